@@ -42,7 +42,7 @@ class Fit(Result):
     @property
     def data(self) -> pd.DataFrame:
         """The rows that were analysed."""
-        return self._data.copy()
+        return self._data
 
     @cached_property
     def anova(self) -> Table:

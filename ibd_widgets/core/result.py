@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
@@ -27,6 +27,19 @@ class Shown:
 
 class Result(Shown):
     """The answer to one question."""
+
+    # Tables that are there to be filled in. Every other table is handed out as a copy.
+    _editable: ClassVar[tuple[str, ...]] = ()
+
+    if not TYPE_CHECKING:  # a type checker would take this to allow any attribute
+
+        def __getattribute__(self, name: str) -> Any:
+            value = super().__getattribute__(name)
+            if name.startswith("_") or not isinstance(value, pd.DataFrame | pd.Series):
+                return value
+            if name in self._editable:
+                return value
+            return Table(value.copy()) if isinstance(value, Table) else value.copy()
 
     @property
     def finding(self) -> str:

@@ -35,12 +35,10 @@ class FieldBook(Result):
     roles: dict[str, Any]  # keywords for `analyze`, once the responses are in
     seed: int
     factors: tuple[str, ...]
+    design: Design  # the randomized design, with the user's treatment names
+    _factor_levels: pd.DataFrame  # each plot's level of each factor
 
-    @cached_property
-    def design(self) -> Design:
-        """The randomized design, with the user's treatment names."""
-        roles = {role: name for role, name in self.roles.items() if role != "response"}
-        return Design.from_frame(self.table, **roles)
+    _editable = ("table",)
 
     @cached_property
     def efficiency(self) -> Table | None:
@@ -48,7 +46,9 @@ class FieldBook(Result):
         if not self.factors:
             return None
         layout = self.design._layout
-        factors = [encode(self.table[n]).take(layout.treatment.first_rows) for n in self.factors]
+        factors = [
+            encode(c).take(layout.treatment.first_rows) for _, c in self._factor_levels.items()
+        ]
         terms = [combine([factors[i] for i in axes]) for axes in model_terms(len(factors))]
         parts = treatment_parts(layout, layout.information, [t.matrix.toarray() for t in terms])
         rows = [(part.df, part.efficiency) for part in parts]
@@ -90,8 +90,15 @@ def field_book(
     if "position" in table:
         table["position"] = table.groupby([c for c in places if c != "position"]).cumcount() + 1
     table.insert(0, "plot", np.arange(1, len(table) + 1))
-    roles = {"response": "response", "treatment": "treatment", **roles}
-    return FieldBook(Table(table.assign(response=np.nan)), roles, seed, tuple(labels.columns[1:]))
+    randomized, factor_names = Design.from_frame(table, **roles), list(labels.columns[1:])
+    return FieldBook(
+        Table(table.assign(response=np.nan)),
+        {"response": "response", "treatment": "treatment", **roles},
+        seed,
+        tuple(factor_names),
+        randomized,
+        table[factor_names].copy(),
+    )
 
 
 def _names(given: Any, layout: Layout) -> list[Any]:

@@ -1,0 +1,52 @@
+import numpy as np
+import pandas as pd
+import pytest
+from results import every_result
+
+import ibd_widgets as ibd
+
+
+def tables_of(result):
+    for name in dir(result):
+        try:
+            value = None if name.startswith("_") else getattr(result, name)
+        except ibd.IbdError:
+            continue
+        if isinstance(value, pd.DataFrame | pd.Series):
+            yield name, value
+
+
+def vandalize(table):
+    table.sort_index(ascending=False, inplace=True)
+    table.index.names = [f"edited {i}" for i in range(table.index.nlevels)]
+    table.drop(table.index[:1], inplace=True)
+
+
+@pytest.mark.parametrize("kind", ["awkward", "classification", "factorial", "recovery", "contrast"])
+def test_editing_any_table_changes_no_later_answer(kind):
+    untouched = every_result()
+    for name, result in every_result().items():
+        if name.startswith(kind):
+            for _, table in tables_of(result):
+                vandalize(table)
+            assert repr(result) == repr(untouched[name])
+            for attribute, table in tables_of(untouched[name]):
+                assert getattr(result, attribute).equals(table)
+
+
+def test_sorting_the_differences_leaves_the_letters():
+    data = ibd.simulate(ibd.designs.bibd(7, 3), treatment_effects={7: 8})
+    result = ibd.compare(
+        ibd.analyze(data, response="response", treatment="treatment", block="block")
+    )
+    result.table.sort_values("p", inplace=True)
+    assert result.letters.tolist() == [*"bbbbbb", "a"]
+
+
+def test_a_field_book_can_be_filled_in_without_changing_its_design():
+    book = ibd.field_book(ibd.designs.bibd(4, 3), factors={"A": 2, "B": 2}, seed=1)
+    book.table["response"] = np.arange(12.0) ** 2
+    book.table.drop(index=0, inplace=True)
+    assert len(ibd.analyze(book.table, **book.roles).data) == 11
+    assert book.design.is_balanced
+    assert book.efficiency["efficiency"].tolist() == pytest.approx([8 / 9] * 3)
