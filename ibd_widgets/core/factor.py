@@ -18,6 +18,7 @@ from .errors import IbdError
 from .phrases import quoted, rows_named
 
 _DIGITS = re.compile(r"(\d+)")
+_POINT_ZERO = re.compile(r"(?<![^:])([+-]?\d+)\.0(?![^:])")
 _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
 
 
@@ -75,18 +76,30 @@ class Factor:
 
     @cached_property
     def _positions(self) -> dict[str, int]:
-        return {str(level): position for position, level in enumerate(self.levels)}
+        """By each level as it prints, and also as 1 where it prints as 1.0."""
+        printed = {str(level): position for position, level in enumerate(self.levels)}
+        return {_without_point_zero(text): place for text, place in printed.items()} | printed
+
+    def find(self, label: Any) -> int | None:
+        """Where a user's label stands. 3, 3.0 and "3" all find it; a tuple names a combination."""
+        parts = label if isinstance(label, tuple) else (label,)
+        plain = [part.item() if isinstance(part, np.number) else part for part in parts]
+        spellings = [str(label), ":".join(map(str, parts)), ":".join(map(repr, plain))]
+        spellings += map(_without_point_zero, spellings[1:])
+        return next((self._positions[text] for text in spellings if text in self._positions), None)
 
     def position(self, label: Any) -> int:
-        """Where a user's label stands. 3 and "3" both find it; a tuple names a combination."""
-        parts = label if isinstance(label, tuple) else (label,)
-        text = ":".join(str(_whole_if_possible(part)) for part in parts)
-        found = self._positions.get(str(label), self._positions.get(text))
+        found = self.find(label)
         if found is None:
+            text = ":".join(map(str, label)) if isinstance(label, tuple) else label
             raise IbdError(
                 f"'{self.name}' has no level '{text}'; its levels are {quoted(self.levels)}."
             )
         return found
+
+
+def _without_point_zero(text: str) -> str:
+    return _POINT_ZERO.sub(r"\1", text)
 
 
 def natural_key(label: Any) -> tuple[Any, ...]:

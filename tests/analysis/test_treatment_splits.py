@@ -195,3 +195,19 @@ def test_trends_respect_unequal_spacing():
 def test_bad_contrasts(options, message):
     with pytest.raises(ibd.IbdError, match=message):
         ibd.contrast(example("catalyst"), **options)
+
+
+@pytest.mark.parametrize("one", [1, 1.0, "1", "1.0", np.int64(1), np.float32(1)])
+def test_whole_numbers_name_levels_beside_fractions(one):
+    data = filled([range(6)] * 3).eval("dose = treatment % 3 / 2\nlate = treatment // 3")
+    fit, means = fitted(data, treatment=["dose", "late"]), data.groupby("dose").y.mean()
+    estimate = ibd.contrast(fit, {one: 1, 0: -1}, factor="dose").table["estimate"]
+    assert_close(estimate, means[1] - means[0])
+    against = ibd.compare(fit, "dunnett", control=(one, 0)).table.index.get_level_values("second")
+    assert set(against) == {"1.0:0"}
+
+
+def test_labels_that_differ_only_by_a_point_zero_stay_apart():
+    data = filled([["1", "1.0", "2"]] * 3)
+    estimate = ibd.contrast(fitted(data), {"1.0": 1, 1: -1}).table["estimate"]
+    assert_close(estimate, data.groupby("treatment").y.mean().diff()["1.0"])
