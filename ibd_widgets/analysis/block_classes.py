@@ -17,10 +17,8 @@ from ..core.checks import real_number
 from ..core.columns import as_names, attribute_names, attribute_of, numbers, require_roles
 from ..core.errors import IbdError, TooLarge
 from ..core.factor import Factor, combine, constant, encode
-from ..core.phrases import quoted
+from .class_tables import classes_on_plots, is_class_table
 from .fit import Fit, complete_numbers
-
-_TABLES = (pd.DataFrame, pd.Series, Mapping)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,14 +71,14 @@ def read_classes(
 ) -> BlockClasses:
     block, data, covariates = classified_block(fit, block_name), fit._data, as_names(covariates)
     names = []
-    for entry in [by] if isinstance(by, _TABLES) else as_names(by):
-        if not isinstance(entry, _TABLES):
+    for entry in [by] if is_class_table(by) else as_names(by):
+        if not is_class_table(entry):
             names.append(entry)
             continue
-        table = _by_block(entry, block, fit)
+        table = classes_on_plots(entry, block, fit)
         names += list(table.columns)
         data = data.drop(columns=table.columns, errors="ignore")
-        data = pd.concat([data, table.iloc[block.codes].set_axis(data.index)], axis=1)
+        data = pd.concat([data, table], axis=1)
     roles = {"the response": [fit._roles["response"]], "a classification": names}
     require_roles(data, {**roles, "a covariate": covariates})
     if not isinstance(cuts, Mapping | None) or any(name not in names for name in cuts or {}):
@@ -95,41 +93,6 @@ def read_classes(
         values[str(name)] = complete_numbers(data[name])[block.first_rows]
         attribute_of(block, data[name], "block")
     return BlockClasses(block, attributes, values)
-
-
-def _by_block(given: Any, block: Factor, fit: Fit) -> pd.DataFrame:
-    """The user's table with one row for each block, in the order of the blocks."""
-    if isinstance(given, Mapping):
-        given = pd.Series(dict(given))
-    if isinstance(given, pd.Series):
-        given = given.to_frame("class" if given.name is None else given.name)
-    replicate = fit._model.layout.replicate
-    rows = np.full(block.width, -1)
-    for row, label in enumerate(given.index):
-        position = _find_block(label, block, replicate)
-        if position is None:  # such as a block whose plots were all lost
-            continue
-        if rows[position] >= 0:
-            raise IbdError(f"The table of classes lists {block.name} {label} twice.")
-        rows[position] = row
-    table = given.iloc[rows] if len(given) else given.reindex(range(block.width))
-    unplaced = (rows < 0) | table.isna().any(axis=1).to_numpy()
-    if unplaced.any():
-        raise IbdError(
-            f"The table of classes gives no class for {block.name} "
-            f"{quoted(block.levels[unplaced])}; index it by block and place every block."
-        )
-    return table
-
-
-def _find_block(label: Any, block: Factor, replicate: Factor | None) -> int | None:
-    nested = isinstance(label, tuple) and len(label) == 2 and replicate is not None
-    for candidate in (label, label[1]) if nested else (label,):
-        try:
-            return block.position(candidate)
-        except IbdError:
-            continue
-    return None
 
 
 def _cut(column: pd.Series, given: Any) -> Factor:

@@ -197,8 +197,8 @@ def classify(
 ) -> Classification:
     """Group the blocks by their attributes, and test the groups.
 
-    `by` names columns that are constant within a block, or is a table indexed by block, or
-    lists both.
+    `by` names columns that are constant within a block, or is a table or Series indexed by block
+    or like the data, or lists both.
     `covariates` are numeric attributes fitted as slopes; `cuts` maps numeric attributes to cut
     points. `error` is "blocks" (within classes), "residual" (within blocks) or "pooled" (both).
     `block` names the block column to classify, by default the last.

@@ -13,7 +13,7 @@ import pandas as pd
 
 from ..core.arrays import MAX_DENSE_ORDER
 from ..core.checks import instance_of
-from ..core.columns import Names, as_names, numbers, require_roles, require_table
+from ..core.columns import Names, as_names, as_table, numbers, require_roles
 from ..core.errors import IbdError, IbdWarning
 from ..core.estimator import Estimator, each_level
 from ..core.least_squares import covariate
@@ -161,7 +161,7 @@ def analyze(
     Residual   5   3.25   0.6500
     Total     11  81.00
     """
-    require_table(data)
+    data = as_table(data)
     covariates = as_names(covariates)
     roles = {"the response": [response], **layout_roles(treatment, block, replicate)}
     require_roles(data, {**roles, "a covariate": covariates})

@@ -17,8 +17,8 @@ def numbers_by_level(given: Any, factor: Factor, subject: str) -> Array:
     """A list in the order of the levels, or a mapping in which an absent level counts as 0."""
     values = np.zeros(factor.width)
     if isinstance(given, (Mapping, pd.Series)):
-        for label, value in given.items():
-            values[factor.position(label)] += real_number(value, f"The entry for '{label}'")
+        for position, value in by_position(given, factor, subject).items():
+            values[position] = real_number(value, f"The entry for '{factor.levels[position]}'")
     elif pd.api.types.is_list_like(given) and len(given := list(given)) == factor.width:
         values[:] = [real_number(value, "Each entry") for value in given]
     else:
@@ -27,3 +27,20 @@ def numbers_by_level(given: Any, factor: Factor, subject: str) -> Array:
             f"{factor.width} numbers in the order {quoted(factor.levels)}."
         )
     return values
+
+
+def by_position(
+    given: Mapping[Any, Any] | pd.Series, factor: Factor, subject: str
+) -> dict[int, Any]:
+    """Entries keyed by label, keyed instead by the position of that level."""
+    placed: dict[int, Any] = {}
+    for label, value in given.items():
+        position = factor.find(label)
+        if position is None:
+            raise IbdError(
+                f"'{factor.name}' has no level '{label}'; key each entry by one of "
+                f"{quoted(factor.levels, joiner='or')}, or give a list in that order."
+            )
+        if placed.setdefault(position, value) is not value and placed[position] != value:
+            raise IbdError(f"{subject} has different entries for {factor.name} {label}; give one.")
+    return placed

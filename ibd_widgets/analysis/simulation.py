@@ -13,7 +13,7 @@ from ..core.checks import real_number, seeded, whole_number
 from ..core.errors import IbdError
 from ..core.factor import Factor, encode
 from ..designs.design import Design, as_design
-from .level_numbers import numbers_by_level
+from .level_numbers import by_position, numbers_by_level
 
 
 def simulate(
@@ -73,7 +73,7 @@ def _classes(given: Any, block: Factor) -> list[Any]:
         count = whole_number(given, "The number of classes", 1, block.width)
         return [i % count + 1 for i in range(block.width)]
     if isinstance(given, (Mapping, pd.Series)):
-        placed = {block.position(label): value for label, value in given.items()}
+        placed = by_position(given, block, "classes")
         given = [placed[position] for position in sorted(placed)]
     if len(given := list(given)) != block.width:
         raise IbdError(f"classes needs one entry for each of the {block.width} blocks.")

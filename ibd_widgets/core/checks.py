@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .errors import IbdError, TooLarge
-from .phrases import listed
+from .phrases import listed, type_name
 
 
 def _is_number(value: Any) -> bool:
@@ -46,7 +46,7 @@ def one_of(value: Any, name: str, choices: Collection[Any]) -> None:
 
 def instance_of(value: Any, kind: Any, wanted: str) -> None:
     if not isinstance(value, kind):
-        raise IbdError(f"Expected {wanted}, but got a value of type {type(value).__name__}.")
+        raise IbdError(f"Expected {wanted}, but got a value of type {type_name(value)}.")
 
 
 def seeded(seed: Any) -> np.random.Generator:

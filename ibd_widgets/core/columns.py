@@ -10,7 +10,7 @@ import pandas as pd
 from .arrays import Array
 from .errors import IbdError
 from .factor import Factor, encode
-from .phrases import quoted, rows_named
+from .phrases import quoted, rows_named, type_name
 
 Names = Hashable | Sequence[Hashable]
 
@@ -22,14 +22,33 @@ def as_names(names: Any) -> list[Any]:
     return list(names) if pd.api.types.is_list_like(names) else [names]
 
 
-def require_table(data: Any) -> None:
+def from_other_library(given: Any) -> Any:
+    """A polars or Arrow table or column as its pandas twin, and anything else as it is."""
+    library, kind = type(given).__module__.partition(".")[0], type(given).__name__
+    if library == "pyarrow" and hasattr(given, "to_pandas"):
+        return given.to_pandas()
+    if library != "polars" or kind not in ("DataFrame", "LazyFrame", "Series"):
+        return given
+    if kind != "Series":
+        columns = (given.collect() if kind == "LazyFrame" else given).get_columns()
+        return pd.DataFrame({column.name: from_other_library(column) for column in columns})
+    # Polars' own to_pandas() needs pyarrow.
+    if type(given.dtype).__name__ == "Enum":
+        levels = given.dtype.categories.to_list()
+        return pd.Series(pd.Categorical(given.to_list(), levels), name=given.name)
+    return pd.Series(given.to_numpy(), name=given.name)
+
+
+def as_table(data: Any) -> pd.DataFrame:
+    data = from_other_library(data)
     if not isinstance(data, pd.DataFrame):
         raise IbdError(
-            "The data must be a pandas DataFrame with one row for each plot, "
-            f"not a value of type {type(data).__name__}."
+            "The data must be a pandas or polars DataFrame with one row for each plot, "
+            f"not a value of type {type_name(data)}."
         )
     if data.empty:
         raise IbdError("The table is empty; it needs one row for each plot.")
+    return data
 
 
 def require_roles(data: pd.DataFrame, roles: Mapping[str, Sequence[Any]]) -> None:

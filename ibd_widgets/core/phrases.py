@@ -31,3 +31,13 @@ def quoted(items: Iterable[object], most: int = 6, joiner: str = "and") -> str:
 def rows_named(labels: Iterable[object]) -> str:
     labels = list(labels)
     return f"{'row' if len(labels) == 1 else 'rows'} {listed(labels)}"
+
+
+def type_name(value: object) -> str:
+    """With its library, since several have a DataFrame."""
+    library = type(value).__module__.partition(".")[0]
+    return (
+        type(value).__name__
+        if library in ("builtins", "ibd_widgets")
+        else f"{library}.{type(value).__name__}"
+    )

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..core.arrays import Array, all_pairs
 from ..core.checks import instance_of
-from ..core.columns import Names, require_roles, require_table
+from ..core.columns import Names, as_table, from_other_library, require_roles
 from ..core.errors import IbdError, TooLarge
 from ..core.factor import Factor
 from ..core.result import Result, Table
@@ -53,7 +53,7 @@ class Design(Result):
         shared: Names = (),
     ) -> Design:
         """The design of a table with one row for each plot. The roles are those of `analyze`."""
-        require_table(data)
+        data = as_table(data)
         require_roles(data, layout_roles(treatment, block, replicate))
         return design_of(read_layout(data, treatment, block, replicate, shared))
 
@@ -189,7 +189,7 @@ def _common_count(factor: Factor) -> int | None:
 
 
 def _plots_of(blocks: Any, replicates: Any) -> pd.DataFrame:
-    if isinstance(blocks, pd.DataFrame):
+    if isinstance(from_other_library(blocks), pd.DataFrame):
         raise IbdError("For a table, use Design.from_frame(table, treatment=..., block=...).")
     if not pd.api.types.is_list_like(blocks):
         raise IbdError("Give the blocks as a list of lists, such as [[1, 2], [1, 3], [2, 3]].")
@@ -206,8 +206,22 @@ def _plots_of(blocks: Any, replicates: Any) -> pd.DataFrame:
     frame = pd.DataFrame({"block": pd.Series(list(named)).repeat(sizes).to_numpy()})
     frame["treatment"] = pd.Series([label for block in named.values() for label in block])
     if replicates is not None:
-        replicates = list(replicates) if pd.api.types.is_list_like(replicates) else []
+        replicates = _in_block_order(
+            replicates, blocks.index if isinstance(blocks, pd.Series) else named
+        )
         if len(replicates) != len(named):
             raise IbdError(f"replicates needs one entry for each of the {len(named)} blocks.")
         frame["replicate"] = pd.Series(replicates).repeat(sizes).to_numpy()
     return frame
+
+
+def _in_block_order(replicates: Any, blocks: Iterable[Any]) -> list[Any]:
+    """By block name if the replicates are keyed by it, and otherwise as they are listed."""
+    names = list(blocks)
+    if isinstance(replicates, Mapping | pd.Series):
+        keyed = dict(replicates.items())
+        if len(keyed) == len(replicates) and set(keyed) == set(names):
+            return [keyed[name] for name in names]
+        if isinstance(replicates, Mapping):
+            raise IbdError("replicates must map the name of each block to its replicate.")
+    return list(replicates) if pd.api.types.is_list_like(replicates) else []

@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.checks import instance_of
+from ..core.columns import from_other_library
 from ..core.errors import IbdError
 from ..core.phrases import listed
 from ..core.result import Result
@@ -114,6 +115,7 @@ TABLE_FORMATS = {"csv": _csv, "xlsx": _xlsx, "md": _markdown, "tex": _latex}
 
 
 def as_bytes(thing: Any, extension: str) -> bytes:
+    thing = from_other_library(thing)
     is_figure = hasattr(thing, "figure") and not isinstance(thing, pd.DataFrame | pd.Series)
     if extension in FIGURE_FORMATS and (is_figure or isinstance(thing, Result)):
         from .figures import figure_bytes

@@ -11,7 +11,7 @@ from IPython.core.getipython import get_ipython
 from .. import datasets
 from ..analysis.fit import Fit
 from ..core.checks import instance_of
-from ..core.columns import require_table
+from ..core.columns import as_table, from_other_library
 from ..data.roles import guess_roles
 from ..designs.design import Design
 from ..display.script import Script
@@ -46,7 +46,8 @@ def source_of(given: Any) -> Source:
     """What a widget was given: nothing, an example's name, a table, a fit or a design."""
     if given is None or isinstance(given, str):
         return example_source(given or "catalyst")
-    instance_of(given, (pd.DataFrame, Fit, Design), "a table, a fit, a design or an example's name")
+    wanted = "a table, a fit, a design or an example's name"
+    instance_of(from_other_library(given), (pd.DataFrame, Fit, Design), wanted)
     script = Script()
     if isinstance(given, Design):
         _name_given(script, "design", given, given)
@@ -54,8 +55,7 @@ def source_of(given: Any) -> Source:
     if isinstance(given, Fit):
         _name_given(script, "data", given._all_rows, given, ".data")
         return Source("Your table", script, given._roles, given._all_rows)
-    require_table(given)
-    data = given.copy()
+    data = as_table(given).copy()
     _name_given(script, "data", data, given)
     notes = tuple(data.attrs.get("notes", ()))
     return Source("Your table", script, guess_roles(data), data, notes=notes)

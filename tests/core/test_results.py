@@ -5,6 +5,8 @@ from results import every_result
 
 import ibd_widgets as ibd
 
+pytestmark = pytest.mark.filterwarnings("ignore:The inplace keyword")
+
 
 def tables_of(result):
     for name in dir(result):
