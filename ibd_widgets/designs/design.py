@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -19,6 +20,13 @@ from .description import describe
 from .layout import Layout, layout_roles, read_layout
 
 
+@dataclass(frozen=True)
+class Numbering:
+    """Marks a design that the package built, in which any treatment may take any number."""
+
+    grid: tuple[int, int] | None = None  # the rows and columns that the numbers run through
+
+
 class Design(Result):
     """Labelled treatments laid out in blocks.
 
@@ -31,6 +39,7 @@ class Design(Result):
     """
 
     _layout: Layout
+    _numbering: Numbering | None = None  # None if the user wrote the design
 
     def __init__(
         self,
@@ -162,12 +171,13 @@ class Design(Result):
         roles, outer = self.roles, self._layout.replicate
         factor = self._layout.block_named(block)
         replicate = roles["replicate"] if outer and factor.is_nested_in(outer) else None
-        return design_of(read_layout(self.to_frame(), roles["treatment"], block, replicate))
+        layout = read_layout(self.to_frame(), roles["treatment"], block, replicate)
+        return design_of(layout, self._numbering)
 
 
-def design_of(layout: Layout) -> Design:
+def design_of(layout: Layout, numbering: Numbering | None = None) -> Design:
     design = Design.__new__(Design)
-    design._layout = layout
+    design._layout, design._numbering = layout, numbering
     return design
 
 

@@ -70,6 +70,26 @@ class Layout:
         """Whether each level of the factor holds every treatment once."""
         return factor.width * self.treatment.width == self.plots and self.is_regular(factor)
 
+    def is_uniform(self, factor: Factor) -> bool:
+        """Whether each level of the factor holds every treatment, all equally often."""
+        counts = self.treatment.crosstab(factor).data
+        return counts.size == self.treatment.width * factor.width and is_constant(counts)
+
+    @cached_property
+    def treats_all_alike(self) -> bool:
+        """Whether every treatment, and every pair of them, stands the same with all the blocks."""
+        factors = self.blocks[:1] if self.is_simple else self.blocking
+        incomplete = [factor for factor in factors if not self.is_uniform(factor)]
+        if any(self.lambda_(factor) is None for factor in incomplete):
+            return False
+        return self.is_simple or not incomplete or self.has_equal_variances
+
+    @property
+    def has_equal_variances(self) -> bool:
+        """Whether every pair of treatments is compared with the same precision."""
+        between = self.information[np.triu_indices(self.treatment.width, 1)]
+        return bool(np.ptp(between) < 1e-9 and between[0] < -1e-9)
+
     def lambda_(self, block: Factor) -> int | None:
         """How often every pair meets, or None if the blocks are not balanced."""
         v, r, k = self.treatment.width, int(self.treatment.counts[0]), int(block.counts[0])

@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
-from math import prod
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..core.arrays import Array
-from ..core.checks import seeded, whole_number
+from ..core.checks import seeded
 from ..core.errors import IbdError
 from ..core.factor import Factor, combine, encode
 from ..core.interactions import model_terms
 from ..core.result import Result, Table
-from .components import scheme_if_small, treatment_parts
+from .allocation import factorial_treatments, level_names, named_treatments
+from .book_check import prove_same_design
+from .components import treatment_parts
 from .design import Design, as_design
 from .layout import Layout
 
@@ -64,24 +63,27 @@ def field_book(
 ) -> FieldBook:
     """Randomize a design and list its plots, with an empty response column.
 
-    Treatments, replicates, blocks within replicates and plots within blocks are shuffled; rows and
-    columns move whole. `treatments` is a count or a list of names. `factors` instead maps factor
-    names to their levels, or numbers of levels: in a group divisible design the leading factors
-    choose the group. Without `seed` one is drawn, and kept in the result.
+    Replicates, blocks within replicates and plots within blocks are shuffled; rows and columns
+    move whole. Treatments are shuffled too, unless you wrote the design and it is not balanced.
+    `treatments` is a count, a list of names, a mapping from the design's labels to names, or two
+    lists for a Graeco-Latin square. `factors` instead maps factor names to their levels, or numbers
+    of levels: the leading factors choose the group of a group divisible design, or the row of a
+    rectangular one. Without `seed` one is drawn, and kept in the result.
 
     >>> book = field_book(Design([[1, 2], [1, 3], [2, 3]]), ["oat", "rye", "wheat"], seed=1)
     >>> book.table.columns.tolist(), book.design.lambda_
     (['plot', 'block', 'position', 'treatment', 'response'], 1)
     """
-    layout = as_design(design)._layout
+    design = as_design(design)
+    layout = design._layout
     if seed is None:
         seed = int(seeded(None).integers(10**6))
     random = seeded(seed)
+    treatments, greek = _two_alphabets(treatments, layout)
     if factors is None:
-        names = _names(layout.treatment.levels if treatments is None else treatments, layout)
-        labels = pd.DataFrame({"treatment": names}).iloc[random.permutation(len(names))]
+        labels = named_treatments(design, treatments, random)
     elif treatments is None:
-        labels = _factorial_labels(layout, factors, random)
+        labels = factorial_treatments(design, _factor_levels(factors), random)
     else:
         raise IbdError("Give either treatment names or factors, not both.")
     places, roles = _shuffled_places(layout, random)
@@ -90,7 +92,10 @@ def field_book(
     if "position" in table:
         table["position"] = table.groupby([c for c in places if c != "position"]).cumcount() + 1
     table.insert(0, "plot", np.arange(1, len(table) + 1))
+    if greek is not None:
+        table["greek"] = [greek[number - 1] for number in table["greek"]]
     randomized, factor_names = Design.from_frame(table, **roles), list(labels.columns[1:])
+    prove_same_design(layout, randomized._layout, labels["treatment"].tolist())
     return FieldBook(
         Table(table.assign(response=np.nan)),
         {"response": "response", "treatment": "treatment", **roles},
@@ -101,56 +106,27 @@ def field_book(
     )
 
 
-def _names(given: Any, layout: Layout) -> list[Any]:
-    names = _levels(given, "treatments")
-    if len(names) != layout.treatment.width:
+def _two_alphabets(given: Any, layout: Layout) -> tuple[Any, list[Any] | None]:
+    """The names of the treatments and, for a Graeco-Latin square, of its Greek letters."""
+    is_pair = isinstance(given, list | tuple) and len(given) == 2
+    if not (is_pair and len(layout.blocks) == 3 and all(map(pd.api.types.is_list_like, given))):
+        return given, None
+    greek, width = level_names(given[1], "Greek letters"), layout.blocks[2].width
+    if len(greek) != width or layout.replicate is not None:
         raise IbdError(
-            f"The design has {layout.treatment.width} treatments, but {len(names)} were given."
+            f"A second list names the {width} Greek letters of a single Graeco-Latin square, and "
+            f"{len(greek)} were given."
         )
-    return names
+    return given[0], greek
 
 
-def _levels(given: Any, what: str) -> list[Any]:
-    if not pd.api.types.is_list_like(given):
-        return list(range(1, whole_number(given, f"The number of {what}", 2, 100_000) + 1))
-    names = [name.strip() if isinstance(name, str) else name for name in given]
-    if any(not pd.api.types.is_scalar(name) or pd.isna(name) or name == "" for name in names):
-        raise IbdError(f"One of the {what} has no name; give each a name.")
-    # Names that differ only in case would be mistaken for each other on paper.
-    counts = Counter(str(name).casefold() for name in names)
-    for name in names:
-        if counts[str(name).casefold()] > 1:
-            raise IbdError(f"The name '{name}' is given twice; the {what} need different names.")
-    return names
-
-
-def _factorial_labels(layout: Layout, factors: Any, random: np.random.Generator) -> pd.DataFrame:
+def _factor_levels(factors: Any) -> dict[str, list[Any]]:
     if not isinstance(factors, Mapping) or not factors:
         raise IbdError("factors must map names to levels, as in {'N': 3, 'P': [0, 40]}.")
-    levels = {str(name): _levels(given, f"levels of {name}") for name, given in factors.items()}
+    levels = {str(name): level_names(given, f"levels of {name}") for name, given in factors.items()}
     if taken := _RESERVED & {name.casefold() for name in levels}:
         raise IbdError(f"The field book has its own column '{taken.pop()}'; rename that factor.")
-    sizes, v = [len(found) for found in levels.values()], layout.treatment.width
-    if prod(sizes) != v:
-        raise IbdError(f"The factors make {prod(sizes):,} combinations, and the design has {v}.")
-    combinations = list(product(*levels.values()))
-    table = pd.DataFrame(combinations, columns=list(levels))
-    table.insert(0, "treatment", _names([":".join(map(str, row)) for row in combinations], layout))
-    return table.iloc[np.argsort(_factorial_order(layout, sizes, random))]
-
-
-def _factorial_order(layout: Layout, sizes: list[int], random: np.random.Generator) -> Array:
-    """The treatment that each combination goes to."""
-    algebra = scheme_if_small(layout)
-    if algebra is None or algebra.family != "group divisible":
-        return random.permutation(layout.treatment.width)
-    groups = np.array(algebra.lines["Group"])
-    if len(groups) not in np.cumprod(sizes):
-        raise IbdError(
-            f"The design has {len(groups)} groups of {groups.shape[1]}, so the first factors must "
-            f"make {len(groups)} combinations; reorder the factors or choose another design."
-        )
-    return random.permuted(random.permutation(groups), axis=1).ravel()
+    return levels
 
 
 def _shuffled_places(

@@ -42,14 +42,7 @@ def pair_measures(layout: Layout) -> Iterator[Array]:
 
 def has_equal_blocks(layout: Layout) -> bool:
     """Regular blocks; a crossed factor may also hold every treatment equally often."""
-
-    def is_uniform(counts: Array) -> bool:
-        return counts.size == layout.treatment.width * block.width and is_constant(counts)
-
-    for block in layout.blocks:
-        if not layout.is_regular(block) and not is_uniform(layout.treatment.crosstab(block).data):
-            return False
-    return True
+    return all(layout.is_regular(block) or layout.is_uniform(block) for block in layout.blocks)
 
 
 def leading_concurrence(layout: Layout) -> tuple[Array, int]:

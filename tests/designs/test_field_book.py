@@ -1,8 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from results import AWKWARD
-from support import ROOT, assert_close
+from support import ROOT, assert_close, layouts
 
 import ibd_widgets as ibd
 from ibd_widgets import designs
@@ -42,7 +44,7 @@ def test_randomizing_keeps_the_design_and_the_file_keeps_its_roles(name, extensi
 def test_every_treatment_is_equally_likely_in_a_plot():
     from scipy.stats import chisquare
 
-    design = ibd.Design([[1, 2], [1, 3], [1, 2, 3, 4]])
+    design = designs.search(4, 3, 2)
     first = [ibd.field_book(design, seed=seed).table["treatment"][0] for seed in range(200)]
     assert chisquare(np.bincount(first)[1:]).pvalue > 0.01
 
@@ -104,3 +106,82 @@ def test_factors_follow_the_groups():
 def test_bad_names(options, message):
     with pytest.raises(ibd.IbdError, match=message):
         ibd.field_book(designs.group_divisible(3, 2, 4), **options)
+
+
+WITH_CONTROL = [["control", *pair] for pair in ("AB", "CD", "EF", "AC", "BE", "DF")]
+HALVES = [[1, 4, 6, 7], [2, 3, 5, 8]]  # a 2³ in standard order, with ABC confounded
+
+
+def contents(table, *columns):
+    return sorted(sorted(group) for _, group in table.groupby(list(columns))["treatment"])
+
+
+@given(layouts(), st.sampled_from([["block"], ["block", "side"]]), st.integers(0, 99))
+def test_a_written_design_keeps_its_blocks_unless_it_is_balanced(data, blocks, seed):
+    design = ibd.Design.from_frame(data, block=blocks)
+    book = ibd.field_book(design, seed=seed)
+    kept = contents(book.table, as_names(book.roles["block"])[0]) == contents(data, "block")
+    assert kept or design.is_balanced
+    assert_close(ibd.efficiency(book.design).factors, ibd.efficiency(design).factors)
+
+
+def test_a_control_stays_in_every_block_under_any_way_of_naming():
+    design = ibd.Design(WITH_CONTROL)
+    names = {label: label.lower() + "!" for label in reversed(design.treatments)}
+    listed = [names[label] for label in design.treatments]
+    for given_names in (None, design.treatments[::-1], names, pd.Series(names), listed):
+        table = ibd.field_book(design, given_names, seed=2).table
+        assert table["treatment"].str.startswith("control").sum() == 6
+
+
+def test_complete_rows_do_not_make_unbalanced_columns_free():
+    frame = pd.DataFrame({"row": np.repeat([1, 2], 4), "column": [1, 2, 3, 4] * 2})
+    frame["treatment"] = list("abcdbadc")
+    design = ibd.Design.from_frame(frame, block=["row", "column"])
+    for seed in range(5):
+        assert contents(ibd.field_book(design, seed=seed).table, "column") == contents(
+            frame, "column"
+        )
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_planned_confounding_survives(seed):
+    levels = {"A": [0, 1], "B": [0, 1], "C": [0, 1]}
+    frame = ibd.Design(HALVES * 2).to_frame()
+    frame = frame.eval(
+        "A = (treatment - 1) // 4\nB = (treatment - 1) // 2 % 2\nC = (treatment - 1) % 2"
+    )
+    for design in (ibd.Design(HALVES * 2), ibd.Design.from_frame(frame, treatment=["C", "A", "B"])):
+        book = ibd.field_book(design, factors=levels, seed=seed)
+        assert_close(book.efficiency["efficiency"], [1] * 6 + [0])
+
+
+@pytest.mark.parametrize(
+    "sizes", [(3, 4, 2, 2), (4, 4, 2, 2), (4, 4, 2, 3), (4, 3, 3, 2), (2, 4, 2, 2)]
+)
+@pytest.mark.parametrize("written", [False, True])
+def test_factors_follow_a_rectangular_grid(sizes, written):
+    design, (m, n, rows, columns) = designs.rectangular(*sizes), sizes
+    design = ibd.Design(design.blocks) if written else design
+    for factors in [{"A": m, "B": n}, {"B": n, "A": m}][: 1 + (m != n)]:
+        table = ibd.field_book(design, factors=factors, seed=1).table
+        assert (table.groupby("block")[["A", "B"]].nunique() == [rows, columns]).all(axis=None)
+
+
+def test_a_book_that_is_not_its_design_is_not_returned(monkeypatch):
+    def merging(block, replicate, random):
+        return np.roll(block.codes, 1) + 1
+
+    monkeypatch.setattr("ibd_widgets.designs.randomization._numbered", merging)
+    with pytest.raises(ibd.IbdError, match="failed its own count"):
+        ibd.field_book(DESIGNS["bibd"], seed=1)
+
+
+def test_a_graeco_latin_square_takes_two_lists_of_names():
+    book = ibd.field_book(DESIGNS["graeco"], [list("abcd"), ["N", "E", "S", "W"]], seed=1)
+    assert (pd.crosstab(book.table["treatment"], book.table["greek"])[list("NESW")] == 1).all(
+        axis=None
+    )
+    assert book.design.description == "Graeco-Latin square: 4 × 4"
+    with pytest.raises(ibd.IbdError, match="one list of names"):
+        ibd.field_book(DESIGNS["squares"], [list("abcd"), list("wxyz")])

@@ -11,7 +11,8 @@ from scipy import sparse
 
 from ...core.arrays import Array
 from ...core.errors import IbdError
-from ..design import Design
+from ..design import Design, Numbering, design_of
+from ..layout import read_layout
 
 MAX_TREATMENTS = 2000
 MAX_PLOTS = 100_000
@@ -71,12 +72,17 @@ def prove_partially_balanced(blocks: Array, classes: Array) -> None:
     prove(np.array_equal(met, expected[classes]), "equal concurrences within each class")
 
 
-def as_numbered_design(blocks: Array | list[Array], replicates: Array | None = None) -> Design:
+def as_numbered_design(
+    blocks: Array | list[Array],
+    replicates: Array | None = None,
+    grid: tuple[int, int] | None = None,
+) -> Design:
     """Treatments, blocks and replicates numbered from 1."""
     sizes = [len(block) for block in blocks]
     columns = {"block": np.repeat(np.arange(len(sizes)), sizes)}
     columns["treatment"] = np.concatenate([np.sort(block) for block in blocks])
-    if replicates is None:
-        return Design.from_frame(pd.DataFrame(columns) + 1)
-    columns["replicate"] = np.repeat(replicates, sizes)
-    return Design.from_frame(pd.DataFrame(columns) + 1, replicate="replicate")
+    if replicates is not None:
+        columns["replicate"] = np.repeat(replicates, sizes)
+    replicate = None if replicates is None else "replicate"
+    layout = read_layout(pd.DataFrame(columns) + 1, "treatment", "block", replicate)
+    return design_of(layout, Numbering(grid))

@@ -126,7 +126,7 @@ def rectangular(m: int, n: int, block_rows: int, block_columns: int) -> Design:
     blocks = (first[:, None, :, None] * n + second[None, :, None, :]).reshape(-1, k)
     row, column = np.divmod(np.arange(v), n)
     prove_partially_balanced(blocks, 2 * (row[:, None] != row) + (column[:, None] != column))
-    return as_numbered_design(blocks)
+    return as_numbered_design(blocks, grid=(m, n))
 
 
 def square_lattice(k: int, r: int) -> Design:
