@@ -13,7 +13,6 @@ from ..core.estimator import Estimator
 from ..core.factor import Factor
 from ..core.least_squares import Term
 from ..core.result import Table
-from .anova import Source
 from .class_model import ClassModel
 
 _COLUMNS = ["blocks", "mean", "se", "effect", "effect_se"]
@@ -80,8 +79,3 @@ def _estimate(
         variances = variances + block_variance * np.array([load @ load for load in loads])
     blank = np.where(estimator.estimable, 1.0, np.nan)
     return estimator.values(fitted.fitted.solution) * blank, np.sqrt(variances) * blank
-
-
-def variance_among_blocks(within: Source, residual: Source, weight: float) -> float:
-    """The moment estimate from blocks within classes, or zero if that is negative."""
-    return float(np.maximum((within.ms - residual.ms) / weight, 0))

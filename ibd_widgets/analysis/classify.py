@@ -17,7 +17,7 @@ from ..core.estimator import Estimator, each_level
 from ..core.result import Result, Table
 from .anova import Source, anova_table, source_index
 from .block_classes import read_classes
-from .class_means import class_means, variance_among_blocks
+from .class_means import class_means
 from .class_model import ClassModel
 from .fit import Fit, error_notes, model_of
 
@@ -119,9 +119,10 @@ class Classification(Result):
     @cached_property
     def _variances(self) -> tuple[float, float]:
         """The variance among blocks and among plots that standard errors rest on."""
-        residual = self._fitted.model.error
-        if self.error == "blocks" and residual.df:
-            return variance_among_blocks(self._within, residual, self._within_weight), residual.ms
+        within, residual = self._within, self._fitted.model.error
+        if self.error == "blocks" and within.ms > residual.ms:
+            return (within.ms - residual.ms) / self._within_weight, residual.ms
+        # Even where blocks agree better than plots do, errors rest on the F test's mean square.
         return 0.0, self._error.ms if self._error.ss > 0 else np.nan
 
     @cached_property

@@ -204,3 +204,13 @@ def test_permutations_keep_blocks_in_their_replicate():
 def test_equivalent_classes_cannot_be_permuted():
     with pytest.raises(ibd.IbdError, match="fits equally well"):
         ibd.permutation_test(ibd.classify(example("taster_ages"), "age"))
+
+
+@pytest.mark.parametrize("error", ["blocks", "residual", "pooled"])
+def test_standard_errors_rest_on_the_error_of_the_test(error):
+    for seed in range(8):
+        data = filled([range(4)] * 8, seed).eval("half = block % 2\nsize = block ** 2")
+        for by, slope in (("half", ()), ([], "size")):
+            result = ibd.classify(fitted(data), by, covariates=slope, error=error)
+            found = result.slopes if slope else result.means[["effect", "effect_se"]]
+            assert_close((found.iloc[0, 0] / found.iloc[0, 1]) ** 2, result.table["F"].iloc[0])
