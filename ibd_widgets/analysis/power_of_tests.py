@@ -97,12 +97,13 @@ def power(
     parts = treatment_parts(layout, layout.information, components.bases)
     if effects is None:
         size = real_number(0.5 if effect_size is None else effect_size, "effect_size", 0)
-        rates = [layout.plots * part.factors.min() if part.df else 0.0 for part in parts]
-        overall = min(rates)
+        rates = [_least_rate(part.directions) for part in parts]
+        everything = np.hstack([part.directions for part in parts])
+        overall = _least_rate(everything) if design.is_connected else 0.0
     else:
         tau = numbers_by_level(effects, layout.treatment, "effects") / sigma
-        tau -= np.average(tau, weights=layout.treatment.counts)
-        size = float(np.sqrt(np.average(tau**2, weights=layout.treatment.counts)))
+        tau -= tau.mean()
+        size = float(tau.std())
         rates = [part.sum_of_squares(layout.information @ tau / (size or 1)) for part in parts]
         overall = sum(rates)
     names = [layout.treatment.name, *components.names]
@@ -110,3 +111,11 @@ def power(
     shown = slice(1 if len(parts) == 1 else None)
     rows = names[shown], df[shown], np.array([overall, *rates])[shown]
     return Power(design, size, alpha, *rows, effects is None)
+
+
+def _least_rate(directions: Array) -> float:
+    """The least τ′Cτ among effects τ with variance 1, made of these C-orthonormal directions."""
+    if not directions.size:
+        return 0.0
+    centred = directions - directions.mean(axis=0)
+    return float(len(directions) / np.linalg.eigvalsh(centred.T @ centred)[-1])

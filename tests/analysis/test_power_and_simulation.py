@@ -63,3 +63,17 @@ def test_simulation_adds_each_effect_and_is_seeded():
     assert not ibd.simulate(design, seed=3).equals(ibd.simulate(design, seed=4))
     with pytest.raises(ibd.IbdError, match="needs classes"):
         ibd.simulate(design, class_effects=[1, 2])
+
+
+def test_the_least_power_is_reached_and_not_undercut_under_unequal_replication():
+    design = ibd.Design(
+        [[0, *pair] for pair in [(1, 2), (3, 4), (5, 6), (1, 3), (2, 5), (4, 6)]] * 2
+    )
+    n = design.incidence.to_numpy(float)
+    worst = np.linalg.eigh(np.diag(n.sum(axis=1)) - n / n.sum(axis=0) @ n.T)[1][:, 1]
+    least = ibd.power(design, effect_size=1).table["power"].iloc[0]
+    assert_close(ibd.power(design, worst / worst.std()).table["power"].iloc[0], least)
+    for effects in np.random.default_rng(0).normal(size=(20, 7)):
+        given = ibd.power(design, effects / effects.std())
+        assert_close(given.effect_size, 1)
+        assert given.table["power"].iloc[0] > least
