@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from scipy import special
+from scipy.sparse import csgraph
 
-from ..core.arrays import Array
+from ..core.arrays import Array, ranks_up_to_rounding, require_dense
 from ..core.errors import IbdError
 from ..core.result import Result, Table
 from ..designs.layout import Layout
@@ -43,7 +44,9 @@ def rank_test(fit: Fit) -> RankTest:
     layout, block, treatment = model.layout, model.layout.blocks[0], model.layout.treatment
     if not layout.is_simple or layout.incidence.nnz < layout.plots:
         raise IbdError("A rank test needs one block column, and no treatment twice in a block.")
-    ranks = pd.Series(model.response).groupby(block.codes).rank().to_numpy()
+    # 0.1 + 0.2 ties with 0.3.
+    order = ranks_up_to_rounding(model.response, 1e-13 * np.abs(model.response).max())
+    ranks = pd.Series(order).groupby(block.codes).rank().to_numpy()
     sizes = block.counts[block.codes]
     centred = ranks - (sizes + 1) / 2
     if not centred.any():
@@ -53,10 +56,8 @@ def rank_test(fit: Fit) -> RankTest:
         method, df = "Durbin", treatment.width - 1
         statistic = df * np.sum(treatment.totals(centred) ** 2) / (centred @ centred)
     else:
-        method, df = "Skillings–Mack", treatment.width - 1 - int(layout.component_codes.max())
-        statistic = _skillings_mack(layout, treatment.totals(centred * np.sqrt(12 / (sizes + 1))))
-        if centred @ centred < np.sum(sizes**2 - 1) / 12 - 1e-6:
-            notes.append("Ties make this test conservative.")
+        method = "Skillings–Mack"
+        statistic, df = _skillings_mack(layout, centred * np.sqrt(12 / (sizes + 1)))
     if model.regressors:
         notes.append("Ranks take no account of covariates or correlation effects.")
     totals = treatment.totals(ranks)
@@ -65,9 +66,18 @@ def rank_test(fit: Fit) -> RankTest:
     return RankTest(method, float(statistic), df, p, table, tuple(notes))
 
 
-def _skillings_mack(layout: Layout, scores: Array) -> float:
-    meetings = layout.concurrence(layout.blocks[0])
+def _skillings_mack(layout: Layout, scores: Array) -> tuple[float, int]:
+    """The statistic and its df, from the scores' exact covariance when shuffled within blocks.
+
+    Without ties that covariance is Skillings and Mack's.
+    """
+    block, treatment = layout.blocks[0], layout.treatment
+    require_dense(treatment.width, "A rank test")
+    weights = block.totals(scores**2) / np.maximum(block.counts * (block.counts - 1), 1)
+    meetings = (layout.incidence.multiply(weights) @ layout.incidence.T).toarray()
     covariance = np.diag(meetings.sum(axis=1)) - meetings
-    # Scores add to zero in each component, so filling in that direction changes nothing.
-    together = layout.component_codes[:, None] == layout.component_codes
-    return float(scores @ np.linalg.solve(covariance + together, scores))
+    # Scores add to zero in each linked set, so filling in that direction changes nothing.
+    count, sets = csgraph.connected_components(meetings > 0, directed=False)
+    totals = treatment.totals(scores)
+    statistic = totals @ np.linalg.solve(covariance + (sets[:, None] == sets), totals)
+    return float(statistic), int(treatment.width - count)
