@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import warnings
+from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, partial
 from math import comb, log10, prod
 from string import ascii_uppercase
 from typing import Any
@@ -18,10 +19,11 @@ from ..core.arrays import MAX_LISTED_ROWS, Array, read_only
 from ..core.checks import one_of, proportion, seeded, whole_number
 from ..core.columns import as_names
 from ..core.errors import IbdError, IbdWarning, TooLarge
+from ..core.phrases import counted
 from ..core.result import Result, Table
 from .events import EVENTS, Probability, event_probability, is_possible, pattern_list
 from .patterns import PatternList, count_patterns
-from .terms import Testability, testability
+from .terms import Testability, alternatives, testability, under_swaps
 
 MAX_BLOCKS = 1_000_000
 MAX_CELLS = 4096
@@ -65,6 +67,11 @@ class Arrangements(Result):
         """The fewest blocks that give the event at least this probability."""
         one_of(event, "event", EVENTS)
         target = proportion(probability, "probability")
+        if event == "equivalent":
+            raise IbdError(
+                "More blocks only make 'equivalent' less likely, so there is no fewest number; "
+                f"{target:.4g} is reached with up to {counted(self._most_apart(target), 'block')}."
+            )
         if not is_possible(event, self.p):
             raise IbdError(f"No number of blocks brings about '{event}' with these cells.")
 
@@ -83,6 +90,12 @@ class Arrangements(Result):
             message = f"{high:,} blocks is approximate: the probability there is {reached!r}."
             warnings.warn(message, IbdWarning, stacklevel=2)
         return high
+
+    def _most_apart(self, target: float) -> int:
+        def too_many(blocks: int) -> bool:
+            return event_probability("equivalent", self.p, blocks, self.seed) < target - 1e-12
+
+        return bisect(range(1, self.p.size + 1), False, key=too_many)
 
     @cached_property
     def tables(self) -> Table:
@@ -114,15 +127,20 @@ class Arrangements(Result):
 
     @cached_property
     def types(self) -> Table:
-        """The patterns up to relabelling, each type shown and described by its first pattern."""
+        """The patterns up to relabelling, each type shown by its first pattern.
+
+        Where its patterns differ in what they test, every alternative is named.
+        """
         listing = self._listing
         types, examples = listing.types
+        variants = cache(partial(under_swaps, levels=self.levels))
+        found = [variants(self._testability(i)) for i in examples]
         columns = {
             "pattern": self._written(listing.example_grids()),
             "filled": listing.sizes[examples],
             "patterns": np.bincount(types),
             "probability": np.bincount(types, self._pattern_chances),
-            **self._verdicts([self._testability(i) for i in examples], np.arange(len(examples))),
+            **self._verdicts(found, np.arange(len(examples))),
         }
         return Table(columns, pd.RangeIndex(1, len(examples) + 1, name="type"))
 
@@ -147,16 +165,19 @@ class Arrangements(Result):
         cells = np.unravel_index(self._listing.members(position), self.levels)
         return testability(np.column_stack(cells))
 
-    def _testabilities(self) -> tuple[list[Testability], Array]:
+    def _testabilities(self) -> tuple[list[list[Testability]], Array]:
         """Patterns that differ only by relabelling subclasses share their verdict."""
         orbits, examples = self._listing.relabellings
-        return [self._testability(i) for i in examples], orbits
+        return [[self._testability(i)] for i in examples], orbits
 
-    def _verdicts(self, found: list[Testability], rows: Array) -> dict[str, Array]:
+    def _verdicts(self, found: list[list[Testability]], rows: Array) -> dict[str, Array]:
+        """`found` holds the alternatives for each kind of pattern, and `rows` each row's kind."""
+        tested = [alternatives(t.tested(self.names) for t in kind) for kind in found]
+        confounded = [alternatives(t.confounded(self.names) for t in kind) for kind in found]
         return {
-            "testable": np.array([t.tested(self.names) for t in found], object)[rows],
-            "confounded": np.array([t.confounded(self.names) for t in found], object)[rows],
-            "interaction_df": np.array([t.interaction_df for t in found])[rows],
+            "testable": np.array(tested, object)[rows],
+            "confounded": np.array(confounded, object)[rows],
+            "interaction_df": np.array([kind[0].interaction_df for kind in found])[rows],
         }
 
     def _written(self, grids: Array) -> Array:

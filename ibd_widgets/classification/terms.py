@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,6 +45,13 @@ class Testability:
             parts.append(f"interaction ({self.interaction_df} df)")
         return ", ".join(parts) or "nothing"
 
+    def swapped(self, first: int, second: int) -> Testability:
+        """The same with two classifications changing places."""
+        order = list(range(len(self.main_df)))
+        order[first], order[second] = second, first
+        main, alone = (tuple(df[i] for i in order) for df in (self.main_df, self.alone_df))
+        return Testability(main, alone, self.interaction_df)
+
     def confounded(self, names: Sequence[str]) -> str:
         losses = list(zip(names, self.main_df, self.alone_df, strict=True))
         mixed = [(name, df) for name, df, alone in losses if df < alone]
@@ -52,6 +59,23 @@ class Testability:
             return ""
         partly = " (partly)" if any(df for _, df in mixed) else ""
         return f"{mixed[0][0]} with {listed(name for name, _ in mixed[1:])}{partly}"
+
+
+def under_swaps(example: Testability, levels: Sequence[int]) -> list[Testability]:
+    """What any pattern of a type can test: classifications of equal size may change places."""
+    twins = [(levels.index(size), axis) for axis, size in enumerate(levels)]
+    found = [example]
+    for each in found:
+        found += {each.swapped(*pair): None for pair in twins}.keys() - set(found)
+    return sorted(found, key=lambda each: (each.main_df, each.alone_df), reverse=True)
+
+
+def alternatives(verdicts: Iterable[str]) -> str:
+    distinct = list(dict.fromkeys(verdicts))
+    joiner = (
+        "; or " if any("," in verdict or " and " in verdict for verdict in distinct) else " or "
+    )
+    return joiner.join(distinct)
 
 
 def testability(cells: Array) -> Testability:

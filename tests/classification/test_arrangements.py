@@ -1,3 +1,4 @@
+import re
 from collections import Counter
 from fractions import Fraction
 from itertools import product
@@ -133,3 +134,17 @@ def test_fewest_blocks():
 def test_bad_input(arguments, message):
     with pytest.raises(ibd.IbdError, match=message):
         ibd.arrangements(*arguments)
+
+
+@pytest.mark.parametrize("levels", [(2, 2), (3, 3), (2, 2, 2), (2, 3, 2)])
+def test_a_type_names_what_each_of_its_patterns_tests(levels):
+    result = ibd.arrangements(4, levels)
+    types = result.types
+    for number, patterns in result.patterns.groupby("type"):
+        for column in ("testable", "confounded"):
+            assert set(re.split(";? or ", types.loc[number, column])) == set(patterns[column])
+
+
+def test_equivalence_has_a_most_number_of_blocks_and_no_fewest():
+    with pytest.raises(ibd.IbdError, match=r"0\.5 is reached with up to 22 blocks"):
+        ibd.arrangements(2, 365).fewest_blocks("equivalent", 0.5)
