@@ -6,9 +6,9 @@ from math import gcd, isqrt, lcm
 from .fields import prime_factors
 
 _EXHAUSTIVE = {
-    (46, 6, 1): "Houghten, Thiel, Janssen and Lam, 2001",
-    (22, 8, 4): "Bilous and others, 2007",
-    (111, 11, 1): "Lam, Thiel and Swiercz, 1989",
+    (46, 6, 1): "",
+    (22, 8, 4): ' (Bilous and others, "There is no 2-(22, 8, 4) block design")',
+    (111, 11, 1): ' (Lam, "The search for a finite projective plane of order 10", 1991)',
 }
 
 
@@ -39,7 +39,7 @@ def obstacle(v: int, k: int, lambda_: int) -> str | None:
         reason = obstacle(*complement_parameters(v, k, lambda_))
         return reason and f"its complement, with blocks of {v - k}, is ruled out because {reason}"
     if (v, k, lambda_) in _EXHAUSTIVE:
-        return f"an exhaustive search found none ({_EXHAUSTIVE[v, k, lambda_]})"
+        return f"an exhaustive search found none{_EXHAUSTIVE[v, k, lambda_]}"
     if b == v and not _passes_bruck_ryser_chowla(v, k, lambda_):
         return "the Bruck–Ryser–Chowla condition fails"
     if r == k + lambda_ and lambda_ <= 2 and (reason := obstacle(v + int(r), int(r), lambda_)):
