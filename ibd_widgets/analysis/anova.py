@@ -35,6 +35,23 @@ class Source:
         return float(special.fdtrc(self.df, self.error.df, self.f)) if self.error else np.nan
 
 
+@dataclass(frozen=True)
+class QuotedTests:
+    """The tests that a finding quotes, which must not depend on the order of the terms."""
+
+    sources: Sequence[Source]
+    replace_the_table: bool = False  # type 2 tests, where the table's sequential ones differ
+
+
+def order_free(sequential: Sequence[Source], adjusted: Sequence[Source]) -> QuotedTests:
+    noise = 1e-9 * sum(row.ss for row in sequential)
+    same = all(
+        (a.name, a.df) == (b.name, b.df) and abs(a.ss - b.ss) <= noise
+        for a, b in zip(sequential, adjusted, strict=True)
+    )
+    return QuotedTests(sequential) if same else QuotedTests(adjusted, True)
+
+
 def anova_table(sources: Sequence[Source], total: Source | None = None, **extra: Any) -> Table:
     rows = [*sources, total] if total else sources
     columns = {

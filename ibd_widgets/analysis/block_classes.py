@@ -14,7 +14,14 @@ import pandas as pd
 
 from ..core.arrays import MAX_LISTED_ROWS, Array
 from ..core.checks import real_number
-from ..core.columns import as_names, attribute_names, attribute_of, numbers, require_roles
+from ..core.columns import (
+    as_names,
+    attribute_names,
+    attribute_of,
+    numbers,
+    require_roles,
+    unused_categories,
+)
 from ..core.errors import IbdError, TooLarge
 from ..core.factor import Factor, combine, constant, encode
 from .class_tables import classes_on_plots, is_class_table
@@ -26,6 +33,7 @@ class BlockClasses:
     block: Factor  # on plots
     attributes: list[Factor]  # on blocks
     covariates: dict[str, Array]  # on blocks
+    notes: tuple[str, ...]
 
     @cached_property
     def cell(self) -> Factor:
@@ -85,17 +93,21 @@ def read_classes(
         raise IbdError("cuts must map columns in `by` to cut points, as in {'age': [30, 50]}.")
     cuts = cuts or {}
     attributes = [attribute_of(block, data[name], "block") for name in names]
+    notes = []
     for i, name in enumerate(names):
+        column = data[name].iloc[block.first_rows]
         if name in cuts:
-            attributes[i] = _cut(data[name].iloc[block.first_rows], cuts[name])
+            column = _cut(column, cuts[name])
+            attributes[i] = encode(column)
+        notes += unused_categories(column)
     values = {}
     for name in covariates:
         values[str(name)] = complete_numbers(data[name])[block.first_rows]
         attribute_of(block, data[name], "block")
-    return BlockClasses(block, attributes, values)
+    return BlockClasses(block, attributes, values, tuple(notes))
 
 
-def _cut(column: pd.Series, given: Any) -> Factor:
+def _cut(column: pd.Series, given: Any) -> pd.Series:
     """Classes closed on the right: with a cut at 30, an age of 30 is in the lower class."""
     points = sorted({real_number(point, "A cut point") for point in as_names(given)})
     if not points:
@@ -103,4 +115,4 @@ def _cut(column: pd.Series, given: Any) -> Factor:
     edges = [f"{point:.15g}" for point in points]
     labels = [f"≤ {edges[0]}", *(f"({a}, {b}]" for a, b in pairwise(edges)), f"> {edges[-1]}"]
     codes = np.searchsorted(points, numbers(column, "cutting into classes"))
-    return encode(pd.Series(pd.Categorical.from_codes(codes, labels), name=column.name))
+    return pd.Series(pd.Categorical.from_codes(codes, labels), name=column.name)

@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from ..classification.terms import effect_columns
-from ..core.arrays import Array
 from ..core.errors import IbdError, TooLarge
 from ..core.factor import Factor, combine, constant
 from ..core.least_squares import Regressors, Span, Term, covariate, side_by_side
-from ..core.parts import Part, split
+from ..core.parts import Part
+from ..core.phrases import listed
 from .block_classes import BlockClasses
-from .crossed_terms import CrossedTerm, aliases, crossed_terms, loss_note
+from .crossed_terms import CrossedTerm, TermSplit, aliases, crossed_terms, effect_coding, loss_note
 from .model import Model, Submodel
 
 MAX_CLASS_COLUMNS = 1500
@@ -39,7 +37,8 @@ class ClassModel:
         self.terms = self._terms()
         self.columns = side_by_side([classes.on_plots(cell).matrix, *map(_unit, self.slopes)])
         self.information = self.base.span.information(self.columns)
-        self.unadjusted = Span([constant(model.layout.plots)]).information(self.columns)
+        unadjusted = Span([constant(model.layout.plots)]).information(self.columns)
+        self.split = TermSplit(self.terms, self.information, unadjusted)
         self.totals = self.columns.T @ self.base.residuals
 
     def _terms(self) -> list[CrossedTerm]:
@@ -49,7 +48,9 @@ class ClassModel:
         _require_columns(sum(term.basis.shape[1] for term in crossed))
         if self.ss_type == 3 and self.interactions:
             self._refuse_empty_cell()
-            crossed = [replace(term, basis=self._effect_coding(term)) for term in crossed]
+            crossed = [
+                replace(term, basis=effect_coding(term, self.cell_factors)) for term in crossed
+            ]
         slopes = np.eye(cells + count)[:, cells:]
         return [
             *(CrossedTerm(s.name, (), slopes[:, [i]], 1) for i, s in enumerate(self.slopes)),
@@ -64,36 +65,10 @@ class ClassModel:
                 f"{self.classes.cell_name(empty[0])} is empty; use type 2 instead."
             )
 
-    def _effect_coding(self, term: CrossedTerm) -> Array:
-        factors = [self.cell_factors[axis] for axis in term.axes]
-        codes = np.column_stack([factor.codes for factor in factors])
-        return effect_columns(codes, [factor.width for factor in factors])
-
-    def _adjusted_for(self, term: CrossedTerm) -> list[CrossedTerm]:
-        if self.ss_type == 1:
-            return self.terms[: self.terms.index(term)]
-        others = [other for other in self.terms if other is not term]
-        if self.ss_type == 2:
-            return [other for other in others if not other.contains(term)]
-        return others
-
-    def _split(self, bases: Sequence[Array]) -> list[Part]:
-        return split(self.information, self.unadjusted, bases)
-
-    @cached_property
-    def sequential_parts(self) -> list[Part]:
-        return self._split([term.basis for term in self.terms])
-
     @cached_property
     def parts(self) -> list[Part]:
         """Each term's own part, under the chosen type of sums of squares."""
-        if self.ss_type == 1 or len(self.terms) < 2:
-            return self.sequential_parts
-        return [
-            self._split([np.hstack([t.basis for t in others]), term.basis])[-1]
-            for term in self.terms
-            for others in [self._adjusted_for(term)]
-        ]
+        return self.split.parts(self.ss_type)
 
     @cached_property
     def class_factors(self) -> list[Factor]:
@@ -122,17 +97,22 @@ class ClassModel:
         for other in self.terms:
             basis = other.basis
             if other.axes:
-                basis = np.pad(self._effect_coding(other), ((0, len(self.slopes)), (0, 0)))
+                basis = np.pad(
+                    effect_coding(other, self.cell_factors), ((0, len(self.slopes)), (0, 0))
+                )
             if other is not term and np.abs(reach @ basis).max(initial=0) > 1e-7:
                 names.append(other.name)
         return names
 
     def notes(self) -> list[str]:
-        nuisance = "treatments" if len(self.base_terms) == 1 else "treatments or other blocking"
+        others = [term.name for term in self.base_terms[1:]]
+        nuisance = listed(["treatments", *others], joiner="or")
         notes = []
         for term, part in zip(self.terms, self.parts, strict=True):
             if part.df < max(term.nominal_df, 1):
-                aliased = aliases(term, self._adjusted_for(term), self.unadjusted)
+                aliased = aliases(
+                    term, self.split.adjusted_for(term, self.ss_type), self.split.unadjusted
+                )
                 notes.append(loss_note(term, part, aliased, nuisance))
         return [note for note in notes if note]
 

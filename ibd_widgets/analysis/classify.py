@@ -10,19 +10,24 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from ..core.checks import one_of
 from ..core.columns import Names
 from ..core.estimator import Estimator, each_level
+from ..core.parts import Part
+from ..core.phrases import listed
 from ..core.result import Result, Table
-from .anova import Source, anova_table, source_index
+from .anova import QuotedTests, Source, anova_table, order_free, source_index
 from .block_classes import read_classes
 from .class_means import class_means
 from .class_model import ClassModel
+from .crossed_terms import loss_cautions
 from .fit import Fit, error_notes, model_of
 
 ERRORS = ("blocks", "residual", "pooled")
 WITHIN_CLASSES = "Blocks within classes"
+_NO_BLOCK_ERROR = "No df are left among blocks, so classes are tested against the residual."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,11 +67,24 @@ class Classification(Result):
 
     @cached_property
     def _terms(self) -> list[Source]:
+        return [self._source(name, part) for name, part in self._named_parts]
+
+    @property
+    def _named_parts(self) -> list[tuple[str, Part]]:
         fitted = self._fitted
-        return [
-            fitted.model.source(term.name, part.df, part.sum_of_squares(fitted.totals), self._error)
-            for term, part in zip(fitted.terms, fitted.parts, strict=True)
-        ]
+        return [(term.name, part) for term, part in zip(fitted.terms, fitted.parts, strict=True)]
+
+    def _source(self, name: str, part: Part) -> Source:
+        fitted = self._fitted
+        return fitted.model.source(name, part.df, part.sum_of_squares(fitted.totals), self._error)
+
+    @cached_property
+    def _quoted_parts(self) -> list[tuple[str, Part]]:
+        return self._fitted.split.order_free() if self.ss_type == 1 else self._named_parts
+
+    @cached_property
+    def _quoted(self) -> QuotedTests:
+        return order_free(self._terms, [self._source(*named) for named in self._quoted_parts])
 
     @cached_property
     def table(self) -> Table:
@@ -171,7 +189,8 @@ class Classification(Result):
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """A sentence for each lost or confounded term, and the reason for every NaN."""
-        classes, notes = self._fitted.classes, self._fitted.notes()
+        classes = self._fitted.classes
+        notes = [*self._losses, *classes.notes]
         empty = prod(classes.shape) - classes.cell.width
         if empty and self._fitted.interactions:
             notes.append(
@@ -179,10 +198,54 @@ class Classification(Result):
                 "empty, so means that average over an empty cell are not estimable."
             )
         if self.error != self._asked_error:
-            notes.append("No df are left among blocks, so classes are tested against the residual.")
+            notes.append(_NO_BLOCK_ERROR)
         elif self.error == "blocks" and self._within.ss == 0:
             notes.append("Blocks do not differ within classes, so there is no error to test with.")
         return (*notes, *error_notes(self._fitted.model))
+
+    @cached_property
+    def _losses(self) -> list[str]:
+        return self._fitted.notes()
+
+    @cached_property
+    def cautions(self) -> tuple[str, ...]:
+        """Lost df, and an F test that does not keep its level."""
+        return (*self.fit._doubts, *loss_cautions(self._losses), *self._level_cautions())
+
+    def _level_cautions(self) -> list[str]:
+        if not any(row.p >= 0 for row in self._terms):
+            return []
+        if self.equivalent:
+            return [
+                f"{_NO_BLOCK_ERROR} A class effect may then be only the difference between single "
+                "blocks; use fewer classes, so that some hold several blocks."
+            ]
+        if self.error == "blocks":
+            return self._inexact_tests()
+        if not self._within.f > 1:
+            return []
+        return [
+            f"Blocks of one class differ more than plots do (F = {self._within.f:.3g}), so testing "
+            'against this error finds class effects that are not there. Give error="blocks".'
+        ]
+
+    def _inexact_tests(self) -> list[str]:
+        """F is exact only if its two mean squares hold the block variance equally often."""
+        sizes = []
+        for name, part in self._quoted_parts:
+            if part.df:
+                inflation = self._fitted.block_variance_weight(part) / self._within_weight
+                critical = special.fdtri(part.df, self._within.df, 0.95)
+                size = special.fdtrc(part.df, self._within.df, critical / inflation)
+                if not 0.04 <= size <= 0.06:
+                    sizes.append(f"{name} (about {size:.0%})")
+        if not sizes:
+            return []
+        return [
+            f"The F test is inexact in this layout: if blocks vary much more than plots, its rate "
+            f"of false alarms is not 5% for {listed(sizes, most=3)}. Use permutation_test(), "
+            "which keeps its level."
+        ]
 
 
 def classify(

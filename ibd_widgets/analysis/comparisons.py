@@ -34,6 +34,16 @@ class Comparisons(Result):
     level: float
     notes: tuple[str, ...]
     _estimates: Estimates
+    _combined: bool  # whether inter-block information was recovered
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """The means and the pairs that could not be estimated."""
+        way_out = "Treatments with no letter in common differ only if they share a component."
+        if self.method == "dunnett":
+            way_out = "The finding leaves them out; each component needs a control of its own."
+        lost = [f"{note} {way_out}" for note in _lost_pairs(self.table["difference"].to_numpy())]
+        return (*self.fit._doubts, *self._estimates.missing_means(), *lost)
 
     @cached_property
     def letters(self) -> pd.Series | None:
@@ -74,6 +84,7 @@ def compare(
     >>> compare(fit).letters.to_dict()
     {1: 'b', 2: 'b', 3: 'b', 4: 'a'}
     """
+    combined = isinstance(fit, Recovery)
     fit, estimates = fit_and_estimates(fit)
     one_of(method, "method", METHODS)
     level = proportion(level, "level")
@@ -109,7 +120,7 @@ def compare(
         "p": p,
     }
     table = Table(columns, pair_index(estimates.levels, first, second))
-    return Comparisons(fit, table, method, level, tuple(notes), estimates)
+    return Comparisons(fit, table, method, level, tuple(notes), estimates, combined)
 
 
 def _pairs(fit: Fit, method: str, control: Any) -> tuple[Array, Array]:
@@ -134,12 +145,17 @@ def _by_single_tests(method: str, t: Array, df: Array, level: float) -> tuple[Ar
 
 
 def _notes(fit: Fit, method: str, blank: Array) -> list[str]:
-    notes = error_notes(fit._model)
-    if lost := int(np.isnan(blank).sum()):
-        notes.append(
-            f"{lost:,} of the {len(blank):,} pairs lie in different components and are not "
-            "estimable; adjustments and letters apply within each component only."
-        )
+    notes = [*error_notes(fit._model), *_lost_pairs(blank)]
     if method == "holm":
         notes.append("Holm's method has no intervals of its own, so these are Bonferroni's.")
     return notes
+
+
+def _lost_pairs(differences: Array) -> list[str]:
+    lost = int(np.isnan(differences).sum())
+    if not lost:
+        return []
+    return [
+        f"{lost:,} of the {len(differences):,} pairs lie in different components and are not "
+        "estimable; adjustments and letters apply within each component only."
+    ]

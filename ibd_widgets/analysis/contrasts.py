@@ -9,10 +9,12 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from ..core.arrays import Array
 from ..core.checks import proportion
 from ..core.columns import Names
 from ..core.distributions import t_probability, t_quantile
 from ..core.errors import IbdError
+from ..core.estimator import is_estimable
 from ..core.factor import Factor, combine
 from ..core.phrases import quoted
 from ..core.result import Result, Table
@@ -30,6 +32,14 @@ class Contrasts(Result):
     orthogonal: bool  # whether the estimates are uncorrelated, so that their SS add up
     level: float
     notes: tuple[str, ...]
+    _losses: list[str]
+    _combined: bool  # whether inter-block information was recovered
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """The contrasts that could not be tested."""
+        way_out = "The finding leaves them out; contrast treatments that can be compared."
+        return (*self.fit._doubts, *(f"{loss} {way_out}" for loss in self._losses))
 
 
 def contrast(
@@ -85,14 +95,29 @@ def contrast(
     covariance = estimates.estimator.combined_covariance(rows[known])
     correlation = covariance / np.sqrt(np.outer(variance[known], variance[known]))
     orthogonal = bool(np.allclose(correlation, np.eye(len(known)), atol=1e-8))
-    notes = error_notes(fit._model)
-    if len(known) < len(value):
-        notes.append(f"Confounded with blocks, so not estimable: {quoted(index[np.isnan(value)])}.")
+    losses = []
+    if (lost := np.isnan(value)).any():
+        cause = "the fixed terms" if recovered else _confounders(fit, dense[lost])
+        losses.append(f"Confounded with {cause}, so not estimable: {quoted(index[lost])}.")
+    notes = [*error_notes(fit._model), *losses]
     if recovered:
         notes.append("Combined estimates draw on two errors, so they have no sum of squares.")
     elif not orthogonal:
         notes.append("These contrasts are correlated, so their sums of squares do not add up.")
     table = Table(columns, index)
     return Contrasts(
-        fit, table, Table(dense, index, treatment.levels), orthogonal, level, tuple(notes)
+        fit,
+        table,
+        Table(dense, index, treatment.levels),
+        orthogonal,
+        level,
+        tuple(notes),
+        losses,
+        recovered,
     )
+
+
+def _confounders(fit: Fit, lost: Array) -> str:
+    sizes = np.abs(lost).sum(axis=1, keepdims=True)
+    within_blocks = is_estimable(lost @ fit._model.layout.effects.defects / sizes)
+    return fit._model.confounders(not within_blocks.all(), bool(within_blocks.any()))

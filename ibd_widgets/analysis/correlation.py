@@ -95,3 +95,8 @@ class CorrelationEffects(Result):
             f"{lost} of the {len(self.table)} effects are not estimable in this design; a doubly "
             "balanced design with k ≤ v − 2 estimates them all.",
         )
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """The effects that the test leaves out."""
+        return self.notes

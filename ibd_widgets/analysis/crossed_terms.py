@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from math import prod
 
 import numpy as np
 
-from ..classification.terms import indicators, term_name
+from ..classification.terms import effect_columns, indicators, term_name
 from ..core.arrays import Array
 from ..core.factor import Factor
 from ..core.interactions import Axes, model_terms
@@ -38,6 +39,66 @@ def crossed_terms(factors: Sequence[Factor], highest_order: int | None) -> list[
         )
         for axes in model_terms(len(factors), highest_order)
     ]
+
+
+def effect_coding(term: CrossedTerm, factors: Sequence[Factor]) -> Array:
+    """A basis of the term's effects, constrained to sum to zero."""
+    own = [factors[axis] for axis in term.axes]
+    return effect_columns(np.column_stack([f.codes for f in own]), [f.width for f in own])
+
+
+class TermSplit:
+    """An information matrix shared out among terms, by any type of sums of squares.
+
+    Type 3 needs terms in `effect_coding`; the other types need indicator columns.
+    """
+
+    def __init__(self, terms: Sequence[CrossedTerm], information: Array, unadjusted: Array) -> None:
+        self.terms, self.information, self.unadjusted = list(terms), information, unadjusted
+
+    @cached_property
+    def sequential(self) -> list[Part]:
+        return split(self.information, self.unadjusted, [term.basis for term in self.terms])
+
+    def adjusted_for(self, term: CrossedTerm, ss_type: int) -> list[CrossedTerm]:
+        if ss_type == 1:
+            return self.terms[: self.terms.index(term)]
+        others = [other for other in self.terms if other is not term]
+        return [other for other in others if ss_type == 3 or not other.contains(term)]
+
+    def parts(self, ss_type: int) -> list[Part]:
+        if ss_type == 1:
+            return self.sequential
+        return [self._after(term, self.adjusted_for(term, ss_type), ss_type) for term in self.terms]
+
+    def _after(self, term: CrossedTerm, others: list[CrossedTerm], ss_type: int = 2) -> Part:
+        position = self.terms.index(term)
+        if others == self.terms[:position]:
+            return self.sequential[position]
+        if ss_type == 2:  # indicators span their own margins
+            others = [t for t in others if not any(o is not t and o.contains(t) for o in others)]
+        earlier = [np.hstack([other.basis for other in others])] if others else []
+        return split(self.information, self.unadjusted, [*earlier, term.basis])[-1]
+
+    def order_free(self) -> list[tuple[str, Part]]:
+        """Type 2 parts, except that aliasing does not hide an effect.
+
+        A term keeps the df that a higher interaction would take. One that cannot be told from
+        another of its own order is tested under both their names.
+        """
+        found = []
+        for term, sequential in zip(self.terms, self.sequential, strict=True):
+            name, others = term.name, self.adjusted_for(term, 2)
+            part = self._after(term, others)
+            if part.df < sequential.df:
+                others = [other for other in others if len(other.axes) <= max(len(term.axes), 1)]
+                part = self._after(term, others)
+            if sequential.df and not part.df:
+                twins = aliases(term, others, self.information)
+                name = " or ".join([name, *twins])
+                part = self._after(term, [other for other in others if other.name not in twins])
+            found.append((name, part))
+        return found
 
 
 def aliases(term: CrossedTerm, others: Sequence[CrossedTerm], unadjusted: Array) -> list[str]:
@@ -77,3 +138,15 @@ def loss_note(term: CrossedTerm, part: Part, aliased: list[str], nuisance: str) 
         return None
     loss = f"keeps {part.df} of its {term.nominal_df} df" if part.df else "cannot be tested"
     return f"{term.name} {loss}: {listed(reasons)}."
+
+
+def loss_cautions(notes: Sequence[str]) -> list[str]:
+    """The notes on lost df as one caution, however many there are."""
+    if not notes:
+        return []
+    more = f" The notes list {len(notes) - 3:,} more." if len(notes) > 4 else ""
+    return [
+        f"{' '.join(notes[: 3 if more else 4])}{more} The finding covers only the df that are "
+        "left, and an effect may belong to what it is confounded with; only further blocks can "
+        "separate them."
+    ]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..core.distributions import t_probability
 from ..core.estimator import Estimator
-from ..core.phrases import counted
+from ..core.phrases import counted, rows_named
 from ..core.result import Result, Table
 from .anova import source_index
 from .fit import Fit, error_notes, model_of
@@ -24,6 +24,18 @@ class Diagnostics(Result):
     fit: Fit
     table: Table
     notes: tuple[str, ...]
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """The plots that could not be judged."""
+        unjudged = self.table["studentized"].isna()
+        if unjudged.all() or not unjudged.any():
+            return self.fit._doubts
+        return (
+            *self.fit._doubts,
+            f"The model has to fit {counted(int(unjudged.sum()), 'plot')} exactly. An error in "
+            f"{rows_named(unjudged.index[unjudged])} would not show; check the records.",
+        )
 
     @property
     def outliers(self) -> Table:

@@ -54,6 +54,18 @@ class Estimates:
             2 * self.variance * (self.estimator.variances.sum() - of_sum / count) / (count - 1)
         )
 
+    def missing_means(self) -> list[str]:
+        """A caution if the means that are shown are not all the means."""
+        lost = ~self.estimator.estimable
+        if not lost.any():
+            return []
+        share = "None" if lost.all() else f"Only {int((~lost).sum()):,}"
+        return [
+            f"{share} of the {len(lost):,} adjusted means can be estimated, because treatments are "
+            "confounded with other terms. Compare treatments by their differences, or fit fewer "
+            "terms."
+        ]
+
     def table(self, counts: Array, raw: Array, level: float) -> Table:
         df = self.df(identity(len(self.levels)))
         margin = t_quantile(level, df) * self.se

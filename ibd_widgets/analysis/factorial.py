@@ -4,20 +4,29 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..core.arrays import require_dense
 from ..core.checks import whole_number
-from ..core.columns import Names, as_names, attribute_names, attribute_of, require_roles
+from ..core.columns import (
+    Names,
+    as_names,
+    attribute_names,
+    attribute_of,
+    require_roles,
+    unused_categories,
+)
 from ..core.errors import IbdError, TooLarge
 from ..core.factor import Factor
 from ..core.result import Result, Table
-from ..designs.components import MAX_SPLIT_TREATMENTS, treatment_parts
-from .crossed_terms import aliases, crossed_terms, loss_note
+from ..designs.components import MAX_SPLIT_TREATMENTS, treatment_parts, unblocked_information
+from .anova import QuotedTests, Source, order_free
+from .crossed_terms import TermSplit, aliases, crossed_terms, loss_cautions, loss_note
 from .fit import Fit, error_notes, model_of
-from .partition import parts_table
+from .partition import confounding_causes, part_source, parts_table
 
 REMAINDER = "Other treatment contrasts"
 _MAX_COLUMNS = 6000
@@ -29,6 +38,20 @@ class Factorial(Result):
     table: Table
     aliases: dict[str, list[str]]  # each term that lost df, and the earlier terms that took them
     notes: tuple[str, ...]
+    _split: TermSplit
+    _rows: list[Source]
+    _losses: list[str]
+
+    @cached_property
+    def _quoted(self) -> QuotedTests:
+        model, rows = self.fit._model, self._rows
+        adjusted = [part_source(model, *named) for named in self._split.order_free()]
+        return order_free(rows, [*adjusted, *rows[len(adjusted) :]])
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """The effects that are confounded or aliased."""
+        return (*self.fit._doubts, *loss_cautions(self._losses))
 
 
 def factorial(fit: Fit, factors: Names, *, order: int | None = None) -> Factorial:
@@ -53,11 +76,14 @@ def factorial(fit: Fit, factors: Names, *, order: int | None = None) -> Factoria
         raise TooLarge(f"These terms need over {_MAX_COLUMNS:,} columns; fit a lower order.")
     bases = [*(term.basis for term in terms), np.eye(v)]
     *parts, remainder = treatment_parts(layout, model.treatment_information, bases)
+    causes = confounding_causes(model, bases[:-1], parts)
     aliased, notes = {}, []
-    for i, (term, part) in enumerate(zip(terms, parts, strict=True)):
+    for i, (term, part, cause) in enumerate(zip(terms, parts, causes, strict=True)):
         if part.possible_df < term.nominal_df:
             aliased[term.name] = aliases(term, terms[:i], np.eye(v) - 1 / v)
-        notes.append(loss_note(term, part, aliased.get(term.name, []), "blocks"))
+        notes.append(loss_note(term, part, aliased.get(term.name, []), cause))
+    losses = [note for note in notes if note]
+    unused = [note for name in as_names(factors) for note in unused_categories(fit._data[name])]
     names = [term.name for term in terms]
     if remainder.df:
         names, parts = [*names, REMAINDER], [*parts, remainder]
@@ -65,7 +91,10 @@ def factorial(fit: Fit, factors: Names, *, order: int | None = None) -> Factoria
         fit,
         parts_table(model, names, parts),
         {name: others for name, others in aliased.items() if others},
-        (*filter(None, notes), *error_notes(model)),
+        (*losses, *unused, *error_notes(model)),
+        TermSplit(terms, model.treatment_information, unblocked_information(layout)),
+        [part_source(model, name, part) for name, part in zip(names, parts, strict=True)],
+        losses,
     )
 
 

@@ -13,7 +13,7 @@ import pandas as pd
 
 from ..core.arrays import MAX_DENSE_ORDER
 from ..core.checks import instance_of
-from ..core.columns import Names, as_names, as_table, numbers, require_roles
+from ..core.columns import Names, as_names, as_table, numbers, require_roles, unused_categories
 from ..core.errors import IbdError, IbdWarning
 from ..core.estimator import Estimator, each_level
 from ..core.least_squares import covariate
@@ -21,7 +21,7 @@ from ..core.phrases import counted, quoted, rows_named
 from ..core.result import Result, Table
 from ..designs.design import Design, design_of
 from ..designs.layout import layout_roles, read_layout
-from .anova import anova_table, source_index
+from .anova import QuotedTests, Source, anova_table, order_free, source_index
 from .cautions import cautions
 from .correlation import CorrelationEffects, correlation_columns
 from .estimates import Estimates, fixed_df, means_table, treatment_means
@@ -38,6 +38,7 @@ class Fit(Result):
     _all_rows: pd.DataFrame
     _roles: dict[str, Any]
     _reading_notes: tuple[str, ...]
+    _doubts: tuple[str, ...]  # signs that the model is wrong, which every later result repeats
 
     @property
     def data(self) -> pd.DataFrame:
@@ -54,10 +55,14 @@ class Fit(Result):
     @cached_property
     def block_anova(self) -> Table:
         """The same with the blocks last, so that they are adjusted for treatments."""
+        return anova_table([*self._blocks_last, self._model.error], self._model.total)
+
+    @cached_property
+    def _blocks_last(self) -> list[Source]:
         model, layout = self._model, self._model.layout
         outer = [layout.replicate] if layout.replicate else []
         terms = [*outer, *model.regressors, layout.treatment, *layout.blocks]
-        return anova_table([*model.sequential(terms, layout.blocks), model.error], model.total)
+        return model.sequential(terms, layout.blocks)
 
     @cached_property
     def means(self) -> Table:
@@ -98,7 +103,40 @@ class Fit(Result):
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What was left out, and the reason for every NaN."""
-        return (*self._reading_notes, *self._limits())
+        return (*self._reading_notes, *self._doubts, *self._limits())
+
+    @cached_property
+    def cautions(self) -> tuple[str, ...]:
+        """Signs that the roles do not suit the table, and what the treatment test leaves out."""
+        model, found = self._model, list(self._doubts)
+        left, possible = self._test.df, self.design.v - 1
+        if 0 < left < possible:
+            found.append(
+                f"The test has {left:,} of the {possible:,} df of {model.layout.treatment.name}: "
+                f"the rest are confounded with {self._confounders}. compare() shows which pairs "
+                "can still be compared."
+            )
+        return tuple(found)
+
+    @cached_property
+    def _test(self) -> Source:
+        return self._model.last(self._model.layout.treatment)
+
+    @property
+    def _confounders(self) -> str:
+        within_blocks = self.design.v - 1 - int(self._model.layout.component_codes.max())
+        return self._model.confounders(not self.design.is_connected, self._test.df < within_blocks)
+
+    @cached_property
+    def _block_tests(self) -> QuotedTests:
+        """Each blocking factor after everything but the blocks inside it."""
+        model, layout, adjusted = self._model, self._model.layout, []
+        for block in layout.blocks:
+            inner = [f for f in layout.blocks if f.width > block.width and f.is_nested_in(block)]
+            terms = [t for t in (*model.nuisance, layout.treatment) if t not in (block, *inner)]
+            smaller, larger = model.submodel(terms), model.submodel([*terms, block])
+            adjusted.append(model.gain(block.name, smaller, larger, model.error))
+        return order_free(self._blocks_last[-len(adjusted) :], adjusted)
 
     @cached_property
     def _estimates(self) -> Estimates:
@@ -188,8 +226,9 @@ def analyze(
         warnings.warn(doubt, IbdWarning, stacklevel=2)
     keywords = {"response": response, **layout.roles, "covariates": covariates}
     keywords["correlation_effects"] = bool(correlation_effects)
-    notes = (*_left_out(data, present, response, as_names(treatment)), *doubts)
-    return Fit(design_of(layout), model, used, data, keywords, notes)
+    notes = _left_out(data, present, response, as_names(treatment))
+    notes += [note for name in layout.columns for note in unused_categories(data[name])]
+    return Fit(design_of(layout), model, used, data, keywords, tuple(notes), tuple(doubts))
 
 
 def _refuse_identifier(data: pd.DataFrame, names: list[Any]) -> None:

@@ -11,6 +11,7 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.factor import constant
 from ..core.least_squares import Regressors, Solution, Span, Term
+from ..core.phrases import listed
 from ..designs.layout import Layout
 from .anova import Source
 
@@ -109,6 +110,11 @@ class Model:
         """A term adjusted for all the others."""
         rest = [t for t in (*self.nuisance, self.layout.treatment) if t is not term]
         return self.gain(term.name, self.submodel(rest), self.full, self.error)
+
+    def confounders(self, by_blocks: bool, by_regressors: bool) -> str:
+        """In words, what took some df from the treatments."""
+        regressors = listed((term.name for term in self.regressors), joiner="or")
+        return " and ".join(["blocks"] * by_blocks + [regressors] * by_regressors)
 
     @cached_property
     def adjusted_totals(self) -> Array:

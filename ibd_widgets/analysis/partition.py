@@ -13,14 +13,15 @@ from scipy import sparse
 
 from ..core.arrays import Array
 from ..core.errors import IbdError
-from ..core.parts import Part
+from ..core.parts import Part, each_after_the_rest
 from ..core.phrases import counted, listed
 from ..core.result import Result, Table
-from ..designs.components import treatment_components, treatment_parts
+from ..designs.components import Components, treatment_components, treatment_parts
 from ..designs.design import Design
 from ..designs.scheme_algebra import SchemeAlgebra
 from ..designs.schemes import AssociationScheme, association_scheme
-from .anova import anova_table
+from .anova import QuotedTests, Source, anova_table, order_free
+from .crossed_terms import loss_cautions
 from .fit import Fit, error_notes, model_of
 from .model import Model
 
@@ -31,6 +32,13 @@ class Partition(Result):
     table: Table
     scheme: AssociationScheme | None
     notes: tuple[str, ...]
+    _quoted: QuotedTests
+    _losses: list[str]
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """The components that are confounded."""
+        return (*self.fit._doubts, *loss_cautions(self._losses))
 
     @cached_property
     def theta(self) -> Table | None:
@@ -81,11 +89,13 @@ def partition(fit: Fit, scheme: Any = None) -> Partition:
     model = model_of(fit)
     components = treatment_components(model.layout, supplied_algebra(fit.design, scheme))
     parts = treatment_parts(model.layout, model.treatment_information, components.bases)
-    notes = [
-        f"{name}: {counted(part.possible_df - part.df, 'df', 'df')} confounded with blocks."
-        for name, part in zip(components.names, parts, strict=True)
-        if part.df < part.possible_df
+    causes = confounding_causes(model, components.bases, parts)
+    losses = [
+        f"{name}: {counted(part.possible_df - part.df, 'df', 'df')} confounded with {cause}."
+        for name, part, cause in zip(components.names, parts, causes, strict=True)
+        if cause
     ]
+    notes = list(losses)
     if components.algebra is None:
         notes.append(
             "No association scheme was found (one lost plot is enough to spoil one), so the "
@@ -96,7 +106,31 @@ def partition(fit: Fit, scheme: Any = None) -> Partition:
         notes.append(f"After adjusting for {adjusters}, each part depends on those above it.")
     found = AssociationScheme(fit.design, components.algebra) if components.algebra else None
     table = parts_table(model, components.names, parts)
-    return Partition(fit, table, found, (*notes, *error_notes(model)))
+    quoted = _order_free(model, components, parts)
+    return Partition(fit, table, found, (*notes, *error_notes(model)), quoted, losses)
+
+
+def _order_free(model: Model, components: Components, parts: Sequence[Part]) -> QuotedTests:
+    """Components are orthogonal within blocks, but not once a covariate is fitted."""
+    rows = [part_source(model, *named) for named in zip(components.names, parts, strict=True)]
+    if not model.regressors:
+        return QuotedTests(rows)
+    within = treatment_parts(model.layout, model.layout.information, components.bases)
+    bases = [part.directions for part in within]
+    last = each_after_the_rest(model.treatment_information, model.adjusted_totals, bases)
+    named = zip(components.names, last, strict=True)
+    return order_free(rows, [model.source(name, *found, model.error) for name, found in named])
+
+
+def confounding_causes(model: Model, bases: list[Array], parts: Sequence[Part]) -> list[str]:
+    """For each part, what took df from it; empty if nothing did."""
+    within = parts
+    if model.regressors:
+        within = treatment_parts(model.layout, model.layout.information, bases)
+    return [
+        model.confounders(part.df < part.possible_df > blocked.df, part.df < blocked.df)
+        for part, blocked in zip(parts, within, strict=True)
+    ]
 
 
 def supplied_algebra(design: Design, scheme: Any) -> SchemeAlgebra | None:
@@ -113,9 +147,10 @@ def supplied_algebra(design: Design, scheme: Any) -> SchemeAlgebra | None:
     return checked._algebra if checked else None
 
 
+def part_source(model: Model, name: str, part: Part) -> Source:
+    return model.source(name, part.df, part.sum_of_squares(model.adjusted_totals), model.error)
+
+
 def parts_table(model: Model, names: Sequence[str], parts: Sequence[Part]) -> Table:
-    rows = [
-        model.source(name, part.df, part.sum_of_squares(model.adjusted_totals), model.error)
-        for name, part in zip(names, parts, strict=True)
-    ]
+    rows = [part_source(model, name, part) for name, part in zip(names, parts, strict=True)]
     return anova_table(rows, efficiency=[part.efficiency for part in parts])

@@ -18,6 +18,7 @@ from ..core.phrases import quoted
 from ..core.result import Result, Table
 from .class_model import ClassModel
 from .classify import Classification
+from .fit import Fit
 
 MAX_SAMPLES = 1_000_000
 _MAX_OPERATIONS = 3e11
@@ -32,6 +33,22 @@ class PermutationTest(Result):
     assignments: int  # how many are possible
     exact: bool
     p: float
+    _fit: Fit
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """Whether there are too few assignments for any to be unusual."""
+        least = 1 / (len(self.statistics) + 1)
+        if self.exact:
+            least = float(np.mean(self.statistics >= self.statistics.max() * (1 - 1e-9)))
+        if least <= 0.05:
+            return self._fit._doubts
+        way_out = "more blocks" if self.exact else "more samples"
+        return (
+            *self._fit._doubts,
+            f"Even the most extreme assignment would give p = {least:.3g}, so this test cannot "
+            f"show an effect at 5%; that takes {way_out}.",
+        )
 
     @property
     def se(self) -> float:
@@ -81,7 +98,9 @@ def permutation_test(
     statistics = np.concatenate([f_ratios(orders[i : i + step]) for i in range(0, count, step)])
     extreme = int(np.sum(statistics >= observed * (1 - 1e-9)))
     p = extreme / count if exact else (extreme + 1) / (count + 1)
-    return PermutationTest(plan.name, observed, read_only(statistics), assignments, exact, p)
+    return PermutationTest(
+        plan.name, observed, read_only(statistics), assignments, exact, p, classification.fit
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -66,6 +66,11 @@ class Power(Result):
             notes.append("A row with 0 df is confounded with blocks, so it has no test.")
         return tuple(notes)
 
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """Whether some differences cannot be detected at all."""
+        return self.design.cautions
+
 
 def power(
     design: Design,

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from scipy import special
-from scipy.sparse import csgraph
 
-from ..core.arrays import Array, ranks_up_to_rounding, require_dense
+from ..core.arrays import Array, ranks_up_to_rounding
 from ..core.errors import IbdError
 from ..core.result import Result, Table
 from ..designs.layout import Layout
 from .fit import Fit, model_of
+
+_UNADJUSTED = "Ranks take no account of covariates or correlation effects."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,6 +25,20 @@ class RankTest(Result):
     p: float
     ranks: Table
     notes: tuple[str, ...]
+    _fit: Fit
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """What the ranks leave out."""
+        found, possible = list(self._fit._doubts), self._fit.design.v - 1
+        if self.df < possible:
+            found.append(
+                f"The test has {self.df:,} of the {possible:,} df, because the design is "
+                "disconnected; only further blocks can compare its sets."
+            )
+        if self._fit._model.regressors:
+            found.append(f"{_UNADJUSTED} If those matter, use the F test of the fit.")
+        return tuple(found)
 
     @property
     def table(self) -> Table:
@@ -59,25 +74,28 @@ def rank_test(fit: Fit) -> RankTest:
         method = "Skillings–Mack"
         statistic, df = _skillings_mack(layout, centred * np.sqrt(12 / (sizes + 1)))
     if model.regressors:
-        notes.append("Ranks take no account of covariates or correlation effects.")
+        notes.append(_UNADJUSTED)
     totals = treatment.totals(ranks)
     table = Table({"rank_sum": totals, "mean_rank": totals / treatment.counts}, treatment.levels)
     p = float(special.chdtrc(df, statistic))
-    return RankTest(method, float(statistic), df, p, table, tuple(notes))
+    return RankTest(method, float(statistic), df, p, table, tuple(notes), fit)
 
 
 def _skillings_mack(layout: Layout, scores: Array) -> tuple[float, int]:
-    """The statistic and its df, from the scores' exact covariance when shuffled within blocks.
+    """The statistic and its df.
 
-    Without ties that covariance is Skillings and Mack's.
+    Ties shrink the scores, so the statistic is rescaled to average its df when scores are shuffled
+    within blocks. In a balanced design that is Durbin's allowance.
     """
-    block, treatment = layout.blocks[0], layout.treatment
-    require_dense(treatment.width, "A rank test")
-    weights = block.totals(scores**2) / np.maximum(block.counts * (block.counts - 1), 1)
-    meetings = (layout.incidence.multiply(weights) @ layout.incidence.T).toarray()
-    covariance = np.diag(meetings.sum(axis=1)) - meetings
-    # Scores add to zero in each linked set, so filling in that direction changes nothing.
-    count, sets = csgraph.connected_components(meetings > 0, directed=False)
-    totals = treatment.totals(scores)
-    statistic = totals @ np.linalg.solve(covariance + (sets[:, None] == sets), totals)
-    return float(statistic), int(treatment.width - count)
+    block, sets = layout.blocks[0], layout.component_codes
+    spread = block.totals(scores**2) / np.maximum(block.counts * (block.counts - 1), 1)
+    untied = _covariance(layout.concurrence(block))
+    tied = _covariance((layout.incidence.multiply(spread) @ layout.incidence.T).toarray())
+    # Scores add to zero in each component, so filling in that direction changes nothing.
+    inverse = np.linalg.inv(untied + (sets[:, None] == sets))
+    totals, df = layout.treatment.totals(scores), len(sets) - 1 - int(sets.max())
+    return float(totals @ inverse @ totals * df / np.sum(inverse * tied)), df
+
+
+def _covariance(meetings: Array) -> Array:
+    return np.asarray(np.diag(meetings.sum(axis=1)) - meetings)

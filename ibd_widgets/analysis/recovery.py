@@ -27,6 +27,10 @@ from .reml import Likelihood
 
 MAX_TESTED_TREATMENTS = 2000
 _CHUNK_ENTRIES = 4_000_000
+_DISCONNECTED = (
+    "The design is disconnected, so comparisons between its sets rest on block totals alone, and "
+    "there is no gain over the intra-block analysis to report."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -100,13 +104,23 @@ class Recovery(Result):
                     "more than plots do, so the combined analysis ignores them."
                 )
         if not self.fit.design.is_connected:
-            notes.append(
-                "The design is disconnected, so comparisons between its sets rest on block totals "
-                "alone, and there is no gain over the intra-block analysis to report."
-            )
+            notes.append(_DISCONNECTED)
         if not self._estimates.estimator.estimable.all():
             notes.append("Some means are confounded with the fixed terms, so are not estimable.")
+        if any(self._ratios.values()):
+            notes.append(
+                "A mean's interval also counts how blocks vary, so it can be wider than in the "
+                "intra-block analysis; it is the differences that gain."
+            )
         return tuple(notes)
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """What the combined estimates take on trust, or leave out."""
+        found = [*self.fit._doubts, *self._estimates.missing_means()]
+        if not self.fit.design.is_connected:
+            found.append(f"{_DISCONNECTED} Trust them only if the sets went to blocks at random.")
+        return tuple(found)
 
     @cached_property
     def _span(self) -> Span:

@@ -106,6 +106,17 @@ def _parse_text(column: pd.Series, role: str) -> pd.Series:
     return parsed
 
 
+def unused_categories(column: pd.Series) -> list[str]:
+    """A note if a categorical column declares levels that no row has."""
+    if not isinstance(column.dtype, pd.CategoricalDtype):
+        return []
+    unused = column.cat.categories.difference(column.dropna().unique().astype(object), sort=False)
+    if len(unused) == 0:
+        return []
+    verb = "is" if len(unused) == 1 else "are"
+    return [f"In '{column.name}', {quoted(unused)} {verb} left out for having no plots."]
+
+
 def attribute_of(unit: Factor, column: pd.Series, noun: str) -> Factor:
     """A column that is constant within each level of `unit`, with one entry for each level."""
     values = encode(column)

@@ -61,3 +61,23 @@ def _orthonormalize(metric: Array, bases: Sequence[Array]) -> list[tuple[Array, 
         earlier = np.hstack([earlier, directions])
         found.append((directions, lengths[kept]))
     return found
+
+
+def each_after_the_rest(
+    information: Array, totals: Array, bases: Sequence[Array]
+) -> list[tuple[int, float]]:
+    """The df and sum of squares that each of some independent bases adds to all the others.
+
+    One inverse serves them all, where `split` would need a pass for each.
+    """
+    joined = np.hstack(bases)
+    values, vectors = np.linalg.eigh(joined.T @ information @ joined)
+    kept = values > RANK_TOLERANCE
+    root = vectors[:, kept] / np.sqrt(values[kept])
+    scores, found = totals @ joined @ root, []
+    for rows in np.split(np.arange(len(values)), np.cumsum([b.shape[1] for b in bases])[:-1]):
+        # Only combinations that avoid the lost directions can be estimated.
+        reach, axes = np.linalg.eigh(vectors[rows][:, ~kept] @ vectors[rows][:, ~kept].T)
+        estimable = np.linalg.qr(root[rows].T @ axes[:, reach < RANK_TOLERANCE])[0]
+        found.append((estimable.shape[1], float(np.sum((scores @ estimable) ** 2))))
+    return found

@@ -46,6 +46,11 @@ class Result(Shown):
         """The result in one plain sentence."""
         return str(_display("summaries").summarize(self).finding)
 
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """Why the finding may be wrong or incomplete, each with the way out."""
+        return ()
+
     def plot(self, kind: str | None = None, *, ax: Axes | None = None) -> Axes:
         """Draw the result, on `ax` if given. `kind` chooses among its pictures."""
         axes: Axes = _display("plots").plot(self, kind, ax)

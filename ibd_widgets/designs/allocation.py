@@ -153,7 +153,11 @@ def _is_written_in_order(layout: Layout, sizes: list[int], groups: Array | None)
         if any(len(set(levels)) < size for levels, size in zip(in_first_group, sizes, strict=True)):
             return False
     for axis, size in enumerate(sizes):
-        sides = [np.eye(prod(sizes[:axis])), np.ones((size, size)), np.eye(prod(sizes[axis + 1 :]))]
+        sides: list[Array] = [
+            np.eye(prod(sizes[:axis])),
+            np.ones((size, size)),
+            np.eye(prod(sizes[axis + 1 :])),
+        ]
         mixed = reduce(np.kron, sides) @ layout.information
         if not np.allclose(mixed, mixed.T, atol=1e-9):
             return False

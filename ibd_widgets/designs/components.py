@@ -44,8 +44,12 @@ def treatment_components(layout: Layout, algebra: SchemeAlgebra | None = None) -
 
 def treatment_parts(layout: Layout, information: Array, bases: list[Array]) -> list[Part]:
     """Each basis's share of the information, with its efficiency against an unblocked design."""
+    return split(information, unblocked_information(layout), bases)
+
+
+def unblocked_information(layout: Layout) -> Array:
     counts = layout.treatment.counts
-    return split(information, np.diag(counts) - np.outer(counts, counts) / layout.plots, bases)
+    return np.asarray(np.diag(counts) - np.outer(counts, counts) / layout.plots)
 
 
 def _efficiency_names(values: list[float]) -> list[str]:

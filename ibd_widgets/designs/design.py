@@ -12,9 +12,10 @@ import pandas as pd
 
 from ..core.arrays import Array, all_pairs
 from ..core.checks import instance_of
-from ..core.columns import Names, as_table, from_other_library, require_roles
+from ..core.columns import Names, as_table, from_other_library, require_roles, unused_categories
 from ..core.errors import IbdError, TooLarge
 from ..core.factor import Factor
+from ..core.phrases import counted
 from ..core.result import Result, Table
 from .description import describe
 from .layout import Layout, layout_roles, read_layout
@@ -40,6 +41,7 @@ class Design(Result):
 
     _layout: Layout
     _numbering: Numbering | None = None  # None if the user wrote the design
+    _notes: tuple[str, ...] = ()
 
     def __init__(
         self,
@@ -64,7 +66,10 @@ class Design(Result):
         """The design of a table with one row for each plot. The roles are those of `analyze`."""
         data = as_table(data)
         require_roles(data, layout_roles(treatment, block, replicate))
-        return design_of(read_layout(data, treatment, block, replicate, shared))
+        design = design_of(read_layout(data, treatment, block, replicate, shared))
+        columns = (data[name] for name in design._layout.columns)
+        design._notes = tuple(note for column in columns for note in unused_categories(column))
+        return design
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each plot."""
@@ -165,6 +170,22 @@ class Design(Result):
     def description(self) -> str:
         """The kind of design and its parameters, in one line."""
         return describe(self._layout)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The declared levels that have no plots."""
+        return self._notes
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """Whether some treatments cannot be compared."""
+        if self.is_connected:
+            return ()
+        sets = counted(self._layout.component_codes.max() + 1, "set")
+        return (
+            f"The treatments fall into {sets} that cannot be compared within blocks. Unless that "
+            "is planned, add blocks that join the sets in the design's .components.",
+        )
 
     def marginal(self, block: Hashable) -> Design:
         """The design that one of several crossed blocking factors makes on its own."""

@@ -15,6 +15,7 @@ from ..core.checks import seeded
 from ..core.errors import IbdError
 from ..core.factor import Factor, combine, encode
 from ..core.interactions import model_terms
+from ..core.phrases import quoted
 from ..core.result import Result, Table
 from .allocation import factorial_treatments, level_names, named_treatments
 from .book_check import prove_same_design
@@ -38,6 +39,20 @@ class FieldBook(Result):
     _factor_levels: pd.DataFrame  # each plot's level of each factor
 
     _editable = ("table",)
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """What this plan will not be able to estimate."""
+        if self.design.is_connected or self.efficiency is None:
+            return self.design.cautions
+        factors = {name: column.nunique() - 1 for name, column in self._factor_levels.items()}
+        lost = [name for name, df in factors.items() if self.efficiency["df"][name] < df]
+        if not lost:
+            return ()
+        return (
+            f"The main effect of {quoted(lost)} is confounded with blocks, wholly or in part. "
+            "Unless that is planned, reorder the factors or choose another design.",
+        )
 
     @cached_property
     def efficiency(self) -> Table | None:
