@@ -1,8 +1,11 @@
 """Each result in one plain sentence."""
 
+from math import floor
+
 import numpy as np
 import pandas as pd
 
+from ..analysis.anova import QuotedTests
 from ..analysis.classify import Classification
 from ..analysis.comparisons import Comparisons
 from ..analysis.diagnostics import Diagnostics
@@ -21,6 +24,7 @@ from ..designs.schemes import AssociationScheme
 from .digits import number, p_clause, percent
 
 SIGNIFICANCE = 0.05
+_MOST_CHECKED_TREATMENTS = 1000
 
 ERROR_NAMES = {
     "blocks": "blocks within classes",
@@ -43,15 +47,21 @@ EVENT_NAMES = {
 
 
 def design_finding(design: Design) -> str:
+    if design.v == 1:
+        return f"{design.description}."
     if not design.is_connected:
         meaning = "only treatments in the same component can be compared"
     elif not design._layout.is_simple:
         meaning = f"treatments are compared free of {listed(b.name for b in design._layout.blocks)}"
     elif design.is_balanced:
         meaning = f"every pair of treatments meets in {counted(design.lambda_ or 0, 'block')}"
+    elif design._layout.is_uniform(design._layout.blocks[0]):
+        meaning = "every block holds each treatment equally often and the design is balanced"
+    elif design.v <= _MOST_CHECKED_TREATMENTS and design._layout.has_equal_variances:
+        meaning = "every pair of treatments is compared with the same precision"
     else:
         return f"{design.description}; every pair can be compared, but the design is not balanced."
-    return f"{design.description}, so {meaning}." if design.v > 1 else design.description
+    return f"{design.description}, so {meaning}."
 
 
 def efficiency_finding(result: Efficiency) -> str:
@@ -79,19 +89,32 @@ def treatment_verdict(name: str, df: int, error_df: float, f: float, p: float) -
     return f"the levels of {name} {verdict} ({test})"
 
 
+def allowed_for(fit: Fit) -> str:
+    return listed(["blocks", *(term.name for term in fit._model.regressors)])
+
+
 def fit_finding(fit: Fit) -> str:
-    row, name = fit.anova.iloc[-3], fit._model.layout.treatment.name
-    if row["df"] == 0:
-        return f"All differences in {name} are confounded with blocks, so they cannot be tested."
-    if np.isnan(row["p"]):
-        return f"The data leave no measure of error, so {name} cannot be tested."
-    verdict = treatment_verdict(name, int(row["df"]), fit._model.error.df, row["F"], row["p"])
-    return f"After allowing for blocks, {verdict}."
+    test = fit._test
+    if test.df == 0:
+        cause = fit._confounders
+        return (
+            f"All differences in {test.name} are confounded with {cause}, so they cannot be tested."
+        )
+    if np.isnan(test.p):
+        return f"The data leave no measure of error, so {test.name} cannot be tested."
+    verdict = treatment_verdict(test.name, test.df, fit._model.error.df, test.f, test.p)
+    return f"After allowing for {allowed_for(fit)}, {verdict}."
 
 
-def tests_clause(table: pd.DataFrame) -> str:
-    """Which rows of a table stand out at 5%."""
-    p = table["p"].dropna()
+def quoted_clause(tests: QuotedTests) -> str:
+    p = pd.Series([row.p for row in tests.sources], [row.name for row in tests.sources], float)
+    why = "by type 2 tests, since the table's sequential ones depend on the order of terms"
+    return f"{tests_clause(p)}, {why}" if tests.replace_the_table else tests_clause(p)
+
+
+def tests_clause(p: pd.Series) -> str:
+    """Which of some named p-values stand out at 5%."""
+    p = p.dropna()
     if p.empty:
         return "nothing can be tested"
     clear = p[p < SIGNIFICANCE]
@@ -104,14 +127,13 @@ def tests_clause(table: pd.DataFrame) -> str:
 
 
 def block_finding(fit: Fit) -> str:
-    return f"After allowing for treatments, {tests_clause(fit.block_anova)}."
+    return f"After allowing for treatments, {quoted_clause(fit._block_tests)}."
 
 
 def classification_finding(result: Classification) -> str:
-    terms = result.table.iloc[:-2]
-    if terms.empty:
+    if not result._quoted.sources:
         return "The blocks are not classified, so their sum of squares stays whole."
-    tested = f"Against {ERROR_NAMES[result.error]}, {tests_clause(terms)}"
+    tested = f"Against {ERROR_NAMES[result.error]}, {quoted_clause(result._quoted)}"
     relation = "equivalent" if result.equivalent else "not equivalent"
     return f"{tested}; the class model is {relation} to the block model."
 
@@ -130,10 +152,14 @@ def power_finding(result: Power) -> str:
     chance = result.table["power"].iloc[0]
     if np.isnan(chance):
         return "This design cannot test the treatments."
-    floor = "at least " if result._least_favourable else ""
+    often = percent(chance)
+    if result._least_favourable and 0.001 <= chance < 0.9995:
+        often = f"at least {percent(floor(1000 * chance + 1e-6) / 1000)}"
+    elif chance >= 0.9995:  # never certain, however close
+        often = "over 99.9%"
     return (
         f"Treatment effects of size {number(result.effect_size)} σ are detected at the "
-        f"{percent(result.alpha)} level {floor}{percent(chance)} of the time."
+        f"{percent(result.alpha)} level {often} of the time."
     )
 
 
@@ -143,7 +169,8 @@ def recovery_finding(result: Recovery) -> str:
     blocks = f"{result.relative_efficiency:.2f} times as precise as if blocks were ignored"
     if np.isnan(result.gain):
         return "Block totals supply the comparisons that cannot be made within blocks."
-    return f"Comparisons are {percent(result.gain)} more precise than within blocks, and {blocks}."
+    gain = f"{percent(result.gain)} more" if result.gain > 1e-9 else "no more"
+    return f"Differences between treatments are {gain} precise than within blocks, and {blocks}."
 
 
 def chance_text(chance: Probability) -> str:
@@ -168,11 +195,21 @@ def planning_finding(result: Arrangements, event: str, target: float, needed: in
 
 
 def means_finding(result: Fit | Recovery | Comparisons) -> str:
-    means = result.means["mean"].dropna()
+    combined = isinstance(result, Recovery) or (
+        isinstance(result, Comparisons) and result._combined
+    )
+    kind = "combined means (using block totals)" if combined else "adjusted means"
+    every = result.means["mean"]
+    means = every.dropna()
     if means.empty:
-        return "The adjusted means are not estimable."
+        return f"The {kind} are not estimable."
     low, high = (f"{number(means[label])} ({label})" for label in (means.idxmin(), means.idxmax()))
-    return f"Adjusted means run from {low} to {high}."
+    if len(means) == len(every):
+        return f"{kind.capitalize()} run from {low} to {high}."
+    some = f"Only {len(means):,} of the {len(every):,} {kind}"
+    if len(means) == 1:
+        return f"{some} is estimable, {low}."
+    return f"{some} are estimable, running from {low} to {high}."
 
 
 def comparisons_finding(result: Comparisons) -> str:
@@ -180,7 +217,8 @@ def comparisons_finding(result: Comparisons) -> str:
     if p.empty:
         return "No pair of treatments can be tested."
     clear = int(np.sum(p < 1 - result.level))
-    tests = f"{clear:,} of {counted(len(p), 'pair')} differ{'s' * (clear == 1)}"
+    pair = "pair" if len(p) == len(result.table) else "testable pair"
+    tests = f"{clear:,} of {counted(len(p), pair)} differ{'s' * (clear == 1)}"
     method = METHOD_NAMES[result.method].replace("None", "unadjusted")
     return f"{means_finding(result)[:-1]}; {tests} at {percent(1 - result.level)} ({method})."
 

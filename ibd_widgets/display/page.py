@@ -10,9 +10,9 @@ import pandas as pd
 
 from .figures import Canvas
 from .plots import PICTURES
-from .render import captioned, notes_html
+from .render import captioned, finding_html, not_yet_said, notes_html
 from .script import Script
-from .tables import PAGE_ROWS, cells_of, escape, table_html
+from .tables import PAGE_ROWS, cells_of, table_html
 
 
 @dataclass(frozen=True)
@@ -46,11 +46,16 @@ class Page:
     finding: str = ""
     panels: list[TablePanel | FigurePanel] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
 
     def conclude(self, result: Any, finding: str | None = None) -> None:
-        """Make this the page's result, with its finding and its notes."""
+        """Make this the page's result, with its finding, cautions and notes."""
         self.value, self.finding = result, finding or result.finding
+        self.caution(result.cautions)
         self.note(getattr(result, "notes", ()))
+
+    def caution(self, cautions: Iterable[str]) -> None:
+        self.cautions += [caution for caution in cautions if caution not in self.cautions]
 
     def note(self, notes: Iterable[str]) -> None:
         self.notes += [note for note in notes if note not in self.notes]
@@ -90,7 +95,8 @@ class Page:
                 sections.append(f'<div class="ibd-panel" tabindex="0">{table}</div>')
             else:
                 sections.append(f'<div class="ibd-picture">{next(drawings)}</div>')
-        return f'<div class="ibd-panels">{"".join(sections)}</div>{notes_html(self.notes)}'
+        notes = notes_html(not_yet_said(self.notes, self.cautions))
+        return f'<div class="ibd-panels">{"".join(sections)}</div>{notes}'
 
     def static_html(self) -> str:
         """The finding and the first table, for places that cannot run widgets."""
@@ -98,4 +104,4 @@ class Page:
             captioned(panel.caption, table_html(cells_of(panel.frame, 0)))
             for panel in self.tables[:1]
         )
-        return f"<div><p>{escape(self.finding)}</p>{table}</div>"
+        return f"<div>{finding_html(self.finding, self.cautions)}{table}</div>"

@@ -14,6 +14,7 @@ from ..analysis.comparisons import Comparisons
 from ..analysis.contrasts import Contrasts
 from ..analysis.permutation import PermutationTest
 from ..analysis.power_of_tests import Power
+from ..analysis.recovery import Recovery
 from ..classification.arrangement import Arrangements
 from ..core.errors import IbdError
 from ..designs.components import scheme_if_small
@@ -111,7 +112,9 @@ def treatment_means(result: Any, ax: Axes) -> None:
         rasterized=len(table) > MOST_VECTOR_POINTS / 5,
     )
     level = percent(getattr(result, "level", 0.95))
-    legend_below(ax, [adjusted, raw], [f"adjusted, with {level} interval", "raw"])
+    combined = isinstance(result, Recovery) or getattr(result, "_combined", False)
+    kind = "combined" if combined else "adjusted"
+    legend_below(ax, [adjusted, raw], [f"{kind}, with {level} interval", "raw"])
     ax.set(xlabel=plain(model.name), ylabel=plain(model.layout.treatment.name))
     ax.set_title("Treatment means", loc="left")
 

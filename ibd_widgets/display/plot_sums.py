@@ -81,7 +81,7 @@ def _blocks(result: Classification) -> Share:
     fitted, within = result._fitted, result._within
     sources = [
         fitted.model.source(term.name, part.df, part.sum_of_squares(fitted.totals))
-        for term, part in zip(fitted.terms, fitted.sequential_parts, strict=True)
+        for term, part in zip(fitted.terms, fitted.split.sequential, strict=True)
     ]
     parts = _parts([(source.name, source.ss, source.df) for source in sources])
     parts += (Share(WITHIN_CLASSES, within.ss, within.df, BLUE),)

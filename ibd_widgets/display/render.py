@@ -1,7 +1,7 @@
 """A result or a table as HTML and as plain text."""
 
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -18,13 +18,23 @@ def notes_html(notes: Iterable[str]) -> str:
     return "".join(f'<p class="ibd-note">{escape(note)}</p>' for note in notes)
 
 
+def finding_html(finding: str, cautions: Iterable[str]) -> str:
+    """The finding, with whatever limits it directly below."""
+    limits = "".join(f'<p class="ibd-caution"><b>Caution.</b> {escape(c)}</p>' for c in cautions)
+    return f'<p class="ibd-finding" role="status">{escape(finding)}</p>{limits}'
+
+
+def not_yet_said(notes: Iterable[str], cautions: Sequence[str]) -> list[str]:
+    return [note for note in notes if not any(note in caution for caution in cautions)]
+
+
 def as_html(result: Any) -> str:
     if isinstance(result, pd.DataFrame):
         return table_html(printed_cells(result))
     summary = summarize(result)
     tables = (captioned(name, as_html(table)) for name, table in summary.tables.items())
-    finding = f'<p class="ibd-finding">{escape(summary.finding)}</p>'
-    return f"<div>{finding}{''.join(tables)}{notes_html(summary.notes)}</div>"
+    notes = notes_html(not_yet_said(summary.notes, result.cautions))
+    return f"<div>{finding_html(summary.finding, result.cautions)}{''.join(tables)}{notes}</div>"
 
 
 def as_text(result: Any) -> str:
@@ -32,5 +42,10 @@ def as_text(result: Any) -> str:
         return table_text(printed_cells(result))
     summary = summarize(result)
     tables = (f"{name}\n{as_text(table)}" for name, table in summary.tables.items())
-    notes = (textwrap.fill(note, 96) for note in summary.notes)
-    return "\n\n".join([textwrap.fill(summary.finding, 96), *tables, *notes])
+    opening = [summary.finding, *(f"Caution. {caution}" for caution in result.cautions)]
+    notes = not_yet_said(summary.notes, result.cautions)
+    return "\n\n".join([*map(_wrapped, opening), *tables, *map(_wrapped, notes)])
+
+
+def _wrapped(sentence: str) -> str:
+    return textwrap.fill(sentence, 96)

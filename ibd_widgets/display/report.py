@@ -10,7 +10,7 @@ from itertools import count
 from typing import TYPE_CHECKING
 
 from .._version import __version__
-from .render import notes_html
+from .render import finding_html, notes_html
 from .tables import escape
 
 if TYPE_CHECKING:
@@ -49,7 +49,7 @@ def write_report(
         figures = [panel.svg(Canvas(str(next(salts))), page.finding) for panel in page.figures]
         code = f'<pre class="ibd-code">{html.escape(page.script.source(), quote=False)}</pre>'
         sections += [
-            f'<p class="ibd-finding">{escape(page.finding)}</p>',
+            finding_html(page.finding, page.cautions),
             page.html(figures, lambda frame: None if len(frame) <= _MOST_ROWS else 0),
             f"<details><summary>Code</summary>{code}</details>",
         ]

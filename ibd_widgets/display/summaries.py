@@ -65,7 +65,7 @@ def plan_table(design: Design) -> pd.DataFrame:
 
 @summarize.register
 def _design(design: Design) -> Summary:
-    return Summary(findings.design_finding(design), {"Plan": plan_table(design)})
+    return Summary(findings.design_finding(design), {"Plan": plan_table(design)}, design.notes)
 
 
 @summarize.register
@@ -93,7 +93,7 @@ def _fit(fit: Fit) -> Summary:
 
 @summarize.register
 def _correlation(result: CorrelationEffects) -> Summary:
-    finding = f"After blocks and treatments, {findings.tests_clause(result.test)}."
+    finding = f"After blocks and treatments, {findings.tests_clause(result.test['p'])}."
     tables = {"Test": result.test, "Gain of the first from the second": result.table}
     return Summary(finding, tables, result.notes)
 
@@ -101,19 +101,21 @@ def _correlation(result: CorrelationEffects) -> Summary:
 @summarize.register
 def _partition(result: Partition) -> Summary:
     parts = counted(len(result.table), "component")
-    finding = f"The treatment sum of squares has {parts}; {findings.tests_clause(result.table)}."
+    finding = f"The treatment sum of squares has {parts}; {findings.quoted_clause(result._quoted)}."
     return Summary(finding, {"Treatments by component": result.table}, result.notes)
 
 
 @summarize.register
 def _factorial(result: Factorial) -> Summary:
-    finding = f"Among the treatment factors, {findings.tests_clause(result.table)}."
+    finding = f"Among the treatment factors, {findings.quoted_clause(result._quoted)}."
     return Summary(finding, {"Treatments by factor": result.table}, result.notes)
 
 
 @summarize.register
 def _contrasts(result: Contrasts) -> Summary:
-    finding = f"After allowing for blocks, {findings.tests_clause(result.table)}."
+    basis = f"After allowing for {findings.allowed_for(result.fit)}"
+    basis += " and using block totals" * result._combined
+    finding = f"{basis}, {findings.tests_clause(result.table['p'])}."
     caption = f"Contrasts, with {percent(result.level)} intervals"
     return Summary(finding, {caption: result.table}, result.notes)
 
@@ -151,10 +153,15 @@ def _arrangements(result: Arrangements) -> Summary:
     return Summary(findings.arrangements_finding(result), {"Events": result.events})
 
 
+def means_caption(result: Comparisons) -> str:
+    kind = "Combined" if result._combined else "Adjusted"
+    return f"{kind} and raw means, with {percent(result.level)} intervals"
+
+
 @summarize.register
 def _comparisons(result: Comparisons) -> Summary:
     tables = {
-        f"Adjusted and raw means, with {percent(result.level)} intervals": result.means,
+        means_caption(result): result.means,
         "Differences, first less second": result.table,
     }
     return Summary(findings.comparisons_finding(result), tables, result.notes)

@@ -130,6 +130,6 @@ class ClassificationView(View):
         samples = 9999 if self._study.block_factor.width <= 300 else 999
         term = controls.chosen(self._term)
         test = page.script.call("test", permutation_test, classes, term, samples=samples)
-        page.finding = test.finding
+        page.finding, page.cautions = test.finding, list(test.cautions)
         page.figure(test)
         page.table("Permutation test", test, "table")

@@ -11,6 +11,7 @@ from ..analysis.recovery import MAX_TESTED_TREATMENTS, recover
 from ..core.errors import TooLarge
 from ..display.findings import METHOD_NAMES, means_finding
 from ..display.page import Page
+from ..display.summaries import means_caption
 from . import controls
 from .view import View
 
@@ -54,12 +55,13 @@ class MeansView(View):
         except TooLarge as refusal:
             page.conclude(source, means_finding(source))
             page.figure(source, "means")
-            page.table("Means, with 95% intervals", source, "means")
+            kind = "Combined" if self._combined.value else "Adjusted"
+            page.table(f"{kind} means, with 95% intervals", source, "means")
             page.note([str(refusal)])
             return page
         page.conclude(result)
         page.figure(result)
-        page.table("Adjusted and raw means, with 95% intervals", result, "means")
+        page.table(means_caption(result), result, "means")
         page.table("Differences, first less second", result, "table")
         page.note(source.notes)
         return page

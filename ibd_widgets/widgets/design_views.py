@@ -44,7 +44,7 @@ class DesignView(View):
         controls.offer(self._factor, controls.named(blocks))
         controls.show(self._factor, len(blocks) > 1)
         controls.show(self._algebra, scheme_if_small(design._layout))
-        self._has_pairs = design.v**2 <= 2 * MAX_LISTED_ROWS and not design.is_balanced
+        self._has_pairs = design.v**2 <= 2 * MAX_LISTED_ROWS and not design._layout.treats_all_alike
         controls.show(self._off, self._has_pairs)
 
     def _compose(self) -> Page:

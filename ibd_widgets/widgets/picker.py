@@ -35,6 +35,7 @@ class DesignPicker(View):
     """
 
     _title = "Pick a design"
+    _needs_fit = False
     _uses_responses = False
 
     def __init__(self, treatments: Any = 7, block_size: int = 3, blocks: int = 14) -> None:
@@ -130,6 +131,7 @@ class DesignPicker(View):
         page.conclude(
             page.script.know(book.design, "book.design"), f"{design.description}. {found.finding}"
         )
+        page.cautions = list(book.cautions)
         page.note(
             [f"It takes {design.plots:,} plots and leaves {design.residual_df:,} df for error."]
         )

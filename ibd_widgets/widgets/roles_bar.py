@@ -85,8 +85,8 @@ class RolesBar(Panel):
                 )
             self._offer_lists(columns)
         controls.show(self._simulation, source.design is not None)
-        doubts = study.fit._reading_notes if study.has_fit else ()
-        story = filter(None, [source.story, self._extra_roles(), *source.notes, *doubts])
+        left_out = study.fit._reading_notes if study.has_fit else ()
+        story = filter(None, [source.story, self._extra_roles(), *source.notes, *left_out])
         self._story.value = notes_html(story)
         self._message.value = problem_html(study.problem)
 

@@ -9,6 +9,7 @@ import traitlets as t
 
 from ..display.figures import Canvas
 from ..display.page import Page
+from ..display.render import finding_html
 from ..display.tables import escape
 from . import controls
 from .downloads import Downloads
@@ -106,12 +107,14 @@ class View(Panel):
             self._message.value = problem_html(sentence_for(error))
         else:
             self._page = page
-            self._message.value = f'<p class="ibd-finding" role="status">{escape(page.finding)}</p>'
+            self._message.value = finding_html(page.finding, page.cautions)
 
     def _current_page(self) -> Page:
         with self._writing_back():
             self._offer()
         page = self._compose()
+        if self._needs_fit:
+            page.caution(self._study.fit._doubts)
         if self._uses_responses and self._study.source.design is not None:
             page.finding = f"Simulated responses: {page.finding}"
         return page
