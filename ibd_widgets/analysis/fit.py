@@ -148,9 +148,10 @@ class Fit(Result):
         model, notes = self._model, error_notes(self._model)
         if not self.design.is_connected:
             sets = counted(model.layout.component_codes.max() + 1, "set")
+            means = "not all" if self._estimates.estimator.estimable.any() else "none of"
             notes.append(
                 f"The design is disconnected: its treatments fall into {sets} that can only be "
-                "compared within themselves, so the adjusted means are not estimable."
+                f"compared within themselves, so {means} the adjusted means can be estimated."
             )
         elif not self._estimates.estimator.estimable.all():
             notes.append(

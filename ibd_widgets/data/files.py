@@ -52,7 +52,7 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
     except (UnicodeError, LookupError):
         raise IbdError(f"The file is not {chosen} text; give its encoding, or none.") from None
     if "\0" in text or text.startswith("%PDF"):
-        raise IbdError("The file is neither text nor an xlsx workbook; save it as CSV or xlsx.")
+        raise IbdError("The file is neither text nor a workbook; save it as CSV or xlsx.")
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 

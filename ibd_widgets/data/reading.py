@@ -36,7 +36,7 @@ def read_table(
     replace: Mapping[str, Any] | None = None,
     fill_down: bool = True,
 ) -> pd.DataFrame:
-    """Read CSV, TSV, aligned text or xlsx, from a path or from bytes.
+    """Read CSV, TSV, aligned text, xlsx, xls or ods, from a path or from bytes.
 
     The index holds the file's row numbers. Whatever was assumed, skipped or dropped is given as
     one warning, and kept in `attrs["notes"]`. The keywords settle what the file leaves open:
