@@ -7,12 +7,17 @@ import pandas as pd
 
 from ..core.errors import IbdError
 from ..core.factor import Factor, encode
-from ..core.phrases import counted, rows_named
+from ..core.lookalikes import lookalike_numbers, lookalike_texts
+from ..core.phrases import counted, quoted, rows_named
 from ..designs.layout import Layout
 
 
 def cautions(data: pd.DataFrame, layout: Layout, response: Any) -> list[str]:
-    found = (_unnamed_replicate(data, layout, response), _duplicates(data, layout))
+    found = (
+        _unnamed_replicate(data, layout, response),
+        _duplicates(data, layout),
+        *map(_lookalikes, layout.columns.values()),
+    )
     return [sentence for sentence in found if sentence]
 
 
@@ -47,6 +52,23 @@ def _unnamed_replicate(data: pd.DataFrame, layout: Layout, response: Any) -> str
                     f"repeat in it, so different blocks may have been merged; if so, choose "
                     f"'{name}' as the replicate."
                 )
+    return None
+
+
+def _lookalikes(factor: Factor) -> str | None:
+    levels, alike = factor.levels, list[Any]()
+    if levels.dtype.kind == "f":
+        alike = lookalike_numbers(levels.to_numpy(), 1e-7)
+    elif levels.dtype.kind not in "iubmM":
+        alike = lookalike_texts(map(str, levels.tolist()))
+    # Labels such as A and a, each used as fully as the rest, are meant to differ.
+    usual = np.median(factor.counts)
+    for group in alike:
+        if min(factor.counts[factor.position(label)] for label in group) < usual:
+            return (
+                f"Column '{factor.name}' holds {quoted(group)}, which look alike but count as "
+                "different levels; if they are the same, spell them the same."
+            )
     return None
 
 

@@ -11,8 +11,16 @@ import pandas as pd
 
 from ..core.columns import as_names
 from ..core.errors import IbdError
+from ..core.lookalikes import lookalike_numbers, skeleton
 from ..core.phrases import quoted, rows_named
-from .numerals import MISSING_MARKS, STORED_NUMBER, THOUSANDS, any_number, proven_marks
+from .numerals import (
+    MISSING_MARKS,
+    SPREADSHEET_ERROR,
+    STORED_NUMBER,
+    THOUSANDS,
+    any_number,
+    proven_marks,
+)
 from .roles import guess_roles
 
 _GUESSING_ROWS = 20_000
@@ -27,6 +35,7 @@ class _Cells:
         self.texts: list[str] = list(distinct)
         self.entries = [text for text in self.texts if text not in MISSING_MARKS]
         self.words = [text for text in self.entries if any_number(text) is None]
+        self.errors = [text for text in self.words if SPREADSHEET_ERROR.fullmatch(text)]
 
     def holding(self, texts: Collection[str]) -> pd.Index:
         wanted = set(texts)
@@ -45,7 +54,27 @@ class _Cells:
         return [text if value is None else int(value) if whole else value for text, value in pairs]
 
     def labels(self) -> pd.Series:
-        return self.spread([text.removesuffix(STORED_NUMBER) or np.nan for text in self.texts])
+        texts = ("" if text in self.errors else text for text in self.texts)
+        return self.spread([text.removesuffix(STORED_NUMBER) or np.nan for text in texts])
+
+    def merge_roundings(self, notes: list[str]) -> None:
+        """Numbers that differ only in their last bits take the shortest of their spellings."""
+        values = {} if self.words else {text: any_number(text) for text in self.entries}
+        groups = lookalike_numbers(np.array(list(values.values()), float), 1e-14)
+        if not groups:
+            return
+        spelled = {value: text for text, value in values.items()}
+        shortest: dict[str, str] = {}
+        for group in groups:
+            kept, *others = sorted((spelled[value] for value in group), key=len)
+            shortest |= dict.fromkeys(others, kept)
+        long, kept = next(iter(shortest.items()))
+        notes.append(
+            f"Read numbers in '{self.name}' that differ only by rounding as equal, such as {long} "
+            f"and {kept} ({rows_named(self.holding(shortest))})."
+        )
+        self.texts = [shortest.get(text, text) for text in self.texts]
+        self.entries = [text for text in self.entries if text not in shortest]
 
 
 def typed(
@@ -57,6 +86,9 @@ def typed(
     layout = {
         name for role in ("treatment", "block", "replicate") for name in as_names(roles.get(role))
     }
+    for cells in columns:
+        if cells.name not in (roles["response"], *labels):
+            cells.merge_roundings(notes)
     numeric = [
         c
         for c in columns
@@ -132,9 +164,14 @@ def _as_numbers(cells: _Cells, decimal: str, notes: list[str]) -> pd.Series:
 
 def _label_notes(cells: _Cells, is_label: bool) -> list[str]:
     notes, spellings = [], defaultdict(list)
+    if cells.errors:
+        notes.append(
+            f"Read the spreadsheet error {quoted(cells.errors)} in '{cells.name}' as an empty cell "
+            f"({rows_named(cells.holding(cells.errors))}); correct it, or use replace."
+        )
     for text in cells.entries:
         value = None if cells.words else any_number(text)
-        spellings[text.casefold().replace(" ", "") if value is None else value].append(text)
+        spellings[skeleton(text) if value is None else value].append(text)
     for alike in [texts for texts in spellings.values() if len(texts) > 1][:5]:
         places = " and ".join(f"'{text}' (row {cells.holding([text])[0]})" for text in alike)
         notes.append(f"'{cells.name}' keeps {places} apart; if they are the same, use replace.")

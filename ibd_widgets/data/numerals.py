@@ -9,6 +9,10 @@ MISSING_MARKS = frozenset(
     {"", ".", "..", "*", "?", "NA", "na", "N/A", "n/a", "N.A.", "n.a.", "NaN", "nan", "#N/A"}
     | {"NULL", "null", "-", "--", "---", "–", "—", "−"}
 )
+SPREADSHEET_ERROR = re.compile(
+    r"#(REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|BEZUG!|WERT!|¡REF!|¡VALOR!|VALEUR!)"
+    r"|Err:5\d\d|#{4,}"
+)
 # Follows a workbook's own number where its spelling alone would be ambiguous.
 STORED_NUMBER = "\u2063"
 

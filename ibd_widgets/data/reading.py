@@ -17,7 +17,8 @@ from .column_types import typed
 from .files import content_of, decode
 from .long_form import filled_down, from_header, named_columns, without_blank_rows
 from .text_grid import text_grid
-from .textbook import from_matrix, from_square, is_square, matrix_layout
+from .textbook import from_matrix, from_square, is_square
+from .wide_form import matrix_layout
 from .workbooks import is_workbook, workbook_grid
 
 LAYOUTS = ("auto", "long", "matrix", "matrix_transposed", "square")
@@ -53,7 +54,7 @@ def read_table(
     if is_workbook(content):
         grid = workbook_grid(content, sheet, notes)
     elif text := decode(content, encoding, notes).rstrip():
-        grid = text_grid(text, separator)
+        grid = text_grid(text, separator, notes)
     else:
         raise IbdError("The file is empty.")
     grid = without_blank_rows(_replaced(grid, replace, notes), notes)
@@ -85,7 +86,7 @@ def _one_row_for_each_plot(
         return from_square(grid, notes)
     grid = from_header(grid, header_row, notes)
     if layout == "auto":
-        layout = matrix_layout(grid) or "long"
+        layout = matrix_layout(grid, notes) or "long"
     if layout != "long":
         return from_matrix(grid, layout == "matrix_transposed", notes)
     body = named_columns(grid, notes, sure=header_row is not None)

@@ -53,8 +53,14 @@ def guess_roles(data: pd.DataFrame) -> dict[str, Any]:
     return {**roles, "shared": shared}
 
 
-def names_a_block(name: str) -> bool:
-    return _best_name(pd.DataFrame({name: [0, 0]}), "block", ()) is not None
+def kind_named(name: str) -> str | None:
+    """The role that a heading suggests, if any."""
+    table = pd.DataFrame({name: [0, 0]})
+    return next((kind for kind in _WORDS if _best_name(table, kind, ()) is not None), None)
+
+
+def names_an_identifier(name: str) -> bool:
+    return kind_named(name) == "identifier" or name.casefold() in ("no", "nr", "obs", "row", "#")
 
 
 def _best_name(data: pd.DataFrame, kind: str, taken: Collection[Any]) -> Any:

@@ -11,7 +11,11 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
+from ..core.arrays import Array
 from ..core.errors import IbdError, TooLarge
+from ..core.phrases import rows_named
+from .numerals import any_number
+from .roles import names_an_identifier
 
 MAX_CELLS = 50_000_000
 SPACES = " "
@@ -22,15 +26,17 @@ FORMULA_START = re.compile(r"'*[=+\-@]")
 _SEPARATORS = ("\t", ";", "|", ",")
 _WORDS = (re.compile(r"\S+(?: \S+)*"), re.compile(r'"[^"]*"|\S+'))
 _SAMPLE_LINES = 200
+_ESCAPED_SPACE = re.compile(r"_x000[9ADad]_")  # how Excel stores a pasted line end or tab
+_WIDE_NUMBER = re.compile(r"[-－]?[0-9０-９]+([.．][0-9０-９]+)?")
 
 
-def text_grid(text: str, separator: str | None) -> pd.DataFrame:
+def text_grid(text: str, separator: str | None, notes: list[str]) -> pd.DataFrame:
     if declared := re.match(r'"?sep=(.)"?\n', text):
         separator, text = separator or declared[1], text[declared.end() - 1 :]
     separator = separator or _separator(text)
     if not isinstance(separator, str) or len(separator) != 1 or separator in '"\n':
         raise IbdError("The separator must be one character, or a space for aligned text.")
-    return _aligned(text) if separator == SPACES else _delimited(text, separator)
+    return _aligned(text) if separator == SPACES else _delimited(text, separator, notes)
 
 
 def _agreement(counts: list[int]) -> int:
@@ -58,7 +64,7 @@ def _close_up(line: str) -> str:
     return line.replace(" = ", "=")
 
 
-def _delimited(text: str, separator: str) -> pd.DataFrame:
+def _delimited(text: str, separator: str, notes: list[str]) -> pd.DataFrame:
     width = max(line.count(separator) for line in io.StringIO(text)) + 1
     require_cells(text.count("\n") + 1, width)
     try:
@@ -77,7 +83,43 @@ def _delimited(text: str, separator: str) -> pd.DataFrame:
         place = re.search(r"row (\d+)", str(error))
         where = f" in row {int(place[1]) + 1}" if place else ""
         raise IbdError(f"A quotation mark{where} is not closed; close it or remove it.") from None
+    ends_blank = grid.iloc[:, -1].to_numpy() == ""
+    if ends_blank.any():  # pandas does not tell a short row from one that ends in an empty cell
+        lines = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+        _mend_short_rows(grid, np.array([len(row) for row in lines]), notes, separator)
     return tidy(grid, unescape=True)
+
+
+def _mend_short_rows(grid: pd.DataFrame, counts: Array, notes: list[str], separator: str) -> None:
+    """Make room for R's row names, and point out any other row that lacks a cell."""
+    if len(counts) != len(grid) or not (counts > 1).any():
+        return
+    usual = max(Counter(counts[counts > 1]).items(), key=lambda entry: entry[::-1])[0]
+    full = np.flatnonzero(counts == usual)
+    header, body = grid.iloc[full[0] - 1, : usual - 1].tolist(), grid.iloc[full, :usual].to_numpy()
+    lacks_one = full[0] > 0 and counts[full[0] - 1] == usual - 1
+    if lacks_one and _has_row_names(header, body, separator, alone=full[0] == 1):
+        grid.iloc[full[0] - 1, :usual] = ["", *header]
+    filled = (grid.to_numpy() != "").sum(axis=1)
+    short = np.flatnonzero((counts < usual) & (filled > 1) & (np.arange(len(grid)) > full[0]))
+    if len(short):
+        notes.append(
+            f"Found fewer than {usual} cells in {rows_named(short + 1)}, and read the last as "
+            "missing; if an earlier one was left out, the rest are in the wrong columns."
+        )
+
+
+def _has_row_names(header: list[str], body: Array, separator: str, alone: bool) -> bool:
+    """R's write.table starts each row with a name of its own, and gives that column no heading."""
+    names = [name.strip('"') for name in body[:, 0]]
+    if not all(header) or len(set(names)) < len(names) or not any(body[:, -1]):
+        return False
+    split_numbers = separator == "," and all(cell.isdigit() for cell in body[:, -1])
+    if split_numbers and names_an_identifier(header[0]):  # plot numbers, and decimal commas
+        return False
+    if all(name.isdigit() for name in names):
+        return True
+    return alone and any(any_number(cell) is not None for cell in body[0, 1:])
 
 
 def _aligned(text: str) -> pd.DataFrame:
@@ -88,14 +130,19 @@ def _aligned(text: str) -> pd.DataFrame:
     full = [i for i, row in enumerate(rows) if len(row) == width[0][0]]
     if not full:
         return tidy(_padded(rows), unescape=True)
+    if full[0] and len(header := rows[full[0] - 1]) == width[0][0] - 1:
+        body = np.array([rows[i] for i in full], dtype=object)
+        if _has_row_names(header, body, SPACES, alone=full[0] == 1 and header[0][0] == '"'):
+            header.insert(0, "")
+            full.insert(0, full[0] - 1)
     # A title stays in one cell, however many words it has.
     start = next(i for i in range(full[0] + 1) if all(map(bool, rows[i : full[0] + 1])))
     wide_header = full[0] > start and len(splits[0][full[0] - 1]) >= width[0][0]
     start = full[0] - wide_header
-    body = rows[start:]
-    if any(len(row) not in (0, width[0][0]) for row in body):
-        body = _by_position(lines[start:], start, full[-1] - start)
-    cells = [[line] for line in lines[:start]] + [[c.strip('"') for c in row] for row in body]
+    table = rows[start:]
+    if any(len(row) not in (0, width[0][0]) for row in table):
+        table = _by_position(lines[start:], start, full[-1] - start)
+    cells = [[line] for line in lines[:start]] + [[c.strip('"') for c in row] for row in table]
     return tidy(_padded(cells), unescape=True)
 
 
@@ -131,7 +178,10 @@ def tidy(grid: pd.DataFrame, unescape: bool = False) -> pd.DataFrame:
     """Text cells without stray spaces, less the blank columns."""
 
     def clean(cell: object) -> str:
-        text = " ".join(cell.replace("\u200b", "").split()) if isinstance(cell, str) else ""
+        text = cell.replace("\u200b", "") if isinstance(cell, str) else ""
+        text = " ".join((_ESCAPED_SPACE.sub(" ", text) if "_x" in text else text).split())
+        if not text.isascii() and _WIDE_NUMBER.fullmatch(text):
+            text = unicodedata.normalize("NFKC", text)
         escaped = unescape and text.startswith("'") and FORMULA_START.match(text)
         return unicodedata.normalize("NFC", text[1:] if escaped else text)
 

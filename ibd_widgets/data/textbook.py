@@ -10,11 +10,9 @@ import pandas as pd
 from ..core.errors import IbdError
 from .long_form import MARGIN
 from .numerals import MISSING_MARKS, any_number
-from .roles import names_a_block
 
 _PLOT = re.compile(r"(.+?) ?= ?([^=]*)")
 _TWO_ALPHABETS = re.compile(r"([A-Z]) ?([α-ωϵ])")
-_MOST_CELLS = 1_000_000
 
 
 def _plot_cells(grid: pd.DataFrame) -> pd.DataFrame:
@@ -68,36 +66,32 @@ def _table(records: list[tuple], names: list[str]) -> pd.DataFrame:
     return pd.DataFrame([r[1:] for r in records], [r[0] for r in records], names, dtype=object)
 
 
-def _margins(grid: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+def margins(grid: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    """Which rows, and which columns, hold totals or means."""
+
     def is_margin(cell: str) -> bool:
         return bool(MARGIN.fullmatch(cell))
 
     return grid.iloc[1:, 0].map(is_margin), grid.iloc[0, 1:].map(is_margin)
 
 
-def matrix_layout(grid: pd.DataFrame) -> str | None:
-    """Numbers under a run of like labels, with gaps or with margins, are a matrix."""
-    if grid.size > _MOST_CELLS or grid.shape[1] < 3 or not grid.iloc[1:, 0].is_unique:
-        return None
-    rows, columns = _margins(grid)
-    cells, heads = grid.iloc[1:, 1:].loc[~rows, ~columns], grid.iloc[0, 1:][~columns]
-    gaps = cells.isin(MISSING_MARKS).to_numpy()
-    if not cells.size or any(any_number(cell) is None for cell in cells.to_numpy()[~gaps]):
-        return None
-    stems = {re.sub(r"\d+|\b[IVX]+$|\b[A-Z]$", "", head) for head in heads}
-    gappy = gaps.any(axis=0).mean() >= 0.5
-    if (len(stems) == 1 and (gappy or rows.any() or columns.any())) or (
-        rows.any() and columns.any()
-    ):
-        return "matrix_transposed" if names_a_block(grid.iloc[0, 0]) else "matrix"
-    return None
+def descriptions(cells: pd.DataFrame) -> pd.Index:
+    """The columns that hold only words, such as each taster's sex."""
+
+    def is_word(cell: str) -> bool:
+        return any_number(cell) is None
+
+    only_words = cells.map(is_word).all() & ~cells.isin(MISSING_MARKS).all()
+    return cells.columns[only_words]
 
 
 def from_matrix(grid: pd.DataFrame, transposed: bool, notes: list[str]) -> pd.DataFrame:
     """Treatments down and blocks across, or the other way round if transposed."""
-    rows, columns = _margins(grid)
+    rows, columns = margins(grid)
     cells = grid.iloc[1:, 1:].loc[~rows, ~columns]
-    down, across = grid.iloc[1:, 0][~rows], grid.iloc[0, 1:][~columns]
+    described = cells[descriptions(cells)]
+    cells = cells.drop(columns=described.columns)
+    down, across = grid.iloc[1:, 0][~rows], grid.iloc[0][cells.columns]
     if (down == "").any() or (across == "").any() or not across.is_unique or not down.is_unique:
         raise IbdError("Each row and column of a matrix needs a label of its own.")
     records = [
@@ -109,11 +103,16 @@ def from_matrix(grid: pd.DataFrame, transposed: bool, notes: list[str]) -> pd.Da
     corner = grid.iloc[0, 0]
     name = corner if corner and corner not in (*kinds, "response") else kinds[1]
     table = _table(records, [kinds[0], name, "response"])
+    for place, column in described.items():
+        heading = grid.iloc[0][place]
+        heading = heading if heading and heading not in table else f"{heading} column".strip()
+        table[heading] = column.loc[table.index].to_numpy()
     table.attrs["roles"] = {kinds[0]: kinds[0], kinds[1]: name, "response": "response"}
     other = "matrix" if transposed else "matrix_transposed"
     notes.append(
         f"Read a matrix with {kinds[1]}s down and {kinds[0]}s across, whose blanks and dashes are "
-        f"not plots; if it is the other way round, set the layout to {other}."
+        f'not plots; give layout="{other}" if it is the other way round, or layout="long" to '
+        "keep the rows as they are."
     )
     if rows.any() or columns.any():
         where = [f"row {row}" for row in rows.index[rows]]
