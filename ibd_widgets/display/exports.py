@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
-import unicodedata
+import warnings
 from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
@@ -16,29 +16,17 @@ import pandas as pd
 
 from ..core.checks import instance_of
 from ..core.columns import from_other_library
-from ..core.errors import IbdError
-from ..core.phrases import listed
+from ..core.errors import IbdError, IbdWarning
+from ..core.phrases import listed, quoted
 from ..core.result import Result
 from ..data.numerals import read_number
 from ..data.text_grid import FORMULA_START
 from ..designs.design import Design
+from .latex import as_latex, beyond_pdflatex
 from .report import Report
 from .tables import Cells, cells_of
 
 FIGURE_FORMATS = ("png", "svg", "pdf")
-
-_LATEX = {
-    **{letter: f"\\{letter}" for letter in "&%$#_{}"},
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
-    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"},
-    **{"×": r"$\times$", "−": "$-$", "≤": r"$\leq$", "²": "$^2$", "′": "$'$"},
-    **{"■": r"$\bullet$", "□": r"$\circ$", "\n": " "},
-}
-# Unicode spells lambda without its b, and LaTeX has no omicron or final sigma of these names.
-_GREEK = {
-    letter: unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
-    for letter in "αβγδεζηθικλμνξπρστυφχψω"
-}
 
 
 def _has_labels(frame: pd.DataFrame) -> bool:
@@ -102,13 +90,18 @@ def _markdown(frame: pd.DataFrame) -> bytes:
 
 
 def _latex(frame: pd.DataFrame) -> bytes:
-    table = str.maketrans(_LATEX | {letter: f"$\\{name}$" for letter, name in _GREEK.items()})
-    cells, rows = _printed(frame, lambda text: text.translate(table))
+    cells, rows = _printed(frame, as_latex)
     header, *body = (" & ".join(row) + r" \\" for row in rows)
     opening = r"\begin{tabular}{" + "".join("l" if left else "r" for left in cells.left) + "}"
-    return "\n".join(
-        [opening, r"\hline", header, r"\hline", *body, r"\hline", r"\end{tabular}", ""]
-    ).encode()
+    lines = [opening, r"\hline", header, r"\hline", *body, r"\hline", r"\end{tabular}", ""]
+    source = "\n".join(lines)
+    if beyond := beyond_pdflatex(source):
+        message = (
+            f"pdfLaTeX cannot set {quoted(beyond)} by default; compile the table with XeLaTeX or "
+            "LuaLaTeX, and a font that has them."
+        )
+        warnings.warn(message, IbdWarning, stacklevel=2)
+    return source.encode()
 
 
 TABLE_FORMATS = {"csv": _csv, "xlsx": _xlsx, "md": _markdown, "tex": _latex}

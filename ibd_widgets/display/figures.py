@@ -16,6 +16,10 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, to_rgb
 from matplotlib.figure import Figure
 
+from ..core.errors import IbdWarning
+from ..core.phrases import quoted
+from .fonts import add_fallback_fonts
+
 # Okabe and Ito's colours, which stay distinct under the common kinds of colour blindness.
 BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
 SKY, PURPLE, YELLOW, GREY = "#56b4e9", "#cc79a7", "#f0e442", "#999999"
@@ -54,7 +58,7 @@ _DRAWING = threading.RLock()
 @contextmanager
 def house_style(salt: str = "ibd") -> Iterator[None]:
     with _DRAWING, mpl.rc_context({**_RC, "svg.hashsalt": salt}), warnings.catch_warnings():
-        # In SVG the browser supplies the glyphs that Matplotlib's font lacks.
+        # In SVG the browser supplies missing glyphs; `figure_bytes` warns for other formats.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         yield
 
@@ -85,6 +89,13 @@ def without_axes(ax: Axes, title: str) -> None:
 
 def figure_bytes(ax: Axes, kind: str, **options: Any) -> bytes:
     stream = io.BytesIO()
+    boxes = add_fallback_fonts(ax.figure)
+    if boxes and kind != "svg":
+        message = (
+            f"No installed font has {quoted(boxes)}, so the {kind.upper()} shows boxes; install a "
+            "font such as Noto Sans CJK, or save the figure as SVG."
+        )
+        warnings.warn(message, IbdWarning, stacklevel=2)
     with house_style():
         ax.figure.savefig(stream, format=kind, dpi=options.pop("dpi", 130), **options)  # type: ignore[union-attr]
     return stream.getvalue()

@@ -28,7 +28,8 @@ from . import plot_charts as charts
 from . import plot_grids as grids
 from . import plot_residuals
 from . import plot_sums as sums
-from .figures import house_style, new_axes
+from .figures import NotebookAxes, house_style, new_axes
+from .fonts import add_fallback_fonts
 
 PICTURES: dict[type, dict[str, Callable[[Any, Axes], None]]] = {
     Design: {
@@ -69,4 +70,6 @@ def plot(result: Any, kind: str | None, ax: Axes | None) -> Axes:
         ax = new_axes() if ax is None else ax
         instance_of(ax, Axes, "Matplotlib axes")
         pictures[kind](result, ax)
+    if not isinstance(ax, NotebookAxes):  # the user will save this figure without us
+        add_fallback_fonts(ax)
     return ax

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import base64
 import re
+import warnings
 from typing import Any
 
 import ipywidgets as w
 
-from ..core.errors import TooLarge
+from ..core.errors import IbdWarning, TooLarge
 from ..display.exports import FIGURE_FORMATS, TABLE_FORMATS, as_bytes
 from ..display.page import Page, TablePanel
+from ..display.render import notes_html
 from ..display.tables import escape
 from . import controls
 
@@ -20,10 +22,13 @@ _NAMES = {"xlsx": "Excel", "md": "Markdown", "tex": "LaTeX"}
 
 def link(thing: Any, stem: str, extension: str, label: str = "") -> str:
     name = re.sub(r"\W+", "_", stem.lower()).strip("_")[:60] + f".{extension}"
-    content = base64.b64encode(as_bytes(thing, extension)).decode()
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", IbdWarning)
+        content = base64.b64encode(as_bytes(thing, extension)).decode()
+    notes = notes_html(str(each.message) for each in caught if each.category is IbdWarning)
     return (
         f'<a class="ibd-download" download="{name}" '
-        f'href="data:application/octet-stream;base64,{content}">{escape(label or name)}</a>'
+        f'href="data:application/octet-stream;base64,{content}">{escape(label or name)}</a>{notes}'
     )
 
 

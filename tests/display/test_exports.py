@@ -1,12 +1,17 @@
 import re
+import warnings
+from pathlib import Path
 
+import matplotlib
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 from openpyxl import load_workbook
 from results import AWKWARD, awkward_table
-from support import fitted
+from support import filled, fitted
 
 import ibd_widgets as ibd
+from ibd_widgets.display import fonts
 
 FIT = fitted(awkward_table(), response="<i>$x^$")
 
@@ -70,3 +75,38 @@ def test_the_report_stands_alone_and_its_code_runs(tmp_path, monkeypatch):
     for code in re.findall('<pre class="ibd-code">(.*?)</pre>', page, re.DOTALL):
         exec(html.unescape(code), {"data": awkward_table()})
     assert len(shown) == page.count('class="ibd-panel"') + page.count("<svg")
+
+
+def labelled(*names):
+    return fitted(filled([names] * 2))
+
+
+def test_latex_spells_out_symbols_and_names_what_it_cannot_set(tmp_path):
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        source = saved(
+            labelled("ΔN ≥ 5", "CO₂", "µg/m³", "Ｚn é").means, tmp_path / "a.tex"
+        ).decode()
+    for label in (
+        r"$\Delta$N $\geq$ 5",
+        r"CO\textsubscript{2}",
+        r"$\mu$g/m\textsuperscript{3}",
+        "Zn é",
+    ):
+        assert f"\n{label} & " in source
+    with pytest.warns(ibd.IbdWarning, match="cannot set '小' and '麦'"):
+        assert "小麦" in saved(labelled("小麦", "oat").means, tmp_path / "b.tex").decode()
+
+
+def test_a_character_is_drawn_with_an_installed_font_or_else_named(tmp_path, monkeypatch):
+    # Matplotlib ships STIX, which has circled letters; its usual font has none.
+    stix = str(Path(matplotlib.get_data_path()) / "fonts" / "ttf" / "STIXGeneral.ttf")
+    monkeypatch.setattr(fonts, "_installed", lambda: [stix])
+    monkeypatch.setattr(fonts, "_family_for", fonts._family_for.__wrapped__)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        labelled("Ⓐ", "oat").plot("means", ax=(ax := Figure().subplots()))
+        ax.figure.savefig(tmp_path / "own.png")
+        saved(labelled("小麦", "oat").plot("means"), tmp_path / "a.svg")
+    with pytest.warns(ibd.IbdWarning, match="No installed font has '小' and '麦', so the PNG"):
+        saved(labelled("小麦", "Ⓐ").plot("means"), tmp_path / "a.png")
