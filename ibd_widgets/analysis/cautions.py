@@ -1,5 +1,6 @@
 """Signs that a table does not mean what the chosen roles say."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 
 from ..core.errors import IbdError
 from ..core.factor import Factor, encode
-from ..core.lookalikes import lookalike_numbers, lookalike_texts
+from ..core.lookalikes import is_slip_of, lookalike_numbers, lookalike_texts
 from ..core.phrases import counted, quoted, rows_named
 from ..designs.layout import Layout
 
@@ -60,7 +61,7 @@ def _lookalikes(factor: Factor) -> str | None:
     if levels.dtype.kind == "f":
         alike = lookalike_numbers(levels.to_numpy(), 1e-7)
     elif levels.dtype.kind not in "iubmM":
-        alike = lookalike_texts(map(str, levels.tolist()))
+        alike = lookalike_texts(map(str, levels.tolist())) + _slips(factor)
     # Labels such as A and a, each used as fully as the rest, are meant to differ.
     usual = np.median(factor.counts)
     for group in alike:
@@ -70,6 +71,16 @@ def _lookalikes(factor: Factor) -> str | None:
                 "different levels; if they are the same, spell them the same."
             )
     return None
+
+
+def _slips(factor: Factor) -> list[list[str]]:
+    """A label that occurs once, beside a similar one that is a plot short."""
+    usual = np.median(factor.counts)
+    once, short = (factor.levels[factor.counts == count] for count in (1, usual - 1))
+    if len(once) * len(short) > 400:
+        return []
+    pairs = product(map(str, short), map(str, once))
+    return [[label, slip] for label, slip in pairs if is_slip_of(slip, label)]
 
 
 def _duplicates(data: pd.DataFrame, layout: Layout) -> str | None:

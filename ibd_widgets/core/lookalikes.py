@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
+from difflib import SequenceMatcher
 
 import numpy as np
 
@@ -37,6 +38,20 @@ def lookalike_texts(labels: Iterable[str]) -> list[list[str]]:
     for label in labels:
         spellings[skeleton(label)].append(label)
     return [alike for alike in spellings.values() if len(alike) > 1]
+
+
+def is_slip_of(slip: str, label: str) -> bool:
+    """Whether a word was mistyped or picked up markup. Codes such as G12 and G13 never are.
+
+    >>> is_slip_of("Nikcel", "Nickel"), is_slip_of("<b>Iron</b>", "Iron")
+    (True, True)
+    >>> is_slip_of("Line 12", "Line 1"), is_slip_of("Variety A", "Variety B")
+    (False, False)
+    """
+    first, second = (re.sub(r"\d+|\b\w$", "", text).casefold() for text in (slip, label))
+    if first == second or min(len(first), len(second)) < 4:
+        return False
+    return second in first or SequenceMatcher(None, first, second).ratio() >= 0.8
 
 
 def lookalike_numbers(values: Array, tolerance: float) -> list[list[float]]:

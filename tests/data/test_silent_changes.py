@@ -172,3 +172,9 @@ def test_a_long_table_of_numbers_under_any_names_is_not_wide(header):
     data = filled([[1, 2, 3], [1, 2, 4], [1, 3, 4], [2, 3, 4]]).eval("y = y / 4")
     table = ibd.read_table(data.reset_index().to_csv(index=False, header=header).encode())
     assert (table.shape, table.attrs["notes"]) == ((12, 4), ())
+
+
+@pytest.mark.parametrize("slip", ["Nikcel", "<b>Nickel</b>", "Nickel\x1b[0m"])
+def test_a_label_on_one_plot_beside_one_that_is_a_plot_short(slip):
+    data = ibd.read_table(CSV.replace("1,Nickel", f"1,{slip}").encode())
+    assert f"'Nickel' and '{slip}'" in ibd.Explorer(data).value.cautions[0]
