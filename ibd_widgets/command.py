@@ -13,7 +13,7 @@ import nbformat
 
 from ._version import __version__
 from .core.errors import IbdError
-from .data.reading import read_table
+from .data.reading.reader import read_table
 from .launch import run_lab
 
 TUTORIAL_FOLDER = "ibd_tutorials"

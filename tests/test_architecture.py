@@ -8,14 +8,9 @@ from support import ROOT
 import ibd_widgets as ibd
 
 PACKAGE = ROOT / "ibd_widgets"
-MAY_IMPORT = {
-    "core": set(),
-    "designs": {"core"},
-    "classification": {"core"},
-    "analysis": {"core", "designs", "classification"},
-    "data": {"core", "designs"},
-    "display": {"core", "designs", "classification", "analysis", "data"},
-}
+# Each layer may import those before it.
+LAYERS = ["core", "engine", "cells", "designs", "data", "analysis", "display"]
+MAY_IMPORT = {layer: set(LAYERS[:position]) for position, layer in enumerate(LAYERS)}
 
 
 def imports_of(folder):

@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..core.distributions import t_probability
 from ..core.errors import IbdError, TooLarge
-from ..core.estimator import Estimator
-from ..core.least_squares import Regressors
 from ..core.result import Result, Table
 from ..designs.design import pair_index
 from ..designs.layout import Layout
-from .anova import anova_table
+from ..engine.anova import anova_table
+from ..engine.distributions import t_probability
+from ..engine.estimator import Estimator
+from ..engine.least_squares import Regressors
 from .model import Model
 
 MAX_CORRELATED_TREATMENTS = 50

@@ -9,12 +9,12 @@ from math import prod
 
 import numpy as np
 
-from ..classification.terms import effect_columns, indicators, term_name
+from ..cells.terms import effect_columns, indicators, term_name
 from ..core.arrays import Array
 from ..core.factor import Factor
 from ..core.interactions import Axes, model_terms
-from ..core.parts import Part, split
 from ..core.phrases import listed
+from ..engine.parts import Part, split
 
 
 @dataclass(frozen=True, eq=False)

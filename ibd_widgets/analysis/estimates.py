@@ -11,11 +11,11 @@ import pandas as pd
 from scipy import sparse
 
 from ..core.arrays import Array
-from ..core.distributions import t_quantile
-from ..core.estimator import Estimator, each_level, identity, is_estimable
 from ..core.factor import Factor
-from ..core.least_squares import Span, Term
 from ..core.result import Table
+from ..engine.distributions import t_quantile
+from ..engine.estimator import Estimator, each_level, identity, is_estimable
+from ..engine.least_squares import Span, Term
 from .model import Model, Submodel
 
 

@@ -15,14 +15,14 @@ from ..core.arrays import MAX_DENSE_ORDER
 from ..core.checks import instance_of
 from ..core.columns import Names, as_names, as_table, numbers, require_roles, unused_categories
 from ..core.errors import IbdError, IbdWarning
-from ..core.estimator import Estimator, each_level
-from ..core.least_squares import covariate
 from ..core.phrases import counted, quoted, rows_named
 from ..core.result import Result, Table
 from ..designs.design import Design, design_of
 from ..designs.layout import layout_roles, read_layout
-from .anova import QuotedTests, Source, anova_table, order_free, source_index
-from .cautions import cautions
+from ..engine.anova import QuotedTests, Source, anova_table, order_free, source_index
+from ..engine.estimator import Estimator, each_level
+from ..engine.least_squares import covariate
+from .checks.doubts import doubts_about
 from .correlation import CorrelationEffects, correlation_columns
 from .estimates import Estimates, fixed_df, means_table, treatment_means
 from .model import Model
@@ -222,7 +222,7 @@ def analyze(
         correlation_columns(layout) if correlation_effects else None,
     )
     model.full  # noqa: B018 - a model that is too large is refused here, not on first use
-    doubts = cautions(used, layout, response)
+    doubts = doubts_about(used, layout, response)
     for doubt in doubts:
         warnings.warn(doubt, IbdWarning, stacklevel=2)
     keywords = {"response": response, **layout.roles, "covariates": covariates}

@@ -10,10 +10,10 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.factor import constant
-from ..core.least_squares import Regressors, Solution, Span, Term
 from ..core.phrases import listed
 from ..designs.layout import Layout
-from .anova import Source
+from ..engine.anova import Source
+from ..engine.least_squares import Regressors, Solution, Span, Term
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,1 +1,1 @@
-"""What every other part stands on: errors, labels and least squares. Private."""
+"""What every other part stands on: errors, labels, roles and the base of results. Private."""

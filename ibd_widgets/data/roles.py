@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..designs.randomization import SHARED_PREFIX
+from ..designs.books.randomization import SHARED_PREFIX
 
 # Each list is in order of preference.
 _WORDS = {

@@ -11,7 +11,7 @@ from ..core.factor import Factor, combine
 from ..core.phrases import counted, listed
 from .layout import Layout
 from .resolution import find_resolution
-from .scheme_search import MAX_SCHEME_TREATMENTS, find_scheme
+from .schemes.finding import MAX_SCHEME_TREATMENTS, find_scheme
 
 MOST_TRIPLES = 500_000
 

@@ -17,12 +17,12 @@ from ..core.arrays import (
     require_dense,
     runs_of_equal,
 )
-from ..core.least_squares import RANK_TOLERANCE
 from ..core.result import Result, Table
+from ..engine.least_squares import RANK_TOLERANCE
 from .bounds import layout_bound
-from .components import component_names
 from .design import Design, as_design, pair_index
 from .layout import Layout
+from .schemes.components import component_names
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -15,10 +15,10 @@ from scipy.sparse import csgraph
 from ..core.arrays import Array, is_constant, require_dense
 from ..core.columns import as_names
 from ..core.errors import IbdError
-from ..core.estimator import Estimator, each_level
 from ..core.factor import Factor, combine, encode
-from ..core.least_squares import Span
 from ..core.phrases import quoted
+from ..engine.estimator import Estimator, each_level
+from ..engine.least_squares import Span
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,9 +13,9 @@ from typing import Any
 import pandas as pd
 
 from ..core.checks import proportion, real_number, whole_number
-from ..core.distributions import f_power
 from ..core.errors import IbdError
 from ..core.result import Result, Table
+from ..engine.distributions import f_power
 from .construction.balanced import NoSuchDesign, bibd, complete_blocks
 from .construction.existence import block_count
 from .construction.partially_balanced import group_divisible, triangular

@@ -19,8 +19,8 @@ from ..core.columns import from_other_library
 from ..core.errors import IbdError, IbdWarning
 from ..core.phrases import listed, quoted
 from ..core.result import Result
-from ..data.numerals import read_number
-from ..data.text_grid import FORMULA_START
+from ..data.reading.numerals import read_number
+from ..data.reading.text_grid import FORMULA_START
 from ..designs.design import Design
 from .latex import as_latex, beyond_pdflatex
 from .report import Report

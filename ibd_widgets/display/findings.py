@@ -5,22 +5,22 @@ from math import floor
 import numpy as np
 import pandas as pd
 
-from ..analysis.anova import QuotedTests
-from ..analysis.classify import Classification
-from ..analysis.comparisons import Comparisons
-from ..analysis.diagnostics import Diagnostics
+from ..analysis.checks.diagnostics import Diagnostics
+from ..analysis.classes.classify import Classification
+from ..analysis.classes.permutation import PermutationTest
 from ..analysis.fit import Fit
-from ..analysis.permutation import PermutationTest
-from ..analysis.power_of_tests import Power
-from ..analysis.ranks import RankTest
-from ..analysis.recovery import Recovery
-from ..classification.arrangement import Arrangements
-from ..classification.events import Probability
+from ..analysis.planning.power_of_tests import Power
+from ..analysis.treatments.comparisons import Comparisons
+from ..analysis.treatments.ranks import RankTest
+from ..analysis.treatments.recovery import Recovery
+from ..cells.arrangement import Arrangements
+from ..cells.events import Probability
 from ..core.phrases import counted, listed, rows_named
 from ..designs.design import Design
 from ..designs.efficiency_factors import Efficiency
 from ..designs.offers import Candidates
-from ..designs.schemes import AssociationScheme
+from ..designs.schemes.association import AssociationScheme
+from ..engine.anova import QuotedTests
 from .digits import number, p_clause, percent
 
 SIGNIFICANCE = 0.05

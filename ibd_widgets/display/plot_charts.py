@@ -9,17 +9,17 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..analysis.classify import Classification
-from ..analysis.comparisons import Comparisons
-from ..analysis.contrasts import Contrasts
-from ..analysis.permutation import PermutationTest
-from ..analysis.power_of_tests import Power
-from ..analysis.recovery import Recovery
-from ..classification.arrangement import Arrangements
+from ..analysis.classes.classify import Classification
+from ..analysis.classes.permutation import PermutationTest
+from ..analysis.planning.power_of_tests import Power
+from ..analysis.treatments.comparisons import Comparisons
+from ..analysis.treatments.contrasts import Contrasts
+from ..analysis.treatments.recovery import Recovery
+from ..cells.arrangement import Arrangements
 from ..core.errors import IbdError
-from ..designs.components import scheme_if_small
 from ..designs.efficiency_factors import Efficiency
 from ..designs.offers import Candidates
+from ..designs.schemes.components import scheme_if_small
 from .digits import number, p_clause, percent
 from .figures import (
     BLUE,

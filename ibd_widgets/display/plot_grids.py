@@ -17,7 +17,7 @@ from ..core.factor import Factor, combine
 from ..designs.design import Design
 from ..designs.efficiency_factors import Efficiency
 from ..designs.layout import Layout
-from ..designs.schemes import AssociationScheme
+from ..designs.schemes.association import AssociationScheme
 from .figures import AMOUNTS, FONT_SIZE, SIGNS, bare, label_axis, plain, series_colour, tint
 
 _MOST_PIXELS = 300

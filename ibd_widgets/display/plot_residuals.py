@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy import special
 
-from ..analysis.diagnostics import OUTLIER_LEVEL, Diagnostics
+from ..analysis.checks.diagnostics import OUTLIER_LEVEL, Diagnostics
 from ..core.arrays import Array
 from .figures import BLUE, FONT_SIZE, GREY, RED, plain
 from .plot_charts import MOST_VECTOR_POINTS

@@ -9,9 +9,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
-from ..analysis.classify import WITHIN_CLASSES, Classification
-from ..analysis.contrasts import Contrasts
+from ..analysis.classes.classify import WITHIN_CLASSES, Classification
 from ..analysis.fit import Fit
+from ..analysis.treatments.contrasts import Contrasts
 from ..core.errors import IbdError
 from .digits import number
 from .figures import BLUE, FONT_SIZE, GREEN, GREY, ORANGE, plain, series_colour, without_axes

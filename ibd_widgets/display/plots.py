@@ -5,25 +5,25 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from ..analysis.classify import Classification
-from ..analysis.comparisons import Comparisons
-from ..analysis.contrasts import Contrasts
+from ..analysis.checks.diagnostics import Diagnostics
+from ..analysis.classes.classify import Classification
+from ..analysis.classes.permutation import PermutationTest
 from ..analysis.correlation import CorrelationEffects
-from ..analysis.diagnostics import Diagnostics
-from ..analysis.factorial import Factorial
 from ..analysis.fit import Fit
-from ..analysis.partition import Partition
-from ..analysis.permutation import PermutationTest
-from ..analysis.power_of_tests import Power
-from ..analysis.recovery import Recovery
-from ..classification.arrangement import Arrangements
+from ..analysis.planning.power_of_tests import Power
+from ..analysis.treatments.comparisons import Comparisons
+from ..analysis.treatments.contrasts import Contrasts
+from ..analysis.treatments.factorial import Factorial
+from ..analysis.treatments.partition import Partition
+from ..analysis.treatments.recovery import Recovery
+from ..cells.arrangement import Arrangements
 from ..core.checks import instance_of, one_of
 from ..core.errors import IbdError
+from ..designs.books.randomization import FieldBook
 from ..designs.design import Design
 from ..designs.efficiency_factors import Efficiency
 from ..designs.offers import Candidates
-from ..designs.randomization import FieldBook
-from ..designs.schemes import AssociationScheme
+from ..designs.schemes.association import AssociationScheme
 from . import plot_charts as charts
 from . import plot_grids as grids
 from . import plot_residuals

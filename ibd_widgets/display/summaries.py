@@ -9,26 +9,26 @@ from typing import Any
 
 import pandas as pd
 
-from ..analysis.classify import Classification
-from ..analysis.comparisons import Comparisons
-from ..analysis.contrasts import Contrasts
+from ..analysis.checks.diagnostics import Diagnostics
+from ..analysis.classes.classify import Classification
+from ..analysis.classes.permutation import PermutationTest
 from ..analysis.correlation import CorrelationEffects
-from ..analysis.diagnostics import Diagnostics
-from ..analysis.factorial import Factorial
 from ..analysis.fit import Fit
-from ..analysis.partition import Partition
-from ..analysis.permutation import PermutationTest
-from ..analysis.power_of_tests import Power
-from ..analysis.ranks import RankTest
-from ..analysis.recovery import MAX_TESTED_TREATMENTS, Recovery
-from ..classification.arrangement import Arrangements
+from ..analysis.planning.power_of_tests import Power
+from ..analysis.treatments.comparisons import Comparisons
+from ..analysis.treatments.contrasts import Contrasts
+from ..analysis.treatments.factorial import Factorial
+from ..analysis.treatments.partition import Partition
+from ..analysis.treatments.ranks import RankTest
+from ..analysis.treatments.recovery import MAX_TESTED_TREATMENTS, Recovery
+from ..cells.arrangement import Arrangements
 from ..core.phrases import counted
 from ..datasets import Dataset
+from ..designs.books.randomization import FieldBook
 from ..designs.design import Design
 from ..designs.efficiency_factors import Efficiency
 from ..designs.offers import Candidates
-from ..designs.randomization import FieldBook
-from ..designs.schemes import AssociationScheme
+from ..designs.schemes.association import AssociationScheme
 from . import findings
 from .digits import percent
 

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from ..analysis.block_classes import BlockClasses
-from ..classification.arrangement import Arrangements, arrangements
-from ..classification.patterns import count_patterns
+from ..analysis.classes.block_classes import BlockClasses
+from ..cells.arrangement import Arrangements, arrangements
+from ..cells.patterns import count_patterns
 from ..core.columns import as_names
 from ..core.errors import IbdError, TooLarge
 from ..display.cards import pattern_cards

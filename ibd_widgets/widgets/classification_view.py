@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..analysis.classify import Classification
-from ..analysis.permutation import permutation_test
+from ..analysis.classes.classify import Classification
+from ..analysis.classes.permutation import permutation_test
 from ..display.cards import cell_table
 from ..display.digits import number
 from ..display.page import Page

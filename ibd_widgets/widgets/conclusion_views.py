@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..analysis.comparisons import compare
-from ..analysis.diagnostics import diagnose
-from ..analysis.ranks import rank_test
-from ..analysis.recovery import MAX_TESTED_TREATMENTS, recover
+from ..analysis.checks.diagnostics import diagnose
+from ..analysis.treatments.comparisons import compare
+from ..analysis.treatments.ranks import rank_test
+from ..analysis.treatments.recovery import MAX_TESTED_TREATMENTS, recover
 from ..core.errors import TooLarge
 from ..display.findings import METHOD_NAMES, means_finding
 from ..display.page import Page

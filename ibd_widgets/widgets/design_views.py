@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..analysis.power_of_tests import power
+from ..analysis.planning.power_of_tests import power
 from ..core.arrays import MAX_LISTED_ROWS
-from ..designs.components import scheme_if_small
 from ..designs.efficiency_factors import efficiency
-from ..designs.schemes import AssociationScheme, association_scheme
+from ..designs.schemes.association import AssociationScheme, association_scheme
+from ..designs.schemes.components import scheme_if_small
 from ..display.page import Page
 from . import controls
 from .view import View

@@ -8,7 +8,7 @@ from typing import Any
 import ipywidgets as w
 
 from ..core.errors import IbdError
-from ..data.reading import read_table
+from ..data.reading.reader import read_table
 from ..data.roles import guess_roles
 from ..display.render import notes_html
 from ..display.script import Script

@@ -12,10 +12,10 @@ import ipywidgets as w
 
 from .. import designs
 from ..core.errors import IbdWarning
+from ..designs.books.randomization import field_book
 from ..designs.design import Design
 from ..designs.efficiency_factors import efficiency
 from ..designs.offers import Candidates
-from ..designs.randomization import field_book
 from ..display.page import Page
 from ..display.script import Script
 from . import controls

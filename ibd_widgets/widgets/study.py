@@ -7,11 +7,11 @@ from typing import Any
 import pandas as pd
 import traitlets as t
 
-from ..analysis.block_classes import block_attributes, classified_block
-from ..analysis.classify import Classification, classify
-from ..analysis.factorial import treatment_attributes
+from ..analysis.classes.block_classes import block_attributes, classified_block
+from ..analysis.classes.classify import Classification, classify
 from ..analysis.fit import Fit, analyze
-from ..analysis.simulation import simulate
+from ..analysis.planning.simulation import simulate
+from ..analysis.treatments.factorial import treatment_attributes
 from ..core.checks import one_of
 from ..core.columns import as_names
 from ..core.errors import IbdError

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..analysis.contrasts import contrast
-from ..analysis.factorial import factorial
-from ..analysis.partition import partition
+from ..analysis.treatments.contrasts import contrast
+from ..analysis.treatments.factorial import factorial
+from ..analysis.treatments.partition import partition
 from ..core.errors import IbdError
 from ..display.findings import block_finding
 from ..display.page import Page

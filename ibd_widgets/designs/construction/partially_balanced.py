@@ -16,7 +16,7 @@ from ...core.columns import as_names
 from ...core.errors import IbdError
 from ...core.phrases import listed
 from ..design import Design
-from ..scheme_families import divisible_subclass
+from ..schemes.families import divisible_subclass
 from .balanced import NoSuchDesign, incomplete_sizes, require_plots
 from .differences import develop, translations
 from .divisible import divisible_designs

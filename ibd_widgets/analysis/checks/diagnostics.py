@@ -1,0 +1,85 @@
+"""Residuals, and the plots that stand out."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...core.phrases import counted, rows_named
+from ...core.result import Result, Table
+from ...engine.anova import source_index
+from ...engine.distributions import t_probability
+from ...engine.estimator import Estimator
+from ..fit import Fit, error_notes, model_of
+
+OUTLIER_LEVEL = 0.05
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Diagnostics(Result):
+    """Rows keep the labels of the user's table."""
+
+    fit: Fit
+    table: Table
+    notes: tuple[str, ...]
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """The plots that could not be judged."""
+        unjudged = self.table["studentized"].isna()
+        if unjudged.all() or not unjudged.any():
+            return self.fit._doubts
+        return (
+            *self.fit._doubts,
+            f"The model has to fit {counted(int(unjudged.sum()), 'plot')} exactly. An error in "
+            f"{rows_named(unjudged.index[unjudged])} would not show; check the records.",
+        )
+
+    @property
+    def outliers(self) -> Table:
+        """The plots that are outlying at 5%, allowing for how many were examined."""
+        return Table(self.table[self.table["p"] < OUTLIER_LEVEL].sort_values("p"))
+
+    @property
+    def largest(self) -> Table:
+        """The five plots with the largest studentized residuals."""
+        sizes = np.nan_to_num(np.abs(self.table["studentized"].to_numpy())).round(9)
+        return Table(self.table.iloc[np.argsort(-sizes, kind="stable")[:5]])
+
+
+def diagnose(fit: Fit) -> Diagnostics:
+    """Each plot's residual, studentized by the error of the other plots, and its Bonferroni p.
+
+    >>> from ibd_widgets import analyze, datasets
+    >>> fit = analyze(datasets.load("hog_feed"), **datasets.info("hog_feed").roles)
+    >>> diagnose(fit).outliers.empty
+    True
+    """
+    model = model_of(fit)
+    layout, error, residuals = model.layout, model.error, model.full.residuals
+    own = {term: term.matrix for term in (*model.nuisance, layout.treatment)}
+    room = 1 - Estimator(model.full.span, own).variances
+    judged = (room > 1e-8) & (error.df > 1) & (error.ss > 0)
+    room = np.where(judged, room, np.nan)
+    others = np.maximum(error.ss - residuals**2 / room, 1e-14 * error.ss) / max(error.df - 1, 1)
+    studentized = residuals / np.sqrt(others * room)
+    labels = (layout.treatment, *layout.blocks)
+    columns = [
+        *((factor.name, factor.labels.to_numpy()) for factor in labels),
+        (model.name, model.response),
+        ("fitted", model.response - residuals),
+        ("residual", residuals * (error.ss > 0)),
+        ("studentized", studentized),
+        ("p", np.minimum(t_probability(studentized, np.array(error.df - 1)) * judged.sum(), 1)),
+    ]
+    names = source_index(name for name, _ in columns)
+    rows = pd.Index(fit._data.index.to_flat_index(), name="table row")
+    table = Table(dict(zip(names, (values for _, values in columns), strict=True)), rows)
+    notes = error_notes(model)
+    if not notes and error.df == 1:
+        notes.append("With one error df, no plot can be judged against the others.")
+    elif not notes and not judged.all():
+        notes.append(f"The model has to fit {counted(int((~judged).sum()), 'plot')} exactly.")
+    return Diagnostics(fit, table, tuple(notes))

@@ -1,0 +1,99 @@
+"""Signs that a table does not mean what the chosen roles say."""
+
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...core.errors import IbdError
+from ...core.factor import Factor, encode
+from ...core.lookalikes import is_slip_of, lookalike_numbers, lookalike_texts
+from ...core.phrases import counted, quoted, rows_named
+from ...designs.layout import Layout
+
+
+def doubts_about(data: pd.DataFrame, layout: Layout, response: Any) -> list[str]:
+    found = (
+        _unnamed_replicate(data, layout, response),
+        _duplicates(data, layout),
+        *map(_lookalikes, layout.columns.values()),
+    )
+    return [sentence for sentence in found if sentence]
+
+
+def looks_like_replicates(candidate: Factor, treatment: Factor, block: Factor) -> bool:
+    """Nearly complete sets of treatments, each holding several plots of the same block labels."""
+    plots = len(treatment.codes)
+    if not 2 <= candidate.width <= 2 * plots / treatment.width or block.is_nested_in(candidate):
+        return False
+    complete = candidate.crosstab(treatment).nnz
+    # In a Latin or Youden square a column meets each row in one plot; a replicate does not.
+    cells = candidate.crosstab(block).nnz
+    nearly_once = complete >= 0.8 * max(plots, candidate.width * treatment.width)
+    return bool(nearly_once and cells <= 0.6 * plots)
+
+
+def _unnamed_replicate(data: pd.DataFrame, layout: Layout, response: Any) -> str | None:
+    if layout.replicate is not None:
+        return None
+    for name, column in data.items():
+        if name == response or name in layout.columns:
+            continue
+        try:
+            if column.nunique() > 2 * layout.plots / layout.treatment.width:
+                continue
+            candidate = encode(column)
+        except (IbdError, TypeError):
+            continue
+        for block in layout.blocks:
+            if looks_like_replicates(candidate, layout.treatment, block):
+                return (
+                    f"Column '{name}' looks like replicates and the labels of '{block.name}' "
+                    f"repeat in it, so different blocks may have been merged; if so, choose "
+                    f"'{name}' as the replicate."
+                )
+    return None
+
+
+def _lookalikes(factor: Factor) -> str | None:
+    levels, alike = factor.levels, list[Any]()
+    if levels.dtype.kind == "f":
+        alike = lookalike_numbers(levels.to_numpy(), 1e-7)
+    elif levels.dtype.kind not in "iubmM":
+        alike = lookalike_texts(map(str, levels.tolist())) + _slips(factor)
+    # Labels such as A and a, each used as fully as the rest, are meant to differ.
+    usual = np.median(factor.counts)
+    for group in alike:
+        if min(factor.counts[factor.position(label)] for label in group) < usual:
+            return (
+                f"Column '{factor.name}' holds {quoted(group)}, which look alike but count as "
+                "different levels; if they are the same, spell them the same."
+            )
+    return None
+
+
+def _slips(factor: Factor) -> list[list[str]]:
+    """A label that occurs once, beside a similar one that is a plot short."""
+    usual = np.median(factor.counts)
+    once, short = (factor.levels[factor.counts == count] for count in (1, usual - 1))
+    if len(once) * len(short) > 400:
+        return []
+    pairs = product(map(str, short), map(str, once))
+    return [[label, slip] for label, slip in pairs if is_slip_of(slip, label)]
+
+
+def _duplicates(data: pd.DataFrame, layout: Layout) -> str | None:
+    if layout.incidence.nnz == layout.plots:
+        return None
+    try:
+        repeated = np.flatnonzero(data.duplicated())
+    except TypeError:
+        return None
+    if not len(repeated):
+        return None
+    return (
+        f"The table has {counted(len(repeated), 'exact copy', 'exact copies')} of earlier rows "
+        f"({rows_named(data.index[repeated])}), each counted as a plot of its own; remove any "
+        "that were entered twice."
+    )

@@ -1,0 +1,1 @@
+"""Questions about classes of blocks."""

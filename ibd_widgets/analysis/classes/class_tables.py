@@ -1,0 +1,138 @@
+"""Deciding whether a user's table of classes is indexed by block or like the data."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...core.arrays import Array
+from ...core.columns import from_other_library
+from ...core.errors import IbdError
+from ...core.factor import Factor
+from ...core.phrases import quoted
+from ..fit import Fit
+
+
+def is_class_table(given: Any) -> bool:
+    return isinstance(from_other_library(given), pd.DataFrame | pd.Series | Mapping)
+
+
+def classes_on_plots(given: Any, block: Factor, fit: Fit) -> pd.DataFrame:
+    """The user's classes, with one row for each analysed plot."""
+    table = _as_frame(given)
+    by_plot = _rows_of_plots(table.index, fit)
+    if by_plot is not None and _is_like_the_data(table, block, fit):
+        rows = by_plot
+    elif isinstance(given, Mapping) or _is_named_for_blocks(table.index, block, fit):
+        rows = _rows_of_blocks(table, block, fit)[block.codes]
+    elif by_plot is None:
+        rows = _rows_of_blocks(table, block, fit)[block.codes]
+        if _could_be_some_rows(table, table.iloc[rows], block, fit):
+            raise _either(block)
+    else:
+        rows = _settled(table, by_plot, block, fit)
+    return table.iloc[rows].set_axis(fit._data.index)
+
+
+def _as_frame(given: Any) -> pd.DataFrame:
+    given = from_other_library(given)
+    if isinstance(given, Mapping):
+        given = pd.Series(dict(given))
+    if isinstance(given, pd.Series):
+        given = given.to_frame("class" if given.name is None else given.name)
+    return given
+
+
+def _rows_of_plots(index: pd.Index, fit: Fit) -> Array | None:
+    """Each plot's row, if the index holds the row label of every analysed plot."""
+    if index.equals(fit._data.index):
+        return np.arange(len(index))
+    if index.equals(fit._all_rows.index):
+        return np.flatnonzero(fit._all_rows[fit._roles["response"]].pipe(_is_filled))
+    if not index.is_unique or not fit._data.index.is_unique:
+        return None
+    rows = index.to_flat_index().get_indexer(fit._data.index.to_flat_index())
+    return None if (rows < 0).any() else np.asarray(rows)
+
+
+def _is_filled(response: pd.Series) -> pd.Series:
+    return pd.to_numeric(response, errors="coerce").notna()
+
+
+def _is_named_for_blocks(index: pd.Index, block: Factor, fit: Fit) -> bool:
+    return str(index.names[-1]) == block.name and index.names != fit._data.index.names
+
+
+def _is_like_the_data(table: pd.DataFrame, block: Factor, fit: Fit) -> bool:
+    if _is_named_for_blocks(table.index, block, fit):
+        return False
+    same_rows = len(table) in (len(fit._data), len(fit._all_rows)) and len(table) > block.width
+    return same_rows or _repeats_the_data(table, fit)
+
+
+def _repeats_the_data(table: pd.DataFrame, fit: Fit) -> bool:
+    """Whether these are the data's own columns, in the rows that the two share."""
+    data = fit._all_rows
+    if not (table.index.is_unique and data.index.is_unique and data.columns.is_unique):
+        return False
+    shared = table.index[table.index.to_flat_index().isin(data.index.to_flat_index())]
+    if len(shared) == 0 or not set(table.columns) <= set(data.columns):
+        return False
+    return _agree(table.loc[shared], data.loc[shared, table.columns])
+
+
+def _agree(first: pd.DataFrame, second: pd.DataFrame) -> bool:
+    return bool(np.array_equal(first.to_numpy(str), second.to_numpy(str)))
+
+
+def _settled(table: pd.DataFrame, by_plot: Array, block: Factor, fit: Fit) -> Array:
+    """The index covers every plot. It may cover every block too."""
+    try:
+        by_block = _rows_of_blocks(table, block, fit)[block.codes]
+    except IbdError:
+        return by_plot
+    if not _agree(table.iloc[by_plot], table.iloc[by_block]):
+        raise _either(block)
+    return by_block
+
+
+def _could_be_some_rows(table: pd.DataFrame, read: pd.DataFrame, block: Factor, fit: Fit) -> bool:
+    """Part of a column, or one with new row labels, can hold every block label by chance."""
+    if _repeats_the_data(table, fit):
+        return not _agree(read, fit._data[table.columns])
+    unnamed = table.index.names in ([None], fit._data.index.names)
+    return unnamed and len(table) > 1.5 * block.width
+
+
+def _either(block: Factor) -> IbdError:
+    return IbdError(
+        f"The index of the classes could be rows of the data or labels of '{block.name}'; for "
+        f"rows, add the classes to the data and give the column's name, and for blocks, name the "
+        f"index with .rename_axis('{block.name}')."
+    )
+
+
+def _rows_of_blocks(table: pd.DataFrame, block: Factor, fit: Fit) -> Array:
+    nested = fit._model.layout.replicate is not None
+    rows = np.full(block.width, -1)
+    for row, label in enumerate(table.index):
+        position = block.find(label)
+        if position is None and nested and isinstance(label, tuple):
+            position = block.find(label[-1])
+        if position is None:  # such as a block whose plots were all lost
+            continue
+        if rows[position] >= 0:
+            raise IbdError(f"The table of classes lists {block.name} {label} twice.")
+        rows[position] = row
+    unplaced = rows < 0
+    unplaced[~unplaced] = table.iloc[rows[~unplaced]].isna().any(axis=1).to_numpy()
+    if unplaced.any():
+        raise IbdError(
+            f"The table of classes gives no class for {block.name} "
+            f"{quoted(block.levels[unplaced])}; index it by block and place every block, or index "
+            "it like the data."
+        )
+    return rows

@@ -1,0 +1,282 @@
+"""Classification schemes on the blocks of a fit."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import prod
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from ...core.checks import one_of
+from ...core.columns import Names
+from ...core.phrases import listed
+from ...core.result import Result, Table
+from ...engine.anova import QuotedTests, Source, anova_table, order_free, source_index
+from ...engine.estimator import Estimator, each_level
+from ...engine.parts import Part
+from ..crossed_terms import loss_cautions
+from ..fit import Fit, error_notes, model_of
+from .block_classes import read_classes
+from .class_means import class_means
+from .class_model import ClassModel
+
+ERRORS = ("blocks", "residual", "pooled")
+WITHIN_CLASSES = "Blocks within classes"
+_NO_BLOCK_ERROR = "No df are left among blocks, so classes are tested against the residual."
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Classification(Result):
+    """The block sum of squares, adjusted for treatments, split by the classes of the blocks."""
+
+    fit: Fit
+    _fitted: ClassModel
+    _asked_error: str
+
+    @property
+    def ss_type(self) -> int:
+        return self._fitted.ss_type
+
+    @property
+    def error(self) -> str:
+        """The error term that was used."""
+        return (
+            "residual" if self._asked_error == "blocks" and self.equivalent else self._asked_error
+        )
+
+    @property
+    def equivalent(self) -> bool:
+        """Whether the classes span the same space as the blocks."""
+        return self._within.df == 0
+
+    @cached_property
+    def _within(self) -> Source:
+        model = self._fitted.model
+        return model.gain(WITHIN_CLASSES, self._fitted.fitted, model.full, model.error)
+
+    @cached_property
+    def _error(self) -> Source:
+        within, residual = self._within, self._fitted.model.error
+        pooled = Source("Pooled", within.df + residual.df, within.ss + residual.ss)
+        return {"blocks": within, "residual": residual, "pooled": pooled}[self.error]
+
+    @cached_property
+    def _terms(self) -> list[Source]:
+        return [self._source(name, part) for name, part in self._named_parts]
+
+    @property
+    def _named_parts(self) -> list[tuple[str, Part]]:
+        fitted = self._fitted
+        return [(term.name, part) for term, part in zip(fitted.terms, fitted.parts, strict=True)]
+
+    def _source(self, name: str, part: Part) -> Source:
+        fitted = self._fitted
+        return fitted.model.source(name, part.df, part.sum_of_squares(fitted.totals), self._error)
+
+    @cached_property
+    def _quoted_parts(self) -> list[tuple[str, Part]]:
+        return self._fitted.split.order_free() if self.ss_type == 1 else self._named_parts
+
+    @cached_property
+    def _quoted(self) -> QuotedTests:
+        return order_free(self._terms, [self._source(*named) for named in self._quoted_parts])
+
+    @cached_property
+    def table(self) -> Table:
+        return anova_table([*self._terms, self._within, self._fitted.model.error])
+
+    @cached_property
+    def reductions(self) -> Table:
+        """R(μ,τ), R(μ,τ,classes) and R(μ,τ,β), uncorrected, each with its residual."""
+        fitted, model = self._fitted, self._fitted.model
+        plots, rows = model.layout.plots, []
+        for submodel in (fitted.base, fitted.fitted, model.full):
+            rank, residuals = submodel.span.rank, submodel.residuals
+            explained = plots * model.mean**2 + np.sum((model.centred - residuals) ** 2)
+            left = model.source("Residual", plots - rank, float(residuals @ residuals))
+            rows.append((rank, explained, left.df, left.ss))
+        index = pd.Index(["treatments", "classes", "blocks"], name="model")
+        return Table(rows, index, ["df", "ss", "residual_df", "residual_ss"])
+
+    @property
+    def r2_difference(self) -> float:
+        """R² of the block model less that of the class model, on the uncorrected total."""
+        response = self._fitted.model.response
+        return self._within.ss / (float(response @ response) or np.nan)
+
+    @property
+    def assignment(self) -> Table:
+        """The class of each block, in the form that `by` accepts."""
+        classes = self._fitted.classes
+        return Table({a.name: a.labels for a in classes.attributes}, classes.block.levels)
+
+    @property
+    def cells(self) -> Table:
+        """The number of blocks in each cell; the last classification runs across."""
+        classes = self._fitted.classes
+        if not classes.attributes:
+            return Table({"blocks": [classes.block.width]}, ["all"])
+        *down, across = (attribute.levels for attribute in classes.attributes)
+        if not down:
+            return Table({"blocks": classes.counts()}, across)
+        counts = classes.counts().reshape(-1, len(across))
+        return Table(
+            counts, down[0] if len(down) == 1 else pd.MultiIndex.from_product(down), across
+        )
+
+    @cached_property
+    def means(self) -> Table:
+        """Each class's least-squares mean, and its effect: the mean less the average mean."""
+        return class_means(self._fitted, *self._variances)
+
+    @cached_property
+    def _variances(self) -> tuple[float, float]:
+        """The variance among blocks and among plots that standard errors rest on."""
+        within, residual = self._within, self._fitted.model.error
+        if self.error == "blocks" and within.ms > residual.ms:
+            return (within.ms - residual.ms) / self._within_weight, residual.ms
+        # Even where blocks agree better than plots do, errors rest on the F test's mean square.
+        return 0.0, self._error.ms if self._error.ss > 0 else np.nan
+
+    @cached_property
+    def slopes(self) -> Table:
+        """The slope of each block covariate, adjusted for treatments and classes."""
+        fitted, (among_blocks, among_plots), rows = self._fitted, self._variances, []
+        for term in fitted.slopes:
+            slope = Estimator(fitted.fitted.span, each_level(term))
+            loads = fitted.classes.block.totals(slope.plot_weights(0))
+            se = np.sqrt(among_plots * slope.variances[0] + among_blocks * loads @ loads)
+            found = (slope.values(fitted.fitted.solution)[0], se)
+            rows.append(found if slope.estimable[0] else (np.nan, np.nan))
+        index = source_index(term.name for term in fitted.slopes)
+        return Table(rows, index, ["estimate", "se"], dtype=float)
+
+    @property
+    def efficiency(self) -> Table:
+        """The share of each term's information that survives adjusting for treatments."""
+        parts = self._fitted.parts
+        columns = {
+            "df": np.array([part.df for part in parts], dtype=int),
+            "lost_df": np.array([part.possible_df - part.df for part in parts], dtype=int),
+            "efficiency": np.array([part.efficiency for part in parts]),
+        }
+        return Table(columns, self.table.index[:-2])
+
+    @cached_property
+    def _within_weight(self) -> float:
+        trace = self._fitted.fitted.span.information_trace(self._fitted.classes.block)
+        return trace / (self._within.df or np.nan)
+
+    @cached_property
+    def expected_mean_squares(self) -> Table:
+        """With blocks random within classes; Q(·) is a quadratic form in the fixed effects."""
+        fitted, rows = self._fitted, []
+        for term, part in zip(fitted.terms, fitted.parts, strict=True):
+            weight = fitted.block_variance_weight(part)
+            effects = ", ".join(fitted.effects_in(term, part))
+            rows.append((weight, f"σ² + {weight:.4g} σ²(block) + Q({effects})"))
+        rows += [(self._within_weight, f"σ² + {self._within_weight:.4g} σ²(block)"), (0.0, "σ²")]
+        table = Table(rows, self.table.index, ["block_variance", "expectation"])
+        table.insert(0, "df", self.table["df"])
+        table.loc[table["df"] == 0, ["block_variance", "expectation"]] = np.nan, ""
+        return table
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """A sentence for each lost or confounded term, and the reason for every NaN."""
+        classes = self._fitted.classes
+        notes = [*self._losses, *classes.notes]
+        empty = prod(classes.shape) - classes.cell.width
+        if empty and self._fitted.interactions:
+            notes.append(
+                f"{empty:,} of the {prod(classes.shape):,} cells {'is' if empty == 1 else 'are'} "
+                "empty, so means that average over an empty cell are not estimable."
+            )
+        if self.error != self._asked_error:
+            notes.append(_NO_BLOCK_ERROR)
+        elif self.error == "blocks" and self._within.ss == 0:
+            notes.append("Blocks do not differ within classes, so there is no error to test with.")
+        return (*notes, *error_notes(self._fitted.model))
+
+    @cached_property
+    def _losses(self) -> list[str]:
+        return self._fitted.notes()
+
+    @cached_property
+    def cautions(self) -> tuple[str, ...]:
+        """Lost df, and an F test that does not keep its level."""
+        return (*self.fit._doubts, *loss_cautions(self._losses), *self._level_cautions())
+
+    def _level_cautions(self) -> list[str]:
+        if not any(row.p >= 0 for row in self._terms):
+            return []
+        if self.equivalent:
+            return [
+                f"{_NO_BLOCK_ERROR} A class effect may then be only the difference between single "
+                "blocks; use fewer classes, so that some hold several blocks."
+            ]
+        if self.error == "blocks":
+            return self._inexact_tests()
+        if not self._within.f > 1:
+            return []
+        return [
+            f"Blocks of one class differ more than plots do (F = {self._within.f:.3g}), so testing "
+            'against this error finds class effects that are not there. Give error="blocks".'
+        ]
+
+    def _inexact_tests(self) -> list[str]:
+        """F is exact only if its two mean squares hold the block variance equally often."""
+        sizes = []
+        for name, part in self._quoted_parts:
+            if part.df:
+                inflation = self._fitted.block_variance_weight(part) / self._within_weight
+                critical = special.fdtri(part.df, self._within.df, 0.95)
+                size = special.fdtrc(part.df, self._within.df, critical / inflation)
+                if not 0.04 <= size <= 0.06:
+                    sizes.append(f"{name} (about {size:.0%})")
+        if not sizes:
+            return []
+        return [
+            f"The F test is inexact in this layout: if blocks vary much more than plots, its rate "
+            f"of false alarms is not 5% for {listed(sizes, most=3)}. Use permutation_test(), "
+            "which keeps its level."
+        ]
+
+
+def classify(
+    fit: Fit,
+    by: Names | pd.DataFrame | pd.Series | Mapping[Any, Any],
+    *,
+    interactions: bool = True,
+    covariates: Names = (),
+    ss_type: int = 1,
+    error: str = "blocks",
+    cuts: Mapping[Hashable, Sequence[float]] | None = None,
+    block: Hashable | None = None,
+) -> Classification:
+    """Group the blocks by their attributes, and test the groups.
+
+    `by` names columns that are constant within a block, or is a table or Series indexed by block
+    or like the data, or lists both.
+    `covariates` are numeric attributes fitted as slopes; `cuts` maps numeric attributes to cut
+    points. `error` is "blocks" (within classes), "residual" (within blocks) or "pooled" (both).
+    `block` names the block column to classify, by default the last.
+
+    >>> from ibd_widgets import analyze, datasets
+    >>> fit = analyze(datasets.load("one_way_classes"), **datasets.info("one_way_classes").roles)
+    >>> classify(fit, "group").table
+                           df      ss      ms      F       p
+    group                   1  0.0833  0.0833  0.061  0.8456
+    Blocks within classes   1  1.3611  1.3611  1.715  0.2317
+    Residual                7  5.5556  0.7937
+    """
+    model = model_of(fit)
+    one_of(ss_type, "ss_type", (1, 2, 3))
+    one_of(error, "error", ERRORS)
+    classes = read_classes(fit, by, covariates, cuts, block)
+    return Classification(fit, ClassModel(model, classes, bool(interactions), ss_type), error)

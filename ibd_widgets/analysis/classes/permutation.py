@@ -1,0 +1,222 @@
+"""A test of classes that reassigns whole blocks, and so needs no error term."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+from itertools import combinations, product
+from math import comb, prod
+
+import numpy as np
+
+from ...core.arrays import Array, read_only, require_dense
+from ...core.checks import instance_of, seeded, whole_number
+from ...core.errors import IbdError, TooLarge
+from ...core.factor import Factor, combine, constant
+from ...core.phrases import quoted
+from ...core.result import Result, Table
+from ...engine.least_squares import RANK_TOLERANCE
+from ..fit import Fit
+from .class_model import ClassModel
+from .classify import Classification
+
+MAX_SAMPLES = 1_000_000
+_MAX_OPERATIONS = 3e11
+_CHUNK_ENTRIES = 2_000_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PermutationTest(Result):
+    term: str
+    observed: float  # F against blocks within classes
+    statistics: Array  # F for every assignment, or for each one drawn
+    assignments: int  # how many are possible
+    exact: bool
+    p: float
+    _fit: Fit
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """Whether there are too few assignments for any to be unusual."""
+        least = 1 / (len(self.statistics) + 1)
+        if self.exact:
+            least = float(np.mean(self.statistics >= self.statistics.max() * (1 - 1e-9)))
+        if least <= 0.05:
+            return self._fit._doubts
+        way_out = "more blocks" if self.exact else "more samples"
+        return (
+            *self._fit._doubts,
+            f"Even the most extreme assignment would give p = {least:.3g}, so this test cannot "
+            f"show an effect at 5%; that takes {way_out}.",
+        )
+
+    @property
+    def se(self) -> float:
+        """The sampling error of p."""
+        return 0.0 if self.exact else float(np.sqrt(self.p * (1 - self.p) / len(self.statistics)))
+
+    @property
+    def table(self) -> Table:
+        row = {"F": self.observed, "p": self.p, "se": self.se, "assignments": len(self.statistics)}
+        return Table(row, [self.term])
+
+
+def permutation_test(
+    classification: Classification,
+    term: Hashable | None = None,
+    *,
+    samples: int = 9999,
+    seed: int | None = 0,
+) -> PermutationTest:
+    """How unusual the classes are among all ways of reassigning blocks to them.
+
+    With `term`, one attribute is tested, adjusted for the others and reassigned only among blocks
+    that agree in them. Without, all are tested together. Blocks stay in their replicate. The test
+    is exact if there are at most `samples` assignments, and otherwise draws that many.
+
+    >>> from ibd_widgets import analyze, classify, datasets
+    >>> fit = analyze(datasets.load("two_way_classes"), **datasets.info("two_way_classes").roles)
+    >>> test = permutation_test(classify(fit, "gamma"))
+    >>> test.assignments, test.exact
+    (20, True)
+    """
+    instance_of(classification, Classification, "the result of classify()")
+    samples, random = whole_number(samples, "samples", 1, MAX_SAMPLES), seeded(seed)
+    plan = _plan(classification._fitted, term)
+    f_ratios = _Statistic(classification._fitted, plan)
+    assignments = prod(_count_orders(plan.moved.codes[members]) for members in plan.strata)
+    if assignments == 1:
+        raise IbdError(f"There is only one way to assign blocks to {plan.name}: nothing to test.")
+    exact = assignments <= samples
+    count, blocks = min(assignments, samples), len(plan.columns)
+    if count * plan.columns.size * blocks > _MAX_OPERATIONS:
+        most = int(_MAX_OPERATIONS / (plan.columns.size * blocks))
+        raise TooLarge(f"With {blocks:,} blocks and these classes, use at most {most:,} samples.")
+    orders = _every_order(plan) if exact else _random_orders(plan, samples, random)
+    observed = float(f_ratios(np.arange(blocks)[None])[0])
+    step = max(1, _CHUNK_ENTRIES // plan.columns.size)
+    statistics = np.concatenate([f_ratios(orders[i : i + step]) for i in range(0, count, step)])
+    extreme = int(np.sum(statistics >= observed * (1 - 1e-9)))
+    p = extreme / count if exact else (extreme + 1) / (count + 1)
+    return PermutationTest(
+        plan.name, observed, read_only(statistics), assignments, exact, p, classification.fit
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Plan:
+    name: str
+    moved: Factor  # blocks with equal codes are interchangeable
+    columns: Array  # blocks × columns; these move
+    held: Array  # and these do not
+    strata: list[Array]
+
+
+def _plan(fitted: ClassModel, term: Hashable | None) -> _Plan:
+    classes, block = fitted.classes, fitted.classes.block
+    factors = {attribute.name: attribute for attribute in classes.attributes}
+    columns = {name: factor.matrix.toarray() for name, factor in factors.items()}
+    for name, values in classes.covariates.items():
+        distinct, codes = np.unique(values, return_inverse=True)
+        factors[name] = Factor(name, codes, block.levels[: len(distinct)])
+        columns[name] = (values - values.mean())[:, None] / (np.ptp(values) or 1)
+    if not factors:
+        raise IbdError("Classify the blocks by at least one attribute first.")
+    if term is not None and str(term) not in factors:
+        raise IbdError(
+            f"Blocks can be reassigned for {quoted(factors, joiner='or')}, or for all together, "
+            f"but not for '{term}'."
+        )
+    moving = list(factors) if term is None else [str(term)]
+    fixed = [attribute for attribute in classes.attributes if attribute.name not in moving]
+    outer = [f for f in fitted.model.layout.blocking if f is not block and block.is_nested_in(f)]
+    strata = combine([constant(block.width), *fixed, *(f.take(block.first_rows) for f in outer)])
+    moved = [columns[name] for name in moving]
+    if term is None and fitted.interactions:
+        moved.append(classes.cell.matrix.toarray())
+    held = [columns[name] for name in factors if name not in moving]
+    if fitted.interactions:
+        held.append(strata.matrix.toarray())
+    return _Plan(
+        moving[0] if len(moving) == 1 else "all classes",
+        combine([factors[name] for name in moving]),
+        np.hstack(moved),
+        np.hstack([np.ones((block.width, 1)), *held]),
+        strata.members(),
+    )
+
+
+class _Statistic:
+    """F for many assignments at once, from the blocks' adjusted totals."""
+
+    def __init__(self, fitted: ClassModel, plan: _Plan) -> None:
+        block, self._columns = fitted.classes.block, plan.columns
+        require_dense(block.width, "Reassigning the blocks", 3000)
+        information = fitted.base.span.information(block.matrix)
+        totals = block.totals(fitted.base.residuals)
+        self._tolerance = RANK_TOLERANCE * len(block.codes)
+        lengths, axes = np.linalg.eigh(plan.held.T @ information @ plan.held)
+        kept = lengths > self._tolerance
+        held = plan.held @ (axes[:, kept] / np.sqrt(lengths[kept]))
+        reach, scores = information @ held, totals @ held
+        self._information, self._totals = information - reach @ reach.T, totals - reach @ scores
+        among = fitted.model.gain("Blocks", fitted.base, fitted.model.full)
+        self._df, self._ss = among.df - int(kept.sum()), among.ss - float(scores @ scores)
+        df = self._reduce(np.arange(block.width)[None])[0][0]
+        if df == 0:
+            raise IbdError(f"{plan.name} has no degrees of freedom, so there is nothing to test.")
+        if df >= self._df or self._ss <= 1e-12 * among.ss:
+            raise IbdError(
+                "The classes leave no variation among blocks, so every assignment fits equally "
+                "well; use fewer classes."
+            )
+
+    def _reduce(self, orders: Array) -> tuple[Array, Array]:
+        columns = self._columns[orders].transpose(0, 2, 1)
+        adjusted = (columns.reshape(-1, orders.shape[1]) @ self._information).reshape(columns.shape)
+        lengths, axes = np.linalg.eigh(adjusted @ columns.transpose(0, 2, 1))
+        kept = lengths > self._tolerance
+        scores = np.einsum("ac,acd->ad", columns @ self._totals, axes)
+        return kept.sum(axis=1), np.sum(scores**2 / np.where(kept, lengths, np.inf), axis=1)
+
+    def __call__(self, orders: Array) -> Array:
+        df, ss = self._reduce(orders)
+        # The floor keeps F finite, and ties equal, when the classes explain everything.
+        left = np.maximum(self._ss - ss, 1e-12 * self._ss)
+        ss = np.where(ss > 1e-12 * self._ss, ss, 0)
+        return np.asarray(ss / np.maximum(df, 1) * (self._df - df) / left)
+
+
+def _count_orders(codes: Array) -> int:
+    counts = np.bincount(codes).tolist()
+    return prod(comb(sum(counts[i:]), count) for i, count in enumerate(counts))
+
+
+def _distinct_orders(members: list[int], codes: Array) -> Iterator[list[int]]:
+    """Every rearrangement of the members that gives a different sequence of codes."""
+    if not members:
+        yield []
+        return
+    alike = [member for member in members if codes[member] == codes[members[0]]]
+    rest = [member for member in members if codes[member] != codes[members[0]]]
+    for tail in _distinct_orders(rest, codes):
+        for places in combinations(range(len(members)), len(alike)):
+            order = list(tail)
+            for place in places:
+                order.insert(place, alike[0])
+            yield order
+
+
+def _every_order(plan: _Plan) -> Array:
+    choices = (_distinct_orders(members.tolist(), plan.moved.codes) for members in plan.strata)
+    joined = np.array([[i for part in parts for i in part] for parts in product(*choices)])
+    return joined[:, np.argsort(np.concatenate(plan.strata))]
+
+
+def _random_orders(plan: _Plan, samples: int, random: np.random.Generator) -> Array:
+    orders = np.empty((samples, len(plan.columns)), dtype=np.int16)
+    for members in plan.strata:
+        orders[:, members] = random.permuted(
+            np.tile(members.astype(np.int16), (samples, 1)), axis=1
+        )
+    return orders

@@ -1,0 +1,1 @@
+"""Questions about a design that has no data yet."""

@@ -1,0 +1,126 @@
+"""Power of the intra-block F tests, from the noncentral F (Ogawa and Ishii 1964, eq. 5.9)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...core.arrays import Array
+from ...core.checks import proportion, real_number
+from ...core.errors import IbdError
+from ...core.result import Result, Table
+from ...designs.design import Design, as_design
+from ...designs.schemes.components import treatment_components, treatment_parts
+from ...engine.anova import source_index
+from ...engine.distributions import f_power
+from ..level_numbers import numbers_by_level
+from ..treatments.partition import supplied_algebra
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Power(Result):
+    design: Design
+    effect_size: float  # the root mean square of the treatment effects, in units of σ
+    alpha: float
+    _names: list[str]
+    _df: Array
+    _rates: Array  # the noncentrality of each test at an effect size of 1
+    _least_favourable: bool
+
+    def _power(self, size: float) -> Array:
+        return f_power(self._df, self.design.residual_df, self._rates * size**2, self.alpha)
+
+    @cached_property
+    def table(self) -> Table:
+        columns = {
+            "df": self._df,
+            "error_df": self.design.residual_df,
+            "noncentrality": self._rates * self.effect_size**2,
+            "power": self._power(self.effect_size),
+        }
+        return Table(columns, source_index(self._names))
+
+    @cached_property
+    def curve(self) -> Table:
+        """The power of each test against the effect size."""
+        enough = np.sqrt((20 + 3 * np.sqrt(self._df.max())) / max(self._rates[0], 1e-9))
+        sizes = np.linspace(0, max(min(1.3 * enough, 5), 1.2 * self.effect_size), 61)
+        index = pd.Index(sizes, name="effect size")
+        return Table([self._power(size) for size in sizes], index, self.table.index)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        notes = []
+        if self._least_favourable:
+            notes.append(
+                "Each row puts the whole effect into the contrasts that it tests, in the direction "
+                "that the design estimates worst, so the true power is at least this."
+            )
+        if not self.design.residual_df:
+            notes.append("No degrees of freedom are left for error, so there is no test.")
+        if not self._df.all():
+            notes.append("A row with 0 df is confounded with blocks, so it has no test.")
+        return tuple(notes)
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """Whether some differences cannot be detected at all."""
+        return self.design.cautions
+
+
+def power(
+    design: Design,
+    effects: Any = None,
+    *,
+    effect_size: float | None = None,
+    sigma: float = 1.0,
+    alpha: float = 0.05,
+    scheme: Any = None,
+) -> Power:
+    """The power of the treatment test and of each component's test.
+
+    Give the treatment `effects` (a list, or a mapping by label) and the plot standard deviation
+    `sigma`. Or give `effect_size`, the root mean square of the effects over σ (Cohen's f, by
+    default 0.5), for the least power that any such effects would have.
+
+    >>> design = Design([[1, 3, 4], [1, 2, 3], [2, 3, 4], [1, 2, 4]])
+    >>> power(design, {4: 3}).table
+               df  error_df  noncentrality   power
+    treatment   3         5             18  0.6670
+    """
+    design = as_design(design)
+    layout, alpha = design._layout, proportion(alpha, "alpha")
+    if real_number(sigma, "sigma") <= 0:
+        raise IbdError(f"sigma must be more than 0, not {sigma!r}.")
+    if effects is not None and effect_size is not None:
+        raise IbdError("Give either effects or effect_size, not both.")
+    components = treatment_components(layout, supplied_algebra(design, scheme))
+    parts = treatment_parts(layout, layout.information, components.bases)
+    if effects is None:
+        size = real_number(0.5 if effect_size is None else effect_size, "effect_size", 0)
+        rates = [_least_rate(part.directions) for part in parts]
+        everything = np.hstack([part.directions for part in parts])
+        overall = _least_rate(everything) if design.is_connected else 0.0
+    else:
+        tau = numbers_by_level(effects, layout.treatment, "effects") / sigma
+        tau -= tau.mean()
+        size = float(tau.std())
+        rates = [part.sum_of_squares(layout.information @ tau / (size or 1)) for part in parts]
+        overall = sum(rates)
+    names = [layout.treatment.name, *components.names]
+    df = np.array([sum(part.df for part in parts), *(part.df for part in parts)])
+    shown = slice(1 if len(parts) == 1 else None)
+    rows = names[shown], df[shown], np.array([overall, *rates])[shown]
+    return Power(design, size, alpha, *rows, effects is None)
+
+
+def _least_rate(directions: Array) -> float:
+    """The least τ′Cτ among effects τ with variance 1, made of these C-orthonormal directions."""
+    if not directions.size:
+        return 0.0
+    centred = directions - directions.mean(axis=0)
+    return float(len(directions) / np.linalg.eigvalsh(centred.T @ centred)[-1])

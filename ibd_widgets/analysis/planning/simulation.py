@@ -1,0 +1,80 @@
+"""Filling a design with seeded responses."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...core.arrays import Array
+from ...core.checks import real_number, seeded, whole_number
+from ...core.errors import IbdError
+from ...core.factor import Factor, encode
+from ...designs.design import Design, as_design
+from ..level_numbers import by_position, numbers_by_level
+
+
+def simulate(
+    design: Design,
+    *,
+    treatment_effects: Any = 0.0,
+    block_effects: Any = 0.0,
+    classes: Any = None,
+    class_effects: Any = None,
+    mean: float = 0.0,
+    sigma: float = 1.0,
+    seed: int | None = 0,
+) -> pd.DataFrame:
+    """The design's table with a simulated `response` column.
+
+    Effects are a list in the order of the levels, a mapping by label, or one number: the standard
+    deviation of random effects. `classes` gives the class of each block of the last block column
+    (a list, a mapping, or how many classes to deal the blocks into), and adds a `class` column.
+
+    >>> design = Design([[1, 2], [1, 3], [2, 3]])
+    >>> simulate(design, treatment_effects={3: 5}, mean=10, sigma=0)["response"].tolist()
+    [10.0, 10.0, 10.0, 15.0, 10.0, 15.0]
+    """
+    design = as_design(design)
+    layout, frame = design._layout, design.to_frame()
+    # Separate streams, so that changing one kind of effect leaves the others as they were.
+    for_plots, for_treatments, for_blocks, for_classes = seeded(seed).spawn(4)
+    response = real_number(sigma, "sigma", 0) * for_plots.normal(size=layout.plots)
+    response += real_number(mean, "mean")
+    response += _effects(treatment_effects, layout.treatment, "treatment_effects", for_treatments)
+    listed = pd.api.types.is_list_like(block_effects)
+    for block in layout.blocks[-1:] if listed else layout.blocks:
+        response += _effects(block_effects, block, "block_effects", for_blocks)
+    if classes is None and class_effects is not None:
+        raise IbdError("class_effects needs classes, the class of each block.")
+    added = {"response": response}
+    if classes is not None:
+        block = layout.blocks[-1]
+        factor = encode(pd.Series(_classes(classes, block), name="class").take(block.codes))
+        given = 0.0 if class_effects is None else class_effects
+        response += _effects(given, factor, "class_effects", for_classes)
+        added = {"class": factor.labels, **added}
+    for name in added:
+        if name in frame:
+            raise IbdError(f"The design already has a column '{name}'; rename it first.")
+    return frame.assign(**added)
+
+
+def _effects(given: Any, factor: Factor, argument: str, random: np.random.Generator) -> Array:
+    if pd.api.types.is_list_like(given):
+        return numbers_by_level(given, factor, argument)[factor.codes]
+    return (real_number(given, argument, 0) * random.normal(size=factor.width))[factor.codes]
+
+
+def _classes(given: Any, block: Factor) -> list[Any]:
+    if not pd.api.types.is_list_like(given):
+        count = whole_number(given, "The number of classes", 1, block.width)
+        return [i % count + 1 for i in range(block.width)]
+    if isinstance(given, (Mapping, pd.Series)):
+        placed = by_position(given, block, "classes")
+        given = [placed[position] for position in sorted(placed)]
+    if len(given := list(given)) != block.width:
+        raise IbdError(f"classes needs one entry for each of the {block.width} blocks.")
+    return given

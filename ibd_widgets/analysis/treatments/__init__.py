@@ -1,0 +1,1 @@
+"""Questions about the treatments of a fit."""

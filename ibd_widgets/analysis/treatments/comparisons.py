@@ -1,0 +1,161 @@
+"""Comparing treatments in pairs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ...core.arrays import Array, all_pairs, require_dense
+from ...core.checks import one_of, proportion
+from ...core.errors import IbdError
+from ...core.result import Result, Table
+from ...designs.design import pair_index
+from ...engine.distributions import t_probability, t_quantile
+from ...engine.maximum_t import dunnett, tukey
+from ..estimates import Estimates, means_table
+from ..fit import Fit, error_notes
+from .letters import letter_display
+from .recovery import Recovery, fit_and_estimates
+
+METHODS = ("tukey", "holm", "bonferroni", "none", "dunnett")
+MAX_DUNNETT_TREATMENTS = 1000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparisons(Result):
+    fit: Fit
+    table: Table
+    method: str
+    level: float
+    notes: tuple[str, ...]
+    _estimates: Estimates
+    _combined: bool  # whether inter-block information was recovered
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """The means and the pairs that could not be estimated."""
+        way_out = "Treatments with no letter in common differ only if they share a component."
+        if self.method == "dunnett":
+            way_out = "The finding leaves them out; each component needs a control of its own."
+        lost = [f"{note} {way_out}" for note in _lost_pairs(self.table["difference"].to_numpy())]
+        return (*self.fit._doubts, *self._estimates.missing_means(), *lost)
+
+    @cached_property
+    def letters(self) -> pd.Series | None:
+        """Treatments that share a letter do not clearly differ. None for Dunnett's method."""
+        if self.method == "dunnett":
+            return None
+        estimates, p = self._estimates, self.table["p"].to_numpy()
+        if np.isnan(estimates.variance):
+            return pd.Series("", estimates.levels, name="letters")
+        alike = np.zeros((len(estimates.levels),) * 2, dtype=bool)
+        alike[np.triu_indices(len(alike), 1)] = p >= 1 - self.level
+        sets = pd.factorize(estimates.estimator.comparable_sets())[0]
+        order = np.lexsort((-estimates.centred.round(10), sets))
+        return pd.Series(letter_display(alike | alike.T, order), estimates.levels, name="letters")
+
+    @cached_property
+    def means(self) -> Table:
+        """The means with their own intervals, and the letters."""
+        table = means_table(self.fit._model, self._estimates, self.level)
+        sets = pd.factorize(self._estimates.estimator.comparable_sets())[0]
+        if sets.any():
+            table["component"] = sets + 1
+        if self.letters is not None:
+            table["letters"] = self.letters
+        return table
+
+
+def compare(
+    fit: Fit | Recovery, method: str = "tukey", *, control: Any = None, level: float = 0.95
+) -> Comparisons:
+    """Every difference between two treatments, or with "dunnett" each one less the `control`.
+
+    `method` is "tukey", "holm", "bonferroni", "none" or "dunnett". In a disconnected design each
+    component is a family of its own, and pairs from different components are not estimable.
+
+    >>> from ibd_widgets import analyze, datasets
+    >>> fit = analyze(datasets.load("catalyst"), **datasets.info("catalyst").roles)
+    >>> compare(fit).letters.to_dict()
+    {1: 'b', 2: 'b', 3: 'b', 4: 'a'}
+    """
+    combined = isinstance(fit, Recovery)
+    fit, estimates = fit_and_estimates(fit)
+    one_of(method, "method", METHODS)
+    level = proportion(level, "level")
+    first, second = _pairs(fit, method, control)
+    covariance, sets = estimates.estimator.covariance(), estimates.estimator.comparable_sets()
+    blank = np.where(sets[first] == sets[second], 1.0, np.nan)
+    variance = covariance[first, first] + covariance[second, second] - 2 * covariance[first, second]
+    difference = (estimates.centred[first] - estimates.centred[second]) * blank
+    se = np.sqrt(variance * blank * estimates.variance)
+    entries = np.tile([1.0, -1.0], len(first)), np.column_stack([first, second]).ravel()
+    weights = sparse.csr_array((*entries, 2 * np.arange(len(first) + 1)), (len(first), len(sets)))
+    df = estimates.df(weights) * blank
+    p, critical = np.full((2, len(first)), np.nan)
+    notes = _notes(fit, method, blank)
+    for family in np.unique(sets[first][~np.isnan(se)]):
+        rows = np.flatnonzero((sets[first] == family) & (sets[second] == family))
+        t = difference[rows] / se[rows]
+        if method not in ("tukey", "dunnett") or len(rows) == 1:
+            p[rows], critical[rows] = _by_single_tests(method, t, df[rows], level)
+            continue
+        if method == "tukey":
+            largest = tukey(int(np.sum(sets == family)))
+        else:
+            scaled = weights[rows].multiply(variance[rows, None] ** -0.5).tocsr()
+            largest, exact = dunnett(scaled @ (scaled @ covariance).T)
+            notes += [] if exact else ["These Dunnett p-values are accurate to about 0.001."]
+        p[rows], critical[rows] = largest.p(t, df[rows]), largest.critical(level, df[rows])
+    columns = {
+        "difference": difference,
+        "se": se,
+        "lower": difference - critical * se,
+        "upper": difference + critical * se,
+        "p": p,
+    }
+    table = Table(columns, pair_index(estimates.levels, first, second))
+    return Comparisons(fit, table, method, level, tuple(notes), estimates, combined)
+
+
+def _pairs(fit: Fit, method: str, control: Any) -> tuple[Array, Array]:
+    treatment = fit._model.layout.treatment
+    if (method == "dunnett") != (control is not None):
+        raise IbdError("Dunnett's method and a control go together: give both or neither.")
+    if control is None:
+        return all_pairs(treatment.width)
+    require_dense(treatment.width, "Dunnett's method", MAX_DUNNETT_TREATMENTS)
+    position = treatment.position(control)
+    return np.delete(np.arange(treatment.width), position), np.full(treatment.width - 1, position)
+
+
+def _by_single_tests(method: str, t: Array, df: Array, level: float) -> tuple[Array, Array]:
+    count, p = 1 if method == "none" else len(t), t_probability(t, df)
+    if method == "holm":
+        order = np.argsort(p)
+        p[order] = np.maximum.accumulate(p[order] * np.arange(count, 0, -1))
+    else:
+        p *= count
+    return np.minimum(p, 1), t_quantile(1 - (1 - level) / count, df)
+
+
+def _notes(fit: Fit, method: str, blank: Array) -> list[str]:
+    notes = [*error_notes(fit._model), *_lost_pairs(blank)]
+    if method == "holm":
+        notes.append("Holm's method has no intervals of its own, so these are Bonferroni's.")
+    return notes
+
+
+def _lost_pairs(differences: Array) -> list[str]:
+    lost = int(np.isnan(differences).sum())
+    if not lost:
+        return []
+    return [
+        f"{lost:,} of the {len(differences):,} pairs lie in different components and are not "
+        "estimable; adjustments and letters apply within each component only."
+    ]

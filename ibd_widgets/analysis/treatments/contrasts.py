@@ -1,0 +1,123 @@
+"""Single-degree-of-freedom contrasts among treatments."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ...core.arrays import Array
+from ...core.checks import proportion
+from ...core.columns import Names
+from ...core.errors import IbdError
+from ...core.factor import Factor, combine
+from ...core.phrases import quoted
+from ...core.result import Result, Table
+from ...engine.distributions import t_probability, t_quantile
+from ...engine.estimator import is_estimable
+from ..fit import Fit, error_notes
+from .contrast_weights import named_contrasts, trends
+from .factorial import treatment_factors
+from .recovery import Recovery, fit_and_estimates
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Contrasts(Result):
+    fit: Fit
+    table: Table
+    weights: Table  # contrasts × treatments
+    orthogonal: bool  # whether the estimates are uncorrelated, so that their SS add up
+    level: float
+    notes: tuple[str, ...]
+    _losses: list[str]
+    _combined: bool  # whether inter-block information was recovered
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """The contrasts that could not be tested."""
+        way_out = "The finding leaves them out; contrast treatments that can be compared."
+        return (*self.fit._doubts, *(f"{loss} {way_out}" for loss in self._losses))
+
+
+def contrast(
+    fit: Fit | Recovery,
+    weights: Any = None,
+    *,
+    factor: Names | None = None,
+    degree: int | None = None,
+    level: float = 0.95,
+) -> Contrasts:
+    """Estimate and test contrasts among the treatments, or among the levels of `factor`.
+
+    `weights` maps labels to weights, or names to such mappings. Give `degree` instead for
+    polynomial trends in numeric levels, however they are spaced. With several factors, labels
+    are tuples and trends include their products.
+
+    >>> from ibd_widgets import analyze, datasets
+    >>> fit = analyze(datasets.load("catalyst"), **datasets.info("catalyst").roles)
+    >>> contrast(fit, {4: 1, 1: -1}).table[["estimate", "se", "efficiency"]].round(4)
+              estimate      se  efficiency
+    contrast
+    4 − 1        3.625  0.6982      0.8889
+    """
+    recovered = isinstance(fit, Recovery)
+    fit, estimates = fit_and_estimates(fit)
+    level, treatment = proportion(level, "level"), fit._model.layout.treatment
+    if (weights is None) == (degree is None):
+        raise IbdError("Give either weights, such as {'A': 1, 'B': -1}, or a degree for trends.")
+    itself = Factor(treatment.name, np.arange(treatment.width), treatment.levels)
+    factors = [itself] if factor is None else treatment_factors(fit, factor)
+    if degree is None:
+        named = named_contrasts(weights, combine(factors))
+    else:
+        named = trends(factors, degree)
+    dense = np.array(list(named.values()))
+    rows = sparse.csr_array(dense)
+    value, variance = estimates.contrasts(rows)
+    se, df = np.sqrt(variance * estimates.variance), estimates.df(rows)
+    margin = t_quantile(level, df) * se
+    columns = {
+        "estimate": value,
+        "se": se,
+        "lower": value - margin,
+        "upper": value + margin,
+        "ss": np.full(len(value), np.nan) if recovered else value**2 / variance,
+        "F": (value / se) ** 2,
+        "error_df": df,
+        "p": t_probability(value / se, df),
+        "efficiency": np.nan_to_num(dense**2 @ (1 / treatment.counts) / variance),
+    }
+    index = pd.Index(named, name="contrast")
+    known = np.flatnonzero(~np.isnan(value))
+    covariance = estimates.estimator.combined_covariance(rows[known])
+    correlation = covariance / np.sqrt(np.outer(variance[known], variance[known]))
+    orthogonal = bool(np.allclose(correlation, np.eye(len(known)), atol=1e-8))
+    losses = []
+    if (lost := np.isnan(value)).any():
+        cause = "the fixed terms" if recovered else _confounders(fit, dense[lost])
+        losses.append(f"Confounded with {cause}, so not estimable: {quoted(index[lost])}.")
+    notes = [*error_notes(fit._model), *losses]
+    if recovered:
+        notes.append("Combined estimates draw on two errors, so they have no sum of squares.")
+    elif not orthogonal:
+        notes.append("These contrasts are correlated, so their sums of squares do not add up.")
+    table = Table(columns, index)
+    return Contrasts(
+        fit,
+        table,
+        Table(dense, index, treatment.levels),
+        orthogonal,
+        level,
+        tuple(notes),
+        losses,
+        recovered,
+    )
+
+
+def _confounders(fit: Fit, lost: Array) -> str:
+    sizes = np.abs(lost).sum(axis=1, keepdims=True)
+    within_blocks = is_estimable(lost @ fit._model.layout.effects.defects / sizes)
+    return fit._model.confounders(not within_blocks.all(), bool(within_blocks.any()))

@@ -1,0 +1,93 @@
+"""From a user's file to a table with one row for each plot."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping
+from os import PathLike
+from typing import Any
+
+import pandas as pd
+
+from ...core.checks import instance_of, one_of
+from ...core.columns import Names, as_names, require_roles
+from ...core.errors import IbdError, IbdWarning
+from ...core.phrases import rows_named
+from .column_types import typed
+from .files import content_of, decode
+from .long_form import filled_down, from_header, named_columns, without_blank_rows
+from .text_grid import text_grid
+from .textbook import from_matrix, from_square, is_square
+from .wide_form import matrix_layout
+from .workbooks import is_workbook, workbook_grid
+
+LAYOUTS = ("auto", "long", "matrix", "matrix_transposed", "square")
+
+
+def read_table(
+    source: str | PathLike[str] | bytes,
+    *,
+    layout: str = "auto",
+    sheet: str | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    header_row: int | None = None,
+    labels: Names = (),
+    replace: Mapping[str, Any] | None = None,
+    fill_down: bool = True,
+) -> pd.DataFrame:
+    """Read CSV, TSV, aligned text, xlsx, xls or ods, from a path or from bytes.
+
+    The index holds the file's row numbers. Whatever was assumed, skipped or dropped is given as
+    one warning, and kept in `attrs["notes"]`. The keywords settle what the file leaves open:
+    `labels` names columns to keep as text, and `replace` maps cells to what they should say.
+
+    >>> read_table(b"block,treatment,y\\n1,None,7.5\\n1,Na,8")
+       block treatment    y
+    2      1      None  7.5
+    3      1        Na  8.0
+    """
+    one_of(layout, "layout", LAYOUTS)
+    one_of(decimal, "decimal", (None, ".", ","))
+    content, notes = content_of(source), list[str]()
+    if is_workbook(content):
+        grid = workbook_grid(content, sheet, notes)
+    elif text := decode(content, encoding, notes).rstrip():
+        grid = text_grid(text, separator, notes)
+    else:
+        raise IbdError("The file is empty.")
+    grid = without_blank_rows(_replaced(grid, replace, notes), notes)
+    body = _one_row_for_each_plot(grid, layout, header_row, fill_down, notes)
+    require_roles(body, {"a label": as_names(labels)})
+    table = typed(body, decimal, as_names(labels), notes)
+    table.attrs = {**body.attrs, "notes": tuple(notes)}
+    if notes:
+        warnings.warn("\n".join(notes), IbdWarning, stacklevel=2)
+    return table
+
+
+def _replaced(grid: pd.DataFrame, replace: Any, notes: list[str]) -> pd.DataFrame:
+    instance_of(replace, Mapping | None, "a mapping for replace, such as {'ctrl': 'Ctrl'}")
+    original = grid
+    for old, new in (replace or {}).items():
+        found, new = original == str(old), "" if pd.isna(new) else str(new)
+        rows = grid.index[found.any(axis=1)]
+        done = f"Replaced '{old}' with '{new}' in {rows_named(rows)}."
+        notes.append(done if len(rows) else f"No cell says '{old}', so it was not replaced.")
+        grid = grid.mask(found, new)
+    return grid
+
+
+def _one_row_for_each_plot(
+    grid: pd.DataFrame, layout: str, header_row: int | None, fill_down: bool, notes: list[str]
+) -> pd.DataFrame:
+    if layout == "square" or (layout == "auto" and is_square(grid)):
+        return from_square(grid, notes)
+    grid = from_header(grid, header_row, notes)
+    if layout == "auto":
+        layout = matrix_layout(grid, notes) or "long"
+    if layout != "long":
+        return from_matrix(grid, layout == "matrix_transposed", notes)
+    body = named_columns(grid, notes, sure=header_row is not None)
+    return filled_down(body, notes) if fill_down else body

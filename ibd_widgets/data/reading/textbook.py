@@ -1,0 +1,138 @@
+"""Textbook layouts turned into one row for each plot."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from ...core.errors import IbdError
+from .long_form import MARGIN
+from .numerals import MISSING_MARKS, any_number
+
+_PLOT = re.compile(r"(.+?) ?= ?([^=]*)")
+_TWO_ALPHABETS = re.compile(r"([A-Z]) ?([α-ωϵ])")
+
+
+def _plot_cells(grid: pd.DataFrame) -> pd.DataFrame:
+    def is_plot(cell: str) -> bool:
+        found = _PLOT.fullmatch(cell)
+        return found is not None and (found[2] in MISSING_MARKS or any_number(found[2]) is not None)
+
+    return grid.map(is_plot)
+
+
+def is_square(grid: pd.DataFrame) -> bool:
+    plots = _plot_cells(grid.head(60))
+    return bool(((plots.sum(axis=1) >= 2).sum() >= 2) and plots.to_numpy().mean() > 0.25)
+
+
+def from_square(grid: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """A grid of cells such as A=24, with or without labels for its rows and columns."""
+    plots = _plot_cells(grid)
+    rows = plots.sum(axis=1) >= 2
+    if not rows.any():
+        raise IbdError("No square was found; write each cell as a treatment and a value, as A=24.")
+    square = grid.loc[rows, plots[rows].any()]
+    top, left = grid.index.get_loc(square.index[0]), grid.columns.get_loc(square.columns[0])
+    down = _side_labels(grid.loc[rows].iloc[:, left - 1] if left else [], len(square))
+    across = _side_labels(grid[square.columns].iloc[top - 1] if top else [], square.shape[1])
+    records = []
+    for (i, j), cell in np.ndenumerate(square.to_numpy()):
+        if found := _PLOT.fullmatch(cell):
+            records.append((square.index[i], down[i], across[j], *found.groups()))
+        elif cell not in MISSING_MARKS:
+            raise IbdError(f"'{cell}' in row {square.index[i]} is not of the form A=24.")
+    table = _table(records, ["row", "column", "treatment", "response"])
+    letters = [_TWO_ALPHABETS.fullmatch(label) for label in table["treatment"]]
+    if all(letters):
+        table.insert(2, "greek", [found[2] for found in letters if found])
+        table["treatment"] = [found[1] for found in letters if found]
+    notes.append(
+        f"Read rows {square.index[0]}–{square.index[-1]} as a square of {len(table)} plots."
+    )
+    return table
+
+
+def _side_labels(cells: list[str], count: int) -> list[str]:
+    labels = list(cells)
+    usable = len(set(labels) - {""}) == count
+    return labels if usable else [str(i + 1) for i in range(count)]
+
+
+def _table(records: list[tuple], names: list[str]) -> pd.DataFrame:
+    """Each plot keeps the number of the row that it came from."""
+    return pd.DataFrame([r[1:] for r in records], [r[0] for r in records], names, dtype=object)
+
+
+def margins(grid: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    """Which rows, and which columns, hold totals or means."""
+
+    def is_margin(cell: str) -> bool:
+        return bool(MARGIN.fullmatch(cell))
+
+    return grid.iloc[1:, 0].map(is_margin), grid.iloc[0, 1:].map(is_margin)
+
+
+def descriptions(cells: pd.DataFrame) -> pd.Index:
+    """The columns that hold only words, such as each taster's sex."""
+
+    def is_word(cell: str) -> bool:
+        return any_number(cell) is None
+
+    only_words = cells.map(is_word).all() & ~cells.isin(MISSING_MARKS).all()
+    return cells.columns[only_words]
+
+
+def from_matrix(grid: pd.DataFrame, transposed: bool, notes: list[str]) -> pd.DataFrame:
+    """Treatments down and blocks across, or the other way round if transposed."""
+    rows, columns = margins(grid)
+    cells = grid.iloc[1:, 1:].loc[~rows, ~columns]
+    described = cells[descriptions(cells)]
+    cells = cells.drop(columns=described.columns)
+    down, across = grid.iloc[1:, 0][~rows], grid.iloc[0][cells.columns]
+    if (down == "").any() or (across == "").any() or not across.is_unique or not down.is_unique:
+        raise IbdError("Each row and column of a matrix needs a label of its own.")
+    records = [
+        (down.index[i], across.iloc[j], down.iloc[i], cell)
+        for (i, j), cell in np.ndenumerate(cells.to_numpy())
+        if cell not in MISSING_MARKS
+    ]
+    kinds = ["treatment", "block"] if transposed else ["block", "treatment"]
+    corner = grid.iloc[0, 0]
+    name = corner if corner and corner not in (*kinds, "response") else kinds[1]
+    table = _table(records, [kinds[0], name, "response"])
+    for place, column in described.items():
+        heading = grid.iloc[0][place]
+        heading = heading if heading and heading not in table else f"{heading} column".strip()
+        table[heading] = column.loc[table.index].to_numpy()
+    table.attrs["roles"] = {kinds[0]: kinds[0], kinds[1]: name, "response": "response"}
+    other = "matrix" if transposed else "matrix_transposed"
+    notes.append(
+        f"Read a matrix with {kinds[1]}s down and {kinds[0]}s across, whose blanks and dashes are "
+        f'not plots; give layout="{other}" if it is the other way round, or layout="long" to '
+        "keep the rows as they are."
+    )
+    if rows.any() or columns.any():
+        where = [f"row {row}" for row in rows.index[rows]]
+        where += [f"column '{head}'" for head in grid.iloc[0, 1:][columns]]
+        notes.append(f"Dropped the margins in {' and '.join(where)}.")
+        _check_totals(grid, cells, notes)
+    return table
+
+
+def _check_totals(grid: pd.DataFrame, cells: pd.DataFrame, notes: list[str]) -> None:
+    """A total that disagrees with its cells points to a typing error."""
+    values = cells.map(any_number).astype(float)
+    for lines, sums in ((grid, values.sum(axis=0)), (grid.T, values.sum(axis=1))):
+        heads = lines.iloc[0]
+        for _, line in lines.iloc[1:].iterrows():
+            if re.search("total|sum", line.iloc[0], re.I) and MARGIN.fullmatch(line.iloc[0]):
+                for place, total in sums.items():
+                    typed = any_number(line[place])
+                    if typed is not None and not np.isclose(typed, total, rtol=1e-9):
+                        notes.append(
+                            f"The total for '{heads[place]}' is {line[place]}, but its cells add "
+                            f"to {total:g}; check them."
+                        )

@@ -1,0 +1,97 @@
+"""Telling a table of blocks by treatments from one with a row for each plot."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from ..roles import kind_named, names_an_identifier
+from .numerals import MISSING_MARKS, any_number
+from .textbook import descriptions, margins
+
+_MOST_CELLS = 1_000_000
+
+
+def matrix_layout(grid: pd.DataFrame, notes: list[str]) -> str | None:
+    """The layout of a matrix, or None. A table that could be one gets a note."""
+    if grid.size > _MOST_CELLS or grid.shape[1] < 3 or not grid.iloc[1:, 0].is_unique:
+        return None
+    rows, columns = margins(grid)
+    labelled = grid.iloc[1:, 1:].loc[~rows, ~columns]
+    cells = labelled.drop(columns=descriptions(labelled))
+    gaps = cells.isin(MISSING_MARKS).to_numpy()
+    if cells.shape[1] < 2 or not len(cells):
+        return None
+    if any(any_number(cell) is None for cell in cells.to_numpy()[~gaps]):
+        return None
+    corner, down, across = grid.iloc[0, 0], grid.iloc[1:, 0][~rows], grid.iloc[0][cells.columns]
+    gappy, numbered = gaps.any(axis=0).mean() >= 0.5, _is_a_run(across)
+    has_margins = [rows.any(), columns.any()]
+    if cells.shape == labelled.shape and (
+        all(has_margins) or (numbered and any([gappy, *has_margins]))
+    ):
+        return _orientation(corner, down, across)
+    if _looks_long(corner, grid.iloc[0][labelled.columns], labelled, numbered):
+        return None
+    has_own_corner = not corner or not _is_a_run([corner, *across])  # unlike V1, V2, V3
+    if cells.shape[1] > 2 and has_own_corner and _on_one_scale(cells.map(any_number).astype(float)):
+        return _orientation(corner, down, across)
+    if not columns.any():
+        notes.append(
+            f"Read each row as one plot, though {_columns_named(across)} could be treatments or "
+            'blocks; if so, give layout="matrix_transposed" (a row for each block) or '
+            'layout="matrix" (a row for each treatment).'
+        )
+    return None
+
+
+def _columns_named(across: pd.Series) -> str:
+    return f"the columns '{across.iloc[0]}' to '{across.iloc[-1]}'"
+
+
+def _is_a_run(labels: Iterable[str]) -> bool:
+    """Such as 1, 2, 3 or Block I, Block II."""
+    return len({re.sub(r"\d+|\b[IVX]+$|\b[A-Z]$", "", label) for label in labels}) == 1
+
+
+def _orientation(corner: str, down: pd.Series, across: pd.Series) -> str:
+    """Headings decide where they can. Otherwise treatments have names, and blocks numbers."""
+    blocks_down = {"block": True, "treatment": False}
+    if (kind := kind_named(corner)) in blocks_down:
+        transposed = blocks_down[str(kind)]
+    else:
+        transposed = _is_a_run(down) and not _is_a_run(across)
+    return "matrix_transposed" if transposed else "matrix"
+
+
+def _looks_long(corner: str, heads: pd.Series, cells: pd.DataFrame, numbered: bool) -> bool:
+    """Headings that name roles, or columns of few labels that together tell the rows apart."""
+    if not numbered and any(map(kind_named, heads)):
+        return True
+    if kind_named(corner) in ("block", "treatment"):
+        return False
+    complete = [column for _, column in cells.items() if not column.isin(MISSING_MARKS).any()]
+    labels = [column for column in complete if _is_evenly_repeated(column)]
+    if len(labels) > 1 and not pd.concat(labels, axis=1).duplicated().any():
+        return True
+    names = cells[descriptions(cells)].nunique() > max(len(cells) / 4, 4)
+    return bool(names.any() or (labels and names_an_identifier(corner)))
+
+
+def _is_evenly_repeated(column: pd.Series) -> bool:
+    counts = column.value_counts().to_numpy()
+    return bool(len(counts) > 1 and np.median(counts) >= 2 and counts.std() <= 0.35 * counts.mean())
+
+
+def _on_one_scale(values: pd.DataFrame) -> bool:
+    """One response under several treatments, and not several different measurements."""
+    centres = values.median().dropna()
+    if len(centres) < 2:
+        return False
+    if centres.min() > 0 and centres.max() <= 3 * centres.min():
+        return True
+    spreads = values.std().dropna()
+    return bool(len(spreads) and np.ptp(centres) <= 4 * spreads.median() <= 12 * spreads.min())

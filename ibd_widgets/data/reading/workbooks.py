@@ -1,0 +1,63 @@
+"""Telling a workbook's format, and choosing its sheet."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import Any
+
+import pandas as pd
+
+from ...core.errors import IbdError
+from ...core.phrases import quoted
+from .ods import ods_tabs
+from .sheets import Tab, sheet_grid, unpacked
+from .xls import xls_tabs
+from .xlsx import xlsx_tabs
+
+_OLD_EXCEL, _ARCHIVE = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((_OLD_EXCEL, _ARCHIVE))
+
+
+def workbook_grid(content: bytes, sheet: Any, notes: list[str]) -> pd.DataFrame:
+    try:
+        chosen = _choose(_tabs(content), sheet, notes).read()
+    except IbdError:
+        raise
+    except Exception:  # a damaged file fails in too many ways to list
+        kind = "is an old or locked Excel file that cannot be opened"
+        if content.startswith(_ARCHIVE):
+            kind = "is damaged, or is not an xlsx or ods workbook"
+        raise IbdError(f"The file {kind}; save it again as xlsx or CSV.") from None
+    return sheet_grid(chosen, notes)
+
+
+def _tabs(content: bytes) -> list[Tab]:
+    if content.startswith(_OLD_EXCEL):
+        return xls_tabs(content)
+    with unpacked(content) as archive:
+        is_open_document = "content.xml" in archive.namelist()
+    return ods_tabs(content) if is_open_document else xlsx_tabs(content)
+
+
+def _choose(tabs: list[Tab], wanted: Any, notes: list[str]) -> Tab:
+    named = {tab.name: tab for tab in tabs}
+    if wanted is not None:
+        if str(wanted) not in named:
+            raise IbdError(f"The workbook has no sheet '{wanted}'; it has {quoted(named)}.")
+        return named[str(wanted)]
+    visible = [tab for tab in tabs if tab.visible]
+    chosen = next(filter(_holds_a_table, visible), (visible or tabs)[0])
+    others = [t.name for t in tabs if t is not chosen and any(row > 1 for row, _ in t.places())]
+    if others:
+        notes.append(
+            f"Read sheet '{chosen.name}'; set the sheet to read {quoted(others, joiner='or')}."
+        )
+    return chosen
+
+
+def _holds_a_table(tab: Tab) -> bool:
+    filled = Counter(row for row, column in tab.places() if row <= 100 and column <= 100)
+    return sum(count >= 3 for count in filled.values()) >= 3

@@ -1,0 +1,1 @@
+"""Association schemes, and the components into which they split the treatments."""

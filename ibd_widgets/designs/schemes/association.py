@@ -1,0 +1,224 @@
+"""Association schemes as users see them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...core.arrays import Array, require_dense
+from ...core.errors import IbdError
+from ...core.phrases import quoted
+from ...core.result import Result, Table
+from ..design import Design, as_design
+from ..layout import Layout
+from .algebra import SchemeAlgebra
+from .families import recognise, subclass_of
+from .finding import (
+    MAX_SCHEME_TREATMENTS,
+    find_scheme,
+    has_equal_blocks,
+    leading_concurrence,
+    pair_measures,
+    refine,
+)
+
+_MOST_PROJECTED_PLOTS = 1000
+_MOST_STACKED_ENTRIES = 50_000_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class AssociationScheme(Result):
+    """A scheme and its algebra, in the notation of Ogawa and Ishii (1964).
+
+    Arrays count from class 0 (a treatment with itself) and component 0 (the mean), and list
+    treatments in the order of `design.treatments`.
+    """
+
+    design: Design
+    _algebra: SchemeAlgebra
+
+    @property
+    def family(self) -> str:
+        return self._algebra.family
+
+    @property
+    def name(self) -> str:
+        return self._algebra.name
+
+    @property
+    def subclass(self) -> str | None:
+        """Singular, semi-regular or regular, if the scheme is group divisible."""
+        return subclass_of(self._algebra) if self.family == "group divisible" else None
+
+    @property
+    def groups(self) -> dict[str, list[Any]]:
+        """The groups, the triangle's elements, or the grid's rows, columns and letters."""
+        labels = self.design._layout.treatment.levels
+        return {
+            f"{kind} {number}": labels.take(line).tolist()
+            for kind, lines in self._algebra.lines.items()
+            for number, line in enumerate(lines, start=1)
+        }
+
+    @property
+    def classes(self) -> Table:
+        """The associate class of each pair of treatments."""
+        levels = self.design._layout.treatment.levels
+        return Table(self._algebra.classes, levels, levels, copy=True)
+
+    @property
+    def associates(self) -> Table:
+        """For each class, the number of associates n and the concurrence λ."""
+        index = pd.RangeIndex(1, len(self._algebra.sizes), name="class")
+        return Table({"n": self._algebra.sizes[1:], "lambda": self._algebra.lambdas[1:]}, index)
+
+    @property
+    def table(self) -> Table:
+        """For each component, its multiplicity, its root ρ and its efficiency."""
+        columns = {
+            "multiplicity": self.multiplicities[1:],
+            "root": self.roots[1:],
+            "efficiency": self._algebra.efficiencies(self.design._layout.information),
+        }
+        return Table(columns, pd.Index(self._algebra.component_names, name="component"))
+
+    @property
+    def matrices(self) -> Array:
+        """The association matrices A."""
+        numbers = self._class_numbers(self.design.v)
+        return (self._algebra.classes == numbers[:, None, None]).astype(int)
+
+    @property
+    def intersection_numbers(self) -> Array:
+        """Entry [i, j, k] is p^i_jk."""
+        self._class_numbers(len(self._algebra.sizes))
+        return self._algebra.intersection_numbers()
+
+    @property
+    def characters(self) -> Array:
+        """Entry [u, i] is z_ui, the eigenvalue of A_i on component u."""
+        return self._algebra.characters.copy()
+
+    @property
+    def idempotents(self) -> Array:
+        """The orthogonal idempotents A#."""
+        return np.array([self._algebra.idempotent(u) for u in self._class_numbers(self.design.v)])
+
+    @property
+    def multiplicities(self) -> Array:
+        return self._algebra.multiplicities
+
+    @property
+    def roots(self) -> Array:
+        """The eigenvalues ρ of NN′; with crossed factors, for the one with the smallest blocks."""
+        return self._algebra.roots
+
+    @property
+    def is_regular(self) -> bool:
+        """Whether every root is positive."""
+        return bool((self.roots > 0).all())
+
+    @property
+    def projectors(self) -> dict[str, Array]:
+        """The plots × plots projectors that add to the identity (eq. 4.30)."""
+        layout = self.design._layout
+        require_dense(layout.plots, "A projector on the plots", _MOST_PROJECTED_PLOTS)
+        self._class_numbers(layout.plots)
+        if not layout.is_simple:
+            raise IbdError("The relationship algebra is defined for one blocking factor only.")
+        block = layout.blocks[0]
+        blocks = (block.codes[:, None] == block.codes) / block.counts[0]
+        mean = np.full_like(blocks, 1 / layout.plots)
+        within = np.eye(layout.plots) - blocks
+        adjusted = within @ layout.treatment.matrix
+        projectors = {"Mean": mean, "Blocks": blocks - mean}
+        for u, (name, efficiency) in enumerate(self.table["efficiency"].items(), start=1):
+            scale = 1 / (self._algebra.lambdas[0] * efficiency) if efficiency > 1e-9 else 0.0
+            projectors[name] = scale * adjusted @ self._algebra.idempotent(u) @ adjusted.T
+            within = within - projectors[name]
+        return {**projectors, "Residual": within}
+
+    def _class_numbers(self, order: int) -> Array:
+        """0, 1, …, m, provided that so many matrices of this order fit in memory."""
+        count = len(self._algebra.sizes)
+        limit = int((_MOST_STACKED_ENTRIES / count) ** 0.5)
+        require_dense(order, f"Each of the scheme's {count} classes", limit)
+        return np.arange(count)
+
+
+def association_scheme(design: Design, classes: Any = None) -> AssociationScheme | None:
+    """The scheme with fewest classes for which the design is partially balanced, or None.
+
+    To use a scheme of your own, give `classes`: a list of groups of treatments, or a v × v
+    table of class numbers. It is checked against the definition and against the design.
+
+    >>> scheme = association_scheme(Design([[1, 4, 2, 5], [2, 5, 3, 6], [3, 6, 1, 4]]))
+    >>> scheme.name, scheme.groups
+    ('Singular group divisible', {'Group 1': [1, 4], 'Group 2': [2, 5], 'Group 3': [3, 6]})
+    """
+    design = as_design(design)
+    layout = design._layout
+    if classes is None and not has_equal_blocks(layout):
+        return None
+    require_dense(design.v, "Finding an association scheme", MAX_SCHEME_TREATMENTS)
+    algebra = find_scheme(layout) if classes is None else _supplied(layout, classes)
+    return None if algebra is None else AssociationScheme(design, algebra)
+
+
+def _supplied(layout: Layout, given: Any) -> SchemeAlgebra:
+    classes = _class_matrix(layout, given)
+    closed = refine(classes)
+    if closed is None or closed.max() != classes.max():
+        raise IbdError(
+            "These classes are not an association scheme: they must be symmetric, and the "
+            "numbers of associates, and of associates common to a pair, must be constant."
+        )
+    if not has_equal_blocks(layout):
+        raise IbdError("A scheme needs equal replication and equal blocks without repeats.")
+    examples = np.unique(classes[0], return_index=True)[1]
+    labels = layout.treatment.levels
+    for block in layout.blocks:
+        meetings = layout.concurrence(block)
+        for i, j in np.argwhere(meetings != meetings[0, examples][classes])[:1]:
+            other = examples[classes[i, j]]
+            raise IbdError(
+                f"The design is not partially balanced for this scheme: pairs ({labels[0]}, "
+                f"{labels[other]}) and ({labels[i]}, {labels[j]}) are in one class but meet "
+                f"{meetings[0, other]} and {meetings[i, j]} times."
+            )
+    *_, last = pair_measures(layout)
+    if not np.array_equal(last, last[0, examples][classes]):
+        raise IbdError("The crossed blocking factors are not jointly balanced for this scheme.")
+    return recognise(classes, leading_concurrence(layout))
+
+
+def _class_matrix(layout: Layout, given: Any) -> Array:
+    treatment, v = layout.treatment, layout.treatment.width
+    wanted = f"classes must be a list of groups of treatments, or a {v} × {v} table of numbers."
+    if isinstance(given, dict):
+        given = list(given.values())
+    if not pd.api.types.is_list_like(given):
+        raise IbdError(wanted)
+    if isinstance(given, pd.DataFrame):
+        rows, columns = ([treatment.position(x) for x in axis] for axis in given.axes)
+        if sorted(rows) != list(range(v)) or sorted(columns) != list(range(v)):
+            raise IbdError(wanted)
+        matrix = given.to_numpy()[np.ix_(np.argsort(rows), np.argsort(columns))]
+    elif not all(pd.api.types.is_list_like(row) for row in given):
+        raise IbdError(wanted)
+    elif [len(row) for row in given] == [v] * v:
+        matrix = np.array(given)
+    else:
+        members = [treatment.position(label) for group in given for label in group]
+        wrong = np.bincount(members, minlength=v) != 1
+        if wrong.any():
+            strays = quoted(treatment.levels[wrong])
+            raise IbdError(f"Each treatment must be in exactly one group; check {strays}.")
+        group = np.repeat(np.arange(len(given)), [len(g) for g in given])[np.argsort(members)]
+        matrix = group[:, None] == group
+    codes = pd.factorize(matrix.ravel())[0].reshape(v, v) + 2
+    np.fill_diagonal(codes, 0)
+    return np.unique(codes, return_inverse=True)[1].reshape(v, v)

@@ -1,0 +1,1 @@
+"""Least squares, REML, estimable functions and their distributions. Private."""

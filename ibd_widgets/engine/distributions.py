@@ -1,0 +1,29 @@
+"""The t and noncentral F calculations that several results share."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from ..core.arrays import Array
+
+
+def t_quantile(level: float, df: Array) -> Array:
+    """The two-sided critical value, found once for each distinct df."""
+    distinct, inverse = np.unique(df, return_inverse=True)
+    return np.asarray(special.stdtrit(distinct, (1 + level) / 2))[inverse]
+
+
+def t_probability(t: Array, df: Array) -> Array:
+    return np.asarray(2 * special.stdtr(df, -np.abs(t)))
+
+
+def f_power(df: Any, error_df: int, noncentrality: Any, alpha: float) -> Array:
+    if error_df == 0:
+        return np.full(np.shape(noncentrality), np.nan)
+    usable = np.maximum(df, 1)
+    critical = special.fdtri(usable, error_df, 1 - alpha)
+    missed = special.ncfdtr(usable, error_df, np.maximum(noncentrality, 1e-300), critical)
+    # SciPy gives NaN where the chance of a miss underflows.
+    missed = np.where(np.isnan(missed) & (noncentrality > usable * critical), 0, missed)
+    return np.where(np.asarray(df) > 0, 1 - missed, np.nan)

@@ -1,0 +1,165 @@
+"""Linear functions of a model's coefficients: values, variances, and whether they are estimable."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ..core.arrays import Array, ranks_up_to_rounding, require_dense
+from .least_squares import Solution, Span, Term, side_by_side
+
+_ESTIMABLE_TOLERANCE = 1e-7
+
+
+class Estimator:
+    """Function i is Σ (own[term][i] + common[term]) · coefficients[term], summed over terms.
+
+    Keeping the common part apart lets thousands of means share one average over blocks while
+    everything else stays sparse. Variances are in units of the plot variance. In a mixed
+    model, `fixed` is the span of the fixed terms, which alone decide what is estimable.
+    """
+
+    def __init__(
+        self,
+        span: Span,
+        own: Mapping[Term, sparse.csr_array],
+        common: Mapping[Term, Array] | None = None,
+        fixed: Span | None = None,
+    ) -> None:
+        self._fixed = fixed or span
+        self._span, self._own, self._common = span, own, common or {}
+        self.count = int(next(iter(own.values())).shape[0])
+
+    def values(self, solution: Solution) -> Array:
+        """Meaningless where the function is not estimable."""
+        return self._apply(solution.coefficients)
+
+    def _apply(self, coefficients: Mapping[Term, Array]) -> Array:
+        shared = sum(weights @ coefficients[term] for term, weights in self._common.items())
+        return np.asarray(shared + sum(rows @ coefficients[t] for t, rows in self._own.items()))
+
+    @cached_property
+    def defects(self) -> Array:
+        """The error made on noise-free data from random coefficients, in two trials.
+
+        It is linear in the function, and zero just when the function is estimable.
+        """
+        span, random = self._fixed, np.random.default_rng(0)
+        trials = []
+        for _ in range(2):
+            truth: dict[Term, Array] = {span.absorbed: np.zeros(span.absorbed.width)}
+            response = np.zeros(len(span.absorbed.codes))
+            for term in span.others:
+                truth[term] = random.normal(size=term.width) / _magnitude(term)
+                response += term.matrix @ truth[term]
+            trials.append(self.values(span.solve(response)) - self._apply(truth))
+        size = max((1 / _magnitude(term) for term in self._own), default=1.0)
+        return np.column_stack(trials) / size
+
+    @property
+    def estimable(self) -> Array:
+        return is_estimable(self.defects)
+
+    def comparable_sets(self) -> Array:
+        """A number for each function, shared by those whose difference is estimable."""
+        first, second = (ranks_up_to_rounding(t, _ESTIMABLE_TOLERANCE) for t in self.defects.T)
+        return np.asarray(first * self.count + second)
+
+    def _weights(self, term: Term) -> tuple[sparse.csr_array, Array]:
+        rows = self._own.get(term)
+        if rows is None:
+            rows = sparse.csr_array((self.count, term.width))
+        return rows, self._common.get(term, np.zeros(term.width))
+
+    @cached_property
+    def _reduced(self) -> tuple[sparse.csr_array, Array]:
+        """The weights on the unabsorbed columns, once the absorbed effects are solved for."""
+        span = self._span
+        rows, common = self._weights(span.absorbed)
+        others = [self._weights(term) for term in span.others]
+        return (
+            side_by_side([other[0] for other in others]) - rows @ span.level_means,
+            np.concatenate([other[1] for other in others]) - span.level_means.T @ common,
+        )
+
+    @cached_property
+    def _shared_variance(self) -> Array:
+        """Entry i plus entry j is what the common part adds to covariance (i, j)."""
+        span = self._span
+        rows, common = self._weights(span.absorbed)
+        spread = common / span.absorbed.counts
+        shared = rows @ spread + common @ spread / 2
+        if span.width:
+            rows, common = self._reduced
+            # Not BLAS: waking NumPy's threads beside SciPy's costs more than the product.
+            spread = np.einsum("ij,j->i", span.inverse, common)
+            shared += rows @ spread + common @ spread / 2
+        return np.asarray(shared)
+
+    @cached_property
+    def variances(self) -> Array:
+        return self.combined_variances(identity(self.count))
+
+    def plot_weights(self, function: int) -> Array:
+        """The weight that one estimate gives to each plot's response."""
+        span, absorbed = self._span, self._span.absorbed
+        rows, common = self._weights(absorbed)
+        by_level = (rows[[function]].toarray()[0] + common) / absorbed.counts
+        if not span.width:
+            return np.asarray(by_level[absorbed.codes])
+        rows, common = self._reduced
+        slopes = span.inverse @ (rows[[function]].toarray()[0] + common)
+        by_level -= span.level_means @ slopes
+        return np.asarray(by_level[absorbed.codes] + span.columns @ slopes)
+
+    def loadings(self, weights: sparse.csr_array) -> Array:
+        """For each combination of the functions, its row of the inverse normal equations."""
+        rows, common = self._reduced
+        inverse = self._span.inverse
+        return np.asarray((weights @ rows) @ inverse + np.outer(weights.sum(1), inverse @ common))
+
+    def combined_variances(self, weights: sparse.csr_array) -> Array:
+        """The diagonal of `combined_covariance`."""
+        span = self._span
+        variances = (weights @ self._weights(span.absorbed)[0]).power(2) @ (
+            1 / span.absorbed.counts
+        )
+        if span.width:
+            variances += span.quadratic_forms(weights @ self._reduced[0])
+        return np.maximum(variances + 2 * (weights @ self._shared_variance) * weights.sum(1), 0)
+
+    def covariance(self) -> Array:
+        require_dense(self.count, "The covariance of the estimates")
+        return self.combined_covariance(identity(self.count))
+
+    def combined_covariance(self, weights: sparse.csr_array) -> Array:
+        """The covariance of weights · functions, without that of all the functions."""
+        span = self._span
+        rows = weights @ self._weights(span.absorbed)[0]
+        covariance = (rows.multiply(1 / span.absorbed.counts) @ rows.T).toarray()
+        if span.width:
+            rows = weights @ self._reduced[0]
+            covariance += rows @ (rows @ span.inverse).T
+        shared = np.outer(weights @ self._shared_variance, weights.sum(axis=1))
+        return np.asarray(covariance + shared + shared.T)
+
+
+def is_estimable(defects: Array) -> Array:
+    return np.asarray(np.abs(defects).max(axis=-1) < _ESTIMABLE_TOLERANCE)
+
+
+def each_level(term: Term) -> dict[Term, sparse.csr_array]:
+    """The weights that pick out each of a term's coefficients."""
+    return {term: identity(term.width)}
+
+
+def identity(order: int) -> sparse.csr_array:
+    diagonal = (np.ones(order), np.arange(order), np.arange(order + 1))
+    return sparse.csr_array(diagonal, shape=(order, order))
+
+
+def _magnitude(term: Term) -> float:
+    return float(np.abs(term.matrix.data).max(initial=0)) or 1.0

@@ -1,0 +1,83 @@
+"""Splitting an information matrix into orthogonal parts, one for each term."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.arrays import Array, harmonic_mean
+from .least_squares import RANK_TOLERANCE
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """What one term adds to the terms before it."""
+
+    directions: Array  # orthonormal under the information matrix
+    factors: Array  # the efficiency factor of each direction
+    possible_df: int  # the df it would have with nothing to adjust for
+
+    @property
+    def df(self) -> int:
+        return len(self.factors)
+
+    @property
+    def efficiency(self) -> float:
+        """Of the df that survive; NaN if the term has none even before adjustment."""
+        return harmonic_mean(self.factors) if self.possible_df else np.nan
+
+    def sum_of_squares(self, totals: Array) -> float:
+        return float(np.sum((totals @ self.directions) ** 2))
+
+
+def split(information: Array, unadjusted: Array, bases: Sequence[Array]) -> list[Part]:
+    """Each basis's part of `information`, after those before it.
+
+    Efficiency is measured against `unadjusted`, the information with only the mean taken out.
+    """
+    scaled = []
+    for basis in bases:
+        lengths = np.sqrt(np.abs(unadjusted.diagonal()) @ basis**2)
+        scaled.append(basis / np.where(lengths > 0, lengths, np.inf))
+    possible = [directions for directions, _ in _orthonormalize(unadjusted, scaled)]
+    return [
+        Part(directions, np.minimum(factors, 1), basis.shape[1])
+        for basis, (directions, factors) in zip(
+            possible, _orthonormalize(information, possible), strict=True
+        )
+    ]
+
+
+def _orthonormalize(metric: Array, bases: Sequence[Array]) -> list[tuple[Array, Array]]:
+    earlier = np.zeros((len(metric), 0))
+    found = []
+    for basis in bases:
+        basis = basis - earlier @ (earlier.T @ (metric @ basis))
+        lengths, axes = np.linalg.eigh(basis.T @ metric @ basis)
+        kept = lengths > RANK_TOLERANCE
+        directions = basis @ (axes[:, kept] / np.sqrt(lengths[kept]))
+        earlier = np.hstack([earlier, directions])
+        found.append((directions, lengths[kept]))
+    return found
+
+
+def each_after_the_rest(
+    information: Array, totals: Array, bases: Sequence[Array]
+) -> list[tuple[int, float]]:
+    """The df and sum of squares that each of some independent bases adds to all the others.
+
+    One inverse serves them all, where `split` would need a pass for each.
+    """
+    joined = np.hstack(bases)
+    values, vectors = np.linalg.eigh(joined.T @ information @ joined)
+    kept = values > RANK_TOLERANCE
+    root = vectors[:, kept] / np.sqrt(values[kept])
+    scores, found = totals @ joined @ root, []
+    for rows in np.split(np.arange(len(values)), np.cumsum([b.shape[1] for b in bases])[:-1]):
+        # Only combinations that avoid the lost directions can be estimated.
+        reach, axes = np.linalg.eigh(vectors[rows][:, ~kept] @ vectors[rows][:, ~kept].T)
+        estimable = np.linalg.qr(root[rows].T @ axes[:, reach < RANK_TOLERANCE])[0]
+        found.append((estimable.shape[1], float(np.sum((scores @ estimable) ** 2))))
+    return found

@@ -1,0 +1,43 @@
+from itertools import permutations, product
+
+import numpy as np
+import pytest
+from scipy import stats
+from support import assert_close, filled, fitted
+
+import ibd_widgets as ibd
+
+
+def test_durbin_matches_its_closed_form():
+    ranks = [2, 3, 1, 3, 1, 2, 2, 1, 3, 1, 2, 3, 3, 1, 2, 3, 1, 2, 3, 1, 2]
+    blocks = [[1, 2, 4], [2, 3, 5], [3, 4, 6], [4, 5, 7], [1, 5, 6], [2, 6, 7], [1, 3, 7]]
+    test = ibd.rank_test(fitted(filled(blocks).assign(y=ranks)))
+    sums = np.array([8, 9, 4, 3, 5, 6, 7])
+    assert test.ranks["rank_sum"].tolist() == sums.tolist()
+    assert_close(test.statistic, 12 * 6 / (3 * 7 * 2 * 4) * np.sum((sums - 6) ** 2))
+
+
+def test_durbin_is_friedman_in_complete_blocks_with_ties():
+    data = filled([range(4)] * 6).round()
+    peer = stats.friedmanchisquare(*data.y.to_numpy().reshape(6, 4).T)
+    assert_close(ibd.rank_test(fitted(data)).table.iloc[0], [peer.statistic, 3, peer.pvalue])
+
+
+@pytest.mark.parametrize("first", [(0, 1, 2), (0, 0, 1)], ids=["no ties", "ties"])
+def test_skillings_mack_averages_its_df_over_all_rankings(first):
+    blocks = [[1, 2, 3], [1, 2], [2, 3], [4, 5]]
+    rankings = product(permutations(first), *[[(0, 1), (1, 0)]] * 3)
+    tests = [ibd.rank_test(fitted(filled(blocks).assign(y=np.concatenate(r)))) for r in rankings]
+    assert (tests[0].method, tests[0].df) == ("Skillings–Mack", 3)
+    assert_close(np.mean([test.statistic for test in tests]), 3)
+
+
+def test_one_lost_plot_leaves_the_allowance_for_ties():
+    effects = [0, 0, 0, 0, 0, 1, 2]
+    data = ibd.simulate(ibd.designs.bibd(7, 3, 4), treatment_effects=effects, seed=2)
+    data["y"] = (data["response"] > 1.3) * 0.3
+    lost = data.index[data.groupby("block").y.transform("std") == 0][0]
+    whole, short = (ibd.rank_test(fitted(table)) for table in (data, data.drop(lost)))
+    assert whole.p / 2 < short.p < whole.p * 2 < 0.01
+    rounded = data.assign(y=data.y.mask(data.index % 2 == 0, (data.y > 0) * (0.1 + 0.2)))
+    assert ibd.rank_test(fitted(rounded)).p == whole.p
