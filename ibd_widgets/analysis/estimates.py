@@ -27,6 +27,8 @@ class Estimates:
     offset: float
     variance: float  # of a plot
     df: Callable[[sparse.csr_array], Array]  # the error df of each combination
+    response: str
+    combined: bool  # whether inter-block information was recovered
 
     @cached_property
     def means(self) -> Array:
@@ -101,7 +103,8 @@ def treatment_means(
     common: dict[Term, Array] = {factor: layout.level_weights(factor) for factor in averaged}
     estimator = Estimator(fitted.span, each_level(layout.treatment), common, fixed)
     values = estimator.values(fitted.solution)
-    return Estimates(layout.treatment.levels, estimator, values, model.mean, variance, df)
+    levels, combined = layout.treatment.levels, fixed is not None
+    return Estimates(levels, estimator, values, model.mean, variance, df, model.name, combined)
 
 
 def means_table(model: Model, estimates: Estimates, level: float = 0.95) -> Table:

@@ -3,28 +3,29 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..core.arrays import MAX_DENSE_ORDER
 from ..core.checks import instance_of
-from ..core.columns import Names, as_names, as_table, numbers, require_roles, unused_categories
+from ..core.columns import Names, as_table, numbers, require_roles, unused_categories
 from ..core.errors import IbdError, IbdWarning
 from ..core.phrases import counted, quoted, rows_named
-from ..core.result import Result, Table
+from ..core.result import Result, Table, facts_of
+from ..core.roles import Roles
 from ..designs.design import Design, design_of
-from ..designs.layout import layout_roles, read_layout
-from ..engine.anova import QuotedTests, Source, anova_table, order_free, source_index
+from ..designs.layout import read_layout
+from ..engine.anova import anova_table, source_index
 from ..engine.estimator import Estimator, each_level
 from ..engine.least_squares import covariate
 from .checks.doubts import doubts_about
 from .correlation import CorrelationEffects, correlation_columns
-from .estimates import Estimates, fixed_df, means_table, treatment_means
+from .estimates import means_table
+from .fit_facts import FitFacts
 from .model import Model
 
 
@@ -33,41 +34,31 @@ class Fit(Result):
     """A fitted block model: the starting point of every other question."""
 
     design: Design
-    _model: Model
-    _data: pd.DataFrame  # the analysed rows
-    _all_rows: pd.DataFrame
-    _roles: dict[str, Any]
-    _reading_notes: tuple[str, ...]
-    _doubts: tuple[str, ...]  # signs that the model is wrong, which every later result repeats
+    _facts: FitFacts
+
+    @property
+    def _model(self) -> Model:
+        return self._facts.model
 
     @property
     def data(self) -> pd.DataFrame:
         """The rows that were analysed."""
-        return self._data
+        return self._facts.data
 
     @cached_property
     def anova(self) -> Table:
         """Each row is adjusted for those above it."""
-        model, treatment = self._model, self._model.layout.treatment
-        rows = model.sequential([*model.nuisance, treatment], tested=[treatment])
-        return anova_table([*rows, model.error], model.total)
+        return anova_table(self._facts.rows, self._facts.total)
 
     @cached_property
     def block_anova(self) -> Table:
         """The same with the blocks last, so that they are adjusted for treatments."""
-        return anova_table([*self._blocks_last, self._model.error], self._model.total)
-
-    @cached_property
-    def _blocks_last(self) -> list[Source]:
-        model, layout = self._model, self._model.layout
-        outer = [layout.replicate] if layout.replicate else []
-        terms = [*outer, *model.regressors, layout.treatment, *layout.blocks]
-        return model.sequential(terms, layout.blocks)
+        return anova_table(self._facts.rows_with_blocks_last, self._facts.total)
 
     @cached_property
     def means(self) -> Table:
         """Least-squares means with 95% intervals, beside the raw means."""
-        return means_table(self._model, self._estimates)
+        return means_table(self._model, self._facts.estimates)
 
     @property
     def adjusted_totals(self) -> pd.Series:
@@ -77,7 +68,9 @@ class Fit(Result):
 
     @property
     def residuals(self) -> pd.Series:
-        return pd.Series(self._model.full.residuals, self._data.index, name="residual", copy=True)
+        return pd.Series(
+            self._model.full.residuals, self._facts.data.index, name="residual", copy=True
+        )
 
     @property
     def fitted(self) -> pd.Series:
@@ -103,57 +96,31 @@ class Fit(Result):
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What was left out, and the reason for every NaN."""
-        return (*self._reading_notes, *self._doubts, *self._limits())
+        return (*self._facts.left_out, *self._facts.doubts, *self._limits())
 
     @cached_property
     def cautions(self) -> tuple[str, ...]:
         """Signs that the roles do not suit the table, and what the treatment test leaves out."""
-        model, found = self._model, list(self._doubts)
-        left, possible = self._test.df, self.design.v - 1
+        model, found = self._model, list(self._facts.doubts)
+        left, possible = self._facts.test.df, self.design.v - 1
         if 0 < left < possible:
             found.append(
                 f"The test has {left:,} of the {possible:,} df of {model.layout.treatment.name}: "
-                f"the rest are confounded with {self._confounders}. compare() shows which pairs "
-                "can still be compared."
+                f"the rest are confounded with {self._facts.confounders}. compare() shows which "
+                "pairs can still be compared."
             )
         return tuple(found)
-
-    @cached_property
-    def _test(self) -> Source:
-        return self._model.last(self._model.layout.treatment)
-
-    @property
-    def _confounders(self) -> str:
-        within_blocks = self.design.v - 1 - int(self._model.layout.component_codes.max())
-        return self._model.confounders(not self.design.is_connected, self._test.df < within_blocks)
-
-    @cached_property
-    def _block_tests(self) -> QuotedTests:
-        """Each blocking factor after everything but the blocks inside it."""
-        model, layout, adjusted = self._model, self._model.layout, []
-        for block in layout.blocks:
-            inner = [f for f in layout.blocks if f.width > block.width and f.is_nested_in(block)]
-            terms = [t for t in (*model.nuisance, layout.treatment) if t not in (block, *inner)]
-            smaller, larger = model.submodel(terms), model.submodel([*terms, block])
-            adjusted.append(model.gain(block.name, smaller, larger, model.error))
-        return order_free(self._blocks_last[-len(adjusted) :], adjusted)
-
-    @cached_property
-    def _estimates(self) -> Estimates:
-        model = self._model
-        df = fixed_df(model.error.df)
-        return treatment_means(model, model.full, model.layout.blocking, model.variance, df)
 
     def _limits(self) -> list[str]:
         model, notes = self._model, error_notes(self._model)
         if not self.design.is_connected:
             sets = counted(model.layout.component_codes.max() + 1, "set")
-            means = "not all" if self._estimates.estimator.estimable.any() else "none of"
+            means = "not all" if self._facts.estimates.estimator.estimable.any() else "none of"
             notes.append(
                 f"The design is disconnected: its treatments fall into {sets} that can only be "
                 f"compared within themselves, so {means} the adjusted means can be estimated."
             )
-        elif not self._estimates.estimator.estimable.all():
+        elif not self._facts.estimates.estimator.estimable.all():
             notes.append(
                 "Some adjusted means are not estimable, because the terms that they are "
                 "averaged over are confounded with each other or with the treatments."
@@ -201,38 +168,46 @@ def analyze(
     Total     11  81.00
     """
     data = as_table(data)
-    covariates = as_names(covariates)
-    roles = {"the response": [response], **layout_roles(treatment, block, replicate)}
-    require_roles(data, {**roles, "a covariate": covariates})
-    _refuse_identifier(data, as_names(treatment))
+    roles = Roles.of(
+        response=response,
+        treatment=treatment,
+        block=block,
+        replicate=replicate,
+        shared=shared,
+        covariates=covariates,
+        correlation_effects=correlation_effects,
+    )
+    require_roles(data, {"the response": [response]})
+    roles.check(data)
+    _refuse_identifier(data, roles.treatment)
     data = data.copy()
     values = numbers(data[response], "the response")
     present = ~np.isnan(values)
     if not present.any():
         raise IbdError(f"Column '{response}' is empty; fill in the responses first.")
     used = data if present.all() else data[present]
-    layout = read_layout(used, treatment, block, replicate, shared)
+    layout = read_layout(used, roles)
     if layout.treatment.width < 2:
         raise IbdError(f"'{layout.treatment.name}' has one level; comparing needs at least two.")
     model = Model(
         str(response),
         values[present],
         layout,
-        [covariate(str(name), complete_numbers(used[name])) for name in covariates],
+        [covariate(str(name), complete_numbers(used[name])) for name in roles.covariates],
         correlation_columns(layout) if correlation_effects else None,
     )
     model.full  # noqa: B018 - a model that is too large is refused here, not on first use
     doubts = doubts_about(used, layout, response)
     for doubt in doubts:
         warnings.warn(doubt, IbdWarning, stacklevel=2)
-    keywords = {"response": response, **layout.roles, "covariates": covariates}
-    keywords["correlation_effects"] = bool(correlation_effects)
-    notes = _left_out(data, present, response, as_names(treatment))
+    notes = _left_out(data, present, response, list(roles.treatment))
     notes += [note for name in layout.columns for note in unused_categories(data[name])]
-    return Fit(design_of(layout), model, used, data, keywords, tuple(notes), tuple(doubts))
+    return Fit(
+        design_of(layout), FitFacts(model, roles, data, present, tuple(notes), tuple(doubts))
+    )
 
 
-def _refuse_identifier(data: pd.DataFrame, names: list[Any]) -> None:
+def _refuse_identifier(data: pd.DataFrame, names: Sequence[Hashable]) -> None:
     """Said at once, before so many labels are sorted."""
     for name in names if len(data) > MAX_DENSE_ORDER else ():
         if data[name].is_unique:
@@ -252,7 +227,9 @@ def complete_numbers(column: pd.Series) -> np.ndarray:
     return values
 
 
-def _left_out(data: pd.DataFrame, present: np.ndarray, response: Any, names: list) -> list[str]:
+def _left_out(
+    data: pd.DataFrame, present: np.ndarray, response: Hashable, names: list[Hashable]
+) -> list[str]:
     if present.all():
         return []
     absent = data.index[~present]
@@ -267,7 +244,6 @@ def _left_out(data: pd.DataFrame, present: np.ndarray, response: Any, names: lis
     return notes
 
 
-def model_of(fit: Any) -> Model:
+def model_of(fit: Fit) -> Model:
     instance_of(fit, Fit, "the result of analyze()")
-    model: Model = fit._model
-    return model
+    return facts_of(fit).model

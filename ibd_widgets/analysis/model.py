@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +12,7 @@ from ..core.arrays import Array
 from ..core.factor import constant
 from ..core.phrases import listed
 from ..designs.layout import Layout
-from ..engine.anova import Source
+from ..engine.anova import Kind, Source
 from ..engine.least_squares import Regressors, Solution, Span, Term
 
 
@@ -80,7 +80,8 @@ class Model:
     @cached_property
     def error(self) -> Source:
         full = self.full
-        return self.source("Residual", self.layout.plots - full.span.rank, _squared(full.residuals))
+        df = self.layout.plots - full.span.rank
+        return replace(self.source("Residual", df, _squared(full.residuals)), kind="error")
 
     @property
     def variance(self) -> float:
@@ -96,15 +97,17 @@ class Model:
 
     def sequential(self, terms: Sequence[Term], tested: Sequence[Term]) -> list[Source]:
         """Each term adjusted for those before it."""
-        return [
-            self.gain(
-                term.name,
-                self.submodel(terms[:i]),
-                self.submodel(terms[: i + 1]),
-                self.error if term in tested else None,
-            )
-            for i, term in enumerate(terms)
-        ]
+        rows = []
+        for i, term in enumerate(terms):
+            smaller, larger = self.submodel(terms[:i]), self.submodel(terms[: i + 1])
+            row = self.gain(term.name, smaller, larger, self.error if term in tested else None)
+            rows.append(replace(row, kind=self._kind(term)))
+        return rows
+
+    def _kind(self, term: Term) -> Kind:
+        if term is self.layout.treatment:
+            return "treatments"
+        return "blocks" if term in self.layout.blocking else "other"
 
     def last(self, term: Term) -> Source:
         """A term adjusted for all the others."""

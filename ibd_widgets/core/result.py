@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeVar
 
 import pandas as pd
 
@@ -44,7 +44,7 @@ class Result(Shown):
     @property
     def finding(self) -> str:
         """The result in one plain sentence."""
-        return str(_display("summaries").summarize(self).finding)
+        return str(_display("subjects").subject_of(self).finding(self))
 
     @property
     def cautions(self) -> tuple[str, ...]:
@@ -53,8 +53,21 @@ class Result(Shown):
 
     def plot(self, kind: str | None = None, *, ax: Axes | None = None) -> Axes:
         """Draw the result, on `ax` if given. `kind` chooses among its pictures."""
-        axes: Axes = _display("plots").plot(self, kind, ax)
+        axes: Axes = _display("subjects").plot(self, kind, ax)
         return axes
+
+
+Facts = TypeVar("Facts", covariant=True)
+
+
+class HasFacts(Protocol[Facts]):
+    @property
+    def _facts(self) -> Facts: ...
+
+
+def facts_of(result: HasFacts[Facts]) -> Facts:
+    """What a result holds for its display and for later questions, out of the user's sight."""
+    return result._facts
 
 
 class Table(Shown, pd.DataFrame):

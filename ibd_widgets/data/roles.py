@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..core.columns import as_names
+from ..core.roles import Roles
 from ..designs.books.randomization import SHARED_PREFIX
 
 # Each list is in order of preference.
@@ -27,11 +29,11 @@ _WORDS = {
 _MOST_CANDIDATES = 8
 
 
-def guess_roles(data: pd.DataFrame) -> dict[str, Any]:
-    """Keywords for `analyze`, from the column names where they tell and from the values if not."""
+def guess_roles(data: pd.DataFrame) -> Roles:
+    """From the column names where they tell and from the values if not."""
     known = data.attrs.get("roles")  # from a matrix, whose layout tells them
     if known and set(known.values()) <= set(data.columns):
-        return dict(known)
+        return Roles.of(**known)
     data = data.loc[:, ~data.columns.duplicated()]
     named: dict[str, Any] = {}
     for kind in _WORDS:
@@ -49,8 +51,7 @@ def guess_roles(data: pd.DataFrame) -> dict[str, Any]:
     treatment, block = _likely_pair(data, [n for n in spare if n != response], named, blocks)
     blocks = blocks or ([] if block is None else [block])
     shared = [n for n in blocks if replicate is not None and str(n).startswith(SHARED_PREFIX)]
-    roles = {"response": response, "treatment": treatment, "block": blocks, "replicate": replicate}
-    return {**roles, "shared": shared}
+    return Roles(response, tuple(as_names(treatment)), tuple(blocks), replicate, tuple(shared))
 
 
 def kind_named(name: str) -> str | None:

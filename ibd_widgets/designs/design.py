@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -12,20 +11,14 @@ import pandas as pd
 
 from ..core.arrays import Array, all_pairs
 from ..core.checks import instance_of
-from ..core.columns import Names, as_table, from_other_library, require_roles, unused_categories
+from ..core.columns import Names, as_table, from_other_library, unused_categories
 from ..core.errors import IbdError, TooLarge
 from ..core.factor import Factor
 from ..core.phrases import counted
 from ..core.result import Result, Table
+from ..core.roles import Roles
 from .description import describe
-from .layout import Layout, layout_roles, read_layout
-
-
-@dataclass(frozen=True)
-class Numbering:
-    """Marks a design that the package built, in which any treatment may take any number."""
-
-    grid: tuple[int, int] | None = None  # the rows and columns that the numbers run through
+from .layout import Layout, read_layout
 
 
 class Design(Result):
@@ -40,7 +33,6 @@ class Design(Result):
     """
 
     _layout: Layout
-    _numbering: Numbering | None = None  # None if the user wrote the design
     _notes: tuple[str, ...] = ()
 
     def __init__(
@@ -51,7 +43,7 @@ class Design(Result):
     ) -> None:
         frame = _plots_of(blocks, replicates)
         replicate = None if replicates is None else "replicate"
-        self._layout = read_layout(frame, "treatment", "block", replicate)
+        self._layout = read_layout(frame, Roles(None, ("treatment",), ("block",), replicate))
 
     @classmethod
     def from_frame(
@@ -65,9 +57,10 @@ class Design(Result):
     ) -> Design:
         """The design of a table with one row for each plot. The roles are those of `analyze`."""
         data = as_table(data)
-        require_roles(data, layout_roles(treatment, block, replicate))
-        design = design_of(read_layout(data, treatment, block, replicate, shared))
-        columns = (data[name] for name in design._layout.columns)
+        roles = Roles.of(treatment=treatment, block=block, replicate=replicate, shared=shared)
+        roles.check(data)
+        design = design_of(read_layout(data, roles))
+        columns = (data[name] for name in roles.labels)
         design._notes = tuple(note for column in columns for note in unused_categories(column))
         return design
 
@@ -78,8 +71,7 @@ class Design(Result):
     @property
     def roles(self) -> dict[str, Any]:
         """The keywords that `analyze` needs for the columns of `to_frame()`."""
-        roles = self._layout.roles.items()
-        return {role: list(name) if isinstance(name, list) else name for role, name in roles}
+        return self._layout.roles.keywords()
 
     @property
     def treatments(self) -> list[Any]:
@@ -189,16 +181,21 @@ class Design(Result):
 
     def marginal(self, block: Hashable) -> Design:
         """The design that one of several crossed blocking factors makes on its own."""
-        roles, outer = self.roles, self._layout.replicate
-        factor = self._layout.block_named(block)
-        replicate = roles["replicate"] if outer and factor.is_nested_in(outer) else None
-        layout = read_layout(self.to_frame(), roles["treatment"], block, replicate)
-        return design_of(layout, self._numbering)
+        layout = self._layout
+        factor, outer = layout.block_named(block), layout.replicate
+        replicate = layout.roles.replicate if outer and factor.is_nested_in(outer) else None
+        roles = Roles(None, layout.roles.treatment, (block,), replicate)
+        return design_of(read_layout(self.to_frame(), roles, layout.numbering))
 
 
-def design_of(layout: Layout, numbering: Numbering | None = None) -> Design:
+def layout_of(design: Design) -> Layout:
+    """The coded form of a design, which all computing uses."""
+    return design._layout
+
+
+def design_of(layout: Layout) -> Design:
     design = Design.__new__(Design)
-    design._layout, design._numbering = layout, numbering
+    design._layout = layout
     return design
 
 

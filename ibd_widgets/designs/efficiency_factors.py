@@ -20,7 +20,7 @@ from ..core.arrays import (
 from ..core.result import Result, Table
 from ..engine.least_squares import RANK_TOLERANCE
 from .bounds import layout_bound
-from .design import Design, as_design, pair_index
+from .design import Design, as_design, layout_of, pair_index
 from .layout import Layout
 from .schemes.components import component_names
 
@@ -58,13 +58,13 @@ class Efficiency(Result):
         """Each distinct factor, its multiplicity, and the component that it belongs to."""
         runs = runs_of_equal(self.factors)
         values = [float(self.factors[run].mean()) for run in runs]
-        names = pd.Index(component_names(self.design._layout, values), name="component")
+        names = pd.Index(component_names(layout_of(self.design), values), name="component")
         return Table({"efficiency": values, "multiplicity": [len(run) for run in runs]}, names)
 
     @cached_property
     def pairs(self) -> Table:
         """Each difference's variance, in units of σ², and its efficiency (0 if not estimable)."""
-        layout = self.design._layout
+        layout = layout_of(self.design)
         first, second = all_pairs(layout.treatment.width)
         covariance, sets = layout.effects.covariance(), layout.component_codes
         variance = covariance[first, first] + covariance[second, second]
@@ -87,7 +87,9 @@ def efficiency(design: Design) -> Efficiency:
     (0.8889, 0.8889)
     """
     design = as_design(design)
-    return Efficiency(design, read_only(_factors(design._layout)), layout_bound(design._layout))
+    return Efficiency(
+        design, read_only(_factors(layout_of(design))), layout_bound(layout_of(design))
+    )
 
 
 def _factors(layout: Layout) -> Array:

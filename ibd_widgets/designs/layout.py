@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,12 +12,19 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from ..core.arrays import Array, is_constant, require_dense
-from ..core.columns import as_names
 from ..core.errors import IbdError
 from ..core.factor import Factor, combine, encode
 from ..core.phrases import quoted
+from ..core.roles import Roles
 from ..engine.estimator import Estimator, each_level
 from ..engine.least_squares import Span
+
+
+@dataclass(frozen=True)
+class Numbering:
+    """Marks a design that the package built, in which any treatment may take any number."""
+
+    grid: tuple[int, int] | None = None  # the rows and columns that the numbers run through
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,8 +32,9 @@ class Layout:
     treatment: Factor
     blocks: tuple[Factor, ...]  # already nested in the replicate, unless shared
     replicate: Factor | None
-    columns: dict[Any, Factor] = field(repr=False)  # as the user gave them
-    roles: dict[str, Any] = field(repr=False)
+    columns: dict[Hashable, Factor] = field(repr=False)  # as the user gave them
+    roles: Roles = field(repr=False)
+    numbering: Numbering | None = None  # None if the user wrote the design
 
     @property
     def plots(self) -> int:
@@ -37,7 +44,7 @@ class Layout:
     def blocking(self) -> tuple[Factor, ...]:
         return self.blocks if self.replicate is None else (self.replicate, *self.blocks)
 
-    def block_named(self, name: Any) -> Factor:
+    def block_named(self, name: Hashable) -> Factor:
         for block in self.blocks:
             if block.name == str(name):
                 return block
@@ -141,48 +148,18 @@ class Layout:
         return np.asarray((self.level_weights(parent) / np.bincount(owner))[owner])
 
 
-def layout_roles(treatment: Any, block: Any, replicate: Any) -> dict[str, list[Any]]:
-    """The columns of each role, keyed by how errors speak of it."""
-    roles = {
-        "the treatment": as_names(treatment),
-        "a block": as_names(block),
-        "the replicate": as_names(replicate),
-    }
-    if not roles["the treatment"] or not roles["a block"]:
-        raise IbdError("Choose a treatment column and at least one block column.")
-    if len(roles["the replicate"]) > 1:
-        raise IbdError("Choose one replicate column; name any others as block columns.")
-    return roles
-
-
-def read_layout(
-    data: pd.DataFrame, treatment: Any, block: Any, replicate: Any = None, shared: Any = ()
-) -> Layout:
-    treatments, blocks, replicates = layout_roles(treatment, block, replicate).values()
-    shared = as_names(shared)
-    _check_shared(shared, blocks, replicates)
-    columns = {name: encode(data[name]) for name in (*replicates, *blocks, *treatments)}
-    outer = columns[replicates[0]] if replicates else None
+def read_layout(data: pd.DataFrame, roles: Roles, numbering: Numbering | None = None) -> Layout:
+    columns = {name: encode(data[name]) for name in roles.labels}
+    outer = None if roles.replicate is None else columns[roles.replicate]
+    blocks = (_nest(columns[name], None if name in roles.shared else outer) for name in roles.block)
     return Layout(
-        treatment=combine([columns[name] for name in treatments]),
-        blocks=tuple(_nest(columns[name], None if name in shared else outer) for name in blocks),
+        treatment=combine([columns[name] for name in roles.treatment]),
+        blocks=tuple(blocks),
         replicate=outer,
         columns=columns,
-        roles=_keywords(treatments, blocks, replicates, shared),
+        roles=Roles(None, roles.treatment, roles.block, roles.replicate, roles.shared),
+        numbering=numbering,
     )
-
-
-def _keywords(*names: Sequence[Any]) -> dict[str, Any]:
-    given = zip(("treatment", "block", "replicate", "shared"), names, strict=True)
-    return {role: found[0] if len(found) == 1 else list(found) for role, found in given if found}
-
-
-def _check_shared(shared: list[Any], blocks: list[Any], replicates: list[Any]) -> None:
-    strays = [name for name in shared if name not in blocks]
-    if strays:
-        raise IbdError(f"Only block columns can be shared, and '{strays[0]}' is not one.")
-    if shared and not replicates:
-        raise IbdError("Blocks are shared between replicates, so name the replicate column too.")
 
 
 def _nest(block: Factor, replicate: Factor | None) -> Factor:

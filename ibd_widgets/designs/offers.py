@@ -21,7 +21,7 @@ from .construction.existence import block_count
 from .construction.partially_balanced import group_divisible, triangular
 from .construction.recipes import buildable_lambdas
 from .construction.squares import has_youden, latin_square, youden
-from .design import Design
+from .design import Design, layout_of
 from .efficiency_factors import Efficiency, efficiency
 from .optimisation.driver import MAX_SEARCHED_PLOTS, Progress, search, search_frame
 
@@ -45,6 +45,10 @@ class Candidates(Result):
     alpha: float
     notes: tuple[str, ...]
     _ranked: list[tuple[Offer, Efficiency]]
+
+    @property
+    def _facts(self) -> list[Efficiency]:
+        return [found for _, found in self._ranked]
 
     @property
     def designs(self) -> dict[int, Design]:
@@ -110,7 +114,7 @@ def candidates(
         extra = {"progress": watch} if offer.function is search else {}
         with suppress(NoSuchDesign):
             found = efficiency(offer.function(*offer.args, **offer.options, **extra))
-            layout = found.design._layout
+            layout = layout_of(found.design)
             likeness = (found.design.b, len(layout.blocking), round(found.a, 9), round(found.e, 9))
             if likeness not in seen:
                 seen.add(likeness)

@@ -22,9 +22,9 @@ from ..core.result import Result
 from ..data.reading.numerals import read_number
 from ..data.reading.text_grid import FORMULA_START
 from ..designs.design import Design
-from .latex import as_latex, beyond_pdflatex
 from .report import Report
-from .tables import Cells, cells_of
+from .tools.latex import as_latex, beyond_pdflatex
+from .tools.tables import Cells, cells_of
 
 FIGURE_FORMATS = ("png", "svg", "pdf")
 
@@ -111,7 +111,7 @@ def as_bytes(thing: Any, extension: str) -> bytes:
     thing = from_other_library(thing)
     is_figure = hasattr(thing, "figure") and not isinstance(thing, pd.DataFrame | pd.Series)
     if extension in FIGURE_FORMATS and (is_figure or isinstance(thing, Result)):
-        from .figures import figure_bytes
+        from .tools.canvas import figure_bytes
 
         return figure_bytes(thing if is_figure else thing.plot(), extension, dpi=200)
     if extension == "html" and isinstance(thing, Report):

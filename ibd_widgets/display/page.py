@@ -8,11 +8,11 @@ from typing import Any
 
 import pandas as pd
 
-from .figures import Canvas
-from .plots import PICTURES
 from .render import captioned, finding_html, not_yet_said, notes_html
 from .script import Script
-from .tables import PAGE_ROWS, cells_of, table_html
+from .subjects import subject_of
+from .tools.canvas import Canvas
+from .tools.tables import PAGE_ROWS, cells_of, table_html
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class FigurePanel:
 
     @property
     def caption(self) -> str:
-        return f"Figure: {self.kind or next(iter(PICTURES[type(self.result)]))}"
+        return f"Figure: {self.kind or next(iter(subject_of(self.result).PICTURES))}"
 
     def svg(self, canvas: Canvas, description: str) -> str:
         return canvas.svg(lambda ax: self.result.plot(self.kind, ax=ax), description)

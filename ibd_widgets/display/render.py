@@ -2,12 +2,12 @@
 
 import textwrap
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import pandas as pd
 
-from .summaries import summarize
-from .tables import escape, printed_cells, table_html, table_text
+from ..core.result import Result
+from .subjects import notes_of, subject_of
+from .tools.tables import escape, printed_cells, table_html, table_text
 
 
 def captioned(caption: str, content: str) -> str:
@@ -28,22 +28,22 @@ def not_yet_said(notes: Iterable[str], cautions: Sequence[str]) -> list[str]:
     return [note for note in notes if not any(note in caution for caution in cautions)]
 
 
-def as_html(result: Any) -> str:
+def as_html(result: Result | pd.DataFrame) -> str:
     if isinstance(result, pd.DataFrame):
         return table_html(printed_cells(result))
-    summary = summarize(result)
-    tables = (captioned(name, as_html(table)) for name, table in summary.tables.items())
-    notes = notes_html(not_yet_said(summary.notes, result.cautions))
-    return f"<div>{finding_html(summary.finding, result.cautions)}{''.join(tables)}{notes}</div>"
+    found = subject_of(result).tables(result)
+    tables = (captioned(name, as_html(table)) for name, table in found.items())
+    notes = notes_html(not_yet_said(notes_of(result), result.cautions))
+    return f"<div>{finding_html(result.finding, result.cautions)}{''.join(tables)}{notes}</div>"
 
 
-def as_text(result: Any) -> str:
+def as_text(result: Result | pd.DataFrame) -> str:
     if isinstance(result, pd.DataFrame):
         return table_text(printed_cells(result))
-    summary = summarize(result)
-    tables = (f"{name}\n{as_text(table)}" for name, table in summary.tables.items())
-    opening = [summary.finding, *(f"Caution. {caution}" for caution in result.cautions)]
-    notes = not_yet_said(summary.notes, result.cautions)
+    found = subject_of(result).tables(result)
+    tables = (f"{name}\n{as_text(table)}" for name, table in found.items())
+    opening = [result.finding, *(f"Caution. {caution}" for caution in result.cautions)]
+    notes = not_yet_said(notes_of(result), result.cautions)
     return "\n\n".join([*map(_wrapped, opening), *tables, *map(_wrapped, notes)])
 
 

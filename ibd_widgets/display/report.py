@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from .._version import __version__
 from .render import finding_html, notes_html
-from .tables import escape
+from .tools.tables import escape
 
 if TYPE_CHECKING:
     from .page import Page
@@ -38,7 +38,7 @@ def write_report(
     title: str, notes: Sequence[str], pages: Mapping[str, Page | str], data_link: str
 ) -> Report:
     """A page may be the sentence that says why there is none."""
-    from .figures import Canvas
+    from .tools.canvas import Canvas
 
     salts, sections = count(), []
     for heading, page in pages.items():

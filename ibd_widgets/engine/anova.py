@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
 from ..core.result import Table
+
+Kind = Literal["blocks", "treatments", "error", "other"]
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,7 @@ class Source:
     df: int
     ss: float
     error: Source | None = None
+    kind: Kind = "other"
 
     @property
     def ms(self) -> float:

@@ -11,10 +11,11 @@ from ..cells.arrangement import Arrangements, arrangements
 from ..cells.patterns import count_patterns
 from ..core.columns import as_names
 from ..core.errors import IbdError, TooLarge
-from ..display.cards import pattern_cards
-from ..display.findings import EVENT_NAMES, planning_finding
+from ..core.result import facts_of
+from ..display.arrangements import EVENT_NAMES, planning_finding
 from ..display.page import Page
 from ..display.script import Script
+from ..display.tools.cards import pattern_cards
 from . import controls
 from .entries import parse_numbers
 from .view import View
@@ -76,7 +77,7 @@ class ArrangementsView(View):
 
     def _observed(self) -> BlockClasses | None:
         try:
-            return self._study.classification()[0]._fitted.classes
+            return facts_of(self._study.classification()[0]).classes
         except IbdError:
             return None
 

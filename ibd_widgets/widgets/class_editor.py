@@ -9,6 +9,7 @@ from typing import Any
 import ipywidgets as w
 
 from ..core.errors import IbdError
+from ..core.result import facts_of
 from . import controls
 from .panel import Panel
 from .study import Study
@@ -45,7 +46,7 @@ class ClassEditor(Panel):
     def _create(self) -> None:
         study, count = self._study, self._count.value
         name = self._name.value.strip() or self._name.placeholder
-        if name in study.handmade or name in study.fit._data.columns:
+        if name in study.handmade or name in facts_of(study.fit).data.columns:
             raise IbdError(f"The name '{name}' is taken; give the classification another.")
         blocks = study.block_factor.width
         self._sizes[name] = count

@@ -8,9 +8,11 @@ import pandas as pd
 
 from ..analysis.classes.classify import Classification
 from ..analysis.classes.permutation import permutation_test
-from ..display.cards import cell_table
-from ..display.digits import number
+from ..core.result import facts_of
+from ..designs.design import layout_of
 from ..display.page import Page
+from ..display.tools.cards import cell_table
+from ..display.tools.digits import number
 from . import controls
 from .class_editor import ClassEditor
 from .view import View
@@ -79,14 +81,14 @@ class ClassificationView(View):
         self._study.update(cuts={**self._study.cuts, self._cut.value: points})
 
     def _offer(self) -> None:
-        study, data = self._study, self._study.fit._data
+        study, data = self._study, facts_of(self._study.fit).data
         offered = list(dict.fromkeys([*study.attributes, *study.handmade, *study.by]))
         controls.offer(self._by, controls.named(offered))
         controls.show(self._by, offered)
         controls.show(self._interactions, len(offered) > 1)
         others = [name for name in dict.fromkeys(data.columns) if name not in offered]
         controls.offer(self._other, [("…", controls.NOTHING), *controls.named(others)])
-        blocks = [block.name for block in study.fit.design._layout.blocks]
+        blocks = [block.name for block in layout_of(study.fit.design).blocks]
         controls.offer(self._classified, controls.named(blocks))
         controls.show(self._classified, len(blocks) > 1)
         numeric = [n for n in study.by if n in data and pd.api.types.is_numeric_dtype(data[n])]

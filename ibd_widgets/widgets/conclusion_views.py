@@ -7,11 +7,11 @@ from typing import Any
 from ..analysis.checks.diagnostics import diagnose
 from ..analysis.treatments.comparisons import compare
 from ..analysis.treatments.ranks import rank_test
-from ..analysis.treatments.recovery import MAX_TESTED_TREATMENTS, recover
+from ..analysis.treatments.recovery import MAX_TESTED_TREATMENTS, fit_and_estimates, recover
 from ..core.errors import TooLarge
-from ..display.findings import METHOD_NAMES, means_finding
+from ..display.comparisons import METHOD_NAMES, means_caption
 from ..display.page import Page
-from ..display.summaries import means_caption
+from ..display.tools.means import means_finding
 from . import controls
 from .view import View
 
@@ -53,7 +53,7 @@ class MeansView(View):
         try:
             result = page.script.call("result", compare, source, **options)
         except TooLarge as refusal:
-            page.conclude(source, means_finding(source))
+            page.conclude(source, means_finding(source.means, fit_and_estimates(source)[1]))
             page.figure(source, "means")
             kind = "Combined" if self._combined.value else "Adjusted"
             page.table(f"{kind} means, with 95% intervals", source, "means")

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..analysis.planning.power_of_tests import power
 from ..core.arrays import MAX_LISTED_ROWS
+from ..designs.design import layout_of
 from ..designs.efficiency_factors import efficiency
 from ..designs.schemes.association import AssociationScheme, association_scheme
 from ..designs.schemes.components import scheme_if_small
@@ -43,8 +44,10 @@ class DesignView(View):
         blocks = [self._study.block, *self._study.more_blocks]
         controls.offer(self._factor, controls.named(blocks))
         controls.show(self._factor, len(blocks) > 1)
-        controls.show(self._algebra, scheme_if_small(design._layout))
-        self._has_pairs = design.v**2 <= 2 * MAX_LISTED_ROWS and not design._layout.treats_all_alike
+        controls.show(self._algebra, scheme_if_small(layout_of(design)))
+        self._has_pairs = (
+            design.v**2 <= 2 * MAX_LISTED_ROWS and not layout_of(design).treats_all_alike
+        )
         controls.show(self._off, self._has_pairs)
 
     def _compose(self) -> Page:
@@ -57,7 +60,7 @@ class DesignView(View):
         page.figure(counted, "concurrence")
         if self._has_pairs and self._off.value:
             page.table("Pairs that are off balance", counted, "unbalanced_pairs")
-        if scheme_if_small(design._layout):
+        if scheme_if_small(layout_of(design)):
             self._add_scheme(page, page.script.call("scheme", association_scheme, design))
         return page
 

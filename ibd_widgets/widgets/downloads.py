@@ -13,7 +13,7 @@ from ..core.errors import IbdWarning, TooLarge
 from ..display.exports import FIGURE_FORMATS, TABLE_FORMATS, as_bytes
 from ..display.page import Page, TablePanel
 from ..display.render import notes_html
-from ..display.tables import escape
+from ..display.tools.tables import escape
 from . import controls
 
 _MOST_CELLS = 1_000_000

@@ -9,6 +9,7 @@ import traitlets as t
 
 from ..core.checks import one_of
 from ..core.errors import IbdError
+from ..core.result import facts_of
 from ..display.page import Page
 from ..display.report import Report, write_report
 from . import controls
@@ -92,7 +93,7 @@ class Explorer(Panel):
     def report(self) -> Report:
         """Every tab as it is now set, with the data and the code, as one HTML document."""
         study, pages = self._study, dict[str, Page | str]()
-        title = f"{study.fit._model.name} by {study.fit._model.layout.treatment.name}"
+        title = f"{facts_of(study.fit).response} by {facts_of(study.fit).treatment}"
         for view in self._tabs.children:
             if isinstance(view, ClassificationView | ArrangementsView) and not study.by:
                 continue

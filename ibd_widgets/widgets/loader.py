@@ -15,7 +15,7 @@ from ..display.script import Script
 from . import controls
 from .entries import parse_pairs
 from .panel import Panel
-from .sources import Source
+from .sources import Origin
 from .study import Study
 
 _LAYOUTS = {
@@ -107,5 +107,5 @@ class Loader(Panel):
             script.know(content, script.literal(file_name))
         data = script.call("data", read_table, content, **options)
         self._study.update(
-            source=Source(title, script, guess_roles(data), data, notes=data.attrs["notes"])
+            source=Origin(title, script, guess_roles(data), data, notes=data.attrs["notes"])
         )

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ..core.errors import IbdError, IbdWarning
-from ..display.tables import escape
+from ..display.tools.tables import escape
 
 logger = logging.getLogger("ibd_widgets")
 

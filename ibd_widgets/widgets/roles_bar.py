@@ -8,18 +8,19 @@ import ipywidgets as w
 
 from .. import datasets
 from ..core.phrases import listed
+from ..core.result import facts_of
 from ..display.render import notes_html
 from . import controls
 from .panel import Panel
 from .problems import problem_html
-from .sources import Source, example_source
+from .sources import Origin, example_source
 from .study import Study
 
 
 class RolesBar(Panel):
     def __init__(self, study: Study, openers: list[Any], drawers: list[Any]) -> None:
         super().__init__(study)
-        self._own: dict[str, Source] = {}  # the user's latest table, and latest design
+        self._own: dict[str, Origin] = {}  # the user's latest table, and latest design
         self._source = controls.dropdown("Data", "An example, or your own table", size="wide")
         self._link(self._source, self._source_key, self._choose)
         self._singles = {
@@ -85,7 +86,7 @@ class RolesBar(Panel):
                 )
             self._offer_lists(columns)
         controls.show(self._simulation, source.design is not None)
-        left_out = study.fit._reading_notes if study.has_fit else ()
+        left_out = facts_of(study.fit).left_out if study.has_fit else ()
         story = filter(None, [source.story, self._extra_roles(), *source.notes, *left_out])
         self._story.value = notes_html(story)
         self._message.value = problem_html(study.problem)

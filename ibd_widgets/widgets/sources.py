@@ -12,16 +12,18 @@ from .. import datasets
 from ..analysis.fit import Fit
 from ..core.checks import instance_of
 from ..core.columns import as_table, from_other_library
+from ..core.result import facts_of
+from ..core.roles import Roles
 from ..data.roles import guess_roles
-from ..designs.design import Design
+from ..designs.design import Design, layout_of
 from ..display.script import Script
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class Origin:
     title: str
     script: Script  # ends with `data`, or with `design` if responses are to be simulated
-    roles: dict[str, Any]
+    roles: Roles
     data: pd.DataFrame | None = None
     design: Design | None = None
     story: str = ""
@@ -30,19 +32,21 @@ class Source:
     attributes: list[Any] = field(default_factory=list)
 
 
-def example_source(name: str) -> Source:
+def example_source(name: str) -> Origin:
     about, script = datasets.info(name), Script()
     data = script.call("data", datasets.load, name)
     story = f"{about.story} Source: {about.source}."
-    return Source(about.title, script, about.roles, data, None, story, (), name, about.attributes)
+    return Origin(
+        about.title, script, Roles.of(**about.roles), data, None, story, (), name, about.attributes
+    )
 
 
-def design_source(design: Design, script: Script) -> Source:
-    roles = {"response": "response", **design.roles}
-    return Source("Your design (simulated responses)", script, roles, design=design)
+def design_source(design: Design, script: Script) -> Origin:
+    roles = replace(layout_of(design).roles, response="response")
+    return Origin("Your design (simulated responses)", script, roles, design=design)
 
 
-def source_of(given: Any) -> Source:
+def source_of(given: Any) -> Origin:
     """What a widget was given: nothing, an example's name, a table, a fit or a design."""
     if given is None or isinstance(given, str):
         return example_source(given or "catalyst")
@@ -53,24 +57,12 @@ def source_of(given: Any) -> Source:
         _name_given(script, "design", given, given)
         return design_source(given, script)
     if isinstance(given, Fit):
-        _name_given(script, "data", given._all_rows, given, ".data")
-        return Source("Your table", script, given._roles, given._all_rows)
+        _name_given(script, "data", facts_of(given).all_rows, given, ".data")
+        return Origin("Your table", script, facts_of(given).roles, facts_of(given).all_rows)
     data = as_table(given).copy()
     _name_given(script, "data", data, given)
     notes = tuple(data.attrs.get("notes", ()))
-    return Source("Your table", script, guess_roles(data), data, notes=notes)
-
-
-def with_roles(source: Source, roles: dict[str, Any]) -> Source:
-    """The user's roles replace the guesses, and free any column that they take."""
-    chosen = {name for value in roles.values() for name in pd.Series([value]).explode()}
-    kept = {}
-    for role, value in source.roles.items():
-        if isinstance(value, list):
-            kept[role] = [name for name in value if name not in chosen]
-        elif value not in chosen:
-            kept[role] = value
-    return replace(source, roles={**kept, **roles})
+    return Origin("Your table", script, guess_roles(data), data, notes=notes)
 
 
 def _name_given(script: Script, name: str, value: Any, given: Any, suffix: str = "") -> None:

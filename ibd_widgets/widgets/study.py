@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -12,23 +13,15 @@ from ..analysis.classes.classify import Classification, classify
 from ..analysis.fit import Fit, analyze
 from ..analysis.planning.simulation import simulate
 from ..analysis.treatments.factorial import treatment_attributes
-from ..core.checks import one_of
 from ..core.columns import as_names
 from ..core.errors import IbdError
+from ..core.result import facts_of
+from ..designs.design import layout_of
 from ..display.script import Script
 from .entries import parse_numbers
 from .problems import quietly, sentence_for
-from .sources import Source, source_of, with_roles
+from .sources import Origin, source_of
 
-ROLES = (
-    "response",
-    "treatment",
-    "block",
-    "replicate",
-    "shared",
-    "covariates",
-    "correlation_effects",
-)
 _MOST_DEFAULT_CLASSES = 6
 
 
@@ -39,7 +32,7 @@ def _choice(trait: Any, stage: str) -> Any:
 class Study(t.HasTraits):
     """Each choice belongs to a stage. Changing it recomputes that stage and the later ones."""
 
-    source = _choice(t.Instance(Source), "source")
+    source = _choice(t.Instance(Origin), "source")
 
     treatment_sd = _choice(t.Float(1.0), "simulation")
     block_sd = _choice(t.Float(1.0), "simulation")
@@ -73,8 +66,6 @@ class Study(t.HasTraits):
 
     def __init__(self, given: Any = None, roles: dict[str, Any] | None = None) -> None:
         super().__init__()
-        for role in roles or {}:
-            one_of(role, "A role", ROLES)
         self._pending: set[str] | None = None
         self._blocks: list[Any] = []
         self.data = pd.DataFrame()
@@ -82,7 +73,8 @@ class Study(t.HasTraits):
         self._fit: Fit | None = None
         self._classification: tuple[Classification, Script] | None = None
         self.observe(self._changed, self.trait_names(stage=lambda stage: stage is not None))
-        self.update(source=with_roles(source_of(given), roles or {}))
+        source = source_of(given)
+        self.update(source=replace(source, roles=source.roles.overridden(**roles or {})))
 
     def update(self, **changes: Any) -> None:
         """Make several changes with one recomputation."""
@@ -109,7 +101,7 @@ class Study(t.HasTraits):
         if stages - {"view"}:
             self._classification = None
         if "source" in stages:
-            self._take_roles(self.source.roles)
+            self._take_roles(self.source.roles.keywords())
         if stages & {"source", "simulation"}:
             self._loaded = False
         if stages & {"source", "simulation", "roles"}:
@@ -135,7 +127,7 @@ class Study(t.HasTraits):
         if source.design is None:
             self.data = source.data
             return
-        classes = min(2, source.design._layout.blocks[-1].width)
+        classes = min(2, layout_of(source.design).blocks[-1].width)
         self.data = self._data_script.call(
             "data",
             simulate,
@@ -196,17 +188,19 @@ class Study(t.HasTraits):
 
     def _review_attributes(self) -> None:
         """Keep the classification while the blocks stay the same, and otherwise start afresh."""
-        if self.classified not in [block.name for block in self.fit.design._layout.blocks]:
+        if self.classified not in [block.name for block in facts_of(self.fit).layout.blocks]:
             self.classified = None
-        self.block_factor = block = classified_block(self.fit, self.classified)
-        self.attributes = block_attributes(self.fit, self.classified)
+        self.block_factor = block = classified_block(facts_of(self.fit), self.classified)
+        self.attributes = block_attributes(facts_of(self.fit), self.classified)
         self.factors = treatment_attributes(self.fit)
         blocks = [block.name, *block.levels]
         if blocks == self._blocks:
             return
         self._blocks = blocks
         few = min(_MOST_DEFAULT_CLASSES, block.width - 1)
-        guessed = [name for name in self.attributes if self.fit._data[name].nunique() <= few][:1]
+        guessed = [
+            name for name in self.attributes if facts_of(self.fit).data[name].nunique() <= few
+        ][:1]
         self.by = [name for name in self.source.attributes if name in self.attributes] or guessed
         self.slopes, self.cuts, self.handmade = (), {}, {}
 

@@ -8,7 +8,8 @@ from ..analysis.treatments.contrasts import contrast
 from ..analysis.treatments.factorial import factorial
 from ..analysis.treatments.partition import partition
 from ..core.errors import IbdError
-from ..display.findings import block_finding
+from ..core.result import facts_of
+from ..display.fit import block_finding
 from ..display.page import Page
 from . import controls
 from .view import View
@@ -56,7 +57,7 @@ class SumsOfSquaresView(View):
         controls.offer(self._split, splits)
         split = "whole" if lacking.get(self._setting("split")) else self._setting("split")
         controls.offer(self._factors, controls.named(study.factors))
-        name = study.fit._model.layout.treatment.name
+        name = facts_of(study.fit).treatment
         controls.offer(self._trend, [(name, controls.NOTHING), *controls.named(study.factors)])
         treatments = study.fit.design.treatments
         self._defaults.update(factors=study.factors[:3], plus=treatments[:1], minus=treatments[1:2])
@@ -81,7 +82,7 @@ class SumsOfSquaresView(View):
         if split in ("blocks", "classes"):
             page.table("Blocks adjusted for treatments", fit, "block_anova")
         else:
-            page.table(f"Analysis of variance of {fit._model.name}", fit, "anova")
+            page.table(f"Analysis of variance of {facts_of(fit).response}", fit, "anova")
         if len(fit.slopes):
             page.table("Slopes of the covariates", fit, "slopes")
         page.note(fit.notes)

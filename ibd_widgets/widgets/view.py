@@ -7,10 +7,11 @@ from typing import Any
 import ipywidgets as w
 import traitlets as t
 
-from ..display.figures import Canvas
+from ..core.result import facts_of
 from ..display.page import Page
 from ..display.render import finding_html
-from ..display.tables import escape
+from ..display.tools.canvas import Canvas
+from ..display.tools.tables import escape
 from . import controls
 from .downloads import Downloads
 from .panel import Panel, style_sheet
@@ -114,7 +115,7 @@ class View(Panel):
             self._offer()
         page = self._compose()
         if self._needs_fit:
-            page.caution(self._study.fit._doubts)
+            page.caution(facts_of(self._study.fit).doubts)
         if self._uses_responses and self._study.source.design is not None:
             page.finding = f"Simulated responses: {page.finding}"
         return page

@@ -7,7 +7,11 @@ from ibd_widgets.data.roles import guess_roles
 
 
 def guessed(data):
-    return {role: as_names(names) for role, names in guess_roles(data).items() if as_names(names)}
+    return {
+        role: as_names(names)
+        for role, names in guess_roles(data).keywords().items()
+        if as_names(names)
+    }
 
 
 @pytest.mark.parametrize("name", ibd.datasets.names())

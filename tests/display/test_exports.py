@@ -11,7 +11,7 @@ from results import AWKWARD, awkward_table
 from support import filled, fitted
 
 import ibd_widgets as ibd
-from ibd_widgets.display import fonts
+from ibd_widgets.display.tools import fonts
 
 FIT = fitted(awkward_table(), response="<i>$x^$")
 

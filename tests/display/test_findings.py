@@ -12,7 +12,8 @@ from statsmodels.stats.anova import anova_lm
 from support import example, filled, fitted, simulated
 
 import ibd_widgets as ibd
-from ibd_widgets.display.findings import block_finding
+from ibd_widgets.core.result import facts_of
+from ibd_widgets.display.fit import block_finding
 
 
 def lost_two_plots():
@@ -70,7 +71,7 @@ def test_components_and_crossed_blocks_are_quoted_after_each_other():
         values, vectors = np.linalg.eigh(idempotent)
         rows = pd.DataFrame(vectors[1:, values > 0.5].T, columns=names)
         wants.append(full.f_test(rows.reindex(columns=full.params.index, fill_value=0)).pvalue)
-    assert [row.p for row in ibd.partition(fit)._quoted.sources] == pytest.approx(wants)
+    assert [row.p for row in facts_of(ibd.partition(fit)).sources] == pytest.approx(wants)
     square = simulated("latin_replicates").query("square == 1")[2:]
     findings = {
         block_finding(fitted(square, block=b)) for b in (["row", "column"], ["column", "row"])

@@ -9,9 +9,9 @@ from results import every_result
 from support import example, filled, fitted
 
 import ibd_widgets as ibd
-from ibd_widgets.display.digits import column_text
-from ibd_widgets.display.figures import Canvas
-from ibd_widgets.display.plots import PICTURES
+from ibd_widgets.display.subjects import subject_of
+from ibd_widgets.display.tools.canvas import Canvas
+from ibd_widgets.display.tools.digits import column_text
 
 RESULTS = every_result()
 
@@ -29,7 +29,7 @@ def test_results_show_without_nan_or_live_markup(name):
 @pytest.mark.parametrize("name", [name for name in RESULTS if not name.startswith("empty")])
 def test_every_picture_is_well_formed_and_keeps_labels_as_text(name):
     result = RESULTS[name]
-    for kind in PICTURES[type(result)]:
+    for kind in subject_of(result).PICTURES:
         drawing = Canvas("salt").svg(
             lambda ax, kind=kind: result.plot(kind, ax=ax), "What it shows"
         )

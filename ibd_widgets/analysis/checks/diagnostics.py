@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.phrases import counted, rows_named
-from ...core.result import Result, Table
+from ...core.result import Result, Table, facts_of
 from ...engine.anova import source_index
 from ...engine.distributions import t_probability
 from ...engine.estimator import Estimator
@@ -30,9 +30,9 @@ class Diagnostics(Result):
         """The plots that could not be judged."""
         unjudged = self.table["studentized"].isna()
         if unjudged.all() or not unjudged.any():
-            return self.fit._doubts
+            return facts_of(self.fit).doubts
         return (
-            *self.fit._doubts,
+            *facts_of(self.fit).doubts,
             f"The model has to fit {counted(int(unjudged.sum()), 'plot')} exactly. An error in "
             f"{rows_named(unjudged.index[unjudged])} would not show; check the records.",
         )
@@ -75,7 +75,7 @@ def diagnose(fit: Fit) -> Diagnostics:
         ("p", np.minimum(t_probability(studentized, np.array(error.df - 1)) * judged.sum(), 1)),
     ]
     names = source_index(name for name, _ in columns)
-    rows = pd.Index(fit._data.index.to_flat_index(), name="table row")
+    rows = pd.Index(facts_of(fit).data.index.to_flat_index(), name="table row")
     table = Table(dict(zip(names, (values for _, values in columns), strict=True)), rows)
     notes = error_notes(model)
     if not notes and error.df == 1:

@@ -24,7 +24,8 @@ from ...core.columns import (
 )
 from ...core.errors import IbdError, TooLarge
 from ...core.factor import Factor, combine, constant, encode
-from ..fit import Fit, complete_numbers
+from ..fit import complete_numbers
+from ..fit_facts import FitFacts
 from .class_tables import classes_on_plots, is_class_table
 
 
@@ -62,22 +63,22 @@ class BlockClasses:
         return Factor(factor.name, factor.codes[self.block.codes], factor.levels)
 
 
-def classified_block(fit: Fit, name: Any = None) -> Factor:
-    layout = fit._model.layout
+def classified_block(fit: FitFacts, name: Any = None) -> Factor:
+    layout = fit.layout
     return layout.blocks[-1] if name is None else layout.block_named(name)
 
 
-def block_attributes(fit: Fit, block: Any = None) -> list[Any]:
+def block_attributes(fit: FitFacts, block: Any = None) -> list[Any]:
     """The columns without a role that could classify the blocks."""
-    taken = {fit._roles["response"], *fit._model.layout.columns}
-    names = attribute_names(classified_block(fit, block), fit._data)
+    taken = {fit.roles.response, *fit.layout.columns}
+    names = attribute_names(classified_block(fit, block), fit.data)
     return [name for name in names if name not in taken]
 
 
 def read_classes(
-    fit: Fit, by: Any, covariates: Any, cuts: Mapping[Any, Any] | None, block_name: Any
+    fit: FitFacts, by: Any, covariates: Any, cuts: Mapping[Any, Any] | None, block_name: Any
 ) -> BlockClasses:
-    block, data, covariates = classified_block(fit, block_name), fit._data, as_names(covariates)
+    block, data, covariates = classified_block(fit, block_name), fit.data, as_names(covariates)
     names = []
     for entry in [by] if is_class_table(by) else as_names(by):
         if not is_class_table(entry):
@@ -87,7 +88,7 @@ def read_classes(
         names += list(table.columns)
         data = data.drop(columns=table.columns, errors="ignore")
         data = pd.concat([data, table], axis=1)
-    roles = {"the response": [fit._roles["response"]], "a classification": names}
+    roles = {"the response": [fit.roles.response], "a classification": names}
     require_roles(data, {**roles, "a covariate": covariates})
     if not isinstance(cuts, Mapping | None) or any(name not in names for name in cuts or {}):
         raise IbdError("cuts must map columns in `by` to cut points, as in {'age': [30, 50]}.")

@@ -13,14 +13,14 @@ from ...core.columns import from_other_library
 from ...core.errors import IbdError
 from ...core.factor import Factor
 from ...core.phrases import quoted
-from ..fit import Fit
+from ..fit_facts import FitFacts
 
 
 def is_class_table(given: Any) -> bool:
     return isinstance(from_other_library(given), pd.DataFrame | pd.Series | Mapping)
 
 
-def classes_on_plots(given: Any, block: Factor, fit: Fit) -> pd.DataFrame:
+def classes_on_plots(given: Any, block: Factor, fit: FitFacts) -> pd.DataFrame:
     """The user's classes, with one row for each analysed plot."""
     table = _as_frame(given)
     by_plot = _rows_of_plots(table.index, fit)
@@ -34,7 +34,7 @@ def classes_on_plots(given: Any, block: Factor, fit: Fit) -> pd.DataFrame:
             raise _either(block)
     else:
         rows = _settled(table, by_plot, block, fit)
-    return table.iloc[rows].set_axis(fit._data.index)
+    return table.iloc[rows].set_axis(fit.data.index)
 
 
 def _as_frame(given: Any) -> pd.DataFrame:
@@ -46,36 +46,32 @@ def _as_frame(given: Any) -> pd.DataFrame:
     return given
 
 
-def _rows_of_plots(index: pd.Index, fit: Fit) -> Array | None:
+def _rows_of_plots(index: pd.Index, fit: FitFacts) -> Array | None:
     """Each plot's row, if the index holds the row label of every analysed plot."""
-    if index.equals(fit._data.index):
+    if index.equals(fit.data.index):
         return np.arange(len(index))
-    if index.equals(fit._all_rows.index):
-        return np.flatnonzero(fit._all_rows[fit._roles["response"]].pipe(_is_filled))
-    if not index.is_unique or not fit._data.index.is_unique:
+    if index.equals(fit.all_rows.index):
+        return np.flatnonzero(fit.present)
+    if not index.is_unique or not fit.data.index.is_unique:
         return None
-    rows = index.to_flat_index().get_indexer(fit._data.index.to_flat_index())
+    rows = index.to_flat_index().get_indexer(fit.data.index.to_flat_index())
     return None if (rows < 0).any() else np.asarray(rows)
 
 
-def _is_filled(response: pd.Series) -> pd.Series:
-    return pd.to_numeric(response, errors="coerce").notna()
+def _is_named_for_blocks(index: pd.Index, block: Factor, fit: FitFacts) -> bool:
+    return str(index.names[-1]) == block.name and index.names != fit.data.index.names
 
 
-def _is_named_for_blocks(index: pd.Index, block: Factor, fit: Fit) -> bool:
-    return str(index.names[-1]) == block.name and index.names != fit._data.index.names
-
-
-def _is_like_the_data(table: pd.DataFrame, block: Factor, fit: Fit) -> bool:
+def _is_like_the_data(table: pd.DataFrame, block: Factor, fit: FitFacts) -> bool:
     if _is_named_for_blocks(table.index, block, fit):
         return False
-    same_rows = len(table) in (len(fit._data), len(fit._all_rows)) and len(table) > block.width
+    same_rows = len(table) in (len(fit.data), len(fit.all_rows)) and len(table) > block.width
     return same_rows or _repeats_the_data(table, fit)
 
 
-def _repeats_the_data(table: pd.DataFrame, fit: Fit) -> bool:
+def _repeats_the_data(table: pd.DataFrame, fit: FitFacts) -> bool:
     """Whether these are the data's own columns, in the rows that the two share."""
-    data = fit._all_rows
+    data = fit.all_rows
     if not (table.index.is_unique and data.index.is_unique and data.columns.is_unique):
         return False
     shared = table.index[table.index.to_flat_index().isin(data.index.to_flat_index())]
@@ -88,7 +84,7 @@ def _agree(first: pd.DataFrame, second: pd.DataFrame) -> bool:
     return bool(np.array_equal(first.to_numpy(str), second.to_numpy(str)))
 
 
-def _settled(table: pd.DataFrame, by_plot: Array, block: Factor, fit: Fit) -> Array:
+def _settled(table: pd.DataFrame, by_plot: Array, block: Factor, fit: FitFacts) -> Array:
     """The index covers every plot. It may cover every block too."""
     try:
         by_block = _rows_of_blocks(table, block, fit)[block.codes]
@@ -99,11 +95,13 @@ def _settled(table: pd.DataFrame, by_plot: Array, block: Factor, fit: Fit) -> Ar
     return by_block
 
 
-def _could_be_some_rows(table: pd.DataFrame, read: pd.DataFrame, block: Factor, fit: Fit) -> bool:
+def _could_be_some_rows(
+    table: pd.DataFrame, read: pd.DataFrame, block: Factor, fit: FitFacts
+) -> bool:
     """Part of a column, or one with new row labels, can hold every block label by chance."""
     if _repeats_the_data(table, fit):
-        return not _agree(read, fit._data[table.columns])
-    unnamed = table.index.names in ([None], fit._data.index.names)
+        return not _agree(read, fit.data[table.columns])
+    unnamed = table.index.names in ([None], fit.data.index.names)
     return unnamed and len(table) > 1.5 * block.width
 
 
@@ -115,8 +113,8 @@ def _either(block: Factor) -> IbdError:
     )
 
 
-def _rows_of_blocks(table: pd.DataFrame, block: Factor, fit: Fit) -> Array:
-    nested = fit._model.layout.replicate is not None
+def _rows_of_blocks(table: pd.DataFrame, block: Factor, fit: FitFacts) -> Array:
+    nested = fit.layout.replicate is not None
     rows = np.full(block.width, -1)
     for row, label in enumerate(table.index):
         position = block.find(label)

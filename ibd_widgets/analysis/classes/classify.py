@@ -15,19 +15,40 @@ from scipy import special
 from ...core.checks import one_of
 from ...core.columns import Names
 from ...core.phrases import listed
-from ...core.result import Result, Table
+from ...core.result import Result, Table, facts_of
 from ...engine.anova import QuotedTests, Source, anova_table, order_free, source_index
 from ...engine.estimator import Estimator, each_level
 from ...engine.parts import Part
 from ..crossed_terms import loss_cautions
 from ..fit import Fit, error_notes, model_of
-from .block_classes import read_classes
+from .block_classes import BlockClasses, read_classes
 from .class_means import class_means
 from .class_model import ClassModel
 
 ERRORS = ("blocks", "residual", "pooled")
 WITHIN_CLASSES = "Blocks within classes"
 _NO_BLOCK_ERROR = "No df are left among blocks, so classes are tested against the residual."
+
+
+@dataclass(frozen=True, eq=False)
+class ClassFacts:
+    fitted: ClassModel
+    quoted: QuotedTests
+    sequential: list[Source]  # only these add up, whatever the table's type
+    within: Source
+
+    @property
+    def classes(self) -> BlockClasses:
+        return self.fitted.classes
+
+    @property
+    def before_blocks(self) -> list[Source]:
+        """What the classified blocks are adjusted for."""
+        return self.fitted.model.sequential(self.fitted.base_terms, [])
+
+    @property
+    def residual(self) -> Source:
+        return self.fitted.model.error
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,8 +104,15 @@ class Classification(Result):
         return self._fitted.split.order_free() if self.ss_type == 1 else self._named_parts
 
     @cached_property
-    def _quoted(self) -> QuotedTests:
-        return order_free(self._terms, [self._source(*named) for named in self._quoted_parts])
+    def _facts(self) -> ClassFacts:
+        fitted = self._fitted
+        sequential = zip(fitted.terms, fitted.split.sequential, strict=True)
+        return ClassFacts(
+            fitted,
+            order_free(self._terms, [self._source(*named) for named in self._quoted_parts]),
+            [self._source(term.name, part) for term, part in sequential],
+            self._within,
+        )
 
     @cached_property
     def table(self) -> Table:
@@ -210,7 +238,7 @@ class Classification(Result):
     @cached_property
     def cautions(self) -> tuple[str, ...]:
         """Lost df, and an F test that does not keep its level."""
-        return (*self.fit._doubts, *loss_cautions(self._losses), *self._level_cautions())
+        return (*facts_of(self.fit).doubts, *loss_cautions(self._losses), *self._level_cautions())
 
     def _level_cautions(self) -> list[str]:
         if not any(row.p >= 0 for row in self._terms):
@@ -278,5 +306,5 @@ def classify(
     model = model_of(fit)
     one_of(ss_type, "ss_type", (1, 2, 3))
     one_of(error, "error", ERRORS)
-    classes = read_classes(fit, by, covariates, cuts, block)
+    classes = read_classes(facts_of(fit), by, covariates, cuts, block)
     return Classification(fit, ClassModel(model, classes, bool(interactions), ss_type), error)

@@ -14,7 +14,7 @@ from ...core.checks import instance_of, seeded, whole_number
 from ...core.errors import IbdError, TooLarge
 from ...core.factor import Factor, combine, constant
 from ...core.phrases import quoted
-from ...core.result import Result, Table
+from ...core.result import Result, Table, facts_of
 from ...engine.least_squares import RANK_TOLERANCE
 from ..fit import Fit
 from .class_model import ClassModel
@@ -42,10 +42,10 @@ class PermutationTest(Result):
         if self.exact:
             least = float(np.mean(self.statistics >= self.statistics.max() * (1 - 1e-9)))
         if least <= 0.05:
-            return self._fit._doubts
+            return facts_of(self._fit).doubts
         way_out = "more blocks" if self.exact else "more samples"
         return (
-            *self._fit._doubts,
+            *facts_of(self._fit).doubts,
             f"Even the most extreme assignment would give p = {least:.3g}, so this test cannot "
             f"show an effect at 5%; that takes {way_out}.",
         )
@@ -82,8 +82,8 @@ def permutation_test(
     """
     instance_of(classification, Classification, "the result of classify()")
     samples, random = whole_number(samples, "samples", 1, MAX_SAMPLES), seeded(seed)
-    plan = _plan(classification._fitted, term)
-    f_ratios = _Statistic(classification._fitted, plan)
+    plan = _plan(facts_of(classification).fitted, term)
+    f_ratios = _Statistic(facts_of(classification).fitted, plan)
     assignments = prod(_count_orders(plan.moved.codes[members]) for members in plan.strata)
     if assignments == 1:
         raise IbdError(f"There is only one way to assign blocks to {plan.name}: nothing to test.")

@@ -13,12 +13,17 @@ from ...core.arrays import Array
 from ...core.checks import proportion, real_number
 from ...core.errors import IbdError
 from ...core.result import Result, Table
-from ...designs.design import Design, as_design
+from ...designs.design import Design, as_design, layout_of
 from ...designs.schemes.components import treatment_components, treatment_parts
 from ...engine.anova import source_index
 from ...engine.distributions import f_power
 from ..level_numbers import numbers_by_level
 from ..treatments.partition import supplied_algebra
+
+
+@dataclass(frozen=True)
+class PowerFacts:
+    least_favourable: bool  # whether only the size of the effects was given
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,7 +34,7 @@ class Power(Result):
     _names: list[str]
     _df: Array
     _rates: Array  # the noncentrality of each test at an effect size of 1
-    _least_favourable: bool
+    _facts: PowerFacts
 
     def _power(self, size: float) -> Array:
         return f_power(self._df, self.design.residual_df, self._rates * size**2, self.alpha)
@@ -55,7 +60,7 @@ class Power(Result):
     @property
     def notes(self) -> tuple[str, ...]:
         notes = []
-        if self._least_favourable:
+        if self._facts.least_favourable:
             notes.append(
                 "Each row puts the whole effect into the contrasts that it tests, in the direction "
                 "that the design estimates worst, so the true power is at least this."
@@ -93,7 +98,7 @@ def power(
     treatment   3         5             18  0.6670
     """
     design = as_design(design)
-    layout, alpha = design._layout, proportion(alpha, "alpha")
+    layout, alpha = layout_of(design), proportion(alpha, "alpha")
     if real_number(sigma, "sigma") <= 0:
         raise IbdError(f"sigma must be more than 0, not {sigma!r}.")
     if effects is not None and effect_size is not None:
@@ -115,7 +120,7 @@ def power(
     df = np.array([sum(part.df for part in parts), *(part.df for part in parts)])
     shown = slice(1 if len(parts) == 1 else None)
     rows = names[shown], df[shown], np.array([overall, *rates])[shown]
-    return Power(design, size, alpha, *rows, effects is None)
+    return Power(design, size, alpha, *rows, PowerFacts(least_favourable=effects is None))
 
 
 def _least_rate(directions: Array) -> float:

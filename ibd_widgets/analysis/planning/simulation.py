@@ -12,7 +12,7 @@ from ...core.arrays import Array
 from ...core.checks import real_number, seeded, whole_number
 from ...core.errors import IbdError
 from ...core.factor import Factor, encode
-from ...designs.design import Design, as_design
+from ...designs.design import Design, as_design, layout_of
 from ..level_numbers import by_position, numbers_by_level
 
 
@@ -38,7 +38,7 @@ def simulate(
     [10.0, 10.0, 10.0, 15.0, 10.0, 15.0]
     """
     design = as_design(design)
-    layout, frame = design._layout, design.to_frame()
+    layout, frame = layout_of(design), design.to_frame()
     # Separate streams, so that changing one kind of effect leaves the others as they were.
     for_plots, for_treatments, for_blocks, for_classes = seeded(seed).spawn(4)
     response = real_number(sigma, "sigma", 0) * for_plots.normal(size=layout.plots)

@@ -13,12 +13,12 @@ from scipy import sparse
 from ...core.arrays import Array, all_pairs, require_dense
 from ...core.checks import one_of, proportion
 from ...core.errors import IbdError
-from ...core.result import Result, Table
+from ...core.result import Result, Table, facts_of
 from ...designs.design import pair_index
 from ...engine.distributions import t_probability, t_quantile
 from ...engine.maximum_t import dunnett, tukey
 from ..estimates import Estimates, means_table
-from ..fit import Fit, error_notes
+from ..fit import Fit, error_notes, model_of
 from .letters import letter_display
 from .recovery import Recovery, fit_and_estimates
 
@@ -33,8 +33,7 @@ class Comparisons(Result):
     method: str
     level: float
     notes: tuple[str, ...]
-    _estimates: Estimates
-    _combined: bool  # whether inter-block information was recovered
+    _facts: Estimates
 
     @property
     def cautions(self) -> tuple[str, ...]:
@@ -43,14 +42,14 @@ class Comparisons(Result):
         if self.method == "dunnett":
             way_out = "The finding leaves them out; each component needs a control of its own."
         lost = [f"{note} {way_out}" for note in _lost_pairs(self.table["difference"].to_numpy())]
-        return (*self.fit._doubts, *self._estimates.missing_means(), *lost)
+        return (*facts_of(self.fit).doubts, *self._facts.missing_means(), *lost)
 
     @cached_property
     def letters(self) -> pd.Series | None:
         """Treatments that share a letter do not clearly differ. None for Dunnett's method."""
         if self.method == "dunnett":
             return None
-        estimates, p = self._estimates, self.table["p"].to_numpy()
+        estimates, p = self._facts, self.table["p"].to_numpy()
         if np.isnan(estimates.variance):
             return pd.Series("", estimates.levels, name="letters")
         alike = np.zeros((len(estimates.levels),) * 2, dtype=bool)
@@ -62,8 +61,8 @@ class Comparisons(Result):
     @cached_property
     def means(self) -> Table:
         """The means with their own intervals, and the letters."""
-        table = means_table(self.fit._model, self._estimates, self.level)
-        sets = pd.factorize(self._estimates.estimator.comparable_sets())[0]
+        table = means_table(model_of(self.fit), self._facts, self.level)
+        sets = pd.factorize(self._facts.estimator.comparable_sets())[0]
         if sets.any():
             table["component"] = sets + 1
         if self.letters is not None:
@@ -84,7 +83,6 @@ def compare(
     >>> compare(fit).letters.to_dict()
     {1: 'b', 2: 'b', 3: 'b', 4: 'a'}
     """
-    combined = isinstance(fit, Recovery)
     fit, estimates = fit_and_estimates(fit)
     one_of(method, "method", METHODS)
     level = proportion(level, "level")
@@ -120,11 +118,11 @@ def compare(
         "p": p,
     }
     table = Table(columns, pair_index(estimates.levels, first, second))
-    return Comparisons(fit, table, method, level, tuple(notes), estimates, combined)
+    return Comparisons(fit, table, method, level, tuple(notes), estimates)
 
 
 def _pairs(fit: Fit, method: str, control: Any) -> tuple[Array, Array]:
-    treatment = fit._model.layout.treatment
+    treatment = facts_of(fit).layout.treatment
     if (method == "dunnett") != (control is not None):
         raise IbdError("Dunnett's method and a control go together: give both or neither.")
     if control is None:
@@ -145,7 +143,7 @@ def _by_single_tests(method: str, t: Array, df: Array, level: float) -> tuple[Ar
 
 
 def _notes(fit: Fit, method: str, blank: Array) -> list[str]:
-    notes = [*error_notes(fit._model), *_lost_pairs(blank)]
+    notes = [*error_notes(model_of(fit)), *_lost_pairs(blank)]
     if method == "holm":
         notes.append("Holm's method has no intervals of its own, so these are Bonferroni's.")
     return notes

@@ -15,10 +15,11 @@ from ...core.columns import Names
 from ...core.errors import IbdError
 from ...core.factor import Factor, combine
 from ...core.phrases import quoted
-from ...core.result import Result, Table
+from ...core.result import Result, Table, facts_of
 from ...engine.distributions import t_probability, t_quantile
 from ...engine.estimator import is_estimable
-from ..fit import Fit, error_notes
+from ..estimates import Estimates
+from ..fit import Fit, error_notes, model_of
 from .contrast_weights import named_contrasts, trends
 from .factorial import treatment_factors
 from .recovery import Recovery, fit_and_estimates
@@ -33,13 +34,13 @@ class Contrasts(Result):
     level: float
     notes: tuple[str, ...]
     _losses: list[str]
-    _combined: bool  # whether inter-block information was recovered
+    _facts: Estimates
 
     @property
     def cautions(self) -> tuple[str, ...]:
         """The contrasts that could not be tested."""
         way_out = "The finding leaves them out; contrast treatments that can be compared."
-        return (*self.fit._doubts, *(f"{loss} {way_out}" for loss in self._losses))
+        return (*facts_of(self.fit).doubts, *(f"{loss} {way_out}" for loss in self._losses))
 
 
 def contrast(
@@ -65,7 +66,7 @@ def contrast(
     """
     recovered = isinstance(fit, Recovery)
     fit, estimates = fit_and_estimates(fit)
-    level, treatment = proportion(level, "level"), fit._model.layout.treatment
+    level, treatment = proportion(level, "level"), facts_of(fit).layout.treatment
     if (weights is None) == (degree is None):
         raise IbdError("Give either weights, such as {'A': 1, 'B': -1}, or a degree for trends.")
     itself = Factor(treatment.name, np.arange(treatment.width), treatment.levels)
@@ -99,7 +100,7 @@ def contrast(
     if (lost := np.isnan(value)).any():
         cause = "the fixed terms" if recovered else _confounders(fit, dense[lost])
         losses.append(f"Confounded with {cause}, so not estimable: {quoted(index[lost])}.")
-    notes = [*error_notes(fit._model), *losses]
+    notes = [*error_notes(model_of(fit)), *losses]
     if recovered:
         notes.append("Combined estimates draw on two errors, so they have no sum of squares.")
     elif not orthogonal:
@@ -113,11 +114,11 @@ def contrast(
         level,
         tuple(notes),
         losses,
-        recovered,
+        estimates,
     )
 
 
 def _confounders(fit: Fit, lost: Array) -> str:
     sizes = np.abs(lost).sum(axis=1, keepdims=True)
-    within_blocks = is_estimable(lost @ fit._model.layout.effects.defects / sizes)
-    return fit._model.confounders(not within_blocks.all(), bool(within_blocks.any()))
+    within_blocks = is_estimable(lost @ facts_of(fit).layout.effects.defects / sizes)
+    return model_of(fit).confounders(not within_blocks.all(), bool(within_blocks.any()))

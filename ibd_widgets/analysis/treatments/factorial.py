@@ -21,7 +21,7 @@ from ...core.columns import (
 )
 from ...core.errors import IbdError, TooLarge
 from ...core.factor import Factor
-from ...core.result import Result, Table
+from ...core.result import Result, Table, facts_of
 from ...designs.schemes.components import (
     MAX_SPLIT_TREATMENTS,
     treatment_parts,
@@ -47,15 +47,15 @@ class Factorial(Result):
     _losses: list[str]
 
     @cached_property
-    def _quoted(self) -> QuotedTests:
-        model, rows = self.fit._model, self._rows
+    def _facts(self) -> QuotedTests:
+        model, rows = model_of(self.fit), self._rows
         adjusted = [part_source(model, *named) for named in self._split.order_free()]
         return order_free(rows, [*adjusted, *rows[len(adjusted) :]])
 
     @property
     def cautions(self) -> tuple[str, ...]:
         """The effects that are confounded or aliased."""
-        return (*self.fit._doubts, *loss_cautions(self._losses))
+        return (*facts_of(self.fit).doubts, *loss_cautions(self._losses))
 
 
 def factorial(fit: Fit, factors: Names, *, order: int | None = None) -> Factorial:
@@ -87,7 +87,9 @@ def factorial(fit: Fit, factors: Names, *, order: int | None = None) -> Factoria
             aliased[term.name] = aliases(term, terms[:i], np.eye(v) - 1 / v)
         notes.append(loss_note(term, part, aliased.get(term.name, []), cause))
     losses = [note for note in notes if note]
-    unused = [note for name in as_names(factors) for note in unused_categories(fit._data[name])]
+    unused = [
+        note for name in as_names(factors) for note in unused_categories(facts_of(fit).data[name])
+    ]
     names = [term.name for term in terms]
     if remainder.df:
         names, parts = [*names, REMAINDER], [*parts, remainder]
@@ -107,13 +109,16 @@ def treatment_factors(fit: Fit, names: Any) -> Sequence[Factor]:
     names = as_names(names)
     if not names:
         raise IbdError("Name at least one column that is constant within each treatment.")
-    require_roles(fit._data, {"the response": [fit._roles["response"]], "a factor": names})
-    treatment = fit._model.layout.treatment
-    return [attribute_of(treatment, fit._data[name], "treatment") for name in names]
+    require_roles(
+        facts_of(fit).data, {"the response": [facts_of(fit).roles.response], "a factor": names}
+    )
+    treatment = facts_of(fit).layout.treatment
+    return [attribute_of(treatment, facts_of(fit).data[name], "treatment") for name in names]
 
 
 def treatment_attributes(fit: Fit) -> list[Any]:
     """The columns that could be factors of the treatments."""
-    taken = (fit._roles["response"], fit._roles["treatment"])
-    names = attribute_names(fit._model.layout.treatment, fit._data)
+    roles = facts_of(fit).roles
+    taken = (roles.response, *roles.treatment[: len(roles.treatment) == 1])
+    names = attribute_names(facts_of(fit).layout.treatment, facts_of(fit).data)
     return [name for name in names if name not in taken]

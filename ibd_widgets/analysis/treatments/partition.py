@@ -14,7 +14,7 @@ from scipy import sparse
 from ...core.arrays import Array
 from ...core.errors import IbdError
 from ...core.phrases import counted, listed
-from ...core.result import Result, Table
+from ...core.result import Result, Table, facts_of
 from ...designs.design import Design
 from ...designs.schemes.algebra import SchemeAlgebra
 from ...designs.schemes.association import AssociationScheme, association_scheme
@@ -32,13 +32,13 @@ class Partition(Result):
     table: Table
     scheme: AssociationScheme | None
     notes: tuple[str, ...]
-    _quoted: QuotedTests
+    _facts: QuotedTests
     _losses: list[str]
 
     @property
     def cautions(self) -> tuple[str, ...]:
         """The components that are confounded."""
-        return (*self.fit._doubts, *loss_cautions(self._losses))
+        return (*facts_of(self.fit).doubts, *loss_cautions(self._losses))
 
     @cached_property
     def theta(self) -> Table | None:
@@ -56,18 +56,18 @@ class Partition(Result):
         if self.scheme is None or not self.scheme.groups:
             return None
         explained = self._membership @ np.linalg.pinv(self._membership)
-        levels = self.fit._model.layout.treatment.levels
+        levels = facts_of(self.fit).layout.treatment.levels
         return self._estimate(np.eye(len(levels)) - explained, levels)
 
     @cached_property
     def _membership(self) -> Array:
         assert self.scheme is not None
-        lines = [line for kind in self.scheme._algebra.lines.values() for line in kind]
+        lines = [line for kind in facts_of(self.scheme).lines.values() for line in kind]
         positions = np.arange(self.fit.design.v)
         return np.column_stack([np.isin(positions, line) for line in lines]).astype(float)
 
     def _estimate(self, weights: Array, index: pd.Index) -> Table:
-        estimates = self.fit._estimates
+        estimates = facts_of(self.fit).estimates
         centred = sparse.csr_array(weights - weights.mean(axis=1, keepdims=True))
         values, variances = estimates.contrasts(centred)
         return Table({"estimate": values, "se": np.sqrt(variances * estimates.variance)}, index)
@@ -144,7 +144,7 @@ def supplied_algebra(design: Design, scheme: Any) -> SchemeAlgebra | None:
             )
         scheme = scheme.classes
     checked = association_scheme(design, scheme)
-    return checked._algebra if checked else None
+    return facts_of(checked) if checked else None
 
 
 def part_source(model: Model, name: str, part: Part) -> Source:

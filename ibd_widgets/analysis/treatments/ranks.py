@@ -10,7 +10,7 @@ from scipy import special
 
 from ...core.arrays import Array, ranks_up_to_rounding
 from ...core.errors import IbdError
-from ...core.result import Result, Table
+from ...core.result import Result, Table, facts_of
 from ...designs.layout import Layout
 from ..fit import Fit, model_of
 
@@ -30,13 +30,13 @@ class RankTest(Result):
     @property
     def cautions(self) -> tuple[str, ...]:
         """What the ranks leave out."""
-        found, possible = list(self._fit._doubts), self._fit.design.v - 1
+        found, possible = list(facts_of(self._fit).doubts), self._fit.design.v - 1
         if self.df < possible:
             found.append(
                 f"The test has {self.df:,} of the {possible:,} df, because the design is "
                 "disconnected; only further blocks can compare its sets."
             )
-        if self._fit._model.regressors:
+        if model_of(self._fit).regressors:
             found.append(f"{_UNADJUSTED} If those matter, use the F test of the fit.")
         return tuple(found)
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,7 +15,7 @@ from ...core.checks import instance_of
 from ...core.errors import IbdError
 from ...core.factor import Factor
 from ...core.phrases import quoted
-from ...core.result import Result, Table
+from ...core.result import Result, Table, facts_of
 from ...engine.anova import source_index
 from ...engine.estimator import Estimator
 from ...engine.least_squares import Span, Term, side_by_side
@@ -45,7 +44,7 @@ class Recovery(Result):
     @property
     def variances(self) -> pd.Series:
         """The variance of each blocking factor and of the plots."""
-        blocks = self.fit._model.layout.blocks
+        blocks = facts_of(self.fit).layout.blocks
         values = [self._ratios.get(block, np.nan) * self._variance for block in blocks]
         index = source_index([*(block.name for block in blocks), "Residual"])
         return pd.Series([*values, self._variance], index, name="variance")
@@ -53,12 +52,12 @@ class Recovery(Result):
     @cached_property
     def means(self) -> Table:
         """Combined means, with 95% intervals on Satterthwaite's df."""
-        return means_table(self.fit._model, self._estimates)
+        return means_table(model_of(self.fit), self._facts)
 
     @cached_property
     def test(self) -> Table:
         """The Wald F for treatments, with Satterthwaite's denominator df."""
-        estimates, v = self._estimates, self.fit.design.v
+        estimates, v = self._facts, self.fit.design.v
         require_dense(v, "The combined F test", MAX_TESTED_TREATMENTS)
         sets = estimates.estimator.comparable_sets()
         members = [np.flatnonzero(sets == number) for number in np.unique(sets)]
@@ -70,32 +69,30 @@ class Recovery(Result):
             f = np.sum((directions @ estimates.centred) ** 2 / values) / (df * self._variance)
             denominator = _pooled_df(self._satterthwaite(sparse.csr_array(directions), values))
         row = {"df": df, "error_df": denominator, "F": f, "p": special.fdtrc(df, denominator, f)}
-        return Table(row, source_index([self.fit._model.layout.treatment.name]))
+        return Table(row, source_index([facts_of(self.fit).treatment]))
 
     @property
     def gain(self) -> float:
         """How much more precise the average difference is than within blocks: 0.05 is 5%."""
-        within = self.fit._estimates
+        within = facts_of(self.fit).estimates
         # Both at the REML plot variance, so that only the recovered information counts.
         rescaled = within.average_variance() * self._variance / within.variance
-        return (
-            max(rescaled / self._estimates.average_variance() - 1, 0.0) if rescaled > 0 else np.nan
-        )
+        return max(rescaled / self._facts.average_variance() - 1, 0.0) if rescaled > 0 else np.nan
 
     @property
     def relative_efficiency(self) -> float:
         """The average variance of a difference if the blocks were ignored, over the combined."""
-        model = self.fit._model
+        model = model_of(self.fit)
         unblocked = model.submodel(_fixed_terms(model))
         df = model.layout.plots - unblocked.span.rank
         variance = float(unblocked.residuals @ unblocked.residuals) / df
         ignoring = treatment_means(model, unblocked, _averaged(model), variance, fixed_df(df))
-        return ignoring.average_variance() / self._estimates.average_variance()
+        return ignoring.average_variance() / self._facts.average_variance()
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
         notes = []
-        for block in self.fit._model.layout.blocks:
+        for block in facts_of(self.fit).layout.blocks:
             if block not in self._ratios:
                 notes.append(f"'{block.name}' adds nothing to the fixed terms, so has no variance.")
             elif self._ratios[block] == 0:
@@ -105,7 +102,7 @@ class Recovery(Result):
                 )
         if not self.fit.design.is_connected:
             notes.append(_DISCONNECTED)
-        if not self._estimates.estimator.estimable.all():
+        if not self._facts.estimator.estimable.all():
             notes.append("Some means are confounded with the fixed terms, so are not estimable.")
         if any(self._ratios.values()):
             notes.append(
@@ -117,7 +114,7 @@ class Recovery(Result):
     @property
     def cautions(self) -> tuple[str, ...]:
         """What the combined estimates take on trust, or leave out."""
-        found = [*self.fit._doubts, *self._estimates.missing_means()]
+        found = [*facts_of(self.fit).doubts, *self._facts.missing_means()]
         if not self.fit.design.is_connected:
             found.append(f"{_DISCONNECTED} Trust them only if the sets went to blocks at random.")
         return tuple(found)
@@ -125,11 +122,11 @@ class Recovery(Result):
     @cached_property
     def _span(self) -> Span:
         ridge: dict[Term, float] = {b: 1 / ratio for b, ratio in self._ratios.items() if ratio}
-        return Span([*_fixed_terms(self.fit._model), *ridge], ridge)
+        return Span([*_fixed_terms(model_of(self.fit)), *ridge], ridge)
 
     @cached_property
-    def _estimates(self) -> Estimates:
-        model = self.fit._model
+    def _facts(self) -> Estimates:
+        model = model_of(self.fit)
         fitted = Submodel(self._span, self._span.solve(model.centred))
         fixed = model.submodel(_fixed_terms(model)).span
         averaged = _averaged(model)
@@ -141,7 +138,7 @@ class Recovery(Result):
 
     def _satterthwaite(self, weights: sparse.csr_array, variances: Array | None = None) -> Array:
         """The df of each combination of the means."""
-        estimator = self._estimates.estimator
+        estimator = self._facts.estimator
         if variances is None:
             variances = estimator.combined_variances(weights)
         slopes = self._variance_slopes(estimator, weights)
@@ -216,6 +213,8 @@ def recover(fit: Fit) -> Recovery:
     return Recovery(fit, dict(zip(blocks, ratios.tolist(), strict=True)), variance, likelihood)
 
 
-def fit_and_estimates(result: Any) -> tuple[Fit, Estimates]:
+def fit_and_estimates(result: Fit | Recovery) -> tuple[Fit, Estimates]:
     instance_of(result, (Fit, Recovery), "the result of analyze() or recover()")
-    return result.fit if isinstance(result, Recovery) else result, result._estimates
+    if isinstance(result, Recovery):
+        return result.fit, facts_of(result)
+    return result, facts_of(result).estimates

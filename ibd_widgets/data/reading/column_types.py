@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core.columns import as_names
 from ...core.errors import IbdError
 from ...core.lookalikes import lookalike_numbers, skeleton
 from ...core.phrases import quoted, rows_named
@@ -82,18 +81,16 @@ def typed(
 ) -> pd.DataFrame:
     columns = [_Cells(column) for _, column in body.items()]
     draft = pd.DataFrame({c.name: c.spread(c.numbers(".")) for c in columns})
-    roles = body.attrs.get("roles") or guess_roles(draft.head(_GUESSING_ROWS))
-    layout = {
-        name for role in ("treatment", "block", "replicate") for name in as_names(roles.get(role))
-    }
+    draft.attrs = body.attrs
+    roles = guess_roles(draft.head(_GUESSING_ROWS))
+    layout = set(roles.labels)
     for cells in columns:
-        if cells.name not in (roles["response"], *labels):
+        if cells.name not in (roles.response, *labels):
             cells.merge_roundings(notes)
     numeric = [
         c
         for c in columns
-        if c.name not in labels
-        and (c.name == roles["response"] or _is_numeric(c, c.name in layout))
+        if c.name not in labels and (c.name == roles.response or _is_numeric(c, c.name in layout))
     ]
     in_file = proven_marks(text for c in numeric if c.name not in layout for text in c.entries)
     table = {}

@@ -14,22 +14,22 @@ import pandas as pd
 
 from ...core.arrays import Array
 from ...core.checks import whole_number
-from ...core.columns import as_names
 from ...core.errors import IbdError
 from ...core.factor import Factor
-from ..design import Design
+from ..design import Design, layout_of
 from ..layout import Layout
 from ..schemes.components import scheme_if_small
 
 
 def may_shuffle(design: Design) -> bool:
     """In a design that the user wrote, a label may be a control or a factorial combination."""
-    return design._numbering is not None or design._layout.treats_all_alike
+    layout = layout_of(design)
+    return layout.numbering is not None or layout.treats_all_alike
 
 
 def named_treatments(design: Design, given: Any, random: np.random.Generator) -> pd.DataFrame:
     """A row for each treatment of the design, with the name that it gets."""
-    treatment = design._layout.treatment
+    treatment = layout_of(design).treatment
     shuffle = may_shuffle(design)
     if given is None:
         given = treatment.levels
@@ -80,7 +80,7 @@ def factorial_treatments(
     design: Design, levels: Mapping[str, list[Any]], random: np.random.Generator
 ) -> pd.DataFrame:
     """A row for each treatment of the design, with its combination of the factors' levels."""
-    treatment, sizes = design._layout.treatment, [len(found) for found in levels.values()]
+    treatment, sizes = layout_of(design).treatment, [len(found) for found in levels.values()]
     if prod(sizes) != treatment.width:
         raise IbdError(
             f"The factors make {prod(sizes):,} combinations, and the design has {treatment.width}."
@@ -89,7 +89,7 @@ def factorial_treatments(
     names = _one_name_each([":".join(map(str, row)) for row in combinations], treatment)
     table = pd.DataFrame(combinations, columns=list(levels))
     table.insert(0, "treatment", names)
-    order = None if may_shuffle(design) else _as_labelled(design._layout, table)
+    order = None if may_shuffle(design) else _as_labelled(layout_of(design), table)
     if order is None:
         order = _factorial_order(design, sizes, random)
     return table.iloc[np.argsort(order)]
@@ -97,7 +97,7 @@ def factorial_treatments(
 
 def _as_labelled(layout: Layout, table: pd.DataFrame) -> Array | None:
     """The treatment of each combination, if the design's labels are those combinations."""
-    columns = [str(name) for name in as_names(layout.roles["treatment"])]
+    columns = [str(name) for name in layout.roles.treatment]
     factors = list(table.columns[1:])
     if set(factors) == set(columns):
         factors = columns
@@ -108,7 +108,7 @@ def _as_labelled(layout: Layout, table: pd.DataFrame) -> Array | None:
 
 def _factorial_order(design: Design, sizes: list[int], random: np.random.Generator) -> Array:
     """The treatment that each combination goes to."""
-    layout, v = design._layout, design.v
+    layout, v = layout_of(design), design.v
     algebra, shuffle = scheme_if_small(layout), may_shuffle(design)
     grid, groups = _grid(design), None
     if algebra is not None and algebra.family == "group divisible":
@@ -132,10 +132,10 @@ def _factorial_order(design: Design, sizes: list[int], random: np.random.Generat
 
 def _grid(design: Design) -> Array | None:
     """The treatments of a rectangular design, in their rows and columns."""
-    if design._numbering is not None:
-        shape = design._numbering.grid
+    if (numbering := layout_of(design).numbering) is not None:
+        shape = numbering.grid
         return None if shape is None else np.arange(design.v).reshape(shape)
-    algebra = scheme_if_small(design._layout)
+    algebra = scheme_if_small(layout_of(design))
     if algebra is None or algebra.family != "rectangular":
         return None
     rows, columns = algebra.lines["Row"], algebra.lines["Column"]

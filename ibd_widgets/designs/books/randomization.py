@@ -17,7 +17,7 @@ from ...core.factor import Factor, combine, encode
 from ...core.interactions import model_terms
 from ...core.phrases import quoted
 from ...core.result import Result, Table
-from ..design import Design, as_design
+from ..design import Design, as_design, layout_of
 from ..layout import Layout
 from ..schemes.components import treatment_parts
 from .allocation import factorial_treatments, level_names, named_treatments
@@ -59,7 +59,7 @@ class FieldBook(Result):
         """The efficiency of each factorial effect; None without `factors`."""
         if not self.factors:
             return None
-        layout = self.design._layout
+        layout = layout_of(self.design)
         factors = [
             encode(c).take(layout.treatment.first_rows) for _, c in self._factor_levels.items()
         ]
@@ -90,7 +90,7 @@ def field_book(
     (['plot', 'block', 'position', 'treatment', 'response'], 1)
     """
     design = as_design(design)
-    layout = design._layout
+    layout = layout_of(design)
     if seed is None:
         seed = int(seeded(None).integers(10**6))
     random = seeded(seed)
@@ -110,7 +110,7 @@ def field_book(
     if greek is not None:
         table["greek"] = [greek[number - 1] for number in table["greek"]]
     randomized, factor_names = Design.from_frame(table, **roles), list(labels.columns[1:])
-    prove_same_design(layout, randomized._layout, labels["treatment"].tolist())
+    prove_same_design(layout, layout_of(randomized), labels["treatment"].tolist())
     return FieldBook(
         Table(table.assign(response=np.nan)),
         {"response": "response", "treatment": "treatment", **roles},

@@ -13,7 +13,7 @@ from ...core.checks import whole_number
 from ...core.errors import IbdError, TooLarge
 from ...core.phrases import listed
 from ..description import MOST_TRIPLES, triple_concurrence
-from ..design import Design
+from ..design import Design, layout_of
 from .existence import block_count, lambda_step, obstacle
 from .fields import is_prime_power
 from .geometries import affine, count_subspaces, hadamard_halves, has_hadamard, inversive_plane
@@ -134,5 +134,7 @@ def doubly_balanced(v: int, k: int) -> Design:
             nearest=[(8, 4)],
         )
     design = as_numbered_design(build() if k == small else complement(build(), v))
-    prove(design.is_balanced and triple_concurrence(design._layout), "triples meet equally often")
+    prove(
+        design.is_balanced and triple_concurrence(layout_of(design)), "triples meet equally often"
+    )
     return design

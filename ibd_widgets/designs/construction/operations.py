@@ -11,8 +11,9 @@ from scipy import sparse
 
 from ...core.arrays import Array
 from ...core.errors import IbdError
-from ..design import Design, Numbering, design_of
-from ..layout import read_layout
+from ...core.roles import Roles
+from ..design import Design, design_of
+from ..layout import Numbering, read_layout
 
 MAX_TREATMENTS = 2000
 MAX_PLOTS = 100_000
@@ -84,5 +85,5 @@ def as_numbered_design(
     if replicates is not None:
         columns["replicate"] = np.repeat(replicates, sizes)
     replicate = None if replicates is None else "replicate"
-    layout = read_layout(pd.DataFrame(columns) + 1, "treatment", "block", replicate)
-    return design_of(layout, Numbering(grid))
+    roles = Roles(None, ("treatment",), ("block",), replicate)
+    return design_of(read_layout(pd.DataFrame(columns) + 1, roles, Numbering(grid)))

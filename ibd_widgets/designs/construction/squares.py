@@ -18,7 +18,7 @@ from ...core.columns import as_names
 from ...core.errors import IbdError
 from ...core.phrases import listed
 from ..description import is_square
-from ..design import Design
+from ..design import Design, layout_of
 from .balanced import NoSuchDesign, bibd, incomplete_sizes
 from .existence import obstacle
 from .latin import random_latin_square
@@ -61,7 +61,7 @@ def latin_square(
 def standard_form(square: Design) -> Design:
     """The same Latin square with its columns, then its rows, put in the order of their letters."""
     instance_of(square, Design, "a Latin square")
-    layout, p = square._layout, square.v
+    layout, p = layout_of(square), square.v
     if len(layout.blocks) != 2 or not is_square([layout.treatment, *layout.blocks], p):
         raise IbdError(f"Only a single Latin square has a standard form ({square.description}).")
     grid = np.empty((p, p), dtype=int)
@@ -114,7 +114,7 @@ def youden(v: int, k: int, *, seed: int | None = None) -> Design:
         grid[:, column] = maximum_bipartite_matching(sparse.csr_array(held), perm_type="column")
         held[np.arange(v), grid[:, column]] = 0
     design = _rows_and_columns(grid, _letters(ascii_uppercase, v))
-    complete = design._layout.is_complete(design._layout.blocks[1])
+    complete = layout_of(design).is_complete(layout_of(design).blocks[1])
     prove(complete and design.is_balanced, "balanced rows and complete columns")
     return design
 

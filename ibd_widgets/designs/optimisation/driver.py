@@ -17,7 +17,7 @@ from ..construction.operations import MAX_TREATMENTS, as_numbered_design, prove
 from ..construction.orthogonal_arrays import most_columns, orthogonal_array
 from ..construction.partially_balanced import square_lattice
 from ..construction.recipes import bibd_recipe
-from ..design import Design
+from ..design import Design, layout_of
 from ..resolution import find_resolution
 from .cyclic import CyclicSearch, symmetry_orders
 from .frame import Frame
@@ -97,9 +97,9 @@ def _exact(frame: Frame) -> Array | None:
     if k == v:
         return np.tile(np.arange(v), r)
     if v == k * k and r <= most_columns(k):
-        return square_lattice(k, r)._layout.treatment.codes
+        return layout_of(square_lattice(k, r)).treatment.codes
     if not leftover and bibd_recipe(v, k, lambda_):
-        layout = bibd(v, k, lambda_)._layout
+        layout = layout_of(bibd(v, k, lambda_))
         order = find_resolution(layout) if frame.resolvable else np.zeros(frame.b)
         if order is not None:
             return layout.treatment.codes.reshape(-1, k)[np.argsort(order, kind="stable")].ravel()

@@ -12,7 +12,7 @@ from ...core.arrays import Array, require_dense
 from ...core.errors import IbdError
 from ...core.phrases import quoted
 from ...core.result import Result, Table
-from ..design import Design, as_design
+from ..design import Design, as_design, layout_of
 from ..layout import Layout
 from .algebra import SchemeAlgebra
 from .families import recognise, subclass_of
@@ -38,42 +38,42 @@ class AssociationScheme(Result):
     """
 
     design: Design
-    _algebra: SchemeAlgebra
+    _facts: SchemeAlgebra
 
     @property
     def family(self) -> str:
-        return self._algebra.family
+        return self._facts.family
 
     @property
     def name(self) -> str:
-        return self._algebra.name
+        return self._facts.name
 
     @property
     def subclass(self) -> str | None:
         """Singular, semi-regular or regular, if the scheme is group divisible."""
-        return subclass_of(self._algebra) if self.family == "group divisible" else None
+        return subclass_of(self._facts) if self.family == "group divisible" else None
 
     @property
     def groups(self) -> dict[str, list[Any]]:
         """The groups, the triangle's elements, or the grid's rows, columns and letters."""
-        labels = self.design._layout.treatment.levels
+        labels = layout_of(self.design).treatment.levels
         return {
             f"{kind} {number}": labels.take(line).tolist()
-            for kind, lines in self._algebra.lines.items()
+            for kind, lines in self._facts.lines.items()
             for number, line in enumerate(lines, start=1)
         }
 
     @property
     def classes(self) -> Table:
         """The associate class of each pair of treatments."""
-        levels = self.design._layout.treatment.levels
-        return Table(self._algebra.classes, levels, levels, copy=True)
+        levels = layout_of(self.design).treatment.levels
+        return Table(self._facts.classes, levels, levels, copy=True)
 
     @property
     def associates(self) -> Table:
         """For each class, the number of associates n and the concurrence λ."""
-        index = pd.RangeIndex(1, len(self._algebra.sizes), name="class")
-        return Table({"n": self._algebra.sizes[1:], "lambda": self._algebra.lambdas[1:]}, index)
+        index = pd.RangeIndex(1, len(self._facts.sizes), name="class")
+        return Table({"n": self._facts.sizes[1:], "lambda": self._facts.lambdas[1:]}, index)
 
     @property
     def table(self) -> Table:
@@ -81,40 +81,40 @@ class AssociationScheme(Result):
         columns = {
             "multiplicity": self.multiplicities[1:],
             "root": self.roots[1:],
-            "efficiency": self._algebra.efficiencies(self.design._layout.information),
+            "efficiency": self._facts.efficiencies(layout_of(self.design).information),
         }
-        return Table(columns, pd.Index(self._algebra.component_names, name="component"))
+        return Table(columns, pd.Index(self._facts.component_names, name="component"))
 
     @property
     def matrices(self) -> Array:
         """The association matrices A."""
         numbers = self._class_numbers(self.design.v)
-        return (self._algebra.classes == numbers[:, None, None]).astype(int)
+        return (self._facts.classes == numbers[:, None, None]).astype(int)
 
     @property
     def intersection_numbers(self) -> Array:
         """Entry [i, j, k] is p^i_jk."""
-        self._class_numbers(len(self._algebra.sizes))
-        return self._algebra.intersection_numbers()
+        self._class_numbers(len(self._facts.sizes))
+        return self._facts.intersection_numbers()
 
     @property
     def characters(self) -> Array:
         """Entry [u, i] is z_ui, the eigenvalue of A_i on component u."""
-        return self._algebra.characters.copy()
+        return self._facts.characters.copy()
 
     @property
     def idempotents(self) -> Array:
         """The orthogonal idempotents A#."""
-        return np.array([self._algebra.idempotent(u) for u in self._class_numbers(self.design.v)])
+        return np.array([self._facts.idempotent(u) for u in self._class_numbers(self.design.v)])
 
     @property
     def multiplicities(self) -> Array:
-        return self._algebra.multiplicities
+        return self._facts.multiplicities
 
     @property
     def roots(self) -> Array:
         """The eigenvalues ρ of NN′; with crossed factors, for the one with the smallest blocks."""
-        return self._algebra.roots
+        return self._facts.roots
 
     @property
     def is_regular(self) -> bool:
@@ -124,7 +124,7 @@ class AssociationScheme(Result):
     @property
     def projectors(self) -> dict[str, Array]:
         """The plots × plots projectors that add to the identity (eq. 4.30)."""
-        layout = self.design._layout
+        layout = layout_of(self.design)
         require_dense(layout.plots, "A projector on the plots", _MOST_PROJECTED_PLOTS)
         self._class_numbers(layout.plots)
         if not layout.is_simple:
@@ -136,14 +136,14 @@ class AssociationScheme(Result):
         adjusted = within @ layout.treatment.matrix
         projectors = {"Mean": mean, "Blocks": blocks - mean}
         for u, (name, efficiency) in enumerate(self.table["efficiency"].items(), start=1):
-            scale = 1 / (self._algebra.lambdas[0] * efficiency) if efficiency > 1e-9 else 0.0
-            projectors[name] = scale * adjusted @ self._algebra.idempotent(u) @ adjusted.T
+            scale = 1 / (self._facts.lambdas[0] * efficiency) if efficiency > 1e-9 else 0.0
+            projectors[name] = scale * adjusted @ self._facts.idempotent(u) @ adjusted.T
             within = within - projectors[name]
         return {**projectors, "Residual": within}
 
     def _class_numbers(self, order: int) -> Array:
         """0, 1, …, m, provided that so many matrices of this order fit in memory."""
-        count = len(self._algebra.sizes)
+        count = len(self._facts.sizes)
         limit = int((_MOST_STACKED_ENTRIES / count) ** 0.5)
         require_dense(order, f"Each of the scheme's {count} classes", limit)
         return np.arange(count)
@@ -160,7 +160,7 @@ def association_scheme(design: Design, classes: Any = None) -> AssociationScheme
     ('Singular group divisible', {'Group 1': [1, 4], 'Group 2': [2, 5], 'Group 3': [3, 6]})
     """
     design = as_design(design)
-    layout = design._layout
+    layout = layout_of(design)
     if classes is None and not has_equal_blocks(layout):
         return None
     require_dense(design.v, "Finding an association scheme", MAX_SCHEME_TREATMENTS)

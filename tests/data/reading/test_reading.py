@@ -122,7 +122,7 @@ def test_ambiguities_are_named_and_can_be_settled():
     data = ibd.read_table(typo)
     assert "'None' (row 6) and 'none' (row 14) apart" in data.attrs["notes"][0]
     with pytest.raises(ibd.IbdError, match=r"'12\.\.5' in row 14"):
-        ibd.analyze(data, **guess_roles(data))
+        ibd.analyze(data, **guess_roles(data).keywords())
     settled = ibd.read_table(typo, replace={"none": "None", "12..5": 12.5})
     assert settled.loc[14].tolist() == [4, "None", 12.5]
 
@@ -149,7 +149,9 @@ Total,221,224,207,218,870"""
 )
 def test_a_textbook_matrix(text):
     data = ibd.read_table(text.encode())
-    assert_close(ibd.analyze(data, **guess_roles(data)).anova["ss"], [55, 22.75, 3.25, 81])
+    assert_close(
+        ibd.analyze(data, **guess_roles(data).keywords()).anova["ss"], [55, 22.75, 3.25, 81]
+    )
 
 
 def test_a_wrong_total_is_pointed_out():
@@ -173,7 +175,7 @@ def test_a_typed_square(separator, sides, greek):
     text = grid.to_csv(sep=separator, index=sides, header=sides).replace('"', "")
     read = ibd.read_table(text.encode())
     want = example("rocket_propellant", block=["batch", "operator", "assembly"][: 2 + greek])
-    assert_close(ibd.analyze(read, **guess_roles(read)).anova, want.anova.to_numpy())
+    assert_close(ibd.analyze(read, **guess_roles(read).keywords()).anova, want.anova.to_numpy())
 
 
 @pytest.mark.parametrize(

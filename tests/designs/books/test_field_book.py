@@ -36,7 +36,7 @@ def test_randomizing_keeps_the_design_and_the_file_keeps_its_roles(name, extensi
     data = ibd.read_table(tmp_path / f"book.{extension}")
     assert data["response"].isna().all()
     assert data.attrs["notes"] == ()
-    assert roles_of(guess_roles(data)) == roles_of(book.roles)
+    assert roles_of(guess_roles(data).keywords()) == roles_of(book.roles)
     explorer = ibd.Explorer(data.assign(response=np.sin(data["plot"])))
     assert explorer.value.anova.loc["Residual", "df"] == design.residual_df
 

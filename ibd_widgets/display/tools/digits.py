@@ -5,7 +5,7 @@ from math import floor, isnan, log10
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Array
+from ...core.arrays import Array
 
 _FIXED_DECIMALS = {"F": 3, "efficiency": 4, "power": 4}
 

@@ -2,16 +2,41 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import numpy as np
-from matplotlib.axes import Axes
+import pandas as pd
 from scipy import special
 
 from ..analysis.checks.diagnostics import OUTLIER_LEVEL, Diagnostics
 from ..core.arrays import Array
-from .figures import BLUE, FONT_SIZE, GREY, RED, plain
-from .plot_charts import MOST_VECTOR_POINTS
+from ..core.phrases import counted, rows_named
+from ..core.result import facts_of
+from .tools.intervals import MOST_VECTOR_POINTS
+from .tools.marks import BLUE, FONT_SIZE, GREY, RED, plain
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _MOST_NAMED = 3
+
+
+def finding(result: Diagnostics) -> str:
+    outliers = result.outliers
+    if len(outliers):
+        stand = "stands" if len(outliers) == 1 else "stand"
+        return f"{counted(len(outliers), 'plot')} {stand} out: check {rows_named(outliers.index)}."
+    largest = result.largest["studentized"].iloc[:1]
+    if largest.isna().all():
+        return "Too little error is left to judge any plot."
+    return (
+        f"No plot is outlying; the largest studentized residual is {largest.iloc[0]:.2f}, "
+        f"in row {largest.index[0]}."
+    )
+
+
+def tables(result: Diagnostics) -> dict[str, pd.DataFrame]:
+    return {"The largest residuals": result.largest}
 
 
 def _points(result: Diagnostics, ax: Axes, x: Array, y: Array) -> None:
@@ -35,7 +60,7 @@ def _points(result: Diagnostics, ax: Axes, x: Array, y: Array) -> None:
 def residuals(result: Diagnostics, ax: Axes) -> None:
     ax.axhline(0, color=GREY, linewidth=0.8)
     _points(result, ax, result.table["fitted"].to_numpy(), result.table["residual"].to_numpy())
-    ax.set(xlabel=f"fitted {plain(result.fit._model.name)}", ylabel="residual")
+    ax.set(xlabel=f"fitted {plain(facts_of(result.fit).response)}", ylabel="residual")
     ax.set_title("Residuals against fitted values", loc="left")
 
 
@@ -46,3 +71,6 @@ def quantiles(result: Diagnostics, ax: Axes) -> None:
     _points(result, ax, expected.to_numpy(), values.to_numpy())
     ax.set(xlabel="normal quantile", ylabel="studentized residual")
     ax.set_title("Normal quantile plot", loc="left")
+
+
+PICTURES = {"residuals": residuals, "quantiles": quantiles}

@@ -1,0 +1,95 @@
+"""Which column of a table plays which part."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import asdict, dataclass, fields
+from typing import Any
+
+import pandas as pd
+
+from .checks import one_of
+from .columns import as_names, require_roles
+from .errors import IbdError
+
+
+@dataclass(frozen=True)
+class Roles:
+    """The keywords of `analyze`. A role that takes several columns is always a tuple here."""
+
+    response: Hashable | None = None
+    treatment: tuple[Hashable, ...] = ()
+    block: tuple[Hashable, ...] = ()
+    replicate: Hashable | None = None
+    shared: tuple[Hashable, ...] = ()
+    covariates: tuple[Hashable, ...] = ()
+    correlation_effects: bool = False
+
+    @classmethod
+    def of(cls, **keywords: object) -> Roles:
+        """From a user's keywords, in which one name may stand for a list of one."""
+        defaults, given = asdict(cls()), dict[str, Any]()
+        for role, value in keywords.items():
+            one_of(role, "A role", defaults)
+            if isinstance(defaults[role], tuple):
+                given[role] = tuple(as_names(value))
+            else:
+                given[role] = bool(value) if defaults[role] is False else value
+        if pd.api.types.is_list_like(given.get("replicate")):
+            if len(names := as_names(given["replicate"])) > 1:
+                raise IbdError("Choose one replicate column; name any others as block columns.")
+            given["replicate"] = next(iter(names), None)
+        return cls(**given)
+
+    def keywords(self) -> dict[str, Any]:
+        """The roles that are in use, as a user would write them."""
+        written: dict[str, Any] = {}
+        for role in fields(self):
+            value = getattr(self, role.name)
+            if isinstance(value, tuple) and value:
+                written[role.name] = value[0] if len(value) == 1 else list(value)
+            elif value is not role.default and not isinstance(value, tuple):
+                written[role.name] = value
+        return written
+
+    @property
+    def labels(self) -> tuple[Hashable, ...]:
+        """The columns that place a plot in the layout, from the outermost in."""
+        return (*as_names(self.replicate), *self.block, *self.treatment)
+
+    @property
+    def columns(self) -> tuple[Hashable, ...]:
+        return (*as_names(self.response), *self.labels, *self.covariates)
+
+    def overridden(self, **keywords: object) -> Roles:
+        """The user's roles replace these, and free any column that they take."""
+        chosen = Roles.of(**keywords)
+        kept: dict[str, Any] = {}
+        for role, value in self.keywords().items():
+            free = [name for name in as_names(value) if name not in chosen.columns]
+            if role in keywords:
+                continue
+            if role == "shared" or isinstance(value, bool) or free == as_names(value):
+                kept[role] = value
+            elif free:
+                kept[role] = free
+        return Roles.of(**kept, **keywords)
+
+    def check(self, data: pd.DataFrame) -> None:
+        """Each column exists and has one role, and the roles make a layout."""
+        if not self.treatment or not self.block:
+            raise IbdError("Choose a treatment column and at least one block column.")
+        spoken_of = {
+            "the response": [] if self.response is None else [self.response],
+            "the treatment": self.treatment,
+            "a block": self.block,
+            "the replicate": as_names(self.replicate),
+            "a covariate": self.covariates,
+        }
+        require_roles(data, spoken_of)
+        if strays := [name for name in self.shared if name not in self.block]:
+            raise IbdError(f"Only block columns can be shared, and '{strays[0]}' is not one.")
+        if self.shared and self.replicate is None:
+            raise IbdError(
+                "Blocks are shared between replicates, so name the replicate column too."
+            )

@@ -1,0 +1,74 @@
+"""An association scheme: its classes, and its groups, triangle or grid."""
+
+from __future__ import annotations
+
+from itertools import combinations
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.phrases import counted
+from ..core.result import facts_of
+from ..designs.design import layout_of
+from ..designs.schemes.association import AssociationScheme
+from .tools.grids import label_grid, pair_map
+from .tools.marks import label_axis
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def finding(scheme: AssociationScheme) -> str:
+    classes = counted(len(scheme.associates), "associate class", "associate classes")
+    name = "An unnamed" if scheme.family == "other" else scheme.name
+    roots = "every root of NN′ is positive" if scheme.is_regular else "NN′ has a zero root"
+    return f"{name} scheme with {classes}; {roots}."
+
+
+def tables(scheme: AssociationScheme) -> dict[str, pd.DataFrame]:
+    found = {"Associate classes": scheme.associates, "Components": scheme.table}
+    if scheme.groups:
+        members = {name: ", ".join(map(str, group)) for name, group in scheme.groups.items()}
+        found["Structure"] = pd.DataFrame({"treatments": members})
+    return found
+
+
+def scheme_classes(scheme: AssociationScheme, ax: Axes) -> None:
+    treatment = layout_of(scheme.design).treatment
+    pair_map(ax, facts_of(scheme).classes, treatment.levels, ".0f", "Associate class", signed=False)
+
+
+def scheme_structure(scheme: AssociationScheme, ax: Axes) -> None:
+    """The groups, the triangle or the grid; other schemes show their classes."""
+    kinds: list[Any] = list(facts_of(scheme).lines.items())
+    if not kinds:
+        return scheme_classes(scheme, ax)
+    (down, rows), (across, columns) = kinds[0], kinds[min(1, len(kinds) - 1)]
+    hues = np.zeros(scheme.design.v, dtype=int)
+    if scheme.family == "group divisible":
+        codes, across, meaning = np.array(rows), "", "the same group"
+    else:
+        codes, meaning = np.full((len(rows), len(columns)), -1), "a row or a column"
+        triangle = scheme.family == "triangular"
+        pairs = combinations(range(len(rows)), 2) if triangle else np.ndindex(codes.shape)
+        for i, j in pairs:
+            codes[i, j] = np.intersect1d(rows[i], columns[j])[0]
+        if triangle:
+            codes = np.maximum(codes, codes.T)
+    coloured = kinds[2][1] if len(kinds) > 2 else [] if scheme.family == "triangular" else rows
+    for hue, line in enumerate(coloured):
+        hues[line] = hue
+    if not label_grid(ax, codes, list(map(str, scheme.design.treatments)), hues + 3):
+        return scheme_classes(scheme, ax)
+    label_axis(ax, "y", range(1, len(codes) + 1))
+    label_axis(ax, "x", range(1, codes.shape[1] + 1))
+    if scheme.family == "rectangular":
+        meaning = "a row, second a column"
+    elif len(kinds) > 2:
+        meaning = "a row, column or letter"
+    ax.set(ylabel=down.lower(), xlabel=across.lower())
+    ax.set_title(f"First associates share {meaning}", loc="left")
+
+
+PICTURES = {"structure": scheme_structure, "classes": scheme_classes}

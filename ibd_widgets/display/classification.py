@@ -1,0 +1,75 @@
+"""The block sum of squares by class."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from ..analysis.classes.classify import Classification
+from ..core.errors import IbdError
+from ..core.result import facts_of
+from .tools.cascade import Share, cascade, parts_of, shares_of, whole_of
+from .tools.intervals import intervals
+from .tools.marks import BLUE, plain
+from .tools.verdicts import quoted_clause
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+ERROR_NAMES = {
+    "blocks": "blocks within classes",
+    "residual": "the residual",
+    "pooled": "the pooled error",
+}
+
+
+def finding(result: Classification) -> str:
+    quoted = facts_of(result).quoted
+    if not quoted.sources:
+        return "The blocks are not classified, so their sum of squares stays whole."
+    tested = f"Against {ERROR_NAMES[result.error]}, {quoted_clause(quoted)}"
+    relation = "equivalent" if result.equivalent else "not equivalent"
+    return f"{tested}; the class model is {relation} to the block model."
+
+
+def tables(result: Classification) -> dict[str, pd.DataFrame]:
+    return {
+        f"Blocks adjusted for treatments (type {result.ss_type})": result.table,
+        "The block model beside the class model": result.reductions,
+    }
+
+
+def _blocks(result: Classification) -> Share:
+    facts = facts_of(result)
+    parts = parts_of([(row.name, row.ss, row.df) for row in facts.sequential])
+    parts += (Share(facts.within.name, facts.within.ss, facts.within.df, BLUE),)
+    whole = sum(part.ss for part in parts), sum(part.df for part in parts)
+    return Share(facts.classes.block.name, *whole, BLUE, parts)
+
+
+def _class_title(result: Classification) -> str:
+    return "Blocks adjusted for treatments" + ("" if result.ss_type == 1 else ", split by type 1")
+
+
+def block_sums(result: Classification, ax: Axes) -> None:
+    cascade(ax, _blocks(result), _class_title(result))
+
+
+def _in_total(result: Classification, ax: Axes) -> None:
+    facts = facts_of(result)
+    shares = [*shares_of(facts.before_blocks), _blocks(result), *shares_of([facts.residual])]
+    cascade(ax, whole_of(facts_of(result.fit).total, shares), _class_title(result))
+
+
+def _means(result: Classification, ax: Axes) -> None:
+    means = result.means
+    if means.empty:
+        raise IbdError("Classify the blocks by at least one attribute to draw class means.")
+    table = means.assign(lower=means["mean"] - means["se"], upper=means["mean"] + means["se"])
+    intervals(ax, table, "mean", [f"{name} {level}" for name, level in means.index])
+    ax.set_xlabel(plain(facts_of(result.fit).response))
+    ax.set_title("Class means ± 1 standard error", loc="left")
+
+
+PICTURES = {"sums": block_sums, "total": _in_total, "means": _means}

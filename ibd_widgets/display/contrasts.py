@@ -1,0 +1,50 @@
+"""Single contrasts among the treatments."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from ..analysis.treatments.contrasts import Contrasts
+from ..core.errors import IbdError
+from ..core.phrases import listed
+from ..core.result import facts_of
+from .fit import treatment_split
+from .tools.digits import percent
+from .tools.intervals import intervals
+from .tools.marks import GREY, plain
+from .tools.verdicts import tests_clause
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def finding(result: Contrasts) -> str:
+    basis = f"After allowing for {listed(facts_of(result.fit).adjusted_for)}"
+    basis += " and using block totals" * facts_of(result).combined
+    return f"{basis}, {tests_clause(result.table['p'])}."
+
+
+def tables(result: Contrasts) -> dict[str, pd.DataFrame]:
+    return {f"Contrasts, with {percent(result.level)} intervals": result.table}
+
+
+def contrast_intervals(result: Contrasts, ax: Axes) -> None:
+    intervals(ax, result.table, "estimate", list(result.table.index))
+    ax.axvline(0, color=GREY, linewidth=0.8)
+    ax.set_xlabel(plain(facts_of(result.fit).response))
+    ax.set_title(f"Contrasts, with {percent(result.level)} intervals", loc="left")
+
+
+def _sums(result: Contrasts, ax: Axes) -> None:
+    sums, whole = result.table["ss"].dropna(), facts_of(result.fit).test
+    if sums.empty:
+        raise IbdError("These contrasts have no sums of squares to draw.")
+    rows = [(str(name), ss, 1) for name, ss in sums.items()]
+    if result.orthogonal and whole.df > len(rows):
+        rows.append(("Other contrasts", max(whole.ss - sums.sum(), 0), whole.df - len(rows)))
+    treatment_split(ax, result.fit, rows, result.orthogonal)
+
+
+PICTURES = {"intervals": contrast_intervals, "sums": _sums}

@@ -1,0 +1,30 @@
+"""What treatments gain from each other's company."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from ..analysis.correlation import CorrelationEffects
+from .tools.grids import pair_map
+from .tools.verdicts import tests_clause
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def finding(result: CorrelationEffects) -> str:
+    return f"After blocks and treatments, {tests_clause(result.test['p'])}."
+
+
+def tables(result: CorrelationEffects) -> dict[str, pd.DataFrame]:
+    return {"Test": result.test, "Gain of the first from the second": result.table}
+
+
+def _effects(result: CorrelationEffects, ax: Axes) -> None:
+    matrix, title = result.matrix, "What a row gains from a column"
+    pair_map(ax, matrix.to_numpy(), matrix.index, ".2g", title, signed=True)
+
+
+PICTURES = {"effects": _effects}

@@ -1,0 +1,54 @@
+"""The power of the F tests."""
+
+from __future__ import annotations
+
+from math import floor
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from ..analysis.planning.power_of_tests import Power
+from ..core.result import facts_of
+from .tools.digits import number, percent
+from .tools.marks import GREY, INK, legend_below, plain, series_colour
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def finding(result: Power) -> str:
+    chance = result.table["power"].iloc[0]
+    if np.isnan(chance):
+        return "This design cannot test the treatments."
+    often = percent(chance)
+    if facts_of(result).least_favourable and 0.001 <= chance < 0.9995:
+        often = f"at least {percent(floor(1000 * chance + 1e-6) / 1000)}"
+    elif chance >= 0.9995:  # never certain, however close
+        often = "over 99.9%"
+    return (
+        f"Treatment effects of size {number(result.effect_size)} σ are detected at the "
+        f"{percent(result.alpha)} level {often} of the time."
+    )
+
+
+def tables(result: Power) -> dict[str, pd.DataFrame]:
+    return {"Power": result.table}
+
+
+def power_curves(result: Power, ax: Axes) -> None:
+    curve = result.curve.iloc[:, :7]
+    lines = [
+        ax.plot(curve.index, column, color=series_colour(i - 1) if i else INK, zorder=3 - bool(i))[
+            0
+        ]
+        for i, (_, column) in enumerate(curve.items())
+    ]
+    ax.axvline(result.effect_size, color=GREY, linestyle=":")
+    legend_below(ax, lines, [plain(name, 17) for name in curve.columns])
+    ax.set(xlabel="effect size (root mean square effect / σ)", ylabel="power", ylim=(0, 1.02))
+    ax.set_xlim(0, curve.index[-1])
+    ax.set_title(f"Power at the {percent(result.alpha)} level", loc="left")
+
+
+PICTURES = {"curves": power_curves}

@@ -1,0 +1,23 @@
+"""A test of the ranks within blocks."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from ..analysis.treatments.ranks import RankTest
+from .subjects import Picture
+from .tools.digits import number, p_clause
+from .tools.verdicts import SIGNIFICANCE
+
+
+def finding(test: RankTest) -> str:
+    verdict = "differ" if test.p < SIGNIFICANCE else "do not clearly differ"
+    figures = f"χ² = {number(test.statistic)} on {test.df} df, {p_clause(test.p)}"
+    return f"By their ranks within blocks, the treatments {verdict} ({test.method}: {figures})."
+
+
+def tables(test: RankTest) -> dict[str, pd.DataFrame]:
+    return {"Ranks within blocks": test.ranks}
+
+
+PICTURES: dict[str, Picture] = {}

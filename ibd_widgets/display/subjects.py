@@ -1,0 +1,60 @@
+"""Finding the module that shows a result."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, Protocol, cast
+
+import pandas as pd
+
+from ..core.checks import instance_of, one_of
+from ..core.errors import IbdError
+from ..core.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Picture = Callable[[Any, "Axes"], None]
+
+
+class Subject(Protocol):
+    PICTURES: Mapping[str, Picture]
+
+    def finding(self, result: Result) -> str: ...
+
+    def tables(self, result: Result) -> dict[str, pd.DataFrame]: ...
+
+
+def subject_of(result: Result) -> Subject:
+    """A `RankTest` is shown by `rank_test.py`, and so on."""
+    own = next(kind for kind in type(result).__mro__ if kind.__module__.startswith("ibd_widgets."))
+    name = re.sub("(?<=.)(?=[A-Z])", "_", own.__name__).lower()
+    return cast(Subject, import_module(f"{__package__}.{name}"))
+
+
+def notes_of(result: Result) -> Sequence[str]:
+    """The result's own notes, unless its subject writes them."""
+    written = getattr(subject_of(result), "notes", None)
+    return list(written(result)) if written else getattr(result, "notes", ())
+
+
+def plot(result: Result, kind: str | None, ax: Axes | None) -> Axes:
+    from matplotlib.axes import Axes
+
+    from .tools.canvas import NotebookAxes, house_style, new_axes
+    from .tools.fonts import add_fallback_fonts
+
+    pictures = subject_of(result).PICTURES
+    if not pictures:
+        raise IbdError(f"A {type(result).__name__} has no picture.")
+    kind = next(iter(pictures)) if kind is None else kind
+    one_of(kind, "kind", pictures)
+    with house_style():
+        ax = new_axes() if ax is None else ax
+        instance_of(ax, Axes, "Matplotlib axes")
+        pictures[kind](result, ax)
+    if not isinstance(ax, NotebookAxes):  # the user will save this figure without us
+        add_fallback_fonts(ax)
+    return ax

@@ -1,0 +1,1 @@
+"""What the subjects share: digits, tables, wording and ways to draw."""

@@ -1,0 +1,82 @@
+"""The cascade in which a sum of squares splits into its parts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from ...engine.anova import Source
+from .digits import number
+from .marks import BLUE, FONT_SIZE, GREEN, GREY, ORANGE, plain, series_colour, without_axes
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_PARTS = 10
+_COLOURS = {"blocks": BLUE, "treatments": ORANGE, "error": GREY, "other": GREEN}
+
+
+@dataclass(frozen=True)
+class Share:
+    name: str
+    ss: float
+    df: int
+    colour: str
+    parts: tuple[Share, ...] = ()
+    additive: bool = True  # whether the parts lie end to end
+
+
+def shares_of(rows: Iterable[Source]) -> list[Share]:
+    return [Share(row.name, row.ss, row.df, _COLOURS[row.kind]) for row in rows]
+
+
+def whole_of(total: Source, shares: Iterable[Share]) -> Share:
+    return Share(total.name, total.ss, total.df, GREY, tuple(shares))
+
+
+def parts_of(rows: list[tuple[str, float, int]], additive: bool = True) -> tuple[Share, ...]:
+    """Past the first few, parts that add up are pooled and others are left out."""
+    parts = [Share(*row, series_colour(i)) for i, row in enumerate(rows)]
+    if len(parts) <= _MOST_PARTS or not additive:
+        return tuple(parts[:_MOST_PARTS])
+    rest = parts[_MOST_PARTS - 1 :]
+    pooled = Share(f"{len(rest)} more", sum(p.ss for p in rest), sum(p.df for p in rest), GREY)
+    return (*parts[: _MOST_PARTS - 1], pooled)
+
+
+def _rows(share: Share, start: float, depth: int) -> list[tuple[Share, float, int]]:
+    rows = [(share, start, depth)]
+    for part in share.parts:
+        rows += _rows(part, start, depth + 1)
+        start += part.ss if share.additive else 0
+    return rows
+
+
+def cascade(ax: Axes, whole: Share, title: str) -> None:
+    """Names, bars and figures in three columns, so that no label depends on a bar's length."""
+    from matplotlib.collections import PolyCollection
+
+    rows, scale = _rows(whole, 0.0, 0), whole.ss or 1.0
+    size = FONT_SIZE + 0.5 if len(rows) <= 13 else FONT_SIZE - 1.5
+    boxes, colours = [], []
+    for y, (share, start, depth) in enumerate(rows):
+        pieces = share.parts if depth == 0 else (share,)
+        half = 0.33 if depth < 2 else 0.24
+        for piece in pieces:
+            left, right = start / scale, (start + piece.ss) / scale
+            right = max(right, left + 0.004) if piece.ss else right
+            boxes.append([(left, y - half), (right, y - half), (right, y + half), (left, y + half)])
+            colours.append(piece.colour)
+            start += piece.ss
+        weight = "bold" if depth == 0 else "normal"
+        style: dict[str, Any] = {"va": "center", "fontsize": size, "fontweight": weight}
+        ax.text(-0.86 + 0.05 * depth, y, plain(share.name, 23 - depth), **style)
+        ax.text(1.33, y, number(share.ss), ha="right", **style)
+        ax.text(1.58, y, f"{share.df:,}", ha="right", **style)
+    ax.text(1.33, -0.85, "SS", ha="right", va="center", fontsize=size)
+    ax.text(1.58, -0.85, "df", ha="right", va="center", fontsize=size)
+    ax.add_collection(PolyCollection(boxes, facecolors=colours, linewidths=0), autolim=False)
+    ax.vlines([0, 1], -0.5, len(rows) - 0.5, color=GREY, linewidth=0.5)
+    ax.set(xlim=(-0.87, 1.6), ylim=(max(len(rows), 5) - 0.4, -1.3))
+    without_axes(ax, title)
