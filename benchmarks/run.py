@@ -22,6 +22,9 @@ from trials import ROLES, timed, trial
 
 import ibd_widgets as ibd
 
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from driving import control
+
 LMER = """
 suppressMessages(library(lme4)); d <- read.csv(commandArgs(TRUE)[1])
 for (name in c("replicate", "block", "treatment")) d[[name]] <- factor(d[[name]])
@@ -134,7 +137,7 @@ def without_output():
 def against_interact():
     data = ibd.datasets.load("two_way_classes")
     explorer, seen = ibd.Explorer("two_way_classes", tab="Classification"), {}
-    ours_toggle = explorer.view._by.buttons.children[1]
+    ours_toggle = control(explorer.view, "gamma")
     plt.switch_backend("agg")
 
     def redraw(gamma=True):

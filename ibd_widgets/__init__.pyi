@@ -21,8 +21,8 @@ from .designs.design import Design
 from .designs.efficiency_factors import efficiency
 from .designs.schemes.association import association_scheme
 from .display.exports import save
+from .pages.report import report
 from .widgets import DesignPicker, Explorer
-from .widgets.explorer import report
 
 __all__ = [
     "Design",

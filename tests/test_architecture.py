@@ -1,4 +1,5 @@
 import ast
+import re
 import subprocess
 import sys
 
@@ -6,10 +7,12 @@ import pytest
 from support import ROOT
 
 import ibd_widgets as ibd
+from ibd_widgets.core.result import Result
+from ibd_widgets.display.subjects import subject_of
 
 PACKAGE = ROOT / "ibd_widgets"
 # Each layer may import those before it.
-LAYERS = ["core", "engine", "cells", "designs", "data", "analysis", "display"]
+LAYERS = ["core", "engine", "cells", "designs", "data", "analysis", "display", "pages"]
 MAY_IMPORT = {layer: set(LAYERS[:position]) for position, layer in enumerate(LAYERS)}
 
 
@@ -30,6 +33,44 @@ def test_imports_run_one_way(folder):
     used = {path[1] for path in found if path[0] == "ibd_widgets" and len(path) > 1}
     assert used & {*MAY_IMPORT, "widgets"} <= MAY_IMPORT[folder] | {folder}
     assert "ipywidgets" not in {path[0] for path in found}
+
+
+def test_modules_use_each_other_through_declared_names():
+    """A private attribute is read only through self, or in the module that defines it."""
+    reaches = []
+    for path in PACKAGE.rglob("*.py"):
+        nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+        own = {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
+        own |= {ast.unparse(node.target) for node in nodes if isinstance(node, ast.AnnAssign)}
+        for node in nodes:
+            if isinstance(node, ast.Attribute) and re.fullmatch(r"_[a-z].*[^_]", node.attr):
+                if (
+                    ast.unparse(node.value) not in ("self", "cls", "super()")
+                    and node.attr not in own
+                ):
+                    reaches.append(f"{path.name}: {ast.unparse(node)}")
+            elif isinstance(node, ast.ImportFrom):
+                private = (a.name for a in node.names if re.fullmatch(r"_[^_].*", a.name))
+                reaches += [f"{path.name}: import {name}" for name in private]
+    assert reaches == ["xlsx.py: sheet._cells"]  # openpyxl's, which has no public way to it
+
+
+def test_each_result_has_a_display_module():
+    ibd.Explorer().close()  # loads every question
+    kinds = [kind for kind in Result.__subclasses__() if kind.__module__.startswith("ibd_widgets")]
+    assert len(kinds) > 15
+    for kind in kinds:
+        subject = subject_of(object.__new__(kind))
+        assert callable(subject.finding)
+        assert callable(subject.tables)
+        assert all(map(callable, subject.PICTURES.values()))
+
+
+def test_the_report_needs_no_widgets():
+    script = "import sys, ibd_widgets as ibd; ibd.report('two_way_classes'); print(*sys.modules)"
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    assert "matplotlib" in run.stdout.split()
+    assert "ipywidgets" not in run.stdout.split()
 
 
 def test_computing_and_printing_load_no_plotting_or_widgets():

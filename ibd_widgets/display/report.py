@@ -1,27 +1,8 @@
-"""Several pages as one self-contained HTML document."""
+"""A report, once it is written."""
 
 from __future__ import annotations
 
-import html
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from importlib.resources import files
-from itertools import count
-from typing import TYPE_CHECKING
-
-from .._version import __version__
-from .render import finding_html, notes_html
-from .tools.tables import escape
-
-if TYPE_CHECKING:
-    from .page import Page
-
-_MOST_ROWS = 2000
-_STYLE = (
-    "body{max-width:1000px;margin:2em auto;padding:0 1em}h2{margin:1.6em 0 .3em}"
-    ".ibd-root pre.ibd-code{max-height:none}"
-    "summary{cursor:pointer;margin-top:8px}"
-)
 
 
 @dataclass(frozen=True, repr=False)
@@ -32,33 +13,3 @@ class Report:
 
     def __repr__(self) -> str:
         return "Report()"
-
-
-def write_report(
-    title: str, notes: Sequence[str], pages: Mapping[str, Page | str], data_link: str
-) -> Report:
-    """A page may be the sentence that says why there is none."""
-    from .tools.canvas import Canvas
-
-    salts, sections = count(), []
-    for heading, page in pages.items():
-        sections.append(f"<h2>{escape(heading)}</h2>")
-        if isinstance(page, str):
-            sections.append(notes_html([page]))
-            continue
-        figures = [panel.svg(Canvas(str(next(salts))), page.finding) for panel in page.figures]
-        code = f'<pre class="ibd-code">{html.escape(page.script.source(), quote=False)}</pre>'
-        sections += [
-            finding_html(page.finding, page.cautions),
-            page.html(figures, lambda frame: None if len(frame) <= _MOST_ROWS else 0),
-            f"<details><summary>Code</summary>{code}</details>",
-        ]
-    style = files(__package__).joinpath("style.css").read_text("utf-8") + _STYLE
-    return Report(
-        '<!doctype html><html lang="en"><head><meta charset="utf-8">'
-        '<meta name="viewport" content="width=device-width">'
-        f"<title>{html.escape(title)}</title><style>{style}</style></head>"
-        f'<body class="ibd-root"><h1>{escape(title)}</h1>{notes_html(notes)}'
-        f'<p class="ibd-note">Made with ibd_widgets {__version__}. {data_link}</p>'
-        f"{''.join(sections)}</body></html>"
-    )

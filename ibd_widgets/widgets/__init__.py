@@ -1,12 +1,18 @@
 """The Explorer, and each of its tabs as a widget of its own."""
 
-from .arrangements_view import ArrangementsView
-from .classification_view import ClassificationView
-from .conclusion_views import DiagnosticsView, MeansView, RecoveryView
-from .design_views import DesignView, EfficiencyView, PowerView
 from .explorer import Explorer
 from .picker import DesignPicker
-from .sums_view import SumsOfSquaresView
+from .tab_views import (
+    ArrangementsView,
+    ClassificationView,
+    DesignView,
+    DiagnosticsView,
+    EfficiencyView,
+    MeansView,
+    PowerView,
+    RecoveryView,
+    SumsOfSquaresView,
+)
 
 __all__ = [
     "ArrangementsView",

@@ -2,82 +2,64 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 import ipywidgets as w
 import traitlets as t
 
-# Stands for None among a dropdown's options, where None itself would show as a blank.
-NOTHING = object()
 
-
-def chosen(control: Any) -> Any:
-    return None if control.value is NOTHING else control.value
-
-
-def _field(control: Any, label: str, tip: str, size: str) -> Any:
+def _field(control: w.Widget, label: str, tip: str, size: str) -> w.Widget:
     control.description, control.tooltip = label, tip
     for name in ("ibd-field", *([f"ibd-{size}"] if size else [])):
         control.add_class(name)
     return control
 
 
-def dropdown(label: str, tip: str, options: Mapping[str, Any] | None = None, size: str = "") -> Any:
+def dropdown(
+    label: str, tip: str, options: Mapping[str, object] | None = None, size: str = ""
+) -> w.Widget:
     return _field(w.Dropdown(options=list((options or {}).items())), label, tip, size)
 
 
-def select(label: str, tip: str) -> Any:
+def select(label: str, tip: str) -> w.Widget:
     return _field(w.SelectMultiple(rows=5), label, tip, "")
 
 
-def text(label: str, tip: str, placeholder: str = "", size: str = "") -> Any:
+def text(label: str, tip: str, placeholder: str = "", size: str = "") -> w.Widget:
     return _field(w.Text(placeholder=placeholder, continuous_update=False), label, tip, size)
 
 
-def text_area(label: str, tip: str, placeholder: str) -> Any:
+def text_area(label: str, tip: str, placeholder: str) -> w.Widget:
     return _field(w.Textarea(placeholder=placeholder, rows=3), label, tip, "wide")
 
 
-def integer(label: str, tip: str, value: int = 1) -> Any:
+def integer(label: str, tip: str, value: int = 1) -> w.Widget:
     return _field(w.IntText(value), label, tip, "narrow")
 
 
-def slider(label: str, tip: str, low: float, high: float, step: float) -> Any:
+def slider(label: str, tip: str, low: float, high: float, step: float) -> w.Widget:
     """It reports only when released, so that dragging queues no redraws."""
     control = w.FloatSlider(min=low, max=high, step=step, continuous_update=False)
     return _field(control, label, tip, "")
 
 
-def toggle(label: str, tip: str) -> Any:
+def toggle(label: str, tip: str) -> w.Widget:
     return w.ToggleButton(description=label, tooltip=tip)
 
 
-def button(label: str, tip: str) -> Any:
+def button(label: str, tip: str) -> w.Widget:
     return w.Button(description=label, tooltip=tip)
 
 
-def row(*children: Any) -> Any:
+def row(*children: w.Widget) -> w.Widget:
     return w.HBox(children).add_class("ibd-row")
 
 
-def drawer(opener: Any, *children: Any) -> Any:
-    """Controls that show while a toggle is on."""
-    box = w.VBox(children).add_class("ibd-drawer")
-    opener.observe(lambda change: show(box, change.new), "value")
-    show(box, opener.value)
-    return box
+def show(widget: w.Widget, visible: object) -> None:
+    widget.layout.display = "" if visible else "none"
 
 
-def show(widget: Any, visible: object) -> None:
-    widget.layout.display = None if visible else "none"
-
-
-def named(values: Iterable[Any]) -> list[tuple[str, Any]]:
-    return [(str(value), value) for value in values]
-
-
-def offer(control: Any, options: Sequence[tuple[str, Any]]) -> None:
+def offer(control: w.Widget, options: Sequence[tuple[str, object]]) -> None:
     """Change the options only if they differ, since that resets the selection."""
     if list(control.options) != list(options):
         control.options = tuple(options)
@@ -96,7 +78,7 @@ class Toggles(w.VBox):
         super().__init__([caption, self.buttons])
         self.observe(self._draw, ["options", "value"])
 
-    def _draw(self, _: Any) -> None:
+    def _draw(self, _: object) -> None:
         self._drawing = True
         while len(self.buttons.children) < len(self.options):
             new = w.ToggleButton()
@@ -110,7 +92,7 @@ class Toggles(w.VBox):
                 each.value = option in self.value
         self._drawing = False
 
-    def _clicked(self, change: Any) -> None:
+    def _clicked(self, change: t.Bunch) -> None:
         if not self._drawing:
             option = self.options[self.buttons.children.index(change.owner)][1]
             others = [other for other in self.value if other != option]

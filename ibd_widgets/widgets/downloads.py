@@ -1,41 +1,25 @@
-"""Downloads as links that carry their own content, so they need no access to the server's disk."""
+"""The controls that offer any table or figure of a page as a file."""
 
 from __future__ import annotations
 
-import base64
-import re
-import warnings
-from typing import Any
+from collections.abc import Callable
 
 import ipywidgets as w
 
-from ..core.errors import IbdWarning, TooLarge
-from ..display.exports import FIGURE_FORMATS, TABLE_FORMATS, as_bytes
-from ..display.page import Page, TablePanel
-from ..display.render import notes_html
-from ..display.tools.tables import escape
+from ..core.errors import TooLarge
+from ..display.exports import FIGURE_FORMATS, TABLE_FORMATS
+from ..display.links import link
+from ..pages.page import Page, TablePanel
 from . import controls
 
 _MOST_CELLS = 1_000_000
 _NAMES = {"xlsx": "Excel", "md": "Markdown", "tex": "LaTeX"}
 
 
-def link(thing: Any, stem: str, extension: str, label: str = "") -> str:
-    name = re.sub(r"\W+", "_", stem.lower()).strip("_")[:60] + f".{extension}"
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", IbdWarning)
-        content = base64.b64encode(as_bytes(thing, extension)).decode()
-    notes = notes_html(str(each.message) for each in caught if each.category is IbdWarning)
-    return (
-        f'<a class="ibd-download" download="{name}" '
-        f'href="data:application/octet-stream;base64,{content}">{escape(label or name)}</a>{notes}'
-    )
-
-
 class Downloads(w.HBox):
     """Any table or figure of a page. The file is made only while the toggle is on."""
 
-    def __init__(self, act: Any) -> None:
+    def __init__(self, act: Callable[[Callable[[], None]], None]) -> None:
         self._open = controls.toggle("Download", "Save a table or a figure of this view")
         self._item = controls.dropdown("What", "The table or figure to save", size="wide")
         self._format = controls.dropdown("Format", "The kind of file", size="narrow")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
 
 import ipywidgets as w
 
@@ -11,12 +10,12 @@ from ..core.errors import IbdError
 from ..data.reading.reader import read_table
 from ..data.roles import guess_roles
 from ..display.render import notes_html
-from ..display.script import Script
+from ..pages.entries import parse_pairs
+from ..pages.origins import Origin
+from ..pages.script import Script
+from ..pages.study import Study
 from . import controls
-from .entries import parse_pairs
 from .panel import Panel
-from .sources import Origin
-from .study import Study
 
 _LAYOUTS = {
     "Recognise it": "auto",
@@ -34,15 +33,15 @@ class Loader(Panel):
 
     def __init__(self, study: Study) -> None:
         super().__init__(study)
+        self._study = study
         self._latest: tuple[str, str | bytes, str | None] | None = None
-        self._upload = w.FileUpload(description="Upload", tooltip="A CSV, text or xlsx file")
+        self._upload = w.FileUpload(description="Upload", tooltip="A text file or a workbook")
         self._upload.observe(lambda _: self._act(self._uploaded), "value")
         self._path = controls.text("Or a path", "A file that the server can see", "trial.xlsx")
         self._path.observe(lambda _: self._act(self._named), "value")
         self._paste = controls.text_area("Or paste cells", "Copied from a spreadsheet", "")
-        read = self._on_click(
-            controls.button("Read", "Read the pasted cells or the path"), self._read_typed
-        )
+        read = controls.button("Read", "Read the pasted cells or the path")
+        read.on_click(lambda _: self._act(self._read_typed))
         self._options = {
             "layout": controls.dropdown("Layout", "How the table is arranged", _LAYOUTS),
             "decimal": controls.dropdown("Decimal mark", "Settles 1,234", _DECIMALS),
@@ -63,13 +62,12 @@ class Loader(Panel):
             self._message,
         ]
 
-    def _revised(self, _: Any = None) -> None:
+    def _revised(self) -> None:
         self._message.value = ""
 
     def _uploaded(self) -> None:
         for file in self._upload.value:
-            with self._writing_back():
-                self._upload.value = ()  # so that the same file can be sent again
+            self._upload.value = ()  # so that the same file can be sent again
             self._start(file["name"], bytes(file["content"]), file["name"])
 
     def _named(self) -> None:
@@ -87,9 +85,9 @@ class Loader(Panel):
     def _start(self, title: str, content: str | bytes, file_name: str | None) -> None:
         """Settings that settled the last file are not carried over to a different one."""
         if self._latest is not None and self._latest[0] != title:
-            with self._writing_back():
-                for name, control in self._options.items():
-                    control.value = self._untouched[name]
+            self._latest = None
+            for name, control in self._options.items():
+                control.value = self._untouched[name]
         self._latest = title, content, file_name
         self._read()
 
@@ -106,6 +104,4 @@ class Loader(Panel):
         if file_name:
             script.know(content, script.literal(file_name))
         data = script.call("data", read_table, content, **options)
-        self._study.update(
-            source=Origin(title, script, guess_roles(data), data, notes=data.attrs["notes"])
-        )
+        self._study.open(Origin(title, script, guess_roles(data), data, notes=data.attrs["notes"]))

@@ -1,131 +1,89 @@
-"""What all tabs share: drawing a Page, paging its tables, and showing its code."""
+"""What all views share: drawing a page, paging its tables, and showing its code."""
 
 from __future__ import annotations
-
-from typing import Any
 
 import ipywidgets as w
 import traitlets as t
 
-from ..core.result import facts_of
-from ..display.page import Page
 from ..display.render import finding_html
 from ..display.tools.canvas import Canvas
 from ..display.tools.tables import escape
+from ..pages.chooser import Chooser
+from ..pages.page import Outcome, Page
+from ..pages.problems import problem_html, quietly, sentence_for
 from . import controls
 from .downloads import Downloads
+from .forms import FormBox
 from .panel import Panel, style_sheet
-from .problems import problem_html, quietly, sentence_for
-from .study import Study
 
 
-class View(Panel):
-    """One question about a table, a fit, a design, or an example given by name.
-
-    Keywords are the roles of `analyze`; those not given are guessed. `value` holds the result, or
-    None while a choice is bad, and `code` is Python that reproduces what is on screen.
-    """
-
-    _title = ""
-    _needs_fit = True
-    _uses_responses = True
+class PageView(Panel):
+    """A form above its page. `value` is the result, or None while a choice is bad."""
 
     value = t.Any(None, read_only=True)
 
-    def __init__(self, data: Any = None, **roles: Any) -> None:
-        self._alone = not isinstance(data, Study)
-        super().__init__(Study(data, roles) if self._alone else data)
-        self._visible, self._stale = self._alone, True
+    def __init__(self, model: Chooser, alone: bool, *extras: w.Widget) -> None:
+        super().__init__(model)
+        self._outcome: Outcome | None = None
         self._page: Page | None = None
         self._canvases: list[Canvas] = []
         self._figures: list[str] = []
+        self._form, self._links = FormBox(self._act), w.HTML()
         self._body, self._code = w.HTML().add_class("ibd-body"), w.HTML()
         self._pager = controls.integer("Page", "Which part of the long tables to show")
         self._pager.observe(lambda _: self._act(self._draw_body), "value")
         self._show_code = controls.toggle("Show code", "Python that reproduces this view")
         self._show_code.observe(lambda _: self._draw_code(), "value")
         self._downloads = Downloads(self._act)
-        self._footer = controls.row(self._show_code, self._pager, self._downloads).add_class(
-            "ibd-footer"
-        )
-        sheet = [style_sheet()] if self._alone else []
-        self.children = [
-            *sheet,
-            *self._build(),
-            self._message,
-            self._body,
-            self._footer,
-            self._code,
-        ]
-        if self._alone:
+        footer = controls.row(self._show_code, self._pager, self._downloads).add_class("ibd-footer")
+        top = [*([style_sheet()] if alone else []), self._form, *extras, self._links]
+        self.children = [*top, self._message, self._body, footer, self._code]
+        if alone:
             self.add_class("ibd-root")
         self._revised()
 
-    def _build(self) -> list[Any]:
-        """The rows of controls."""
-        return []
-
-    def _offer(self) -> None:
-        """Set the controls' options, and which of them show, for the present study."""
-
-    def _compose(self) -> Page:
+    def _current(self) -> Outcome | None:
+        """None while the view is hidden."""
         raise NotImplementedError
+
+    def _problem_html(self, sentence: str) -> str:
+        return problem_html(sentence)
 
     @property
     def code(self) -> str:
+        """Python that reproduces what is on screen."""
         return self._page.script.source() if self._page else ""
 
-    def _reveal(self, visible: bool) -> None:
-        self._visible = visible
-        if visible and self._stale:
-            self._act(self._revised)
-
-    def _revised(self, _: Any = None) -> None:
-        """A hidden view only forgets its old result."""
-        self._stale, self._page = not self._visible, None
-        if self._visible:
-            self._refresh()
-        else:
-            self._message.value = ""
+    def _revised(self) -> None:
+        outcome = self._current()
+        if outcome is self._outcome:
+            return
+        self._outcome, self._page, self._message.value = outcome, None, ""
+        if outcome is not None:
+            self._form.show(outcome.form)
+            self._draw_figures(outcome)
+        self._links.value = " ".join(self._page.links) if self._page else ""
         self._pager.value = 1
         self._draw_body()
         self._draw_code()
         self.set_trait("value", self._page.value if self._page else None)
         self._act(lambda: self._downloads.follow(self._page), busy=False)
 
-    def _refresh(self) -> None:
-        if self._needs_fit and not self._study.has_fit:
-            waiting = (
-                '<p class="ibd-note">Nothing is analysed until the choice above is mended.</p>'
-            )
-            self._message.value = problem_html(self._study.problem) if self._alone else waiting
+    def _draw_figures(self, outcome: Outcome) -> None:
+        page = outcome.page
+        if page is None:
+            self._message.value = self._problem_html(outcome.problem)
             return
+        while len(self._canvases) < len(page.figures):
+            self._canvases.append(Canvas(f"{self.model_id}{len(self._canvases)}"))
         try:
             with quietly():
-                page = self._current_page()
-                self._figures = self._draw_figures(page)
+                drawn = zip(page.figures, self._canvases, strict=False)
+                self._figures = [panel.svg(canvas, page.finding) for panel, canvas in drawn]
         except (Exception, KeyboardInterrupt) as error:
             self._message.value = problem_html(sentence_for(error))
         else:
-            self._page = page
-            self._message.value = finding_html(page.finding, page.cautions)
-
-    def _current_page(self) -> Page:
-        with self._writing_back():
-            self._offer()
-        page = self._compose()
-        if self._needs_fit:
-            page.caution(facts_of(self._study.fit).doubts)
-        if self._uses_responses and self._study.source.design is not None:
-            page.finding = f"Simulated responses: {page.finding}"
-        return page
-
-    def _draw_figures(self, page: Page) -> list[str]:
-        panels = page.figures
-        while len(self._canvases) < len(panels):
-            self._canvases.append(Canvas(f"{self.model_id}{len(self._canvases)}"))
-        drawn = zip(panels, self._canvases, strict=False)
-        return [panel.svg(canvas, page.finding) for panel, canvas in drawn]
+            self._page, self._message.value = page, finding_html(page.finding, page.cautions)
 
     def _draw_body(self) -> None:
         page = self._page
@@ -139,6 +97,6 @@ class View(Panel):
         shown = self._show_code.value and self._page
         self._code.value = f'<pre class="ibd-code">{escape(self.code)}</pre>' if shown else ""
 
-    def _repr_mimebundle_(self, **options: Any) -> Any:
+    def _repr_mimebundle_(self, **options: object) -> dict[str, object]:
         static = self._page.static_html() if self._page else self._message.value
         return {**super()._repr_mimebundle_(**options), "text/html": static}

@@ -1,4 +1,3 @@
-import re
 import warnings
 from pathlib import Path
 
@@ -59,22 +58,6 @@ def test_an_existing_file_is_kept(tmp_path):
     with pytest.raises(ibd.IbdError, match="cannot be saved"):
         ibd.save(FIT.plot(), path, overwrite=True)
     assert path.read_text() == "responses"
-
-
-def test_the_report_stands_alone_and_its_code_runs(tmp_path, monkeypatch):
-    import html
-
-    page = saved(ibd.report(FIT), tmp_path / "report.html").decode()
-    assert f"ibd_widgets {ibd.__version__}" in page
-    assert re.findall("<h2>(.*?)</h2>", page)[:3] == ["Design", "Efficiency", "Sums of squares"]
-    assert page.count("<svg") >= 10
-    assert "<i>" not in page.replace("<i></i>", "")
-    assert not re.search(r'(src|href)="(?!#|data:)', page)
-    shown = []
-    monkeypatch.setattr("IPython.display.display", shown.append)
-    for code in re.findall('<pre class="ibd-code">(.*?)</pre>', page, re.DOTALL):
-        exec(html.unescape(code), {"data": awkward_table()})
-    assert len(shown) == page.count('class="ibd-panel"') + page.count("<svg")
 
 
 def labelled(*names):

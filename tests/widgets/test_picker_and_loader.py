@@ -6,7 +6,7 @@ from driving import choose, click, control, markup, problems, text
 from support import assert_close
 
 import ibd_widgets as ibd
-from ibd_widgets.widgets.families import FAMILIES
+from ibd_widgets.pages.families import FAMILIES
 
 CATALYST = ibd.datasets.load("catalyst").to_csv(index=False)
 
@@ -97,4 +97,4 @@ def test_a_download_never_outlives_its_settings():
     choose(explorer, "Adjustment", "Dunnett")
     assert "report.html" not in markup(explorer)
     assert len(ibd.read_table(download(explorer, "differences_first_less_second.csv"))) == 3
-    assert control(explorer, "Control").value == 1
+    assert control(explorer, "Control").label == "1"

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from ...core.errors import IbdError
-from .sheets import Place, Sheet, Tab, column_letters, unpacked
+from .sheets import Place, Sheet, SheetTab, column_letters, unpacked
 from .text_grid import require_cells
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -18,7 +18,7 @@ _KIND = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
 _CALC_KIND = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 
 
-def ods_tabs(content: bytes) -> list[Tab]:
+def ods_tabs(content: bytes) -> list[SheetTab]:
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     with unpacked(content) as archive:
@@ -29,7 +29,7 @@ def ods_tabs(content: bytes) -> list[Tab]:
         require_cells(*map(max, zip((0, 0), *corners, strict=True)))
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     return [
-        Tab(
+        SheetTab(
             about.name,
             about.visible == SheetVisibleEnum.Visible,
             partial(_filled, book, about.name),

@@ -31,7 +31,7 @@ class Sheet:
 
 
 @dataclass(frozen=True)
-class Tab:
+class SheetTab:
     """A sheet that is read only if it is wanted."""
 
     name: str

@@ -10,7 +10,7 @@ import pandas as pd
 from ...core.errors import IbdError
 from ...core.phrases import quoted
 from .ods import ods_tabs
-from .sheets import Tab, sheet_grid, unpacked
+from .sheets import SheetTab, sheet_grid, unpacked
 from .xls import xls_tabs
 from .xlsx import xlsx_tabs
 
@@ -34,7 +34,7 @@ def workbook_grid(content: bytes, sheet: Any, notes: list[str]) -> pd.DataFrame:
     return sheet_grid(chosen, notes)
 
 
-def _tabs(content: bytes) -> list[Tab]:
+def _tabs(content: bytes) -> list[SheetTab]:
     if content.startswith(_OLD_EXCEL):
         return xls_tabs(content)
     with unpacked(content) as archive:
@@ -42,7 +42,7 @@ def _tabs(content: bytes) -> list[Tab]:
     return ods_tabs(content) if is_open_document else xlsx_tabs(content)
 
 
-def _choose(tabs: list[Tab], wanted: Any, notes: list[str]) -> Tab:
+def _choose(tabs: list[SheetTab], wanted: Any, notes: list[str]) -> SheetTab:
     named = {tab.name: tab for tab in tabs}
     if wanted is not None:
         if str(wanted) not in named:
@@ -58,6 +58,6 @@ def _choose(tabs: list[Tab], wanted: Any, notes: list[str]) -> Tab:
     return chosen
 
 
-def _holds_a_table(tab: Tab) -> bool:
+def _holds_a_table(tab: SheetTab) -> bool:
     filled = Counter(row for row, column in tab.places() if row <= 100 and column <= 100)
     return sum(count >= 3 for count in filled.values()) >= 3

@@ -6,15 +6,15 @@ import io
 from functools import partial
 from typing import Any
 
-from .sheets import Place, Sheet, Tab
+from .sheets import Place, Sheet, SheetTab
 
 
-def xls_tabs(content: bytes) -> list[Tab]:
+def xls_tabs(content: bytes) -> list[SheetTab]:
     import xlrd
 
     options = {"formatting_info": True, "ragged_rows": True, "logfile": io.StringIO()}
     return [
-        Tab(sheet.name, not sheet.visibility, partial(_filled, sheet), partial(_read, sheet))
+        SheetTab(sheet.name, not sheet.visibility, partial(_filled, sheet), partial(_read, sheet))
         for sheet in xlrd.open_workbook(file_contents=content, **options).sheets()
     ]
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from ...core.errors import IbdError
 from ...core.phrases import listed
-from .sheets import Place, Sheet, Tab, column_letters, unpacked
+from .sheets import Place, Sheet, SheetTab, column_letters, unpacked
 
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 _TO_BE_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
@@ -26,10 +26,10 @@ _ORDINARY_NAMES = {
 }
 
 
-def xlsx_tabs(content: bytes) -> list[Tab]:
+def xlsx_tabs(content: bytes) -> list[SheetTab]:
     content = _in_ordinary_form(content)
     return [
-        Tab(
+        SheetTab(
             sheet.title,
             sheet.sheet_state == "visible",
             partial(_filled, sheet),

@@ -8,7 +8,7 @@ from results import awkward_table
 from support import simulated
 
 import ibd_widgets as ibd
-from ibd_widgets.display.page import FigurePanel
+from ibd_widgets.pages.page import FigurePanel
 
 
 def assert_reproduced(view, monkeypatch, **variables):
@@ -53,7 +53,7 @@ def test_hand_made_classes_cuts_and_options(monkeypatch):
     click(view, "age", among="As a slope")
     click(view, "By hand")
     click(view, "Create")
-    control(view, "Class A").value = [0]
+    control(view, "Class A").index = [0]
     click(view, "Move to B")
     assert view.value.assignment["panel"].tolist() == ["B", "A", "B"]
     assert_reproduced(view, monkeypatch)

@@ -4,22 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import Any
 
 import pandas as pd
 
-from .render import captioned, finding_html, not_yet_said, notes_html
+from ..core.result import Result
+from ..display.render import captioned, finding_html, not_yet_said, notes_html
+from ..display.subjects import subject_of
+from ..display.tools.canvas import Canvas
+from ..display.tools.tables import PAGE_ROWS, cells_of, table_html
+from .form import Form
 from .script import Script
-from .subjects import subject_of
-from .tools.canvas import Canvas
-from .tools.tables import PAGE_ROWS, cells_of, table_html
+
+Draw = Callable[[pd.DataFrame, int | None], str]  # in place of a plain table
 
 
 @dataclass(frozen=True)
 class TablePanel:
     caption: str
     frame: pd.DataFrame
-    draw: Callable[[pd.DataFrame, int | None], str] | None = None  # in place of a plain table
+    draw: Draw | None = None
 
     def html(self, page: int | None) -> str:
         drawn = self.draw(self.frame, page) if self.draw else table_html(cells_of(self.frame, page))
@@ -28,7 +31,7 @@ class TablePanel:
 
 @dataclass(frozen=True)
 class FigurePanel:
-    result: Any
+    result: Result
     kind: str | None
 
     @property
@@ -42,13 +45,14 @@ class FigurePanel:
 @dataclass
 class Page:
     script: Script
-    value: Any = None
+    value: object = None
     finding: str = ""
     panels: list[TablePanel | FigurePanel] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)
+    links: list[str] = field(default_factory=list)  # to files that the page offers
 
-    def conclude(self, result: Any, finding: str | None = None) -> None:
+    def conclude(self, result: Result, finding: str | None = None) -> None:
         """Make this the page's result, with its finding, cautions and notes."""
         self.value, self.finding = result, finding or result.finding
         self.caution(result.cautions)
@@ -60,16 +64,16 @@ class Page:
     def note(self, notes: Iterable[str]) -> None:
         self.notes += [note for note in notes if note not in self.notes]
 
-    def table(self, caption: str, result: Any, attribute: str, draw: Any = None) -> None:
+    def table(self, caption: str, result: Result, attribute: str, draw: Draw | None = None) -> None:
         self.shown(
             caption, getattr(result, attribute), f"{self.script.literal(result)}.{attribute}", draw
         )
 
-    def shown(self, caption: str, value: Any, expression: str, draw: Any = None) -> None:
+    def shown(self, caption: str, value: object, expression: str, draw: Draw | None = None) -> None:
         self.script.lines.append(f"display({expression})")
         self.panels.append(TablePanel(caption, pd.DataFrame(value), draw))
 
-    def figure(self, result: Any, kind: str | None = None) -> None:
+    def figure(self, result: Result, kind: str | None = None) -> None:
         argument = "" if kind is None else self.script.literal(kind)
         self.script.lines.append(f"display({self.script.literal(result)}.plot({argument}))")
         self.panels.append(FigurePanel(result, kind))
@@ -105,3 +109,12 @@ class Page:
             for panel in self.tables[:1]
         )
         return f"<div>{finding_html(self.finding, self.cautions)}{table}</div>"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A form with its page, or with the sentence that says why there is none."""
+
+    form: Form
+    page: Page | None
+    problem: str = ""

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
-from typing import Any
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
 
 import pandas as pd
 from IPython.core.getipython import get_ipython
 
 from .. import datasets
 from ..analysis.fit import Fit
+from ..analysis.planning.simulation import simulate
 from ..core.checks import instance_of
 from ..core.columns import as_table, from_other_library
 from ..core.result import facts_of
 from ..core.roles import Roles
 from ..data.roles import guess_roles
 from ..designs.design import Design, layout_of
-from ..display.script import Script
+from .choices import Simulation
+from .script import Script
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,10 +31,32 @@ class Origin:
     story: str = ""
     notes: tuple[str, ...] = ()
     example: str | None = None
-    attributes: list[Any] = field(default_factory=list)
+    attributes: Sequence[Hashable] = ()
+
+    @property
+    def key(self) -> str:
+        return self.example or ("your table" if self.design is None else "your design")
+
+    def table(self, simulation: Simulation) -> tuple[pd.DataFrame, Script]:
+        """The table, and the code that ends with it."""
+        script = self.script.copy()
+        if self.design is None:
+            return self.data, script
+        data = script.call(
+            "data",
+            simulate,
+            self.design,
+            treatment_effects=simulation.treatment_sd,
+            block_effects=simulation.block_sd,
+            classes=min(2, layout_of(self.design).blocks[-1].width),
+            class_effects=simulation.class_sd,
+            mean=10.0,
+            seed=simulation.seed,
+        )
+        return data, script
 
 
-def example_source(name: str) -> Origin:
+def example_origin(name: str) -> Origin:
     about, script = datasets.info(name), Script()
     data = script.call("data", datasets.load, name)
     story = f"{about.story} Source: {about.source}."
@@ -41,21 +65,21 @@ def example_source(name: str) -> Origin:
     )
 
 
-def design_source(design: Design, script: Script) -> Origin:
+def design_origin(design: Design, script: Script) -> Origin:
     roles = replace(layout_of(design).roles, response="response")
     return Origin("Your design (simulated responses)", script, roles, design=design)
 
 
-def source_of(given: Any) -> Origin:
+def origin_of(given: object) -> Origin:
     """What a widget was given: nothing, an example's name, a table, a fit or a design."""
     if given is None or isinstance(given, str):
-        return example_source(given or "catalyst")
+        return example_origin(given or "catalyst")
     wanted = "a table, a fit, a design or an example's name"
     instance_of(from_other_library(given), (pd.DataFrame, Fit, Design), wanted)
     script = Script()
     if isinstance(given, Design):
         _name_given(script, "design", given, given)
-        return design_source(given, script)
+        return design_origin(given, script)
     if isinstance(given, Fit):
         _name_given(script, "data", facts_of(given).all_rows, given, ".data")
         return Origin("Your table", script, facts_of(given).roles, facts_of(given).all_rows)
@@ -65,7 +89,7 @@ def source_of(given: Any) -> Origin:
     return Origin("Your table", script, guess_roles(data), data, notes=notes)
 
 
-def _name_given(script: Script, name: str, value: Any, given: Any, suffix: str = "") -> None:
+def _name_given(script: Script, name: str, value: object, given: object, suffix: str = "") -> None:
     """Refer to the user's own variable if the notebook has one for this object."""
     shell = get_ipython()
     variables = shell.user_ns.items() if shell else ()

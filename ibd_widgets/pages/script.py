@@ -6,10 +6,12 @@ import inspect
 import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
+
+Value = TypeVar("Value")
 
 _LINE_WIDTH = 88
 
@@ -17,27 +19,29 @@ _LINE_WIDTH = 88
 @dataclass
 class Script:
     lines: list[str] = field(default_factory=list)
-    named: list[tuple[Any, str]] = field(default_factory=list)
+    named: list[tuple[object, str]] = field(default_factory=list)
     needs_pandas: bool = False
 
     def copy(self) -> Script:
         return Script(list(self.lines), list(self.named), self.needs_pandas)
 
-    def know(self, value: Any, expression: str) -> Any:
+    def know(self, value: Value, expression: str) -> Value:
         """Let later calls refer to `value` by this expression."""
         self.named.append((value, expression))
         return value
 
-    def assign(self, name: str, value: Any, expression: str) -> Any:
+    def assign(self, name: str, value: Value, expression: str) -> Value:
         self.lines.append(f"{name} = {expression}")
         return self.know(value, name)
 
-    def call(self, name: str, function: Callable[..., Any], *args: Any, **keywords: Any) -> Any:
+    def call(
+        self, name: str, function: Callable[..., Any], *args: object, **keywords: object
+    ) -> Any:
         return self.assign(
             name, function(*args, **keywords), self.written(function, *args, **keywords)
         )
 
-    def written(self, function: Callable[..., Any], *args: Any, **keywords: Any) -> str:
+    def written(self, function: Callable[..., object], *args: object, **keywords: object) -> str:
         """The call as source, leaving out keywords that are at their defaults."""
         parameters = inspect.signature(function).parameters
         parts = [self.literal(arg) for arg in args]
@@ -59,7 +63,7 @@ class Script:
         places = {"ibd": ibd, "ibd.designs": ibd.designs, "ibd.datasets": ibd.datasets}
         return next(f"{path}.{name}" for path, module in places.items() if name in module.__all__)
 
-    def literal(self, value: Any) -> str:
+    def literal(self, value: object) -> str:
         for known, expression in reversed(self.named):
             if known is value:
                 return expression
@@ -91,7 +95,7 @@ class Script:
         return "\n".join([*imports, "", *self.lines])
 
 
-def _is_default(value: Any, default: Any) -> bool:
+def _is_default(value: object, default: object) -> bool:
     if isinstance(value, list | tuple | dict) and not value:
         return default is None or default == ()
     return isinstance(value, str | int | float | None) and value == default

@@ -1,0 +1,1 @@
+"""The user's choices, and what each tab and the report show for them. Private."""

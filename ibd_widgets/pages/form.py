@@ -1,0 +1,105 @@
+"""Controls as plain values. A page declares each one and gets back what is chosen in it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Generic, Literal, TypeVar
+
+T = TypeVar("T")
+Options = Mapping[str, T] | Iterable[tuple[str, T]]
+ControlKind = Literal[
+    "menu", "list", "toggle", "toggles", "text", "integer", "slider", "button", "drawer", "remark"
+]
+
+
+@dataclass(frozen=True)
+class Slot(Generic[T]):
+    """One choice: where it is kept, what it is now, and how to change it."""
+
+    key: str
+    value: T
+    choose: Callable[[T], None]
+
+
+@dataclass(frozen=True)
+class Control:
+    kind: ControlKind
+    slot: Slot[Any]
+    label: str
+    tip: str
+    options: tuple[tuple[str, object], ...] = ()
+    size: Literal["", "narrow", "wide"] = ""
+    placeholder: str = ""
+    limits: tuple[float, float, float] = (0, 1, 1)  # of a slider: lowest, highest and step
+    inside: Form | None = None  # of a drawer
+
+
+def named(values: Iterable[T]) -> list[tuple[str, T]]:
+    return [(str(value), value) for value in values]
+
+
+def _pairs(options: Options[T]) -> tuple[tuple[str, T], ...]:
+    return tuple(options.items() if isinstance(options, Mapping) else options)
+
+
+class Form:
+    def __init__(self) -> None:
+        self.rows: list[list[Control]] = [[]]
+
+    def new_row(self) -> None:
+        self.rows.append([])
+
+    def _add(self, kind: ControlKind, slot: Slot[T], label: str, tip: str, **details: Any) -> T:
+        self.rows[-1].append(Control(kind, slot, label, tip, **details))
+        return slot.value
+
+    def menu(self, slot: Slot[T], label: str, tip: str, options: Options[T], size: str = "") -> T:
+        """A choice that is no longer on offer gives way to the first that is."""
+        offered = _pairs(options)
+        values = [value for _, value in offered]
+        slot = slot if slot.value in values else replace(slot, value=values[0])
+        return self._add("menu", slot, label, tip, options=offered, size=size)
+
+    def several(
+        self,
+        kind: Literal["list", "toggles"],
+        slot: Slot[tuple[T, ...]],
+        label: str,
+        tip: str,
+        values: Iterable[T],
+        name: Callable[[T], str] = str,
+    ) -> tuple[T, ...]:
+        """Any number of the values; nothing is shown if there are none."""
+        offered = list(values)
+        slot = replace(slot, value=tuple(value for value in slot.value if value in offered))
+        options = tuple((name(value), value) for value in offered)
+        return self._add(kind, slot, label, tip, options=options) if offered else ()
+
+    def toggle(self, slot: Slot[bool], label: str, tip: str) -> bool:
+        return self._add("toggle", slot, label, tip)
+
+    def text(
+        self, slot: Slot[str], label: str, tip: str, placeholder: str = "", size: str = ""
+    ) -> str:
+        return self._add("text", slot, label, tip, placeholder=placeholder, size=size)
+
+    def integer(self, slot: Slot[int], label: str, tip: str) -> int:
+        return self._add("integer", slot, label, tip)
+
+    def slider(
+        self, slot: Slot[float], label: str, tip: str, limits: tuple[float, float, float]
+    ) -> float:
+        return round(self._add("slider", slot, label, tip, limits=limits), 6)
+
+    def button(self, label: str, tip: str, action: Callable[[], None]) -> None:
+        self._add("button", Slot(label, None, lambda _: action()), label, tip)
+
+    def remark(self, words: str) -> None:
+        self._add("remark", Slot(words, None, lambda _: None), words, "")
+
+    def drawer(self, label: str, tip: str, first_opened: Callable[[], None] = lambda: None) -> Form:
+        """Controls that show while a toggle is on. Whether it is on is not one of the choices."""
+        inside = Form()
+        self._add("drawer", Slot(label, None, lambda _: first_opened()), label, tip, inside=inside)
+        return inside

@@ -1,0 +1,71 @@
+"""Every tab as one self-contained HTML document."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Mapping, Sequence
+from importlib.resources import files
+from itertools import count
+
+from .._version import __version__
+from ..display.links import link
+from ..display.render import finding_html, notes_html
+from ..display.report import Report
+from ..display.tools.canvas import Canvas
+from ..display.tools.tables import escape
+from .page import Page
+from .study import Study
+from .tabs import TABS
+from .tabs.arrangements import ARRANGEMENTS
+from .tabs.classification import CLASSIFICATION
+
+_MOST_ROWS = 2000
+_STYLE = (
+    "body{max-width:1000px;margin:2em auto;padding:0 1em}h2{margin:1.6em 0 .3em}"
+    ".ibd-root pre.ibd-code{max-height:none}"
+    "summary{cursor:pointer;margin-top:8px}"
+)
+
+
+def report(data: object, **roles: object) -> Report:
+    """The Explorer's report on a table or a fit, with every tab at its defaults."""
+    return report_of(Study(data, roles))
+
+
+def report_of(study: Study) -> Report:
+    title, pages = f"{study.facts.response} by {study.facts.treatment}", dict[str, Page | str]()
+    for tab in TABS:
+        if study.choices.classes.by or tab not in (CLASSIFICATION, ARRANGEMENTS):
+            outcome = study.outcome(tab)
+            pages[tab.title] = outcome.page or outcome.problem
+    origin = study.origin
+    notes = [note for note in (f"{origin.title}.", origin.story, *origin.notes) if note]
+    return _document(title, notes, pages, link(study.data, "data", "csv", "The data"))
+
+
+def _document(
+    title: str, notes: Sequence[str], pages: Mapping[str, Page | str], data_link: str
+) -> Report:
+    """A page may be the sentence that says why there is none."""
+    salts, sections = count(), []
+    for heading, page in pages.items():
+        sections.append(f"<h2>{escape(heading)}</h2>")
+        if isinstance(page, str):
+            sections.append(notes_html([page]))
+            continue
+        figures = [panel.svg(Canvas(str(next(salts))), page.finding) for panel in page.figures]
+        code = f'<pre class="ibd-code">{html.escape(page.script.source(), quote=False)}</pre>'
+        sections += [
+            finding_html(page.finding, page.cautions),
+            page.html(figures, lambda frame: None if len(frame) <= _MOST_ROWS else 0),
+            f"<details><summary>Code</summary>{code}</details>",
+        ]
+    style = files("ibd_widgets.display").joinpath("style.css").read_text("utf-8") + _STYLE
+    return Report(
+        '<!doctype html><html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width">'
+        f"<title>{html.escape(title)}</title><style>{style}</style></head>"
+        f'<body class="ibd-root"><h1>{escape(title)}</h1>{notes_html(notes)}'
+        f'<p class="ibd-note">Made with ibd_widgets {__version__}. {data_link}</p>'
+        f"{''.join(sections)}</body></html>"
+    )

@@ -1,0 +1,90 @@
+"""The top of the Explorer: which table, and which column plays which role."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+
+from .. import datasets
+from ..core.phrases import listed
+from .form import Form, Slot, named
+from .origins import example_origin
+from .study import Study
+
+
+def data_menu(study: Study, form: Form) -> None:
+    def choose(key: str) -> None:
+        study.open(study.own_origins.get(key) or example_origin(key))
+
+    own = [(origin.title, key) for key, origin in study.own_origins.items()]
+    examples = [(datasets.info(name).title, name) for name in datasets.names()]
+    slot = Slot("data", study.origin.key, choose)
+    form.menu(slot, "Data", "An example, or your own table", own + examples, "wide")
+
+
+def simulation_form(study: Study, form: Form) -> None:
+    if study.origin.design is None:
+        return
+    form.remark("Responses are simulated")
+    for kind in ("treatment", "block", "class"):
+        tip = f"The standard deviation of the {kind} effects, with that of a plot as 1"
+        slot = study.slot("simulation", f"{kind}_sd")
+        form.slider(slot, f"{kind.capitalize()} effects", tip, (0, 3, 0.25))
+    tip = "Another number gives other simulated responses"
+    form.integer(study.slot("simulation", "seed"), "Draw", tip)
+
+
+def roles_form(study: Study, form: Form) -> None:
+    columns = list(dict.fromkeys(study.data.columns))
+    treatment, more_treatments = _first_and_rest(study.slot("roles", "treatment"))
+    block, more_blocks = _first_and_rest(study.slot("roles", "block"))
+    singles = [
+        (study.slot("roles", "response"), "Response", "What was measured on each plot"),
+        (treatment, "Treatment", "What is being compared"),
+        (block, "Blocks", "Groups of similar plots: a taster, a batch"),
+        (study.slot("roles", "replicate"), "Replicate", "Larger groups that blocks are nested in"),
+    ]
+    for slot, label, tip in singles:
+        optional = label == "Replicate" or slot.value not in columns
+        form.menu(slot, label, tip, [("none", None)] * optional + named(columns))
+    more = form.drawer("More roles", "Crossed blocks, factorial treatments and covariates")
+    taken = [slot.value for slot, _, _ in singles]
+
+    def toggles(slot: Slot[tuple[Hashable, ...]], label: str, tip: str) -> None:
+        free = [name for name in columns if name not in taken or name in slot.value]
+        more.several("toggles", slot, label, tip, free)
+
+    toggles(more_treatments, "More treatment columns", "use their combinations")
+    toggles(more_blocks, "Crossed blocks", "as the columns of a Latin square")
+    if study.roles.replicate is not None:
+        tip = "the same levels in every replicate"
+        more.several(
+            "toggles", study.slot("roles", "shared"), "Shared blocks", tip, study.roles.block
+        )
+    toggles(study.slot("roles", "covariates"), "Covariates", "a number measured on each plot")
+    tip = "Let each plot depend on the other treatments in its block"
+    more.toggle(study.slot("roles", "correlation_effects"), "Correlation effects", tip)
+
+
+def _first_and_rest(
+    slot: Slot[tuple[Hashable, ...]],
+) -> tuple[Slot[Hashable], Slot[tuple[Hashable, ...]]]:
+    names = slot.value
+    return (
+        Slot(slot.key, next(iter(names), None), lambda name: slot.choose((name, *names[1:]))),
+        Slot(f"more {slot.key}", names[1:], lambda more: slot.choose((*names[:1], *more))),
+    )
+
+
+def story(study: Study) -> list[str]:
+    """Where the table came from and what was left out. Roles in the drawer stay in sight."""
+    roles = study.roles
+    extras = {
+        "treatments combined with": roles.treatment[1:],
+        "blocks crossed with": roles.block[1:],
+        "replicates sharing": roles.shared,
+        "adjusted for": (*roles.covariates, *["correlation effects"] * roles.correlation_effects),
+    }
+    clauses = [f"{words} {listed(names)}" for words, names in extras.items() if names]
+    more = f"More roles: {'; '.join(clauses)}." if clauses else ""
+    left_out = study.facts.left_out if study.has_fit else ()
+    return [line for line in (study.origin.story, more, *study.origin.notes, *left_out) if line]

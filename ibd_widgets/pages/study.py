@@ -1,0 +1,174 @@
+"""The one model behind all tabs: a table, the user's choices, and the results that they share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from ..analysis.classes.block_classes import block_attributes, classified_block
+from ..analysis.classes.classify import Classification, classify
+from ..analysis.fit import Fit, analyze
+from ..analysis.fit_facts import FitFacts
+from ..core.errors import IbdError
+from ..core.factor import Factor
+from ..core.result import facts_of
+from ..core.roles import Roles
+from .choices import Classes
+from .chooser import Chooser
+from .entries import parse_numbers
+from .form import Form
+from .origins import Origin, origin_of
+from .page import Outcome, Page
+from .problems import quietly, sentence_for
+from .script import Script
+
+_MOST_DEFAULT_CLASSES = 6
+
+
+@dataclass(frozen=True)
+class Tab:
+    title: str
+    compose: Callable[[Study, Form], Page]
+    needs_fit: bool = True
+    uses_responses: bool = True
+
+
+class Study(Chooser):
+    def __init__(self, given: object = None, roles: Mapping[str, object] | None = None) -> None:
+        super().__init__()
+        self.data, self.problem = pd.DataFrame(), ""
+        self.open_tab: str | None = None  # None if the study has one view, which is always open
+        self.own_origins: dict[str, Origin] = {}  # the user's latest table, and latest design
+        self._fit: Fit | None = None
+        self._fitted_for: object = None
+        self._classified: tuple[Classes, Classification, Script] | None = None
+        origin = origin_of(given)
+        self.open(replace(origin, roles=origin.roles.overridden(**roles or {})))
+
+    def open(self, origin: Origin) -> None:
+        self.origin, self._blocks = origin, list[object]()
+        if origin.example is None:
+            self.own_origins[origin.key] = origin
+        self.choose(
+            roles=origin.roles, settings={}, classes=replace(self.choices.classes, block=None)
+        )
+
+    def _settle(self) -> None:
+        wanted = self.origin, self.choices.simulation, self.choices.roles
+        if wanted != self._fitted_for:
+            self._fitted_for = wanted
+            self._refit()
+        if self.has_fit:
+            self._review_classes()
+
+    def _refit(self) -> None:
+        self._fit, self._classified, self.problem = None, None, ""
+        roles = self.roles
+        try:
+            self.data, script = self.origin.table(self.choices.simulation)
+            if roles.response is None or not roles.treatment or not roles.block:
+                raise IbdError("Choose the response, the treatment and the block column.")
+            with quietly():
+                self._fit = script.call("fit", analyze, self.data, **roles.keywords())
+        except Exception as error:
+            self.problem = sentence_for(error)
+        else:
+            script.know(self.fit.design, "fit.design")
+            self._script, self._attributes = script, dict[str | None, list[Hashable]]()
+
+    @property
+    def roles(self) -> Roles:
+        """The chosen roles, less those that the others make meaningless."""
+        roles = self.choices.roles
+        shareable = () if roles.replicate is None else roles.block
+        return replace(roles, shared=tuple(name for name in roles.shared if name in shareable))
+
+    @property
+    def fit(self) -> Fit:
+        if self._fit is None:
+            raise IbdError(self.problem)
+        return self._fit
+
+    @property
+    def has_fit(self) -> bool:
+        return self._fit is not None
+
+    @property
+    def facts(self) -> FitFacts:
+        return facts_of(self.fit)
+
+    def new_page(self) -> Page:
+        """A page whose code so far ends with `fit`."""
+        return Page(self._script.copy())
+
+    def outcome(self, tab: Tab) -> Outcome:
+        def compose(form: Form) -> Page:
+            if tab.needs_fit and not self.has_fit:
+                raise IbdError(self.problem)
+            page = tab.compose(self, form)
+            if tab.needs_fit:
+                page.caution(self.facts.doubts)
+            if tab.uses_responses and self.origin.design is not None:
+                page.finding = f"Simulated responses: {page.finding}"
+            return page
+
+        return self.shown(tab.title, compose)
+
+    @property
+    def block_factor(self) -> Factor:
+        return classified_block(self.facts, self.choices.classes.block)
+
+    @property
+    def attributes(self) -> list[Hashable]:
+        """The columns that could classify the blocks."""
+        block = self.choices.classes.block
+        if block not in self._attributes:
+            self._attributes[block] = block_attributes(self.facts, block)
+        return self._attributes[block]
+
+    def _review_classes(self) -> None:
+        """Keep the classification while the blocks stay the same, and otherwise start afresh."""
+        classes = self.choices.classes
+        if classes.block not in [block.name for block in self.facts.layout.blocks]:
+            classes = replace(classes, block=None)
+        self.choices = replace(self.choices, classes=classes)
+        block = self.block_factor
+        blocks = [block.name, *block.levels]
+        if blocks == self._blocks:
+            return
+        self._blocks = blocks
+        few = min(_MOST_DEFAULT_CLASSES, block.width - 1)
+        guessed = [name for name in self.attributes if self.facts.data[name].nunique() <= few][:1]
+        by = [name for name in self.origin.attributes if name in self.attributes] or guessed
+        classes = replace(classes, by=tuple(by), slopes=(), cuts={}, handmade={})
+        self.choices = replace(self.choices, classes=classes)
+
+    def classification(self) -> tuple[Classification, Page]:
+        """The classification of the blocks, and a page whose code ends with it."""
+        classes = self.choices.classes
+        if self._classified is None or self._classified[0] != classes:
+            fit, script = self.fit, self._script.copy()
+            by = [name for name in classes.by if name not in classes.slopes]
+            cuts = {name: parse_numbers(classes.cuts.get(name, ""), "cut points") for name in by}
+            result = script.call(
+                "classes",
+                classify,
+                fit,
+                [self._column(name) for name in by],
+                interactions=classes.interactions,
+                covariates=[name for name in classes.by if name in classes.slopes],
+                ss_type=classes.ss_type,
+                error=classes.error,
+                cuts={name: points for name, points in cuts.items() if points},
+                block=classes.block,
+            )
+            self._classified = classes, result, script
+        return self._classified[1], Page(self._classified[2].copy())
+
+    def _column(self, name: Hashable) -> Hashable | pd.Series:
+        handmade = self.choices.classes.handmade.get(name)
+        if handmade is None:
+            return name
+        return pd.Series(handmade.classes, self.block_factor.levels, name=name)

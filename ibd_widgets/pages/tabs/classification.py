@@ -1,0 +1,117 @@
+"""Toggling classifications on the blocks."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import replace
+
+import pandas as pd
+
+from ...analysis.classes.classify import Classification
+from ...analysis.classes.permutation import permutation_test
+from ...core.result import facts_of
+from ...display.tools.cards import cell_table
+from ...display.tools.digits import number
+from ..form import Form, Slot, named
+from ..handmade import hand_form
+from ..page import Page
+from ..study import Study, Tab
+
+_ERRORS = {"Blocks within classes": "blocks", "Residual": "residual", "Both, pooled": "pooled"}
+_DETAILS = {
+    "Tests": "tests",
+    "Class means": "means",
+    "Efficiency and expected mean squares": "efficiency",
+    "Permutation test": "permutation",
+}
+
+
+def _compose(study: Study, form: Form) -> Page:
+    chosen = study.choices.classes
+    offered = list(dict.fromkeys([*study.attributes, *chosen.handmade, *chosen.by]))
+    tip = "an attribute that is constant within a block"
+    form.several("toggles", study.slot("classes", "by"), "Classify by", tip, offered)
+    if len(offered) > 1:
+        tip = "Give every cell its own effect"
+        form.toggle(study.slot("classes", "interactions"), "Interactions", tip)
+    hand_form(
+        study, form.drawer("By hand", "Make a classification and move blocks between classes")
+    )
+    tip = "Error term, type of sums of squares, slopes and cuts"
+    _options(study, form.drawer("Options", tip), offered)
+    tip = "What to show of the classes"
+    detail = form.menu(study.setting("class_detail", "tests"), "Show", tip, _DETAILS)
+    term: Hashable = None
+    if detail == "permutation":
+        terms: list[tuple[str, Hashable]] = [("All together", None), *named(chosen.by)]
+        tip = "The attribute whose blocks are reassigned"
+        term = form.menu(study.setting("permuted", term), "Reassign", tip, terms)
+    classes, page = study.classification()
+    page.conclude(classes)
+    if detail == "permutation":
+        _add_permutation(page, classes, term)
+    else:
+        _PANELS[detail](page, classes)
+    if not offered:
+        page.note(["No column describes whole blocks; use By hand to make a classification."])
+    return page
+
+
+def _options(study: Study, form: Form, offered: list[Hashable]) -> None:
+    chosen, data, by = study.choices.classes, study.facts.data, study.slot("classes", "by")
+    tip = "An attribute is replicated by blocks, so blocks are the right error if they vary"
+    form.menu(study.slot("classes", "error"), "Test against", tip, _ERRORS)
+    tip = "1: after earlier terms; 2: after terms that do not contain it; 3: after all others"
+    form.menu(study.slot("classes", "ss_type"), "SS type", tip, named((1, 2, 3)), "narrow")
+    blocks = [block.name for block in study.facts.layout.blocks]
+    if len(blocks) > 1:
+        slot = replace(study.slot("classes", "block"), value=study.block_factor.name)
+        form.menu(slot, "Blocks to classify", "One of the crossed factors", named(blocks))
+    others = [("…", None), *named(n for n in dict.fromkeys(data.columns) if n not in offered)]
+    adding = Slot[Hashable]("added column", None, lambda name: by.choose((*by.value, name)))
+    form.menu(adding, "Add a column", "Try any column as a classification", others)
+    numeric = [n for n in chosen.by if n in data and pd.api.types.is_numeric_dtype(data[n])]
+    tip = "fit a line instead of classes"
+    slopes = form.several("toggles", study.slot("classes", "slopes"), "As a slope", tip, numeric)
+    if cuttable := named(name for name in numeric if name not in slopes):
+        tip, cuts = "A numeric attribute to cut", study.slot("classes", "cuts")
+        cut = form.menu(study.setting("cut", cuttable[0][1]), "Cut into classes", tip, cuttable)
+        points = Slot(
+            "cut points", cuts.value.get(cut, ""), lambda x: cuts.choose({**cuts.value, cut: x})
+        )
+        form.text(points, "At", "Cut points; each belongs to the class below", "30, 50")
+
+
+def _add_tests(page: Page, classes: Classification) -> None:
+    page.figure(classes)
+    page.table(f"Adjusted for treatments (type {classes.ss_type})", classes, "table")
+    page.table("Blocks in each cell", classes, "cells", cell_table)
+    verdict = "equivalent" if classes.equivalent else "not equivalent"
+    page.table(f"Class model and block model: {verdict}", classes, "reductions")
+    if not classes.equivalent:
+        page.note([f"Blocks add {number(classes.r2_difference)} to the uncorrected R²."])
+    if len(classes.slopes):
+        page.table("Slopes", classes, "slopes")
+
+
+def _add_means(page: Page, classes: Classification) -> None:
+    page.figure(classes, "means")
+    page.table("Class means and effects", classes, "means")
+
+
+def _add_efficiency(page: Page, classes: Classification) -> None:
+    page.table("Information left after treatments", classes, "efficiency")
+    page.table("Expected mean squares, blocks random", classes, "expected_mean_squares")
+
+
+def _add_permutation(page: Page, classes: Classification, term: Hashable) -> None:
+    samples = 9999 if facts_of(classes).classes.block.width <= 300 else 999
+    test = page.script.call("test", permutation_test, classes, term, samples=samples)
+    page.finding, page.cautions = test.finding, list(test.cautions)
+    page.figure(test)
+    page.table("Permutation test", test, "table")
+
+
+_PANELS = {"tests": _add_tests, "means": _add_means, "efficiency": _add_efficiency}
+
+CLASSIFICATION = Tab("Classification", _compose)

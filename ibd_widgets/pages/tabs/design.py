@@ -1,0 +1,52 @@
+"""The layout, the concurrences and the association scheme."""
+
+from __future__ import annotations
+
+from ...core.arrays import MAX_LISTED_ROWS
+from ...designs.schemes.association import AssociationScheme, association_scheme
+from ...designs.schemes.components import scheme_if_small
+from ..form import Form, named
+from ..page import Page
+from ..study import Study, Tab
+
+_MOST_SHOWN_CLASSES = 6
+
+
+def _compose(study: Study, form: Form) -> Page:
+    design, layout, page = study.fit.design, study.facts.layout, study.new_page()
+    page.conclude(design)
+    page.figure(design, "layout")
+    counted = design
+    if len(study.roles.block) > 1:
+        tip, blocks = "The blocking factor to count in", named(study.roles.block)
+        block = form.menu(
+            study.setting("counted_in", blocks[0][1]), "Count meetings in", tip, blocks
+        )
+        counted = page.script.call("marginal", design.marginal, block)
+    page.figure(counted, "concurrence")
+    has_scheme, tip = scheme_if_small(layout), "Characters and intersection numbers of the scheme"
+    algebra = bool(has_scheme) and form.toggle(study.setting("algebra", False), "Algebra", tip)
+    if design.v**2 <= 2 * MAX_LISTED_ROWS and not layout.treats_all_alike:
+        tip = "Pairs that meet more or less often than most"
+        if form.toggle(study.setting("unbalanced", False), "Unbalanced pairs", tip):
+            page.table("Pairs that are off balance", counted, "unbalanced_pairs")
+    if has_scheme:
+        _add_scheme(page, page.script.call("scheme", association_scheme, design), algebra)
+    return page
+
+
+def _add_scheme(page: Page, scheme: AssociationScheme, algebra: bool) -> None:
+    if scheme.family != "balanced":
+        page.figure(scheme)
+        page.table("Associate classes", scheme, "associates")
+        page.note([scheme.finding])
+    if scheme.family != "balanced" or algebra:
+        page.table("Components", scheme, "table")
+    if algebra:
+        page.table("Characters z (component × class)", scheme, "characters")
+        for i in range(1, min(len(scheme.associates), _MOST_SHOWN_CLASSES) + 1):
+            numbers, code = scheme.intersection_numbers[i], f"scheme.intersection_numbers[{i}]"
+            page.shown(f"Intersection numbers of class {i}", numbers, code)
+
+
+DESIGN = Tab("Design", _compose, uses_responses=False)

@@ -1,0 +1,141 @@
+"""The analysis of variance, and the ways to drill into it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import cast
+
+from ...analysis.treatments.contrasts import contrast
+from ...analysis.treatments.factorial import factorial, treatment_attributes
+from ...analysis.treatments.partition import Partition, partition
+from ...core.errors import IbdError
+from ...core.result import Result
+from ...display.fit import block_finding
+from ..form import Form, named
+from ..page import Page
+from ..study import Study, Tab
+
+_SPLITS = {
+    "No further": "whole",
+    "Treatments into components": "components",
+    "Treatments into factors": "factors",
+    "Treatments into trends": "trends",
+    "Treatments by a contrast": "contrast",
+    "Blocks adjusted for treatments": "blocks",
+    "Blocks into classes": "classes",
+    "Correlation effects": "correlation",
+}
+_DEGREES = {"Linear": 1, "Quadratic": 2, "Cubic": 3, "Quartic": 4}
+
+
+def _compose(study: Study, form: Form) -> Page:
+    fit = study.fit
+    lacking = {"factors": not treatment_attributes(fit), "correlation": fit.correlation is None}
+    splits = [(label, split) for label, split in _SPLITS.items() if not lacking.get(split)]
+    tip = "Which sum of squares to divide"
+    split = form.menu(study.setting("split", "whole"), "Split", tip, splits, "wide")
+    page = _PAGES[split](study, form)
+    if split in ("blocks", "classes"):
+        page.table("Blocks adjusted for treatments", fit, "block_anova")
+    else:
+        page.table(f"Analysis of variance of {study.facts.response}", fit, "anova")
+    if len(fit.slopes):
+        page.table("Slopes of the covariates", fit, "slopes")
+    page.note(fit.notes)
+    return page
+
+
+def _whole(study: Study, form: Form) -> Page:
+    page = study.new_page()
+    page.conclude(study.fit)
+    page.figure(study.fit)
+    return page
+
+
+def _blocks(study: Study, form: Form) -> Page:
+    page = study.new_page()
+    page.conclude(study.fit, block_finding(study.fit))
+    page.figure(study.fit, "blocks")
+    return page
+
+
+def _classes(study: Study, form: Form) -> Page:
+    classes, page = study.classification()
+    page.conclude(classes)
+    page.figure(classes, "total")
+    page.table(f"Blocks by class (type {classes.ss_type})", classes, "table")
+    return page
+
+
+def _split_page(
+    study: Study, caption: str, question: Callable[..., Result], *args: object, **options: object
+) -> Page:
+    page = study.new_page()
+    result = page.script.call("result", question, study.fit, *args, **options)
+    page.conclude(result)
+    if result.table["ss"].notna().any():
+        page.figure(result, "sums")
+    page.table(caption, result, "table")
+    return page
+
+
+def _components(study: Study, form: Form) -> Page:
+    page = _split_page(study, "Treatments by component", partition)
+    if isinstance(page.value, Partition) and page.value.theta is not None:
+        page.table("Effects θ of the scheme's groups", page.value, "theta")
+        page.table("What is left of each treatment, π", page.value, "pi")
+    return page
+
+
+def _factors(study: Study, form: Form) -> Page:
+    offered, tip = treatment_attributes(study.fit), "columns that are constant within a treatment"
+    slot = study.setting("factors", tuple(offered[:3]))
+    factors = form.several("toggles", slot, "Factors", tip, offered)
+    return _split_page(study, "Treatments by factor", factorial, list(factors))
+
+
+def _trends(study: Study, form: Form) -> Page:
+    columns = [(study.facts.treatment, None), *named(treatment_attributes(study.fit))]
+    tip = "A column with the amount of each treatment"
+    factor = form.menu(study.setting("trend", None), "Trend in", tip, columns)
+    tip = "The highest degree of polynomial"
+    degree = form.menu(study.setting("degree", 2), "Up to", tip, _DEGREES)
+    return _split_page(study, "Trends, with 95% intervals", contrast, factor=factor, degree=degree)
+
+
+def _contrast(study: Study, form: Form) -> Page:
+    treatments, tip = study.fit.design.treatments, "Hold Ctrl or Shift to choose several"
+    first, second = (
+        study.setting("plus", (treatments[0],)),
+        study.setting("minus", (treatments[1],)),
+    )
+    plus = form.several("list", first, "The average of", tip, treatments)
+    minus = form.several("list", second, "Less the average of", tip, treatments)
+    if not plus or not minus or set(plus) & set(minus):
+        raise IbdError("Choose one or more treatments in each list, and none in both.")
+    weights = dict.fromkeys(plus, 1 / len(plus)) | dict.fromkeys(minus, -1 / len(minus))
+    return _split_page(study, "The contrast, with a 95% interval", contrast, weights)
+
+
+def _correlation(study: Study, form: Form) -> Page:
+    page = study.new_page()
+    effects = page.script.know(cast(Result, study.fit.correlation), "fit.correlation")
+    page.conclude(effects)
+    page.figure(effects)
+    page.table("Adjusted for blocks and treatments", effects, "test")
+    page.table("Gain of the first from the second", effects, "table")
+    return page
+
+
+_PAGES = {
+    "whole": _whole,
+    "components": _components,
+    "factors": _factors,
+    "trends": _trends,
+    "contrast": _contrast,
+    "blocks": _blocks,
+    "classes": _classes,
+    "correlation": _correlation,
+}
+
+SUMS = Tab("Sums of squares", _compose)

@@ -1,0 +1,133 @@
+"""A form as ipywidgets. Each control is made when it is first shown, and then kept."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+
+import ipywidgets as w
+
+from ..display.tools.tables import escape
+from ..pages.form import Control, Form
+from . import controls
+
+Act = Callable[[Callable[[], None]], None]
+
+
+class _Field:
+    """The widget of one control."""
+
+    def __init__(self, control: Control, act: Act) -> None:
+        self.control, self._writing = control, False
+        self.widget = _make(control)
+        if control.kind == "button":
+            self.widget.on_click(lambda _: act(lambda: self.control.slot.choose(None)))
+        elif control.kind not in ("drawer", "remark"):
+            self.widget.observe(lambda _: None if self._writing else act(self._choose), "value")
+
+    def _choose(self) -> None:
+        """A menu or a list holds positions, since a widget cannot offer None."""
+        control, value = self.control, self.widget.value
+        if control.kind == "menu":
+            value = control.options[value][1]
+        elif control.kind in ("list", "toggles"):
+            value = tuple(control.options[position][1] for position in value)
+        control.slot.choose(value)
+
+    def show(self, control: Control) -> None:
+        self.control, self._writing = control, True
+        try:
+            self._write(control)
+        finally:
+            self._writing = False
+
+    def _write(self, control: Control) -> None:
+        value, values = control.slot.value, [value for _, value in control.options]
+        if control.options:
+            controls.offer(
+                self.widget, [(label, i) for i, (label, _) in enumerate(control.options)]
+            )
+            value = (
+                values.index(value) if control.kind == "menu" else tuple(map(values.index, value))
+            )
+        if control.kind not in ("button", "drawer", "remark"):
+            self.widget.value = value
+
+
+def _make(control: Control) -> w.Widget:
+    label, tip = control.label, control.tip
+    makers: dict[str, Callable[[], w.Widget]] = {
+        "menu": lambda: controls.dropdown(label, tip, size=control.size),
+        "list": lambda: controls.select(label, tip),
+        "toggles": lambda: controls.Toggles(label, tip),
+        "text": lambda: controls.text(label, tip, control.placeholder, control.size),
+        "integer": lambda: controls.integer(label, tip),
+        "slider": lambda: controls.slider(label, tip, *control.limits),
+        "button": lambda: controls.button(label, tip),
+        "toggle": lambda: controls.toggle(label, tip),
+        "drawer": lambda: controls.toggle(label, tip),
+        "remark": lambda: w.HTML(f'<p class="ibd-empty">{escape(label)}</p>'),
+    }
+    return makers[control.kind]()
+
+
+class FormBox(w.VBox):
+    """`contents` makes what goes in the drawers that a form leaves empty."""
+
+    def __init__(
+        self, act: Act, contents: Mapping[str, Callable[[], w.Widget]] | None = None
+    ) -> None:
+        super().__init__()
+        self._act, self._contents = act, contents or {}
+        self._form = Form()
+        self._fields: dict[tuple[str, str], _Field] = {}
+        self._rows: list[w.HBox] = []
+        self._drawers: dict[str, w.Widget] = {}
+
+    def show(self, form: Form) -> None:
+        self._form = form
+        self._rows += [controls.row() for _ in range(len(form.rows) - len(self._rows))]
+        opened = []
+        for position, row in enumerate(self._rows):
+            declared = form.rows[position] if position < len(form.rows) else []
+            shown = [self._field(control).widget for control in declared]
+            _arrange(row, shown)
+            drawers = (pair for pair in zip(declared, shown, strict=True) if pair[0].inside)
+            opened += [self._drawer(control) for control, opener in drawers if opener.value]
+        _arrange(self, [*self._rows, *opened])
+
+    def _field(self, control: Control) -> _Field:
+        key = control.kind, control.slot.key
+        if key not in self._fields:
+            self._fields[key] = _Field(control, self._act)
+            if control.kind == "drawer":
+                opened = partial(self._opened, control)
+                self._fields[key].widget.observe(lambda _: self._act(opened), "value")
+        self._fields[key].show(control)
+        return self._fields[key]
+
+    def _opened(self, control: Control) -> None:
+        is_new = control.label not in self._drawers
+        self.show(self._form)
+        if is_new:
+            control.slot.choose(None)
+
+    def _drawer(self, control: Control) -> w.Widget:
+        label = control.label
+        if label not in self._drawers:
+            made = self._contents[label]() if label in self._contents else FormBox(self._act)
+            self._drawers[label] = made.add_class("ibd-drawer")
+        if label not in self._contents:
+            self._drawers[label].show(control.inside)
+        return self._drawers[label]
+
+
+def _arrange(box: w.Box, wanted: Sequence[w.Widget]) -> None:
+    """Hide what is not wanted instead of removing it, so that the rest keep their focus."""
+    children = list(box.children)
+    for position, widget in enumerate(wanted):
+        if widget not in children:
+            children.insert(children.index(wanted[position - 1]) + 1 if position else 0, widget)
+    box.children = tuple(children)
+    for widget in children:
+        controls.show(widget, widget in wanted)

@@ -1,0 +1,144 @@
+"""Each tab of the Explorer as a widget of its own."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+from ..display.render import notes_html
+from ..pages import tabs
+from ..pages.page import Outcome
+from ..pages.problems import problem_html
+from ..pages.study import Study, Tab
+from ..pages.tabs.arrangements import suppose
+from .view import PageView
+
+_PARAMETERS = """
+Parameters
+----------
+data : DataFrame, Fit, Design or str, optional
+    A table, a fit, a design to simulate responses on, or the name of an example.
+**roles
+    Keywords of `analyze`. Those that are not given are guessed.
+
+Attributes
+----------
+value : object
+    The result on screen, or None while a choice is bad.
+code : str
+    Python that reproduces what is on screen.
+"""
+
+
+class View(PageView):
+    _tab: ClassVar[Tab]
+
+    def __init_subclass__(cls) -> None:
+        if "Parameters" not in (cls.__doc__ or ""):
+            cls.__doc__ = f"{cls.__doc__}\n{_PARAMETERS}"
+
+    def __init__(self, data: object = None, **roles: object) -> None:
+        self._study = data if isinstance(data, Study) else Study(data, roles)
+        super().__init__(self._study, alone=self._study.open_tab is None)
+
+    def _current(self) -> Outcome | None:
+        study = self._study
+        if study.open_tab in (None, self._tab.title):
+            return study.outcome(self._tab)
+        return study.kept(self._tab.title) if self._outcome else None
+
+    def _problem_html(self, sentence: str) -> str:
+        if self._study.open_tab is not None and sentence == self._study.problem:
+            return notes_html(["Nothing is analysed until the choice above is mended."])
+        return problem_html(sentence)
+
+
+class DesignView(View):
+    """The layout, the concurrences and the association scheme. `value` is the Design."""
+
+    _tab = tabs.DESIGN
+
+
+class EfficiencyView(View):
+    """The canonical efficiency factors against the bound. `value` is the `efficiency` result."""
+
+    _tab = tabs.EFFICIENCY
+
+
+class SumsOfSquaresView(View):
+    """The total sum of squares and its parts. `value` is the fit, or the split that is chosen."""
+
+    _tab = tabs.SUMS
+
+
+class ClassificationView(View):
+    """The block sum of squares, split by classes. `value` is the `classify` result."""
+
+    _tab = tabs.CLASSIFICATION
+
+
+class MeansView(View):
+    """Adjusted means and their comparisons. `value` is the `compare` result."""
+
+    _tab = tabs.MEANS
+
+
+class RecoveryView(View):
+    """Intra- and inter-block information combined. `value` is the `recover` result."""
+
+    _tab = tabs.RECOVERY
+
+
+class DiagnosticsView(View):
+    """Residuals and outlying plots, or a rank test. `value` is the result shown."""
+
+    _tab = tabs.DIAGNOSTICS
+
+
+class PowerView(View):
+    """Power against effect size. `value` is the `power` result."""
+
+    _tab = tabs.POWER
+
+
+class ArrangementsView(View):
+    """Types and patterns of filled cells. `value` is the `arrangements` result.
+
+    Parameters
+    ----------
+    data : DataFrame, Fit, Design or str, optional
+        What supplies the blocks and the classification, until they are given or changed.
+    blocks : int, optional
+        How many blocks fall into the cells.
+    levels : sequence of int, optional
+        The number of subclasses of each classification.
+    **roles
+        Keywords of `analyze`. Those that are not given are guessed.
+
+    Attributes
+    ----------
+    value : Arrangements
+        The result on screen, or None while a choice is bad.
+    code : str
+        Python that reproduces what is on screen.
+    """
+
+    _tab = tabs.ARRANGEMENTS
+
+    def __init__(
+        self,
+        data: object = None,
+        *,
+        blocks: int | None = None,
+        levels: Sequence[int] | None = None,
+        **roles: object,
+    ) -> None:
+        if not isinstance(data, Study):
+            data = Study(data, roles)
+            suppose(data, blocks, levels)
+        super().__init__(data)
+
+
+VIEWS: dict[str, type[View]] = {
+    tab.title: next(view for view in View.__subclasses__() if view._tab is tab) for tab in tabs.TABS
+}

@@ -1,0 +1,24 @@
+import html
+import re
+
+from results import awkward_table
+from support import fitted
+
+import ibd_widgets as ibd
+
+FIT = fitted(awkward_table(), response="<i>$x^$")
+
+
+def test_the_report_stands_alone_and_its_code_runs(tmp_path, monkeypatch):
+    ibd.save(ibd.report(FIT), path := tmp_path / "report.html")
+    page = path.read_text(encoding="utf-8")
+    assert f"ibd_widgets {ibd.__version__}" in page
+    assert re.findall("<h2>(.*?)</h2>", page)[:3] == ["Design", "Efficiency", "Sums of squares"]
+    assert page.count("<svg") >= 10
+    assert "<i>" not in page.replace("<i></i>", "")
+    assert not re.search(r'(src|href)="(?!#|data:)', page)
+    shown = []
+    monkeypatch.setattr("IPython.display.display", shown.append)
+    for code in re.findall('<pre class="ibd-code">(.*?)</pre>', page, re.DOTALL):
+        exec(html.unescape(code), {"data": awkward_table()})
+    assert len(shown) == page.count('class="ibd-panel"') + page.count("<svg")
