@@ -15,11 +15,19 @@ _ESTIMABLE_TOLERANCE = 1e-7
 
 
 class Estimator:
-    """Function i is Σ (own[term][i] + common[term]) · coefficients[term], summed over terms.
+    """Several linear functions of the coefficients β, in the form
 
-    Keeping the common part apart lets thousands of means share one average over blocks while
-    everything else stays sparse. Variances are in units of the plot variance. In a mixed
-    model, `fixed` is the span of the fixed terms, which alone decide what is estimable.
+        fᵢ = Σₜ (own[t][i] + common[t]) · βₜ,   summed over the terms t.
+
+    A treatment mean, for one, is its own effect plus an average over the blocks that is common to
+    all the means. Keeping the common part apart leaves `own` sparse. With l = own + common split
+    into lₐ on the absorbed factor and lᵣ on the rest, and M the rest's level means,
+
+        cov(fᵢ, fⱼ) / σ² = lₐᵢ′ diag(1/nₐ) lₐⱼ + (lᵣᵢ − M′lₐᵢ)′ G (lᵣⱼ − M′lₐⱼ),
+
+    where G is `span.inverse`. Expanding l leaves a product of own parts, and a term sᵢ + sⱼ that
+    holds everything with a common part in it. In a mixed model, `fixed` is the span of the fixed
+    terms, which alone decide what is estimable.
     """
 
     def __init__(
@@ -76,7 +84,7 @@ class Estimator:
 
     @cached_property
     def _reduced(self) -> tuple[sparse.csr_array, Array]:
-        """The weights on the unabsorbed columns, once the absorbed effects are solved for."""
+        """lᵣ − M′lₐ, as its own part and its common part."""
         span = self._span
         rows, common = self._weights(span.absorbed)
         others = [self._weights(term) for term in span.others]
@@ -87,7 +95,7 @@ class Estimator:
 
     @cached_property
     def _shared_variance(self) -> Array:
-        """Entry i plus entry j is what the common part adds to covariance (i, j)."""
+        """The vector s."""
         span = self._span
         rows, common = self._weights(span.absorbed)
         spread = common / span.absorbed.counts
@@ -115,11 +123,12 @@ class Estimator:
         by_level -= span.level_means @ slopes
         return np.asarray(by_level[absorbed.codes] + span.columns @ slopes)
 
-    def loadings(self, weights: sparse.csr_array) -> Array:
-        """For each combination of the functions, its row of the inverse normal equations."""
+    def loadings(self, weights: sparse.csr_array) -> dict[Term, Array]:
+        """Each combination's row of the inverse normal equations, for each unabsorbed term."""
         rows, common = self._reduced
         inverse = self._span.inverse
-        return np.asarray((weights @ rows) @ inverse + np.outer(weights.sum(1), inverse @ common))
+        loadings = (weights @ rows) @ inverse + np.outer(weights.sum(1), inverse @ common)
+        return self._span.by_term(loadings)
 
     def combined_variances(self, weights: sparse.csr_array) -> Array:
         """The diagonal of `combined_covariance`."""

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 from scipy import sparse
@@ -121,12 +122,14 @@ class Span:
             remainder = response - self.columns @ slopes
             effects = self._level_average(remainder)
             residuals = remainder - effects[self.absorbed.codes]
-        coefficients: dict[Term, Array] = {self.absorbed: effects}
-        start = 0
-        for term in self.others:
-            coefficients[term] = slopes[start : start + term.width]
-            start += term.width
-        return Solution(coefficients, residuals)
+        return Solution({self.absorbed: effects, **self.by_term(slopes)}, residuals)
+
+    def by_term(self, values: Array) -> dict[Term, Array]:
+        """The last axis of `values`, which runs over the unabsorbed columns, cut into terms."""
+        ends = accumulate(term.width for term in self.others)
+        return {
+            t: values[..., end - t.width : end] for t, end in zip(self.others, ends, strict=True)
+        }
 
     @cached_property
     def inverse(self) -> Array:

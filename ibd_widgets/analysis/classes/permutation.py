@@ -70,10 +70,25 @@ def permutation_test(
 ) -> PermutationTest:
     """How unusual the classes are among all ways of reassigning blocks to them.
 
-    With `term`, one attribute is tested, adjusted for the others and reassigned only among blocks
-    that agree in them. Without, all are tested together. Blocks stay in their replicate. The test
-    is exact if there are at most `samples` assignments, and otherwise draws that many.
+    Parameters
+    ----------
+    classification : Classification
+        The result of `classify`. Blocks stay in their replicate.
+    term : str, optional
+        One attribute to test, adjusted for the others and reassigned only among blocks that agree
+        in them. By default all are tested together.
+    samples : int, default 9999
+        The test is exact if there are at most this many assignments, and otherwise draws them.
+    seed : int or None, default 0
+        For the draws; None gives fresh ones.
 
+    Returns
+    -------
+    PermutationTest
+        `.p` with its `.se`, whether it is `.exact`, and the `.statistics` of the assignments.
+
+    Examples
+    --------
     >>> from ibd_widgets import analyze, classify, datasets
     >>> fit = analyze(datasets.load("two_way_classes"), **datasets.info("two_way_classes").roles)
     >>> test = permutation_test(classify(fit, "gamma"))
@@ -84,17 +99,17 @@ def permutation_test(
     samples, random = whole_number(samples, "samples", 1, MAX_SAMPLES), seeded(seed)
     plan = _plan(facts_of(classification).fitted, term)
     f_ratios = _Statistic(facts_of(classification).fitted, plan)
-    assignments = prod(_count_orders(plan.moved.codes[members]) for members in plan.strata)
+    assignments = prod(_count_orders(plan.label.codes[members]) for members in plan.pools)
     if assignments == 1:
         raise IbdError(f"There is only one way to assign blocks to {plan.name}: nothing to test.")
     exact = assignments <= samples
-    count, blocks = min(assignments, samples), len(plan.columns)
-    if count * plan.columns.size * blocks > _MAX_OPERATIONS:
-        most = int(_MAX_OPERATIONS / (plan.columns.size * blocks))
+    count, blocks = min(assignments, samples), len(plan.moving)
+    if count * plan.moving.size * blocks > _MAX_OPERATIONS:
+        most = int(_MAX_OPERATIONS / (plan.moving.size * blocks))
         raise TooLarge(f"With {blocks:,} blocks and these classes, use at most {most:,} samples.")
     orders = _every_order(plan) if exact else _random_orders(plan, samples, random)
     observed = float(f_ratios(np.arange(blocks)[None])[0])
-    step = max(1, _CHUNK_ENTRIES // plan.columns.size)
+    step = max(1, _CHUNK_ENTRIES // plan.moving.size)
     statistics = np.concatenate([f_ratios(orders[i : i + step]) for i in range(0, count, step)])
     extreme = int(np.sum(statistics >= observed * (1 - 1e-9)))
     p = extreme / count if exact else (extreme + 1) / (count + 1)
@@ -105,11 +120,22 @@ def permutation_test(
 
 @dataclass(frozen=True, eq=False)
 class _Plan:
+    """What one reassignment does.
+
+    A reassignment is a permutation P of the blocks. It compares the model [held, P·moving] with
+    the model [held], both after treatments:
+
+        F(P) = (SS(P·moving | held) / its df) / (SS(blocks | held, P·moving) / its df).
+
+    P only exchanges blocks of one pool: those that share a replicate and every held class, since
+    only they are alike when the moving attribute has no effect.
+    """
+
     name: str
-    moved: Factor  # blocks with equal codes are interchangeable
-    columns: Array  # blocks × columns; these move
-    held: Array  # and these do not
-    strata: list[Array]
+    label: Factor  # blocks with equal rows of `moving`; exchanging those changes nothing
+    moving: Array  # blocks × columns of the attributes under test
+    held: Array  # blocks × columns of the mean and the other attributes
+    pools: list[Array]
 
 
 def _plan(fitted: ClassModel, term: Hashable | None) -> _Plan:
@@ -130,19 +156,19 @@ def _plan(fitted: ClassModel, term: Hashable | None) -> _Plan:
     moving = list(factors) if term is None else [str(term)]
     fixed = [attribute for attribute in classes.attributes if attribute.name not in moving]
     outer = [f for f in fitted.model.layout.blocking if f is not block and block.is_nested_in(f)]
-    strata = combine([constant(block.width), *fixed, *(f.take(block.first_rows) for f in outer)])
+    pools = combine([constant(block.width), *fixed, *(f.take(block.first_rows) for f in outer)])
     moved = [columns[name] for name in moving]
     if term is None and fitted.interactions:
         moved.append(classes.cell.matrix.toarray())
     held = [columns[name] for name in factors if name not in moving]
     if fitted.interactions:
-        held.append(strata.matrix.toarray())
+        held.append(pools.matrix.toarray())
     return _Plan(
         moving[0] if len(moving) == 1 else "all classes",
         combine([factors[name] for name in moving]),
         np.hstack(moved),
         np.hstack([np.ones((block.width, 1)), *held]),
-        strata.members(),
+        pools.members(),
     )
 
 
@@ -150,7 +176,7 @@ class _Statistic:
     """F for many assignments at once, from the blocks' adjusted totals."""
 
     def __init__(self, fitted: ClassModel, plan: _Plan) -> None:
-        block, self._columns = fitted.classes.block, plan.columns
+        block, self._columns = fitted.classes.block, plan.moving
         require_dense(block.width, "Reassigning the blocks", 3000)
         information = fitted.base.span.information(block.matrix)
         totals = block.totals(fitted.base.residuals)
@@ -208,14 +234,14 @@ def _distinct_orders(members: list[int], codes: Array) -> Iterator[list[int]]:
 
 
 def _every_order(plan: _Plan) -> Array:
-    choices = (_distinct_orders(members.tolist(), plan.moved.codes) for members in plan.strata)
+    choices = (_distinct_orders(members.tolist(), plan.label.codes) for members in plan.pools)
     joined = np.array([[i for part in parts for i in part] for parts in product(*choices)])
-    return joined[:, np.argsort(np.concatenate(plan.strata))]
+    return joined[:, np.argsort(np.concatenate(plan.pools))]
 
 
 def _random_orders(plan: _Plan, samples: int, random: np.random.Generator) -> Array:
-    orders = np.empty((samples, len(plan.columns)), dtype=np.int16)
-    for members in plan.strata:
+    orders = np.empty((samples, len(plan.moving)), dtype=np.int16)
+    for members in plan.pools:
         orders[:, members] = random.permuted(
             np.tile(members.astype(np.int16), (samples, 1)), axis=1
         )

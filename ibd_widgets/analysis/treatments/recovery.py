@@ -148,16 +148,16 @@ class Recovery(Result):
         return np.asarray(2 * variances**2 / np.where(spread > 0, spread, np.nan))
 
     def _variance_slopes(self, estimator: Estimator, weights: sparse.csr_array) -> Array:
-        """How each combination's variance changes with each block variance."""
+        """∂var/∂γⱼ = |gⱼ|² / γⱼ², where gⱼ is the combination's loading on the blocks of term j."""
         random = [(block, ratio) for block, ratio in self._ratios.items() if ratio]
         slopes = np.zeros((weights.shape[0], len(random)))
         if not random:
             return slopes
-        starts = self._span.width - np.cumsum([block.width for block, _ in random][::-1])[::-1]
         step = max(1, _CHUNK_ENTRIES // self._span.width)
         for start in range(0, len(slopes), step):
             loadings = estimator.loadings(weights[start : start + step])
-            slopes[start : start + step] = np.add.reduceat(loadings**2, starts, axis=1)
+            for j, (block, _) in enumerate(random):
+                slopes[start : start + step, j] = np.sum(loadings[block] ** 2, axis=1)
         return slopes / np.array([ratio for _, ratio in random]) ** 2
 
 
@@ -180,6 +180,19 @@ def _fixed_terms(model: Model) -> list[Term]:
 def recover(fit: Fit) -> Recovery:
     """Combine intra- and inter-block information by REML.
 
+    Parameters
+    ----------
+    fit : Fit
+        The result of `analyze`.
+
+    Returns
+    -------
+    Recovery
+        `.variances`, combined `.means`, their `.test`, and the `.gain` in precision. `compare` and
+        `contrast` take it too.
+
+    Examples
+    --------
     >>> from ibd_widgets import analyze, datasets
     >>> fit = analyze(datasets.load("catalyst"), **datasets.info("catalyst").roles)
     >>> recover(fit).variances.round(4).to_dict()
