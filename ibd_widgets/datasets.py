@@ -87,13 +87,31 @@ _DATASETS = [
 
 
 def names() -> list[str]:
-    """The names that `load` and `info` accept."""
+    """The names that `load` and `info` accept.
+
+    Returns
+    -------
+    list of str
+        One for each example.
+    """
     return [dataset.name for dataset in _DATASETS]
 
 
 def info(name: str) -> Dataset:
     """A dataset's title, story, source, column roles and block attributes.
 
+    Parameters
+    ----------
+    name : str
+        One of `names()`.
+
+    Returns
+    -------
+    Dataset
+        `.title`, `.story`, `.source`, `.roles` for `analyze`, and `.attributes` of the blocks.
+
+    Examples
+    --------
     >>> info("catalyst").roles
     {'response': 'time', 'treatment': 'catalyst', 'block': 'batch'}
     """
@@ -102,7 +120,18 @@ def info(name: str) -> Dataset:
 
 
 def load(name: str) -> pd.DataFrame:
-    """A fresh copy of a dataset, with one row for each plot."""
+    """A fresh copy of a dataset, with one row for each plot.
+
+    Parameters
+    ----------
+    name : str
+        One of `names()`.
+
+    Returns
+    -------
+    DataFrame
+        One row for each plot.
+    """
     one_of(name, "The dataset", names())
     with files("ibd_widgets").joinpath(f"data/examples/{name}.csv").open("rb") as stream:
         return pd.read_csv(stream)

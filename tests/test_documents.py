@@ -1,5 +1,6 @@
 """The code in the README, the docs and the tutorials' solutions runs, on the public API alone."""
 
+import inspect
 import re
 
 import nbformat
@@ -59,3 +60,20 @@ def test_the_calls_in_the_tables_run():
         exec("\n".join(python_blocks(text)), variables := {})
         shown = [repr(eval(call, variables)) for call in re.findall(r"\| `([^`]*)` \|\n", text)]
         assert len(shown) >= least
+
+
+def public_calls():
+    modules = ibd, ibd.designs, ibd.datasets, ibd.widgets
+    found = [getattr(module, name) for module in modules for name in module.__all__]
+    found += [ibd.Design.from_frame, ibd.Design.marginal, ibd.Design.plot, ibd.Explorer.report]
+    return [call for call in found if callable(call) and call not in (ibd.IbdError, ibd.IbdWarning)]
+
+
+@pytest.mark.parametrize("call", public_calls(), ids=lambda call: call.__name__)
+def test_shift_tab_explains_every_parameter_and_the_result(call):
+    text, signature = inspect.getdoc(call), inspect.signature(call)
+    entries = re.findall(r"^\*{0,2}([\w, ]+?)(?: : .*)?\n    \S", text.partition("-\n")[2], re.M)
+    explained = {name for entry in entries for name in entry.split(", ")}
+    assert set(signature.parameters) - {"self"} <= explained
+    if signature.return_annotation not in ("None", None):
+        assert "Returns\n-------" in text

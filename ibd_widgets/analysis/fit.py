@@ -152,11 +152,33 @@ def analyze(
 ) -> Fit:
     """Fit blocks and treatments to a table with one row for each plot.
 
-    Several `treatment` columns mean their combinations; several `block` columns are crossed.
-    Blocks are nested in `replicate`, except those named in `shared`. `covariates` are numbers
-    measured on each plot. With `correlation_effects`, a plot also depends on the other treatments
-    in its block. A plot without a response counts as absent.
+    Parameters
+    ----------
+    data : DataFrame
+        A pandas or polars table with one row for each plot. It is not changed.
+    response : str
+        The column of measurements. A plot without one counts as absent.
+    treatment : str or list of str
+        The column of treatments. Several columns mean their combinations.
+    block : str or list of str
+        The column of blocks. Several columns are crossed, as in a Latin square.
+    replicate : str, optional
+        The column that the blocks are nested in.
+    shared : str or list of str, optional
+        Block columns whose levels are the same in every replicate, and so are not nested.
+    covariates : str or list of str, optional
+        Numbers measured on each plot, which the treatments must not have affected.
+    correlation_effects : bool, default False
+        Whether a plot also depends on the other treatments in its block.
 
+    Returns
+    -------
+    Fit
+        `.anova`, `.means`, `.finding` and `.cautions`. It is what `compare`, `classify` and the
+        other questions take.
+
+    Examples
+    --------
     >>> from ibd_widgets import datasets
     >>> fit = analyze(datasets.load("catalyst"), response="time", treatment="catalyst",
     ...               block="batch")

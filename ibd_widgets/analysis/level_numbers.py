@@ -8,18 +8,19 @@ import pandas as pd
 
 from ..core.arrays import Array
 from ..core.checks import real_number
+from ..core.columns import is_listed
 from ..core.errors import IbdError
 from ..core.factor import Factor
 from ..core.phrases import quoted
 
 
-def numbers_by_level(given: Any, factor: Factor, subject: str) -> Array:
+def numbers_by_level(given: object, factor: Factor, subject: str) -> Array:
     """A list in the order of the levels, or a mapping in which an absent level counts as 0."""
     values = np.zeros(factor.width)
     if isinstance(given, (Mapping, pd.Series)):
         for position, value in by_position(given, factor, subject).items():
             values[position] = real_number(value, f"The entry for '{factor.levels[position]}'")
-    elif pd.api.types.is_list_like(given) and len(given := list(given)) == factor.width:
+    elif is_listed(given) and len(given := list(given)) == factor.width:
         values[:] = [real_number(value, "Each entry") for value in given]
     else:
         raise IbdError(

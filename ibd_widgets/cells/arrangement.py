@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from functools import cache, cached_property, partial
 from math import comb, log10, prod
 from string import ascii_uppercase
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -48,7 +47,19 @@ class Arrangements(Result):
         return tuple(self.p.shape)
 
     def probability(self, event: str) -> Probability:
-        """The chance of "all_filled", "main_effects", "interaction" or "equivalent"."""
+        """The chance of an event.
+
+        Parameters
+        ----------
+        event : {"all_filled", "main_effects", "interaction", "equivalent"}
+            Every cell is filled; the main effects can all be estimated; some interaction can be
+            tested; each block is alone in its cell.
+
+        Returns
+        -------
+        float
+            With `.exact`, and a standard error `.se` if it was simulated.
+        """
         one_of(event, "event", EVENTS)
         return event_probability(event, self.p, self.blocks, self.seed)
 
@@ -64,7 +75,21 @@ class Arrangements(Result):
         return Table(columns, pd.Index(EVENTS, name="event"))
 
     def fewest_blocks(self, event: str, probability: float = 0.95) -> int:
-        """The fewest blocks that give the event at least this probability."""
+        """The fewest blocks that give the event at least this probability.
+
+        Parameters
+        ----------
+        event : {"all_filled", "main_effects", "interaction"}
+            Every cell is filled; the main effects can all be estimated; some interaction can be
+            tested.
+        probability : float, default 0.95
+            How likely it should be.
+
+        Returns
+        -------
+        int
+            With a warning if it rests on simulation.
+        """
         one_of(event, "event", EVENTS)
         target = proportion(probability, "probability")
         if event == "equivalent":
@@ -144,8 +169,19 @@ class Arrangements(Result):
         }
         return Table(columns, pd.RangeIndex(1, len(examples) + 1, name="type"))
 
-    def locate(self, counts: Any) -> tuple[int, int]:
-        """The row of `patterns`, and the type, that a table of counts belongs to."""
+    def locate(self, counts: object) -> tuple[int, int]:
+        """The row of `patterns`, and the type, that a table of counts belongs to.
+
+        Parameters
+        ----------
+        counts : array
+            The number of blocks in each cell.
+
+        Returns
+        -------
+        tuple of int
+            The row and the type.
+        """
         table = np.asarray(counts)
         if table.size != self.p.size or table.sum() != self.blocks or table.min() < 0:
             raise IbdError(f"Give {self.p.size} counts that add to the {self.blocks} blocks.")
@@ -218,16 +254,33 @@ def _compositions(total: int, parts: int) -> Array:
 def arrangements(
     blocks: int,
     levels: int | Sequence[int],
-    p: Any = None,
+    p: object = None,
     *,
     names: Sequence[str] | None = None,
     seed: int | None = 0,
 ) -> Arrangements:
-    """The ways in which `blocks` blocks can fall into a classification with these `levels`.
+    """The ways in which blocks can fall into the cells of a classification, and their chances.
 
-    `p` gives each cell's probability, in the shape of `levels`; by default they are equal.
-    `seed` serves the events that have to be simulated.
+    Parameters
+    ----------
+    blocks : int
+        How many blocks fall into the cells, each independently.
+    levels : int or sequence of int
+        The number of subclasses of each classification.
+    p : array, optional
+        Each cell's probability, in the shape of `levels`; by default they are equal.
+    names : list of str, optional
+        What the classifications are called.
+    seed : int or None, default 0
+        For the events that have to be simulated.
 
+    Returns
+    -------
+    Arrangements
+        `.types`, `.patterns`, `.tables` and `.events`, and `.fewest_blocks()` for an event.
+
+    Examples
+    --------
     >>> five = arrangements(5, (2, 2))
     >>> five.types[["pattern", "patterns", "testable"]].to_numpy().tolist()[2:]
     [['□■/■□', 2, 'nothing'], ['■■/■□', 4, 'A (1 df), B (1 df)'],
@@ -249,7 +302,7 @@ def arrangements(
     return Arrangements(blocks, read_only(_cell_probabilities(p, shape)), labels, seed)
 
 
-def _cell_probabilities(p: Any, shape: tuple[int, ...]) -> Array:
+def _cell_probabilities(p: object, shape: tuple[int, ...]) -> Array:
     if p is None:
         return np.full(shape, 1 / prod(shape))
     try:

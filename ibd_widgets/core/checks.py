@@ -38,17 +38,17 @@ def proportion(value: Any, name: str) -> float:
     return float(value)
 
 
-def one_of(value: Any, name: str, choices: Collection[Any]) -> None:
+def one_of(value: object, name: str, choices: Collection[object]) -> None:
     if value not in list(choices):
         options = listed(map(repr, choices), most=10, joiner="or")
         raise IbdError(f"{name} must be {options}, not {value!r}.")
 
 
-def instance_of(value: Any, kind: Any, wanted: str) -> None:
+def instance_of(value: object, kind: Any, wanted: str) -> None:
     if not isinstance(value, kind):
         raise IbdError(f"Expected {wanted}, but got a value of type {type_name(value)}.")
 
 
-def seeded(seed: Any) -> np.random.Generator:
+def seeded(seed: object) -> np.random.Generator:
     """A generator for a user's seed; None draws fresh entropy."""
     return np.random.default_rng(None if seed is None else whole_number(seed, "The seed", 0))

@@ -1,8 +1,8 @@
 """Picking and checking the columns of a user's table."""
 
 import difflib
-from collections.abc import Hashable, Mapping, Sequence
-from typing import Any
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from typing import Any, TypeGuard
 
 import numpy as np
 import pandas as pd
@@ -15,11 +15,16 @@ from .phrases import quoted, rows_named, type_name
 Names = Hashable | Sequence[Hashable]
 
 
-def as_names(names: Any) -> list[Any]:
+def is_listed(given: object) -> TypeGuard[Collection[Any]]:
+    """Whether a user gave several things; text counts as one."""
+    return bool(pd.api.types.is_list_like(given))
+
+
+def as_names(names: object) -> list[Any]:
     """No name, one name or several, as a list."""
     if names is None:
         return []
-    return list(names) if pd.api.types.is_list_like(names) else [names]
+    return list(names) if is_listed(names) else [names]
 
 
 def from_other_library(given: Any) -> Any:
@@ -39,7 +44,7 @@ def from_other_library(given: Any) -> Any:
     return pd.Series(given.to_numpy(), name=given.name)
 
 
-def as_table(data: Any) -> pd.DataFrame:
+def as_table(data: object) -> pd.DataFrame:
     data = from_other_library(data)
     if not isinstance(data, pd.DataFrame):
         raise IbdError(
@@ -51,7 +56,7 @@ def as_table(data: Any) -> pd.DataFrame:
     return data
 
 
-def require_roles(data: pd.DataFrame, roles: Mapping[str, Sequence[Any]]) -> None:
+def require_roles(data: pd.DataFrame, roles: Mapping[str, Sequence[Hashable]]) -> None:
     """Every named column exists once and has one role."""
     taken: dict[Any, str] = {}
     for role, names in roles.items():
@@ -67,7 +72,7 @@ def require_roles(data: pd.DataFrame, roles: Mapping[str, Sequence[Any]]) -> Non
             taken[name] = role
 
 
-def _require_column(data: pd.DataFrame, name: Any) -> None:
+def _require_column(data: pd.DataFrame, name: Hashable) -> None:
     if not pd.api.types.is_hashable(name):
         raise IbdError(f"Columns are chosen by name, not by a {type(name).__name__}.")
     if name not in data.columns:
@@ -132,7 +137,7 @@ def attribute_of(unit: Factor, column: pd.Series, noun: str) -> Factor:
     return values.take(unit.first_rows)
 
 
-def attribute_names(unit: Factor, data: pd.DataFrame) -> list[Any]:
+def attribute_names(unit: Factor, data: pd.DataFrame) -> list[Hashable]:
     """The complete columns that vary between the levels of `unit` but not within them."""
     first = unit.first_rows[unit.codes]
     names = []

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
@@ -80,7 +80,7 @@ class Factor:
         printed = {str(level): position for position, level in enumerate(self.levels)}
         return {_without_point_zero(text): place for text, place in printed.items()} | printed
 
-    def find(self, label: Any) -> int | None:
+    def find(self, label: Hashable) -> int | None:
         """Where a user's label stands. 3, 3.0 and "3" all find it; a tuple names a combination."""
         parts = label if isinstance(label, tuple) else (label,)
         plain = [part.item() if isinstance(part, np.number) else part for part in parts]
@@ -88,7 +88,7 @@ class Factor:
         spellings += map(_without_point_zero, spellings[1:])
         return next((self._positions[text] for text in spellings if text in self._positions), None)
 
-    def position(self, label: Any) -> int:
+    def position(self, label: Hashable) -> int:
         found = self.find(label)
         if found is None:
             text = ":".join(map(str, label)) if isinstance(label, tuple) else label
@@ -112,7 +112,7 @@ def natural_key(label: Any) -> tuple[Any, ...]:
     return (1, pieces, text)
 
 
-def _whole_if_possible(label: Any) -> Any:
+def _whole_if_possible(label: Hashable) -> Any:
     return int(label) if isinstance(label, float) and label.is_integer() else label
 
 
@@ -143,7 +143,7 @@ def encode(column: pd.Series) -> Factor:
     return Factor(name, np.argsort(order)[codes], pd.Index(ordered, name=name, tupleize_cols=False))
 
 
-def _refuse_lookalikes(name: str, levels: list[Any]) -> None:
+def _refuse_lookalikes(name: str, levels: list[Hashable]) -> None:
     seen: dict[str, Any] = {}
     for level in levels:
         twin = seen.setdefault(str(_whole_if_possible(level)), level)

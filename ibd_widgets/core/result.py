@@ -52,7 +52,20 @@ class Result(Shown):
         return ()
 
     def plot(self, kind: str | None = None, *, ax: Axes | None = None) -> Axes:
-        """Draw the result, on `ax` if given. `kind` chooses among its pictures."""
+        """Draw the result.
+
+        Parameters
+        ----------
+        kind : str, optional
+            Which of its pictures; a wrong name gets the list of them.
+        ax : matplotlib Axes, optional
+            Where to draw; by default on a new figure.
+
+        Returns
+        -------
+        Axes
+            As the value of a notebook cell, it shows its figure.
+        """
         axes: Axes = _display("subjects").plot(self, kind, ax)
         return axes
 

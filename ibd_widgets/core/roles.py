@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from .checks import one_of
-from .columns import as_names, require_roles
+from .columns import as_names, is_listed, require_roles
 from .errors import IbdError
 
 
@@ -35,7 +35,7 @@ class Roles:
                 given[role] = tuple(as_names(value))
             else:
                 given[role] = bool(value) if defaults[role] is False else value
-        if pd.api.types.is_list_like(given.get("replicate")):
+        if is_listed(given.get("replicate")):
             if len(names := as_names(given["replicate"])) > 1:
                 raise IbdError("Choose one replicate column; name any others as block columns.")
             given["replicate"] = next(iter(names), None)

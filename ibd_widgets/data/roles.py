@@ -1,7 +1,7 @@
 """Guessing which column of a table plays which role."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Hashable
 from itertools import permutations
 from typing import Any
 
@@ -64,7 +64,7 @@ def names_an_identifier(name: str) -> bool:
     return kind_named(name) == "identifier" or name.casefold() in ("no", "nr", "obs", "row", "#")
 
 
-def _best_name(data: pd.DataFrame, kind: str, taken: Collection[Any]) -> Any:
+def _best_name(data: pd.DataFrame, kind: str, taken: Collection[Hashable]) -> Any:
     ranked = []
     for position, name in enumerate(data.columns):
         words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)).casefold())
@@ -89,15 +89,15 @@ def _suits(column: pd.Series, kind: str) -> bool:
     return _levels(column) <= len(column) * (0.5 if _is_fractional(column) else 0.95)
 
 
-def _named_blocks(data: pd.DataFrame, named: dict[str, Any]) -> list[Any]:
+def _named_blocks(data: pd.DataFrame, named: dict[str, Any]) -> list[Hashable]:
     if "block" not in named:
         return [named[kind] for kind in ("row", "column", "greek") if kind in named]
     crossed = [named[kind] for kind in ("block", "operator") if kind in named]
     return crossed if not data[crossed].astype(str).duplicated().any() else crossed[:1]
 
 
-def _most_varied(data: pd.DataFrame, names: list[Any]) -> Any:
-    def score(name: Any) -> tuple[bool, bool, int]:
+def _most_varied(data: pd.DataFrame, names: list[Hashable]) -> Any:
+    def score(name: Hashable) -> tuple[bool, bool, int]:
         values = pd.to_numeric(data[name].astype(str), errors="coerce")
         is_counter = bool((values.diff().iloc[1:] == 1).all())
         numeric = values.notna().sum() > data[name].notna().sum() / 2 and not is_counter
@@ -107,7 +107,7 @@ def _most_varied(data: pd.DataFrame, names: list[Any]) -> Any:
 
 
 def _likely_pair(
-    data: pd.DataFrame, spare: list[Any], named: dict[str, Any], blocks: list[Any]
+    data: pd.DataFrame, spare: list[Hashable], named: dict[str, Any], blocks: list[Hashable]
 ) -> tuple[Any, Any]:
     """Treatments and blocks together tell plots apart, and tables tend to run block by block."""
     if "treatment" in named and blocks:

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
 from ..core.arrays import Array, all_pairs
 from ..core.checks import instance_of
-from ..core.columns import Names, as_table, from_other_library, unused_categories
+from ..core.columns import Names, as_table, from_other_library, is_listed, unused_categories
 from ..core.errors import IbdError, TooLarge
 from ..core.factor import Factor
 from ..core.phrases import counted
@@ -24,9 +24,24 @@ from .layout import Layout, read_layout
 class Design(Result):
     """Labelled treatments laid out in blocks.
 
-    `blocks` lists the treatments of each block, or maps block names to such lists. `replicates`
-    gives the replicate of each block. For crossed blocking factors use `Design.from_frame`.
+    For crossed blocking factors use `Design.from_frame`.
 
+    Parameters
+    ----------
+    blocks : list of lists, or mapping
+        The treatments of each block, in order or by the block's name.
+    replicates : list or mapping, optional
+        The replicate of each block.
+
+    Attributes
+    ----------
+    description : str
+        The kind of design and its parameters.
+    v, b, r, k, lambda_ : int or None
+        Treatments, blocks, replication, block size and concurrence; None where they vary.
+
+    Examples
+    --------
     >>> design = Design([[1, 3, 4], [1, 2, 3], [2, 3, 4], [1, 2, 4]])
     >>> design.description
     'BIBD: v=4, b=4, r=3, k=3, λ=2'
@@ -37,9 +52,9 @@ class Design(Result):
 
     def __init__(
         self,
-        blocks: Iterable[Iterable[Any]] | Mapping[Any, Iterable[Any]],
+        blocks: Iterable[Iterable[Hashable]] | Mapping[Any, Iterable[Hashable]],
         *,
-        replicates: Iterable[Any] | None = None,
+        replicates: Iterable[Hashable] | None = None,
     ) -> None:
         frame = _plots_of(blocks, replicates)
         replicate = None if replicates is None else "replicate"
@@ -55,7 +70,26 @@ class Design(Result):
         replicate: Hashable | None = None,
         shared: Names = (),
     ) -> Design:
-        """The design of a table with one row for each plot. The roles are those of `analyze`."""
+        """The design of a table.
+
+        Parameters
+        ----------
+        data : DataFrame
+            One row for each plot.
+        treatment : str or list of str
+            The column of treatments. Several columns mean their combinations.
+        block : str or list of str
+            The column of blocks. Several columns are crossed, as in a Latin square.
+        replicate : str, optional
+            The column that the blocks are nested in.
+        shared : str or list of str, optional
+            Block columns whose levels are the same in every replicate, and so are not nested.
+
+        Returns
+        -------
+        Design
+            With the table's own labels.
+        """
         data = as_table(data)
         roles = Roles.of(treatment=treatment, block=block, replicate=replicate, shared=shared)
         roles.check(data)
@@ -65,7 +99,13 @@ class Design(Result):
         return design
 
     def to_frame(self) -> pd.DataFrame:
-        """One row for each plot."""
+        """The design as a table.
+
+        Returns
+        -------
+        DataFrame
+            One row for each plot. `.roles` says what its columns are.
+        """
         return pd.DataFrame({name: f.labels for name, f in self._layout.columns.items()})
 
     @property
@@ -74,11 +114,11 @@ class Design(Result):
         return self._layout.roles.keywords()
 
     @property
-    def treatments(self) -> list[Any]:
+    def treatments(self) -> list[Hashable]:
         return list(self._layout.treatment.levels.tolist())
 
     @property
-    def blocks(self) -> dict[Any, list[Any]]:
+    def blocks(self) -> dict[Any, list[Hashable]]:
         """The treatments in each block of the first blocking factor."""
         block, labels = self._layout.blocks[0], self._layout.treatment.labels
         members = zip(block.levels.tolist(), block.members(), strict=True)
@@ -132,7 +172,7 @@ class Design(Result):
         return Table(self._layout.concurrence(self._layout.blocks[0]), levels, levels)
 
     @property
-    def components(self) -> list[list[Any]]:
+    def components(self) -> list[list[Hashable]]:
         """The sets of treatments that can be compared with each other."""
         codes = self._layout.component_codes
         sets = Factor("component", codes, pd.RangeIndex(codes.max() + 1))
@@ -180,7 +220,18 @@ class Design(Result):
         )
 
     def marginal(self, block: Hashable) -> Design:
-        """The design that one of several crossed blocking factors makes on its own."""
+        """The design that one of several crossed blocking factors makes on its own.
+
+        Parameters
+        ----------
+        block : str
+            The block column to keep.
+
+        Returns
+        -------
+        Design
+            The same plots, in those blocks alone.
+        """
         layout = self._layout
         factor, outer = layout.block_named(block), layout.replicate
         replicate = layout.roles.replicate if outer and factor.is_nested_in(outer) else None
@@ -199,9 +250,9 @@ def design_of(layout: Layout) -> Design:
     return design
 
 
-def as_design(subject: Any) -> Design:
+def as_design(subject: object) -> Design:
     """A Design, or the design of a fit."""
-    design = getattr(subject, "design", subject)
+    design = cast(Design, getattr(subject, "design", subject))
     instance_of(design, Design, "a Design, such as fit.design")
     if design.v < 2:
         raise IbdError("The design has one treatment; comparing needs at least two.")
@@ -216,14 +267,14 @@ def _common_count(factor: Factor) -> int | None:
     return int(factor.counts[0]) if factor.counts.min() == factor.counts.max() else None
 
 
-def _plots_of(blocks: Any, replicates: Any) -> pd.DataFrame:
+def _plots_of(blocks: Any, replicates: object) -> pd.DataFrame:
     if isinstance(from_other_library(blocks), pd.DataFrame):
         raise IbdError("For a table, use Design.from_frame(table, treatment=..., block=...).")
-    if not pd.api.types.is_list_like(blocks):
+    if not is_listed(blocks):
         raise IbdError("Give the blocks as a list of lists, such as [[1, 2], [1, 3], [2, 3]].")
     named = dict(blocks) if isinstance(blocks, Mapping) else dict(enumerate(blocks, start=1))
     for name, block in named.items():
-        if not pd.api.types.is_list_like(block):
+        if not is_listed(block):
             raise IbdError(f"Block {name} is {block!r}; each block must be a list of treatments.")
         named[name] = list(block)
         if not named[name]:
@@ -243,7 +294,7 @@ def _plots_of(blocks: Any, replicates: Any) -> pd.DataFrame:
     return frame
 
 
-def _in_block_order(replicates: Any, blocks: Iterable[Any]) -> list[Any]:
+def _in_block_order(replicates: object, blocks: Iterable[Hashable]) -> list[Hashable]:
     """By block name if the replicates are keyed by it, and otherwise as they are listed."""
     names = list(blocks)
     if isinstance(replicates, Mapping | pd.Series):
@@ -252,4 +303,4 @@ def _in_block_order(replicates: Any, blocks: Iterable[Any]) -> list[Any]:
             return [keyed[name] for name in names]
         if isinstance(replicates, Mapping):
             raise IbdError("replicates must map the name of each block to its replicate.")
-    return list(replicates) if pd.api.types.is_list_like(replicates) else []
+    return list(replicates) if is_listed(replicates) else []

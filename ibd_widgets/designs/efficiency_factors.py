@@ -82,6 +82,18 @@ class Efficiency(Result):
 def efficiency(design: Design) -> Efficiency:
     """The v − 1 canonical efficiency factors of a design, with their summaries.
 
+    Parameters
+    ----------
+    design : Design or Fit
+        The design, or a fit whose design is meant.
+
+    Returns
+    -------
+    Efficiency
+        The `.factors`, their summaries `.a`, `.d` and `.e`, an upper `.bound` on A, and `.pairs`.
+
+    Examples
+    --------
     >>> result = efficiency(Design([[1, 3, 4], [1, 2, 3], [2, 3, 4], [1, 2, 4]]))
     >>> round(result.a, 4), round(result.bound, 4)
     (0.8889, 0.8889)

@@ -95,8 +95,29 @@ def candidates(
 ) -> Candidates:
     """Designs for v treatments in about `blocks` blocks of k, with what each costs and gives.
 
-    Power is for a `difference` between two treatments, in plot standard deviations.
+    Parameters
+    ----------
+    v : int
+        The number of treatments.
+    k : int
+        The number of plots in a block.
+    blocks : int
+        About how many blocks can be afforded.
+    difference : float, default 1.5
+        The difference between two treatments, in plot standard deviations, that power is for.
+    alpha : float, default 0.05
+        The level of that test.
+    progress : bool or callable, default True
+        Whether a long search shows its progress, or a function to call with the share done and the
+        best A-efficiency.
 
+    Returns
+    -------
+    Candidates
+        `.table` with what each costs and gives, and `.designs` by their numbers in it.
+
+    Examples
+    --------
     >>> candidates(7, 3, 7).designs[1].description
     'BIBD: v=7, b=7, r=3, k=3, λ=1'
     """

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from itertools import combinations
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -41,7 +41,7 @@ def scheme_classes(scheme: AssociationScheme, ax: Axes) -> None:
 
 def scheme_structure(scheme: AssociationScheme, ax: Axes) -> None:
     """The groups, the triangle or the grid; other schemes show their classes."""
-    kinds: list[Any] = list(facts_of(scheme).lines.items())
+    kinds = list(facts_of(scheme).lines.items())
     if not kinds:
         return scheme_classes(scheme, ax)
     (down, rows), (across, columns) = kinds[0], kinds[min(1, len(kinds) - 1)]

@@ -6,7 +6,7 @@ import csv
 import io
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -34,7 +34,7 @@ def _has_labels(frame: pd.DataFrame) -> bool:
     return frame.index.names != [None] or not pd.api.types.is_integer_dtype(frame.index)
 
 
-def _rows(frame: pd.DataFrame) -> list[list[Any]]:
+def _rows(frame: pd.DataFrame) -> list[list[Hashable]]:
     """The header and the values at full precision, with None for a blank."""
     index = [frame.index.get_level_values(i) for i in range(frame.index.nlevels)]
     columns = index * _has_labels(frame)
@@ -107,7 +107,7 @@ def _latex(frame: pd.DataFrame) -> bytes:
 TABLE_FORMATS = {"csv": _csv, "xlsx": _xlsx, "md": _markdown, "tex": _latex}
 
 
-def as_bytes(thing: Any, extension: str) -> bytes:
+def as_bytes(thing: object, extension: str) -> bytes:
     thing = from_other_library(thing)
     is_figure = hasattr(thing, "figure") and not isinstance(thing, pd.DataFrame | pd.Series)
     if extension in FIGURE_FORMATS and (is_figure or isinstance(thing, Result)):
@@ -128,11 +128,17 @@ def as_bytes(thing: Any, extension: str) -> bytes:
     )
 
 
-def save(thing: Any, path: str | PathLike[str], *, overwrite: bool = False) -> None:
+def save(thing: object, path: str | PathLike[str], *, overwrite: bool = False) -> None:
     """Write a table, a figure, a field book or a report, in the format that the name ends in.
 
-    A result stands for its main table or picture. An existing file may hold the only copy of some
-    responses, so it is kept unless `overwrite` is set.
+    Parameters
+    ----------
+    thing : table, axes, result, field book or report
+        A result stands for its main table or picture.
+    path : path
+        Ending in csv, xlsx, md or tex for a table; png, svg or pdf for a figure; html for a report.
+    overwrite : bool, default False
+        An existing file may hold the only copy of some responses, so it is kept unless this is set.
     """
     instance_of(path, (str, PathLike), "the path of a file")
     target = Path(path).expanduser()

@@ -3,10 +3,8 @@
 import csv
 import re
 from fractions import Fraction
-from typing import Any
 
-import pandas as pd
-
+from ..core.columns import is_listed
 from ..core.errors import IbdError
 
 
@@ -38,9 +36,9 @@ def parse_pairs(text: str, example: str) -> dict[str, str]:
     return {name.strip(): value.strip() for name, _, value in pairs}
 
 
-def write_names(names: Any) -> str:
+def write_names(names: object) -> str:
     """What `parse_names` reads back."""
-    if not pd.api.types.is_list_like(names):
+    if not is_listed(names):
         return str(names)
     texts = [str(name).replace('"', '""') for name in names]
     return ", ".join(f'"{text}"' if {",", '"'} & set(text) else text for text in texts)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Generic, Literal, TypeVar
+from typing import Any, Generic, Literal, TypeVar, cast
 
 T = TypeVar("T")
 Options = Mapping[str, T] | Iterable[tuple[str, T]]
@@ -54,17 +54,17 @@ class Form:
         self.rows[-1].append(Control(kind, slot, label, tip, **details))
         return slot.value
 
-    def menu(self, slot: Slot[T], label: str, tip: str, options: Options[T], size: str = "") -> T:
+    def menu(self, slot: Slot[Any], label: str, tip: str, options: Options[T], size: str = "") -> T:
         """A choice that is no longer on offer gives way to the first that is."""
         offered = _pairs(options)
         values = [value for _, value in offered]
         slot = slot if slot.value in values else replace(slot, value=values[0])
-        return self._add("menu", slot, label, tip, options=offered, size=size)
+        return cast(T, self._add("menu", slot, label, tip, options=offered, size=size))
 
     def several(
         self,
         kind: Literal["list", "toggles"],
-        slot: Slot[tuple[T, ...]],
+        slot: Slot[Any],
         label: str,
         tip: str,
         values: Iterable[T],

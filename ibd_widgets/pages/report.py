@@ -28,7 +28,20 @@ _STYLE = (
 
 
 def report(data: object, **roles: object) -> Report:
-    """The Explorer's report on a table or a fit, with every tab at its defaults."""
+    """Every tab of the Explorer, at its defaults, as one HTML document.
+
+    Parameters
+    ----------
+    data : DataFrame, Fit, Design or str
+        A table, a fit, a design to simulate responses on, or the name of an example.
+    **roles
+        Keywords of `analyze`. Those that are not given are guessed.
+
+    Returns
+    -------
+    Report
+        Its text is `.html`, and `save` writes it to a file.
+    """
     return report_of(Study(data, roles))
 
 

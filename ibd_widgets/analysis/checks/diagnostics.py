@@ -52,6 +52,18 @@ class Diagnostics(Result):
 def diagnose(fit: Fit) -> Diagnostics:
     """Each plot's residual, studentized by the error of the other plots, and its Bonferroni p.
 
+    Parameters
+    ----------
+    fit : Fit
+        The result of `analyze`.
+
+    Returns
+    -------
+    Diagnostics
+        `.table` with a row for each plot, `.outliers` and `.largest`.
+
+    Examples
+    --------
     >>> from ibd_widgets import analyze, datasets
     >>> fit = analyze(datasets.load("hog_feed"), **datasets.info("hog_feed").roles)
     >>> diagnose(fit).outliers.empty

@@ -1,5 +1,6 @@
 """Signs that a table does not mean what the chosen roles say."""
 
+from collections.abc import Hashable
 from itertools import product
 from typing import Any
 
@@ -13,7 +14,7 @@ from ...core.phrases import counted, quoted, rows_named
 from ...designs.layout import Layout
 
 
-def doubts_about(data: pd.DataFrame, layout: Layout, response: Any) -> list[str]:
+def doubts_about(data: pd.DataFrame, layout: Layout, response: Hashable) -> list[str]:
     found = (
         _unnamed_replicate(data, layout, response),
         _duplicates(data, layout),
@@ -34,7 +35,7 @@ def looks_like_replicates(candidate: Factor, treatment: Factor, block: Factor) -
     return bool(nearly_once and cells <= 0.6 * plots)
 
 
-def _unnamed_replicate(data: pd.DataFrame, layout: Layout, response: Any) -> str | None:
+def _unnamed_replicate(data: pd.DataFrame, layout: Layout, response: Hashable) -> str | None:
     if layout.replicate is not None:
         return None
     for name, column in data.items():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -63,12 +63,12 @@ class BlockClasses:
         return Factor(factor.name, factor.codes[self.block.codes], factor.levels)
 
 
-def classified_block(fit: FitFacts, name: Any = None) -> Factor:
+def classified_block(fit: FitFacts, name: Hashable = None) -> Factor:
     layout = fit.layout
     return layout.blocks[-1] if name is None else layout.block_named(name)
 
 
-def block_attributes(fit: FitFacts, block: Any = None) -> list[Any]:
+def block_attributes(fit: FitFacts, block: Hashable = None) -> list[Hashable]:
     """The columns without a role that could classify the blocks."""
     taken = {fit.roles.response, *fit.layout.columns}
     names = attribute_names(classified_block(fit, block), fit.data)
@@ -76,7 +76,11 @@ def block_attributes(fit: FitFacts, block: Any = None) -> list[Any]:
 
 
 def read_classes(
-    fit: FitFacts, by: Any, covariates: Any, cuts: Mapping[Any, Any] | None, block_name: Any
+    fit: FitFacts,
+    by: object,
+    covariates: object,
+    cuts: Mapping[Any, Any] | None,
+    block_name: Hashable,
 ) -> BlockClasses:
     block, data, covariates = classified_block(fit, block_name), fit.data, as_names(covariates)
     names = []
@@ -108,7 +112,7 @@ def read_classes(
     return BlockClasses(block, attributes, values, tuple(notes))
 
 
-def _cut(column: pd.Series, given: Any) -> pd.Series:
+def _cut(column: pd.Series, given: object) -> pd.Series:
     """Classes closed on the right: with a cut at 30, an age of 30 is in the lower class."""
     points = sorted({real_number(point, "A cut point") for point in as_names(given)})
     if not points:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,11 +15,11 @@ from ...core.phrases import quoted
 from ..fit_facts import FitFacts
 
 
-def is_class_table(given: Any) -> bool:
+def is_class_table(given: object) -> bool:
     return isinstance(from_other_library(given), pd.DataFrame | pd.Series | Mapping)
 
 
-def classes_on_plots(given: Any, block: Factor, fit: FitFacts) -> pd.DataFrame:
+def classes_on_plots(given: object, block: Factor, fit: FitFacts) -> pd.DataFrame:
     """The user's classes, with one row for each analysed plot."""
     table = _as_frame(given)
     by_plot = _rows_of_plots(table.index, fit)
@@ -37,7 +36,7 @@ def classes_on_plots(given: Any, block: Factor, fit: FitFacts) -> pd.DataFrame:
     return table.iloc[rows].set_axis(fit.data.index)
 
 
-def _as_frame(given: Any) -> pd.DataFrame:
+def _as_frame(given: object) -> pd.DataFrame:
     given = from_other_library(given)
     if isinstance(given, Mapping):
         given = pd.Series(dict(given))

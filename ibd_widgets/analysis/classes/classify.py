@@ -289,12 +289,32 @@ def classify(
 ) -> Classification:
     """Group the blocks by their attributes, and test the groups.
 
-    `by` names columns that are constant within a block, or is a table or Series indexed by block
-    or like the data, or lists both.
-    `covariates` are numeric attributes fitted as slopes; `cuts` maps numeric attributes to cut
-    points. `error` is "blocks" (within classes), "residual" (within blocks) or "pooled" (both).
-    `block` names the block column to classify, by default the last.
+    Parameters
+    ----------
+    fit : Fit
+        The result of `analyze`.
+    by : str, Series, DataFrame, mapping, or a list of these
+        Columns that are constant within a block, or classes indexed by block or like the data.
+    interactions : bool, default True
+        Whether every cell of several classifications has an effect of its own.
+    covariates : str or list of str, optional
+        Numeric attributes of the blocks, fitted as slopes.
+    ss_type : {1, 2, 3}, default 1
+        Each term is adjusted for the earlier terms, for those that do not contain it, or for all.
+    error : {"blocks", "residual", "pooled"}, default "blocks"
+        Test against blocks within classes, plots within blocks, or both together.
+    cuts : mapping, optional
+        Cut points for numeric attributes, as in ``{"age": [30, 50]}``.
+    block : str, optional
+        The block column to classify; by default the last.
 
+    Returns
+    -------
+    Classification
+        `.table`, `.means`, `.cells`, `.reductions` and `.equivalent`, among others.
+
+    Examples
+    --------
     >>> from ibd_widgets import analyze, datasets
     >>> fit = analyze(datasets.load("one_way_classes"), **datasets.info("one_way_classes").roles)
     >>> classify(fit, "group").table

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -79,19 +78,38 @@ class Power(Result):
 
 def power(
     design: Design,
-    effects: Any = None,
+    effects: object = None,
     *,
     effect_size: float | None = None,
     sigma: float = 1.0,
     alpha: float = 0.05,
-    scheme: Any = None,
+    scheme: object = None,
 ) -> Power:
     """The power of the treatment test and of each component's test.
 
-    Give the treatment `effects` (a list, or a mapping by label) and the plot standard deviation
-    `sigma`. Or give `effect_size`, the root mean square of the effects over σ (Cohen's f, by
-    default 0.5), for the least power that any such effects would have.
+    Parameters
+    ----------
+    design : Design or Fit
+        The design, or a fit whose design is meant.
+    effects : list or mapping, optional
+        The true treatment effects, in order or by label.
+    effect_size : float, optional
+        Instead of effects: their root mean square over σ (Cohen's f, by default 0.5). The power is
+        then the least that any such effects would have.
+    sigma : float, default 1
+        The standard deviation of a plot, in the units of `effects`.
+    alpha : float, default 0.05
+        The level of the tests.
+    scheme : AssociationScheme, list of lists or table, optional
+        A scheme to use instead of the one that is found; see `association_scheme`.
 
+    Returns
+    -------
+    Power
+        `.table` with a row for each test, and `.curve` against the effect size.
+
+    Examples
+    --------
     >>> design = Design([[1, 3, 4], [1, 2, 3], [2, 3, 4], [1, 2, 4]])
     >>> power(design, {4: 3}).table
                df  error_df  noncentrality   power

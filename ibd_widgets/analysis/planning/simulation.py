@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Hashable, Mapping
 
 import numpy as np
 import pandas as pd
 
 from ...core.arrays import Array
 from ...core.checks import real_number, seeded, whole_number
+from ...core.columns import is_listed
 from ...core.errors import IbdError
 from ...core.factor import Factor, encode
 from ...designs.design import Design, as_design, layout_of
@@ -19,20 +19,40 @@ from ..level_numbers import by_position, numbers_by_level
 def simulate(
     design: Design,
     *,
-    treatment_effects: Any = 0.0,
-    block_effects: Any = 0.0,
-    classes: Any = None,
-    class_effects: Any = None,
+    treatment_effects: object = 0.0,
+    block_effects: object = 0.0,
+    classes: object = None,
+    class_effects: object = None,
     mean: float = 0.0,
     sigma: float = 1.0,
     seed: int | None = 0,
 ) -> pd.DataFrame:
     """The design's table with a simulated `response` column.
 
-    Effects are a list in the order of the levels, a mapping by label, or one number: the standard
-    deviation of random effects. `classes` gives the class of each block of the last block column
-    (a list, a mapping, or how many classes to deal the blocks into), and adds a `class` column.
+    Parameters
+    ----------
+    design : Design or Fit
+        The design, or a fit whose design is meant.
+    treatment_effects, block_effects : float, list or mapping, default 0
+        Effects in the order of the levels or by label, or the standard deviation of random ones.
+    classes : int, list or mapping, optional
+        The class of each block of the last block column, or how many classes to deal them into.
+    class_effects : float, list or mapping, optional
+        As for the other effects.
+    mean : float, default 0
+        The general mean.
+    sigma : float, default 1
+        The standard deviation of a plot.
+    seed : int or None, default 0
+        The same seed gives the same responses.
 
+    Returns
+    -------
+    DataFrame
+        One row for each plot, with a `response`, and a `class` if there are classes.
+
+    Examples
+    --------
     >>> design = Design([[1, 2], [1, 3], [2, 3]])
     >>> simulate(design, treatment_effects={3: 5}, mean=10, sigma=0)["response"].tolist()
     [10.0, 10.0, 10.0, 15.0, 10.0, 15.0]
@@ -44,7 +64,7 @@ def simulate(
     response = real_number(sigma, "sigma", 0) * for_plots.normal(size=layout.plots)
     response += real_number(mean, "mean")
     response += _effects(treatment_effects, layout.treatment, "treatment_effects", for_treatments)
-    listed = pd.api.types.is_list_like(block_effects)
+    listed = is_listed(block_effects)
     for block in layout.blocks[-1:] if listed else layout.blocks:
         response += _effects(block_effects, block, "block_effects", for_blocks)
     if classes is None and class_effects is not None:
@@ -62,14 +82,14 @@ def simulate(
     return frame.assign(**added)
 
 
-def _effects(given: Any, factor: Factor, argument: str, random: np.random.Generator) -> Array:
-    if pd.api.types.is_list_like(given):
+def _effects(given: object, factor: Factor, argument: str, random: np.random.Generator) -> Array:
+    if is_listed(given):
         return numbers_by_level(given, factor, argument)[factor.codes]
     return (real_number(given, argument, 0) * random.normal(size=factor.width))[factor.codes]
 
 
-def _classes(given: Any, block: Factor) -> list[Any]:
-    if not pd.api.types.is_list_like(given):
+def _classes(given: object, block: Factor) -> list[Hashable]:
+    if not is_listed(given):
         count = whole_number(given, "The number of classes", 1, block.width)
         return [i % count + 1 for i in range(block.width)]
     if isinstance(given, (Mapping, pd.Series)):

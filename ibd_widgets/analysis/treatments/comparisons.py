@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -71,13 +71,31 @@ class Comparisons(Result):
 
 
 def compare(
-    fit: Fit | Recovery, method: str = "tukey", *, control: Any = None, level: float = 0.95
+    fit: Fit | Recovery, method: str = "tukey", *, control: Hashable = None, level: float = 0.95
 ) -> Comparisons:
-    """Every difference between two treatments, or with "dunnett" each one less the `control`.
+    """Compare treatments in pairs, allowing for the number of comparisons.
 
-    `method` is "tukey", "holm", "bonferroni", "none" or "dunnett". In a disconnected design each
-    component is a family of its own, and pairs from different components are not estimable.
+    In a disconnected design each component is a family of its own, and pairs from different
+    components are not estimable.
 
+    Parameters
+    ----------
+    fit : Fit or Recovery
+        The result of `analyze`, or of `recover` to use block totals too.
+    method : {"tukey", "holm", "bonferroni", "none", "dunnett"}, default "tukey"
+        How p-values and intervals are adjusted. Dunnett's method sets each against a control.
+    control : label, optional
+        The control treatment, for Dunnett's method only.
+    level : float, default 0.95
+        The confidence level of the intervals.
+
+    Returns
+    -------
+    Comparisons
+        `.table` of differences, `.means` and `.letters`.
+
+    Examples
+    --------
     >>> from ibd_widgets import analyze, datasets
     >>> fit = analyze(datasets.load("catalyst"), **datasets.info("catalyst").roles)
     >>> compare(fit).letters.to_dict()
@@ -121,7 +139,7 @@ def compare(
     return Comparisons(fit, table, method, level, tuple(notes), estimates)
 
 
-def _pairs(fit: Fit, method: str, control: Any) -> tuple[Array, Array]:
+def _pairs(fit: Fit, method: str, control: Hashable) -> tuple[Array, Array]:
     treatment = facts_of(fit).layout.treatment
     if (method == "dunnett") != (control is not None):
         raise IbdError("Dunnett's method and a control go together: give both or neither.")

@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 from functools import reduce
 from itertools import product
 from math import prod
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...core.arrays import Array
 from ...core.checks import whole_number
+from ...core.columns import is_listed
 from ...core.errors import IbdError
 from ...core.factor import Factor, combine
 from ...core.phrases import quoted
@@ -21,10 +21,9 @@ from ..level_numbers import numbers_by_level
 _DEGREES = ("linear", "quadratic", "cubic", "quartic")
 
 
-def named_contrasts(given: Any, factor: Factor) -> dict[str, Array]:
+def named_contrasts(given: object, factor: Factor) -> dict[str, Array]:
     """One contrast, or a mapping of names to contrasts, spread from levels to treatments."""
-    several = isinstance(given, Mapping) and all(map(pd.api.types.is_list_like, given.values()))
-    if not several or not given:
+    if not (isinstance(given, Mapping) and given and all(map(is_listed, given.values()))):
         weights = _level_weights(given, factor, "The contrast")
         return {_formula(weights, factor): _spread(weights, factor)}
     return {
@@ -37,7 +36,7 @@ def _spread(weights: Array, factor: Factor) -> Array:
     return np.asarray((weights / factor.counts)[factor.codes])
 
 
-def _level_weights(given: Any, factor: Factor, subject: str) -> Array:
+def _level_weights(given: object, factor: Factor, subject: str) -> Array:
     weights = numbers_by_level(given, factor, subject)
     if not weights.any():
         raise IbdError(f"{subject} has no weights other than zero.")
@@ -54,7 +53,7 @@ def _formula(weights: Array, factor: Factor) -> str:
     return f"{factor.levels[weights.argmax()]} − {factor.levels[weights.argmin()]}"
 
 
-def trends(factors: Sequence[Factor], degree: Any) -> dict[str, Array]:
+def trends(factors: Sequence[Factor], degree: object) -> dict[str, Array]:
     """Orthonormal polynomials in each factor's level values, and their products."""
     degree = whole_number(degree, "degree")
     cell = combine(factors)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -45,18 +44,36 @@ class Contrasts(Result):
 
 def contrast(
     fit: Fit | Recovery,
-    weights: Any = None,
+    weights: object = None,
     *,
     factor: Names | None = None,
     degree: int | None = None,
     level: float = 0.95,
 ) -> Contrasts:
-    """Estimate and test contrasts among the treatments, or among the levels of `factor`.
+    """Estimate and test contrasts among the treatments, or among the levels of a factor.
 
-    `weights` maps labels to weights, or names to such mappings. Give `degree` instead for
-    polynomial trends in numeric levels, however they are spaced. With several factors, labels
-    are tuples and trends include their products.
+    Parameters
+    ----------
+    fit : Fit or Recovery
+        The result of `analyze`, or of `recover` to use block totals too.
+    weights : mapping or list, optional
+        Weights that add to zero, by label or in the order of the levels; or a mapping from names to
+        such weights. With several factors, labels are tuples.
+    factor : str or list of str, optional
+        Columns that are constant within a treatment, whose levels are contrasted instead.
+    degree : int, optional
+        Instead of weights: polynomial trends up to this degree in numeric levels, however they are
+        spaced. With several factors, their products are included.
+    level : float, default 0.95
+        The confidence level of the intervals.
 
+    Returns
+    -------
+    Contrasts
+        `.table`, `.weights`, and whether they are `.orthogonal`.
+
+    Examples
+    --------
     >>> from ibd_widgets import analyze, datasets
     >>> fit = analyze(datasets.load("catalyst"), **datasets.info("catalyst").roles)
     >>> contrast(fit, {4: 1, 1: -1}).table[["estimate", "se", "efficiency"]].round(4)

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -61,10 +60,24 @@ class Factorial(Result):
 def factorial(fit: Fit, factors: Names, *, order: int | None = None) -> Factorial:
     """Split the adjusted treatment sum of squares by factors and their interactions.
 
-    `factors` are any columns that are constant within a treatment, so this also classifies
-    treatments. Each row is adjusted for blocks and the rows above it. `order` is the highest
-    order of interaction to fit.
+    Each row is adjusted for blocks and the rows above it (Kramer and Bradley 1957).
 
+    Parameters
+    ----------
+    fit : Fit
+        The result of `analyze`.
+    factors : str or list of str
+        Any columns that are constant within a treatment, so this also classifies treatments.
+    order : int, optional
+        The highest order of interaction to fit; by default all.
+
+    Returns
+    -------
+    Factorial
+        `.table`, with each term's efficiency, and `.aliases`.
+
+    Examples
+    --------
     >>> from ibd_widgets import analyze, datasets
     >>> data = datasets.load("one_way_classes").eval("A = treatment % 3\\nC = (treatment - 1) // 3")
     >>> fit = analyze(data, response="score", treatment="treatment", block="block")
@@ -104,7 +117,7 @@ def factorial(fit: Fit, factors: Names, *, order: int | None = None) -> Factoria
     )
 
 
-def treatment_factors(fit: Fit, names: Any) -> Sequence[Factor]:
+def treatment_factors(fit: Fit, names: object) -> Sequence[Factor]:
     """Columns of the data, with one entry for each treatment."""
     names = as_names(names)
     if not names:
@@ -116,7 +129,7 @@ def treatment_factors(fit: Fit, names: Any) -> Sequence[Factor]:
     return [attribute_of(treatment, facts_of(fit).data[name], "treatment") for name in names]
 
 
-def treatment_attributes(fit: Fit) -> list[Any]:
+def treatment_attributes(fit: Fit) -> list[Hashable]:
     """The columns that could be factors of the treatments."""
     roles = facts_of(fit).roles
     taken = (roles.response, *roles.treatment[: len(roles.treatment) == 1])

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -73,12 +72,26 @@ class Partition(Result):
         return Table({"estimate": values, "se": np.sqrt(variances * estimates.variance)}, index)
 
 
-def partition(fit: Fit, scheme: Any = None) -> Partition:
+def partition(fit: Fit, scheme: object = None) -> Partition:
     """Split the adjusted treatment sum of squares (Ogawa and Ishii 1964, eq. 5.6).
 
-    The parts belong to the idempotents of the association scheme, or of `scheme` if one is
-    supplied. A design with no scheme is split by its distinct efficiency factors.
+    The parts belong to the idempotents of the association scheme. A design with no scheme is split
+    by its distinct efficiency factors.
 
+    Parameters
+    ----------
+    fit : Fit
+        The result of `analyze`.
+    scheme : AssociationScheme, list of lists or table, optional
+        A scheme to use instead of the one that is found; see `association_scheme`.
+
+    Returns
+    -------
+    Partition
+        `.table`, `.scheme`, and the inner parameters `.theta` and `.pi`.
+
+    Examples
+    --------
     >>> from ibd_widgets import analyze, datasets
     >>> fit = analyze(datasets.load("hog_feed"), **datasets.info("hog_feed").roles)
     >>> partition(fit).table
@@ -133,7 +146,7 @@ def confounding_causes(model: Model, bases: list[Array], parts: Sequence[Part]) 
     ]
 
 
-def supplied_algebra(design: Design, scheme: Any) -> SchemeAlgebra | None:
+def supplied_algebra(design: Design, scheme: object) -> SchemeAlgebra | None:
     """A user's scheme, checked against this design."""
     if scheme is None:
         return None

@@ -50,6 +50,18 @@ def rank_test(fit: Fit) -> RankTest:
 
     Responses are ranked within each block, the smallest first, and ties share their mean rank.
 
+    Parameters
+    ----------
+    fit : Fit
+        The result of `analyze`.
+
+    Returns
+    -------
+    RankTest
+        `.statistic`, `.df`, `.p`, `.method` and each treatment's `.ranks`.
+
+    Examples
+    --------
     >>> from ibd_widgets import analyze, datasets
     >>> fit = analyze(datasets.load("catalyst"), **datasets.info("catalyst").roles)
     >>> rank_test(fit).method

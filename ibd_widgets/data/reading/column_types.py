@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection
-from typing import Any
+from collections.abc import Collection, Hashable
 
 import numpy as np
 import pandas as pd
@@ -40,10 +39,10 @@ class _Cells:
         wanted = set(texts)
         return self.rows[np.array([text in wanted for text in self.texts])[self.codes]]
 
-    def spread(self, values: list[Any]) -> pd.Series:
+    def spread(self, values: list[Hashable]) -> pd.Series:
         return pd.Series(pd.Series(values).to_numpy()[self.codes], self.rows)
 
-    def numbers(self, decimal: str) -> list[Any]:
+    def numbers(self, decimal: str) -> list[Hashable]:
         """A word stays as it is, so that the analysis can name it."""
         values = [np.nan if t in MISSING_MARKS else any_number(t, decimal) for t in self.texts]
         whole = all(
@@ -77,7 +76,7 @@ class _Cells:
 
 
 def typed(
-    body: pd.DataFrame, decimal: str | None, labels: list[Any], notes: list[str]
+    body: pd.DataFrame, decimal: str | None, labels: list[Hashable], notes: list[str]
 ) -> pd.DataFrame:
     columns = [_Cells(column) for _, column in body.items()]
     draft = pd.DataFrame({c.name: c.spread(c.numbers(".")) for c in columns})

@@ -5,7 +5,6 @@ from __future__ import annotations
 import codecs
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 from ...core.errors import IbdError, TooLarge
 
@@ -28,7 +27,7 @@ def require_size(size: int, what: str) -> None:
         raise TooLarge(f"{what} is {size / 2**20:,.0f} MB, and the limit is {MAX_BYTES >> 20} MB.")
 
 
-def content_of(source: Any) -> bytes:
+def content_of(source: object) -> bytes:
     if isinstance(source, bytes | bytearray | memoryview):
         require_size(len(source), "The file")
         return bytes(source)

@@ -37,12 +37,39 @@ def read_table(
     replace: Mapping[str, Any] | None = None,
     fill_down: bool = True,
 ) -> pd.DataFrame:
-    """Read CSV, TSV, aligned text, xlsx, xls or ods, from a path or from bytes.
+    """Read a text file or a workbook as a table with one row for each plot.
 
-    The index holds the file's row numbers. Whatever was assumed, skipped or dropped is given as
-    one warning, and kept in `attrs["notes"]`. The keywords settle what the file leaves open:
-    `labels` names columns to keep as text, and `replace` maps cells to what they should say.
+    Whatever was assumed, skipped or dropped is given as one warning. The keywords settle what the
+    file leaves open.
 
+    Parameters
+    ----------
+    source : path or bytes
+        CSV, TSV, aligned text, xlsx, xls or ods.
+    layout : {"auto", "long", "matrix", "matrix_transposed", "square"}, default "auto"
+        A row for each plot, for each treatment or for each block; or cells such as A=24.
+    sheet : str, optional
+        The name of the sheet; by default the first that holds a table.
+    encoding, separator : str, optional
+        Of a text file, such as "cp1250" and ";".
+    decimal : {".", ","}, optional
+        The decimal mark.
+    header_row : int, optional
+        The row with the column names, counting from 1.
+    labels : str or list of str, optional
+        Columns to keep as text.
+    replace : mapping, optional
+        Cells, and what they should say.
+    fill_down : bool, default True
+        Whether a label that heads a run of blanks is repeated into them.
+
+    Returns
+    -------
+    DataFrame
+        Its index holds the file's row numbers, and ``attrs["notes"]`` what was assumed.
+
+    Examples
+    --------
     >>> read_table(b"block,treatment,y\\n1,None,7.5\\n1,Na,8")
        block treatment    y
     2      1      None  7.5
@@ -67,7 +94,9 @@ def read_table(
     return table
 
 
-def _replaced(grid: pd.DataFrame, replace: Any, notes: list[str]) -> pd.DataFrame:
+def _replaced(
+    grid: pd.DataFrame, replace: Mapping[str, Any] | None, notes: list[str]
+) -> pd.DataFrame:
     instance_of(replace, Mapping | None, "a mapping for replace, such as {'ctrl': 'Ctrl'}")
     original = grid
     for old, new in (replace or {}).items():

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import Any
+from collections.abc import Hashable
 
 import pandas as pd
 
@@ -11,7 +11,6 @@ from ...core.errors import IbdError
 from ...core.phrases import quoted
 from .ods import ods_tabs
 from .sheets import SheetTab, sheet_grid, unpacked
-from .xls import xls_tabs
 from .xlsx import xlsx_tabs
 
 _OLD_EXCEL, _ARCHIVE = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
@@ -21,7 +20,7 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_OLD_EXCEL, _ARCHIVE))
 
 
-def workbook_grid(content: bytes, sheet: Any, notes: list[str]) -> pd.DataFrame:
+def workbook_grid(content: bytes, sheet: Hashable, notes: list[str]) -> pd.DataFrame:
     try:
         chosen = _choose(_tabs(content), sheet, notes).read()
     except IbdError:
@@ -36,13 +35,15 @@ def workbook_grid(content: bytes, sheet: Any, notes: list[str]) -> pd.DataFrame:
 
 def _tabs(content: bytes) -> list[SheetTab]:
     if content.startswith(_OLD_EXCEL):
+        from .xls import xls_tabs  # xlrd is loaded only for the files that need it
+
         return xls_tabs(content)
     with unpacked(content) as archive:
         is_open_document = "content.xml" in archive.namelist()
     return ods_tabs(content) if is_open_document else xlsx_tabs(content)
 
 
-def _choose(tabs: list[SheetTab], wanted: Any, notes: list[str]) -> SheetTab:
+def _choose(tabs: list[SheetTab], wanted: Hashable, notes: list[str]) -> SheetTab:
     named = {tab.name: tab for tab in tabs}
     if wanted is not None:
         if str(wanted) not in named:

@@ -6,12 +6,12 @@ import io
 from functools import partial
 from typing import Any
 
+import xlrd
+
 from .sheets import Place, Sheet, SheetTab
 
 
 def xls_tabs(content: bytes) -> list[SheetTab]:
-    import xlrd
-
     options = {"formatting_info": True, "ragged_rows": True, "logfile": io.StringIO()}
     return [
         SheetTab(sheet.name, not sheet.visibility, partial(_filled, sheet), partial(_read, sheet))
@@ -19,7 +19,7 @@ def xls_tabs(content: bytes) -> list[SheetTab]:
     ]
 
 
-def _filled(sheet: Any) -> dict[Place, Any]:
+def _filled(sheet: xlrd.sheet.Sheet) -> dict[Place, Any]:
     return {
         (row, column): cell
         for row, cells in enumerate(sheet.get_rows(), start=1)
@@ -28,7 +28,7 @@ def _filled(sheet: Any) -> dict[Place, Any]:
     }
 
 
-def _read(sheet: Any) -> Sheet:
+def _read(sheet: xlrd.sheet.Sheet) -> Sheet:
     return Sheet(
         {place: _value(cell, sheet.book.datemode) for place, cell in _filled(sheet).items()},
         {row + 1 for row, about in sheet.rowinfo_map.items() if about.hidden},
@@ -41,9 +41,7 @@ def _read(sheet: Any) -> Sheet:
     )
 
 
-def _value(cell: Any, date_mode: int) -> Any:
-    import xlrd
-
+def _value(cell: xlrd.sheet.Cell, date_mode: int) -> Any:
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return xlrd.error_text_from_code[cell.value]
     if cell.ctype == xlrd.XL_CELL_DATE:

@@ -7,11 +7,14 @@ import re
 import warnings
 import zipfile
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...core.errors import IbdError
 from ...core.phrases import listed
 from .sheets import Place, Sheet, SheetTab, column_letters, unpacked
+
+if TYPE_CHECKING:
+    from openpyxl.worksheet.worksheet import Worksheet
 
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 _TO_BE_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
@@ -61,16 +64,16 @@ def _open(content: bytes, values: bool) -> Any:
         return load_workbook(io.BytesIO(content), data_only=values)
 
 
-def _stored(sheet: Any) -> dict[Place, Any]:
+def _stored(sheet: Worksheet) -> dict[Place, Any]:
     """The cells that exist. `iter_rows` would create every cell up to a stray format."""
     return dict(sheet._cells)
 
 
-def _filled(sheet: Any) -> dict[Place, Any]:
+def _filled(sheet: Worksheet) -> dict[Place, Any]:
     return {place: cell.value for place, cell in _stored(sheet).items() if cell.value is not None}
 
 
-def _read(sheet: Any, content: bytes) -> Sheet:
+def _read(sheet: Worksheet, content: bytes) -> Sheet:
     spans = (each for each in sheet.column_dimensions.values() if each.hidden)
     found = Sheet(
         _filled(sheet),
@@ -86,7 +89,7 @@ def _read(sheet: Any, content: bytes) -> Sheet:
     return found
 
 
-def _check_formulas(found: Sheet, sheet: Any, content: bytes) -> None:
+def _check_formulas(found: Sheet, sheet: Worksheet, content: bytes) -> None:
     """A program that writes formulas without evaluating them stores nothing, or else 0."""
     with unpacked(content) as archive:
         names = archive.namelist()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from functools import reduce
 from itertools import product
 from math import prod
@@ -14,6 +14,7 @@ import pandas as pd
 
 from ...core.arrays import Array
 from ...core.checks import whole_number
+from ...core.columns import is_listed
 from ...core.errors import IbdError
 from ...core.factor import Factor
 from ..design import Design, layout_of
@@ -27,7 +28,7 @@ def may_shuffle(design: Design) -> bool:
     return layout.numbering is not None or layout.treats_all_alike
 
 
-def named_treatments(design: Design, given: Any, random: np.random.Generator) -> pd.DataFrame:
+def named_treatments(design: Design, given: object, random: np.random.Generator) -> pd.DataFrame:
     """A row for each treatment of the design, with the name that it gets."""
     treatment = layout_of(design).treatment
     shuffle = may_shuffle(design)
@@ -53,15 +54,15 @@ def _by_label(given: Mapping[Any, Any] | pd.Series, treatment: Factor) -> Any:
     return [placed[position] for position in range(treatment.width)]
 
 
-def _one_name_each(given: Any, treatment: Factor) -> list[Any]:
+def _one_name_each(given: object, treatment: Factor) -> list[Hashable]:
     names = level_names(given, "treatments")
     if len(names) != treatment.width:
         raise IbdError(f"The design has {treatment.width} treatments, but {len(names)} were given.")
     return names
 
 
-def level_names(given: Any, what: str) -> list[Any]:
-    if not pd.api.types.is_list_like(given):
+def level_names(given: object, what: str) -> list[Hashable]:
+    if not is_listed(given):
         return list(range(1, whole_number(given, f"The number of {what}", 2, 100_000) + 1))
     names = [name.strip() if isinstance(name, str) else name for name in given]
     if not all(map(pd.api.types.is_scalar, names)):
@@ -77,7 +78,7 @@ def level_names(given: Any, what: str) -> list[Any]:
 
 
 def factorial_treatments(
-    design: Design, levels: Mapping[str, list[Any]], random: np.random.Generator
+    design: Design, levels: Mapping[str, list[Hashable]], random: np.random.Generator
 ) -> pd.DataFrame:
     """A row for each treatment of the design, with its combination of the factors' levels."""
     treatment, sizes = layout_of(design).treatment, [len(found) for found in levels.values()]

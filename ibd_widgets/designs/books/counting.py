@@ -1,8 +1,8 @@
 """Counting that a randomized layout is still its design, before anything is sown."""
 
 from collections import Counter
+from collections.abc import Hashable
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ..construction.operations import prove
 from ..layout import Layout
 
 
-def prove_same_design(design: Layout, book: Layout, names: list[Any]) -> None:
+def prove_same_design(design: Layout, book: Layout, names: list[Hashable]) -> None:
     """`names` holds what each treatment of the design is called in the book."""
     renamed = np.array([book.treatment.position(name) for name in names])
     prove(len(set(renamed)) == book.treatment.width == len(names), "a name for each treatment")

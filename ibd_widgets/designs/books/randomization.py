@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,6 +12,7 @@ import pandas as pd
 
 from ...core.arrays import Array
 from ...core.checks import seeded
+from ...core.columns import is_listed
 from ...core.errors import IbdError
 from ...core.factor import Factor, combine, encode
 from ...core.interactions import model_terms
@@ -71,20 +72,35 @@ class FieldBook(Result):
 
 def field_book(
     design: Design,
-    treatments: Any = None,
+    treatments: object = None,
     *,
     factors: Mapping[str, Any] | None = None,
     seed: int | None = None,
 ) -> FieldBook:
     """Randomize a design and list its plots, with an empty response column.
 
-    Replicates, blocks within replicates and plots within blocks are shuffled; rows and columns
-    move whole. Treatments are shuffled too, unless you wrote the design and it is not balanced.
-    `treatments` is a count, a list of names, a mapping from the design's labels to names, or two
-    lists for a Graeco-Latin square. `factors` instead maps factor names to their levels, or numbers
-    of levels: the leading factors choose the group of a group divisible design, or the row of a
-    rectangular one. Without `seed` one is drawn, and kept in the result.
+    Replicates, blocks within replicates and plots within blocks are shuffled; rows and columns move
+    whole. Treatments are shuffled too, unless you wrote the design and it is not balanced.
 
+    Parameters
+    ----------
+    design : Design or Fit
+        The design, or a fit whose design is meant.
+    treatments : list or mapping, optional
+        Names, as a list or by the design's labels. A Graeco-Latin square also takes two lists.
+    factors : mapping, optional
+        Instead of names: the levels, or the number of levels, of each factor. The leading factors
+        choose the group of a group divisible design, or the row of a rectangular one.
+    seed : int, optional
+        The same seed gives the same book. By default one is drawn, and kept in `.seed`.
+
+    Returns
+    -------
+    FieldBook
+        `.table` to fill in, `.roles` for `analyze`, and the randomized `.design`.
+
+    Examples
+    --------
     >>> book = field_book(Design([[1, 2], [1, 3], [2, 3]]), ["oat", "rye", "wheat"], seed=1)
     >>> book.table.columns.tolist(), book.design.lambda_
     (['plot', 'block', 'position', 'treatment', 'response'], 1)
@@ -121,10 +137,11 @@ def field_book(
     )
 
 
-def _two_alphabets(given: Any, layout: Layout) -> tuple[Any, list[Any] | None]:
+def _two_alphabets(given: object, layout: Layout) -> tuple[Any, list[Hashable] | None]:
     """The names of the treatments and, for a Graeco-Latin square, of its Greek letters."""
-    is_pair = isinstance(given, list | tuple) and len(given) == 2
-    if not (is_pair and len(layout.blocks) == 3 and all(map(pd.api.types.is_list_like, given))):
+    if not isinstance(given, list | tuple) or len(given) != 2:
+        return given, None
+    if len(layout.blocks) != 3 or not all(map(is_listed, given)):
         return given, None
     greek, width = level_names(given[1], "Greek letters"), layout.blocks[2].width
     if len(greek) != width or layout.replicate is not None:
@@ -135,7 +152,7 @@ def _two_alphabets(given: Any, layout: Layout) -> tuple[Any, list[Any] | None]:
     return given[0], greek
 
 
-def _factor_levels(factors: Any) -> dict[str, list[Any]]:
+def _factor_levels(factors: object) -> dict[str, list[Hashable]]:
     if not isinstance(factors, Mapping) or not factors:
         raise IbdError("factors must map names to levels, as in {'N': 3, 'P': [0, 40]}.")
     levels = {str(name): level_names(given, f"levels of {name}") for name, given in factors.items()}

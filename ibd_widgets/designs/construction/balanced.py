@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import partial
 from math import comb, isqrt
 from typing import Any
@@ -22,12 +22,21 @@ from .recipes import all_subsets, bibd_recipe, buildable_lambdas
 
 
 class NoSuchDesign(IbdError):
-    """`proved` is True if the design cannot exist, and False if it is only not known here.
+    """A design was asked for that cannot be supplied.
 
-    `nearest` lists the arguments of similar designs that the same function can build.
+    Parameters
+    ----------
+    message : str
+        The reason, and what to try.
+    proved : bool, default False
+        True if the design cannot exist, and False if it is only not known here.
+    nearest : list, optional
+        The arguments of similar designs that the same function can build.
     """
 
-    def __init__(self, message: str, proved: bool = False, nearest: Sequence[Any] = ()) -> None:
+    def __init__(
+        self, message: str, proved: bool = False, nearest: Sequence[Hashable] = ()
+    ) -> None:
         super().__init__(message)
         self.proved, self.nearest = proved, list(nearest)
 
@@ -49,8 +58,29 @@ def require_plots(plots: int) -> None:
 
 
 def bibd(v: int, k: int, lambda_: int | None = None) -> Design:
-    """v treatments in blocks of k, every pair meeting λ times; by default, the smallest on offer.
+    """A balanced incomplete block design, in which every pair of treatments meets equally often.
 
+    Parameters
+    ----------
+    v : int
+        The number of treatments.
+    k : int
+        The number of plots in a block.
+    lambda_ : int, optional
+        How often each pair shares a block; by default the least on offer.
+
+    Returns
+    -------
+    Design
+        Treatments and blocks are numbered from 1.
+
+    Raises
+    ------
+    NoSuchDesign
+        With the reason, and what to try instead.
+
+    Examples
+    --------
     >>> bibd(7, 3).description
     'BIBD: v=7, b=7, r=3, k=3, λ=1'
     """
@@ -102,7 +132,20 @@ def _nearest(v: int, k: int, plots: int) -> list[tuple[int, int, int]]:
 
 
 def complete_blocks(v: int, b: int) -> Design:
-    """b blocks that each hold all v treatments."""
+    """b blocks that each hold all v treatments.
+
+    Parameters
+    ----------
+    v : int
+        The number of treatments.
+    b : int
+        The number of blocks.
+
+    Returns
+    -------
+    Design
+        Treatments and blocks are numbered from 1.
+    """
     v = whole_number(v, "The number of treatments", 2, MAX_TREATMENTS)
     require_plots(v * (b := whole_number(b, "The number of blocks")))
     return as_numbered_design(np.tile(np.arange(v), (b, 1)))
@@ -111,6 +154,25 @@ def complete_blocks(v: int, b: int) -> Design:
 def doubly_balanced(v: int, k: int) -> Design:
     """The smallest BIBD on offer in which every three treatments also meet equally often.
 
+    Parameters
+    ----------
+    v : int
+        The number of treatments.
+    k : int
+        The number of plots in a block.
+
+    Returns
+    -------
+    Design
+        Treatments and blocks are numbered from 1.
+
+    Raises
+    ------
+    NoSuchDesign
+        With the reason, and what to try instead.
+
+    Examples
+    --------
     >>> doubly_balanced(10, 4).description
     'BIBD: v=10, b=30, r=12, k=4, λ=4; doubly balanced (δ=1)'
     """

@@ -64,6 +64,18 @@ def _coins(random: np.random.Generator) -> Iterator[int]:
 def count_standard_squares(p: int) -> int:
     """The Latin squares whose first row and column are in order, by enumeration up to order 6.
 
+    Parameters
+    ----------
+    p : int
+        The order, up to 6.
+
+    Returns
+    -------
+    int
+        How many there are.
+
+    Examples
+    --------
     >>> [count_standard_squares(p) for p in (3, 4, 5)]
     [1, 4, 56]
     """

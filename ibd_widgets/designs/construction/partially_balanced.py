@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import combinations
 from math import comb
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ...core.arrays import Array
 from ...core.checks import one_of, whole_number
-from ...core.columns import as_names
+from ...core.columns import as_names, is_listed
 from ...core.errors import IbdError
 from ...core.phrases import listed
 from ..design import Design
@@ -59,8 +58,31 @@ def group_divisible(
 ) -> Design:
     """m groups of n treatments in blocks of k. Treatments 1 to n are the first group.
 
-    `subclass` may be "singular", "semi-regular" or "regular". By default r is the least on offer.
+    Parameters
+    ----------
+    m : int
+        The number of groups.
+    n : int
+        The number of treatments in a group.
+    k : int
+        The number of plots in a block.
+    r : int, optional
+        The number of plots of each treatment; by default the least on offer.
+    subclass : {"singular", "semi-regular", "regular"}, optional
+        Bose and Connor's subclass; by default any.
 
+    Returns
+    -------
+    Design
+        Treatments and blocks are numbered from 1.
+
+    Raises
+    ------
+    NoSuchDesign
+        With the reason, and what to try instead.
+
+    Examples
+    --------
     >>> group_divisible(6, 3, 6, subclass="singular").description
     'Singular group divisible PBIBD: v=18, b=15, r=5, k=6, λ=(5, 1); resolvable'
     """
@@ -86,6 +108,27 @@ def group_divisible(
 def triangular(n: int, k: int, r: int | None = None) -> Design:
     """The pairs of n elements as treatments, in blocks of k. Pairs are numbered (1,2), (1,3), ….
 
+    Parameters
+    ----------
+    n : int
+        The number of elements.
+    k : int
+        The number of plots in a block.
+    r : int, optional
+        The number of plots of each treatment; by default the least on offer.
+
+    Returns
+    -------
+    Design
+        Treatments and blocks are numbered from 1.
+
+    Raises
+    ------
+    NoSuchDesign
+        With the reason, and what to try instead.
+
+    Examples
+    --------
     >>> triangular(5, 4, r=4).description
     'Triangular PBIBD: v=10, b=10, r=4, k=4, λ=(1, 2)'
     """
@@ -113,7 +156,25 @@ def _triangular_shapes(ends: Array, k: int) -> Iterator[Array]:
 
 
 def rectangular(m: int, n: int, block_rows: int, block_columns: int) -> Design:
-    """Treatments in an m × n grid, numbered row by row. A block is a smaller grid within it."""
+    """Treatments in an m × n grid, numbered row by row. A block is a smaller grid within it.
+
+    Parameters
+    ----------
+    m, n : int
+        The rows and columns of the grid of treatments.
+    block_rows, block_columns : int
+        Those of the grid that a block holds.
+
+    Returns
+    -------
+    Design
+        Treatments and blocks are numbered from 1.
+
+    Raises
+    ------
+    NoSuchDesign
+        With the reason, and what to try instead.
+    """
     m, n = whole_number(m, "The number of rows", 2), whole_number(n, "The number of columns", 2)
     rows = whole_number(block_rows, "block_rows", 2, m)
     columns = whole_number(block_columns, "block_columns", 2, n)
@@ -130,7 +191,25 @@ def rectangular(m: int, n: int, block_rows: int, block_columns: int) -> Design:
 
 
 def square_lattice(k: int, r: int) -> Design:
-    """k² treatments in r replicates of k blocks of k, no pair meeting twice."""
+    """k² treatments in r replicates of k blocks of k, no pair meeting twice.
+
+    Parameters
+    ----------
+    k : int
+        The number of plots in a block.
+    r : int
+        The number of complete replicates.
+
+    Returns
+    -------
+    Design
+        Treatments and blocks are numbered from 1.
+
+    Raises
+    ------
+    NoSuchDesign
+        With the reason, and what to try instead.
+    """
     k, r = whole_number(k, "The block size", 2), whole_number(r, "The number of replicates", 2)
     whole_number(k * k, "The number of treatments", 4, MAX_TREATMENTS)
     most = most_columns(k)
@@ -151,14 +230,28 @@ def square_lattice(k: int, r: int) -> Design:
     return as_numbered_design(blocks, np.repeat(np.arange(r), k))
 
 
-def cyclic(v: int, initial: Sequence[Any]) -> Design:
+def cyclic(v: int, initial: Sequence[Hashable]) -> Design:
     """One or more initial blocks of treatments 1 to v, each shifted round until it repeats.
 
+    Parameters
+    ----------
+    v : int
+        The number of treatments.
+    initial : list, or list of lists
+        The initial block or blocks.
+
+    Returns
+    -------
+    Design
+        Treatments and blocks are numbered from 1.
+
+    Examples
+    --------
     >>> cyclic(7, [1, 2, 4]).description
     'BIBD: v=7, b=7, r=3, k=3, λ=1'
     """
     given = as_names(initial)
-    starts = given if given and all(map(pd.api.types.is_list_like, given)) else [given]
+    starts = given if given and all(map(is_listed, given)) else [given]
     v, k = incomplete_sizes(v, len(starts[0]))
     base = [[whole_number(x, "Each treatment", 1, v) - 1 for x in start] for start in starts]
     if any(len(set(block)) != k or len(block) != k for block in base):

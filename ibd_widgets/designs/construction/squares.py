@@ -34,12 +34,28 @@ def _letters(alphabet: str, count: int) -> Array:
 
 
 def latin_square(
-    p: int, *, replicates: int = 1, shared: Any = (), seed: int | None = None
+    p: int, *, replicates: int = 1, shared: object = (), seed: int | None = None
 ) -> Design:
     """A square drawn at random from all p × p Latin squares, or one for each replicate.
 
-    `shared` names what every replicate has in common: "row", "column", both or neither.
+    Parameters
+    ----------
+    p : int
+        The number of rows, columns and treatments.
+    replicates : int, default 1
+        The number of squares.
+    shared : str or list of str, optional
+        What every replicate has in common: "row", "column", both or neither.
+    seed : int, optional
+        The same seed gives the same square; by default a fresh one is drawn.
 
+    Returns
+    -------
+    Design
+        With the block columns `row` and `column`.
+
+    Examples
+    --------
     >>> latin_square(4, replicates=3, shared="column", seed=1).description
     'Latin square: 4 × 4, 3 replicates with the same column'
     """
@@ -59,7 +75,18 @@ def latin_square(
 
 
 def standard_form(square: Design) -> Design:
-    """The same Latin square with its columns, then its rows, put in the order of their letters."""
+    """The same Latin square with its columns, then its rows, put in the order of their letters.
+
+    Parameters
+    ----------
+    square : Design
+        A single Latin square.
+
+    Returns
+    -------
+    Design
+        The square in standard form.
+    """
     instance_of(square, Design, "a Latin square")
     layout, p = layout_of(square), square.v
     if len(layout.blocks) != 2 or not is_square([layout.treatment, *layout.blocks], p):
@@ -76,7 +103,25 @@ def _rows_and_columns(grid: Array, labels: Array) -> Design:
 
 
 def graeco_latin_square(p: int, *, seed: int | None = None) -> Design:
-    """Two orthogonal Latin squares, with rows, columns and both alphabets permuted at random."""
+    """Two orthogonal Latin squares, with rows, columns and both alphabets permuted at random.
+
+    Parameters
+    ----------
+    p : int
+        The number of rows, columns and treatments.
+    seed : int, optional
+        The same seed gives the same square; by default a fresh one is drawn.
+
+    Returns
+    -------
+    Design
+        With the block columns `row`, `column` and `greek`.
+
+    Raises
+    ------
+    NoSuchDesign
+        With the reason, and what to try instead.
+    """
     p, random = whole_number(p, "The order", 2, MAX_SINGLY_EVEN), seeded(seed)
     if p in (2, 6):
         reason = "as Tarry showed by exhaustive search in 1900" if p == 6 else "it is too small"
@@ -103,6 +148,27 @@ def has_youden(v: int, k: int) -> bool:
 def youden(v: int, k: int, *, seed: int | None = None) -> Design:
     """v rows that form a BIBD, and k columns that each hold every treatment once.
 
+    Parameters
+    ----------
+    v : int
+        The number of treatments, and of rows.
+    k : int
+        The number of columns.
+    seed : int, optional
+        The same seed gives the same square; by default a fresh one is drawn.
+
+    Returns
+    -------
+    Design
+        With the block columns `row` and `column`.
+
+    Raises
+    ------
+    NoSuchDesign
+        With the reason, and what to try instead.
+
+    Examples
+    --------
     >>> youden(7, 3, seed=1).description
     'Youden square: v=7, k=3, λ=1'
     """

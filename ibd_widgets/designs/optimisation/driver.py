@@ -48,10 +48,32 @@ def search(
 ) -> Design:
     """The most A-efficient design found for v treatments, r times each, in blocks of k.
 
-    Where k does not divide the plots, blocks are as even as possible and no larger than k.
-    `effort` scales the number of steps. A long search shows its progress, or calls `progress` with
-    the share done and the best A-efficiency. Interrupting it returns the best design so far.
+    Parameters
+    ----------
+    v : int
+        The number of treatments.
+    k : int
+        The block size. Where it does not divide the plots, blocks are as even as possible and no
+        larger.
+    r : int
+        The number of plots of each treatment.
+    resolvable : bool, default False
+        Whether the blocks must form complete replicates, as in an alpha design.
+    seed : int or None, default 0
+        The same seed and effort give the same design.
+    effort : float, default 1
+        Scales the number of steps.
+    progress : bool or callable, default True
+        Whether a long search shows its progress, or a function to call with the share done and the
+        best A-efficiency.
 
+    Returns
+    -------
+    Design
+        The best found; or the best so far, if the search is interrupted.
+
+    Examples
+    --------
     >>> search(8, 2, 2, resolvable=True).is_connected
     True
     """

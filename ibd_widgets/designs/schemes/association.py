@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...core.arrays import Array, require_dense
+from ...core.columns import is_listed
 from ...core.errors import IbdError
 from ...core.phrases import quoted
 from ...core.result import Result, Table
@@ -54,7 +55,7 @@ class AssociationScheme(Result):
         return subclass_of(self._facts) if self.family == "group divisible" else None
 
     @property
-    def groups(self) -> dict[str, list[Any]]:
+    def groups(self) -> dict[str, list[Hashable]]:
         """The groups, the triangle's elements, or the grid's rows, columns and letters."""
         labels = layout_of(self.design).treatment.levels
         return {
@@ -149,12 +150,24 @@ class AssociationScheme(Result):
         return np.arange(count)
 
 
-def association_scheme(design: Design, classes: Any = None) -> AssociationScheme | None:
+def association_scheme(design: Design, classes: object = None) -> AssociationScheme | None:
     """The scheme with fewest classes for which the design is partially balanced, or None.
 
-    To use a scheme of your own, give `classes`: a list of groups of treatments, or a v × v
-    table of class numbers. It is checked against the definition and against the design.
+    Parameters
+    ----------
+    design : Design or Fit
+        The design, or a fit whose design is meant.
+    classes : list of lists, or table, optional
+        A scheme of your own: groups of treatments, or a v × v table of class numbers. It is checked
+        against the definition and against the design.
 
+    Returns
+    -------
+    AssociationScheme or None
+        Its `.family`, `.groups` and algebra, in the notation of Ogawa and Ishii (1964).
+
+    Examples
+    --------
     >>> scheme = association_scheme(Design([[1, 4, 2, 5], [2, 5, 3, 6], [3, 6, 1, 4]]))
     >>> scheme.name, scheme.groups
     ('Singular group divisible', {'Group 1': [1, 4], 'Group 2': [2, 5], 'Group 3': [3, 6]})
@@ -168,7 +181,7 @@ def association_scheme(design: Design, classes: Any = None) -> AssociationScheme
     return None if algebra is None else AssociationScheme(design, algebra)
 
 
-def _supplied(layout: Layout, given: Any) -> SchemeAlgebra:
+def _supplied(layout: Layout, given: object) -> SchemeAlgebra:
     classes = _class_matrix(layout, given)
     closed = refine(classes)
     if closed is None or closed.max() != classes.max():
@@ -195,19 +208,19 @@ def _supplied(layout: Layout, given: Any) -> SchemeAlgebra:
     return recognise(classes, leading_concurrence(layout))
 
 
-def _class_matrix(layout: Layout, given: Any) -> Array:
+def _class_matrix(layout: Layout, given: object) -> Array:
     treatment, v = layout.treatment, layout.treatment.width
     wanted = f"classes must be a list of groups of treatments, or a {v} × {v} table of numbers."
     if isinstance(given, dict):
         given = list(given.values())
-    if not pd.api.types.is_list_like(given):
+    if not is_listed(given):
         raise IbdError(wanted)
     if isinstance(given, pd.DataFrame):
         rows, columns = ([treatment.position(x) for x in axis] for axis in given.axes)
         if sorted(rows) != list(range(v)) or sorted(columns) != list(range(v)):
             raise IbdError(wanted)
         matrix = given.to_numpy()[np.ix_(np.argsort(rows), np.argsort(columns))]
-    elif not all(pd.api.types.is_list_like(row) for row in given):
+    elif not all(is_listed(row) for row in given):
         raise IbdError(wanted)
     elif [len(row) for row in given] == [v] * v:
         matrix = np.array(given)
