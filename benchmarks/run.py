@@ -1,5 +1,6 @@
 """Each piece of work beside its peer, with the answers compared. Run by `make bench`."""
 
+import compileall
 import contextlib
 import io
 import shutil
@@ -165,6 +166,8 @@ def against_its_imports():
     def seconds(statement):
         code = f"from time import perf_counter as now; t = now(); {statement}; print(now() - t)"
         return float(subprocess.check_output([sys.executable, "-c", code]))
+
+    compileall.compile_dir(Path(ibd.__file__).parent, quiet=1)  # as an installer does
 
     # The bare import loads nothing, so the first name is included.
     statements = ("from ibd_widgets import analyze", "import pandas, scipy.linalg")

@@ -109,7 +109,11 @@ class Estimator:
 
     @cached_property
     def variances(self) -> Array:
-        return self.combined_variances(identity(self.count))
+        span = self._span
+        variances = self._weights(span.absorbed)[0].power(2) @ (1 / span.absorbed.counts)
+        if span.width:
+            variances += span.quadratic_forms(self._reduced[0])
+        return np.asarray(np.maximum(variances + 2 * self._shared_variance, 0))
 
     def plot_weights(self, function: int) -> Array:
         """The weight that one estimate gives to each plot's response."""

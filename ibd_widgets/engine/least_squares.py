@@ -148,7 +148,7 @@ class Span:
         """The diagonal of rows · inverse · rows', without the rest of that matrix."""
         step, forms = max(64, _CHUNK_ENTRIES // self.width), []
         for start in range(0, rows.shape[0], step):
-            chunk = rows[start : start + step]
+            chunk = rows if rows.shape[0] <= step else rows[start : start + step]
             row = np.repeat(np.arange(chunk.shape[0]), np.diff(chunk.indptr))
             products = (chunk @ self.inverse)[row, chunk.indices] * chunk.data
             forms.append(np.bincount(row, products, minlength=chunk.shape[0]))

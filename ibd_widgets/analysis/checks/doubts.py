@@ -63,10 +63,9 @@ def _lookalikes(factor: Factor) -> str | None:
         alike = lookalike_numbers(levels.to_numpy(), 1e-7)
     elif levels.dtype.kind not in "iubmM":
         alike = lookalike_texts(map(str, levels.tolist())) + _slips(factor)
-    # Labels such as A and a, each used as fully as the rest, are meant to differ.
-    usual = np.median(factor.counts)
     for group in alike:
-        if min(factor.counts[factor.position(label)] for label in group) < usual:
+        # Labels such as A and a, each used as fully as the rest, are meant to differ.
+        if min(factor.counts[factor.position(x)] for x in group) < np.median(factor.counts):
             return (
                 f"Column '{factor.name}' holds {quoted(group)}, which look alike but count as "
                 "different levels; if they are the same, spell them the same."

@@ -44,10 +44,17 @@ _DRAWING = threading.RLock()
 
 @contextmanager
 def house_style(salt: str = "ibd") -> Iterator[None]:
-    with _DRAWING, mpl.rc_context({**_RC, "svg.hashsalt": salt}), warnings.catch_warnings():
+    """Only our own settings are saved and restored: `rc_context` copies hundreds on each click."""
+    with _DRAWING, warnings.catch_warnings():
         # In SVG the browser supplies missing glyphs; `figure_bytes` warns for other formats.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        yield
+        wanted: Any = {**_RC, "svg.hashsalt": salt}
+        before: Any = {name: mpl.rcParams[name] for name in wanted}
+        mpl.rcParams.update(wanted)
+        try:
+            yield
+        finally:
+            mpl.rcParams.update(before)
 
 
 class NotebookAxes(Axes):

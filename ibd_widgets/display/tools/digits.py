@@ -58,7 +58,7 @@ def _decimals(sizes: Array) -> int:
     if 0 < spread < 1e-3 * sizes.max() and spread > 1e-12 * sizes.max():  # a large offset
         most = max(most, min(3 - floor(log10(spread)), 4))
     for fewer in range(most):
-        if np.allclose(sizes, sizes.round(fewer), rtol=1e-12, atol=0):
+        if (np.abs(sizes - sizes.round(fewer)) <= 1e-12 * sizes).all():
             return fewer
     return most
 
