@@ -48,7 +48,9 @@ class Factor:
     @cached_property
     def first_rows(self) -> Array:
         """Where each level first occurs."""
-        return np.unique(self.codes, return_index=True)[1]
+        rows = np.full(self.width, len(self.codes), dtype=np.intp)
+        np.minimum.at(rows, self.codes, np.arange(len(self.codes)))
+        return rows
 
     @property
     def labels(self) -> pd.Index:
@@ -169,6 +171,14 @@ def combine(factors: Sequence[Factor], name: str | None = None) -> Factor:
     if len(set(labels)) < len(labels):  # labels that hold colons themselves
         labels = [":".join(map(repr, part)) for part in parts]
     return Factor(name, codes, pd.Index(labels, name=name))
+
+
+def cross(factors: Sequence[Factor], name: str) -> Factor:
+    """The combinations that occur, numbered instead of labelled."""
+    codes = np.zeros(len(factors[0].codes), dtype=np.int64)
+    for factor in factors:
+        codes = np.unique(codes * factor.width + factor.codes, return_inverse=True)[1]
+    return Factor(name, codes.astype(np.intp), pd.RangeIndex(codes.max() + 1))
 
 
 def constant(rows: int) -> Factor:

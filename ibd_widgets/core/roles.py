@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .checks import one_of
@@ -24,6 +25,10 @@ class Roles:
     shared: tuple[Hashable, ...] = ()
     covariates: tuple[Hashable, ...] = ()
     correlation_effects: bool = False
+    site: tuple[Hashable, ...] = ()
+    whole_plot: tuple[Hashable, ...] = ()
+    subsamples: bool | Hashable = False  # or the column that names the plots
+    carry_over: Hashable | None = None
 
     @classmethod
     def of(cls, **keywords: object) -> Roles:
@@ -34,7 +39,10 @@ class Roles:
             if isinstance(defaults[role], tuple):
                 given[role] = tuple(as_names(value))
             else:
-                given[role] = bool(value) if defaults[role] is False else value
+                given[role] = value
+        given["correlation_effects"] = bool(given.get("correlation_effects"))
+        if given.get("subsamples") is None or isinstance(given["subsamples"], np.bool_):
+            given["subsamples"] = bool(given.get("subsamples"))
         if is_listed(given.get("replicate")):
             if len(names := as_names(given["replicate"])) > 1:
                 raise IbdError("Choose one replicate column; name any others as block columns.")
@@ -55,11 +63,27 @@ class Roles:
     @property
     def labels(self) -> tuple[Hashable, ...]:
         """The columns that place a plot in the layout, from the outermost in."""
-        return (*as_names(self.replicate), *self.block, *self.treatment)
+        return (*self.site, *as_names(self.replicate), *self.block, *self.treatment)
 
     @property
     def columns(self) -> tuple[Hashable, ...]:
-        return (*as_names(self.response), *self.labels, *self.covariates)
+        return (*as_names(self.response), *self.labels, *self.covariates, *self.plot_column)
+
+    @property
+    def plot_column(self) -> tuple[Hashable, ...]:
+        return () if isinstance(self.subsamples, bool) else (self.subsamples,)
+
+    @property
+    def of_the_layout(self) -> Roles:
+        """The roles that say where treatments go, and not how a response is modelled."""
+        return replace(
+            self,
+            response=None,
+            covariates=(),
+            correlation_effects=False,
+            subsamples=False,
+            carry_over=None,
+        )
 
     def overridden(self, **keywords: object) -> Roles:
         """The user's roles replace these, and free any column that they take."""
@@ -69,11 +93,28 @@ class Roles:
             free = [name for name in as_names(value) if name not in chosen.columns]
             if role in keywords:
                 continue
-            if role == "shared" or isinstance(value, bool) or free == as_names(value):
+            if (
+                role in ("shared", "whole_plot", "carry_over")
+                or isinstance(value, bool)
+                or free == as_names(value)
+            ):
                 kept[role] = value
             elif free:
                 kept[role] = free
-        return Roles.of(**kept, **keywords)
+        merged = Roles.of(**kept, **keywords)
+        # Only what the user did not ask for gives way to what they did.
+        return Roles.of(**merged.consistent().keywords() | keywords)
+
+    def consistent(self) -> Roles:
+        """Without the roles that the others leave nothing to refer to."""
+        shareable = () if self.replicate is None else self.block
+        whole = tuple(name for name in self.whole_plot if name in self.treatment)
+        return replace(
+            self,
+            shared=tuple(name for name in self.shared if name in shareable),
+            whole_plot=whole if len(self.treatment) > 1 else (),
+            carry_over=self.carry_over if self.carry_over in self.block[1:] else None,
+        )
 
     def check(self, data: pd.DataFrame) -> None:
         """Each column exists and has one role, and the roles make a layout."""
@@ -85,6 +126,8 @@ class Roles:
             "a block": self.block,
             "the replicate": as_names(self.replicate),
             "a covariate": self.covariates,
+            "the site": self.site,
+            "the column of plots": self.plot_column,
         }
         require_roles(data, spoken_of)
         if strays := [name for name in self.shared if name not in self.block]:
@@ -92,4 +135,24 @@ class Roles:
         if self.shared and self.replicate is None:
             raise IbdError(
                 "Blocks are shared between replicates, so name the replicate column too."
+            )
+        if strays := [name for name in self.whole_plot if name not in self.treatment]:
+            raise IbdError(
+                f"whole_plot names treatment columns, so add '{strays[0]}' to treatment."
+            )
+        if self.whole_plot and set(self.whole_plot) == set(self.treatment):
+            raise IbdError(
+                "A split plot needs a treatment column that varies within whole plots; if rows are "
+                "readings of one plot, give subsamples=True instead."
+            )
+        if self.carry_over is not None and self.carry_over not in self.block[1:]:
+            raise IbdError(
+                "carry_over names the block column that gives the order within the first, as in "
+                'block=["taster", "position"], carry_over="position".'
+            )
+        if self.correlation_effects and (
+            self.site or self.whole_plot or self.subsamples is not False
+        ):
+            raise IbdError(
+                "Correlation effects cannot be fitted with sites, whole plots or subsamples."
             )

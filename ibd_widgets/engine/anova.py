@@ -11,6 +11,7 @@ import pandas as pd
 from scipy import special
 
 from ..core.result import Table
+from .precision import Wald
 
 Kind = Literal["blocks", "treatments", "error", "other"]
 
@@ -24,6 +25,8 @@ class Source:
     ss: float
     error: Source | None = None
     kind: Kind = "other"
+    wald: Wald | None = None  # in place of the ratio of mean squares
+    against: str = ""  # the error of that test, in words
 
     @property
     def ms(self) -> float:
@@ -31,11 +34,21 @@ class Source:
 
     @property
     def f(self) -> float:
+        if self.wald:
+            return self.wald.f
         return self.ms / self.error.ms if self.error and self.error.ss > 0 else np.nan
 
     @property
+    def error_df(self) -> float:
+        return self.wald.error_df if self.wald else self.error.df if self.error else np.nan
+
+    @property
+    def error_name(self) -> str:
+        return self.error.name if self.error else self.against
+
+    @property
     def p(self) -> float:
-        return float(special.fdtrc(self.df, self.error.df, self.f)) if self.error else np.nan
+        return float(special.fdtrc(self.df, self.error_df, self.f))
 
 
 @dataclass(frozen=True)
@@ -47,9 +60,8 @@ class QuotedTests:
 
 
 def order_free(sequential: Sequence[Source], adjusted: Sequence[Source]) -> QuotedTests:
-    noise = 1e-9 * sum(row.ss for row in sequential)
     same = all(
-        (a.name, a.df) == (b.name, b.df) and abs(a.ss - b.ss) <= noise
+        (a.name, a.df) == (b.name, b.df) and np.isclose(a.f, b.f, 1e-7, 1e-9, equal_nan=True)
         for a, b in zip(sequential, adjusted, strict=True)
     )
     return QuotedTests(sequential) if same else QuotedTests(adjusted, True)
@@ -64,6 +76,10 @@ def anova_table(sources: Sequence[Source], total: Source | None = None, **extra:
         "F": np.array([row.f for row in rows]),
         "p": np.array([row.p for row in rows]),
     }
+    if any(row.wald for row in rows):
+        columns["error_df"] = np.array([row.error_df for row in rows])
+    if any(row.against for row in rows):
+        columns["error"] = np.array([row.error_name for row in rows], dtype=object)
     return Table({**columns, **extra}, index=source_index(row.name for row in rows))
 
 

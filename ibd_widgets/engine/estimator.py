@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from ..core.arrays import Array, ranks_up_to_rounding, require_dense
+from ..core.factor import Factor
 from .least_squares import Solution, Span, Term, side_by_side
 
 _ESTIMABLE_TOLERANCE = 1e-7
@@ -25,9 +26,9 @@ class Estimator:
 
         cov(fᵢ, fⱼ) / σ² = lₐᵢ′ diag(1/nₐ) lₐⱼ + (lᵣᵢ − M′lₐᵢ)′ G (lᵣⱼ − M′lₐⱼ),
 
-    where G is `span.inverse`. Expanding l leaves a product of own parts, and a term sᵢ + sⱼ that
-    holds everything with a common part in it. In a mixed model, `fixed` is the span of the fixed
-    terms, which alone decide what is estimable.
+    where G inverts `span.equations`. Expanding l leaves a product of own parts, and a term sᵢ + sⱼ
+    that holds everything with a common part in it. In a mixed model, `fixed` is the span of the
+    fixed terms, which alone decide what is estimable.
     """
 
     def __init__(
@@ -41,13 +42,21 @@ class Estimator:
         self._span, self._own, self._common = span, own, common or {}
         self.count = int(next(iter(own.values())).shape[0])
 
+    def on(self, span: Span) -> Estimator:
+        """The same functions, under other ridges."""
+        return Estimator(span, self._own, self._common, self._fixed)
+
     def values(self, solution: Solution) -> Array:
         """Meaningless where the function is not estimable."""
         return self._apply(solution.coefficients)
 
     def _apply(self, coefficients: Mapping[Term, Array]) -> Array:
-        shared = sum(weights @ coefficients[term] for term, weights in self._common.items())
-        return np.asarray(shared + sum(rows @ coefficients[t] for t, rows in self._own.items()))
+        """A term with no coefficients here is random, and expected to be zero."""
+        values = np.zeros(self.count)
+        for term, weights in (*self._common.items(), *self._own.items()):
+            if term in coefficients:
+                values += weights @ coefficients[term]
+        return values
 
     @cached_property
     def defects(self) -> Array:
@@ -60,7 +69,7 @@ class Estimator:
         for _ in range(2):
             truth: dict[Term, Array] = {span.absorbed: np.zeros(span.absorbed.width)}
             response = np.zeros(len(span.absorbed.codes))
-            for term in span.others:
+            for term in (*span.others, *span.spanned):
                 truth[term] = random.normal(size=term.width) / _magnitude(term)
                 response += term.matrix @ truth[term]
             trials.append(self.values(span.solve(response)) - self._apply(truth))
@@ -98,50 +107,47 @@ class Estimator:
         """The vector s."""
         span = self._span
         rows, common = self._weights(span.absorbed)
-        spread = common / span.absorbed.counts
+        spread = common / span.divisors
         shared = rows @ spread + common @ spread / 2
         if span.width:
             rows, common = self._reduced
-            # Not BLAS: waking NumPy's threads beside SciPy's costs more than the product.
-            spread = np.einsum("ij,j->i", span.inverse, common)
+            spread = span.equations.solve(common)
             shared += rows @ spread + common @ spread / 2
         return np.asarray(shared)
 
     @cached_property
     def variances(self) -> Array:
         span = self._span
-        variances = self._weights(span.absorbed)[0].power(2) @ (1 / span.absorbed.counts)
+        variances = self._weights(span.absorbed)[0].power(2) @ (1 / span.divisors)
         if span.width:
-            variances += span.quadratic_forms(self._reduced[0])
+            variances += span.equations.quadratic_forms(self._reduced[0])
         return np.asarray(np.maximum(variances + 2 * self._shared_variance, 0))
 
-    def plot_weights(self, function: int) -> Array:
-        """The weight that one estimate gives to each plot's response."""
-        span, absorbed = self._span, self._span.absorbed
-        rows, common = self._weights(absorbed)
-        by_level = (rows[[function]].toarray()[0] + common) / absorbed.counts
-        if not span.width:
-            return np.asarray(by_level[absorbed.codes])
-        rows, common = self._reduced
-        slopes = span.inverse @ (rows[[function]].toarray()[0] + common)
-        by_level -= span.level_means @ slopes
-        return np.asarray(by_level[absorbed.codes] + span.columns @ slopes)
+    def loads(self, factor: Factor, weights: sparse.csr_array) -> Array:
+        """Z′w for each combination: the total weight that its estimate gives each level's plots.
 
-    def loadings(self, weights: sparse.csr_array) -> dict[Term, Array]:
-        """Each combination's row of the inverse normal equations, for each unabsorbed term."""
-        rows, common = self._reduced
-        inverse = self._span.inverse
-        loadings = (weights @ rows) @ inverse + np.outer(weights.sum(1), inverse @ common)
-        return self._span.by_term(loadings)
+        A variance σ²(factor) among those levels adds σ²(factor) |Z′w|² to the estimate's variance.
+        """
+        span, totals = self._span, np.asarray(weights.sum(axis=1))
+        if span.width:
+            rows, common = self._reduced
+            slopes = span.equations.times_inverse(weights @ rows)
+            slopes += np.outer(totals, span.equations.solve(common))
+        if factor in span.ridge and factor is not span.absorbed and factor not in self._own:
+            return np.asarray(-span.ridge[factor] * span.by_term(slopes)[factor])  # its equations
+        rows, common = self._weights(span.absorbed)
+        shares = span.absorbed.crosstab(factor).multiply(1 / span.divisors[:, None]).tocsr()
+        loads = (weights @ rows @ shares).toarray() + np.outer(totals, common @ shares)
+        if span.width:
+            loads += (span.adjusted_products(factor.matrix.T.tocsr()) @ slopes.T).T
+        return np.asarray(loads)
 
     def combined_variances(self, weights: sparse.csr_array) -> Array:
         """The diagonal of `combined_covariance`."""
         span = self._span
-        variances = (weights @ self._weights(span.absorbed)[0]).power(2) @ (
-            1 / span.absorbed.counts
-        )
+        variances = (weights @ self._weights(span.absorbed)[0]).power(2) @ (1 / span.divisors)
         if span.width:
-            variances += span.quadratic_forms(weights @ self._reduced[0])
+            variances += span.equations.quadratic_forms(weights @ self._reduced[0])
         return np.maximum(variances + 2 * (weights @ self._shared_variance) * weights.sum(1), 0)
 
     def covariance(self) -> Array:
@@ -152,10 +158,10 @@ class Estimator:
         """The covariance of weights · functions, without that of all the functions."""
         span = self._span
         rows = weights @ self._weights(span.absorbed)[0]
-        covariance = (rows.multiply(1 / span.absorbed.counts) @ rows.T).toarray()
+        covariance = (rows.multiply(1 / span.divisors) @ rows.T).toarray()
         if span.width:
             rows = weights @ self._reduced[0]
-            covariance += rows @ (rows @ span.inverse).T
+            covariance += rows @ span.equations.times_inverse(rows).T
         shared = np.outer(weights @ self._shared_variance, weights.sum(axis=1))
         return np.asarray(covariance + shared + shared.T)
 

@@ -1,29 +1,28 @@
 """The least-squares engine.
 
 The factor with the most levels is absorbed: its effects are level means, so it never enters a
-matrix. The other columns stay sparse, and only their reduced normal equations are dense.
+matrix. The other columns stay sparse, and only their reduced normal equations are dense:
+as one matrix, or as one for each site if the absorbed factor lies within sites.
 """
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import accumulate
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import lapack
 
 from ..core.arrays import MAX_DENSE_ORDER, Array
 from ..core.errors import TooLarge
 from ..core.factor import Factor
+from .factorization import BORDER, Bordered, Cholesky
 
-# A column counts as dependent when less than this share of its squared length is left. Rounding
-# leaves about 1e-12; the weakest link of a 5,000-block chain keeps about 1e-4.
-RANK_TOLERANCE = 1e-9
-
-_CHUNK_ENTRIES = 100_000
+_FEWEST_GROUPED = 150
+_GROUP_COLUMNS = 32
+_MOST_GROUPED_ENTRIES = 30_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,74 +54,81 @@ class Span:
     """
 
     def __init__(self, terms: Sequence[Term], ridge: Mapping[Term, float] | None = None) -> None:
-        ridge = ridge or {}
-        factors = [term for term in terms if isinstance(term, Factor) and term not in ridge]
-        self.absorbed = max(factors, key=lambda factor: factor.width)
-        self.others = [term for term in terms if term is not self.absorbed]
+        self.ridge = dict(ridge or {})
+        factors = [term for term in terms if isinstance(term, Factor)]
+        self.absorbed = absorbed = max(factors, key=lambda factor: factor.width)
+        coarser = [f for f in factors if f is not absorbed and absorbed.is_nested_in(f)]
+        # A fixed factor already spans any fixed factor that it is nested in.
+        self.spanned = [f for f in coarser if f not in self.ridge and absorbed not in self.ridge]
+        self.others = [term for term in terms if term is not absorbed and term not in self.spanned]
         self.width = sum(term.width for term in self.others)
-        if self.width > MAX_DENSE_ORDER:
-            widest = max(self.others, key=lambda term: term.width)
-            raise TooLarge(
-                f"Besides '{self.absorbed.name}' the model has {self.width:,} levels, most of "
-                f"them in '{widest.name}', and the limit is {MAX_DENSE_ORDER:,}; check that "
-                "neither column is a plot identifier."
-            )
-        self._kept = np.zeros(0, dtype=np.intp)
+        self._groups = _groups_of_columns(absorbed, self.others, coarser)
+        self._kept: Array | None = None
+        self._reduced: Array | sparse.csr_array | None = None
         if self.width:
-            self._ridge = np.repeat(
-                [ridge.get(term, 0.0) for term in self.others], [t.width for t in self.others]
-            )
-            self._factorize()
-        self.rank = self.absorbed.width + len(self._kept)
+            self.columns = side_by_side([term.matrix for term in self.others])
+            self._transposed = self.columns.T.tocsr()
+            self._products = self._transposed @ self.columns
+            self._totals = self._transposed @ absorbed.matrix
+        self._factorize()
+        self.rank = absorbed.width + (0 if self._kept is None else int(self._kept.sum()))
+
+    def with_ridge(self, ridge: Mapping[Term, float]) -> Span:
+        """Other ridges on the same terms, without forming their products again."""
+        other = copy(self)
+        other.ridge = dict(ridge)
+        other._factorize()
+        return other
 
     def _factorize(self) -> None:
-        self.columns = side_by_side([term.matrix for term in self.others])
-        self._transposed = self.columns.T.tocsr()
-        normal, self.level_means, lengths = self._within(self.columns, self._transposed)
-        normal[np.diag_indices(self.width)] += self._ridge
-        lengths = lengths + self._ridge
-        self.scale = 1 / np.sqrt(np.where(lengths > 0, lengths, 1))
-        normal *= self.scale
-        normal *= self.scale[:, None]
-        if normal.diagonal().max() > RANK_TOLERANCE:  # LAPACK never tests its first pivot
-            root, pivots, rank, _ = lapack.dpstrf(normal.T, tol=RANK_TOLERANCE, overwrite_a=True)
-            self._kept = pivots[:rank] - 1
-            self._root = np.asfortranarray(root[:rank, :rank])
+        self.divisors = self.absorbed.counts + self.ridge.get(self.absorbed, 0.0)
+        if not self.width:
+            return
+        reduced = self._reduced
+        if reduced is None or self.absorbed in self.ridge:
+            self.level_means = self._means_of(self._totals)
+            explained = self._totals @ self.level_means
+            reduced = self._products - explained
+            reduced = reduced.toarray() if self._groups is None else reduced
+            self._reduced = (
+                reduced.copy() if self.ridge and self.absorbed not in self.ridge else None
+            )
+        else:
+            reduced = reduced.copy()
+        widths = [term.width for term in self.others]
+        self._ridges = np.repeat([self.ridge.get(term, 0.0) for term in self.others], widths)
+        lengths = self._products.diagonal() + self._ridges
+        scale = 1 / np.sqrt(np.where(lengths > 0, lengths, 1))
+        self.equations: Cholesky | Bordered
+        if self._groups is None:
+            reduced[np.diag_indices(self.width)] += self._ridges
+            self.equations = Cholesky(reduced, scale, self._kept)
+        else:
+            reduced = sparse.csr_array(reduced + sparse.diags_array(self._ridges))
+            self.equations = Bordered(reduced, scale, self._groups, self._kept)
+        self._kept = self.equations.kept
 
-    def _within(
-        self, columns: sparse.csr_array, transposed: sparse.csr_array
-    ) -> tuple[Array, sparse.csr_array, Array]:
-        """Cross-products within the absorbed levels, the level means, and the squared lengths."""
-        totals = transposed @ self.absorbed.matrix
+    def _means_of(self, totals: sparse.csr_array) -> sparse.csr_array:
+        """From some columns' totals in each absorbed level, their means there."""
         means = totals.T.tocsr()
-        means.data = means.data / np.repeat(self.absorbed.counts, np.diff(means.indptr))
-        products = (transposed @ columns).toarray()
-        lengths = products.diagonal().copy()
-        products -= (totals @ means).toarray()
-        return products, means, lengths
-
-    def _solve_reduced(self, right: Array) -> Array:
-        solution = np.zeros_like(right)
-        if len(self._kept):
-            scale = self.scale[self._kept].reshape(-1, *[1] * (right.ndim - 1))
-            solution[self._kept] = scale * lapack.dpotrs(self._root, scale * right[self._kept])[0]
-        return solution
+        means.data = means.data / np.repeat(self.divisors, np.diff(means.indptr))
+        return means
 
     def _level_average(self, values: Array) -> Array:
-        return self.absorbed.totals(values) / self.absorbed.counts
+        return np.asarray(self.absorbed.totals(values) / self.divisors)
 
-    def solve(self, response: Array) -> Solution:
-        """One solution of the normal equations."""
+    def solve(self, response: Array, passes: int = 2) -> Solution:
+        """One solution. The second pass wins back the digits that normal equations lose."""
         effects = self._level_average(response)
         residuals = response - effects[self.absorbed.codes]
         slopes = np.zeros(self.width)
-        # The second pass wins back the digits that normal equations lose.
-        for _ in range(2 if len(self._kept) else 0):
-            slopes += self._solve_reduced(self._transposed @ residuals - self._ridge * slopes)
+        for _ in range(passes if self.width else 0):
+            slopes += self.equations.solve(self._transposed @ residuals - self._ridges * slopes)
             remainder = response - self.columns @ slopes
             effects = self._level_average(remainder)
             residuals = remainder - effects[self.absorbed.codes]
-        return Solution({self.absorbed: effects, **self.by_term(slopes)}, residuals)
+        unused: dict[Term, Array] = {factor: np.zeros(factor.width) for factor in self.spanned}
+        return Solution({self.absorbed: effects, **unused, **self.by_term(slopes)}, residuals)
 
     def by_term(self, values: Array) -> dict[Term, Array]:
         """The last axis of `values`, which runs over the unabsorbed columns, cut into terms."""
@@ -131,48 +137,74 @@ class Span:
             t: values[..., end - t.width : end] for t, end in zip(self.others, ends, strict=True)
         }
 
-    @cached_property
-    def inverse(self) -> Array:
-        """A generalised inverse of the reduced normal equations."""
-        inverse = np.zeros((self.width, self.width))
-        if len(self._kept):
-            upper = np.triu(lapack.dpotri(self._root)[0])
-            upper[np.diag_indices(len(upper))] /= 2
-            inverse[np.ix_(self._kept, self._kept)] = upper
-            inverse += inverse.T
-            inverse *= self.scale
-            inverse *= self.scale[:, None]
-        return inverse
+    @property
+    def log_determinant(self) -> float:
+        reduced = self.equations.log_determinant if self.width else 0.0
+        return float(np.log(self.divisors).sum()) + reduced
 
-    def quadratic_forms(self, rows: sparse.csr_array) -> Array:
-        """The diagonal of rows · inverse · rows', without the rest of that matrix."""
-        step, forms = max(64, _CHUNK_ENTRIES // self.width), []
-        for start in range(0, rows.shape[0], step):
-            chunk = rows if rows.shape[0] <= step else rows[start : start + step]
-            row = np.repeat(np.arange(chunk.shape[0]), np.diff(chunk.indptr))
-            products = (chunk @ self.inverse)[row, chunk.indices] * chunk.data
-            forms.append(np.bincount(row, products, minlength=chunk.shape[0]))
-        return np.concatenate(forms)
+    def inverse_traces(self) -> dict[Term, float]:
+        """The trace of each random term's block of the inverse equations."""
+        traces: dict[Term, float] = {self.absorbed: float(np.sum(1 / self.divisors))}
+        if self.width and self.absorbed in self.ridge:
+            traces[self.absorbed] += self.equations.quadratic_forms(self.level_means).sum()
+        if any(term in self.ridge for term in self.others):
+            diagonals = self.by_term(self.equations.inverse_diagonal())
+            traces |= {term: float(diagonal.sum()) for term, diagonal in diagonals.items()}
+        return traces
 
-    def _adjusted_products(self, transposed: sparse.csr_array) -> sparse.csr_array:
+    def adjusted_products(self, transposed: sparse.csr_array) -> sparse.csr_array:
         return transposed @ self.columns - (transposed @ self.absorbed.matrix) @ self.level_means
 
     def information(self, columns: sparse.csr_array) -> Array:
         """X'(I − P)X: the cross-products of other columns once this span is taken out."""
         transposed = columns.T.tocsr()
-        products = self._within(columns, transposed)[0]
-        if len(self._kept):
-            adjusted = self._adjusted_products(transposed)
-            products -= adjusted @ self._solve_reduced(adjusted.T.toarray())
-        return products
+        totals = transposed @ self.absorbed.matrix
+        products = (transposed @ columns).toarray()
+        products -= (totals @ self._means_of(totals)).toarray()
+        if self.width:
+            adjusted = self.adjusted_products(transposed)
+            products -= adjusted @ self.equations.solve(adjusted.T.toarray())
+        return np.asarray(products)
 
     def information_trace(self, factor: Factor) -> float:
         """The trace of `information` for a factor of any size."""
         shared = factor.crosstab(self.absorbed).astype(float)
-        trace = len(factor.codes) - (shared.power(2) @ (1 / self.absorbed.counts)).sum()
-        if len(self._kept):
-            trace -= self.quadratic_forms(self._adjusted_products(factor.matrix.T.tocsr())).sum()
+        trace = len(factor.codes) - (shared.power(2) @ (1 / self.divisors)).sum()
+        if self.width:
+            adjusted = self.adjusted_products(factor.matrix.T.tocsr())
+            trace -= self.equations.quadratic_forms(adjusted).sum()
         return float(trace)
+
+
+def _groups_of_columns(absorbed: Factor, others: list[Term], coarser: list[Factor]) -> Array | None:
+    """Each column's group in the cheapest bordered form; None if one dense matrix is cheaper."""
+    width = sum(term.width for term in others)
+    best, least, fits = None, float(width) ** 3, width <= MAX_DENSE_ORDER
+    for outer in coarser if width > _FEWEST_GROUPED else ():
+        groups = np.concatenate([_groups_of(term, outer) for term in others])
+        inner = groups != BORDER
+        # Small groups are taken several at a time, which saves more calls than it adds work.
+        starts = np.cumsum([0, *np.bincount(groups[inner], minlength=outer.width)])
+        groups[inner] = np.unique(starts[groups[inner]] // _GROUP_COLUMNS, return_inverse=True)[1]
+        sizes, border = np.bincount(groups[inner]).astype(float), int(np.sum(~inner))
+        work = 2 * (np.sum(sizes * (sizes + border) ** 2) + border**3)
+        small_enough = np.sum(sizes**2) + width * border <= _MOST_GROUPED_ENTRIES
+        if inner.any() and small_enough and (work < least or not fits):
+            best, least, fits = groups, work, True
+    if not fits:
+        widest = max(others, key=lambda term: term.width)
+        raise TooLarge(
+            f"Besides '{absorbed.name}' the model has {width:,} levels, most of them in "
+            f"'{widest.name}', and the limit is {MAX_DENSE_ORDER:,}; check that neither column is "
+            "a plot identifier."
+        )
+    return best
+
+
+def _groups_of(term: Term, outer: Factor) -> Array:
+    if isinstance(term, Factor) and term.is_nested_in(outer):
+        return np.asarray(outer.codes[term.first_rows])
+    return np.full(term.width, BORDER)
 
 
 @dataclass(frozen=True, eq=False)
@@ -185,3 +217,13 @@ def side_by_side(matrices: Sequence[sparse.csr_array]) -> sparse.csr_array:
     if len(matrices) == 1:
         return matrices[0]
     return sparse.csr_array(sparse.hstack(matrices, format="csr"))
+
+
+@dataclass(frozen=True, eq=False)
+class Submodel:
+    span: Span
+    solution: Solution
+
+    @property
+    def residuals(self) -> Array:
+        return self.solution.residuals

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.arrays import Array, harmonic_mean
-from .least_squares import RANK_TOLERANCE
+from .factorization import RANK_TOLERANCE
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,21 +63,20 @@ def _orthonormalize(metric: Array, bases: Sequence[Array]) -> list[tuple[Array, 
     return found
 
 
-def each_after_the_rest(
-    information: Array, totals: Array, bases: Sequence[Array]
-) -> list[tuple[int, float]]:
-    """The df and sum of squares that each of some independent bases adds to all the others.
+def each_after_the_rest(information: Array, parts: Sequence[Part]) -> list[Part]:
+    """What each of some independent parts adds to all the others, under another information.
 
-    One inverse serves them all, where `split` would need a pass for each.
+    One inverse serves them all, where `split` would need a pass for each. Efficiencies are not
+    kept.
     """
-    joined = np.hstack(bases)
+    joined = np.hstack([part.directions for part in parts])
     values, vectors = np.linalg.eigh(joined.T @ information @ joined)
     kept = values > RANK_TOLERANCE
-    root = vectors[:, kept] / np.sqrt(values[kept])
-    scores, found = totals @ joined @ root, []
-    for rows in np.split(np.arange(len(values)), np.cumsum([b.shape[1] for b in bases])[:-1]):
+    root, found = vectors[:, kept] / np.sqrt(values[kept]), []
+    whole, starts = joined @ root, np.cumsum([part.df for part in parts])[:-1]
+    for part, rows in zip(parts, np.split(np.arange(len(values)), starts), strict=True):
         # Only combinations that avoid the lost directions can be estimated.
         reach, axes = np.linalg.eigh(vectors[rows][:, ~kept] @ vectors[rows][:, ~kept].T)
-        estimable = np.linalg.qr(root[rows].T @ axes[:, reach < RANK_TOLERANCE])[0]
-        found.append((estimable.shape[1], float(np.sum((scores @ estimable) ** 2))))
+        own = np.linalg.qr(root[rows].T @ axes[:, reach < RANK_TOLERANCE])[0]
+        found.append(Part(whole @ own, np.full(own.shape[1], np.nan), part.possible_df))
     return found

@@ -1,98 +1,228 @@
-"""Restricted maximum likelihood for random blocking factors.
+"""Restricted maximum likelihood for any number of random factors.
 
-Once the fixed terms are taken out, the data reduce to the within-block residual and a short vector
-z of between-block contrasts with covariance σ²I + Σ σⱼ²Bⱼ. Nothing here grows with the number of
-treatments, and with one factor B is diagonal.
+The data have covariance σ²(I + Σ γⱼZⱼZⱼ′). For given ratios γ, the mixed-model equations C are a
+`Span` with ridges 1/γⱼ, and their residuals are Py. With σ² profiled out and ν = n − rank(X),
+
+    deviance = ν log y′Py + log |C| + Σ qⱼ log γⱼ,
+    ∂/∂γⱼ    = tr Zⱼ′PZⱼ − ν |Zⱼ′Py|² / y′Py.
+
+The search takes Newton steps on the average information, corrected by the last step's secant.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import cached_property
 
 import numpy as np
-from scipy.linalg import eigh
 
 from ..core.arrays import Array
 from ..core.errors import IbdError
-from .anova import Source
+from ..core.factor import Factor
+from .least_squares import Solution, Span, Term
 
-# The search variable is log(1 + γ), where γ is a block variance over the plot variance.
-_HIGHEST = 50.0
+# Stands for a ratio of zero, so that the equations keep their shape.
+_LEAST_RATIO = 1e-14
+# The search variable is log(1 + γ × plots in a level).
+_HIGHEST = 25.0
+_MOST_STEPS = 200
+_MOST_SCANNED_COLUMNS = 100
+
+
+class Point:
+    """The likelihood at some ratios."""
+
+    def __init__(self, likelihood: Likelihood, ratios: Array) -> None:
+        self.ratios, self._likelihood = ratios, likelihood
+        self._used = np.maximum(ratios, _LEAST_RATIO)
+        self.span = likelihood.equations(self._used)
+        self._covariances: dict[bool, Array] = {}
+
+    @property
+    def by_factor(self) -> dict[Factor, float]:
+        return dict(zip(self._likelihood.random, self.ratios.tolist(), strict=True))
+
+    @cached_property
+    def solution(self) -> Solution:
+        return self.span.solve(self._likelihood.response)
+
+    @cached_property
+    def ss(self) -> float:
+        """y′Py."""
+        solution, ridges = self.solution, self.span.ridge.items()
+        penalty = sum(ridge * _squared(solution.coefficients[term]) for term, ridge in ridges)
+        return _squared(solution.residuals) + penalty
+
+    @property
+    def variance(self) -> float:
+        return self.ss / self._likelihood.df
+
+    @cached_property
+    def deviance(self) -> float:
+        widths = [factor.width for factor in self._likelihood.random]
+        determinant = self.span.log_determinant + widths @ np.log(self._used)
+        return float(self._likelihood.df * np.log(self.ss) + determinant)
+
+    @cached_property
+    def traces(self) -> Array:
+        """tr Zⱼ′PZⱼ. The quick form is a difference that cancels when γⱼ is tiny."""
+        inverse = self.span.inverse_traces()
+        return np.array(
+            [
+                (factor.width - inverse[factor] / ratio) / ratio
+                if ratio > 1e-6
+                else self.span.information_trace(factor)
+                for factor, ratio in zip(self._likelihood.random, self._used, strict=True)
+            ]
+        )
+
+    @cached_property
+    def products(self) -> Array:
+        """y′P Vᵢ P Vⱼ Py, where V is ZZ′ for each factor and then I for the residual."""
+        residuals = self.solution.residuals
+        spread = [f.totals(residuals)[f.codes] for f in self._likelihood.random] + [residuals]
+        projected = [self.span.solve(each, passes=1).residuals for each in spread]
+        products = np.einsum("in,jn->ij", spread, projected)
+        return np.asarray((products + products.T) / 2)
+
+    @cached_property
+    def _level_sums(self) -> Array:
+        residuals = self.solution.residuals
+        return np.array([_squared(factor.totals(residuals)) for factor in self._likelihood.random])
+
+    @property
+    def gradient(self) -> Array:
+        return np.asarray(self.traces - self._level_sums / self.variance)
+
+    @property
+    def average_information(self) -> Array:
+        sums = self._level_sums
+        return np.asarray(
+            (self.products[:-1, :-1] - np.outer(sums, sums) / self.ss) / self.variance
+        )
+
+    def derivative(self, measure: Callable[[Point], Array], factor: int) -> Array:
+        """Of any measure with respect to one ratio, by differences; one-sided near zero."""
+        step = np.zeros(len(self.ratios))
+        step[factor] = 2e-4 * (self.ratios[factor] + 1 / self._likelihood.sizes[factor])
+
+        def at(steps: int) -> Array:
+            return measure(Point(self._likelihood, self.ratios + steps * step))
+
+        if self.ratios[factor] > 2 * step[factor]:
+            return np.asarray((at(1) - at(-1)) / (2 * step[factor]))
+        return np.asarray((4 * at(1) - at(2) - 3 * measure(self)) / (2 * step[factor]))
+
+    def covariance(self, expected: bool) -> Array:
+        """Of the variances over σ⁴, the residual last.
+
+        The observed information treats a variance of zero as known, as lmerTest does. The expected
+        information, ½ tr(P Vᵢ P Vⱼ), does not.
+        """
+        if expected not in self._covariances:
+            self._covariances[expected] = self._covariance(expected)
+        return self._covariances[expected]
+
+    def _covariance(self, expected: bool) -> Array:
+        ratios, count = self.ratios, len(self.ratios)
+        free = np.append((ratios > 0) | expected, True)
+        squares = np.zeros((count + 1, count + 1))
+        for factor in np.flatnonzero(free[:-1]):
+            squares[factor, :-1] = -self.derivative(lambda point: point.traces, int(factor))
+        # P V P = P gives the residual's entries from the others.
+        squares[-1, :-1] = squares[:-1, -1] = self.traces - ratios @ squares[:-1, :-1]
+        squares[-1, -1] = self._likelihood.df - ratios @ (self.traces + squares[-1, :-1])
+        information = (squares + squares.T) / 4
+        if not expected:
+            information = self.products / self.variance - information
+        information = information[np.ix_(free, free)]
+        scale = np.sqrt(np.abs(np.outer(information.diagonal(), information.diagonal())))
+        covariance = np.zeros(squares.shape)
+        covariance[np.ix_(free, free)] = np.linalg.pinv(information / scale, hermitian=True) / scale
+        return covariance
 
 
 class Likelihood:
-    def __init__(
-        self, information: Array, totals: Array, widths: Sequence[int], rank: int, error: Source
-    ) -> None:
-        values, vectors = eigh(information, driver="evd")
-        values, vectors = values[-rank:], vectors[:, -rank:]
-        self._z = totals @ vectors / np.sqrt(values)
-        self._error, self._df = error, error.df + rank
-        self._diagonal = len(widths) == 1
-        roots = np.split(vectors * np.sqrt(values), np.cumsum(widths)[:-1])
-        self._shapes = [values] if self._diagonal else [root.T @ root for root in roots]
+    def __init__(self, response: Array, fixed: Sequence[Term], random: Sequence[Factor]) -> None:
+        self.response, self.random = response, list(random)
+        self.sizes = np.array([len(response) / factor.width for factor in random])
+        self._first = Span([*fixed, *random], dict.fromkeys(random, 1.0))
+        self.df = len(response) - self._first.rank + sum(factor.width for factor in random)
 
-    def _times(self, matrix: Array, other: Array) -> Array:
-        return matrix * other if self._diagonal else matrix @ other
+    def equations(self, ratios: Array) -> Span:
+        if (ratios == 1).all():
+            return self._first
+        return self._first.with_ridge(dict(zip(self.random, 1 / ratios, strict=True)))
 
-    def _precision(self, ratios: Array) -> tuple[Array, float]:
-        """The inverse of I + Σ γⱼBⱼ, and the log of its determinant."""
-        spread = np.tensordot(ratios, self._shapes, 1)
-        if self._diagonal:
-            return 1 / (1 + spread), float(np.log1p(spread).sum())
-        values, vectors = eigh(spread, driver="evd")
-        values = np.maximum(values, 0)
-        return (vectors / (1 + values)) @ vectors.T, float(np.log1p(values).sum())
+    def at(self, place: Array) -> Point:
+        return Point(self, np.expm1(place) / self.sizes)
 
-    def _deviance(self, point: Array) -> tuple[float, Array]:
-        """−2 log-likelihood with σ² profiled out, and its gradient."""
-        precision, log_determinant = self._precision(np.expm1(point))
-        weighted = self._times(precision, self._z)
-        ss = self._error.ss + self._z @ weighted
-        gradient = [
-            np.sum(precision * shape) - self._df * weighted @ self._times(shape, weighted) / ss
-            for shape in self._shapes
-        ]
-        deviance = self._df * np.log(ss / self._error.ss) + log_determinant
-        return deviance, np.array(gradient) * np.exp(point)
+    def maximise(self) -> Point:
+        point = Point(self, np.ones(len(self.random)))
+        if self._first.width <= _MOST_SCANNED_COLUMNS:  # a small design can have several peaks
+            scan = (np.full(len(self.random), x) for x in (0, 0.3, 1, 2, 3, 4.5, 6, 9))
+            point = min(point, *map(self.at, scan), key=lambda each: each.deviance)
+        last = None
+        for _ in range(_MOST_STEPS):
+            place, stretch = np.log1p(point.ratios * self.sizes), point.ratios + 1 / self.sizes
+            slope = point.gradient * stretch
+            curvature = point.average_information * np.outer(stretch, stretch)
+            if last is not None:
+                curvature = _through_secant(curvature, place - last[0], slope - last[1])
+            step, last = _newton_step(place, slope, curvature), (place, slope)
+            better = None if np.abs(step).max() < 5e-8 else self._downhill(point, place, step)
+            if better is None:
+                break
+            point = better
+        free = np.where(place > 0, slope * (place < _HIGHEST - 1e-6), np.minimum(slope, 0))
+        if np.abs(free).max() > 1e-3 * self.df**0.5 and point.ratios.max() < 1e7:
+            raise IbdError("The variances did not converge; fit fewer random terms.")
+        return point
 
-    def maximise(self) -> tuple[Array, float]:
-        """The ratios γ and the plot variance."""
-        from scipy.optimize import minimize
+    def _downhill(self, point: Point, place: Array, step: Array) -> Point | None:
+        rounding = 1e-13 * (abs(point.deviance) + self.df) + 1e-15 * point.ratios @ self.sizes
+        for _ in range(25):
+            with suppress(np.linalg.LinAlgError):
+                trial = self.at(np.clip(place + step, 0, _HIGHEST))
+                if trial.deviance <= point.deviance + rounding:
+                    return trial
+            step = step / 2
+        return None
 
-        count = len(self._shapes)
-        # A scan picks the start, since an unbalanced design can have more than one peak.
-        scan = np.geomspace(0.01, _HIGHEST, 60 if self._diagonal else 8)
-        start = min((np.full(count, x) for x in (0, *scan)), key=lambda x: self._deviance(x)[0])
-        options = {"ftol": 1e-15, "gtol": 1e-9}
-        bounds = [(0, _HIGHEST)] * count
-        point = minimize(self._deviance, start, jac=True, bounds=bounds, options=options).x
-        slope = self._deviance(point)[1]
-        if np.abs(np.where(point > 0, slope, np.minimum(slope, 0))).max() > 1e-3 * self._df**0.5:
-            raise IbdError("The block variances did not converge; use the intra-block analysis.")
-        ratios = np.where(point > 1e-8, np.expm1(point), 0.0)
-        weighted = self._times(self._precision(ratios)[0], self._z)
-        return ratios, float((self._error.ss + self._z @ weighted) / self._df)
 
-    def covariance(self, ratios: Array, variance: float) -> Array:
-        """Of the block variances above zero and then the plot variance, over σ⁴."""
-        precision = self._precision(ratios)[0]
-        z = self._z / np.sqrt(variance)
-        steps = [self._times(precision, s) for s, g in zip(self._shapes, ratios, strict=True) if g]
-        steps.append(precision)
-        weighted = self._times(precision, z)
-        observed = np.array(
-            [
-                [z @ self._times(a, self._times(b, weighted)) - np.sum(a * b.T) / 2 for b in steps]
-                for a in steps
-            ]
-        )
-        observed[-1, -1] += self._error.ss / variance - self._error.df / 2
-        scale = np.sqrt(np.abs(np.outer(observed.diagonal(), observed.diagonal())))
-        return np.asarray(np.linalg.pinv(observed / scale, hermitian=True) / scale)
+def _through_secant(curvature: Array, moved: Array, change: Array) -> Array:
+    """A BFGS update, or where the deviance is concave, a flatter curvature for a longer step."""
+    pushed = curvature @ moved
+    if moved @ pushed <= 0:
+        return curvature
+    if moved @ change <= 0.05 * moved @ pushed:
+        change = 0.05 * pushed
+    gained = np.outer(change, change) / (moved @ change)
+    return np.asarray(curvature + gained - np.outer(pushed, pushed) / (moved @ pushed))
 
-    def is_identified(self) -> bool:
-        """Whether no factor's pattern of covariance is a combination of the others'."""
-        gram = np.array([[np.sum(a * b) for b in self._shapes] for a in self._shapes])
-        sizes = np.sqrt(gram.diagonal())
-        return bool(np.linalg.eigvalsh(gram / np.outer(sizes, sizes))[0] > 1e-9)
+
+def _newton_step(place: Array, slope: Array, curvature: Array) -> Array:
+    """Variables that would leave their range are held at its end."""
+    free = ~((place <= 0) & (slope > 0)) & ~((place >= _HIGHEST - 1e-6) & (slope < 0))
+    curvature = curvature + (1e-10 + 1e-8 * np.abs(curvature).max()) * np.eye(len(place))
+    while True:
+        step = np.zeros(len(place))
+        step[free] = -np.linalg.solve(curvature[np.ix_(free, free)], slope[free])
+        blocked = (place <= 0) & (step < 0)
+        if not blocked.any():
+            return step / max(np.abs(step).max() / 2, 1)
+        free &= ~blocked
+
+
+def _squared(values: Array) -> float:
+    return float(np.einsum("i,i", values, values))
+
+
+def can_be_told_apart(fixed: Span, random: Sequence[Factor]) -> bool:
+    """Whether the factors and the residual have independent patterns of covariance."""
+    probe = fixed.solve(np.random.default_rng(0).normal(size=len(random[0].codes))).residuals
+    images = [probe, *(fixed.solve(f.totals(probe)[f.codes]).residuals for f in random)]
+    gram = np.einsum("in,jn->ij", images, images)
+    sizes = np.sqrt(gram.diagonal())
+    return bool(np.linalg.eigvalsh(gram / np.outer(sizes, sizes))[0] > 1e-9)

@@ -1,0 +1,165 @@
+"""Symmetric equations that may be singular: dense ones, or many small ones with a border."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import blas, lapack
+
+from ..core.arrays import Array
+
+# A column counts as dependent when less than this share of its squared length is left. Rounding
+# leaves about 1e-12; the weakest link of a 5,000-block chain keeps about 1e-4.
+RANK_TOLERANCE = 1e-9
+
+BORDER = -1
+_CHUNK_ENTRIES = 100_000
+
+
+class Cholesky:
+    """Of a dense matrix, which it overwrites. `scale` brings each column to unit length.
+
+    Dependent columns are found by pivoting, unless `kept` already marks the others.
+    """
+
+    def __init__(self, matrix: Array, scale: Array, kept: Array | None = None) -> None:
+        self._width, self._scale = len(matrix), scale
+        matrix *= scale
+        matrix *= scale[:, None]
+        self._order = np.zeros(0, dtype=np.intp)
+        self._root = np.zeros((0, 0))
+        if kept is not None and kept.any():
+            self._order = np.flatnonzero(kept)
+            matrix = matrix if kept.all() else matrix.take(self._order, 0).take(self._order, 1)
+            self._root, failed = lapack.dpotrf(matrix.T, overwrite_a=True, clean=False)
+            if failed:
+                raise np.linalg.LinAlgError("The equations are not positive definite.")
+        # LAPACK never tests its first pivot.
+        elif kept is None and matrix.diagonal().max(initial=0) > RANK_TOLERANCE:
+            root, pivots, rank, _ = lapack.dpstrf(matrix.T, tol=RANK_TOLERANCE, overwrite_a=True)
+            self._order, self._root = pivots[:rank] - 1, np.asfortranarray(root[:rank, :rank])
+        self.kept = np.zeros(self._width, dtype=bool)
+        self.kept[self._order] = True
+
+    @property
+    def log_determinant(self) -> float:
+        """Of the kept columns."""
+        return 2 * float(np.log(self._root.diagonal() / self._scale[self._order]).sum())
+
+    def solve(self, right: Array) -> Array:
+        solution = np.zeros(right.shape)
+        if len(self._order):
+            scale = self._scale[self._order].reshape(-1, *[1] * (right.ndim - 1))
+            solution[self._order] = scale * lapack.dpotrs(self._root, scale * right[self._order])[0]
+        return solution
+
+    @cached_property
+    def inverse(self) -> Array:
+        """A generalised inverse."""
+        if not len(self._order):
+            return np.zeros((self._width, self._width))
+        upper = np.triu(lapack.dpotri(self._root)[0])
+        upper[np.diag_indices(len(upper))] /= 2
+        inverse = np.zeros((self._width, self._width))
+        inverse[np.ix_(self._order, self._order)] = upper
+        inverse += inverse.T
+        inverse *= self._scale
+        inverse *= self._scale[:, None]
+        return inverse
+
+    def inverse_diagonal(self) -> Array:
+        """Half the work of the whole inverse."""
+        diagonal = np.zeros(self._width)
+        if len(self._order):
+            rows = np.triu(lapack.dtrtri(self._root)[0])
+            diagonal[self._order] = np.einsum("ij,ij->i", rows, rows)
+        return np.asarray(diagonal * self._scale**2)
+
+    def times_inverse(self, rows: sparse.csr_array) -> Array:
+        return np.asarray(rows @ self.inverse)
+
+    def quadratic_forms(self, rows: sparse.csr_array) -> Array:
+        """The diagonal of rows · inverse · rows′, without the rest of that matrix."""
+        forms = []
+        for chunk in _chunks(rows, self._width):
+            row = np.repeat(np.arange(chunk.shape[0]), np.diff(chunk.indptr))
+            products = (chunk @ self.inverse)[row, chunk.indices] * chunk.data
+            forms.append(np.bincount(row, products, minlength=chunk.shape[0]))
+        return np.concatenate(forms)
+
+
+class Bordered:
+    """Groups of columns that meet each other only through a border, as sites do through treatments.
+
+    With A the groups' block-diagonal matrix and B their products with the border, the inverse is
+
+        [A⁻¹ 0; 0 0] + L H L′,   where L = [−A⁻¹B; I] and H inverts what is left of the border.
+
+    So the work grows in proportion to the number of groups.
+    """
+
+    def __init__(
+        self, matrix: sparse.csr_array, scale: Array, groups: Array, kept: Array | None = None
+    ) -> None:
+        border = np.flatnonzero(groups == BORDER)
+        order = np.argsort(groups, kind="stable")[len(border) :]
+        beside, inner = matrix[:, border].toarray(), matrix[order][:, order]
+        self._lift = np.zeros(beside.shape)
+        self._lift[border, np.arange(len(border))] = 1
+        self.kept, self.log_determinant = np.zeros(len(groups), dtype=bool), 0.0
+        inverses = []
+        for start, end in pairwise(np.cumsum([0, *np.bincount(groups[order])])):
+            columns = order[start:end]
+            block = self._factorize(inner[start:end, start:end].toarray(), columns, scale, kept)
+            inverses.append(block.inverse)
+            self._lift[columns] = -block.solve(beside[columns])
+        # A second BLAS beside LAPACK's would fight it for the cores, so SciPy's is used throughout.
+        left = blas.dgemm(1.0, beside.T, self._lift.T, trans_b=True) if len(border) else beside[:0]
+        self._border = self._factorize(left, border, scale, kept)
+        blocks = sparse.block_diag(inverses, format="coo")
+        places = order[blocks.row], order[blocks.col]
+        self._inner_inverse = sparse.csr_array((blocks.data, places), matrix.shape)
+
+    def _factorize(
+        self, block: Array, columns: Array, scale: Array, kept: Array | None
+    ) -> Cholesky:
+        factor = Cholesky(block, scale[columns], None if kept is None else kept[columns])
+        self.kept[columns] = factor.kept
+        self.log_determinant += factor.log_determinant
+        return factor
+
+    @cached_property
+    def _lifted_inverse(self) -> Array:
+        """L H."""
+        return self._border.solve(self._lift.T).T.copy()
+
+    def solve(self, right: Array) -> Array:
+        through_border = self._border.solve(np.einsum("ij,i...->j...", self._lift, right))
+        lifted = np.einsum("ij,j...->i...", self._lift, through_border)
+        return np.asarray(self._inner_inverse @ right + lifted)
+
+    def inverse_diagonal(self) -> Array:
+        through_border = np.einsum("ij,ij->i", self._lifted_inverse, self._lift)
+        return np.asarray(self._inner_inverse.diagonal() + through_border)
+
+    def times_inverse(self, rows: sparse.csr_array) -> Array:
+        inner = (rows @ self._inner_inverse).toarray()
+        return np.asarray(inner + (rows @ self._lifted_inverse) @ self._lift.T)
+
+    def quadratic_forms(self, rows: sparse.csr_array) -> Array:
+        forms = [
+            (chunk @ self._inner_inverse).multiply(chunk).sum(axis=1)
+            + np.einsum("ij,ij->i", chunk @ self._lifted_inverse, chunk @ self._lift)
+            for chunk in _chunks(rows, self._lift.shape[1] // 4 + 1)
+        ]
+        return np.concatenate(forms)
+
+
+def _chunks(rows: sparse.csr_array, width: int) -> Iterator[sparse.csr_array]:
+    step = max(64, _CHUNK_ENTRIES // max(width, 1))
+    for start in range(0, max(rows.shape[0], 1), step):
+        yield rows if rows.shape[0] <= step else rows[start : start + step]
