@@ -70,3 +70,41 @@ def layouts(draw):
         side=random.integers(3, size=len(data)),
         x=random.normal(size=len(data)),
     )
+
+
+def series(seed=0, sites=3, lost=0, spread=1.0):
+    """Six treatments at each site, in two replicates of two blocks of three."""
+    random = np.random.default_rng(seed)
+    data = pd.MultiIndex.from_product([range(sites), range(2), range(6)]).to_frame(index=False)
+    data.columns = ["site", "rep", "place"]
+    halves = np.array([[0, 1, 2, 3, 4, 5], [0, 1, 3, 2, 4, 5]])
+    data["treatment"] = (halves[data.rep, data.place] + data.site) % 6
+    data["block"] = data.pop("place") // 3
+    return _with_noise(
+        data, random, lost, {("site", "treatment"): spread, ("site", "rep", "block"): 1}
+    )
+
+
+def split_plot(seed=0, blocks=4, lost=0, spread=1.0, readings=1):
+    """Three levels of A on whole plots, each split for two levels of B."""
+    index = pd.MultiIndex.from_product(map(range, (blocks, 3, 2, readings)))
+    data = index.to_frame(index=False).set_axis(["block", "A", "B", "reading"], axis=1)
+    units = {("block", "A"): spread, ("block",): 1, ("block", "A", "B"): spread * (readings > 1)}
+    return _with_noise(data, np.random.default_rng(seed), lost, units)
+
+
+def _with_noise(data, random, lost, units):
+    y = random.normal(20, 1, len(data))
+    for columns, spread in units.items():
+        codes = data.groupby(list(columns)).ngroup()
+        y += random.normal(0, spread, codes.max() + 1)[codes]
+    return data.assign(y=y).drop(random.choice(len(data), lost, replace=False))
+
+
+def crossover(seed=0, subjects=12):
+    """Each subject takes three of four treatments in turn, and each leaves a trace in the next."""
+    random = np.random.default_rng(seed)
+    data = filled([random.permutation(4)[:3] for _ in range(subjects)], random)
+    data["period"] = data.groupby("block").cumcount() + 1
+    data["before"] = data.groupby("block").treatment.shift().fillna(-1)
+    return data.assign(y=data.y + data.before)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -13,22 +13,35 @@ from scipy import sparse
 from ..core.arrays import Array
 from ..core.factor import Factor
 from ..core.result import Table
-from ..engine.distributions import t_quantile
-from ..engine.estimator import Estimator, each_level, identity, is_estimable
-from ..engine.least_squares import Span, Term
-from .model import Model, Submodel
+from ..engine.distributions import t_probability, t_quantile
+from ..engine.estimator import Estimator, identity, is_estimable
+from ..engine.precision import Precision
+
+EstimateKind = Literal["adjusted", "combined", "predicted"]
 
 
 @dataclass(frozen=True, eq=False)
 class Estimates:
     levels: pd.Index
-    estimator: Estimator
+    precision: Precision
     centred: Array  # the means less `offset`; only estimable combinations mean anything
     offset: float
-    variance: float  # of a plot
-    df: Callable[[sparse.csr_array], Array]  # the error df of each combination
     response: str
-    combined: bool  # whether inter-block information was recovered
+    kind: EstimateKind
+
+    @property
+    def estimator(self) -> Estimator:
+        return self.precision.estimator
+
+    @property
+    def variance(self) -> float:
+        """Of the residual."""
+        return self.precision.variance
+
+    @property
+    def combined(self) -> bool:
+        """Whether inter-block information was recovered."""
+        return self.kind != "adjusted"
 
     @cached_property
     def means(self) -> Array:
@@ -36,25 +49,40 @@ class Estimates:
 
     @cached_property
     def se(self) -> Array:
-        variances = self.variance * self.estimator.variances
+        variances = self.variance * np.maximum(self.precision.variances, 0)
         return np.where(self.estimator.estimable, np.sqrt(variances), np.nan)
+
+    @cached_property
+    def df(self) -> Array:
+        return self.precision.df(identity(len(self.levels)))
 
     def contrasts(self, weights: sparse.csr_array) -> tuple[Array, Array]:
         """The value of each contrast and its variance over σ², both NaN if not estimable."""
         sizes = np.maximum(abs(weights).sum(axis=1), 1e-300)[:, None]
         estimable = is_estimable(weights @ self.estimator.defects / sizes)
         blank = np.where(estimable, 1.0, np.nan)
-        return weights @ self.centred * blank, self.estimator.combined_variances(weights) * blank
+        return weights @ self.centred * blank, self.precision.combined_variances(weights) * blank
 
     def average_variance(self) -> float:
         """The mean variance of a difference between two treatments; NaN if any is not estimable."""
         count = len(self.levels)
         if self.estimator.comparable_sets().any():
             return np.nan
-        of_sum = self.estimator.combined_variances(sparse.csr_array(np.ones((1, count))))[0]
+        of_sum = self.precision.combined_variances(sparse.csr_array(np.ones((1, count))))[0]
         return float(
-            2 * self.variance * (self.estimator.variances.sum() - of_sum / count) / (count - 1)
+            2 * self.variance * (self.precision.variances.sum() - of_sum / count) / (count - 1)
         )
+
+    def summary(self, cv: float, level: float = 0.95) -> pd.Series:
+        """The figures that a trial report gives under its table of means."""
+        count, sed = len(self.levels), np.sqrt(self.average_variance())
+        # A spread of pairs stands for them all in the df, which vary little.
+        some = np.linspace(0, count - 1, min(count, 16)).round().astype(np.intp)
+        first, second = (some[places] for places in np.triu_indices(len(some), 1))
+        pairs = differences_of(first, second, count)
+        df = np.median(self.precision.df(pairs))
+        lsd = sed * t_quantile(level, np.array([df]))[0]
+        return pd.Series({"SED": sed, "LSD": lsd, "CV": cv}, name="precision")
 
     def missing_means(self) -> list[str]:
         """A caution if the means that are shown are not all the means."""
@@ -68,46 +96,26 @@ class Estimates:
             "terms."
         ]
 
-    def table(self, counts: Array, raw: Array, level: float) -> Table:
-        df = self.df(identity(len(self.levels)))
-        margin = t_quantile(level, df) * self.se
+    def table(self, units: Factor, response: Array, level: float = 0.95) -> Table:
+        """Beside the raw means of `response` at each level of `units`."""
+        margin = t_quantile(level, self.df) * self.se
         columns = {
             "mean": self.means,
             "se": self.se,
             "lower": self.means - margin,
             "upper": self.means + margin,
-            "raw_mean": raw,
-            "plots": counts,
+            "raw_mean": units.totals(response - self.offset) / units.counts + self.offset,
+            "plots": units.counts,
         }
         return Table(columns, self.levels, copy=True)
 
-
-def fixed_df(df: float) -> Callable[[sparse.csr_array], Array]:
-    return partial(_for_each_row, float(df) or np.nan)
-
-
-def _for_each_row(value: float, weights: sparse.csr_array) -> Array:
-    return np.full(weights.shape[0], value)
+    def effects_table(self) -> Table:
+        """For estimates that are tested against zero."""
+        p = t_probability(self.means / self.se, self.df)
+        return Table({"estimate": self.means, "se": self.se, "p": p}, self.levels)
 
 
-def treatment_means(
-    model: Model,
-    fitted: Submodel,
-    averaged: tuple[Factor, ...],
-    variance: float,
-    df: Callable[[sparse.csr_array], Array],
-    fixed: Span | None = None,
-) -> Estimates:
-    """Treatment means averaged over some blocking factors, at the average of each covariate."""
-    layout = model.layout
-    common: dict[Term, Array] = {factor: layout.level_weights(factor) for factor in averaged}
-    estimator = Estimator(fitted.span, each_level(layout.treatment), common, fixed)
-    values = estimator.values(fitted.solution)
-    levels, combined = layout.treatment.levels, fixed is not None
-    return Estimates(levels, estimator, values, model.mean, variance, df, model.name, combined)
-
-
-def means_table(model: Model, estimates: Estimates, level: float = 0.95) -> Table:
-    treatment = model.layout.treatment
-    raw = treatment.totals(model.centred) / treatment.counts + model.mean
-    return estimates.table(treatment.counts, raw, level)
+def differences_of(first: Array, second: Array, count: int) -> sparse.csr_array:
+    """The weights of first less second, for each pair."""
+    entries = np.tile([1.0, -1.0], len(first)), np.column_stack([first, second]).ravel()
+    return sparse.csr_array((*entries, 2 * np.arange(len(first) + 1)), (len(first), count))

@@ -12,21 +12,19 @@ import pandas as pd
 
 from ..core.arrays import MAX_DENSE_ORDER
 from ..core.checks import instance_of
-from ..core.columns import Names, as_table, numbers, require_roles, unused_categories
+from ..core.columns import Names, as_table, require_roles
 from ..core.errors import IbdError, IbdWarning
-from ..core.phrases import counted, quoted, rows_named
+from ..core.phrases import counted, quoted
 from ..core.result import Result, Table, facts_of
 from ..core.roles import Roles
 from ..designs.design import Design, design_of
-from ..designs.layout import read_layout
 from ..engine.anova import anova_table, source_index
-from ..engine.estimator import Estimator, each_level
-from ..engine.least_squares import covariate
-from .checks.doubts import doubts_about
-from .correlation import CorrelationEffects, correlation_columns
-from .estimates import means_table
-from .fit_facts import FitFacts
+from ..engine.estimator import each_level
+from .fit_facts import FitFacts, read_facts
 from .model import Model
+from .treatments.carry_over import CarryOver
+from .treatments.correlation import CorrelationEffects
+from .treatments.sites import Sites
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,7 +46,7 @@ class Fit(Result):
     @cached_property
     def anova(self) -> Table:
         """Each row is adjusted for those above it."""
-        return anova_table(self._facts.rows, self._facts.total)
+        return anova_table(self._facts.anova_rows, self._facts.total)
 
     @cached_property
     def block_anova(self) -> Table:
@@ -58,7 +56,12 @@ class Fit(Result):
     @cached_property
     def means(self) -> Table:
         """Least-squares means with 95% intervals, beside the raw means."""
-        return means_table(self._model, self._facts.estimates)
+        return self._facts.means_table(self._facts.estimates)
+
+    @cached_property
+    def precision(self) -> pd.Series:
+        """The average standard error of a difference (SED), the 5% LSD, and the CV in percent."""
+        return self._facts.estimates.summary(self._facts.cv)
 
     @property
     def adjusted_totals(self) -> pd.Series:
@@ -81,17 +84,34 @@ class Fit(Result):
         """The slope of each covariate, adjusted for everything else."""
         model, rows = self._model, []
         for term in model.covariates:
-            test, slope = model.last(term), Estimator(model.full.span, each_level(term))
-            found = [slope.values(model.full.solution)[0], np.sqrt(slope.variances[0])]
-            value, spread = found if test.df else (np.nan, np.nan)
-            rows.append((value, spread * np.sqrt(model.variance), test.f, test.p))
+            inference = self._facts.inference
+            test, slope = (
+                inference.of_regressors(term),
+                inference.effects(each_level(term), pd.RangeIndex(1)),
+            )
+            found = (slope.means[0], slope.se[0]) if test.df else (np.nan, np.nan)
+            rows.append((*found, test.f, test.p))
         index = source_index(term.name for term in model.covariates)
         return Table(rows, index, ["estimate", "se", "F", "p"], dtype=float)
 
     @cached_property
     def correlation(self) -> CorrelationEffects | None:
         """The correlation effects, if they were fitted."""
-        return None if self._model.correlation is None else CorrelationEffects(self._model)
+        model = self._model
+        return None if model.correlation is None else CorrelationEffects(model, self._facts.doubts)
+
+    @cached_property
+    def carry_over(self) -> CarryOver | None:
+        """The carry-over effects, if they were fitted."""
+        before = self._model.predecessors
+        return None if before is None else CarryOver(self._facts, before)
+
+    @cached_property
+    def sites(self) -> Sites | None:
+        """Each site's means and error variance, if there are sites."""
+        model = self._facts.by_plot.model
+        site, cells = model.layout.site, model.errors.by_site
+        return Sites(self._facts, site, cells) if site and cells else None
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
@@ -101,13 +121,18 @@ class Fit(Result):
     @cached_property
     def cautions(self) -> tuple[str, ...]:
         """Signs that the roles do not suit the table, and what the treatment test leaves out."""
-        model, found = self._model, list(self._facts.doubts)
+        model, found = self._model, list(shared_cautions(self))
         left, possible = self._facts.test.df, self.design.v - 1
         if 0 < left < possible:
             found.append(
                 f"The test has {left:,} of the {possible:,} df of {model.layout.treatment.name}: "
                 f"the rest are confounded with {self._facts.confounders}. compare() shows which "
                 "pairs can still be compared."
+            )
+        if self._facts.split_plot is None and (wald := self._facts.test.wald) and wald.collapsed:
+            found.append(
+                f"The F test has only {wald.error_df:.3g} df for error, since some comparisons "
+                "rest on very few units; compare() gives each pair its own df."
             )
         return tuple(found)
 
@@ -125,6 +150,10 @@ class Fit(Result):
                 "Some adjusted means are not estimable, because the terms that they are "
                 "averaged over are confounded with each other or with the treatments."
             )
+        if model.error.name != "Residual":
+            notes.append(f"No df are left below {model.error.name}, so it is also the residual.")
+        if model.errors.by_site and model.errors.whole_plots:
+            notes.append(f"{model.errors.by_site.name} spans two errors, so it has no single test.")
         lost = [term.name for term in model.covariates if not model.last(term).df]
         if lost:
             notes.append(f"No slope for {quoted(lost)}: the other terms explain all its variation.")
@@ -136,6 +165,8 @@ def error_notes(model: Model) -> list[str]:
         return ["No degrees of freedom are left for error, so plots give no tests or intervals."]
     if model.error.ss == 0:
         return ["The model fits every plot exactly, so plots give no tests or intervals."]
+    if not all(row.ss for row in model.strata):
+        return ["One of the errors is exactly zero, so there are no tests or intervals."]
     return []
 
 
@@ -149,6 +180,10 @@ def analyze(
     shared: Names = (),
     covariates: Names = (),
     correlation_effects: bool = False,
+    site: Names | None = None,
+    whole_plot: Names = (),
+    subsamples: bool | Hashable = False,
+    carry_over: Hashable | None = None,
 ) -> Fit:
     """Fit blocks and treatments to a table with one row for each plot.
 
@@ -170,6 +205,18 @@ def analyze(
         Numbers measured on each plot, which the treatments must not have affected.
     correlation_effects : bool, default False
         Whether a plot also depends on the other treatments in its block.
+    site : str or list of str, optional
+        Columns, such as place and year, whose combinations hold the replicates and blocks.
+        Treatments are then tested against treatment × site.
+    whole_plot : str or list of str, optional
+        The treatment columns that were applied to large plots within each block. They are tested
+        against those whole plots.
+    subsamples : bool or str, default False
+        True if rows with the same block and treatment are readings of one plot, or else the column
+        that names the plots. Treatments are then tested against plots.
+    carry_over : str, optional
+        The block column that gives the order within the first block column. Each plot then also
+        depends on the treatment before it.
 
     Returns
     -------
@@ -198,35 +245,34 @@ def analyze(
         shared=shared,
         covariates=covariates,
         correlation_effects=correlation_effects,
+        site=site,
+        whole_plot=whole_plot,
+        subsamples=subsamples,
+        carry_over=carry_over,
     )
     require_roles(data, {"the response": [response]})
     roles.check(data)
     _refuse_identifier(data, roles.treatment)
-    data = data.copy()
-    values = numbers(data[response], "the response")
-    present = ~np.isnan(values)
-    if not present.any():
-        raise IbdError(f"Column '{response}' is empty; fill in the responses first.")
-    used = data if present.all() else data[present]
-    layout = read_layout(used, roles)
-    if layout.treatment.width < 2:
-        raise IbdError(f"'{layout.treatment.name}' has one level; comparing needs at least two.")
-    model = Model(
-        str(response),
-        values[present],
-        layout,
-        [covariate(str(name), complete_numbers(used[name])) for name in roles.covariates],
-        correlation_columns(layout) if correlation_effects else None,
-    )
-    model.full  # noqa: B018 - a model that is too large is refused here, not on first use
-    doubts = doubts_about(used, layout, response)
-    for doubt in doubts:
+    facts = read_facts(data.copy(), roles)
+    _require_errors(facts.model)
+    for doubt in facts.doubts:
         warnings.warn(doubt, IbdWarning, stacklevel=2)
-    notes = _left_out(data, present, response, list(roles.treatment))
-    notes += [note for name in layout.columns for note in unused_categories(data[name])]
-    return Fit(
-        design_of(layout), FitFacts(model, roles, data, present, tuple(notes), tuple(doubts))
-    )
+    return fit_of(facts)
+
+
+def fit_of(facts: FitFacts) -> Fit:
+    """Its design is that of the plots, however many readings each has."""
+    return Fit(design_of(facts.by_plot.layout), facts)
+
+
+def _require_errors(model: Model) -> None:
+    """A model that is too large is also refused here, and not on first use."""
+    for row in (*model.strata, model.error):
+        if row.df == 0 and row.name != "Residual":
+            raise IbdError(
+                f"No df are left for {row.name}, which treatments would be tested against; each "
+                "treatment must be repeated in such units."
+            )
 
 
 def _refuse_identifier(data: pd.DataFrame, names: Sequence[Hashable]) -> None:
@@ -239,33 +285,11 @@ def _refuse_identifier(data: pd.DataFrame, names: Sequence[Hashable]) -> None:
             )
 
 
-def complete_numbers(column: pd.Series) -> np.ndarray:
-    values = numbers(column, "a covariate")
-    if np.isnan(values).any():
-        raise IbdError(
-            f"Covariate '{column.name}' is empty in {rows_named(column.index[np.isnan(values)])}; "
-            "fill it in or remove those plots."
-        )
-    return values
-
-
-def _left_out(
-    data: pd.DataFrame, present: np.ndarray, response: Hashable, names: list[Hashable]
-) -> list[str]:
-    if present.all():
-        return []
-    absent = data.index[~present]
-    notes = [f"Left out {counted(len(absent), 'plot')} with no {response} ({rows_named(absent)})."]
-    tried, seen = (
-        dict.fromkeys(data.loc[rows, names].dropna().itertuples(index=False, name=None))
-        for rows in (~present, present)
-    )
-    lost = [":".join(map(str, label)) for label in tried if label not in seen]
-    if lost:
-        notes.append(f"Treatments with no {response} at all are not analysed: {quoted(lost)}.")
-    return notes
-
-
 def model_of(fit: Fit) -> Model:
     instance_of(fit, Fit, "the result of analyze()")
     return facts_of(fit).model
+
+
+def shared_cautions(fit: Fit) -> tuple[str, ...]:
+    """The cautions about a model that every result drawn from it repeats."""
+    return fit.sites.cautions if fit.sites else facts_of(fit).doubts

@@ -2,28 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.factor import constant
+from ..core.factor import Factor, constant
 from ..core.phrases import listed
 from ..designs.layout import Layout
 from ..engine.anova import Kind, Source
-from ..engine.least_squares import Regressors, Solution, Span, Term
-
-
-@dataclass(frozen=True, eq=False)
-class Submodel:
-    span: Span
-    solution: Solution
-
-    @property
-    def residuals(self) -> Array:
-        return self.solution.residuals
+from ..engine.least_squares import Regressors, Span, Submodel, Term
+from .error_terms import Errors
+from .sequence import Predecessors
 
 
 class Model:
@@ -33,11 +25,15 @@ class Model:
         response: Array,
         layout: Layout,
         covariates: Sequence[Regressors],
-        correlation: Regressors | None,
+        correlation: Regressors | None = None,
+        predecessors: Predecessors | None = None,
+        errors: Errors | None = None,
     ) -> None:
         self.name, self.response, self.layout = name, response, layout
         self.covariates, self.correlation = list(covariates), correlation
-        self.regressors: list[Term] = [*covariates, *([correlation] if correlation else [])]
+        self.predecessors, self.errors = predecessors, errors or Errors()
+        company = [correlation, predecessors.columns if predecessors else None]
+        self.regressors: list[Term] = [*covariates, *filter(None, company)]
         # Everything is fitted to the centred response, so an offset costs no precision.
         shifted = response - response[0]
         self.centred = shifted - shifted.mean()
@@ -53,8 +49,33 @@ class Model:
         return [*self.layout.blocking, *self.regressors]
 
     @property
+    def fixed_terms(self) -> list[Term]:
+        return [*self.nuisance, self.layout.treatment]
+
+    @cached_property
+    def random(self) -> list[Factor]:
+        """The errors above the residual. One that leaves no df below it is itself the residual."""
+        errors = list(self.errors)
+        is_last = (
+            errors and self.submodel([*self.fixed_terms, *errors]).span.rank == self.layout.plots
+        )
+        return errors[:-1] if is_last else errors
+
+    @property
     def full(self) -> Submodel:
-        return self.submodel([*self.nuisance, self.layout.treatment])
+        return self.submodel([*self.fixed_terms, *self.random])
+
+    @cached_property
+    def strata(self) -> list[Source]:
+        """A row for each error in `random`, after the fixed terms and the larger units."""
+        return self.sequential([*self.fixed_terms, *self.random], [], len(self.fixed_terms))
+
+    def averages(self, factors: Iterable[Factor]) -> dict[Term, Array]:
+        """The weights with which a mean averages over some blocking factors, and any carry-over."""
+        weights: dict[Term, Array] = {f: self.layout.level_weights(f) for f in factors}
+        if self.predecessors is not None:
+            weights[self.predecessors.columns] = self.predecessors.average(self.layout)
+        return weights
 
     def submodel(self, terms: Sequence[Term]) -> Submodel:
         key = frozenset(terms)
@@ -81,7 +102,8 @@ class Model:
     def error(self) -> Source:
         full = self.full
         df = self.layout.plots - full.span.rank
-        return replace(self.source("Residual", df, _squared(full.residuals)), kind="error")
+        name = next((units.name for units in self.errors if units not in self.random), "Residual")
+        return replace(self.source(name, df, _squared(full.residuals)), kind="error")
 
     @property
     def variance(self) -> float:
@@ -95,10 +117,12 @@ class Model:
         df = larger.span.rank - smaller.span.rank
         return self.source(name, df, _squared(smaller.residuals - larger.residuals), error)
 
-    def sequential(self, terms: Sequence[Term], tested: Sequence[Term]) -> list[Source]:
-        """Each term adjusted for those before it."""
+    def sequential(
+        self, terms: Sequence[Term], tested: Sequence[Term], start: int = 0
+    ) -> list[Source]:
+        """Each term from `start` on, adjusted for those before it."""
         rows = []
-        for i, term in enumerate(terms):
+        for i, term in enumerate(terms[start:], start):
             smaller, larger = self.submodel(terms[:i]), self.submodel(terms[: i + 1])
             row = self.gain(term.name, smaller, larger, self.error if term in tested else None)
             rows.append(replace(row, kind=self._kind(term)))
@@ -107,12 +131,14 @@ class Model:
     def _kind(self, term: Term) -> Kind:
         if term is self.layout.treatment:
             return "treatments"
+        if term in list(self.errors):
+            return "error"
         return "blocks" if term in self.layout.blocking else "other"
 
     def last(self, term: Term) -> Source:
-        """A term adjusted for all the others."""
-        rest = [t for t in (*self.nuisance, self.layout.treatment) if t is not term]
-        return self.gain(term.name, self.submodel(rest), self.full, self.error)
+        """A fixed term adjusted for all the others."""
+        rest = self.submodel([t for t in self.fixed_terms if t is not term])
+        return self.gain(term.name, rest, self.submodel(self.fixed_terms), self.error)
 
     def confounders(self, by_blocks: bool, by_regressors: bool) -> str:
         """In words, what took some df from the treatments."""

@@ -19,6 +19,10 @@ MOST_TRIPLES = 500_000
 def describe(layout: Layout) -> str:
     simple = len(layout.blocks) == 1
     clauses = _one_way(layout) if simple else [_crossed(layout)]
+    if layout.site is not None:
+        clauses.append(f"at {counted(layout.site.width, 'site')}")
+    if layout.roles.whole_plot:
+        clauses.append(f"whole plots of {listed(layout.roles.whole_plot)}")
     components = layout.component_codes.max() + 1
     if components > 1:
         clauses.append(f"disconnected ({components:,} components)")

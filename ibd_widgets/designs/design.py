@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, cast
 
@@ -235,7 +236,7 @@ class Design(Result):
         layout = self._layout
         factor, outer = layout.block_named(block), layout.replicate
         replicate = layout.roles.replicate if outer and factor.is_nested_in(outer) else None
-        roles = Roles(None, layout.roles.treatment, (block,), replicate)
+        roles = replace(layout.roles, block=(block,), replicate=replicate, shared=())
         return design_of(read_layout(self.to_frame(), roles, layout.numbering))
 
 

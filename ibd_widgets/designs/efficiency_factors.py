@@ -18,7 +18,7 @@ from ..core.arrays import (
     runs_of_equal,
 )
 from ..core.result import Result, Table
-from ..engine.least_squares import RANK_TOLERANCE
+from ..engine.factorization import RANK_TOLERANCE
 from .bounds import layout_bound
 from .design import Design, as_design, layout_of, pair_index
 from .layout import Layout

@@ -35,6 +35,7 @@ class Layout:
     columns: dict[Hashable, Factor] = field(repr=False)  # as the user gave them
     roles: Roles = field(repr=False)
     numbering: Numbering | None = None  # None if the user wrote the design
+    site: Factor | None = None  # the replicate and all the blocks are nested in it
 
     @property
     def plots(self) -> int:
@@ -42,7 +43,12 @@ class Layout:
 
     @property
     def blocking(self) -> tuple[Factor, ...]:
-        return self.blocks if self.replicate is None else (self.replicate, *self.blocks)
+        return (*self.outer, *self.blocks)
+
+    @property
+    def outer(self) -> tuple[Factor, ...]:
+        """The site and the replicate, which stay fixed when blocks are random."""
+        return tuple(factor for factor in (self.site, self.replicate) if factor is not None)
 
     def block_named(self, name: Hashable) -> Factor:
         for block in self.blocks:
@@ -150,19 +156,24 @@ class Layout:
 
 def read_layout(data: pd.DataFrame, roles: Roles, numbering: Numbering | None = None) -> Layout:
     columns = {name: encode(data[name]) for name in roles.labels}
-    outer = None if roles.replicate is None else columns[roles.replicate]
-    blocks = (_nest(columns[name], None if name in roles.shared else outer) for name in roles.block)
+    site = combine([columns[name] for name in roles.site]) if roles.site else None
+    replicate = None if roles.replicate is None else _nest(columns[roles.replicate], site)
+    blocks = (
+        _nest(columns[name], site if name in roles.shared else replicate or site)
+        for name in roles.block
+    )
     return Layout(
         treatment=combine([columns[name] for name in roles.treatment]),
         blocks=tuple(blocks),
-        replicate=outer,
+        replicate=replicate,
+        site=site,
         columns=columns,
-        roles=Roles(None, roles.treatment, roles.block, roles.replicate, roles.shared),
+        roles=roles.of_the_layout,
         numbering=numbering,
     )
 
 
-def _nest(block: Factor, replicate: Factor | None) -> Factor:
-    if replicate is None or block.is_nested_in(replicate):
+def _nest(block: Factor, outer: Factor | None) -> Factor:
+    if outer is None or block.is_nested_in(outer):
         return block
-    return combine([replicate, block], block.name)
+    return combine([outer, block], block.name)

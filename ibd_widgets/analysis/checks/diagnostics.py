@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...core.phrases import counted, rows_named
+from ...core.phrases import counted, listed, rows_named
 from ...core.result import Result, Table, facts_of
 from ...engine.anova import source_index
 from ...engine.distributions import t_probability
@@ -71,13 +71,13 @@ def diagnose(fit: Fit) -> Diagnostics:
     """
     model = model_of(fit)
     layout, error, residuals = model.layout, model.error, model.full.residuals
-    own = {term: term.matrix for term in (*model.nuisance, layout.treatment)}
+    own = {term: term.matrix for term in (model.full.span.absorbed, *model.full.span.others)}
     room = 1 - Estimator(model.full.span, own).variances
     judged = (room > 1e-8) & (error.df > 1) & (error.ss > 0)
     room = np.where(judged, room, np.nan)
     others = np.maximum(error.ss - residuals**2 / room, 1e-14 * error.ss) / max(error.df - 1, 1)
     studentized = residuals / np.sqrt(others * room)
-    labels = (layout.treatment, *layout.blocks)
+    labels = (layout.treatment, *filter(None, [layout.site]), *layout.blocks)
     columns = [
         *((factor.name, factor.labels.to_numpy()) for factor in labels),
         (model.name, model.response),
@@ -94,4 +94,8 @@ def diagnose(fit: Fit) -> Diagnostics:
         notes.append("With one error df, no plot can be judged against the others.")
     elif not notes and not judged.all():
         notes.append(f"The model has to fit {counted(int((~judged).sum()), 'plot')} exactly.")
+    if model.random:
+        notes.append(
+            f"Residuals are what is left within {listed(units.name for units in model.random)}."
+        )
     return Diagnostics(fit, table, tuple(notes))

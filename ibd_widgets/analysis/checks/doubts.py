@@ -11,13 +11,14 @@ from ...core.errors import IbdError
 from ...core.factor import Factor, encode
 from ...core.lookalikes import is_slip_of, lookalike_numbers, lookalike_texts
 from ...core.phrases import counted, quoted, rows_named
+from ...core.roles import Roles
 from ...designs.layout import Layout
 
 
-def doubts_about(data: pd.DataFrame, layout: Layout, response: Hashable) -> list[str]:
+def doubts_about(data: pd.DataFrame, layout: Layout, roles: Roles) -> list[str]:
     found = (
-        _unnamed_replicate(data, layout, response),
-        _duplicates(data, layout),
+        _unnamed_replicate(data, layout, roles.response),
+        _duplicates(data, layout) if roles.subsamples is False else None,
         *map(_lookalikes, layout.columns.values()),
     )
     return [sentence for sentence in found if sentence]

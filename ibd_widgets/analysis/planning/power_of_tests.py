@@ -117,6 +117,11 @@ def power(
     """
     design = as_design(design)
     layout, alpha = layout_of(design), proportion(alpha, "alpha")
+    if layout.site is not None or layout.roles.whole_plot:
+        raise IbdError(
+            "With sites or whole plots, power depends on a second variance, so it is not given; "
+            "ask for the design of one site, or of the whole plots."
+        )
     if real_number(sigma, "sigma") <= 0:
         raise IbdError(f"sigma must be more than 0, not {sigma!r}.")
     if effects is not None and effect_size is not None:

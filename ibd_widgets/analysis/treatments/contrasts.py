@@ -18,10 +18,11 @@ from ...core.result import Result, Table, facts_of
 from ...engine.distributions import t_probability, t_quantile
 from ...engine.estimator import is_estimable
 from ..estimates import Estimates
-from ..fit import Fit, error_notes, model_of
+from ..fit import Fit, error_notes, model_of, shared_cautions
+from ..inference import least_squares
 from .contrast_weights import named_contrasts, trends
 from .factorial import treatment_factors
-from .recovery import Recovery, fit_and_estimates
+from .recovery import Recovery, fit_and_inference
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,7 +40,7 @@ class Contrasts(Result):
     def cautions(self) -> tuple[str, ...]:
         """The contrasts that could not be tested."""
         way_out = "The finding leaves them out; contrast treatments that can be compared."
-        return (*facts_of(self.fit).doubts, *(f"{loss} {way_out}" for loss in self._losses))
+        return (*shared_cautions(self.fit), *(f"{loss} {way_out}" for loss in self._losses))
 
 
 def contrast(
@@ -82,7 +83,8 @@ def contrast(
     4 − 1        3.625  0.6982      0.8889
     """
     recovered = isinstance(fit, Recovery)
-    fit, estimates = fit_and_estimates(fit)
+    fit, inference = fit_and_inference(fit)
+    estimates = inference.means
     level, treatment = proportion(level, "level"), facts_of(fit).layout.treatment
     if (weights is None) == (degree is None):
         raise IbdError("Give either weights, such as {'A': 1, 'B': -1}, or a degree for trends.")
@@ -95,23 +97,28 @@ def contrast(
     dense = np.array(list(named.values()))
     rows = sparse.csr_array(dense)
     value, variance = estimates.contrasts(rows)
-    se, df = np.sqrt(variance * estimates.variance), estimates.df(rows)
+    se, df = np.sqrt(variance * estimates.variance), estimates.precision.df(rows)
+    # Sums of squares and efficiencies belong to least squares, whichever error tests them.
+    plain = (
+        estimates if recovered or not inference.is_mixed else least_squares(inference.model).means
+    )
+    plain_value, plain_variance = plain.contrasts(rows)
     margin = t_quantile(level, df) * se
     columns = {
         "estimate": value,
         "se": se,
         "lower": value - margin,
         "upper": value + margin,
-        "ss": np.full(len(value), np.nan) if recovered else value**2 / variance,
+        "ss": np.full(len(value), np.nan) if recovered else plain_value**2 / plain_variance,
         "F": (value / se) ** 2,
         "error_df": df,
         "p": t_probability(value / se, df),
-        "efficiency": np.nan_to_num(dense**2 @ (1 / treatment.counts) / variance),
+        "efficiency": np.nan_to_num(dense**2 @ (1 / treatment.counts) / plain_variance),
     }
     index = pd.Index(named, name="contrast")
     known = np.flatnonzero(~np.isnan(value))
-    covariance = estimates.estimator.combined_covariance(rows[known])
-    correlation = covariance / np.sqrt(np.outer(variance[known], variance[known]))
+    covariance = plain.precision.combined_covariance(rows[known])
+    correlation = covariance / np.sqrt(np.outer(covariance.diagonal(), covariance.diagonal()))
     orthogonal = bool(np.allclose(correlation, np.eye(len(known)), atol=1e-8))
     losses = []
     if (lost := np.isnan(value)).any():

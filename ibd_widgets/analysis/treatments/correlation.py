@@ -4,51 +4,17 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
-from ..core.errors import IbdError, TooLarge
-from ..core.result import Result, Table
-from ..designs.design import pair_index
-from ..designs.layout import Layout
-from ..engine.anova import anova_table
-from ..engine.distributions import t_probability
-from ..engine.estimator import Estimator
-from ..engine.least_squares import Regressors
-from .model import Model
-
-MAX_CORRELATED_TREATMENTS = 50
-
-
-def _triangles(v: int) -> sparse.csr_array:
-    """A basis, flattened, of the antisymmetric matrices whose rows sum to zero.
-
-    Each is one unit of flow round a triangle through the last treatment.
-    """
-    basis = sparse.lil_array((v * v, (v - 1) * (v - 2) // 2))
-    for column, (i, j) in enumerate(combinations(range(v - 1), 2)):
-        for start, end in ((i, j), (j, v - 1), (v - 1, i)):
-            basis[start * v + end, column] = 1
-            basis[end * v + start, column] = -1
-    return sparse.csr_array(basis)
-
-
-def correlation_columns(layout: Layout) -> Regressors:
-    treatment, v = layout.treatment, layout.treatment.width
-    if len(layout.blocks) > 1 or v < 3:
-        raise IbdError("Correlation effects need one block column and at least three treatments.")
-    if v > MAX_CORRELATED_TREATMENTS:
-        raise TooLarge(
-            f"Correlation effects are limited to {MAX_CORRELATED_TREATMENTS} treatments, "
-            f"and '{treatment.name}' has {v:,}."
-        )
-    company = (layout.blocks[0].matrix @ layout.incidence.T).tocoo()
-    pairs = treatment.codes[company.row] * v + company.col
-    met = sparse.csr_array((company.data, (company.row, pairs)), shape=(layout.plots, v * v))
-    return Regressors("Correlation effects", sparse.csr_array(met @ _triangles(v)))
+from ...core.result import Result, Table
+from ...designs.design import pair_index
+from ...engine.anova import anova_table
+from ...engine.distributions import t_probability
+from ...engine.estimator import Estimator
+from ..correlation_terms import triangles
+from ..model import Model
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,6 +22,7 @@ class CorrelationEffects(Result):
     """Estimates of α, which is antisymmetric and has rows that sum to zero (Calvin's model)."""
 
     _model: Model
+    _doubts: tuple[str, ...]
 
     @cached_property
     def test(self) -> Table:
@@ -69,7 +36,7 @@ class CorrelationEffects(Result):
         model, treatment = self._model, self._model.layout.treatment
         assert model.correlation is not None
         first, second = np.triu_indices(treatment.width, 1)
-        weights = _triangles(treatment.width)[first * treatment.width + second]
+        weights = triangles(treatment.width)[first * treatment.width + second]
         estimator = Estimator(model.full.span, {model.correlation: weights})
         blank = np.where(estimator.estimable, 1.0, np.nan)
         estimate = estimator.values(model.full.solution) * blank
@@ -99,4 +66,4 @@ class CorrelationEffects(Result):
     @property
     def cautions(self) -> tuple[str, ...]:
         """The effects that the test leaves out."""
-        return self.notes
+        return (*self._doubts, *self.notes)

@@ -14,15 +14,22 @@ from ...core.arrays import Array
 from ...core.errors import IbdError
 from ...core.phrases import counted, listed
 from ...core.result import Result, Table, facts_of
-from ...designs.design import Design
+from ...designs.design import Design, layout_of
 from ...designs.schemes.algebra import SchemeAlgebra
 from ...designs.schemes.association import AssociationScheme, association_scheme
-from ...designs.schemes.components import Components, treatment_components, treatment_parts
+from ...designs.schemes.components import treatment_components, treatment_parts
 from ...engine.anova import QuotedTests, Source, anova_table, order_free
 from ...engine.parts import Part, each_after_the_rest
 from ..crossed_terms import loss_cautions
-from ..fit import Fit, error_notes, model_of
+from ..fit import Fit, error_notes, model_of, shared_cautions
+from ..inference import Inference
 from ..model import Model
+
+
+@dataclass(frozen=True)
+class PartitionFacts:
+    rows: list[Source]
+    quoted: QuotedTests
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,13 +38,13 @@ class Partition(Result):
     table: Table
     scheme: AssociationScheme | None
     notes: tuple[str, ...]
-    _facts: QuotedTests
+    _facts: PartitionFacts
     _losses: list[str]
 
     @property
     def cautions(self) -> tuple[str, ...]:
         """The components that are confounded."""
-        return (*facts_of(self.fit).doubts, *loss_cautions(self._losses))
+        return (*shared_cautions(self.fit), *loss_cautions(self._losses))
 
     @cached_property
     def theta(self) -> Table | None:
@@ -100,9 +107,13 @@ def partition(fit: Fit, scheme: object = None) -> Partition:
     Interactions   5  0.6124  0.1225  0.841  0.5357      0.7500
     """
     model = model_of(fit)
-    components = treatment_components(model.layout, supplied_algebra(fit.design, scheme))
+    inference = facts_of(fit).inference
+    components = treatment_components(layout_of(fit.design), supplied_algebra(fit.design, scheme))
     parts = treatment_parts(model.layout, model.treatment_information, components.bases)
-    causes = confounding_causes(model, components.bases, parts)
+    within = parts
+    if model.regressors:
+        within = treatment_parts(model.layout, model.layout.information, components.bases)
+    causes = [confounding_cause(model, *pair) for pair in zip(parts, within, strict=True)]
     losses = [
         f"{name}: {counted(part.possible_df - part.df, 'df', 'df')} confounded with {cause}."
         for name, part, cause in zip(components.names, parts, causes, strict=True)
@@ -118,32 +129,26 @@ def partition(fit: Fit, scheme: object = None) -> Partition:
         adjusters = listed(term.name for term in model.regressors)
         notes.append(f"After adjusting for {adjusters}, each part depends on those above it.")
     found = AssociationScheme(fit.design, components.algebra) if components.algebra else None
-    table = parts_table(model, components.names, parts)
-    quoted = _order_free(model, components, parts)
-    return Partition(fit, table, found, (*notes, *error_notes(model)), quoted, losses)
+    rows = [inference.source(*named) for named in zip(components.names, parts, strict=True)]
+    table = anova_table(rows, efficiency=[part.efficiency for part in parts])
+    quoted = _order_free(inference, rows, within) if model.regressors else QuotedTests(rows)
+    return Partition(
+        fit, table, found, (*notes, *error_notes(model)), PartitionFacts(rows, quoted), losses
+    )
 
 
-def _order_free(model: Model, components: Components, parts: Sequence[Part]) -> QuotedTests:
+def _order_free(inference: Inference, rows: list[Source], within: Sequence[Part]) -> QuotedTests:
     """Components are orthogonal within blocks, but not once a covariate is fitted."""
-    rows = [part_source(model, *named) for named in zip(components.names, parts, strict=True)]
-    if not model.regressors:
-        return QuotedTests(rows)
-    within = treatment_parts(model.layout, model.layout.information, components.bases)
-    bases = [part.directions for part in within]
-    last = each_after_the_rest(model.treatment_information, model.adjusted_totals, bases)
-    named = zip(components.names, last, strict=True)
-    return order_free(rows, [model.source(name, *found, model.error) for name, found in named])
+    last = each_after_the_rest(inference.information, within)
+    return order_free(
+        rows, [inference.source(row.name, part) for row, part in zip(rows, last, strict=True)]
+    )
 
 
-def confounding_causes(model: Model, bases: list[Array], parts: Sequence[Part]) -> list[str]:
-    """For each part, what took df from it; empty if nothing did."""
-    within = parts
-    if model.regressors:
-        within = treatment_parts(model.layout, model.layout.information, bases)
-    return [
-        model.confounders(part.df < part.possible_df > blocked.df, part.df < blocked.df)
-        for part, blocked in zip(parts, within, strict=True)
-    ]
+def confounding_cause(model: Model, part: Part, within_blocks: Part) -> str:
+    """What took df from a part, given the same part before any covariate; empty if nothing did."""
+    by_blocks = part.df < part.possible_df > within_blocks.df
+    return model.confounders(by_blocks, part.df < within_blocks.df)
 
 
 def supplied_algebra(design: Design, scheme: object) -> SchemeAlgebra | None:
@@ -158,12 +163,3 @@ def supplied_algebra(design: Design, scheme: object) -> SchemeAlgebra | None:
         scheme = scheme.classes
     checked = association_scheme(design, scheme)
     return facts_of(checked) if checked else None
-
-
-def part_source(model: Model, name: str, part: Part) -> Source:
-    return model.source(name, part.df, part.sum_of_squares(model.adjusted_totals), model.error)
-
-
-def parts_table(model: Model, names: Sequence[str], parts: Sequence[Part]) -> Table:
-    rows = [part_source(model, name, part) for name, part in zip(names, parts, strict=True)]
-    return anova_table(rows, efficiency=[part.efficiency for part in parts])

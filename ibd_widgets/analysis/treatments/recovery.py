@@ -1,31 +1,33 @@
-"""Recovery of inter-block information: blocks random, replicates fixed."""
+"""Recovery of inter-block information: blocks random, sites and replicates fixed."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from scipy import sparse, special
-from scipy.linalg import helmert
 
-from ...core.arrays import Array, require_dense
-from ...core.checks import instance_of
-from ...core.errors import IbdError
-from ...core.factor import Factor
+from ...core.arrays import require_dense
+from ...core.checks import instance_of, one_of
+from ...core.errors import IbdError, TooLarge
+from ...core.factor import Factor, constant
 from ...core.phrases import quoted
 from ...core.result import Result, Table, facts_of
-from ...engine.anova import source_index
-from ...engine.estimator import Estimator
-from ...engine.least_squares import Span, Term, side_by_side
-from ...engine.reml import Likelihood
-from ..estimates import Estimates, fixed_df, means_table, treatment_means
-from ..fit import Fit, model_of
-from ..model import Model, Submodel
+from ...engine.anova import Source, source_index
+from ...engine.estimator import Estimator, each_level
+from ...engine.least_squares import Span, Term
+from ...engine.reml import Likelihood, Point, can_be_told_apart
+from ..fit import Fit, model_of, shared_cautions
+from ..fit_facts import coefficient_of_variation
+from ..inference import Inference, by_reml, least_squares
+from ..model import Model
 
 MAX_TESTED_TREATMENTS = 2000
-_CHUNK_ENTRIES = 4_000_000
+DF_METHODS = ("satterthwaite", "kenward-roger")
+_MOST_KENWARD_ROGER_WORK = 2e10
 _DISCONNECTED = (
     "The design is disconnected, so comparisons between its sets rest on block totals alone, and "
     "there is no gain over the intra-block analysis to report."
@@ -37,62 +39,111 @@ class Recovery(Result):
     """Intra- and inter-block information combined."""
 
     fit: Fit
-    _ratios: dict[Factor, float]  # each estimable block variance over the plot variance
-    _variance: float
-    _likelihood: Likelihood
+    _facts: Inference
+    _point: Point
+
+    @property
+    def _model(self) -> Model:
+        return self._facts.model
+
+    @property
+    def _predicts(self) -> bool:
+        return self._facts.kind == "predicted"
+
+    @property
+    def _ratios(self) -> dict[Factor, float]:
+        return self._point.by_factor
 
     @property
     def variances(self) -> pd.Series:
-        """The variance of each blocking factor and of the plots."""
-        blocks = facts_of(self.fit).layout.blocks
-        values = [self._ratios.get(block, np.nan) * self._variance for block in blocks]
-        index = source_index([*(block.name for block in blocks), "Residual"])
-        return pd.Series([*values, self._variance], index, name="variance")
+        """The variance of each random term, and of the residual."""
+        layout, variance = self._model.layout, self._point.variance
+        terms = [*layout.blocks, *self._model.random, *[layout.treatment] * self._predicts]
+        values = [self._ratios.get(term, np.nan) * variance for term in terms]
+        index = source_index([*(term.name for term in terms), "Residual"])
+        return pd.Series([*values, variance], index, name="variance")
 
     @cached_property
     def means(self) -> Table:
-        """Combined means, with 95% intervals on Satterthwaite's df."""
-        return means_table(model_of(self.fit), self._facts)
+        """Combined means with 95% intervals; for random treatments, BLUPs plus the general mean."""
+        return facts_of(self.fit).means_table(self._facts.means)
+
+    @cached_property
+    def precision(self) -> pd.Series:
+        """The average standard error of a difference (SED), the 5% LSD, and the CV in percent."""
+        plots, ratio = self._model.errors.plots, 1.0
+        if plots is not None and plots in self._ratios:
+            ratio = self._ratios[plots] + float(np.mean(1 / plots.counts))
+        cv = coefficient_of_variation(
+            ratio * self._point.variance, facts_of(self.fit).by_plot.model.response
+        )
+        return self._facts.means.summary(cv)
+
+    @property
+    def heritability(self) -> float:
+        """Cullis's, for random treatments: 1 − SED² / (2 × their variance)."""
+        if not self._predicts:
+            return np.nan
+        genetic = self._ratios[self._model.layout.treatment] * self._point.variance
+        return 1 - self._facts.means.average_variance() / (2 * genetic) if genetic else 0.0
 
     @cached_property
     def test(self) -> Table:
-        """The Wald F for treatments, with Satterthwaite's denominator df."""
-        estimates, v = self._facts, self.fit.design.v
-        require_dense(v, "The combined F test", MAX_TESTED_TREATMENTS)
-        sets = estimates.estimator.comparable_sets()
-        members = [np.flatnonzero(sets == number) for number in np.unique(sets)]
-        basis = np.vstack([helmert(len(m)) @ np.eye(v)[m] for m in members])
-        values, axes = np.linalg.eigh(basis @ estimates.estimator.covariance() @ basis.T)
-        directions, df = axes.T @ basis, len(basis)
-        f = denominator = np.nan
-        if df:
-            f = np.sum((directions @ estimates.centred) ** 2 / values) / (df * self._variance)
-            denominator = _pooled_df(self._satterthwaite(sparse.csr_array(directions), values))
-        row = {"df": df, "error_df": denominator, "F": f, "p": special.fdtrc(df, denominator, f)}
-        return Table(row, source_index([facts_of(self.fit).treatment]))
+        """The Wald F for treatments, or if they are random, a likelihood ratio test."""
+        index = source_index([self._model.layout.treatment.name])
+        if self._predicts:
+            # Half of the null distribution lies at zero.
+            drop = self._deviance_without_treatments() - self._point.deviance
+            drop = drop if drop > 1e-8 else 0.0
+            p = special.chdtrc(1, drop) / 2 if drop else 1.0
+            return Table({"df": 1, "chi_squared": drop, "p": p}, index)
+        require_dense(self.fit.design.v, "The combined F test", MAX_TESTED_TREATMENTS)
+        row = self._facts.treatments
+        return Table({"df": row.df, "error_df": row.error_df, "F": row.f, "p": row.p}, index)
+
+    def _deviance_without_treatments(self) -> float:
+        model = self._model
+        random = [term for term in self._ratios if term is not model.layout.treatment]
+        if random:
+            return Likelihood(model.centred, self._facts.fixed, random).maximise().deviance
+        return (
+            Likelihood(model.centred, self._facts.fixed, list(self._ratios))
+            .at(np.zeros(1))
+            .deviance
+        )
 
     @property
     def gain(self) -> float:
         """How much more precise the average difference is than within blocks: 0.05 is 5%."""
-        within = facts_of(self.fit).estimates
-        # Both at the REML plot variance, so that only the recovered information counts.
-        rescaled = within.average_variance() * self._variance / within.variance
-        return max(rescaled / self._facts.average_variance() - 1, 0.0) if rescaled > 0 else np.nan
+        if self._predicts or not self.fit.design.is_connected:
+            return np.nan
+        # Both at the REML variances, so that only the recovered information counts.
+        model, fitted = self._model, self._model.submodel(self._model.fixed_terms)
+        span = fitted.span
+        ridge: dict[Term, float] = {u: 1 / self._ratios[u] for u in model.random if self._ratios[u]}
+        if ridge:
+            span = Span([*model.fixed_terms, *ridge], ridge)
+        within = Estimator(span, each_level(model.layout.treatment), fixed=fitted.span)
+        gain = _average_variance(within) / _average_variance(self._facts.means.estimator) - 1
+        return float(np.maximum(gain, 0))
 
-    @property
+    @cached_property
     def relative_efficiency(self) -> float:
         """The average variance of a difference if the blocks were ignored, over the combined."""
-        model = model_of(self.fit)
-        unblocked = model.submodel(_fixed_terms(model))
-        df = model.layout.plots - unblocked.span.rank
-        variance = float(unblocked.residuals @ unblocked.residuals) / df
-        ignoring = treatment_means(model, unblocked, _averaged(model), variance, fixed_df(df))
-        return ignoring.average_variance() / self._facts.average_variance()
+        if self._predicts:
+            return np.nan
+        model, fixed = self._model, self._facts.fixed
+        ignoring = least_squares(model, fixed)
+        if model.random:
+            point = Likelihood(model.centred, fixed, model.random).maximise()
+            ignoring = by_reml(model, fixed, point, "combined")
+        combined = self._point.variance * _average_variance(self._facts.means.estimator)
+        return ignoring.means.average_variance() / combined
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
         notes = []
-        for block in facts_of(self.fit).layout.blocks:
+        for block in (*self._model.layout.blocks, *self._model.random):
             if block not in self._ratios:
                 notes.append(f"'{block.name}' adds nothing to the fixed terms, so has no variance.")
             elif self._ratios[block] == 0:
@@ -102,9 +153,16 @@ class Recovery(Result):
                 )
         if not self.fit.design.is_connected:
             notes.append(_DISCONNECTED)
-        if not self._facts.estimator.estimable.all():
+        if self._model.error.name != "Residual":
+            notes.append(f"The residual includes {self._model.error.name}; no df separate them.")
+        if not self._facts.means.estimator.estimable.all():
             notes.append("Some means are confounded with the fixed terms, so are not estimable.")
-        if any(self._ratios.values()):
+        if self._predicts:
+            notes.append(
+                "Predicted means are drawn towards the general mean. Their intervals are "
+                "prediction intervals that take the variances as known."
+            )
+        elif any(self._ratios.get(block) for block in self._model.layout.blocks):
             notes.append(
                 "A mean's interval also counts how blocks vary, so it can be wider than in the "
                 "intra-block analysis; it is the differences that gain."
@@ -114,76 +172,59 @@ class Recovery(Result):
     @property
     def cautions(self) -> tuple[str, ...]:
         """What the combined estimates take on trust, or leave out."""
-        found = [*facts_of(self.fit).doubts, *self._facts.missing_means()]
+        found = [*shared_cautions(self.fit), *self._facts.means.missing_means()]
         if not self.fit.design.is_connected:
             found.append(f"{_DISCONNECTED} Trust them only if the sets went to blocks at random.")
+        if not self._predicts and self.fit.design.v <= MAX_TESTED_TREATMENTS:
+            found += df_cautions([self._facts.treatments])
         return tuple(found)
 
-    @cached_property
-    def _span(self) -> Span:
-        ridge: dict[Term, float] = {b: 1 / ratio for b, ratio in self._ratios.items() if ratio}
-        return Span([*_fixed_terms(model_of(self.fit)), *ridge], ridge)
 
-    @cached_property
-    def _facts(self) -> Estimates:
-        model = model_of(self.fit)
-        fitted = Submodel(self._span, self._span.solve(model.centred))
-        fixed = model.submodel(_fixed_terms(model)).span
-        averaged = _averaged(model)
-        return treatment_means(model, fitted, averaged, self._variance, self._satterthwaite, fixed)
-
-    @cached_property
-    def _parameter_covariance(self) -> Array:
-        return self._likelihood.covariance(np.array(list(self._ratios.values())), self._variance)
-
-    def _satterthwaite(self, weights: sparse.csr_array, variances: Array | None = None) -> Array:
-        """The df of each combination of the means."""
-        estimator = self._facts.estimator
-        if variances is None:
-            variances = estimator.combined_variances(weights)
-        slopes = self._variance_slopes(estimator, weights)
-        ratios = np.array([ratio for ratio in self._ratios.values() if ratio])
-        gradient = np.column_stack([slopes, variances - slopes @ ratios])
-        spread = np.sum(gradient @ self._parameter_covariance * gradient, axis=1)
-        return np.asarray(2 * variances**2 / np.where(spread > 0, spread, np.nan))
-
-    def _variance_slopes(self, estimator: Estimator, weights: sparse.csr_array) -> Array:
-        """∂var/∂γⱼ = |gⱼ|² / γⱼ², where gⱼ is the combination's loading on the blocks of term j."""
-        random = [(block, ratio) for block, ratio in self._ratios.items() if ratio]
-        slopes = np.zeros((weights.shape[0], len(random)))
-        if not random:
-            return slopes
-        step = max(1, _CHUNK_ENTRIES // self._span.width)
-        for start in range(0, len(slopes), step):
-            loadings = estimator.loadings(weights[start : start + step])
-            for j, (block, _) in enumerate(random):
-                slopes[start : start + step, j] = np.sum(loadings[block] ** 2, axis=1)
-        return slopes / np.array([ratio for _, ratio in random]) ** 2
+def df_cautions(rows: Iterable[Source]) -> list[str]:
+    """Where an approximation to the df of a combined test breaks down."""
+    found = []
+    for row in rows:
+        if row.wald and row.wald.collapsed:
+            found.append(
+                f"Satterthwaite's df for {row.name} collapse to {row.error_df:.3g}, because one "
+                "comparison rests on very few blocks, so the test is too strict. Give "
+                'df="kenward-roger".'
+            )
+        elif row.wald and row.df and np.isnan(row.f):
+            found.append(
+                f"Too few blocks are left to approximate the test of {row.name}; use the "
+                "intra-block analysis."
+            )
+    return found
 
 
-def _pooled_df(df: Array) -> float:
-    """One denominator df for several independent t ratios, by matching the mean of F."""
-    if np.ptp(df) < 1e-6 * df.max() or df.min() <= 2:
-        return float(df.min())
-    expectation = np.sum(df / (df - 2))
-    return float(2 * expectation / (expectation - len(df)))
+def _average_variance(estimator: Estimator) -> float:
+    count = estimator.count
+    if estimator.comparable_sets().any():
+        return np.nan
+    of_sum = estimator.combined_variances(sparse.csr_array(np.ones((1, count))))[0]
+    return float(2 * (estimator.variances.sum() - of_sum / count) / (count - 1))
 
 
-def _averaged(model: Model) -> tuple[Factor, ...]:
-    return (model.layout.replicate,) if model.layout.replicate else ()
+def kenward_roger_work(fit: Fit) -> float:
+    """Roughly the multiplications that its covariance takes."""
+    model = model_of(fit)
+    widths = [term.width for term in (*model.layout.blocks, *model.random)]
+    return float(2 * len(widths) * sum(widths) * fit.design.v**2)
 
 
-def _fixed_terms(model: Model) -> list[Term]:
-    return [model.layout.treatment, *_averaged(model), *model.regressors]
-
-
-def recover(fit: Fit) -> Recovery:
+def recover(fit: Fit, *, treatments: str = "fixed", df: str = "satterthwaite") -> Recovery:
     """Combine intra- and inter-block information by REML.
 
     Parameters
     ----------
     fit : Fit
-        The result of `analyze`.
+        The result of `analyze`. Its blocks become random; sites and replicates stay fixed.
+    treatments : {"fixed", "random"}, default "fixed"
+        Random treatments get a variance, BLUPs for their means, and a `.heritability`.
+    df : {"satterthwaite", "kenward-roger"}, default "satterthwaite"
+        How tests and intervals allow for the estimated variances. Kenward and Roger's method is
+        slower, and better with few blocks.
 
     Returns
     -------
@@ -201,33 +242,62 @@ def recover(fit: Fit) -> Recovery:
     model = model_of(fit)
     if model.error.ss == 0:
         raise IbdError("Recovery needs a measure of plot error, and this fit leaves none.")
-    fixed = model.submodel(_fixed_terms(model))
-    blocks = [block for block in model.layout.blocks if fixed.span.information_trace(block) > 1e-6]
-    if not blocks:
+    one_of(treatments, "treatments", ("fixed", "random"))
+    one_of(df, "df", DF_METHODS)
+    layout, predicts = model.layout, treatments == "random"
+    if df == "kenward-roger":
+        _require_kenward_roger(fit, predicts)
+    fixed: list[Term] = [*[layout.treatment] * (not predicts), *layout.outer, *model.regressors]
+    fixed += [constant(layout.plots)] if predicts and not layout.outer else []
+    span = model.submodel(fixed).span
+    blocks = [block for block in layout.blocks if _varies(block, span)]
+    random = [*blocks, *model.random, *[layout.treatment] * predicts]
+    if not blocks and not predicts:
         raise IbdError(
             "Blocks do not vary once treatments and replicates are allowed for, so there is no "
             "inter-block information to recover."
         )
-    widths = [block.width for block in blocks]
-    require_dense(sum(widths), "Recovery from so many blocks", 4000 if len(blocks) == 1 else 1000)
-    columns = side_by_side([block.matrix for block in blocks])
-    rank = model.full.span.rank - fixed.span.rank
-    information, totals = fixed.span.information(columns), columns.T @ fixed.residuals
-    likelihood = Likelihood(information, totals, widths, rank, model.error)
-    if not likelihood.is_identified():
-        names = quoted(block.name for block in blocks)
+    if not all(_varies(term, span) for term in random[len(blocks) :]) or not can_be_told_apart(
+        span, random
+    ):
+        names = quoted(term.name for term in random)
         raise IbdError(f"The variances of {names} cannot be told apart; leave one of them out.")
-    ratios, variance = likelihood.maximise()
-    if ratios.max() > 1e7:
+    point = Likelihood(model.centred, fixed, random).maximise()
+    if point.ratios.max() > 1e7:
         raise IbdError(
             "Blocks vary over ten million times as much as plots, so their totals hold nothing "
             "to recover; use the intra-block analysis."
         )
-    return Recovery(fit, dict(zip(blocks, ratios.tolist(), strict=True)), variance, likelihood)
+    return Recovery(
+        fit, by_reml(model, fixed, point, "predicted" if predicts else "combined", df), point
+    )
 
 
-def fit_and_estimates(result: Fit | Recovery) -> tuple[Fit, Estimates]:
+def _varies(term: Factor, fixed: Span) -> bool:
+    """Whether the fixed terms leave anything of a random pattern over its levels."""
+    pattern = np.random.default_rng(0).normal(size=term.width)[term.codes]
+    return bool(np.abs(fixed.solve(pattern).residuals).max() > 1e-7)
+
+
+def _require_kenward_roger(fit: Fit, predicts: bool) -> None:
+    if predicts:
+        raise IbdError("Kenward and Roger's method is for fixed treatments; leave out df.")
+    require_dense(fit.design.v, "Kenward and Roger's method", MAX_TESTED_TREATMENTS)
+    if kenward_roger_work(fit) > _MOST_KENWARD_ROGER_WORK:
+        raise TooLarge(
+            "This trial is too large for Kenward and Roger's method; with so many blocks, "
+            "Satterthwaite's gives almost the same."
+        )
+
+
+def fit_and_inference(result: Fit | Recovery) -> tuple[Fit, Inference]:
+    """What a test of fixed treatments starts from."""
     instance_of(result, (Fit, Recovery), "the result of analyze() or recover()")
-    if isinstance(result, Recovery):
-        return result.fit, facts_of(result)
-    return result, facts_of(result).estimates
+    if isinstance(result, Fit):
+        return result, facts_of(result).inference
+    if facts_of(result).kind == "predicted":
+        raise IbdError(
+            "Random treatments are predicted and not tested; rank them by .means, or recover "
+            'with treatments="fixed".'
+        )
+    return result.fit, facts_of(result)

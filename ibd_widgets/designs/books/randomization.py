@@ -107,6 +107,11 @@ def field_book(
     """
     design = as_design(design)
     layout = layout_of(design)
+    if layout.site is not None or layout.roles.whole_plot:
+        raise IbdError(
+            "This design has sites or whole plots, which shuffling plots within blocks would not "
+            "keep; randomize the design of one site, or of the whole plots."
+        )
     if seed is None:
         seed = int(seeded(None).integers(10**6))
     random = seeded(seed)

@@ -1,0 +1,185 @@
+"""A model with its variances settled, from which every estimate and test takes the same error."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.linalg import helmert
+
+from ..core.arrays import Array
+from ..core.factor import Factor, cross
+from ..engine.anova import Source
+from ..engine.estimator import Estimator, each_level
+from ..engine.least_squares import Regressors, Submodel, Term
+from ..engine.parts import Part
+from ..engine.precision import Classical, KenwardRoger, Precision, Satterthwaite
+from ..engine.reml import Likelihood, Point
+from ..engine.strata import stratum_coefficients, variances_from
+from .estimates import EstimateKind, Estimates
+from .model import Model
+
+
+@dataclass(frozen=True, eq=False)
+class Inference:
+    model: Model
+    fixed: list[Term]
+    fitted: Submodel  # of the fixed terms, and of any random ones with their ridges
+    precision_of: Callable[[Estimator], Precision]
+    kind: EstimateKind = "adjusted"
+    is_mixed: bool = False  # whether a test needs more than one mean square over another
+
+    def effects(self, own: Mapping[Term, sparse.csr_array], levels: pd.Index) -> Estimates:
+        return self._estimates(own, {}, levels, 0.0)
+
+    def _estimates(
+        self,
+        own: Mapping[Term, sparse.csr_array],
+        common: Mapping[Term, Array],
+        levels: pd.Index,
+        offset: float,
+    ) -> Estimates:
+        fixed = self.model.submodel(self.fixed).span
+        estimator = Estimator(self.fitted.span, own, common, fixed)
+        values, precision = estimator.values(self.fitted.solution), self.precision_of(estimator)
+        return Estimates(levels, precision, values, offset, self.model.name, self.kind)
+
+    def group_means(self, groups: Factor) -> Estimates:
+        """The average of each group's treatment means, at the average of everything else."""
+        treatment = self.model.layout.treatment
+        own = sparse.csr_array(groups.matrix.T.multiply(1 / groups.counts[:, None]))
+        return self._means({treatment: own}, groups.levels)
+
+    @cached_property
+    def means(self) -> Estimates:
+        treatment = self.model.layout.treatment
+        return self._means(each_level(treatment), treatment.levels)
+
+    def _means(self, own: Mapping[Term, sparse.csr_array], levels: pd.Index) -> Estimates:
+        treatment = self.model.layout.treatment
+        averaged = [t for t in self.fixed if isinstance(t, Factor) and t is not treatment]
+        return self._estimates(own, self.model.averages(averaged), levels, self.model.mean)
+
+    @cached_property
+    def information(self) -> Array:
+        """C after the other fixed terms. It says which hypothesis a part of the treatments is."""
+        if self.kind == "adjusted":
+            return self.model.treatment_information
+        return self._others.span.information(self.model.layout.treatment.matrix)
+
+    @cached_property
+    def _others(self) -> Submodel:
+        return self.model.submodel([t for t in self.fixed if t is not self.model.layout.treatment])
+
+    def source(self, name: str, part: Part) -> Source:
+        """A part of the treatments, with its test."""
+        model = self.model
+        if self.kind == "adjusted":
+            row = model.source(
+                name, part.df, part.sum_of_squares(model.adjusted_totals), model.error
+            )
+        else:
+            row = Source(name, part.df, np.nan)
+        row = replace(row, kind="treatments")
+        return self._tested(row, part.directions.T @ self.information) if self.is_mixed else row
+
+    @cached_property
+    def treatments(self) -> Source:
+        """The treatments together, with their test."""
+        model, treatment = self.model, self.model.layout.treatment
+        row = model.gain(treatment.name, self._others, model.submodel(self.fixed), model.error)
+        row = replace(row, kind="treatments")
+        if not self.is_mixed:
+            return row
+        sets = self.means.estimator.comparable_sets()
+        members = [np.flatnonzero(sets == number) for number in np.unique(sets)]
+        hypothesis = np.vstack([helmert(len(m)) @ np.eye(len(sets))[m] for m in members])
+        if len(hypothesis) < row.df:  # a covariate takes a contrast that is no simple difference
+            hypothesis = np.linalg.eigh(self.information)[1][:, -row.df :].T
+        return self._tested(row, hypothesis)
+
+    def _tested(self, row: Source, hypothesis: Array) -> Source:
+        wald = self.means.precision.test(hypothesis, self.means.centred)
+        against = self._errors_of(hypothesis) if self.kind == "adjusted" and row.df else ""
+        return replace(row, error=None, wald=wald, against=against)
+
+    def _errors_of(self, hypothesis: Array) -> str:
+        """The largest units whose variation reaches these treatment contrasts."""
+        errors, layout = self.model.errors, self.model.layout
+        names = [errors.by_site.name] if errors.by_site else []
+        within = errors.plots.name if errors.plots else "Residual"
+        if errors.whole_plots is None:
+            return next(iter(names), within)
+        applied = cross([layout.columns[name] for name in layout.roles.whole_plot], "")
+        levels = applied.take(layout.treatment.first_rows)
+        basis = np.linalg.qr(hypothesis.T)[0]
+        between = np.sum((levels.matrix.T @ basis) ** 2 / levels.counts[:, None])  # in df
+        names += [errors.whole_plots.name] * bool(between > 0.5)
+        names += [within] * bool(not errors.by_site and len(hypothesis) - between > 0.5)
+        return " and ".join(names)
+
+    def of_regressors(self, term: Regressors) -> Source:
+        """Some numeric columns together, adjusted for all the other fixed terms."""
+        row = self.model.last(term)
+        if not self.is_mixed:
+            return row
+        rest = self.model.submodel([other for other in self.fixed if other is not term])
+        axes = np.linalg.eigh(rest.span.information(term.matrix))[1]
+        effects = self.effects(each_level(term), pd.RangeIndex(term.width))
+        wald = effects.precision.test(axes[:, term.width - row.df :].T, effects.centred)
+        return replace(row, error=None, wald=wald)
+
+
+def least_squares(model: Model, fixed: list[Term] | None = None) -> Inference:
+    """With no error but what the fixed terms leave."""
+    fixed = fixed or model.fixed_terms
+    fitted = model.submodel(fixed)
+    left = model.source(
+        "", model.layout.plots - fitted.span.rank, float(fitted.residuals @ fitted.residuals)
+    )
+    variance = left.ms if left.ss > 0 else np.nan
+    return Inference(model, fixed, fitted, partial(Precision, variance=variance, df=left.df))
+
+
+def within_blocks(model: Model) -> Inference:
+    """Blocks fixed: by mean squares where the layout is balanced, and otherwise by REML."""
+    if not model.random:
+        return least_squares(model)
+    fixed, fitted = model.fixed_terms, model.submodel(model.fixed_terms)
+    rows = [*model.strata, model.error]
+    if not all(row.ss > 0 for row in rows):
+        unknown = partial(Precision, variance=np.nan, df=0)
+        return Inference(model, fixed, fitted, unknown, is_mixed=True)
+    spans = [model.submodel([*fixed, *model.random[:i]]).span for i in range(len(rows))]
+    coefficients = stratum_coefficients(spans, model.random)
+    if coefficients is None:
+        point = Likelihood(model.centred, fixed, model.random).maximise()
+        return by_reml(model, fixed, point, "adjusted")
+    variances, covariance = variances_from(rows, coefficients)
+    precision = partial(
+        Classical,
+        variance=variances[-1],
+        ratios=dict(zip(model.random, variances[:-1] / variances[-1], strict=True)),
+        uncertainty=partial(np.divide, covariance, variances[-1] ** 2),
+    )
+    return Inference(model, fixed, fitted, precision, is_mixed=True)
+
+
+def by_reml(
+    model: Model, fixed: list[Term], point: Point, kind: EstimateKind, df: str = "satterthwaite"
+) -> Inference:
+    precision: Callable[[Estimator], Precision]
+    if kind == "predicted":
+        precision = partial(Precision, variance=point.variance, df=np.inf)
+    elif df == "kenward-roger":
+        precision = partial(KenwardRoger, point=point)
+    else:
+        observed = partial(point.covariance, expected=False)
+        precision = partial(
+            Satterthwaite, variance=point.variance, ratios=point.by_factor, uncertainty=observed
+        )
+    return Inference(model, fixed, Submodel(point.span, point.solution), precision, kind, True)

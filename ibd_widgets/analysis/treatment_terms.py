@@ -1,0 +1,69 @@
+"""The treatments split into factorial terms, each with its own test."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from ..core.errors import TooLarge
+from ..designs.schemes.components import treatment_parts, unblocked_information
+from ..engine.anova import QuotedTests, Source, order_free
+from ..engine.parts import Part
+from .crossed_terms import CrossedTerm, TermSplit
+from .inference import Inference
+
+REMAINDER = "Other treatment contrasts"
+_MAX_COLUMNS = 6000
+
+
+class TreatmentTerms:
+    """With `pool`, what the terms leave of the treatments joins the residual."""
+
+    def __init__(
+        self,
+        inference: Inference,
+        terms: Sequence[CrossedTerm],
+        ss_type: int = 1,
+        pool: bool = False,
+    ) -> None:
+        if sum(term.basis.shape[1] for term in terms) > _MAX_COLUMNS:
+            raise TooLarge(f"These terms need over {_MAX_COLUMNS:,} columns; fit a lower order.")
+        self._inference, self.ss_type = inference, ss_type
+        layout, information = inference.model.layout, inference.information
+        self.split = TermSplit(terms, information, unblocked_information(layout))
+        bases = [*(term.basis for term in terms), np.eye(layout.treatment.width)]
+        *self.split.sequential, remainder = treatment_parts(layout, information, bases)
+        self.parts = self.split.parts(ss_type)
+        self.remainder = [remainder] if remainder.df and not pool else []
+        self.pooled: Source | None = None
+        if pool:
+            rest, error = inference.source(REMAINDER, remainder), inference.model.error
+            self.pooled = Source(
+                "Pooled error", rest.df + error.df, rest.ss + error.ss, kind="error"
+            )
+
+    def _sources(self, parts: Iterable[tuple[str, Part]]) -> list[Source]:
+        named = [*parts, *((REMAINDER, part) for part in self.remainder)]
+        rows = [self._inference.source(name, part) for name, part in named]
+        return [replace(row, error=self.pooled) for row in rows] if self.pooled else rows
+
+    def _named(self, parts: Sequence[Part]) -> Iterator[tuple[str, Part]]:
+        return ((term.name, part) for term, part in zip(self.split.terms, parts, strict=True))
+
+    @cached_property
+    def rows(self) -> list[Source]:
+        return self._sources(self._named(self.parts))
+
+    @cached_property
+    def sequential(self) -> list[Source]:
+        """Only these add up, whatever the type of `rows`."""
+        return self.rows if self.ss_type == 1 else self._sources(self._named(self.split.sequential))
+
+    @cached_property
+    def quoted(self) -> QuotedTests:
+        if self.ss_type > 1:
+            return QuotedTests(self.rows)
+        return order_free(self.rows, self._sources(self.split.order_free()))

@@ -1,0 +1,51 @@
+"""What each treatment does to the plot that follows it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ...core.result import Result, Table
+from ...engine.anova import anova_table
+from ..fit_facts import FitFacts
+from ..sequence import Predecessors
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CarryOver(Result):
+    """Carry-over effects, measured from their average."""
+
+    _facts: FitFacts
+    _before: Predecessors
+
+    @cached_property
+    def test(self) -> Table:
+        """The effects together, adjusted for blocks and treatments."""
+        return anova_table([self._facts.inference.of_regressors(self._before.columns)])
+
+    @cached_property
+    def table(self) -> Table:
+        """What a plot gains from following each treatment, with its standard error and p."""
+        levels = self._before.levels
+        centring = sparse.csr_array(np.eye(len(levels)) - 1 / len(levels))
+        return self._facts.inference.effects(
+            {self._before.columns: centring}, levels
+        ).effects_table()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The reason for any NaN."""
+        if self.table["estimate"].notna().all():
+            return ()
+        return (
+            "Some carry-over effects are confounded with blocks or treatments; a serving order in "
+            "which each treatment follows every other separates them.",
+        )
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """The effects that the test leaves out."""
+        return (*self._facts.doubts, *self.notes)

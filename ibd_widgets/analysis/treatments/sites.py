@@ -1,0 +1,96 @@
+"""A series of trials, site by site."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse, special
+
+from ...core.factor import Factor
+from ...core.result import Result, Table
+from ...engine.estimator import Estimator, each_level, identity
+from ..fit_facts import FitFacts, coefficient_of_variation
+
+_GREAT_RATIO = 4
+_EQUAL_VARIANCE_LEVEL = 0.01
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sites(Result):
+    """How treatments fare at each site, and how precise each site is."""
+
+    _facts: FitFacts
+    _site: Factor  # on plots
+    _cells: Factor  # treatment × site, on plots
+
+    @cached_property
+    def means(self) -> Table:
+        """Treatments × sites, each adjusted for that site's blocks; NaN where not grown."""
+        model, site, cells = self._facts.by_plot.model, self._site, self._cells
+        layout, fitted = model.layout, model.submodel([*model.fixed_terms, cells])
+        at, of = site.codes[cells.first_rows], layout.treatment.codes[cells.first_rows]
+        own = each_level(cells) | {layout.treatment: identity(layout.treatment.width)[of]}
+        for factor in layout.blocking:
+            places = site.codes[factor.first_rows], np.arange(factor.width)
+            own[factor] = sparse.csr_array((layout.level_weights(factor) * site.width, places))[at]
+        estimator = Estimator(fitted.span, own, model.averages([]))
+        means = np.full((layout.treatment.width, site.width), np.nan)
+        values = estimator.values(fitted.solution) + model.mean
+        means[of, at] = np.where(estimator.estimable, values, np.nan)
+        return Table(means, layout.treatment.levels, site.levels)
+
+    @cached_property
+    def table(self) -> Table:
+        """Each site's size and mean, and its own error variance with its df and CV."""
+        model, site = self._facts.by_plot.model, self._site
+        fitted = model.submodel([*model.fixed_terms, *model.errors])
+        own = {term: term.matrix for term in (fitted.span.absorbed, *fitted.span.others)}
+        df = site.totals(1 - Estimator(fitted.span, own).variances).round(6) + 0.0
+        variance = site.totals(fitted.residuals**2) / np.where(df > 0, df, np.nan)
+        responses = [model.response[plots] for plots in site.members()]
+        columns = {
+            "plots": site.counts,
+            "treatments": np.bincount(site.codes[self._cells.first_rows]),
+            "raw_mean": [response.mean() for response in responses],
+            "error_df": df,
+            "variance": variance,
+            "CV": list(map(coefficient_of_variation, variance, responses)),
+        }
+        return Table(columns, site.levels)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The reason for each NaN."""
+        notes, absent = [], self.means.size - self._cells.width
+        if absent:
+            notes.append(
+                f"{absent:,} of the {self.means.size:,} treatment × site cells have no plot."
+            )
+        if self.means.isna().to_numpy().sum() > absent:
+            notes.append("Where a site's own design is disconnected, its means are not estimable.")
+        if self.table["variance"].isna().any():
+            notes.append("A site that leaves no df for error has no variance of its own.")
+        return tuple(notes)
+
+    @cached_property
+    def cautions(self) -> tuple[str, ...]:
+        """Whether the sites' error variances differ too much to be pooled."""
+        table = self.table[self.table["variance"] > 0]
+        variance, df = table["variance"], table["error_df"]
+        if len(table) < 2 or variance.max() < _GREAT_RATIO * variance.min():
+            return self._facts.doubts
+        # Bartlett's test, since a few df give large ratios by chance.
+        statistic = df @ np.log(np.average(variance, weights=df) / variance)
+        statistic /= 1 + (np.sum(1 / df) - 1 / df.sum()) / (3 * (len(df) - 1))
+        if special.chdtrc(len(df) - 1, statistic) > _EQUAL_VARIANCE_LEVEL:
+            return self._facts.doubts
+        name = self._site.name
+        return (
+            *self._facts.doubts,
+            f"The error variance is {variance.max() / variance.min():.3g} times as large at {name} "
+            f"{variance.idxmax()} as at {variance.idxmin()}, but the analysis pools them, so "
+            "treatment × site is overstated. Try the logarithm of the response, or analyse the "
+            "noisy sites apart.",
+        )
