@@ -24,8 +24,7 @@ from ...core.columns import (
 )
 from ...core.errors import IbdError, TooLarge
 from ...core.factor import Factor, combine, constant, encode
-from ..fit import complete_numbers
-from ..fit_facts import FitFacts
+from ..fit_facts import FitFacts, complete_numbers
 from .class_tables import classes_on_plots, is_class_table
 
 

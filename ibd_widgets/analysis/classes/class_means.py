@@ -11,7 +11,7 @@ from scipy import sparse
 from ...core.arrays import Array
 from ...core.factor import Factor
 from ...core.result import Table
-from ...engine.estimator import Estimator
+from ...engine.estimator import Estimator, identity
 from ...engine.least_squares import Term
 from .class_model import ClassModel
 
@@ -22,7 +22,7 @@ def class_means(fitted: ClassModel, block_variance: float, plot_variance: float)
     """Each subclass's mean, averaged equally over treatments and the other classifications."""
     tables = {}
     for axis, attribute in enumerate(fitted.classes.attributes):
-        weights, complete = _cell_weights(fitted, axis)
+        weights, complete = cell_weights(fitted, axis)
         centred = {term: rows - rows.mean(axis=0) for term, rows in weights.items()}
         mean, se = _estimate(fitted, weights, _averages(fitted), block_variance, plot_variance)
         effect = _estimate(fitted, centred, {}, block_variance, plot_variance)
@@ -38,7 +38,7 @@ def class_means(fitted: ClassModel, block_variance: float, plot_variance: float)
     return Table(pd.concat(tables, names=["classification", "class"]))
 
 
-def _cell_weights(fitted: ClassModel, axis: int) -> tuple[dict[Term, Array], Array]:
+def cell_weights(fitted: ClassModel, axis: int) -> tuple[dict[Term, Array], Array]:
     """Weights on the class terms, and whether each subclass has all the cells it averages."""
     shape = fitted.classes.shape
     width = shape[axis]
@@ -53,14 +53,19 @@ def _cell_weights(fitted: ClassModel, axis: int) -> tuple[dict[Term, Array], Arr
 
 
 def _averages(fitted: ClassModel) -> dict[Term, Array]:
-    layout = fitted.model.layout
-    return {
-        term: layout.level_weights(term)
-        if term is not layout.treatment
-        else np.full(term.width, 1 / term.width)
-        for term in fitted.base_terms
-        if isinstance(term, Factor)
+    treatment = fitted.model.layout.treatment
+    blocking = [factor for factor in fitted.model.layout.blocking if factor in fitted.base_terms]
+    return fitted.model.averages(blocking) | {
+        treatment: np.full(treatment.width, 1 / treatment.width)
     }
+
+
+def with_block_variance(
+    estimator: Estimator, block: Factor, among_blocks: float, among_plots: float
+) -> Array:
+    """The variances of least-squares estimates when blocks vary at random."""
+    loads = estimator.loads(block, identity(estimator.count))
+    return np.asarray(among_plots * estimator.variances + among_blocks * np.sum(loads**2, axis=1))
 
 
 def _estimate(
@@ -72,10 +77,6 @@ def _estimate(
 ) -> tuple[Array, Array]:
     rows = {term: sparse.csr_array(weights) for term, weights in own.items()}
     estimator = Estimator(fitted.fitted.span, rows, common)
-    variances = plot_variance * estimator.variances
-    if block_variance:
-        block = fitted.classes.block
-        loads = (block.totals(estimator.plot_weights(i)) for i in range(estimator.count))
-        variances = variances + block_variance * np.array([load @ load for load in loads])
+    variances = with_block_variance(estimator, fitted.classes.block, block_variance, plot_variance)
     blank = np.where(estimator.estimable, 1.0, np.nan)
     return estimator.values(fitted.fitted.solution) * blank, np.sqrt(variances) * blank

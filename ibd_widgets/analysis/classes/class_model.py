@@ -11,10 +11,10 @@ from scipy import sparse
 from ...core.errors import IbdError, TooLarge
 from ...core.factor import Factor, combine, constant
 from ...core.phrases import listed
-from ...engine.least_squares import Regressors, Span, Term, covariate, side_by_side
+from ...engine.least_squares import Regressors, Span, Submodel, Term, covariate, side_by_side
 from ...engine.parts import Part
 from ..crossed_terms import CrossedTerm, TermSplit, aliases, crossed_terms, effect_coding, loss_note
-from ..model import Model, Submodel
+from ..model import Model
 from .block_classes import BlockClasses
 
 MAX_CLASS_COLUMNS = 1500

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import prod
 from typing import Any
@@ -14,15 +14,17 @@ from scipy import special
 
 from ...core.checks import one_of
 from ...core.columns import Names
+from ...core.errors import IbdError
 from ...core.phrases import listed
 from ...core.result import Result, Table, facts_of
 from ...engine.anova import QuotedTests, Source, anova_table, order_free, source_index
 from ...engine.estimator import Estimator, each_level
 from ...engine.parts import Part
 from ..crossed_terms import loss_cautions
-from ..fit import Fit, error_notes, model_of
+from ..fit import Fit, error_notes, fit_of, model_of
 from .block_classes import BlockClasses, read_classes
-from .class_means import class_means
+from .by_treatment import ClassByTreatment, class_by_treatment
+from .class_means import class_means, with_block_variance
 from .class_model import ClassModel
 
 ERRORS = ("blocks", "residual", "pooled")
@@ -163,6 +165,11 @@ class Classification(Result):
         return class_means(self._fitted, *self._variances)
 
     @cached_property
+    def by_treatment(self) -> ClassByTreatment:
+        """Whether the classes respond to the treatments differently: who likes what."""
+        return class_by_treatment(self._fitted, self._variances[0], facts_of(self.fit).doubts)
+
+    @cached_property
     def _variances(self) -> tuple[float, float]:
         """The variance among blocks and among plots that standard errors rest on."""
         within, residual = self._within, self._fitted.model.error
@@ -174,11 +181,10 @@ class Classification(Result):
     @cached_property
     def slopes(self) -> Table:
         """The slope of each block covariate, adjusted for treatments and classes."""
-        fitted, (among_blocks, among_plots), rows = self._fitted, self._variances, []
+        fitted, rows = self._fitted, []
         for term in fitted.slopes:
             slope = Estimator(fitted.fitted.span, each_level(term))
-            loads = fitted.classes.block.totals(slope.plot_weights(0))
-            se = np.sqrt(among_plots * slope.variances[0] + among_blocks * loads @ loads)
+            se = np.sqrt(with_block_variance(slope, fitted.classes.block, *self._variances)[0])
             found = (slope.values(fitted.fitted.solution)[0], se)
             rows.append(found if slope.estimable[0] else (np.nan, np.nan))
         index = source_index(term.name for term in fitted.slopes)
@@ -311,7 +317,8 @@ def classify(
     Returns
     -------
     Classification
-        `.table`, `.means`, `.cells`, `.reductions` and `.equivalent`, among others.
+        `.table`, `.means`, `.by_treatment`, `.cells`, `.reductions` and `.equivalent`, among
+        others.
 
     Examples
     --------
@@ -324,7 +331,17 @@ def classify(
     Residual                7  5.5556  0.7937
     """
     model = model_of(fit)
+    if model.errors.by_site or model.errors.whole_plots:
+        raise IbdError(
+            "With sites or whole plots, a class of blocks has no single error to be tested "
+            "against; classify the blocks of one site, or analyse the means of the whole plots."
+        )
     one_of(ss_type, "ss_type", (1, 2, 3))
     one_of(error, "error", ERRORS)
     classes = read_classes(facts_of(fit), by, covariates, cuts, block)
+    if model.errors.plots is not None:
+        fit = fit_of(facts_of(fit).by_plot)
+        model, note = model_of(fit), "Each plot counts once, by the mean of its readings."
+        on_plots = model.layout.block_named(classes.block.name)
+        classes = replace(classes, block=on_plots, notes=(*classes.notes, note))
     return Classification(fit, ClassModel(model, classes, bool(interactions), ss_type), error)

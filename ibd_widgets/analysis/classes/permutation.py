@@ -15,7 +15,7 @@ from ...core.errors import IbdError, TooLarge
 from ...core.factor import Factor, combine, constant
 from ...core.phrases import quoted
 from ...core.result import Result, Table, facts_of
-from ...engine.least_squares import RANK_TOLERANCE
+from ...engine.factorization import RANK_TOLERANCE
 from ..fit import Fit
 from .class_model import ClassModel
 from .classify import Classification

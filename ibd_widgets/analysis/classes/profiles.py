@@ -1,0 +1,89 @@
+"""The mean of each treatment in each class of blocks."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ...core.arrays import Array
+from ...core.factor import Factor
+from ...core.result import Table
+from ...designs.layout import Layout
+from ...engine.estimator import Estimator, identity
+from ...engine.least_squares import Regressors, Span, Term
+from .class_means import cell_weights
+from .class_model import ClassModel
+
+_COLUMNS = ["plots", "mean", "se"]
+
+
+def by_each_treatment(columns: sparse.csr_array, treatment: Factor) -> sparse.csr_array:
+    """Each column split into one for each treatment."""
+    rows = np.repeat(np.arange(columns.shape[0]), np.diff(columns.indptr))
+    places = columns.indices.astype(np.int64) * treatment.width + treatment.codes[rows]
+    shape = columns.shape[0], columns.shape[1] * treatment.width
+    return sparse.csr_array((columns.data, places, columns.indptr), shape)
+
+
+def profile_means(fitted: ClassModel, block_variance: float, plot_variance: float) -> Table:
+    """A mean averages its class's own blocks, so its error also counts how those blocks vary."""
+    model, classes = fitted.model, fitted.classes
+    treatment, each = model.layout.treatment, identity(model.layout.treatment.width)
+    if not classes.attributes:
+        return Table(columns=_COLUMNS)
+    terms: list[Term] = [*fitted.class_factors, *fitted.slopes]
+    on_blocks = [term.matrix[classes.block.first_rows] for term in terms]
+    crossed = [Regressors(term.name, by_each_treatment(term.matrix, treatment)) for term in terms]
+    span = Span([*model.fixed_terms, *crossed])
+    solution, tables = span.solve(model.centred), {}
+    for axis, attribute in enumerate(classes.attributes):
+        weights, complete = _block_weights(fitted, axis)
+        repeat = np.repeat(np.arange(attribute.width), treatment.width)
+        own: dict[Term, sparse.csr_array] = {
+            factor: sparse.csr_array(_spread(weights, classes.block, factor, model.layout))[repeat]
+            for factor in model.layout.blocking
+        }
+        own[treatment] = sparse.csr_array(sparse.kron(np.ones((attribute.width, 1)), each))
+        for term, values in zip(crossed, on_blocks, strict=True):
+            own[term] = sparse.csr_array(sparse.kron(weights @ values, each))
+        estimator = Estimator(span, own, model.averages([]))
+        blank = np.where(estimator.estimable & complete[repeat], 1.0, np.nan)
+        variances = (
+            plot_variance * estimator.variances + block_variance * (weights**2).sum(1)[repeat]
+        )
+        columns = {
+            "plots": classes.on_plots(attribute).crosstab(treatment).toarray().ravel(),
+            "mean": (estimator.values(solution) + model.mean) * blank,
+            "se": np.sqrt(variances) * blank,
+        }
+        index = pd.MultiIndex.from_product([attribute.levels.astype(object), treatment.levels])
+        tables[attribute.name] = pd.DataFrame(columns, index)
+    return Table(pd.concat(tables, names=["classification", "class", treatment.name]))
+
+
+def _block_weights(fitted: ClassModel, axis: int) -> tuple[Array, Array]:
+    """Each class's weight on every block, and whether the filled cells can stand for that class."""
+    cell = fitted.classes.cell
+    wanted, complete = cell_weights(fitted, axis)
+    plots = fitted.classes.block.first_rows[cell.first_rows]
+    holding = np.hstack([factor.matrix[plots].toarray() for factor in fitted.class_factors])
+    target = np.hstack([wanted[factor] for factor in fitted.class_factors])
+    on_cells = target @ np.linalg.pinv(holding)
+    complete = complete & np.isclose(on_cells @ holding, target).all(axis=1)
+    return (on_cells / cell.counts)[:, cell.codes], complete
+
+
+def _spread(weights: Array, block: Factor, factor: Factor, layout: Layout) -> Array:
+    """The weights on another blocking factor that go with these on the classified blocks."""
+    if block.is_nested_in(factor):
+        return np.asarray(weights @ factor.matrix[block.first_rows])
+    level = layout.level_weights(factor)
+    shared = [
+        outer for outer in layout.outer if block.is_nested_in(outer) and factor.is_nested_in(outer)
+    ]
+    if not shared:
+        return np.tile(level, (len(weights), 1))
+    owner = shared[-1].codes[factor.first_rows]
+    share = _spread(weights, block, shared[-1], layout) / layout.level_weights(shared[-1])
+    return np.asarray(share[:, owner] * level)
