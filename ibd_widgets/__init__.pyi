@@ -9,6 +9,7 @@ from .analysis.planning.simulation import simulate
 from .analysis.treatments.comparisons import compare
 from .analysis.treatments.contrasts import contrast
 from .analysis.treatments.factorial import factorial
+from .analysis.treatments.overview_of_responses import overview
 from .analysis.treatments.partition import partition
 from .analysis.treatments.ranks import rank_test
 from .analysis.treatments.recovery import recover
@@ -44,6 +45,7 @@ __all__ = [
     "efficiency",
     "factorial",
     "field_book",
+    "overview",
     "partition",
     "permutation_test",
     "power",

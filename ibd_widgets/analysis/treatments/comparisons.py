@@ -8,19 +8,22 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from ...core.arrays import Array, all_pairs, require_dense
 from ...core.checks import one_of, proportion
+from ...core.columns import Names
 from ...core.errors import IbdError
+from ...core.factor import Factor, combine
 from ...core.result import Result, Table, facts_of
 from ...designs.design import pair_index
 from ...engine.distributions import t_probability, t_quantile
 from ...engine.maximum_t import dunnett, tukey
-from ..estimates import Estimates, means_table
-from ..fit import Fit, error_notes, model_of
+from ..estimates import Estimates, differences_of
+from ..fit import Fit, error_notes, model_of, shared_cautions
+from .factorial import treatment_factors
 from .letters import letter_display
-from .recovery import Recovery, fit_and_estimates
+from .ranks import RankTest
+from .recovery import Recovery, fit_and_inference
 
 METHODS = ("tukey", "holm", "bonferroni", "none", "dunnett")
 MAX_DUNNETT_TREATMENTS = 1000
@@ -34,6 +37,8 @@ class Comparisons(Result):
     level: float
     notes: tuple[str, ...]
     _facts: Estimates
+    _groups: Factor | None  # each treatment's level, if one factor is compared
+    _imbalance: list[str]
 
     @property
     def cautions(self) -> tuple[str, ...]:
@@ -42,7 +47,7 @@ class Comparisons(Result):
         if self.method == "dunnett":
             way_out = "The finding leaves them out; each component needs a control of its own."
         lost = [f"{note} {way_out}" for note in _lost_pairs(self.table["difference"].to_numpy())]
-        return (*facts_of(self.fit).doubts, *self._facts.missing_means(), *lost)
+        return (*shared_cautions(self.fit), *self._imbalance, *self._facts.missing_means(), *lost)
 
     @cached_property
     def letters(self) -> pd.Series | None:
@@ -59,9 +64,14 @@ class Comparisons(Result):
         return pd.Series(letter_display(alike | alike.T, order), estimates.levels, name="letters")
 
     @cached_property
+    def precision(self) -> pd.Series:
+        """The average standard error of these differences, their LSD, and the CV in percent."""
+        return self._facts.summary(facts_of(self.fit).cv, self.level)
+
+    @cached_property
     def means(self) -> Table:
         """The means with their own intervals, and the letters."""
-        table = means_table(model_of(self.fit), self._facts, self.level)
+        table = facts_of(self.fit).means_table(self._facts, self._groups, self.level)
         sets = pd.factorize(self._facts.estimator.comparable_sets())[0]
         if sets.any():
             table["component"] = sets + 1
@@ -71,7 +81,12 @@ class Comparisons(Result):
 
 
 def compare(
-    fit: Fit | Recovery, method: str = "tukey", *, control: Hashable = None, level: float = 0.95
+    fit: Fit | Recovery | RankTest,
+    method: str = "tukey",
+    *,
+    control: Hashable = None,
+    level: float = 0.95,
+    factor: Names | None = None,
 ) -> Comparisons:
     """Compare treatments in pairs, allowing for the number of comparisons.
 
@@ -80,14 +95,17 @@ def compare(
 
     Parameters
     ----------
-    fit : Fit or Recovery
-        The result of `analyze`, or of `recover` to use block totals too.
+    fit : Fit, Recovery or RankTest
+        The result of `analyze`; of `recover`, to use block totals too; or of `rank_test`, to
+        compare mean ranks.
     method : {"tukey", "holm", "bonferroni", "none", "dunnett"}, default "tukey"
         How p-values and intervals are adjusted. Dunnett's method sets each against a control.
     control : label, optional
         The control treatment, for Dunnett's method only.
     level : float, default 0.95
         The confidence level of the intervals.
+    factor : str or list of str, optional
+        Compare the levels of this treatment factor instead, averaged over the other factors.
 
     Returns
     -------
@@ -101,18 +119,21 @@ def compare(
     >>> compare(fit).letters.to_dict()
     {1: 'b', 2: 'b', 3: 'b', 4: 'a'}
     """
-    fit, estimates = fit_and_estimates(fit)
+    fit, inference = fit_and_inference(facts_of(fit) if isinstance(fit, RankTest) else fit)
     one_of(method, "method", METHODS)
     level = proportion(level, "level")
-    first, second = _pairs(fit, method, control)
-    covariance, sets = estimates.estimator.covariance(), estimates.estimator.comparable_sets()
+    groups = None if factor is None else combine(treatment_factors(fit, factor))
+    if groups is not None and groups.width < 2:
+        raise IbdError(f"'{groups.name}' has one level; comparing needs at least two.")
+    estimates = inference.means if groups is None else inference.group_means(groups)
+    first, second = _pairs(groups or facts_of(fit).layout.treatment, method, control)
+    covariance, sets = estimates.precision.covariance(), estimates.estimator.comparable_sets()
     blank = np.where(sets[first] == sets[second], 1.0, np.nan)
     variance = covariance[first, first] + covariance[second, second] - 2 * covariance[first, second]
     difference = (estimates.centred[first] - estimates.centred[second]) * blank
     se = np.sqrt(variance * blank * estimates.variance)
-    entries = np.tile([1.0, -1.0], len(first)), np.column_stack([first, second]).ravel()
-    weights = sparse.csr_array((*entries, 2 * np.arange(len(first) + 1)), (len(first), len(sets)))
-    df = estimates.df(weights) * blank
+    weights = differences_of(first, second, len(sets))
+    df = estimates.precision.df(weights) * blank
     p, critical = np.full((2, len(first)), np.nan)
     notes = _notes(fit, method, blank)
     for family in np.unique(sets[first][~np.isnan(se)]):
@@ -136,11 +157,27 @@ def compare(
         "p": p,
     }
     table = Table(columns, pair_index(estimates.levels, first, second))
-    return Comparisons(fit, table, method, level, tuple(notes), estimates)
+    imbalance = [] if groups is None else _imbalance(fit, groups)
+    return Comparisons(fit, table, method, level, tuple(notes), estimates, groups, imbalance)
 
 
-def _pairs(fit: Fit, method: str, control: Hashable) -> tuple[Array, Array]:
-    treatment = facts_of(fit).layout.treatment
+def _imbalance(fit: Fit, groups: Factor) -> list[str]:
+    """A caution if the levels are averaged over different mixes of another treatment column."""
+    layout = facts_of(fit).layout
+    for name in layout.roles.treatment:
+        other = layout.columns[name].take(layout.treatment.first_rows)
+        shares = groups.crosstab(other).toarray() / groups.counts[:, None]
+        related = groups.is_nested_in(other) or other.is_nested_in(groups)
+        if not related and np.ptp(shares, axis=0).max() > 1e-9:
+            return [
+                f"The levels of {groups.name} do not occur with the same levels of {other.name}, "
+                f"so their means also hold its effect. Use contrast() within the {other.name} that "
+                "they share."
+            ]
+    return []
+
+
+def _pairs(treatment: Factor, method: str, control: Hashable) -> tuple[Array, Array]:
     if (method == "dunnett") != (control is not None):
         raise IbdError("Dunnett's method and a control go together: give both or neither.")
     if control is None:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from math import prod
+from typing import Any
 
 import numpy as np
 
 from ...core.arrays import require_dense
-from ...core.checks import whole_number
+from ...core.checks import one_of, whole_number
 from ...core.columns import (
     Names,
     as_names,
@@ -18,21 +19,27 @@ from ...core.columns import (
     require_roles,
     unused_categories,
 )
-from ...core.errors import IbdError, TooLarge
+from ...core.errors import IbdError
 from ...core.factor import Factor
 from ...core.result import Result, Table, facts_of
 from ...designs.schemes.components import (
     MAX_SPLIT_TREATMENTS,
-    treatment_parts,
-    unblocked_information,
 )
-from ...engine.anova import QuotedTests, Source, order_free
-from ..crossed_terms import TermSplit, aliases, crossed_terms, loss_cautions, loss_note
-from ..fit import Fit, error_notes, model_of
-from .partition import confounding_causes, part_source, parts_table
-
-REMAINDER = "Other treatment contrasts"
-_MAX_COLUMNS = 6000
+from ...engine.anova import anova_table
+from ..crossed_terms import (
+    CrossedTerm,
+    TermSplit,
+    aliases,
+    crossed_terms,
+    effect_coding,
+    loss_cautions,
+    loss_note,
+)
+from ..fit import Fit, error_notes, shared_cautions
+from ..inference import Inference
+from ..treatment_terms import TreatmentTerms
+from .partition import confounding_cause
+from .recovery import Recovery, df_cautions, fit_and_inference
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,35 +48,40 @@ class Factorial(Result):
     table: Table
     aliases: dict[str, list[str]]  # each term that lost df, and the earlier terms that took them
     notes: tuple[str, ...]
-    _split: TermSplit
-    _rows: list[Source]
+    _facts: TreatmentTerms
     _losses: list[str]
-
-    @cached_property
-    def _facts(self) -> QuotedTests:
-        model, rows = model_of(self.fit), self._rows
-        adjusted = [part_source(model, *named) for named in self._split.order_free()]
-        return order_free(rows, [*adjusted, *rows[len(adjusted) :]])
+    _df_cautions: list[str]
 
     @property
     def cautions(self) -> tuple[str, ...]:
         """The effects that are confounded or aliased."""
-        return (*facts_of(self.fit).doubts, *loss_cautions(self._losses))
+        return (*shared_cautions(self.fit), *loss_cautions(self._losses), *self._df_cautions)
 
 
-def factorial(fit: Fit, factors: Names, *, order: int | None = None) -> Factorial:
+def factorial(
+    fit: Fit | Recovery,
+    factors: Names,
+    *,
+    order: int | None = None,
+    ss_type: int = 1,
+    pool: bool = False,
+) -> Factorial:
     """Split the adjusted treatment sum of squares by factors and their interactions.
 
-    Each row is adjusted for blocks and the rows above it (Kramer and Bradley 1957).
+    Each term is adjusted for blocks (Kramer and Bradley 1957), and tested against its own error.
 
     Parameters
     ----------
-    fit : Fit
-        The result of `analyze`.
+    fit : Fit or Recovery
+        The result of `analyze`, or of `recover` to use block totals too.
     factors : str or list of str
         Any columns that are constant within a treatment, so this also classifies treatments.
     order : int, optional
         The highest order of interaction to fit; by default all.
+    ss_type : {1, 2, 3}, default 1
+        Each term is adjusted for the earlier terms, for those that do not contain it, or for all.
+    pool : bool, default False
+        Whether the interactions above `order` join the error, as an unreplicated factorial needs.
 
     Returns
     -------
@@ -84,37 +96,72 @@ def factorial(fit: Fit, factors: Names, *, order: int | None = None) -> Factoria
     >>> factorial(fit, ["A", "C"]).table["efficiency"].round(4).to_dict()
     {'A': 0.75, 'C': 1.0, 'A:C': 1.0}
     """
-    model = model_of(fit)
-    layout, v = model.layout, model.layout.treatment.width
-    require_dense(v, "Splitting the treatments", MAX_SPLIT_TREATMENTS)
-    highest = None if order is None else whole_number(order, "order")
-    terms = crossed_terms(treatment_factors(fit, factors), highest)
-    if sum(term.basis.shape[1] for term in terms) > _MAX_COLUMNS:
-        raise TooLarge(f"These terms need over {_MAX_COLUMNS:,} columns; fit a lower order.")
-    bases = [*(term.basis for term in terms), np.eye(v)]
-    *parts, remainder = treatment_parts(layout, model.treatment_information, bases)
-    causes = confounding_causes(model, bases[:-1], parts)
-    aliased, notes = {}, []
-    for i, (term, part, cause) in enumerate(zip(terms, parts, causes, strict=True)):
-        if part.possible_df < term.nominal_df:
-            aliased[term.name] = aliases(term, terms[:i], np.eye(v) - 1 / v)
-        notes.append(loss_note(term, part, aliased.get(term.name, []), cause))
-    losses = [note for note in notes if note]
-    unused = [
+    fit, inference = fit_and_inference(fit)
+    model, combined = inference.model, inference.kind == "combined"
+    require_dense(fit.design.v, "Splitting the treatments", MAX_SPLIT_TREATMENTS)
+    one_of(ss_type, "ss_type", (1, 2, 3))
+    if pool and (inference.is_mixed or order is None):
+        raise IbdError(
+            "pool adds the interactions above order to the residual, so it needs an order, and a "
+            "fit with one error and fixed blocks."
+        )
+    columns = treatment_factors(fit, factors)
+    terms = crossed_terms(columns, None if order is None else whole_number(order, "order"))
+    if ss_type == 3:
+        terms = [_summing_to_zero(term, columns) for term in terms]
+    tested = TreatmentTerms(inference, terms, ss_type, bool(pool))
+    aliased, losses = _losses(tested, inference)
+    notes = [*losses]
+    notes += [
         note for name in as_names(factors) for note in unused_categories(facts_of(fit).data[name])
     ]
-    names = [term.name for term in terms]
-    if remainder.df:
-        names, parts = [*names, REMAINDER], [*parts, remainder]
-    return Factorial(
-        fit,
-        parts_table(model, names, parts),
-        {name: others for name, others in aliased.items() if others},
-        (*losses, *unused, *error_notes(model)),
-        TermSplit(terms, model.treatment_information, unblocked_information(layout)),
-        [part_source(model, name, part) for name, part in zip(names, parts, strict=True)],
-        losses,
-    )
+    if tested.pooled is not None and tested.pooled.ss > 0:
+        notes.append(
+            f"Tests use a pooled error on {tested.pooled.df:,} df, with mean square "
+            f"{tested.pooled.ms:.6g}; they take the interactions above order {order} to be absent."
+        )
+    else:
+        notes += error_notes(model)
+    if combined:
+        notes.append("Combined tests draw on two errors, so they have no sum of squares.")
+    efficiency: dict[str, Any] = {
+        "efficiency": [part.efficiency for part in (*tested.parts, *tested.remainder)]
+    }
+    table = anova_table(tested.rows, **({} if combined else efficiency))
+    cautions = df_cautions(tested.rows) if combined else []
+    return Factorial(fit, table, aliased, tuple(notes), tested, losses, cautions)
+
+
+def _summing_to_zero(term: CrossedTerm, factors: Sequence[Factor]) -> CrossedTerm:
+    if term.basis.shape[1] < prod(factors[axis].width for axis in term.axes):
+        raise IbdError(
+            f"Type 3 sums of squares need every combination of {term.name}, and some do not occur; "
+            "use type 2, or a lower order."
+        )
+    return replace(term, basis=effect_coding(term, factors))
+
+
+def _losses(tested: TreatmentTerms, inference: Inference) -> tuple[dict[str, list[str]], list[str]]:
+    """The terms that each term is aliased with, and a note on each that lost df."""
+    split, model = tested.split, inference.model
+    within, v = tested.parts, model.layout.treatment.width
+    if model.regressors:
+        within = TermSplit(split.terms, model.layout.information, split.unadjusted).parts(
+            tested.ss_type
+        )
+    aliased, notes = {}, []
+    for term, part, blocked in zip(split.terms, tested.parts, within, strict=True):
+        if part.possible_df < term.nominal_df:
+            aliased[term.name] = aliases(
+                term, split.adjusted_for(term, tested.ss_type), np.eye(v) - 1 / v
+            )
+        cause = (
+            "the fixed terms"
+            if inference.kind == "combined"
+            else confounding_cause(model, part, blocked)
+        )
+        notes.append(loss_note(term, part, aliased.get(term.name, []), cause))
+    return {name: found for name, found in aliased.items() if found}, list(filter(None, notes))
 
 
 def treatment_factors(fit: Fit, names: object) -> Sequence[Factor]:

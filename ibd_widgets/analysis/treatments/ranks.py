@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,8 @@ from ...core.arrays import Array, ranks_up_to_rounding
 from ...core.errors import IbdError
 from ...core.result import Result, Table, facts_of
 from ...designs.layout import Layout
-from ..fit import Fit, model_of
+from ..fit import Fit, fit_of, model_of
+from ..fit_facts import read_facts
 
 _UNADJUSTED = "Ranks take no account of covariates or correlation effects."
 
@@ -26,6 +28,15 @@ class RankTest(Result):
     ranks: Table
     notes: tuple[str, ...]
     _fit: Fit
+    _ranks: Array
+
+    @cached_property
+    def _facts(self) -> Fit:
+        """The ranks as a response, whose means can be compared."""
+        facts = facts_of(self._fit).by_plot
+        name, layout = f"rank of {facts.response}", facts.roles.of_the_layout
+        data = facts.data.assign(**{name: self._ranks})
+        return fit_of(read_facts(data, replace(layout, response=name), facts.doubts))
 
     @property
     def cautions(self) -> tuple[str, ...]:
@@ -58,7 +69,7 @@ def rank_test(fit: Fit) -> RankTest:
     Returns
     -------
     RankTest
-        `.statistic`, `.df`, `.p`, `.method` and each treatment's `.ranks`.
+        `.statistic`, `.df`, `.p`, `.method` and each treatment's `.ranks`. `compare` takes it too.
 
     Examples
     --------
@@ -67,7 +78,14 @@ def rank_test(fit: Fit) -> RankTest:
     >>> rank_test(fit).method
     'Durbin'
     """
-    model = model_of(fit)
+    model_of(fit)
+    facts = facts_of(fit).by_plot
+    model = facts.model
+    if any(model.errors):
+        raise IbdError(
+            "A rank test takes the blocks as its only units, so it would ignore the variation "
+            "among sites or whole plots; use the F tests of the fit."
+        )
     layout, block, treatment = model.layout, model.layout.blocks[0], model.layout.treatment
     if not layout.is_simple or layout.incidence.nnz < layout.plots:
         raise IbdError("A rank test needs one block column, and no treatment twice in a block.")
@@ -85,12 +103,14 @@ def rank_test(fit: Fit) -> RankTest:
     else:
         method = "Skillings–Mack"
         statistic, df = _skillings_mack(layout, centred * np.sqrt(12 / (sizes + 1)))
+    if facts is not facts_of(fit):
+        notes.append("Each plot is ranked by the mean of its readings.")
     if model.regressors:
         notes.append(_UNADJUSTED)
     totals = treatment.totals(ranks)
     table = Table({"rank_sum": totals, "mean_rank": totals / treatment.counts}, treatment.levels)
     p = float(special.chdtrc(df, statistic))
-    return RankTest(method, float(statistic), df, p, table, tuple(notes), fit)
+    return RankTest(method, float(statistic), df, p, table, tuple(notes), fit, ranks)
 
 
 def _skillings_mack(layout: Layout, scores: Array) -> tuple[float, int]:

@@ -1,0 +1,102 @@
+"""Many responses of one experiment, side by side."""
+
+from __future__ import annotations
+
+import warnings
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from ...core.columns import Names, as_names, as_table, require_roles
+from ...core.errors import IbdError, IbdWarning
+from ...core.phrases import listed
+from ...core.result import Result, Table, facts_of
+from ...core.roles import Roles
+from ..fit import Fit, analyze, model_of
+
+_COLUMNS = ["plots", "mean", "df", "error_df", "F", "p", "SED", "LSD", "CV"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Overview(Result):
+    table: Table  # a row for each response
+    means: Table  # treatments × responses
+    notes: tuple[str, ...]
+    _cautions: dict[str, list[Hashable]]  # each sentence, and the responses that drew it
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """The cautions of each response's own analysis."""
+        return tuple(_for_responses(self._cautions, len(self.table)))
+
+
+def overview(data: pd.DataFrame, *, responses: Names, **roles: Any) -> Overview:
+    """Analyse several responses in the same way.
+
+    Parameters
+    ----------
+    data : DataFrame
+        A pandas or polars table with one row for each plot.
+    responses : list of str
+        The columns of measurements. Each is analysed on the plots that have it.
+    **roles
+        The other keywords of `analyze`.
+
+    Returns
+    -------
+    Overview
+        `.table` with each response's F, p, LSD and CV, and `.means` of treatments × responses.
+
+    Examples
+    --------
+    >>> from ibd_widgets import datasets
+    >>> data = datasets.load("catalyst").eval("rate = 1000 / time")
+    >>> found = overview(data, responses=["time", "rate"], treatment="catalyst", block="batch")
+    >>> found.table["p"].round(4).to_dict()
+    {'time': 0.0107, 'rate': 0.0169}
+    """
+    data, names = as_table(data), as_names(responses)
+    if not names or "response" in roles:
+        raise IbdError("Name the columns to analyse in responses, and leave out response.")
+    require_roles(data, {"a response": names})
+    for name in names:
+        Roles.of(response=name, **roles).check(data)
+    rows, means, refusals = {}, {}, []
+    notes, cautions = defaultdict[str, list[Hashable]](list), defaultdict[str, list[Hashable]](list)
+    for name in names:
+        others = [n for n in names if n != name and n not in as_names(roles.get("covariates"))]
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", IbdWarning)  # they are among the cautions
+                fit = analyze(data.drop(columns=others), response=name, **roles)
+            rows[name], means[name] = _row(fit), fit.means["mean"]
+        except IbdError as refusal:
+            refusals.append(refusal)
+            cautions[f"Not analysed. {refusal}"].append(name)
+            continue
+        for found, sentences in ((notes, fit.notes), (cautions, fit.cautions)):
+            for sentence in sentences:
+                found[sentence].append(name)
+    if not rows:
+        raise refusals[0]
+    index = pd.Index(names, name="response", tupleize_cols=False)
+    table = pd.DataFrame(list(rows.values()), list(rows), _COLUMNS).reindex(index)
+    by_treatment = pd.concat(means.values(), axis=1, keys=list(means), sort=False).reindex(
+        columns=index
+    )
+    return Overview(
+        Table(table), Table(by_treatment), tuple(_for_responses(notes, len(names))), dict(cautions)
+    )
+
+
+def _row(fit: Fit) -> list[float]:
+    test, mean = facts_of(fit).test, model_of(fit).mean
+    return [fit.design.plots, mean, test.df, test.error_df, test.f, test.p, *fit.precision]
+
+
+def _for_responses(sentences: Mapping[str, list[Hashable]], count: int) -> Iterator[str]:
+    for sentence, names in sentences.items():
+        yield sentence if len(names) == count else f"For {listed(names)}: {sentence}"
