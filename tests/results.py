@@ -1,6 +1,6 @@
 """One result of every kind, on ordinary data and on awkward data."""
 
-from support import filled, fitted, simulated
+from support import crossover, filled, fitted, series, simulated, split_plot
 
 import ibd_widgets as ibd
 
@@ -41,7 +41,25 @@ def every_result():
         "correlation": fitted("doubly_balanced", correlation_effects=True).correlation,
         "rectangle": ibd.association_scheme(fitted("rectangular")),
         "empty classification": ibd.classify(fit, []),
+        "class × treatment": classes.by_treatment,
+        "overview": ibd.overview(
+            awkward_table(), responses="<i>$x^$", treatment="treatment", block="block"
+        ),
+        "carry-over": fitted(
+            crossover(), block=["block", "period"], carry_over="period"
+        ).carry_over,
+        "predicted": ibd.recover(fit, treatments="random"),
     }
+    for name, each in {
+        "series": fitted(series(lost=3), site="site", replicate="rep"),
+        "split plot": fitted(
+            split_plot(readings=2), treatment=["A", "B"], whole_plot="A", subsamples=True
+        ),
+    }.items():
+        results |= {f"{name} fit": each, f"{name} design": each.design}
+        for question in (ibd.compare, ibd.recover, ibd.partition, ibd.diagnose):
+            results[f"{name} {question.__name__}"] = question(each)
+    results["sites"] = results["series fit"].sites
     fits = {
         "awkward": fit,
         "disconnected": fitted("disconnected"),

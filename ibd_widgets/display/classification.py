@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from ..analysis.classes.by_treatment import ClassByTreatment, interaction_columns
 from ..analysis.classes.classify import Classification
 from ..core.errors import IbdError
 from ..core.result import facts_of
@@ -16,6 +17,8 @@ from .tools.verdicts import quoted_clause
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_MOST_QUICK_COLUMNS = 900
 
 ERROR_NAMES = {
     "blocks": "blocks within classes",
@@ -30,19 +33,36 @@ def finding(result: Classification) -> str:
         return "The blocks are not classified, so their sum of squares stays whole."
     tested = f"Against {ERROR_NAMES[result.error]}, {quoted_clause(quoted)}"
     relation = "equivalent" if result.equivalent else "not equivalent"
-    return f"{tested}; the class model is {relation} to the block model."
+    models = f"the class model is {relation} to the block model"
+    return f"{tested}; {models}. {_interaction_sentence(result)}"
+
+
+def quick_interaction(result: Classification) -> ClassByTreatment | None:
+    """Class × treatment, if it is quick enough to be shown without being asked for."""
+    fitted = facts_of(result).fitted
+    quick = fitted.terms and interaction_columns(fitted) <= _MOST_QUICK_COLUMNS
+    return result.by_treatment if quick else None
+
+
+def _interaction_sentence(result: Classification) -> str:
+    found = quick_interaction(result)
+    return (
+        "Class × treatment is large, and is tested only on request."
+        if found is None
+        else found.finding
+    )
 
 
 def tables(result: Classification) -> dict[str, pd.DataFrame]:
-    return {
-        f"Blocks adjusted for treatments (type {result.ss_type})": result.table,
-        "The block model beside the class model": result.reductions,
-    }
+    found = {f"Blocks adjusted for treatments (type {result.ss_type})": result.table}
+    if (interaction := quick_interaction(result)) is not None:
+        found["Class × treatment"] = interaction.table
+    return found | {"The block model beside the class model": result.reductions}
 
 
 def _blocks(result: Classification) -> Share:
     facts = facts_of(result)
-    parts = parts_of([(row.name, row.ss, row.df) for row in facts.sequential])
+    parts = parts_of(facts.sequential)
     parts += (Share(facts.within.name, facts.within.ss, facts.within.df, BLUE),)
     whole = sum(part.ss for part in parts), sum(part.df for part in parts)
     return Share(facts.classes.block.name, *whole, BLUE, parts)

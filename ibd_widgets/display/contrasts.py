@@ -10,6 +10,7 @@ from ..analysis.treatments.contrasts import Contrasts
 from ..core.errors import IbdError
 from ..core.phrases import listed
 from ..core.result import facts_of
+from ..engine.anova import Source
 from .fit import treatment_split
 from .tools.digits import percent
 from .tools.intervals import intervals
@@ -41,9 +42,9 @@ def _sums(result: Contrasts, ax: Axes) -> None:
     sums, whole = result.table["ss"].dropna(), facts_of(result.fit).test
     if sums.empty:
         raise IbdError("These contrasts have no sums of squares to draw.")
-    rows = [(str(name), ss, 1) for name, ss in sums.items()]
+    rows = [Source(str(name), 1, ss) for name, ss in sums.items()]
     if result.orthogonal and whole.df > len(rows):
-        rows.append(("Other contrasts", max(whole.ss - sums.sum(), 0), whole.df - len(rows)))
+        rows.append(Source("Other contrasts", whole.df - len(rows), max(whole.ss - sums.sum(), 0)))
     treatment_split(ax, result.fit, rows, result.orthogonal)
 
 

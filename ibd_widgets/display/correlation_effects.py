@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ..analysis.correlation import CorrelationEffects
+from ..analysis.treatments.correlation import CorrelationEffects
 from .tools.grids import pair_map
 from .tools.verdicts import tests_clause
 

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from ..analysis.treatments.factorial import Factorial
+from ..core.errors import IbdError
 from ..core.result import facts_of
+from ..engine.anova import Source
 from .fit import treatment_split
 from .tools.verdicts import quoted_clause
 
@@ -16,15 +19,21 @@ if TYPE_CHECKING:
 
 
 def finding(result: Factorial) -> str:
-    return f"Among the treatment factors, {quoted_clause(facts_of(result))}."
+    basis = " and using block totals" * bool(result.table["ss"].isna().all())
+    return f"Among the treatment factors{basis}, {quoted_clause(facts_of(result).quoted)}."
 
 
 def tables(result: Factorial) -> dict[str, pd.DataFrame]:
-    return {"Treatments by factor": result.table}
+    return {f"Treatments by factor (type {facts_of(result).ss_type})": result.table}
 
 
 def _sums(result: Factorial, ax: Axes) -> None:
-    treatment_split(ax, result.fit, result.table[["ss", "df"]].itertuples(name=None))
+    rows = facts_of(result).sequential  # only these add up, whatever the table's type
+    if np.isnan(rows[0].ss):
+        raise IbdError("Combined tests have no sums of squares to draw.")
+    left = facts_of(result.fit).test
+    df, ss = left.df - sum(row.df for row in rows), left.ss - sum(row.ss for row in rows)
+    treatment_split(ax, result.fit, [*rows, *[Source("Pooled with error", df, ss)] * bool(df)])
 
 
 PICTURES = {"sums": _sums}

@@ -12,9 +12,11 @@ import pandas as pd
 from ..analysis.fit import Fit
 from ..core.phrases import listed
 from ..core.result import facts_of
+from ..engine.anova import Source
 from .tools.cascade import cascade, parts_of, shares_of, whole_of
+from .tools.digits import p_clause
 from .tools.means import means_chart
-from .tools.verdicts import quoted_clause, treatment_verdict
+from .tools.verdicts import SIGNIFICANCE, quoted_clause, treatment_verdict
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,9 +30,15 @@ def finding(fit: Fit) -> str:
         return (
             f"All differences in {test.name} are confounded with {cause}, so they cannot be tested."
         )
-    if test.error is None or np.isnan(test.p):
+    if facts.split_plot is not None:
+        tests = quoted_clause(facts.split_plot.quoted)
+        return f"After allowing for {listed(facts.adjusted_for)}, {tests}."
+    if np.isnan(test.p):
         return f"The data leave no measure of error, so {test.name} cannot be tested."
-    verdict = treatment_verdict(test.name, test.df, test.error.df, test.f, test.p)
+    verdict = treatment_verdict(test)
+    for row in facts.rows:
+        if row.kind == "error" and row.p < SIGNIFICANCE:
+            verdict += f"; their differences change from site to site ({p_clause(row.p)})"
     return f"After allowing for {listed(facts.adjusted_for)}, {verdict}."
 
 
@@ -42,12 +50,16 @@ def tables(fit: Fit) -> dict[str, pd.DataFrame]:
     found = {f"Analysis of variance of {facts_of(fit).response}": fit.anova}
     if len(fit.slopes):
         found["Slopes of the covariates"] = fit.slopes
+    if fit.carry_over is not None:
+        found["Carry-over, adjusted for treatments"] = fit.carry_over.test
     return found
 
 
 def _sums(fit: Fit, ax: Axes) -> None:
     facts = facts_of(fit)
-    cascade(ax, whole_of(facts.total, shares_of(facts.rows)), "Treatments adjusted for blocks")
+    cascade(
+        ax, whole_of(facts.total, shares_of(facts.anova_rows)), "Treatments adjusted for blocks"
+    )
 
 
 def _block_sums(fit: Fit, ax: Axes) -> None:
@@ -56,13 +68,15 @@ def _block_sums(fit: Fit, ax: Axes) -> None:
     cascade(ax, whole_of(facts.total, shares), "Blocks adjusted for treatments")
 
 
-def treatment_split(
-    ax: Axes, fit: Fit, rows: Iterable[tuple[str, float, int]], additive: bool = True
-) -> None:
-    """Parts of the treatment sum of squares, each a name, an SS and its df, inside the total."""
-    facts, parts = facts_of(fit), parts_of(list(rows), additive)
+def treatment_split(ax: Axes, fit: Fit, rows: Iterable[Source], additive: bool = True) -> None:
+    """Parts of the treatment sum of squares, inside the total."""
+    facts, parts = facts_of(fit), parts_of(rows, additive)
     shares = [
-        replace(share, parts=parts, additive=additive) if row is facts.test else share
+        replace(
+            share, parts=parts, additive=additive, against="" if parts[0].against else share.against
+        )
+        if row is facts.test
+        else share
         for row, share in zip(facts.rows, shares_of(facts.rows), strict=True)
     ]
     title = "Treatments adjusted for blocks" + ("" if additive else "; the contrasts overlap")

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 def finding(result: Partition) -> str:
     parts = counted(len(result.table), "component")
-    return f"The treatment sum of squares has {parts}; {quoted_clause(facts_of(result))}."
+    return f"The treatment sum of squares has {parts}; {quoted_clause(facts_of(result).quoted)}."
 
 
 def tables(result: Partition) -> dict[str, pd.DataFrame]:
@@ -26,7 +26,7 @@ def tables(result: Partition) -> dict[str, pd.DataFrame]:
 
 
 def _sums(result: Partition, ax: Axes) -> None:
-    treatment_split(ax, result.fit, result.table[["ss", "df"]].itertuples(name=None))
+    treatment_split(ax, result.fit, facts_of(result).rows)
 
 
 PICTURES = {"sums": _sums}

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..analysis.treatments.recovery import MAX_TESTED_TREATMENTS, Recovery
 from ..core.result import facts_of
-from .tools.digits import percent
+from .tools.digits import p_clause, percent
 from .tools.means import means_chart
 
 if TYPE_CHECKING:
@@ -17,7 +17,16 @@ if TYPE_CHECKING:
 
 
 def finding(result: Recovery) -> str:
-    if not result.variances.drop("Residual").any():
+    facts = facts_of(result)
+    if facts.kind == "predicted":
+        treatment, test = result.test.index[0], result.test.iloc[0]
+        if result.heritability == 0:
+            return f"The variance of {treatment} is estimated as zero, so its heritability is 0."
+        return (
+            f"The heritability of the {treatment} means is {result.heritability:.3f} "
+            f"(likelihood ratio test of their variance, {p_clause(test['p'])})."
+        )
+    if not result.variances.iloc[: len(facts.model.layout.blocks)].any():
         return "The block variance is estimated as zero, so the combined analysis ignores blocks."
     if np.isnan(result.gain):
         return "Block totals supply the comparisons that cannot be made within blocks."
@@ -28,13 +37,23 @@ def finding(result: Recovery) -> str:
 
 def tables(result: Recovery) -> dict[str, pd.DataFrame]:
     found = {"Variance components (REML)": result.variances.to_frame()}
-    if result.fit.design.v <= MAX_TESTED_TREATMENTS:
-        found["Combined test of treatments"] = result.test
-    return found | {"Combined means, with 95% intervals": result.means}
+    predicts = facts_of(result).kind == "predicted"
+    if predicts or result.fit.design.v <= MAX_TESTED_TREATMENTS:
+        found[recovered_test_caption(result)] = result.test
+    return found | {recovered_means_caption(result): result.means}
+
+
+def recovered_test_caption(result: Recovery) -> str:
+    predicts = facts_of(result).kind == "predicted"
+    return "Test of the treatment variance" if predicts else "Combined test of treatments"
+
+
+def recovered_means_caption(result: Recovery) -> str:
+    return f"{facts_of(result).kind.capitalize()} means, with 95% intervals"
 
 
 def _means(result: Recovery, ax: Axes) -> None:
-    means_chart(ax, result.means, facts_of(result))
+    means_chart(ax, result.means, facts_of(result).means)
 
 
 PICTURES = {"means": _means}

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 
 from .. import datasets
+from ..core.columns import as_names
 from ..core.phrases import listed
 from .form import Form, Slot, named
 from .origins import example_origin
@@ -46,7 +47,9 @@ def roles_form(study: Study, form: Form) -> None:
     for slot, label, tip in singles:
         optional = label == "Replicate" or slot.value not in columns
         form.menu(slot, label, tip, [("none", None)] * optional + named(columns))
-    more = form.drawer("More roles", "Crossed blocks, factorial treatments and covariates")
+    more = form.drawer(
+        "More roles", "Crossed blocks, factors, sites, whole plots, subsamples and covariates"
+    )
     taken = [slot.value for slot, _, _ in singles]
 
     def toggles(slot: Slot[tuple[Hashable, ...]], label: str, tip: str) -> None:
@@ -60,6 +63,24 @@ def roles_form(study: Study, form: Form) -> None:
         more.several(
             "toggles", study.slot("roles", "shared"), "Shared blocks", tip, study.roles.block
         )
+    toggles(study.slot("roles", "site"), "Sites", "places or years, each with blocks of its own")
+    roles = study.roles
+    if len(roles.treatment) > 1:
+        tip = "applied to large plots within each block"
+        more.several(
+            "toggles", study.slot("roles", "whole_plot"), "Whole plots", tip, roles.treatment
+        )
+    readings: list[tuple[str, Hashable]] = [
+        ("No: each row is a plot", False),
+        ("Same block and treatment", True),
+    ]
+    readings += [(f"Same {name}", name) for name in columns if name not in taken]
+    tip = "Which rows are readings of one plot"
+    more.menu(study.slot("roles", "subsamples"), "Subsamples", tip, readings)
+    if len(roles.block) > 1:
+        tip = "The order within the first block column, if a treatment can affect the next"
+        orders = [("none", None), *named(roles.block[1:])]
+        more.menu(study.slot("roles", "carry_over"), "Carry-over", tip, orders)
     toggles(study.slot("roles", "covariates"), "Covariates", "a number measured on each plot")
     tip = "Let each plot depend on the other treatments in its block"
     more.toggle(study.slot("roles", "correlation_effects"), "Correlation effects", tip)
@@ -82,6 +103,10 @@ def story(study: Study) -> list[str]:
         "treatments combined with": roles.treatment[1:],
         "blocks crossed with": roles.block[1:],
         "replicates sharing": roles.shared,
+        "sites given by": roles.site,
+        "whole plots of": roles.whole_plot,
+        "rows are readings of": [] if roles.subsamples is False else roles.plot_column or ["plots"],
+        "carry-over along": as_names(roles.carry_over),
         "adjusted for": (*roles.covariates, *["correlation effects"] * roles.correlation_effects),
     }
     clauses = [f"{words} {listed(names)}" for words, names in extras.items() if names]

@@ -46,7 +46,7 @@ class Script:
         parameters = inspect.signature(function).parameters
         parts = [self.literal(arg) for arg in args]
         for key, value in keywords.items():
-            default = parameters[key].default
+            default = parameters[key].default if key in parameters else inspect.Parameter.empty
             if not _is_default(value, default):
                 parts.append(f"{key}={self.literal(value)}")
         if len(", ".join(parts)) > _LINE_WIDTH - 28:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..analysis.classes.block_classes import block_attributes, classified_block
 from ..analysis.classes.classify import Classification, classify
-from ..analysis.fit import Fit, analyze
+from ..analysis.fit import Fit, analyze, shared_cautions
 from ..analysis.fit_facts import FitFacts
 from ..core.errors import IbdError
 from ..core.factor import Factor
@@ -81,9 +81,7 @@ class Study(Chooser):
     @property
     def roles(self) -> Roles:
         """The chosen roles, less those that the others make meaningless."""
-        roles = self.choices.roles
-        shareable = () if roles.replicate is None else roles.block
-        return replace(roles, shared=tuple(name for name in roles.shared if name in shareable))
+        return self.choices.roles.consistent()
 
     @property
     def fit(self) -> Fit:
@@ -109,7 +107,7 @@ class Study(Chooser):
                 raise IbdError(self.problem)
             page = tab.compose(self, form)
             if tab.needs_fit:
-                page.caution(self.facts.doubts)
+                page.caution(shared_cautions(self.fit))
             if tab.uses_responses and self.origin.design is not None:
                 page.finding = f"Simulated responses: {page.finding}"
             return page

@@ -39,7 +39,7 @@ def test_a_class_finding_quotes_the_type_2_test():
     formula = "y ~ C(treatment) + C(a) * C(c)"
     peer = anova_lm(smf.ols(formula, data).fit(), typ=2)["PR(>F)"][["C(a)", "C(c)", "C(a):C(c)"]]
     for by in (["a", "c"], ["c", "a"]):
-        finding = ibd.classify(fitted(data), by, error="pooled").finding
+        finding = ibd.classify(fitted(data), by, error="pooled").finding.partition(";")[0]
         assert "type 2" in finding
         want = peer[peer < 0.05] if (peer < 0.05).any() else [peer.min()]
         assert sorted(quoted_p(finding)) == pytest.approx(
@@ -71,7 +71,7 @@ def test_components_and_crossed_blocks_are_quoted_after_each_other():
         values, vectors = np.linalg.eigh(idempotent)
         rows = pd.DataFrame(vectors[1:, values > 0.5].T, columns=names)
         wants.append(full.f_test(rows.reindex(columns=full.params.index, fill_value=0)).pvalue)
-    assert [row.p for row in facts_of(ibd.partition(fit)).sources] == pytest.approx(wants)
+    assert [row.p for row in facts_of(ibd.partition(fit)).quoted.sources] == pytest.approx(wants)
     square = simulated("latin_replicates").query("square == 1")[2:]
     findings = {
         block_finding(fitted(square, block=b)) for b in (["row", "column"], ["column", "row"])

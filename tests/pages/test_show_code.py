@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from driving import choose, click, control, markup, problems, visible
 from results import awkward_table
-from support import simulated
+from support import ROLES, crossover, fitted, series, simulated, split_plot
 
 import ibd_widgets as ibd
 from ibd_widgets.pages.page import FigurePanel
@@ -81,3 +81,52 @@ def test_correlation_effects_and_a_bare_design(monkeypatch):
     assert_reproduced(view, monkeypatch, data=data)
     design = ibd.Design([[1, 2], [2, 3], [1, 3]])
     assert_reproduced(ibd.widgets.EfficiencyView(design), monkeypatch, design=design)
+
+
+@pytest.mark.parametrize(
+    ("data", "roles", "steps"),
+    [
+        (series(lost=2), {"site": "site", "replicate": "rep"}, [("Split", "Treatments by site")]),
+        (
+            split_plot(),
+            {"treatment": ["A", "B"], "whole_plot": "A"},
+            [("Split", "Treatments into factors"), ("SS type", "3")],
+        ),
+        (split_plot(readings=2), {"treatment": ["A", "B"], "subsamples": True}, []),
+        (
+            crossover(),
+            {"block": ["block", "period"], "carry_over": "period"},
+            [("Split", "Carry-over effects")],
+        ),
+    ],
+)
+def test_every_kind_of_experiment(data, roles, steps, monkeypatch):
+    explorer = ibd.Explorer(data, **(ROLES | roles))
+    assert explorer.value.anova.equals(fitted(data, **roles).anova)
+    for label, choice in steps:
+        choose(explorer, label, choice)
+        assert_reproduced(explorer.view, monkeypatch, data=data)
+    for tab, toggle in (("Means", "Use block totals"), ("Recovery", "Random treatments")):
+        explorer.tab = tab
+        assert_reproduced(explorer.view, monkeypatch, data=data)
+        click(explorer, toggle)
+        assert_reproduced(explorer.view, monkeypatch, data=data)
+
+
+def test_new_roles_and_options_are_chosen_with_controls(monkeypatch):
+    data = split_plot(readings=2).eval("height = 2 * y + reading")
+    explorer = ibd.Explorer(
+        data, **(ROLES | {"treatment": ["A", "B"]}), whole_plot=(), subsamples=False
+    )
+    click(explorer, "More roles")
+    choose(explorer, "Subsamples", "Same block and treatment")
+    for label, choice in (("Split", "Treatments into factors"), ("Interactions", "None")):
+        choose(explorer, label, choice)
+    click(explorer, "A", among="Whole plots")
+    assert explorer.view.value.table["error"].tolist()[:2] == ["Whole plots", "Plots"]
+    explorer.tab = "Means"
+    choose(explorer, "Means of", "B")
+    assert_reproduced(explorer.view, monkeypatch, data=data)
+    click(explorer, "Many responses")
+    assert explorer.view.value.table.index.tolist() == ["y", "height"]
+    assert_reproduced(explorer.view, monkeypatch, data=data)

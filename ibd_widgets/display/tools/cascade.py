@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...engine.anova import Source
 from .digits import number
-from .marks import BLUE, FONT_SIZE, GREEN, GREY, ORANGE, plain, series_colour, without_axes
+from .marks import BLUE, FONT_SIZE, GREEN, GREY, INK, ORANGE, plain, series_colour, without_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,19 +25,28 @@ class Share:
     colour: str
     parts: tuple[Share, ...] = ()
     additive: bool = True  # whether the parts lie end to end
+    against: str = ""  # the errors that test it, where there are several
 
 
 def shares_of(rows: Iterable[Source]) -> list[Share]:
-    return [Share(row.name, row.ss, row.df, _COLOURS[row.kind]) for row in rows]
+    rows = list(rows)
+    stratified = sum(row.kind == "error" for row in rows) > 1
+    return [
+        Share(row.name, row.ss, row.df, _COLOURS[row.kind], against=row.error_name * stratified)
+        for row in rows
+    ]
 
 
 def whole_of(total: Source, shares: Iterable[Share]) -> Share:
     return Share(total.name, total.ss, total.df, GREY, tuple(shares))
 
 
-def parts_of(rows: list[tuple[str, float, int]], additive: bool = True) -> tuple[Share, ...]:
+def parts_of(rows: Iterable[Source], additive: bool = True) -> tuple[Share, ...]:
     """Past the first few, parts that add up are pooled and others are left out."""
-    parts = [Share(*row, series_colour(i)) for i, row in enumerate(rows)]
+    parts = [
+        Share(row.name, row.ss, row.df, series_colour(i), against=row.against)
+        for i, row in enumerate(rows)
+    ]
     if len(parts) <= _MOST_PARTS or not additive:
         return tuple(parts[:_MOST_PARTS])
     rest = parts[_MOST_PARTS - 1 :]
@@ -51,6 +60,25 @@ def _rows(share: Share, start: float, depth: int) -> list[tuple[Share, float, in
         rows += _rows(part, start, depth + 1)
         start += part.ss if share.additive else 0
     return rows
+
+
+def _arrows_to_errors(ax: Axes, shares: list[Share], size: float) -> float:
+    """Join each tested row to its error, and return how far right the picture now reaches."""
+    right = 1.6
+    for y, error in enumerate(shares):
+        tested = [i for i, share in enumerate(shares) if error.name in share.against.split(" and ")]
+        if tested and error.colour == GREY:
+            right += 0.17
+            lane, ends = right - 0.02, [*tested, y + 0.12]
+            starts = [i - 0.12 * (shares[i].colour == GREY) for i in tested]
+            ax.hlines([*starts, ends[-1]], 1.66, lane, color=INK, linewidth=0.8)
+            ax.vlines(
+                lane, min(*starts, ends[-1]), max(*starts, ends[-1]), color=INK, linewidth=0.8
+            )
+            ax.scatter(1.66, ends[-1], marker="<", s=14, color=INK)
+    if right > 1.6:
+        ax.text(1.66, -0.85, "error", va="center", fontsize=size)
+    return max(right, 1.95) if right > 1.6 else right
 
 
 def cascade(ax: Axes, whole: Share, title: str) -> None:
@@ -78,5 +106,6 @@ def cascade(ax: Axes, whole: Share, title: str) -> None:
     ax.text(1.58, -0.85, "df", ha="right", va="center", fontsize=size)
     ax.add_collection(PolyCollection(boxes, facecolors=colours, linewidths=0), autolim=False)
     ax.vlines([0, 1], -0.5, len(rows) - 0.5, color=GREY, linewidth=0.5)
-    ax.set(xlim=(-0.87, 1.6), ylim=(max(len(rows), 5) - 0.4, -1.3))
+    right = _arrows_to_errors(ax, [share for share, _, _ in rows], size)
+    ax.set(xlim=(-0.87, right), ylim=(max(len(rows), 5) - 0.4, -1.3))
     without_axes(ax, title)

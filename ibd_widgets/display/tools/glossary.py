@@ -23,5 +23,9 @@ GLOSSARY = {
     "block_variance": "The multiple of the variance among blocks in the mean square",
     "studentized": "The residual over its standard error, estimated from the other plots",
     "together": "How often the two share a block",
+    "SED": "The standard error of a difference between two means, averaged over all pairs",
+    "LSD": "Least significant difference: one chosen pair further apart than this differs at 5%",
+    "CV": "The standard deviation of a plot, in percent of the mean",
+    "error": "The units whose variation this row is tested against",
     "r": "Plots for each treatment",
 }

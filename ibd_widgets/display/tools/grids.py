@@ -68,6 +68,17 @@ def label_grid(ax: Axes, codes: Array, labels: Sequence[str], hues: Array) -> bo
     return True
 
 
+def signed_map(ax: Axes, table: pd.DataFrame, title: str) -> None:
+    """A heat map of departures from zero: blue below, red above, and blank where there is none."""
+    values = table.to_numpy(float)
+    top = float(np.abs(values[np.isfinite(values)]).max(initial=0)) or 1.0
+    _tiles(ax, colour_map(SIGNS)((values / top + 1) / 2))
+    label_axis(ax, "y", table.index)
+    label_axis(ax, "x", table.columns)
+    ax.set(ylabel=plain(table.index.name), xlabel=plain(table.columns.name))
+    ax.set_title(f"{title}\nfrom −{top:.3g} (blue) to +{top:.3g} (red)", loc="left")
+
+
 def pair_map(
     ax: Axes, values: Array, levels: pd.Index, form: str, title: str, signed: bool
 ) -> None:

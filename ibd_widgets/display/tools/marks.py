@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
 SKY, PURPLE, YELLOW, GREY = "#56b4e9", "#cc79a7", "#f0e442", "#999999"
 SERIES = (RED, GREEN, PURPLE, SKY, YELLOW, BLUE, ORANGE)
+CLASS_COLOURS = (BLUE, ORANGE, GREEN, PURPLE, RED, SKY, GREY)
 INK = "#30343b"  # becomes the theme's text colour in a widget
 AMOUNTS = ("#f1f6fa", SKY, BLUE)
 SIGNS = (BLUE, "#f4f4f4", RED)

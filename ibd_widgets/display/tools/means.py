@@ -15,14 +15,25 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+_KINDS = {
+    "adjusted": "adjusted means",
+    "combined": "combined means (using block totals)",
+    "predicted": "predicted means (BLUPs)",
+}
+
+
+def _of(estimates: Estimates) -> str:
+    return " of the ranks" if estimates.response.startswith("rank of ") else ""
+
+
 def means_finding(table: pd.DataFrame, estimates: Estimates) -> str:
-    kind = "combined means (using block totals)" if estimates.combined else "adjusted means"
+    kind = _KINDS[estimates.kind]
     means = table["mean"].dropna()
     if means.empty:
         return f"The {kind} are not estimable."
     low, high = (f"{number(means[label])} ({label})" for label in (means.idxmin(), means.idxmax()))
     if len(means) == len(table):
-        return f"{kind.capitalize()} run from {low} to {high}."
+        return f"{kind[0].upper()}{kind[1:]}{_of(estimates)} run from {low} to {high}."
     some = f"Only {len(means):,} of the {len(table):,} {kind}"
     if len(means) == 1:
         return f"{some} is estimable, {low}."
@@ -45,7 +56,6 @@ def means_chart(ax: Axes, table: pd.DataFrame, estimates: Estimates, level: floa
         markersize=2 if len(table) > MOST_LABELLED else 5,
         rasterized=len(table) > MOST_VECTOR_POINTS / 5,
     )
-    kind = "combined" if estimates.combined else "adjusted"
-    legend_below(ax, [adjusted, raw], [f"{kind}, with {percent(level)} interval", "raw"])
+    legend_below(ax, [adjusted, raw], [f"{estimates.kind}, with {percent(level)} interval", "raw"])
     ax.set(xlabel=plain(estimates.response), ylabel=plain(table.index.name))
     ax.set_title("Treatment means", loc="left")

@@ -10,6 +10,8 @@ import pandas as pd
 from ...analysis.classes.classify import Classification
 from ...analysis.classes.permutation import permutation_test
 from ...core.result import facts_of
+from ...display.class_by_treatment import stands_out
+from ...display.classification import quick_interaction
 from ...display.tools.cards import cell_table
 from ...display.tools.digits import number
 from ..form import Form, Slot, named
@@ -21,6 +23,7 @@ _ERRORS = {"Blocks within classes": "blocks", "Residual": "residual", "Both, poo
 _DETAILS = {
     "Tests": "tests",
     "Class means": "means",
+    "Class × treatment": "by_treatment",
     "Efficiency and expected mean squares": "efficiency",
     "Permutation test": "permutation",
 }
@@ -85,6 +88,12 @@ def _options(study: Study, form: Form, offered: list[Hashable]) -> None:
 def _add_tests(page: Page, classes: Classification) -> None:
     page.figure(classes)
     page.table(f"Adjusted for treatments (type {classes.ss_type})", classes, "table")
+    if (interaction := quick_interaction(classes)) is not None:
+        page.script.know(interaction, "classes.by_treatment")
+        if stands_out(interaction) and len(classes.assignment.columns):
+            page.figure(interaction)
+        page.table("Class × treatment", interaction, "table")
+        page.note(interaction.notes)
     page.table("Blocks in each cell", classes, "cells", cell_table)
     verdict = "equivalent" if classes.equivalent else "not equivalent"
     page.table(f"Class model and block model: {verdict}", classes, "reductions")
@@ -97,6 +106,16 @@ def _add_tests(page: Page, classes: Classification) -> None:
 def _add_means(page: Page, classes: Classification) -> None:
     page.figure(classes, "means")
     page.table("Class means and effects", classes, "means")
+
+
+def _add_by_treatment(page: Page, classes: Classification) -> None:
+    interaction = page.script.know(classes.by_treatment, "classes.by_treatment")
+    page.finding, page.cautions = interaction.finding, list(interaction.cautions)
+    page.note(interaction.notes)
+    if len(interaction.means):
+        page.figure(interaction)
+    page.table("Class × treatment", interaction, "table")
+    page.table("Means in each class", interaction, "means")
 
 
 def _add_efficiency(page: Page, classes: Classification) -> None:
@@ -112,6 +131,11 @@ def _add_permutation(page: Page, classes: Classification, term: Hashable) -> Non
     page.table("Permutation test", test, "table")
 
 
-_PANELS = {"tests": _add_tests, "means": _add_means, "efficiency": _add_efficiency}
+_PANELS = {
+    "tests": _add_tests,
+    "means": _add_means,
+    "by_treatment": _add_by_treatment,
+    "efficiency": _add_efficiency,
+}
 
 CLASSIFICATION = Tab("Classification", _compose)

@@ -2,20 +2,30 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 from ...analysis.checks.diagnostics import diagnose
+from ...analysis.treatments.comparisons import compare
 from ...analysis.treatments.ranks import rank_test
+from ...core.errors import TooLarge
 from ..form import Form
 from ..page import Page
 from ..study import Study, Tab
+from .means import adjustment
 
 
 def _compose(study: Study, form: Form) -> Page:
     page, tip = study.new_page(), "Use only the order within each block"
     if form.toggle(study.setting("ranks", False), "Rank test", tip):
+        options = adjustment(study, form, study.fit.design.treatments)
         test = page.script.call("result", rank_test, study.fit)
         page.conclude(test)
         page.table("Rank test", test, "table")
         page.table("Ranks within blocks, smallest first", test, "ranks")
+        with suppress(TooLarge):
+            pairs = page.script.call("pairs", compare, test, **options)
+            page.table("Mean ranks, adjusted for blocks", pairs, "means")
+            page.table("Differences in mean rank, first less second", pairs, "table")
         return page
     result = page.script.call("result", diagnose, study.fit)
     page.conclude(result)

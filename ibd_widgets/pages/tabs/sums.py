@@ -24,13 +24,20 @@ _SPLITS = {
     "Blocks adjusted for treatments": "blocks",
     "Blocks into classes": "classes",
     "Correlation effects": "correlation",
+    "Carry-over effects": "carry_over",
+    "Treatments by site": "sites",
 }
 _DEGREES = {"Linear": 1, "Quadratic": 2, "Cubic": 3, "Quartic": 4}
 
 
 def _compose(study: Study, form: Form) -> Page:
     fit = study.fit
-    lacking = {"factors": not treatment_attributes(fit), "correlation": fit.correlation is None}
+    lacking = {
+        "factors": not treatment_attributes(fit),
+        "correlation": fit.correlation is None,
+        "carry_over": fit.carry_over is None,
+        "sites": fit.sites is None,
+    }
     splits = [(label, split) for label, split in _SPLITS.items() if not lacking.get(split)]
     tip = "Which sum of squares to divide"
     split = form.menu(study.setting("split", "whole"), "Split", tip, splits, "wide")
@@ -49,6 +56,8 @@ def _whole(study: Study, form: Form) -> Page:
     page = study.new_page()
     page.conclude(study.fit)
     page.figure(study.fit)
+    if study.fit.sites is not None:
+        page.figure(page.script.know(study.fit.sites, "fit.sites"))
     return page
 
 
@@ -91,7 +100,23 @@ def _factors(study: Study, form: Form) -> Page:
     offered, tip = treatment_attributes(study.fit), "columns that are constant within a treatment"
     slot = study.setting("factors", tuple(offered[:3]))
     factors = form.several("toggles", slot, "Factors", tip, offered)
-    return _split_page(study, "Treatments by factor", factorial, list(factors))
+    tip = "1: after earlier terms; 2: after terms that do not contain it; 3: after all others"
+    ss_type = form.menu(study.setting("factor_ss", 1), "SS type", tip, named((1, 2, 3)), "narrow")
+    order, pool = None, False
+    if len(factors) > 1:
+        orders = [
+            ("All", None),
+            ("None", 1),
+            *((f"Up to {n} factors", n) for n in range(2, len(factors))),
+        ]
+        order = form.menu(study.setting("order", None), "Interactions", "Which to fit", orders)
+    if order is not None and not study.facts.model.random:
+        tip = "Add the interactions that are not fitted to the error"
+        pool = form.toggle(study.setting("pool", False), "Pool the rest", tip)
+    caption = f"Treatments by factor (type {ss_type})"
+    return _split_page(
+        study, caption, factorial, list(factors), order=order, ss_type=ss_type, pool=pool
+    )
 
 
 def _trends(study: Study, form: Form) -> Page:
@@ -127,7 +152,29 @@ def _correlation(study: Study, form: Form) -> Page:
     return page
 
 
+def _carry_over(study: Study, form: Form) -> Page:
+    page = study.new_page()
+    effects = page.script.know(cast(Result, study.fit.carry_over), "fit.carry_over")
+    page.conclude(effects)
+    page.figure(effects)
+    page.table("Adjusted for blocks and treatments", effects, "test")
+    page.table("Gain from following each treatment", effects, "table")
+    return page
+
+
+def _sites(study: Study, form: Form) -> Page:
+    page = study.new_page()
+    sites = page.script.know(cast(Result, study.fit.sites), "fit.sites")
+    page.conclude(sites)
+    page.figure(sites)
+    page.table("Each site on its own", sites, "table")
+    page.table("Adjusted means at each site", sites, "means")
+    return page
+
+
 _PAGES = {
+    "carry_over": _carry_over,
+    "sites": _sites,
     "whole": _whole,
     "components": _components,
     "factors": _factors,

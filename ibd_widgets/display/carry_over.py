@@ -1,0 +1,40 @@
+"""What each treatment does to the next plot."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from ..analysis.treatments.carry_over import CarryOver
+from ..core.result import facts_of
+from .tools.intervals import intervals
+from .tools.marks import GREY, plain
+from .tools.verdicts import tests_clause
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def finding(result: CarryOver) -> str:
+    return f"After blocks and treatments, {tests_clause(result.test['p'].rename(str.lower))}."
+
+
+def tables(result: CarryOver) -> dict[str, pd.DataFrame]:
+    return {"Test": result.test, "Gain from following each treatment": result.table}
+
+
+def _effects(result: CarryOver, ax: Axes) -> None:
+    table = result.table
+    table = table.assign(
+        lower=table["estimate"] - table["se"], upper=table["estimate"] + table["se"]
+    )
+    intervals(ax, table, "estimate", list(table.index))
+    ax.axvline(0, color=GREY, linewidth=0.8)
+    ax.set(
+        xlabel=plain(facts_of(result).response), ylabel=f"preceding {plain(table.index.name, 16)}"
+    )
+    ax.set_title("Carry-over ± 1 standard error", loc="left")
+
+
+PICTURES = {"effects": _effects}
