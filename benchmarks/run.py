@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import tracemalloc
+from functools import partial
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -19,7 +20,7 @@ from numpy.testing import assert_allclose
 from scipy import linalg, sparse, stats
 from scipy.sparse.linalg import lsqr
 from statsmodels.stats.anova import anova_lm
-from trials import ROLES, timed, trial
+from trials import ROLES, SERIES_ROLES, series, timed, trial
 
 import ibd_widgets as ibd
 
@@ -27,9 +28,9 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from driving import control
 
 LMER = """
-suppressMessages(library(lme4)); d <- read.csv(commandArgs(TRUE)[1])
-for (name in c("replicate", "block", "treatment")) d[[name]] <- factor(d[[name]])
-time <- system.time(m <- lmer(y ~ treatment + replicate + (1 | block), d))[["elapsed"]]
+suppressMessages(library(lme4)); arguments <- commandArgs(TRUE); d <- read.csv(arguments[1])
+for (name in setdiff(names(d), "y")) d[[name]] <- factor(d[[name]])
+time <- system.time(m <- lmer(as.formula(arguments[2]), d))[["elapsed"]]
 cat(time, as.data.frame(VarCorr(m))$vcov)
 """
 
@@ -64,22 +65,47 @@ def against_statsmodels(v, target):
     row(f"`analyze`, {v:,} treatments", ours, peer, target)
 
 
-def against_lme4():
+def recovery(data, roles, **options):
+    result = ibd.recover(ibd.analyze(data, **roles), **options)
+    return result.variances, result.means
+
+
+def against_lme4(work, data, roles, formula, target, **options):
     if not shutil.which("Rscript"):
-        return print("| `recover`, 1,000 treatments | not run: it needs R with lme4 | | | | |")
-    data = trial(1000)
-
-    def recovered():
-        result = ibd.recover(ibd.analyze(data, **ROLES))
-        return result.variances, result.means
-
-    ours, (variances, _) = timed(recovered, 7)
+        return print(f"| {work} | not run: it needs R with lme4 | | | | |")
+    ours, (variances, _) = timed(lambda: recovery(data, roles, **options), 7)
     with tempfile.TemporaryDirectory() as folder:
         data.to_csv(path := Path(folder) / "trial.csv", index=False)
-        output = subprocess.check_output(["Rscript", "-e", LMER, path], text=True)
+        output = subprocess.check_output(["Rscript", "-e", LMER, path, formula], text=True)
     peer, *theirs = map(float, output.split())
-    assert_allclose(variances, theirs, rtol=1e-3)
-    row("`recover`, 1,000 treatments", ours, peer, 30)
+    assert_allclose(sorted(variances), sorted(theirs), rtol=1e-3)
+    row(work, ours, peer, target)
+
+
+def recoveries_against_lme4():
+    blocks = "y ~ replicate + (1 | block)"
+    against_lme4("`recover`, 1,000 treatments", trial(1000), ROLES, f"{blocks} + treatment", 30)
+    for kind, term, target in (("fixed", "treatment", 8), ("random", "(1 | treatment)", 3)):
+        formula = f"{blocks} + (1 | treatment:site) + {term}"
+        work = f"`recover`, 20 sites, {kind} entries"
+        against_lme4(work, series(20), SERIES_ROLES, formula, target, treatments=kind)
+
+
+def against_fewer_sites():
+    figures = []
+    for data in (series(200), series(20)):
+        work = partial(recovery, data, SERIES_ROLES)
+        figures.append((timed(work, 3)[0], peak_megabytes(work)))
+    scaled_row("`recover`, 200 sites", figures, 2)
+
+
+def scaled_row(work, figures, gigabytes):
+    cells = " | ".join(f"{seconds * 1e3:,.1f} ms, {memory:.0f} MB" for seconds, memory in figures)
+    met = "met" if figures[0][1] < 1000 * gigabytes else "MISSED"
+    print(
+        f"| {work} | {cells} | {figures[0][0] / figures[1][0]:.0f}× its time | {gigabytes} GB | "
+        f"{met} |"
+    )
 
 
 def against_scipy_tukey():
@@ -115,6 +141,9 @@ def against_one_cholesky():
     assert_allclose(anova.loc["Residual", "ss"], residual, rtol=1e-8)
     extra = f", {peak_megabytes(classified):.0f} MB"
     row("`analyze` + `classify`, InstEval", ours, peer, 20, within=True, extra=extra)
+    roles = {"response": "y", "treatment": "d", "block": "s"}
+    ours, _ = timed(lambda: recovery(data, roles), 3)
+    row("`recover`, InstEval", ours, peer, 50, within=True)
 
 
 def against_a_smaller_trial():
@@ -123,9 +152,7 @@ def against_a_smaller_trial():
         seconds, (_, anova, _) = timed(lambda data=data: analysis(data), 3)
         assert_allclose(anova["ss"].iloc[:-1].sum(), anova["ss"].iloc[-1])
         figures.append((seconds, peak_megabytes(lambda data=data: analysis(data))))
-    cells = " | ".join(f"{seconds * 1e3:,.1f} ms, {memory:.0f} MB" for seconds, memory in figures)
-    ratio, met = figures[0][0] / figures[1][0], "met" if figures[0][1] < 1000 else "MISSED"
-    print(f"| `analyze`, 10,000 treatments | {cells} | {ratio:.0f}× its time | 1 GB | {met} |")
+    scaled_row("`analyze`, 10,000 treatments", figures, 1)
 
 
 @contextlib.contextmanager
@@ -179,7 +206,8 @@ if __name__ == "__main__":
     print("| Work | Ours | Peer | Ratio | Target | |\n|---|--:|--:|---|--:|---|")
     for size, wanted in ((24, 2), (300, 15), (1000, 80)):
         against_statsmodels(size, wanted)
-    against_lme4()
+    recoveries_against_lme4()
+    against_fewer_sites()
     against_scipy_tukey()
     against_one_cholesky()
     against_a_smaller_trial()

@@ -28,3 +28,17 @@ def timed(work, runs):
         result = work()
         seconds.append(time.perf_counter() - start)
     return float(np.median(seconds[-runs:])), result
+
+
+SERIES_ROLES = {**ROLES, "site": "site"}
+
+
+def series(sites, v=200):
+    """At each site, two random complete replicates in blocks of 10."""
+    random, plots = np.random.default_rng(sites), 2 * v * sites
+    treatment = np.concatenate([random.permutation(v) for _ in range(2 * sites)])
+    site, block = np.arange(plots) // (2 * v), np.arange(plots) // 10
+    y = random.normal(10, 3, sites)[site] + random.normal(size=v)[treatment]
+    y += random.normal(0, 0.7, (sites, v))[site, treatment] + random.normal(size=plots // 10)[block]
+    columns = {"site": site, "replicate": np.arange(plots) // v, "block": block}
+    return pd.DataFrame({**columns, "treatment": treatment, "y": y + random.normal(size=plots)})

@@ -85,7 +85,7 @@ def test_ranks_in_complete_blocks_are_compared_by_the_formula_of_conover():
 
 
 def test_ranks_in_incomplete_blocks_are_adjusted_for_them():
-    data = simulated("ragged")
+    data = simulated("group_divisible").drop(columns="C")[2:]
     data["rank"] = data.groupby("block").y.rank()
     peer = smf.ols("rank ~ C(block) + C(treatment)", data).fit().pvalues.filter(like="treatment")
     assert_close(ibd.compare(ibd.rank_test(fitted(data)), "none").table.loc[1, "p"], peer)
