@@ -16,6 +16,7 @@ from .analysis.treatments.recovery import recover
 from .cells.arrangement import arrangements
 from .core.errors import IbdError, IbdWarning
 from .data.reading.reader import read_table
+from .data.roles.guess import guess_roles
 from .designs.books.randomization import field_book
 from .designs.construction.balanced import NoSuchDesign
 from .designs.design import Design
@@ -45,6 +46,7 @@ __all__ = [
     "efficiency",
     "factorial",
     "field_book",
+    "guess_roles",
     "overview",
     "partition",
     "permutation_test",

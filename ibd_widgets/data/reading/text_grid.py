@@ -14,7 +14,7 @@ import pandas as pd
 from ...core.arrays import Array
 from ...core.errors import IbdError, TooLarge
 from ...core.phrases import rows_named
-from ..roles import names_an_identifier
+from ..roles.names import names_an_identifier
 from .numerals import any_number
 
 MAX_CELLS = 50_000_000

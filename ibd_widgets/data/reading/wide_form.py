@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from ..roles import kind_named, names_an_identifier
+from ..roles.names import kind_named, names_an_identifier
 from .numerals import MISSING_MARKS, any_number
 from .textbook import descriptions, margins
 
@@ -69,7 +69,7 @@ def _orientation(corner: str, down: pd.Series, across: pd.Series) -> str:
 
 def _looks_long(corner: str, heads: pd.Series, cells: pd.DataFrame, numbered: bool) -> bool:
     """Headings that name roles, or columns of few labels that together tell the rows apart."""
-    if not numbered and any(map(kind_named, heads)):
+    if not numbered and any(kind_named(head) not in (None, "reading", "site") for head in heads):
         return True
     if kind_named(corner) in ("block", "treatment"):
         return False

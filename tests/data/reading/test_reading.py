@@ -8,7 +8,6 @@ from support import assert_close, example
 
 import ibd_widgets as ibd
 from ibd_widgets.data.reading import files
-from ibd_widgets.data.roles import guess_roles
 
 CLEAN = ibd.datasets.load("catalyst").assign(
     catalyst=lambda d: d.catalyst.map({1: "Níquel", 2: "None", 3: "Na", 4: "rare earth"}),
@@ -122,7 +121,7 @@ def test_ambiguities_are_named_and_can_be_settled():
     data = ibd.read_table(typo)
     assert "'None' (row 6) and 'none' (row 14) apart" in data.attrs["notes"][0]
     with pytest.raises(ibd.IbdError, match=r"'12\.\.5' in row 14"):
-        ibd.analyze(data, **guess_roles(data).keywords())
+        ibd.analyze(data, **ibd.guess_roles(data).roles)
     settled = ibd.read_table(typo, replace={"none": "None", "12..5": 12.5})
     assert settled.loc[14].tolist() == [4, "None", 12.5]
 
@@ -150,7 +149,7 @@ Total,221,224,207,218,870"""
 def test_a_textbook_matrix(text):
     data = ibd.read_table(text.encode())
     assert_close(
-        ibd.analyze(data, **guess_roles(data).keywords()).anova["ss"], [55, 22.75, 3.25, 81]
+        ibd.analyze(data, **ibd.guess_roles(data).roles).anova["ss"], [55, 22.75, 3.25, 81]
     )
 
 
@@ -175,7 +174,7 @@ def test_a_typed_square(separator, sides, greek):
     text = grid.to_csv(sep=separator, index=sides, header=sides).replace('"', "")
     read = ibd.read_table(text.encode())
     want = example("rocket_propellant", block=["batch", "operator", "assembly"][: 2 + greek])
-    assert_close(ibd.analyze(read, **guess_roles(read).keywords()).anova, want.anova.to_numpy())
+    assert_close(ibd.analyze(read, **ibd.guess_roles(read).roles).anova, want.anova.to_numpy())
 
 
 @pytest.mark.parametrize(

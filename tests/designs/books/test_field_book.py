@@ -9,7 +9,6 @@ from support import ROOT, assert_close, layouts
 import ibd_widgets as ibd
 from ibd_widgets import designs
 from ibd_widgets.core.columns import as_names
-from ibd_widgets.data.roles import guess_roles
 
 DESIGNS = {
     "bibd": designs.bibd(7, 3),
@@ -36,7 +35,7 @@ def test_randomizing_keeps_the_design_and_the_file_keeps_its_roles(name, extensi
     data = ibd.read_table(tmp_path / f"book.{extension}")
     assert data["response"].isna().all()
     assert data.attrs["notes"] == ()
-    assert roles_of(guess_roles(data).keywords()) == roles_of(book.roles)
+    assert roles_of(ibd.guess_roles(data).roles) == roles_of(book.roles)
     explorer = ibd.Explorer(data.assign(response=np.sin(data["plot"])))
     assert explorer.value.anova.loc["Residual", "df"] == design.residual_df
 

@@ -1,0 +1,34 @@
+"""The roles that a table's columns seem to have."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from ..core.columns import as_names
+from ..core.phrases import listed, quoted
+from ..core.result import facts_of
+from ..data.roles.guess import Guess
+from .subjects import Picture
+
+
+def finding(guess: Guess) -> str:
+    roles = facts_of(guess).roles
+    if not roles.treatment or not roles.block:
+        return "No two columns make treatments in blocks; give the roles yourself."
+    response = "no response" if roles.response is None else f"the response is '{roles.response}'"
+    layout = f"The treatments are {quoted(roles.treatment)}, in blocks of {quoted(roles.block)}"
+    return f"{layout}; {response}."
+
+
+def tables(guess: Guess) -> dict[str, pd.DataFrame]:
+    columns = {role: listed(as_names(names), 20) for role, names in guess.roles.items()}
+    return {"Roles": pd.DataFrame({"column": columns})}
+
+
+def notes(guess: Guess) -> Sequence[str]:
+    return guess.reasons
+
+
+PICTURES: dict[str, Picture] = {}
