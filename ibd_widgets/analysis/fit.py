@@ -98,7 +98,9 @@ class Fit(Result):
     def correlation(self) -> CorrelationEffects | None:
         """The correlation effects, if they were fitted."""
         model = self._model
-        return None if model.correlation is None else CorrelationEffects(model, self._facts.doubts)
+        return (
+            None if model.correlation is None else CorrelationEffects(model, self._facts.cautions)
+        )
 
     @cached_property
     def carry_over(self) -> CarryOver | None:
@@ -122,6 +124,7 @@ class Fit(Result):
     def cautions(self) -> tuple[str, ...]:
         """Signs that the roles do not suit the table, and what the treatment test leaves out."""
         model, found = self._model, list(shared_cautions(self))
+        found += [each.sentence for each in self._facts.suspicions if not each.of_the_layout]
         left, possible = self._facts.test.df, self.design.v - 1
         if 0 < left < possible:
             found.append(
@@ -292,4 +295,4 @@ def model_of(fit: Fit) -> Model:
 
 def shared_cautions(fit: Fit) -> tuple[str, ...]:
     """The cautions about a model that every result drawn from it repeats."""
-    return fit.sites.cautions if fit.sites else facts_of(fit).doubts
+    return fit.sites.cautions if fit.sites else facts_of(fit).cautions

@@ -20,6 +20,8 @@ from ..designs.layout import Layout, read_layout
 from ..engine.anova import QuotedTests, Source, order_free
 from ..engine.least_squares import Term, covariate
 from .checks.doubts import doubts_about
+from .checks.residual_suspicions import unexplained
+from .checks.suspicions import Suspicion, repeats_in_blocks, unused_columns
 from .correlation_terms import correlation_columns
 from .crossed_terms import CrossedTerm, crossed_terms
 from .error_terms import read_errors
@@ -37,12 +39,32 @@ class FitFacts:
     all_rows: pd.DataFrame
     present: Array  # whether each row has a response
     left_out: tuple[str, ...]
-    doubts: tuple[str, ...]  # signs that the model is wrong, which every later result repeats
+    doubts: tuple[str, ...]  # signs that the model is wrong which are seen at once
 
     @cached_property
     def data(self) -> pd.DataFrame:
         """The analysed rows."""
         return self.all_rows if self.present.all() else self.all_rows[self.present]
+
+    @cached_property
+    def suspicions(self) -> tuple[Suspicion, ...]:
+        """If the layout is wrong, the residuals of this model say nothing more."""
+        unused = unused_columns(self.data, self.roles)
+        if repeats := repeats_in_blocks(self.layout, self.roles, unused):
+            return (repeats,)
+        plots = self.by_plot
+        if plots is not self:
+            # Only what is the same in all of a plot's readings can explain plots.
+            units = self.model.errors.plots
+            alike = [c.name for c in unused if units and c.factor and units.is_nested_in(c.factor)]
+            unused = [c for c in unused_columns(plots.data, self.roles) if c.name in alike]
+        found = unexplained(plots.model, plots.data, self.roles, unused, plots.test.p)
+        return tuple(each for each in found if plots is self or not each.key.startswith("row "))
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """Those that every result drawn from the fit repeats."""
+        return (*self.doubts, *(each.sentence for each in self.suspicions if each.of_the_layout))
 
     @property
     def layout(self) -> Layout:

@@ -178,7 +178,7 @@ def test_a_doubt_about_the_model_follows_it_everywhere():
     data = filled([[1, 2, 3]] * 3)
     data = pd.concat([data, data[:1]], ignore_index=True).eval("half = block > 1")
     fit = fitted(data)
-    (doubt,) = fit.cautions
+    doubt = fit.cautions[0]
     for question in (ibd.compare, ibd.recover, ibd.partition, ibd.diagnose):
         assert doubt in question(fit).cautions
     assert repr(fit).count("exact copy") == 1

@@ -30,9 +30,9 @@ class Diagnostics(Result):
         """The plots that could not be judged."""
         unjudged = self.table["studentized"].isna()
         if unjudged.all() or not unjudged.any():
-            return facts_of(self.fit).doubts
+            return facts_of(self.fit).cautions
         return (
-            *facts_of(self.fit).doubts,
+            *facts_of(self.fit).cautions,
             f"The model has to fit {counted(int(unjudged.sum()), 'plot')} exactly. An error in "
             f"{rows_named(unjudged.index[unjudged])} would not show; check the records.",
         )

@@ -167,7 +167,7 @@ class Classification(Result):
     @cached_property
     def by_treatment(self) -> ClassByTreatment:
         """Whether the classes respond to the treatments differently: who likes what."""
-        return class_by_treatment(self._fitted, self._variances[0], facts_of(self.fit).doubts)
+        return class_by_treatment(self._fitted, self._variances[0], facts_of(self.fit).cautions)
 
     @cached_property
     def _variances(self) -> tuple[float, float]:
@@ -244,7 +244,7 @@ class Classification(Result):
     @cached_property
     def cautions(self) -> tuple[str, ...]:
         """Lost df, and an F test that does not keep its level."""
-        return (*facts_of(self.fit).doubts, *loss_cautions(self._losses), *self._level_cautions())
+        return (*facts_of(self.fit).cautions, *loss_cautions(self._losses), *self._level_cautions())
 
     def _level_cautions(self) -> list[str]:
         if not any(row.p >= 0 for row in self._terms):

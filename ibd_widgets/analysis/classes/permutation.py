@@ -42,10 +42,10 @@ class PermutationTest(Result):
         if self.exact:
             least = float(np.mean(self.statistics >= self.statistics.max() * (1 - 1e-9)))
         if least <= 0.05:
-            return facts_of(self._fit).doubts
+            return facts_of(self._fit).cautions
         way_out = "more blocks" if self.exact else "more samples"
         return (
-            *facts_of(self._fit).doubts,
+            *facts_of(self._fit).cautions,
             f"Even the most extreme assignment would give p = {least:.3g}, so this test cannot "
             f"show an effect at 5%; that takes {way_out}.",
         )

@@ -48,4 +48,4 @@ class CarryOver(Result):
     @property
     def cautions(self) -> tuple[str, ...]:
         """The effects that the test leaves out."""
-        return (*self._facts.doubts, *self.notes)
+        return (*self._facts.cautions, *self.notes)

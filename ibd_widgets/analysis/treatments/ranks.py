@@ -36,7 +36,7 @@ class RankTest(Result):
         facts = facts_of(self._fit).by_plot
         name, layout = f"rank of {facts.response}", facts.roles.of_the_layout
         data = facts.data.assign(**{name: self._ranks})
-        return fit_of(read_facts(data, replace(layout, response=name), facts.doubts))
+        return fit_of(read_facts(data, replace(layout, response=name), facts.cautions))
 
     @property
     def cautions(self) -> tuple[str, ...]:

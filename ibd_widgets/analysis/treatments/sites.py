@@ -80,15 +80,15 @@ class Sites(Result):
         table = self.table[self.table["variance"] > 0]
         variance, df = table["variance"], table["error_df"]
         if len(table) < 2 or variance.max() < _GREAT_RATIO * variance.min():
-            return self._facts.doubts
+            return self._facts.cautions
         # Bartlett's test, since a few df give large ratios by chance.
         statistic = df @ np.log(np.average(variance, weights=df) / variance)
         statistic /= 1 + (np.sum(1 / df) - 1 / df.sum()) / (3 * (len(df) - 1))
         if special.chdtrc(len(df) - 1, statistic) > _EQUAL_VARIANCE_LEVEL:
-            return self._facts.doubts
+            return self._facts.cautions
         name = self._site.name
         return (
-            *self._facts.doubts,
+            *self._facts.cautions,
             f"The error variance is {variance.max() / variance.min():.3g} times as large at {name} "
             f"{variance.idxmax()} as at {variance.idxmin()}, but the analysis pools them, so "
             "treatment × site is overstated. Try the logarithm of the response, or analyse the "

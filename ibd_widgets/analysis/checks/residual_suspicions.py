@@ -1,0 +1,179 @@
+"""What the residuals give away: a column that the model leaves out, or one plot that decides."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from ...core.errors import IbdError
+from ...core.factor import Factor, cross
+from ...core.phrases import rows_named
+from ...core.roles import Roles
+from ...data.roles.columns import Column
+from ...engine.anova import Source
+from ...engine.least_squares import Regressors, Term, covariate
+from ..inference import within_blocks
+from ..model import Model
+from .suspicions import Suspicion
+
+# Each level is shared among all the columns, or all the plots, that were tried.
+_COLUMN_LEVEL = 0.02
+_PLOT_LEVEL = 0.01
+_VERDICT_LEVEL = 0.05
+_LEAST_SHARE = 0.05  # of the residual variance: in a large table a trifle is significant
+_MOST_FITS = 4
+_MOST_CLASSES = 12
+_MOST_LEVELS = 900
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    name: Hashable
+    kind: Literal["factor", "class", "covariate"]
+    term: Term
+
+
+def unexplained(
+    model: Model, data: pd.DataFrame, roles: Roles, unused: list[Column], verdict: float
+) -> Iterator[Suspicion]:
+    """`verdict` is the p of the treatments in this model."""
+    if not model.error.ss > 0 or model.error.df < 2:
+        return
+    candidates = [found for column in unused if (found := _candidate(model, data, column))]
+    # Residuals alone rank the columns, so that only a few need a fit of their own.
+    for candidate in sorted(candidates, key=lambda c: _screen(model, c.term))[:_MOST_FITS]:
+        test = _added(model, candidate.term)
+        if test is None or not test.p * len(candidates) < _COLUMN_LEVEL:
+            continue
+        assert test.error is not None
+        share = 1 - test.error.ms / model.error.ms
+        if share >= _LEAST_SHARE and (sign := _about(model, roles, candidate, share, verdict)):
+            yield sign
+    yield from _deciding_plot(model, data.index, verdict)
+
+
+def _candidate(model: Model, data: pd.DataFrame, column: Column) -> _Candidate | None:
+    layout, name = model.layout, str(column.name)
+    if column.kind == "measurement":
+        values = pd.to_numeric(data[column.name], errors="coerce").to_numpy(float)
+        usable = values.ndim == 1 and np.isfinite(values).all()
+        return _Candidate(column.name, "covariate", covariate(name, values)) if usable else None
+    factor = column.coded
+    if layout.treatment.is_nested_in(factor) or factor.width > min(layout.plots / 2, _MOST_LEVELS):
+        return None
+    holding = [block for block in layout.blocks if block.is_nested_in(factor)]
+    if not holding:
+        return _Candidate(column.name, "factor", factor)
+    few = factor.width <= min(_MOST_CLASSES, holding[0].width / 2)
+    if layout.site or not few or factor.width * layout.treatment.width > _MOST_LEVELS:
+        return None
+    return _Candidate(column.name, "class", cross([factor, layout.treatment], name))
+
+
+def _screen(model: Model, term: Term) -> tuple[float, float]:
+    """Roughly the p of a term, and then its size for when that underflows."""
+    totals = term.matrix.T @ model.full.residuals
+    sizes = np.asarray(term.matrix.multiply(term.matrix).sum(axis=0)).ravel()
+    explained = float(np.sum(totals**2 / np.maximum(sizes, 1e-300))) / model.variance
+    return float(special.chdtrc(term.width, explained)), -explained
+
+
+def _added(model: Model, term: Term) -> Source | None:
+    """The term after everything else, against what is then left. None if too large to fit."""
+    try:
+        larger = model.submodel([*model.fixed_terms, *model.random, term])
+    except IbdError:
+        return None
+    df = model.layout.plots - larger.span.rank
+    error = model.source("Residual", df, float(larger.residuals @ larger.residuals))
+    return model.gain(term.name, model.full, larger, error)
+
+
+def _about(
+    model: Model, roles: Roles, candidate: _Candidate, share: float, verdict: float
+) -> Suspicion | None:
+    name, term = candidate.name, candidate.term
+    key, explains = f"column {name}", f"explains {share:.0%} of the residual variance"
+    if candidate.kind == "class":
+        sign = (
+            f"The differences in {model.layout.treatment.name} change with '{name}', which "
+            f"{explains}; the means average over it."
+        )
+        return Suspicion(key, sign, f"classify(fit, {name!r}).by_treatment shows each class.")
+    if isinstance(term, Factor):
+        remedies = (
+            ("a further blocking factor", replace(roles, block=(*roles.block, name))),
+            ("a second treatment factor", replace(roles, treatment=(*roles.treatment, name))),
+        )
+        advice = "If it is a further blocking or treatment factor, add it to block or to treatment."
+        sign = f"Column '{name}' is not in the model, but {explains}."
+        decisive = _reverses(verdict, _treatments_with(model, Regressors(term.name, term.matrix)))
+        return Suspicion(key, sign, advice, remedies, of_the_layout=True, decisive=decisive)
+    adjusted = _treatments_with(model, term)
+    if not _reverses(verdict, adjusted) or _is_affected(model, term):
+        return None
+    sign = (
+        f"Adjusting for '{name}' changes the verdict, from {_p(verdict)} to {_p(adjusted)}. A "
+        "covariate must not be affected by the treatments."
+    )
+    advice = f"If it cannot have been, give covariates={name!r}."
+    remedy = "use it as a covariate", replace(roles, covariates=(*roles.covariates, name))
+    return Suspicion(key, sign, advice, (remedy,))
+
+
+def _deciding_plot(model: Model, rows: pd.Index, verdict: float) -> Iterator[Suspicion]:
+    """A term for one plot alone has the same effect as leaving it out."""
+    sizes, plots = np.abs(model.full.residuals), model.layout.plots
+    largest = np.argsort(-sizes, kind="stable")[:3]
+    terms = {i: covariate("plot", (np.arange(plots) == i).astype(float)) for i in largest}
+    tests = {i: test.p for i, term in terms.items() if (test := _added(model, term))}
+    outlying = [i for i, p in tests.items() if p * plots < _PLOT_LEVEL]
+    if not outlying:
+        return
+    worst = min(outlying, key=lambda i: tests[i])
+    without = _treatments_with(model, terms[worst])
+    if _reverses(verdict, without):
+        label = rows[worst : worst + 1].tolist()[0]
+        sign = (
+            f"One plot decides the verdict: {_p(verdict)} with {rows_named([label])} "
+            f"({model.name} = {model.response[worst]:.6g}), and {_p(without)} without it."
+        )
+        yield Suspicion(
+            f"row {label}", sign, "Check its record.", row=label if rows.is_unique else None
+        )
+
+
+def _treatments_with(model: Model, term: Regressors) -> float:
+    wider = Model(
+        model.name,
+        model.response,
+        model.layout,
+        [*model.covariates, term],
+        model.correlation,
+        model.predecessors,
+        model.errors,
+    )
+    return within_blocks(wider).treatments.p
+
+
+def _is_affected(model: Model, term: Regressors) -> bool:
+    """If the treatments plainly move it, it is another trait and no covariate."""
+    values = term.matrix.toarray().ravel()
+    own = Model(term.name, values, model.layout, [], errors=model.errors)
+    return within_blocks(own).treatments.p < _PLOT_LEVEL
+
+
+def _reverses(before: float, after: float) -> bool:
+    return before < _VERDICT_LEVEL <= after or after < _VERDICT_LEVEL <= before
+
+
+def _p(value: float) -> str:
+    """With enough digits to show which side of 0.05 it lies."""
+    if value < 0.0001:
+        return "p < 0.0001"
+    return f"p = {value:.4g}" if abs(value - _VERDICT_LEVEL) < 0.001 else f"p = {value:.2g}"

@@ -1,0 +1,85 @@
+"""Signs of a wrong model that take further fits to find, and so wait until they are asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from ...core.factor import Factor, cross
+from ...core.phrases import quoted
+from ...core.roles import Roles
+from ...data.roles.columns import Column, read_column
+from ...data.roles.evenness import pairs_in, shared_by_chance
+from ...designs.layout import Layout
+
+# Pairs of repeats that a column would have left together by chance. To leave none is then a plan.
+_UNLIKELY_PAIRS = 5
+
+
+@dataclass(frozen=True)
+class Suspicion:
+    key: str
+    sign: str
+    advice: str  # in terms of the keywords of `analyze`
+    remedies: tuple[tuple[str, Roles], ...] = ()  # each in words, and as the roles that it gives
+    row: Hashable | None = None  # a row that could be left out
+    of_the_layout: bool = False  # then it bears on every result, and not only on the F test
+    decisive: bool = True  # whether the verdict may depend on it
+
+    @property
+    def sentence(self) -> str:
+        return f"{self.sign} {self.advice}"
+
+
+def unused_columns(data: pd.DataFrame, roles: Roles) -> list[Column]:
+    """The labels and measurements that have no role and no gaps."""
+    unused = ((name, values) for name, values in data.items() if name not in roles.columns)
+    columns = (read_column(name, values) for name, values in unused if not values.hasnans)
+    return [column for column in columns if column.kind in ("label", "measurement")]
+
+
+def repeats_in_blocks(layout: Layout, roles: Roles, unused: list[Column]) -> Suspicion | None:
+    """Rows that share their treatment and every block are seldom plots of their own."""
+    if roles.subsamples is not False or layout.incidence.nnz == layout.plots:
+        return None
+    cells = cross([*layout.blocks, layout.treatment], "")
+    names = next(_separating(layout, cells, unused), ())
+    if not names and np.mean(cells.counts > 1) < 0.5:
+        return None
+    sign = f"The same {layout.treatment.name} appears up to {cells.counts.max():,} times in a block"
+    readings = "readings of one plot (subsamples)", replace(roles, subsamples=True)
+    if not names:
+        advice = "If those rows are readings of one plot, give subsamples=True."
+        sign += ", and each row counts as a plot of its own."
+        return Suspicion("readings", sign, advice, (readings,), of_the_layout=True)
+    site = names[0] if len(names) == 1 else list(names)
+    advice = (
+        f"If those are sites or years, give site={site!r}; if readings of one plot, "
+        "subsamples=True; if a second treatment factor, add it to treatment; if different traits, "
+        "analyse one at a time."
+    )
+    remedies = (
+        ("different sites or years", replace(roles, site=(*roles.site, *names))),
+        readings,
+        ("a second treatment factor", replace(roles, treatment=(*roles.treatment, *names))),
+    )
+    sign += f", once for each {quoted(names)}."
+    return Suspicion("readings", sign, advice, remedies, of_the_layout=True)
+
+
+def _separating(
+    layout: Layout, cells: Factor, unused: list[Column]
+) -> Iterator[tuple[Hashable, ...]]:
+    """One or two columns that tell the repeats apart, and do not just number a block's plots."""
+    labels = sorted((c for c in unused if c.kind == "label"), key=lambda c: c.coded.width)[:8]
+    for columns in (*combinations(labels, 1), *combinations(labels, 2)):
+        levels = cross([column.coded for column in columns], "")
+        if pairs_in(cross([cells, levels], "").counts) > 0.02 * pairs_in(cells.counts):
+            continue
+        numbers_plots = cross([*layout.blocks, levels], "").width == layout.plots
+        if not numbers_plots and shared_by_chance(cells, levels) >= _UNLIKELY_PAIRS:
+            yield tuple(column.name for column in columns)
