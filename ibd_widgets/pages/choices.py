@@ -39,6 +39,8 @@ class Classes:
 @dataclass(frozen=True)
 class Choices:
     roles: Roles = field(default_factory=Roles)
+    answers: Mapping[str, Hashable] = field(default_factory=dict)  # to questions about the table
+    left_out: tuple[Hashable, ...] = ()  # rows
     simulation: Simulation = field(default_factory=Simulation)
     classes: Classes = field(default_factory=Classes)
     # What one tab alone reads. The tab supplies the defaults.

@@ -9,7 +9,17 @@ from typing import Any, Generic, Literal, TypeVar, cast
 T = TypeVar("T")
 Options = Mapping[str, T] | Iterable[tuple[str, T]]
 ControlKind = Literal[
-    "menu", "list", "toggle", "toggles", "text", "integer", "slider", "button", "drawer", "remark"
+    "menu",
+    "list",
+    "toggle",
+    "toggles",
+    "text",
+    "integer",
+    "slider",
+    "button",
+    "drawer",
+    "remark",
+    "question",
 ]
 
 
@@ -92,11 +102,16 @@ class Form:
     ) -> float:
         return round(self._add("slider", slot, label, tip, limits=limits), 6)
 
-    def button(self, label: str, tip: str, action: Callable[[], None]) -> None:
-        self._add("button", Slot(label, None, lambda _: action()), label, tip)
+    def button(self, label: str, tip: str, action: Callable[[], None], group: str = "") -> None:
+        self._add("button", Slot(group + label, None, lambda _: action()), label, tip)
 
     def remark(self, words: str) -> None:
         self._add("remark", Slot(words, None, lambda _: None), words, "")
+
+    def question(self, words: str) -> None:
+        """Starts a row, in which the buttons that follow are its answers."""
+        self.new_row()
+        self._add("question", Slot(words, None, lambda _: None), words, "")
 
     def drawer(self, label: str, tip: str, first_opened: Callable[[], None] = lambda: None) -> Form:
         """Controls that show while a toggle is on. Whether it is on is not one of the choices."""

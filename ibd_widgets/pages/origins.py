@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 from IPython.core.getipython import get_ipython
@@ -15,9 +15,11 @@ from ..core.checks import instance_of
 from ..core.columns import as_table, from_other_library
 from ..core.result import facts_of
 from ..core.roles import Roles
-from ..data.roles import guess_roles
+from ..data.roles.guess import Reader
+from ..data.roles.questions import Reading
 from ..designs.design import Design, layout_of
 from .choices import Simulation
+from .interview import Answers, read_with
 from .script import Script
 
 
@@ -32,6 +34,13 @@ class Origin:
     notes: tuple[str, ...] = ()
     example: str | None = None
     attributes: Sequence[Hashable] = ()
+    reader: Reader | None = None  # if the roles are to be guessed
+    given: Mapping[str, object] = field(default_factory=dict)  # roles that overrule the others
+
+    def read(self, answers: Answers) -> Reading:
+        if self.reader is None:
+            return Reading(self.roles.overridden(**self.given))
+        return read_with(self.reader, self.given, answers)
 
     @property
     def key(self) -> str:
@@ -65,6 +74,11 @@ def example_origin(name: str) -> Origin:
     )
 
 
+def table_origin(title: str, script: Script, data: pd.DataFrame) -> Origin:
+    notes = tuple(data.attrs.get("notes", ()))
+    return Origin(title, script, Roles(), data, notes=notes, reader=Reader(data))
+
+
 def design_origin(design: Design, script: Script) -> Origin:
     roles = replace(layout_of(design).roles, response="response")
     return Origin("Your design (simulated responses)", script, roles, design=design)
@@ -85,8 +99,7 @@ def origin_of(given: object) -> Origin:
         return Origin("Your table", script, facts_of(given).roles, facts_of(given).all_rows)
     data = as_table(given).copy()
     _name_given(script, "data", data, given)
-    notes = tuple(data.attrs.get("notes", ()))
-    return Origin("Your table", script, guess_roles(data), data, notes=notes)
+    return table_origin("Your table", script, data)
 
 
 def _name_given(script: Script, name: str, value: object, given: object, suffix: str = "") -> None:

@@ -52,7 +52,9 @@ def report_of(study: Study) -> Report:
             outcome = study.outcome(tab)
             pages[tab.title] = outcome.page or outcome.problem
     origin = study.origin
-    notes = [note for note in (f"{origin.title}.", origin.story, *origin.notes) if note]
+    asked = study.doubts if study.open_tab else []  # otherwise every page repeats them
+    lines = (f"{origin.title}.", study.structure[0], origin.story, *origin.notes, *asked)
+    notes = [line for line in lines if line]
     return _document(title, notes, pages, link(study.data, "data", "csv", "The data"))
 
 

@@ -100,16 +100,13 @@ def story(study: Study) -> list[str]:
     """Where the table came from and what was left out. Roles in the drawer stay in sight."""
     roles = study.roles
     extras = {
-        "treatments combined with": roles.treatment[1:],
-        "blocks crossed with": roles.block[1:],
         "replicates sharing": roles.shared,
-        "sites given by": roles.site,
-        "whole plots of": roles.whole_plot,
-        "rows are readings of": [] if roles.subsamples is False else roles.plot_column or ["plots"],
+        "plots named by": roles.plot_column,
         "carry-over along": as_names(roles.carry_over),
         "adjusted for": (*roles.covariates, *["correlation effects"] * roles.correlation_effects),
     }
     clauses = [f"{words} {listed(names)}" for words, names in extras.items() if names]
     more = f"More roles: {'; '.join(clauses)}." if clauses else ""
     left_out = study.facts.left_out if study.has_fit else ()
-    return [line for line in (study.origin.story, more, *study.origin.notes, *left_out) if line]
+    lines = (study.structure[0], study.origin.story, more, *study.origin.notes, *left_out)
+    return [line for line in lines if line]

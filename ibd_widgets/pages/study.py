@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from ..analysis.checks.suspicions import Suspicion
 from ..analysis.classes.block_classes import block_attributes, classified_block
 from ..analysis.classes.classify import Classification, classify
 from ..analysis.fit import Fit, analyze, shared_cautions
@@ -15,10 +16,13 @@ from ..core.errors import IbdError
 from ..core.factor import Factor
 from ..core.result import facts_of
 from ..core.roles import Roles
+from ..data.roles.questions import Question
+from ..display.structure import hasse_svg, structure_line
 from .choices import Classes
 from .chooser import Chooser
 from .entries import parse_numbers
 from .form import Form
+from .interview import changes, still_relevant
 from .origins import Origin, origin_of
 from .page import Outcome, Page
 from .problems import quietly, sentence_for
@@ -45,18 +49,49 @@ class Study(Chooser):
         self._fitted_for: object = None
         self._classified: tuple[Classes, Classification, Script] | None = None
         origin = origin_of(given)
-        self.open(replace(origin, roles=origin.roles.overridden(**roles or {})))
+        self.open(replace(origin, given=roles or {}))
 
     def open(self, origin: Origin) -> None:
+        self.reading = origin.read({})
         self.origin, self._blocks = origin, list[object]()
         if origin.example is None:
             self.own_origins[origin.key] = origin
-        self.choose(
-            roles=origin.roles, settings={}, classes=replace(self.choices.classes, block=None)
-        )
+        classes = replace(self.choices.classes, block=None)
+        self.choose(roles=self.reading.roles, answers={}, left_out=(), settings={}, classes=classes)
+
+    def answer(self, key: str, value: Hashable) -> None:
+        """Read the table again, and keep the roles that the user has chosen by hand."""
+        answers = {**self.choices.answers, key: value}
+        by_hand = changes(self.reading.roles, self.choices.roles)
+        self.reading = self.origin.read(answers)
+        self.choose(answers=answers, roles=self.reading.roles.overridden(**by_hand))
+
+    @property
+    def questions(self) -> list[Question]:
+        """About how the table is to be read, whether answered or not."""
+        return still_relevant(self.reading, self.choices.roles)
+
+    @property
+    def open_questions(self) -> list[Question]:
+        return [each for each in self.questions if each.key not in self.choices.answers]
+
+    @property
+    def open_suspicions(self) -> list[Suspicion]:
+        """Those that one click could settle. They wait until the table has been read."""
+        if not self.has_fit or self.origin.design is not None or self.open_questions:
+            return []
+        found = (each for each in self.facts.suspicions if each.remedies or each.row is not None)
+        return [each for each in found if each.key not in self.choices.answers]
+
+    @property
+    def doubts(self) -> list[str]:
+        """What is open, for where there are no buttons."""
+        questions = [question.sentence for question in self.open_questions]
+        return questions + [suspicion.sentence for suspicion in self.open_suspicions]
 
     def _settle(self) -> None:
-        wanted = self.origin, self.choices.simulation, self.choices.roles
+        choices = self.choices
+        wanted = self.origin, choices.simulation, choices.roles, choices.left_out, self.reading.only
         if wanted != self._fitted_for:
             self._fitted_for = wanted
             self._refit()
@@ -65,9 +100,11 @@ class Study(Chooser):
 
     def _refit(self) -> None:
         self._fit, self._classified, self.problem = None, None, ""
+        self._structure: tuple[str, str] | None = None
         roles = self.roles
         try:
             self.data, script = self.origin.table(self.choices.simulation)
+            self.data = self._chosen_rows(self.data, script)
             if roles.response is None or not roles.treatment or not roles.block:
                 raise IbdError("Choose the response, the treatment and the block column.")
             with quietly():
@@ -77,6 +114,18 @@ class Study(Chooser):
         else:
             script.know(self.fit.design, "fit.design")
             self._script, self._attributes = script, dict[str | None, list[Hashable]]()
+
+    def _chosen_rows(self, data: pd.DataFrame, script: Script) -> pd.DataFrame:
+        only, rows = self.reading.only, list(self.choices.left_out)
+        if rows:
+            data = data.drop(index=rows)
+            script.lines.append(f"data = data.drop(index={script.literal(rows)})")
+        if only is not None and only[0] not in self.roles.columns:
+            data = data[data[only[0]] == only[1]]
+            column, value = map(script.literal, only)
+            script.lines.append(f"data = data[data[{column}] == {value}]")
+        script.know(data, "data")
+        return data
 
     @property
     def roles(self) -> Roles:
@@ -97,6 +146,13 @@ class Study(Chooser):
     def facts(self) -> FitFacts:
         return facts_of(self.fit)
 
+    @property
+    def structure(self) -> tuple[str, str]:
+        """The fitted layout in one line, and as a diagram."""
+        if self._structure is None and self.has_fit:
+            self._structure = structure_line(self.facts), hasse_svg(self.facts)
+        return self._structure or ("", "")
+
     def new_page(self) -> Page:
         """A page whose code so far ends with `fit`."""
         return Page(self._script.copy())
@@ -108,11 +164,22 @@ class Study(Chooser):
             page = tab.compose(self, form)
             if tab.needs_fit:
                 page.caution(shared_cautions(self.fit))
+                self._mark_doubts(page)
             if tab.uses_responses and self.origin.design is not None:
                 page.finding = f"Simulated responses: {page.finding}"
             return page
 
         return self.shown(tab.title, compose)
+
+    def _mark_doubts(self, page: Page) -> None:
+        """In an Explorer a doubt stands above the tabs, with its buttons, and is not repeated."""
+        asked = [*self.choices.answers, *(each.key for each in self.open_suspicions)]
+        settled = [each.sentence for each in self.facts.suspicions if each.key in asked]
+        page.cautions[:] = [sentence for sentence in page.cautions if sentence not in settled]
+        if self.open_tab is None:
+            page.caution(self.doubts)
+        if self.open_questions or any(each.decisive for each in self.open_suspicions):
+            page.finding = f"Provisional: {page.finding}"
 
     @property
     def block_factor(self) -> Factor:

@@ -12,6 +12,7 @@ from ..display.report import Report
 from ..pages.form import Form
 from ..pages.picker import Picker
 from ..pages.problems import problem_html
+from ..pages.questions_form import answers_form, questions_form
 from ..pages.report import report_of
 from ..pages.roles_form import data_menu, roles_form, simulation_form, story
 from ..pages.study import Study
@@ -66,7 +67,10 @@ class Explorer(Panel):
         self._tabs = w.Tab([view(study) for view in VIEWS.values()], titles=list(VIEWS))
         self.tab = tab
         self._tabs.observe(lambda _: self._act(self._switched), "selected_index")
-        top = [self._data_form, self._report_link, self._roles_form, self._story, self._message]
+        self._questions, self._structure = FormBox(self._act).add_class("ibd-questions"), w.HTML()
+        reading = w.HBox([w.VBox([self._story, self._questions]), self._structure])
+        reading.add_class("ibd-reading")
+        top = [self._data_form, self._report_link, self._roles_form, reading, self._message]
         self.children = [style_sheet(), *top, self._tabs]
         self.add_class("ibd-root")
         self._revised()
@@ -124,6 +128,11 @@ class Explorer(Panel):
         simulation_form(study, roles)
         roles.new_row()
         roles_form(study, roles)
+        answers_form(study, roles)
+        questions = Form()
+        questions_form(study, questions)
+        self._questions.show(questions)
+        self._structure.value = study.structure[1]
         self._data_form.show(data)
         self._roles_form.show(roles)
         self._story.value = notes_html(story(study))

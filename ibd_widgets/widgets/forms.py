@@ -22,7 +22,7 @@ class _Field:
         self.widget = _make(control)
         if control.kind == "button":
             self.widget.on_click(lambda _: act(lambda: self.control.slot.choose(None)))
-        elif control.kind not in ("drawer", "remark"):
+        elif control.kind not in ("drawer", "remark", "question"):
             self.widget.observe(lambda _: None if self._writing else act(self._choose), "value")
 
     def _choose(self) -> None:
@@ -50,7 +50,7 @@ class _Field:
             value = (
                 values.index(value) if control.kind == "menu" else tuple(map(values.index, value))
             )
-        if control.kind not in ("button", "drawer", "remark"):
+        if control.kind not in ("button", "drawer", "remark", "question"):
             self.widget.value = value
 
 
@@ -67,6 +67,7 @@ def _make(control: Control) -> w.Widget:
         "toggle": lambda: controls.toggle(label, tip),
         "drawer": lambda: controls.toggle(label, tip),
         "remark": lambda: w.HTML(f'<p class="ibd-empty">{escape(label)}</p>'),
+        "question": lambda: w.HTML(escape(label)).add_class("ibd-question"),
     }
     return makers[control.kind]()
 

@@ -8,10 +8,9 @@ import ipywidgets as w
 
 from ..core.errors import IbdError
 from ..data.reading.reader import read_table
-from ..data.roles import guess_roles
 from ..display.render import notes_html
 from ..pages.entries import parse_pairs
-from ..pages.origins import Origin
+from ..pages.origins import table_origin
 from ..pages.script import Script
 from ..pages.study import Study
 from . import controls
@@ -104,4 +103,4 @@ class Loader(Panel):
         if file_name:
             script.know(content, script.literal(file_name))
         data = script.call("data", read_table, content, **options)
-        self._study.open(Origin(title, script, guess_roles(data), data, notes=data.attrs["notes"]))
+        self._study.open(table_origin(title, script, data))

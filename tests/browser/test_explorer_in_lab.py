@@ -69,3 +69,22 @@ def test_every_field_is_labelled_and_the_keyboard_is_enough(lab):
     page.keyboard.press("ArrowRight")
     page.keyboard.press("Enter")
     expect(finding(page)).to_contain_text("6 blocks in 2 × 2 cells")
+
+
+def test_each_doubt_is_answered_with_one_click(lab):
+    table = (
+        "data = pd.MultiIndex.from_product([range(4), range(5), range(3)], "
+        "names=['block', 'variety', 'unit']).to_frame(index=False)\n"
+        "data['y'] = np.random.default_rng(0).normal(20, 1, 60) + data.variety"
+    )
+    page = lab.open(
+        f"import ibd_widgets as ibd, numpy as np, pandas as pd\n{table}\nibd.Explorer(data)"
+    )
+    expect(finding(page)).to_contain_text("Provisional")
+    expect(page.locator(".ibd-hasse")).to_contain_text("variety: 4 df")
+    press(page, "Levels of a second treatment factor")
+    expect(page.locator(".ibd-question:visible")).to_contain_text("as in a split plot")
+    press(page, "Whole plots of 'variety'")
+    expect(finding(page)).not_to_contain_text("Provisional")
+    expect(page.locator(".ibd-question:visible")).to_have_count(0)
+    expect(page.locator(".ibd-root").first).to_contain_text("with whole plots of variety")

@@ -1,0 +1,51 @@
+"""Each doubt about the table as a question, with its answers as buttons."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+from ..analysis.checks.suspicions import Suspicion
+from ..core.phrases import rows_named
+from .form import Form, Slot
+from .study import Study
+
+_MOST_BUTTONS = 8
+
+
+def questions_form(study: Study, form: Form) -> None:
+    for question in study.open_questions:
+        form.question(question.text)
+        for position, (words, value) in enumerate(question.answers[:_MOST_BUTTONS]):
+            label = f"{words} (assumed)" if position == 0 else words
+            _answer(form, question.key, label, partial(study.answer, question.key, value))
+    for suspicion in study.open_suspicions:
+        _offer_remedies(study, form, suspicion)
+
+
+def _offer_remedies(study: Study, form: Form, suspicion: Suspicion) -> None:
+    key = suspicion.key
+    form.question(f"{suspicion.sign} What should be done?")
+    _answer(form, key, "keep the analysis as it is", partial(study.answer, key, False))
+    for words, roles in suspicion.remedies:
+        _answer(form, key, words, partial(study.choose, roles=roles))
+    if suspicion.row is not None:
+        rows = (*study.choices.left_out, suspicion.row)
+        words = f"leave out {rows_named([suspicion.row])}"
+        _answer(form, key, words, partial(study.choose, left_out=rows))
+
+
+def _answer(form: Form, key: str, words: str, action: Callable[[], None]) -> None:
+    form.button(words[0].upper() + words[1:] if key != "trait" else words, words, action, key)
+
+
+def answers_form(study: Study, form: Form) -> None:
+    """What has been answered can be changed. The roles already have menus of their own."""
+    for question in study.questions:
+        key, answers = question.key, study.choices.answers
+        if key == "trait" or (key in answers and key not in ("treatment", "response")):
+            slot = Slot(f"answer {key}", answers.get(key), partial(study.answer, key))
+            form.menu(slot, key[0].upper() + key[1:], question.text, question.answers)
+    rows = study.choices.left_out
+    slot = Slot("left out", rows, lambda kept: study.choose(left_out=kept))
+    form.several("toggles", slot, "Rows left out", "click to put it back", rows)

@@ -1,0 +1,110 @@
+import html
+
+import numpy as np
+import pandas as pd
+import pytest
+from driving import choose, click, markup, text
+from layouts import FAMILIES
+
+import ibd_widgets as ibd
+from ibd_widgets.core.result import facts_of
+from ibd_widgets.display.structure import hasse_edges, hasse_nodes
+
+
+def table(family):
+    return FAMILIES[family](np.random.default_rng(0))
+
+
+@pytest.fixture
+def explore():
+    opened = []
+    yield lambda *data, **roles: opened.append(ibd.Explorer(*data, **roles)) or opened[-1]
+    for explorer in opened:
+        explorer.close()
+
+
+def same_analysis(explorer, data, roles):
+    pd.testing.assert_frame_equal(explorer.value.anova, ibd.analyze(data, **roles).anova)
+    scope = {"data": explorer._study.origin.data}
+    exec(explorer.view.code, scope)
+    pd.testing.assert_frame_equal(scope["fit"].anova, explorer.value.anova)
+
+
+def test_the_reading_is_stated_in_one_line_and_drawn(explore):
+    explorer = explore(table("series")[0])
+    assert (
+        "12 treatments (treatment) at 3 sites (site), each in 2 complete replicates (replicate), "
+        "each in 3 blocks of 4 (block); response: y."
+    ) in text(explorer)
+    assert "Hasse diagram. Mean: 1 df; site: 2 df; replicate: 3 df; block: 12 df" in markup(
+        explorer
+    )
+    assert "Provisional" not in text(explorer)
+
+
+def test_the_diagram_of_a_split_plot_is_the_textbook_one():
+    data, roles = table("split plot")
+    nodes = hasse_nodes(facts_of(ibd.analyze(data, **roles)))
+    r = data.block.nunique() - 1
+    assert [node.df for node in nodes] == [1, r, 2, 9, 2 * r, 9 * r]
+    edges = {(nodes.index(above), nodes.index(below)) for above, below in hasse_edges(nodes)}
+    assert edges == {(0, 1), (0, 2), (1, 4), (2, 3), (2, 4), (3, 5), (4, 5)}
+
+
+def test_an_answer_settles_the_finding_and_can_be_changed(explore):
+    data, roles = table("subsamples")
+    explorer = explore(data)
+    assert "once for each 'sample'" in text(explorer)
+    assert "Provisional:" in text(explorer)
+    assert "once for each 'sample'" in html.unescape(explorer.report().html)
+    click(explorer, "Readings of one plot (subsamples) (assumed)")
+    assert "Provisional" not in text(explorer)
+    same_analysis(explorer, data, roles)
+    choose(explorer, "Meaning of sample", "different sites or years")
+    same_analysis(explorer, data, roles | {"subsamples": False, "site": "sample"})
+
+
+def test_a_role_that_is_given_is_not_asked_about(explore):
+    data, roles = table("subsamples")
+    assert "Provisional" not in text(explore(data, subsamples=True))
+    assert "Provisional" not in text(explore(data, **roles))
+
+
+def test_an_answer_keeps_the_response_that_was_chosen_by_hand(explore):
+    data, roles = table("subsamples")
+    data["other"] = data.y.to_numpy()[::-1]
+    explorer = explore(data)
+    choose(explorer, "Response", "other")
+    click(explorer, "Different sites or years")
+    same_analysis(
+        explorer, data, roles | {"response": "other", "subsamples": False, "site": "sample"}
+    )
+
+
+def test_stacked_traits_are_analysed_one_at_a_time(explore):
+    data, roles = table("alpha")
+    taller = data.assign(y=100 + 5 * data.y.to_numpy()[::-1])
+    explorer = explore(pd.concat([data.assign(trait="yield"), taller.assign(trait="height")]))
+    same_analysis(explorer, data, roles)
+    click(explorer, "height")
+    same_analysis(explorer, taller, roles)
+
+
+def test_a_plot_that_decides_can_be_left_out_and_put_back(explore):
+    data, roles = table("complete")
+    data["y"] += 0.3 * data.treatment
+    data.loc[7, "y"] *= 10
+    explorer = explore(data)
+    assert text(explorer).count("One plot decides the verdict") == 1
+    click(explorer, "Leave out row 7")
+    same_analysis(explorer, data.drop(index=7), roles)
+    click(explorer, "7", among="Rows left out")
+    click(explorer, "Keep the analysis as it is")
+    same_analysis(explorer, data, roles)
+    assert "Provisional" not in text(explorer)
+
+
+def test_a_view_alone_states_the_doubts_that_it_has_no_buttons_for():
+    view = ibd.widgets.SumsOfSquaresView(table("subsamples")[0])
+    assert "Assumed: readings of one plot" in text(view)
+    view.close()
