@@ -98,9 +98,41 @@ def _crossed(layout: Layout) -> str:
         for rows, columns in (layout.blocks, layout.blocks[::-1]):
             if rows.width == v and layout.is_complete(columns) and layout.lambda_(rows):
                 return f"Youden square: v={v}, k={columns.width}, λ={layout.lambda_(rows)}"
+    if layout.is_served:
+        return f"Serving order: v={v}, b={layout.blocks[0].width}, {_served(layout)}"
+    if grid := _resolvable_grid(layout):
+        return grid
     levels = " × ".join(f"{block.name} ({block.width})" for block in layout.blocks)
     inside = "" if replicate is None else f" in {counted(replicate.width, 'replicate')}"
     return f"Crossed blocks: v={v}, r={_span(layout.treatment.counts)}, {levels}{inside}"
+
+
+def _served(layout: Layout) -> str:
+    block = layout.blocks[0]
+    sizes, lambda_ = (
+        f"r={_span(layout.treatment.counts)}, k={_span(block.counts)}",
+        layout.lambda_(block),
+    )
+    return (
+        sizes if lambda_ is None or layout.is_complete(block) else f"{sizes}; a BIBD, λ={lambda_}"
+    )
+
+
+def _resolvable_grid(layout: Layout) -> str | None:
+    replicate, v = layout.replicate, layout.treatment.width
+    if replicate is None or len(layout.blocks) != 2 or not layout.is_complete(replicate):
+        return None
+    r = replicate.width
+    rows, columns = (block.width // r for block in layout.blocks)
+    nested = all(b.is_nested_in(replicate) and np.ptp(b.counts) == 0 for b in layout.blocks)
+    if not nested or rows * columns != v or combine(layout.blocks).width != layout.plots:
+        return None
+    name = "Row-column design"
+    if rows == columns and v <= MAX_SCHEME_TREATMENTS:
+        met = sum(layout.concurrence(block) for block in layout.blocks)
+        pairs = np.asarray(met)[np.triu_indices(v, 1)]
+        name = "Lattice square" if pairs.max() == 1 or np.ptp(pairs) == 0 else name
+    return f"{name}: v={v}, {counted(r, 'replicate')} of {rows} × {columns}"
 
 
 def is_square(factors: list[Factor], order: int) -> bool:

@@ -173,6 +173,34 @@ class Design(Result):
         return Table(self._layout.concurrence(self._layout.blocks[0]), levels, levels)
 
     @property
+    def checks(self) -> tuple[Hashable, ...]:
+        """The treatments that were planned as checks."""
+        return self._layout.checks
+
+    @property
+    def positions(self) -> Table | None:
+        """How often each treatment (row) takes each position; None without a serving order."""
+        layout = self._layout
+        if not layout.is_served:
+            return None
+        treatment, position = layout.treatment, layout.columns["position"]
+        return Table(treatment.crosstab(position).toarray(), treatment.levels, position.levels)
+
+    @property
+    def follows(self) -> Table | None:
+        """How often each treatment (column) is served straight after each other (row)."""
+        layout = self._layout
+        if not layout.is_served:
+            return None
+        position = layout.columns["position"]
+        order = np.lexsort((position.codes, layout.blocks[0].codes))
+        served = layout.treatment.codes[order].reshape(-1, position.width)
+        counts = np.zeros((self.v, self.v), dtype=int)
+        np.add.at(counts, (served[:, :-1], served[:, 1:]), 1)
+        levels = layout.treatment.levels
+        return Table(counts, levels.rename("before"), levels.rename("after"))
+
+    @property
     def components(self) -> list[list[Hashable]]:
         """The sets of treatments that can be compared with each other."""
         codes = self._layout.component_codes

@@ -12,6 +12,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from ..core.arrays import Array, is_constant, require_dense
+from ..core.columns import as_names
 from ..core.errors import IbdError
 from ..core.factor import Factor, combine, encode
 from ..core.phrases import quoted
@@ -36,6 +37,10 @@ class Layout:
     roles: Roles = field(repr=False)
     numbering: Numbering | None = None  # None if the user wrote the design
     site: Factor | None = None  # the replicate and all the blocks are nested in it
+    checks: tuple[Hashable, ...] = ()
+    is_served: bool = False  # then the second blocking factor is the order, which must be kept
+    classes: pd.DataFrame | None = field(default=None, repr=False)  # a row for each block
+    places: Array | None = field(default=None, repr=False)  # in its block, if some plots are lost
 
     @property
     def plots(self) -> int:
@@ -49,6 +54,11 @@ class Layout:
     def outer(self) -> tuple[Factor, ...]:
         """The site and the replicate, which stay fixed when blocks are random."""
         return tuple(factor for factor in (self.site, self.replicate) if factor is not None)
+
+    @property
+    def is_check(self) -> Array:
+        places = [self.treatment.position(name) for name in self.checks]
+        return np.isin(np.arange(self.treatment.width), places)
 
     def block_named(self, name: Hashable) -> Factor:
         for block in self.blocks:
@@ -177,3 +187,18 @@ def _nest(block: Factor, outer: Factor | None) -> Factor:
     if outer is None or block.is_nested_in(outer):
         return block
     return combine([outer, block], block.name)
+
+
+def places_in_blocks(data: pd.DataFrame, roles: Roles) -> Array:
+    """Each row's place in its block, from 0: a field book's position, or else the order of rows."""
+    names = [*roles.site, *as_names(roles.replicate), roles.block[0]]
+    block = pd.Series(
+        data.groupby(names, dropna=False, observed=True, sort=False).ngroup().to_numpy()
+    )
+    places = block.groupby(block).cumcount().to_numpy()
+    if list(data.columns).count("position") == 1 and data["position"].dtype.kind in "iu":
+        given = data["position"].fillna(0).to_numpy(np.intp) - 1
+        apart = not pd.MultiIndex.from_arrays([block, given]).has_duplicates
+        if apart and given.min() >= 0 and given.max() <= 2 * places.max() + 1:
+            return given
+    return places

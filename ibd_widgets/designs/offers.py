@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import islice
 from math import comb
@@ -23,9 +23,11 @@ from .construction.recipes import buildable_lambdas
 from .construction.squares import has_youden, latin_square, youden
 from .design import Design, layout_of
 from .efficiency_factors import Efficiency, efficiency
-from .optimisation.driver import MAX_SEARCHED_PLOTS, Progress, search, search_frame
+from .optimisation.driver import MAX_SEARCHED_PLOTS, search, search_frame
+from .optimisation.progress import Progress
 
 _LARGEST_CATALOGUED = 100
+_ALPHA = "Alpha design (resolvable)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +94,7 @@ def candidates(
     difference: float = 1.5,
     alpha: float = 0.05,
     progress: Progress | bool = True,
+    shortlist: bool = False,
 ) -> Candidates:
     """Designs for v treatments in about `blocks` blocks of k, with what each costs and gives.
 
@@ -110,6 +113,9 @@ def candidates(
     progress : bool or callable, default True
         Whether a long search shows its progress, or a function to call with the share done and the
         best A-efficiency.
+    shortlist : bool, default False
+        Whether to drop each design that another of its size and kind beats, and to offer an alpha
+        design even if k does not divide v. The picker does so.
 
     Returns
     -------
@@ -128,6 +134,8 @@ def candidates(
     if budget * k < v:
         raise IbdError(f"{budget} blocks of {k} cannot hold {v} treatments; allow more blocks.")
     offers, ranked, seen = list(_offers(v, k, budget)), [], set()
+    if shortlist:
+        offers = _with_alpha_design(offers, v, k, budget)
     for position, offer in enumerate(offers):
         watch = (
             partial(_overall, progress, position, len(offers)) if callable(progress) else progress
@@ -141,7 +149,29 @@ def candidates(
                 seen.add(likeness)
                 ranked.append((offer, found))
     ranked.sort(key=lambda entry: (max(entry[1].design.b, budget), -round(_precision(entry[1]), 9)))
+    if shortlist:
+        ranked = [
+            entry for entry in ranked if not any(_beats(other, entry[1]) for _, other in ranked)
+        ]
     return Candidates(budget, difference, alpha, _notes(v, k, budget), ranked)
+
+
+def _with_alpha_design(offers: list[Offer], v: int, k: int, budget: int) -> list[Offer]:
+    if v % k == 0:
+        return [replace(o, kind=_ALPHA) if o.options.get("resolvable") else o for o in offers]
+    return [
+        *offers,
+        Offer(_ALPHA, search, (v, k, max(budget // -(-v // k), 2)), {"resolvable": True}),
+    ]
+
+
+def _beats(first: Efficiency, second: Efficiency) -> bool:
+    """Replicates, or a second blocking factor, are worth a little efficiency."""
+    one, other = first.design, second.design
+    as_structured = len(layout_of(one).blocking) >= len(layout_of(other).blocking)
+    return (
+        (one.b, one.plots) == (other.b, other.plots) and as_structured and first.a > second.a + 1e-9
+    )
 
 
 def _overall(report: Progress, position: int, count: int, share: float, best: float) -> None:

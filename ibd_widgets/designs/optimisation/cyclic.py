@@ -14,6 +14,7 @@ import numpy as np
 from ...core.arrays import Array
 from .frame import Frame
 from .swaps import SwapSearch
+from .tabu import walk
 
 _MOST_MOVES = 400_000
 
@@ -115,5 +116,6 @@ def _base_treatments(frame: Frame, s: int, random: np.random.Generator) -> Array
         return np.arange(v * frame.r) % v
     base = Frame(v, frame.k, frame.r, frame.resolvable)
     search = SwapSearch(base, base.start(random))
-    walked = ((round(reached, 9), search.treatment.tolist()) for reached in search.walk(40, random))
+    steps = walk(search, 40, random)
+    walked = ((round(search.efficiency, 9), search.treatment.tolist()) for _ in steps)
     return np.array(max(walked)[1])

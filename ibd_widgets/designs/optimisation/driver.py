@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
 from ...core.arrays import Array, require_dense
 from ...core.checks import real_number, seeded, whole_number
-from ...core.errors import IbdError, IbdWarning
+from ...core.columns import is_listed
+from ...core.errors import IbdError
 from ..bounds import regular_bound
 from ..construction.balanced import bibd
 from ..construction.operations import MAX_TREATMENTS, as_numbered_design, prove
@@ -21,25 +22,24 @@ from ..design import Design, layout_of
 from ..resolution import find_resolution
 from .cyclic import CyclicSearch, symmetry_orders
 from .frame import Frame
-from .progress import ProgressLine
+from .progress import Progress, follow
 from .swaps import SwapSearch, step_cost, uses_dual
+from .tabu import walk
+from .unequal import search_unequal
 
 MAX_SEARCHED_PLOTS = 20_000
 
 # Work is measured in the units of `step_cost`.
-_LEAST_WORK, _MOST_WORK, _LONG_WORK = 6e5, 4e7, 2e6
+_LEAST_WORK, _MOST_WORK = 6e5, 4e7
 _LEAST_WORK_PER_PLOT = 3500
 _CYCLIC_SHARE = 0.35
-_REPORTS = 100
 _LARGEST_LATTICE = 30  # blocks per replicate; the array behind the start grows as their square
-
-Progress = Callable[[float, float], object]
 
 
 def search(
     v: int,
     k: int,
-    r: int,
+    r: int | Iterable[int],
     resolvable: bool = False,
     seed: int | None = 0,
     *,
@@ -55,8 +55,9 @@ def search(
     k : int
         The block size. Where it does not divide the plots, blocks are as even as possible and no
         larger.
-    r : int
-        The number of plots of each treatment.
+    r : int or list of int
+        The number of plots of every treatment, or of each. If they differ, the average variance of
+        a difference is minimised.
     resolvable : bool, default False
         Whether the blocks must form complete replicates, as in an alpha design.
     seed : int or None, default 0
@@ -77,7 +78,19 @@ def search(
     >>> search(8, 2, 2, resolvable=True).is_connected
     True
     """
-    frame = search_frame(v, k, r, resolvable)
+    if is_listed(r):
+        replications = _replications(v, r)
+        if len(set(replications)) > 1:
+            if resolvable:
+                raise IbdError(
+                    "Complete replicates hold every treatment equally often; give one r, or leave "
+                    "out resolvable."
+                )
+            return search_unequal(
+                replications, k, real_number(effort, "effort", 0), seeded(seed), progress
+            )
+        r = replications[0]
+    frame = search_frame(v, k, cast(int, r), resolvable)
     frame = replace(frame, k=int(frame.sizes.max()))  # evening the blocks can shrink them all
     effort, random = real_number(effort, "effort", 0), seeded(seed)
     exact = _exact(frame)
@@ -86,19 +99,18 @@ def search(
     require_dense(frame.b if uses_dual(frame) else frame.v, "This search", MAX_TREATMENTS)
     for_each_plot = max(2 * step_cost(frame), _LEAST_WORK_PER_PLOT)
     work = effort * min(max(frame.v * frame.r * for_each_plot, _LEAST_WORK), _MOST_WORK)
-    line = ProgressLine(shown=progress is True and work > _LONG_WORK)
-    report = progress if callable(progress) else line
-    run, reported = _Run(frame, work, random), 0.0
-    try:
-        for share in run.steps():
-            if share >= reported:
-                report(min(share, 1.0), run.efficiency)
-                reported += 1 / _REPORTS
-    except KeyboardInterrupt:
-        message = f"The search was interrupted; this is the best so far (A = {run.efficiency:.4f})."
-        warnings.warn(message, IbdWarning, stacklevel=2)
-    line.clear()
+    run = _Run(frame, work, random)
+    follow(run, work, progress)
     return _checked(frame, run.best)
+
+
+def _replications(v: int, given: Iterable[int]) -> list[int]:
+    v = whole_number(v, "The number of treatments", 2, MAX_TREATMENTS)
+    counts = [whole_number(count, "Each replication") for count in given]
+    if len(counts) != v:
+        raise IbdError(f"r lists {len(counts)} replications for {v} treatments; give one for each.")
+    whole_number(sum(counts), "The number of plots", 1, MAX_SEARCHED_PLOTS)
+    return counts
 
 
 def search_frame(v: int, k: int, r: int, resolvable: bool) -> Frame:
@@ -181,7 +193,7 @@ class _Run:
         swaps = SwapSearch(self._frame, start)
         self._consider(swaps)
         yield
-        for _ in swaps.walk(steps, self._random):
+        for _ in walk(swaps, steps, self._random):
             self._consider(swaps)
             self._done += step_cost(self._frame)
             yield

@@ -1,8 +1,42 @@
-"""A line of progress that rewrites itself, in a terminal or under a notebook cell."""
+"""Following a search, with a line of progress that rewrites itself."""
+
+from __future__ import annotations
 
 import sys
+import warnings
+from collections.abc import Callable, Iterator
+from typing import Protocol
+
+from ...core.errors import IbdWarning
 
 _WIDTH = 60
+_REPORTS = 100
+_LONG_WORK = 2e6  # in microseconds on a laptop, roughly
+
+Progress = Callable[[float, float], object]
+
+
+class Run(Protocol):
+    @property
+    def efficiency(self) -> float: ...
+
+    def steps(self) -> Iterator[float]:
+        """Yields the share of the work done."""
+
+
+def follow(run: Run, work: float, progress: Progress | bool) -> None:
+    """Take a run to its end, or until the user interrupts it."""
+    line = ProgressLine(shown=progress is True and work > _LONG_WORK)
+    report, reported = progress if callable(progress) else line, 0.0
+    try:
+        for share in run.steps():
+            if share >= reported:
+                report(min(share, 1.0), run.efficiency)
+                reported += 1 / _REPORTS
+    except KeyboardInterrupt:
+        message = f"The search was interrupted; this is the best so far (A = {run.efficiency:.4f})."
+        warnings.warn(message, IbdWarning, stacklevel=3)
+    line.clear()
 
 
 def _is_watched() -> bool:

@@ -1,4 +1,4 @@
-"""Tabu search over swaps of two plots' treatments, all scored at once.
+"""Swaps of two plots' treatments in an equally replicated block design, all scored at once.
 
 A design and its dual share their efficiency factors, so the work is done on the smaller side: the
 "columns". The other side are the "rows". With M = I − the scaled concurrences of the columns, a
@@ -7,14 +7,12 @@ swap changes M by du′ + ud′, and the change in tr M⁻¹ needs only forms in
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from ...core.arrays import Array
 from .frame import Frame
+from .tabu import MOST_CANDIDATES, TIE
 
-MOST_CANDIDATES = 160
 _REFRESH_STEPS = 100
 _LARGEST_DIRECT = 40
 _LARGEST_UNEQUAL_DUAL = 600
@@ -33,6 +31,8 @@ def step_cost(frame: Frame) -> float:
 
 
 class SwapSearch:
+    swaps = True
+
     def __init__(self, frame: Frame, treatment: Array) -> None:
         self._frame, self._dual = frame, uses_dual(frame)
         self.treatment = treatment.copy()
@@ -45,7 +45,7 @@ class SwapSearch:
         # Plots can swap within a pool. Their rows must weigh the same for the change to be rank 2.
         pool = np.arange(len(treatment)) // frame.v * frame.resolvable
         pool = pool * (frame.v + 1) + self._row_counts[self._sides()[0]]
-        self._pools = [np.flatnonzero(pool == number) for number in np.unique(pool)]
+        self.pools = [np.flatnonzero(pool == number) for number in np.unique(pool)]
         self._refresh()
 
     def _sides(self) -> tuple[Array, Array]:
@@ -93,7 +93,7 @@ class SwapSearch:
         allowed = determinant > _SINGULAR
         return np.divide(change, determinant, out=np.full((count, count), np.inf), where=allowed)
 
-    def _swap(self, x: int, y: int, refresh: bool) -> None:
+    def move(self, x: int, y: int, step: int) -> None:
         rows, columns = self._sides()
         (i, j), (p, q) = rows[[x, y]], columns[[x, y]]
         self._held[i, p] = self._held[j, q] = 0
@@ -102,7 +102,7 @@ class SwapSearch:
         both[1] = (self._held[i] - self._held[j]) / self._row_counts[i]
         self._held[i, q] = self._held[j, p] = 1
         self.treatment[[x, y]] = self.treatment[[y, x]]
-        if refresh or len(self._scale) <= _LARGEST_DIRECT:
+        if step % _REFRESH_STEPS == _REFRESH_STEPS - 1 or len(self._scale) <= _LARGEST_DIRECT:
             return self._refresh()
         both *= self._scale
         once, twice = both @ self._powers
@@ -111,23 +111,12 @@ class SwapSearch:
         self._powers[0] += once.T @ middle
         self._powers[1] += np.vstack([twice, middle]).T @ np.vstack([middle, twice])
 
-    def walk(self, steps: int, random: np.random.Generator) -> Iterator[float]:
-        """Take the best allowed swap at each step, and yield the A-efficiency reached."""
-        frozen_until = np.zeros(len(self.treatment))
-        record = self._powers[0].trace()
-        for step in range(steps):
-            plots = self._pools[step % len(self._pools)]
-            # A seeded order and rounded scores let the seed, not the last bit, settle ties.
-            plots = random.permutation(plots)[:MOST_CANDIDATES]
-            rows, columns = self._sides()
-            change, trace = self._changes(rows[plots], columns[plots]), self._powers[0].trace()
-            change[np.abs(change) < 1e-9] = np.inf  # a mere relabelling
-            if change.min() > record - trace - 1e-9:
-                frozen = frozen_until[plots] > step
-                change[frozen], change[:, frozen] = np.inf, np.inf
-            if (least := change.min()) < np.inf:
-                x, y = plots[list(divmod(np.argmax(change < least + 1e-9), len(plots)))]
-                self._swap(x, y, refresh=step % _REFRESH_STEPS == _REFRESH_STEPS - 1)
-                frozen_until[[x, y]] = step + len(self._pools) * random.integers(2, 7, size=2)
-                record = min(record, self._powers[0].trace())
-            yield self.efficiency
+    @property
+    def loss(self) -> float:
+        return float(self._powers[0].trace())
+
+    def changes(self, plots: Array) -> Array:
+        rows, columns = self._sides()
+        change = self._changes(rows[plots], columns[plots])
+        change[np.abs(change) < TIE] = np.inf  # a mere relabelling
+        return change

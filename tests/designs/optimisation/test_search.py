@@ -11,6 +11,7 @@ from ibd_widgets.designs import candidates, search
 from ibd_widgets.designs.construction.operations import as_numbered_design
 from ibd_widgets.designs.optimisation.frame import Frame
 from ibd_widgets.designs.optimisation.swaps import SwapSearch
+from ibd_widgets.designs.optimisation.tabu import walk
 
 
 @given(st.integers(3, 40), st.integers(2, 9), st.integers(2, 4), st.booleans())
@@ -33,7 +34,7 @@ def test_any_sizes_give_a_connected_even_design(v, k, r, resolvable):
 def test_rank_two_updates_track_the_true_efficiency(sizes):
     frame, random = Frame(*sizes), np.random.default_rng(0)
     swaps = SwapSearch(frame, frame.start(random))
-    *_, reached = swaps.walk(60, random)
+    *_, reached = (swaps.efficiency for _ in walk(swaps, 60, random))
     design = as_numbered_design(np.split(swaps.treatment, np.cumsum(frame.sizes)[:-1]))
     assert_close(reached, ibd.efficiency(design).a)
 
