@@ -1,3 +1,4 @@
+from .construction.augmented import augmented
 from .construction.balanced import bibd, complete_blocks, doubly_balanced
 from .construction.latin import count_standard_squares
 from .construction.partially_balanced import (
@@ -9,9 +10,14 @@ from .construction.partially_balanced import (
 )
 from .construction.squares import graeco_latin_square, latin_square, standard_form, youden
 from .offers import candidates
+from .optimisation.classes import assign_classes
 from .optimisation.driver import search
+from .optimisation.row_column import row_column
+from .optimisation.serving import serving_order
 
 __all__ = [
+    "assign_classes",
+    "augmented",
     "bibd",
     "candidates",
     "complete_blocks",
@@ -22,7 +28,9 @@ __all__ = [
     "group_divisible",
     "latin_square",
     "rectangular",
+    "row_column",
     "search",
+    "serving_order",
     "square_lattice",
     "standard_form",
     "triangular",

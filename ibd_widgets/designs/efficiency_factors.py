@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations_with_replacement
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from ..core.arrays import (
     require_dense,
     runs_of_equal,
 )
+from ..core.phrases import counted
 from ..core.result import Result, Table
 from ..engine.factorization import RANK_TOLERANCE
 from .bounds import layout_bound
@@ -60,6 +62,34 @@ class Efficiency(Result):
         values = [float(self.factors[run].mean()) for run in runs]
         names = pd.Index(component_names(layout_of(self.design), values), name="component")
         return Table({"efficiency": values, "multiplicity": [len(run) for run in runs]}, names)
+
+    @cached_property
+    def groups(self) -> Table:
+        """The average variance of a difference, in units of σ², within and between groups.
+
+        They are the entries and the checks, and within those the treatments with as many plots.
+        """
+        layout = layout_of(self.design)
+        treatment, is_check = layout.treatment, layout.is_check
+        keys, codes = np.unique(
+            np.column_stack([is_check, treatment.counts]), axis=0, return_inverse=True
+        )
+        codes, covariance, sets = codes.ravel(), layout.effects.covariance(), layout.component_codes
+        nouns = ("entries", "checks") if layout.checks else ("treatments",)
+        names = [f"{nouns[check]} in {counted(int(plots), 'plot')}" for check, plots in keys]
+        rows = {}
+        for i, j in combinations_with_replacement(range(len(keys)), 2):
+            first, second = np.flatnonzero(codes == i), np.flatnonzero(codes == j)
+            own = covariance.diagonal()
+            variance = own[first, None] + own[second] - 2 * covariance[np.ix_(first, second)]
+            variance[sets[first, None] != sets[second]] = np.nan
+            count = len(first) * (len(second) - (i == j))
+            if count:
+                mean, unblocked = variance.sum() / count, 1 / keys[i, 1] + 1 / keys[j, 1]
+                other = "each other" if i == j else names[j]
+                rows[f"{names[i]}, with {other}"] = count // (1 + (i == j)), mean, unblocked / mean
+        index = pd.Index(list(rows), name="comparing")
+        return Table(list(rows.values()), index, ["pairs", "variance", "efficiency"])
 
     @cached_property
     def pairs(self) -> Table:

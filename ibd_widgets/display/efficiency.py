@@ -20,6 +20,10 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+GROUPS = "Average variance of a difference (in units of σ²)"
+_MOST_REPLICATIONS = 4
+
+
 def finding(result: Efficiency) -> str:
     if result.e == 0:
         lost = counted(int(np.sum(result.factors == 0)), "contrast")
@@ -33,7 +37,15 @@ def finding(result: Efficiency) -> str:
 
 
 def tables(result: Efficiency) -> dict[str, pd.DataFrame]:
-    return {"Criteria": result.criteria, "Canonical efficiency factors": result.table}
+    found = {"Criteria": result.criteria, "Canonical efficiency factors": result.table}
+    return {GROUPS: result.groups, **found} if has_groups(result) else {**found}
+
+
+def has_groups(result: Efficiency) -> bool:
+    """Whether a few kinds of comparison differ enough to be shown apart."""
+    layout = layout_of(result.design)
+    replications = len(np.unique(layout.treatment.counts))
+    return bool(layout.checks) or (1 < replications <= _MOST_REPLICATIONS and not layout.is_served)
 
 
 def efficiency_factors(result: Efficiency, ax: Axes) -> None:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import pandas as pd
 
 from ...core.roles import Roles
-from ...designs.books.randomization import CROSSED_NAMES, SHARED_PREFIX
+from ...designs.books.columns import CROSSED_NAMES, FORMAT, PREVIOUS, SHARED_PREFIX, SITE
 
 
 def stated_roles(data: pd.DataFrame) -> Roles | None:
@@ -22,10 +24,24 @@ def stated_roles(data: pd.DataFrame) -> Roles | None:
     crossed = [prefix + name for name in CROSSED_NAMES for prefix in ("", SHARED_PREFIX)]
     single = [name for name in ("block", SHARED_PREFIX + "block") if name in names]
     blocks = single if single and "position" in names else [n for n in crossed if n in names]
-    if blocks != single and (single or len(blocks) < 2 or "response" not in names):
+    is_second = FORMAT in names and set(data[FORMAT].dropna().astype(str)) <= {"2", "2.0"}
+    if blocks != single and (single or len(blocks) < 2 or not (is_second or "response" in names)):
         return None
     if not blocks:
         return None
     replicate = "replicate" if "replicate" in names else None
     shared = [name for name in blocks if replicate and name.startswith(SHARED_PREFIX)]
-    return Roles(None, ("treatment",), tuple(blocks), replicate, tuple(shared))
+    roles = Roles(None, ("treatment",), tuple(blocks), replicate, tuple(shared))
+    return _with_format_2(roles, data) if is_second else roles
+
+
+def _with_format_2(roles: Roles, data: pd.DataFrame) -> Roles:
+    """The response is the first that has been filled in."""
+    responses = data.columns[list(data.columns).index(FORMAT) + 1 :]
+    filled = [name for name in responses if data[name].notna().any()]
+    return replace(
+        roles,
+        response=next(iter([*filled, *responses]), None),
+        block=roles.block + ("position",) * (PREVIOUS in data and "position" in data),
+        site=(SITE,) * (SITE in data and data[SITE].nunique() > 1),
+    )

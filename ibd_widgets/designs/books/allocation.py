@@ -20,6 +20,7 @@ from ...core.factor import Factor
 from ..design import Design, layout_of
 from ..layout import Layout
 from ..schemes.components import scheme_if_small
+from .places import shuffled_within
 
 
 def may_shuffle(design: Design) -> bool:
@@ -38,10 +39,16 @@ def named_treatments(design: Design, given: object, random: np.random.Generator)
         given = _by_label(given, treatment)
     names = _one_name_each(given, treatment)
     places = [treatment.find(name) for name in names]
-    if not shuffle and set(places) == set(range(treatment.width)):
+    # Only treatments with the same replication may change places, unless the extra plots are
+    # merely what a number of tasters leaves over.
+    layout = layout_of(design)
+    alike = treatment.counts * (not layout.is_served) + layout.is_check / 2
+    if (not shuffle or np.ptp(alike)) and set(places) == set(range(treatment.width)):
         names = [names[i] for i in np.argsort(np.array(places))]  # the design's own labels
     # Drawn either way, so that a seed puts the blocks in the same places.
-    order = random.permutation(len(names))
+    order = shuffled_within(
+        alike if layout.numbering else 0 * alike, random.permutation(len(names))
+    )
     labels = pd.DataFrame({"treatment": names})
     return labels.iloc[order] if shuffle else labels
 
@@ -128,6 +135,8 @@ def _factorial_order(design: Design, sizes: list[int], random: np.random.Generat
             f"make {len(groups)} combinations; reorder the factors or choose another design."
         )
     order = random.permutation(v)
+    if layout.numbering and not layout.is_served:
+        order = shuffled_within(layout.treatment.counts, order)
     return order if shuffle else np.arange(v)
 
 

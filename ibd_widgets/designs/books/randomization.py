@@ -2,32 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...core.arrays import Array
-from ...core.checks import seeded
-from ...core.columns import is_listed
+from ...core.checks import seeded, whole_number
+from ...core.columns import Names, as_names, is_listed
 from ...core.errors import IbdError
-from ...core.factor import Factor, combine, encode
+from ...core.factor import combine, encode
 from ...core.interactions import model_terms
 from ...core.phrases import quoted
 from ...core.result import Result, Table
-from ..design import Design, as_design, layout_of
-from ..layout import Layout
+from ...core.roles import Roles
+from ..design import Design, as_design, design_of, layout_of
+from ..layout import Layout, read_layout
 from ..schemes.components import treatment_parts
 from .allocation import factorial_treatments, level_names, named_treatments
+from .columns import FORMAT_1, FORMAT_2, SITE
 from .counting import prove_same_design
+from .extras import extra_columns, in_format_2, refuse_clashes
+from .places import in_serpentine_order, shuffled_places
 
-# Format 1 of the field book is its column names, which `guess_roles` recognises for good.
-SHARED_PREFIX = "shared_"
-CROSSED_NAMES = ("row", "column", "greek")
-_RESERVED = {"plot", "replicate", "block", "position", "treatment", "response", *CROSSED_NAMES}
+_MOST_SITES = 500
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,6 +44,11 @@ class FieldBook(Result):
     @property
     def cautions(self) -> tuple[str, ...]:
         """What this plan will not be able to estimate."""
+        if self.design.is_connected and self.design.residual_df == 0:
+            return (
+                "The plan leaves no df for error, so nothing could be tested; repeat more "
+                "treatments.",
+            )
         if self.design.is_connected or self.efficiency is None:
             return self.design.cautions
         factors = {name: column.nunique() - 1 for name, column in self._factor_levels.items()}
@@ -76,11 +81,17 @@ def field_book(
     *,
     factors: Mapping[str, Any] | None = None,
     seed: int | None = None,
+    sites: int | Iterable[Hashable] | None = None,
+    responses: Names = "response",
+    checks: Names | None = None,
+    codes: bool = False,
+    serpentine: bool = False,
 ) -> FieldBook:
     """Randomize a design and list its plots, with an empty response column.
 
     Replicates, blocks within replicates and plots within blocks are shuffled; rows and columns move
-    whole. Treatments are shuffled too, unless you wrote the design and it is not balanced.
+    whole. Treatments are shuffled too, unless you wrote the design and it is not balanced. Unequal
+    replication, a serving order and classes of blocks are kept.
 
     Parameters
     ----------
@@ -93,6 +104,16 @@ def field_book(
         choose the group of a group divisible design, or the row of a rectangular one.
     seed : int, optional
         The same seed gives the same book. By default one is drawn, and kept in `.seed`.
+    sites : int or list, optional
+        How many sites there are, or their names. Each is randomized afresh.
+    responses : str or list, default "response"
+        The names of the empty columns.
+    checks : list, optional
+        The treatments to mark as checks; by default those that the design has.
+    codes : bool, default False
+        Whether to add three-digit blinding codes.
+    serpentine : bool, default False
+        Whether the plot numbers run back along every other block or row.
 
     Returns
     -------
@@ -115,6 +136,48 @@ def field_book(
     if seed is None:
         seed = int(seeded(None).integers(10**6))
     random = seeded(seed)
+    if serpentine and layout.is_served:
+        raise IbdError("Samples are numbered as they are served; leave out serpentine.")
+    tables = []
+    for site in [None] if sites is None else _some_names(sites, "sites"):
+        table, roles, labels = _one_site(design, treatments, factors, random)
+        if serpentine:
+            lanes = [*as_names(roles.get("replicate")), as_names(roles["block"])[0]]
+            table = in_serpentine_order(table, lanes)
+        factor_names = list(labels.columns[1:])
+        if site is not None:
+            refuse_clashes(factor_names)
+            table.insert(0, SITE, site)
+        tables.append(table)
+    table = pd.concat(tables, ignore_index=True)
+    roles |= {"site": SITE} if len(tables) > 1 else {}
+    table.insert(0, "plot", np.arange(1, len(table) + 1))
+    randomized = read_layout(table, Roles.of(treatment="treatment", **roles))
+    marked = _checks(layout, randomized, labels["treatment"].tolist(), checks)
+    randomized = replace(randomized, checks=marked, is_served=layout.is_served)
+    measured = _some_names(as_names(responses), "responses")
+    extras = extra_columns(table, layout, marked, codes, random)
+    if sites is None and extras.columns.empty and measured == ["response"]:
+        book = table.assign(response=np.nan)
+    else:
+        own = [name for name in extras if name not in FORMAT_2]
+        refuse_clashes([*factor_names, *own, *measured])
+        book = in_format_2(table.join(extras), measured)
+    return FieldBook(
+        Table(book),
+        {"response": measured[0], "treatment": "treatment", **roles},
+        seed,
+        tuple(factor_names),
+        design_of(randomized),
+        table[factor_names].copy(),
+    )
+
+
+def _one_site(
+    design: Design, treatments: object, factors: object, random: np.random.Generator
+) -> tuple[pd.DataFrame, dict[str, Any], pd.DataFrame]:
+    """The plots in order, the roles of their columns, and what each treatment is now called."""
+    layout = layout_of(design)
     treatments, greek = _two_alphabets(treatments, layout)
     if factors is None:
         labels = named_treatments(design, treatments, random)
@@ -122,24 +185,33 @@ def field_book(
         labels = factorial_treatments(design, _factor_levels(factors), random)
     else:
         raise IbdError("Give either treatment names or factors, not both.")
-    places, roles = _shuffled_places(layout, random)
+    places, roles = shuffled_places(layout, random)
     table = places.join(labels.iloc[layout.treatment.codes].reset_index(drop=True))
     table = table.sort_values(list(places.columns), ignore_index=True)
     if "position" in table:
         table["position"] = table.groupby([c for c in places if c != "position"]).cumcount() + 1
-    table.insert(0, "plot", np.arange(1, len(table) + 1))
     if greek is not None:
         table["greek"] = [greek[number - 1] for number in table["greek"]]
-    randomized, factor_names = Design.from_frame(table, **roles), list(labels.columns[1:])
-    prove_same_design(layout, layout_of(randomized), labels["treatment"].tolist())
-    return FieldBook(
-        Table(table.assign(response=np.nan)),
-        {"response": "response", "treatment": "treatment", **roles},
-        seed,
-        tuple(factor_names),
-        randomized,
-        table[factor_names].copy(),
-    )
+    randomized = layout_of(Design.from_frame(table, **roles))
+    prove_same_design(layout, randomized, labels["treatment"].tolist())
+    return table, roles, labels
+
+
+def _some_names(given: object, what: str) -> list[Hashable]:
+    if not is_listed(given):
+        return list(range(1, whole_number(given, f"The number of {what}", 1, _MOST_SITES) + 1))
+    if not (names := level_names(given, what)):
+        raise IbdError(f"Name at least one of the {what}.")
+    return names
+
+
+def _checks(
+    design: Layout, book: Layout, names: list[Hashable], given: Names | None
+) -> tuple[Hashable, ...]:
+    if given is None:
+        given = [names[design.treatment.position(check)] for check in design.checks]
+    places = sorted({book.treatment.position(name) for name in as_names(given)})
+    return tuple(book.treatment.levels[places].tolist())
 
 
 def _two_alphabets(given: object, layout: Layout) -> tuple[Any, list[Hashable] | None]:
@@ -161,38 +233,6 @@ def _factor_levels(factors: object) -> dict[str, list[Hashable]]:
     if not isinstance(factors, Mapping) or not factors:
         raise IbdError("factors must map names to levels, as in {'N': 3, 'P': [0, 40]}.")
     levels = {str(name): level_names(given, f"levels of {name}") for name, given in factors.items()}
-    if taken := _RESERVED & {name.casefold() for name in levels}:
+    if taken := FORMAT_1 & {name.casefold() for name in levels}:
         raise IbdError(f"The field book has its own column '{taken.pop()}'; rename that factor.")
     return levels
-
-
-def _shuffled_places(
-    layout: Layout, random: np.random.Generator
-) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """New numbers for each plot's replicate and blocks, and the roles of those columns."""
-    if len(layout.blocks) > len(CROSSED_NAMES):
-        raise IbdError("A field book can have at most three crossed blocking factors.")
-    places: dict[str, Array] = {}
-    outer, roles = layout.replicate, dict[str, Any](block=[])
-    if outer is not None:
-        places["replicate"] = random.permutation(outer.width)[outer.codes] + 1
-        roles["replicate"] = "replicate"
-    names = CROSSED_NAMES if len(layout.blocks) > 1 else ("block",)
-    for name, block in zip(names, layout.blocks, strict=False):
-        nested = outer is not None and block.is_nested_in(outer)
-        if outer is not None and not nested:
-            name = SHARED_PREFIX + name
-            roles.setdefault("shared", []).append(name)
-        places[name] = _numbered(block, places["replicate"] if nested else None, random)
-        roles["block"].append(name)
-    if len(layout.blocks) == 1 or pd.DataFrame(places).duplicated().any():
-        places["position"] = random.permutation(layout.plots)
-    if len(layout.blocks) == 1:
-        roles["block"] = roles["block"][0]
-    return pd.DataFrame(places), roles
-
-
-def _numbered(block: Factor, replicate: Array | None, random: np.random.Generator) -> Array:
-    """Blocks in random order, numbered on from one replicate to the next so that none repeats."""
-    key = random.random(block.width) + (0 if replicate is None else replicate[block.first_rows])
-    return np.asarray(np.argsort(np.argsort(key))[block.codes] + 1)

@@ -1,0 +1,9 @@
+"""The names of a field book's columns. They are its format, which every later release reads."""
+
+SHARED_PREFIX = "shared_"
+CROSSED_NAMES = ("row", "column", "greek")
+FORMAT_1 = {"plot", "replicate", "block", "position", "treatment", "response", *CROSSED_NAMES}
+
+# Format 2 has a column `format`, and every column after it is a response.
+FORMAT, SITE, CHECK, CODE, PREVIOUS = "format", "site", "check", "code", "previous"
+FORMAT_2 = {*FORMAT_1, FORMAT, SITE, CHECK, CODE, PREVIOUS} - {"response"}

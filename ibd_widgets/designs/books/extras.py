@@ -1,0 +1,75 @@
+"""The columns of format 2: checks, blinding codes, the previous sample, classes and responses."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from ...core.arrays import Array
+from ...core.errors import IbdError
+from ..layout import Layout
+from .columns import CHECK, CODE, FORMAT, FORMAT_2, PREVIOUS
+
+
+def extra_columns(
+    table: pd.DataFrame,
+    layout: Layout,
+    checks: Sequence[Hashable],
+    codes: bool,
+    random: np.random.Generator,
+) -> pd.DataFrame:
+    """For a table in the order of its plots."""
+    extras = pd.DataFrame(index=table.index)
+    if checks:
+        extras[CHECK] = np.where(table["treatment"].isin(checks), "yes", "no")
+    if layout.is_served:
+        extras[PREVIOUS] = table["treatment"].astype(object).shift().where(table["position"] > 1)
+    if codes:
+        extras[CODE] = _blinding_codes(table, random)
+    if layout.classes is not None:
+        classes = (
+            layout.classes if _is_numbered(layout.classes.index) else layout.classes.reset_index()
+        )
+        refuse_clashes([*table.columns.difference(list(FORMAT_2), sort=False), *classes.columns])
+        extras = extras.join(classes.iloc[table["block"] - 1].reset_index(drop=True))
+    return extras
+
+
+def _is_numbered(index: pd.Index) -> bool:
+    return index.name is None
+
+
+def _blinding_codes(table: pd.DataFrame, random: np.random.Generator) -> Array:
+    """A code for each sample while they last, and otherwise for each product in a run of blocks.
+
+    Either way a code stands for one product, and no taster meets a code twice.
+    """
+    usable = [code for code in range(101, 1000) if len(set(str(code))) > 1 and code % 100]
+    product = pd.factorize(table["treatment"])[0]
+    turn = table.groupby(product).cumcount().to_numpy()
+    if len(table) > len(usable):
+        turn = turn % max(len(usable) // (product.max() + 1), 1)
+    keys = pd.factorize(turn * (product.max() + 1) + product)[0]
+    if keys.max() >= len(usable):
+        raise IbdError(
+            f"Three digits give {len(usable)} codes, which is too few for these treatments."
+        )
+    return np.asarray(random.permutation(usable)[keys])
+
+
+def refuse_clashes(names: Sequence[Hashable]) -> None:
+    """The user's own columns must differ from each other and from those of format 2."""
+    seen = set(FORMAT_2)
+    for name in names:
+        if str(name).casefold() in seen:
+            raise IbdError(f"The field book already has a column '{name}'; choose another name.")
+        seen.add(str(name).casefold())
+
+
+def in_format_2(table: pd.DataFrame, responses: Sequence[Hashable]) -> pd.DataFrame:
+    table = table.assign(**{FORMAT: 2})
+    for name in responses:
+        table[name] = np.nan
+    return table

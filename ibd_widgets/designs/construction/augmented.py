@@ -1,0 +1,70 @@
+"""Augmented designs: new entries sown once, beside checks that are in every block."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ...core.checks import whole_number
+from ...core.columns import is_listed
+from ...core.errors import IbdError
+from ...core.roles import Roles
+from ..books.allocation import level_names
+from ..design import Design, design_of
+from ..layout import Numbering, read_layout
+from .operations import MAX_PLOTS
+
+
+def augmented(
+    entries: int | Iterable[Hashable], checks: int | Iterable[Hashable], blocks: int
+) -> Design:
+    """Each entry in one plot, and each check once in every block.
+
+    Only the checks measure error, with (checks − 1)(blocks − 1) df.
+
+    Parameters
+    ----------
+    entries, checks : int or list
+        How many there are, or their names.
+    blocks : int
+        Entries are shared among them as evenly as possible.
+
+    Returns
+    -------
+    Design
+        Its treatments are the entries and then the checks.
+
+    Examples
+    --------
+    >>> design = augmented(20, ["Alpha", "Beta"], 4)
+    >>> design.k, design.checks
+    (7, ('Alpha', 'Beta'))
+    """
+    new, known = _names(entries, "entries", "E"), _names(checks, "checks", "Check ")
+    names = level_names([*new, *known], "entries and checks")
+    b = whole_number(blocks, "The number of blocks", 2)
+    if b > len(new):
+        raise IbdError(
+            f"{len(new)} entries would leave some of {b} blocks with checks alone; use at most "
+            f"{max(len(new), 2)} blocks, or more entries."
+        )
+    whole_number(len(new) + b * len(known), "The number of plots", 1, MAX_PLOTS)
+    codes = np.append(np.arange(len(new)), np.tile(np.arange(len(new), len(names)), b))
+    block = np.append(np.arange(len(new)) * b // len(new), np.repeat(np.arange(b), len(known)))
+    frame = pd.DataFrame(
+        {"block": block + 1, "treatment": pd.Categorical.from_codes(codes, pd.Index(names))}
+    )
+    roles = Roles(None, ("treatment",), ("block",))
+    layout = read_layout(frame.sort_values("block", kind="stable"), roles, Numbering())
+    return design_of(replace(layout, checks=tuple(names[len(new) :])))
+
+
+def _names(given: object, what: str, stem: str) -> list[Hashable]:
+    if isinstance(given, str):
+        return [given]
+    count = len(given := list(given)) if is_listed(given) else given
+    count = whole_number(count, f"The number of {what}", 1, MAX_PLOTS)
+    return given if isinstance(given, list) else [f"{stem}{i + 1}" for i in range(count)]

@@ -1,0 +1,239 @@
+"""Giving a design's blocks to people or places whose classes are known in advance."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ...core.arrays import Array
+from ...core.checks import seeded, whole_number
+from ...core.columns import from_other_library, is_listed
+from ...core.errors import IbdError
+from ...core.factor import Factor, cross, encode
+from ...core.phrases import counted
+from ...core.result import Result, Table
+from ...core.roles import Roles
+from ..design import Design, as_design, design_of, layout_of
+from ..layout import Layout, read_layout
+from .exchange import distances
+from .tabu import MOST_CANDIDATES, TIE, walk
+
+_MOST_BLOCKS, _MOST_TREATMENTS = 2000, 200
+_STARTS, _STEPS = 8, 300
+_RANDOM_DRAWS = 200
+_LESSER = 0.2  # the weight of positions, and of the combinations of several classifications
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ClassAssignment(Result):
+    """A design whose block i goes to row i of the classes."""
+
+    design: Design
+    efficiency: Table
+    notes: tuple[str, ...]
+
+    @cached_property
+    def table(self) -> Table:
+        """Each block's classes and treatments."""
+        classes = layout_of(self.design).classes
+        assert classes is not None
+        contents = [", ".join(map(str, block)) for block in self.design.blocks.values()]
+        table = classes.reset_index(drop=classes.index.name is None).assign(treatments=contents)
+        return Table(table.set_axis(pd.RangeIndex(1, len(table) + 1, name="block")))
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """The classifications with a class that is too small."""
+        lost = [name for name, value in self.efficiency["assigned"].items() if value == 0]
+        return tuple(
+            f"Part of {name} cannot be estimated, since some class has too few blocks to compare "
+            "all the treatments; merge classes or add blocks."
+            for name in lost
+        )
+
+
+def assign_classes(design: Design, classes: object, *, seed: int | None = 0) -> ClassAssignment:
+    """Share out the blocks so that each class gets a small copy of the whole design.
+
+    Then class effects, and class × treatment, are estimated as well as could be found.
+
+    Parameters
+    ----------
+    design : Design
+        A block design or a serving order.
+    classes : DataFrame, list or mapping
+        A row or an entry for each block, with a column for each classification; or the number of
+        blocks in each class, as in `{"women": 30, "men": 26}`.
+    seed : int or None, default 0
+        The same seed gives the same assignment.
+
+    Returns
+    -------
+    ClassAssignment
+        `.table`, and `.efficiency` beside that of a random assignment. `field_book` keeps it.
+
+    Examples
+    --------
+    >>> from ibd_widgets.designs import bibd
+    >>> assigned = assign_classes(bibd(7, 3, 2), {"women": 7, "men": 7})
+    >>> assigned.efficiency["assigned"].round(4).tolist()
+    [1.0, 0.7778]
+    """
+    layout, random = layout_of(as_design(design)), seeded(seed)
+    if layout.site or (len(layout.blocks) > 1 and not layout.is_served):
+        raise IbdError(
+            "Blocks that cross others, or lie at sites, cannot be handed out to classes."
+        )
+    b = whole_number(layout.blocks[0].width, "The number of blocks", 2, _MOST_BLOCKS)
+    whole_number(layout.treatment.width, "The number of treatments", 2, _MOST_TREATMENTS)
+    table = _class_table(classes, b)
+    factors = [encode(column) for _, column in table.items()]
+    for factor in factors:
+        if not 1 < factor.width < b:
+            raise IbdError(
+                f"'{factor.name}' puts the blocks into "
+                f"{counted(factor.width, 'class', 'classes')}; each classification needs two or "
+                "more, and fewer than the blocks."
+            )
+    incidence = layout.incidence.toarray().astype(float)
+
+    def measured(given: Array) -> Array:
+        return np.array([e for f in factors for e in _efficiencies(incidence[:, given], f)])
+
+    found = list(_search(_likeness(layout), factors, random))
+    best = max(found, key=lambda given: -np.sum(1 / (measured(given) + 1e-6)).round(9))
+    drawn = np.array([measured(random.permutation(b)) for _ in range(_RANDOM_DRAWS)])
+    names = [name for f in factors for name in (f.name, f"{f.name} × {layout.treatment.name}")]
+    columns = {"assigned": measured(best), "random": drawn.mean(axis=0)}
+    notes = [
+        f"'random' is the mean of {_RANDOM_DRAWS} random assignments, with 0 where one leaves a "
+        "contrast that cannot be estimated. Both are against complete blocks with as many plots."
+    ]
+    if layout.replicate is not None:
+        notes.append("The blocks are no longer grouped into replicates.")
+    efficiency = Table(columns, pd.Index(names, name="effect"))
+    return ClassAssignment(_renumbered(layout, best, table), efficiency, tuple(notes))
+
+
+def _class_table(classes: object, b: int) -> pd.DataFrame:
+    classes = from_other_library(classes)
+    if isinstance(classes, Mapping) and not any(map(is_listed, classes.values())):
+        counts = [whole_number(n, f"The number in class '{name}'") for name, n in classes.items()]
+        rows = [name if isinstance(name, tuple) else (name,) for name in classes]
+        table = (
+            pd.DataFrame(rows).iloc[np.repeat(np.arange(len(rows)), counts)].reset_index(drop=True)
+        )
+        table.columns = pd.Index(
+            [f"class {i + 1}" if i else "class" for i in range(table.shape[1])]
+        )
+    elif isinstance(classes, pd.DataFrame):
+        table = classes.copy()
+    elif isinstance(classes, Mapping) and len({len(list(c)) for c in classes.values()}) == 1:
+        table = pd.DataFrame(dict(classes))
+    elif is_listed(classes) and not isinstance(classes, Mapping):
+        column = pd.Series(classes)
+        table = column.to_frame("class" if column.name is None else column.name)
+    else:
+        raise IbdError("Give a class for each block, or the number in each, as in {'men': 26}.")
+    if len(table) != b or table.columns.empty:
+        raise IbdError(f"The design has {b:,} blocks, but classes were given for {len(table):,}.")
+    if table.index.name is None and not table.index.equals(pd.RangeIndex(b)):
+        table.index = table.index.to_flat_index().rename("name")
+    return table
+
+
+def _efficiencies(incidence: Array, classes: Factor) -> tuple[float, float]:
+    """Of the differences between classes, and of treatment differences within each class."""
+    held = incidence @ classes.matrix
+    plots = held.sum(axis=0)
+    between = np.diag(plots) - held.T @ (held / held.sum(axis=1)[:, None])
+    within = 0.0
+    for blocks, replications in zip(classes.members(), held.T, strict=True):
+        own = incidence[:, blocks]
+        within += _variance(np.diag(replications) - own / own.sum(axis=0) @ own.T)
+    v = len(incidence)
+    ideal = _variance(np.diag(plots) - np.outer(plots, plots) / plots.sum())
+    return ideal / _variance(between), float(np.sum((v - 1) * v / plots) / within)
+
+
+def _variance(information: Array) -> float:
+    values = np.linalg.eigvalsh(information)[1:]
+    return float(np.sum(1 / values)) if values[0] > 1e-9 else np.inf
+
+
+def _likeness(layout: Layout) -> Array:
+    """The inner products of the blocks' own information matrices."""
+    held = layout.incidence.toarray().astype(float)
+    sizes, shared = held.sum(axis=0), held.T @ held
+    mixed = held.T @ (held**2 / sizes)
+    likeness = shared - mixed - mixed.T + shared**2 / np.outer(sizes, sizes)
+    if layout.is_served:
+        places = layout.blocks[0].crosstab(cross([layout.treatment, layout.blocks[1]], ""))
+        likeness += _LESSER * (places @ places.T).toarray()
+    return np.asarray(
+        likeness - likeness.mean(axis=0) - likeness.mean(axis=1)[:, None] + likeness.mean()
+    )
+
+
+class _Sharing:
+    """The loss is each class's squared distance from its share of the information."""
+
+    swaps = True
+
+    def __init__(self, likeness: Array, closeness: Array, given: Array) -> None:
+        """`closeness` is what two rows of the classes add to the loss if their blocks are alike."""
+        self.given, self.pools = given, [np.arange(len(given))]
+        self._likeness, self._closeness = likeness[np.ix_(given, given)], closeness
+        self._products = closeness @ self._likeness
+
+    @property
+    def loss(self) -> float:
+        return float(self._products.trace())
+
+    def changes(self, rows: Array) -> Array:
+        among = np.ix_(rows, rows)
+        apart = distances(self._closeness[among])
+        products = self._products[among]
+        change = apart * distances(self._likeness[among]) - distances(products + products.T)
+        return np.where(np.abs(change) < TIE, np.inf, change)
+
+    def move(self, x: int, y: int, step: int) -> None:
+        likeness, products = self._likeness, self._products
+        products += np.outer(self._closeness[x] - self._closeness[y], likeness[y] - likeness[x])
+        for swapped in (self.given, likeness, likeness.T, products.T):
+            swapped[[x, y]] = swapped[[y, x]]
+
+
+def _search(likeness: Array, factors: list[Factor], random: np.random.Generator) -> Iterator[Array]:
+    """The best of each of several walks, as the block that each row is given."""
+    weighted = [(factor, 1.0) for factor in factors]
+    weighted += [(cross(factors, ""), _LESSER / len(factors))] * (len(factors) > 1)
+    b = len(likeness)
+    closeness = sum(
+        weight * (f.codes[:, None] == f.codes) * (b / f.width / f.counts[f.codes]) ** 2 / f.width
+        for f, weight in weighted
+    )
+    for _ in range(_STARTS if b <= MOST_CANDIDATES else 1):
+        space = _Sharing(likeness, np.asarray(closeness), random.permutation(b))
+        best, least = space.given.copy(), space.loss
+        for _ in walk(space, _STEPS, random, (1, 5)):
+            if space.loss < least - TIE:
+                best, least = space.given.copy(), space.loss
+        yield best
+
+
+def _renumbered(layout: Layout, given: Array, classes: pd.DataFrame) -> Design:
+    frame = pd.DataFrame({"block": np.argsort(given)[layout.blocks[0].codes] + 1})
+    if layout.is_served:
+        frame["position"] = layout.blocks[1].codes + 1
+    roles = Roles(None, ("treatment",), tuple(frame.columns))
+    frame["treatment"] = pd.Categorical.from_codes(layout.treatment.codes, layout.treatment.levels)
+    frame = frame.sort_values(list(roles.block), kind="stable")
+    found = read_layout(frame, roles, layout.numbering)
+    return design_of(
+        replace(found, checks=layout.checks, is_served=layout.is_served, classes=classes)
+    )

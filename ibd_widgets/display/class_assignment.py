@@ -1,0 +1,42 @@
+"""Blocks that were shared out among classes."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from ..designs.optimisation.classes import ClassAssignment
+from .tools.marks import BLUE, GREY, label_axis, legend_below
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def finding(result: ClassAssignment) -> str:
+    name, row = min(result.efficiency.iterrows(), key=lambda pair: pair[1]["assigned"])
+    return (
+        f"The least efficient effect, {name}, keeps {row['assigned']:.1%} of its information; "
+        f"a random assignment keeps {row['random']:.1%} on average."
+    )
+
+
+def tables(result: ClassAssignment) -> dict[str, pd.DataFrame]:
+    return {"Efficiency": result.efficiency, "Blocks": result.table}
+
+
+def _efficiency(result: ClassAssignment, ax: Axes) -> None:
+    table = result.efficiency
+    places = np.arange(len(table))
+    bars = [
+        ax.barh(places + shift, table[name], 0.36, color=colour)
+        for name, shift, colour in (("assigned", -0.19, BLUE), ("random", 0.19, GREY))
+    ]
+    label_axis(ax, "y", table.index)
+    ax.set(xlim=(0, 1), ylim=(len(table) - 0.5, -0.5), xlabel="efficiency")
+    legend_below(ax, bars, ["as assigned", "at random"])
+    ax.set_title("Balance over the classes", loc="left")
+
+
+PICTURES = {"efficiency": _efficiency}
