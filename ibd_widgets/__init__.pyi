@@ -23,6 +23,7 @@ from .designs.design import Design
 from .designs.efficiency_factors import efficiency
 from .designs.schemes.association import association_scheme
 from .display.exports import save
+from .display.sheets import field_map, serving_sheets
 from .pages.report import report
 from .widgets import DesignPicker, Explorer
 
@@ -46,6 +47,7 @@ __all__ = [
     "efficiency",
     "factorial",
     "field_book",
+    "field_map",
     "guess_roles",
     "overview",
     "partition",
@@ -56,6 +58,7 @@ __all__ = [
     "recover",
     "report",
     "save",
+    "serving_sheets",
     "simulate",
     "widgets",
 ]

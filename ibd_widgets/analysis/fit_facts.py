@@ -16,7 +16,7 @@ from ..core.factor import Factor
 from ..core.phrases import counted, quoted, rows_named
 from ..core.result import Table
 from ..core.roles import Roles
-from ..designs.layout import Layout, read_layout
+from ..designs.layout import Layout, places_in_blocks, read_layout
 from ..engine.anova import QuotedTests, Source, order_free
 from ..engine.least_squares import Term, covariate
 from .checks.doubts import doubts_about
@@ -222,6 +222,8 @@ def read_facts(data: pd.DataFrame, roles: Roles, doubts: tuple[str, ...] | None 
         raise IbdError(f"Column '{roles.response}' is empty; fill in the responses first.")
     used = data if present.all() else data[present]
     layout = read_layout(used, roles)
+    if not present.all() or "position" in data:
+        layout = replace(layout, places=places_in_blocks(data, roles)[present])
     if layout.treatment.width < 2:
         raise IbdError(f"'{layout.treatment.name}' has one level; comparing needs at least two.")
     model = Model(

@@ -9,18 +9,20 @@ import pandas as pd
 from scipy import sparse
 
 from ..core.arrays import Array
+from ..core.errors import IbdError
 from ..core.factor import Factor, combine
 from ..core.phrases import counted, listed
 from ..designs.design import Design, layout_of
 from ..designs.layout import Layout
-from .tools.grids import MOST_WRITTEN, label_grid, pair_map
-from .tools.marks import AMOUNTS, bare, colour_map, label_axis, plain
+from .tools.grids import MOST_WRITTEN, count_map, label_grid, pair_map
+from .tools.marks import AMOUNTS, INK, bare, colour_map, label_axis, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_CHECKED_TREATMENTS = 1000
 _MOST_PIXELS = 300
+_MOST_LISTED, _MOST_STACKED = 27, 20
 
 
 def finding(design: Design) -> str:
@@ -28,6 +30,12 @@ def finding(design: Design) -> str:
         return f"{design.description}."
     if not design.is_connected:
         meaning = "only treatments in the same component can be compared"
+    elif design.positions is not None and design.follows is not None:
+        follows = design.follows.to_numpy()[~np.eye(design.v, dtype=bool)]
+        return (
+            f"{design.description}. Each treatment takes each position "
+            f"{_times(design.positions.to_numpy())}, and follows each other {_times(follows)}."
+        )
     elif not layout_of(design).is_simple:
         meaning = (
             f"treatments are compared free of {listed(b.name for b in layout_of(design).blocks)}"
@@ -41,6 +49,12 @@ def finding(design: Design) -> str:
     else:
         return f"{design.description}; every pair can be compared, but the design is not balanced."
     return f"{design.description}, so {meaning}."
+
+
+def _times(counts: Array) -> str:
+    least, most = int(counts.min()), int(counts.max())
+    joiner = "or" if most == least + 1 else "to"
+    return counted(most, "time") if least == most else f"{least} {joiner} {most} times"
 
 
 def tables(design: Design) -> dict[str, pd.DataFrame]:
@@ -57,8 +71,8 @@ def _plan(design: Design) -> pd.DataFrame:
     return pd.DataFrame({"treatments": [", ".join(names[p]) for p in ordered]}, block.levels)
 
 
-def _places(layout: Layout) -> tuple[Factor, Factor | None, Array]:
-    """The factor that runs down, the one that runs across (if any), and each plot's column."""
+def _places(layout: Layout) -> tuple[Factor, pd.Index | None, Array]:
+    """The factor that runs down, the labels across (if any), and each plot's column."""
     outer = [layout.replicate] if layout.replicate else []
     block = layout.blocks[0]
     if outer and not block.is_nested_in(outer[0]):
@@ -66,30 +80,79 @@ def _places(layout: Layout) -> tuple[Factor, Factor | None, Array]:
     if len(layout.blocks) > 1:
         across = next(f for f in layout.columns.values() if f.name == layout.blocks[1].name)
         if combine([block, across]).width == layout.plots:
-            return block, across, across.codes
-    places = np.empty(layout.plots, dtype=int)
-    places[np.concatenate(block.members())] = np.concatenate([np.arange(k) for k in block.counts])
-    return block, None, places
+            if not (outer and across.is_nested_in(outer[0])):
+                return block, across.levels.rename(across.name), across.codes
+            # Columns that are numbered on from one replicate to the next each start at the left.
+            places = pd.Series(across.codes).groupby(outer[0].codes).rank(method="dense") - 1
+            return (
+                block,
+                pd.RangeIndex(1, int(places.max()) + 2, name=across.name),
+                places.to_numpy(int),
+            )
+    if layout.places is not None:
+        return block, None, layout.places
+    order = np.empty(layout.plots, dtype=int)
+    order[np.concatenate(block.members())] = np.concatenate([np.arange(k) for k in block.counts])
+    return block, None, order
 
 
 def design_layout(design: Design, ax: Axes) -> None:
     layout = layout_of(design)
     block, across, places = _places(layout)
     shape = block.width, places.max() + 1
-    if shape[0] * shape[1] <= MOST_WRITTEN:
-        codes = np.full(shape, -1)
-        codes[block.codes, places] = layout.treatment.codes
-        labels, hues = list(map(str, design.treatments)), np.arange(design.v)
-        for turned in (False, True):
-            if label_grid(ax, codes.T if turned else codes, labels, hues):
-                down, over = ("x", "y") if turned else ("y", "x")
-                label_axis(ax, down, block.levels)
-                label_axis(ax, over, across.levels if across else range(1, shape[1] + 1))
-                names = plain(block.name), plain(across.name) if across else "plot"
-                ax.set(**{f"{down}label": names[0], f"{over}label": names[1]})
-                ax.set_title(f"Layout of {plain(layout.treatment.name)}", loc="left")
-                return
-    design_incidence(design, ax)
+    if shape[0] * shape[1] > MOST_WRITTEN:
+        return design_incidence(design, ax)
+    codes = np.full(shape, -1)
+    codes[block.codes, places] = layout.treatment.codes
+    labels, hues = list(map(str, design.treatments)), np.arange(design.v)
+    across = pd.RangeIndex(1, shape[1] + 1, name="plot") if across is None else across
+    if block.width > _MOST_LISTED and _folded(ax, codes, labels, block):
+        return None
+    for turned in (False, True):
+        if label_grid(ax, codes.T if turned else codes, labels, hues):
+            down, over = ("x", "y") if turned else ("y", "x")
+            label_axis(ax, down, block.levels)
+            label_axis(ax, over, across)
+            ax.set(**{f"{down}label": plain(block.name), f"{over}label": plain(across.name)})
+            outer = layout.replicate.codes[block.first_rows] if layout.replicate else np.zeros(1)
+            for edge in np.flatnonzero(np.diff(outer)):
+                (ax.axvline if turned else ax.axhline)(edge + 0.5, color=INK, linewidth=1.5)
+            ax.set_title(f"Layout of {plain(layout.treatment.name)}", loc="left")
+            return None
+    return design_incidence(design, ax)
+
+
+def _folded(ax: Axes, codes: Array, labels: list[str], block: Factor) -> bool:
+    """Many short blocks in several stacks side by side, each block after its own label."""
+    stacks = -(-block.width // _MOST_STACKED)
+    height = -(-block.width // stacks)
+    named = np.full((stacks * height, codes.shape[1] + 1), -1)
+    named[: block.width] = np.column_stack([len(labels) + np.arange(block.width), codes])
+    hues = np.append(np.arange(len(labels)), np.full(block.width, -1))
+    texts = [*labels, *map(str, block.levels)]
+    if not label_grid(ax, np.hstack(np.split(named, stacks)), texts, hues):
+        return False
+    ax.set(xticks=[], yticks=[])
+    ax.set_title(f"Each {plain(block.name)} (white) and its treatments", loc="left")
+    return True
+
+
+def design_positions(design: Design, ax: Axes) -> None:
+    count_map(ax, _served(design.positions), "Times in each position")
+
+
+def design_follows(design: Design, ax: Axes) -> None:
+    counts = _served(design.follows)
+    pair_map(
+        ax, counts.to_numpy(), counts.index, ".0f", "Times served straight after", signed=False
+    )
+    ax.set(xlabel="after", ylabel="before")
+
+
+def _served(counts: pd.DataFrame | None) -> pd.DataFrame:
+    if counts is None:
+        raise IbdError("The design has no serving order; designs.serving_order makes one.")
+    return counts
 
 
 def _shrink(count: int) -> sparse.csr_array:
@@ -141,4 +204,6 @@ PICTURES = {
     "layout": design_layout,
     "concurrence": design_concurrence,
     "incidence": design_incidence,
+    "positions": design_positions,
+    "follows": design_follows,
 }

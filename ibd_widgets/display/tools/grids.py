@@ -59,13 +59,26 @@ def _tiles(ax: Axes, colours: Array) -> None:
 
 
 def label_grid(ax: Axes, codes: Array, labels: Sequence[str], hues: Array) -> bool:
-    """A grid of treatments, in which a negative code is a gap."""
+    """A grid of treatments, in which a negative code is a gap and a negative hue is white."""
     texts = np.array([*labels, ""], dtype=object)[codes]
     if not _write(ax, texts):
         return False
-    palette = np.array([[*tint(series_colour(hue)), 1] for hue in hues] + [[0, 0, 0, 0]])
+    colours = [(1, 1, 1) if hue < 0 else tint(series_colour(hue)) for hue in hues]
+    palette = np.array([[*colour, 1] for colour in colours] + [[0, 0, 0, 0]])
     _tiles(ax, palette[codes])
     return True
+
+
+def count_map(ax: Axes, table: pd.DataFrame, title: str) -> None:
+    counts = table.to_numpy()
+    scaled = counts / max(counts.max(), 1)
+    _tiles(ax, colour_map(AMOUNTS)(0.7 * scaled))
+    if not _write(ax, counts.astype(str).astype(object), width=250):
+        title += f": {counts.min()} (light) to {counts.max()} (dark)"
+    label_axis(ax, "y", table.index)
+    label_axis(ax, "x", table.columns)
+    ax.set(ylabel=plain(table.index.name), xlabel=plain(table.columns.name))
+    ax.set_title(title, loc="left")
 
 
 def signed_map(ax: Axes, table: pd.DataFrame, title: str) -> None:

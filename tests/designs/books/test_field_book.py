@@ -171,7 +171,7 @@ def test_a_book_that_is_not_its_design_is_not_returned(monkeypatch):
     def merging(block, replicate, random):
         return np.roll(block.codes, 1) + 1
 
-    monkeypatch.setattr("ibd_widgets.designs.books.randomization._numbered", merging)
+    monkeypatch.setattr("ibd_widgets.designs.books.places._numbered", merging)
     with pytest.raises(ibd.IbdError, match="failed its own count"):
         ibd.field_book(DESIGNS["bibd"], seed=1)
 
