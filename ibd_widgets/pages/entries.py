@@ -45,12 +45,21 @@ def write_names(names: object) -> str:
 
 
 def parse_names(text: str) -> int | float | list[str]:
-    """A count, or names with commas between them; a name that holds a comma is quoted."""
+    """A count, a pasted column or row, or names with commas; one that holds a comma is quoted.
+
+    >>> parse_names("Maris Piper\\nKing Edward, early\\n"), parse_names("a, b"), parse_names("12")
+    (['Maris Piper', 'King Edward, early'], ['a', 'b'], 12)
+    """
+    cells = [cell.strip() for cell in re.split(r"[\t\r\n]+", text) if cell.strip()]
+    if len(cells) > 1 and not cells[0].endswith(","):
+        return cells
     if "," in text:
         names = next(csv.reader([" ".join(text.split()).strip(",")], skipinitialspace=True))
         return [name.strip() for name in names]
     try:
         (count,) = parse_numbers(text, "names")
     except ValueError:
-        raise IbdError("Give a number, or the names with commas between them.") from None
+        raise IbdError(
+            "Give a number, or the names: one on each line, or with commas between them."
+        ) from None
     return count

@@ -14,6 +14,7 @@ ControlKind = Literal[
     "toggle",
     "toggles",
     "text",
+    "lines",
     "integer",
     "slider",
     "button",
@@ -93,6 +94,10 @@ class Form:
         self, slot: Slot[str], label: str, tip: str, placeholder: str = "", size: str = ""
     ) -> str:
         return self._add("text", slot, label, tip, placeholder=placeholder, size=size)
+
+    def lines(self, slot: Slot[str], label: str, tip: str, placeholder: str = "") -> str:
+        """Text that may be a pasted column."""
+        return self._add("lines", slot, label, tip, placeholder=placeholder)
 
     def integer(self, slot: Slot[int], label: str, tip: str) -> int:
         return self._add("integer", slot, label, tip)

@@ -33,6 +33,12 @@ def text_area(label: str, tip: str, placeholder: str) -> w.Widget:
     return _field(w.Textarea(placeholder=placeholder, rows=3), label, tip, "wide")
 
 
+def lines(label: str, tip: str, placeholder: str) -> w.Widget:
+    """It reports when the user leaves it, since Enter starts a new line."""
+    control = w.Textarea(placeholder=placeholder, rows=2, continuous_update=False)
+    return _field(control, label, tip, "")
+
+
 def integer(label: str, tip: str, value: int = 1) -> w.Widget:
     return _field(w.IntText(value), label, tip, "narrow")
 

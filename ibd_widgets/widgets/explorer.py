@@ -10,7 +10,7 @@ from ..display.links import link
 from ..display.render import notes_html
 from ..display.report import Report
 from ..pages.form import Form
-from ..pages.picker import Picker
+from ..pages.picker import FIELD_TRIAL, Picker
 from ..pages.problems import problem_html
 from ..pages.questions_form import answers_form, questions_form
 from ..pages.report import report_of
@@ -60,7 +60,7 @@ class Explorer(Panel):
         self._study = study = Study(data, roles)
         study.open_tab = tab
         super().__init__(study)
-        self._picker = Picker()
+        self._picker = Picker(job=FIELD_TRIAL)
         drawers = {"Load a table": lambda: Loader(study), "Pick a design": self._new_picker}
         self._data_form, self._roles_form = FormBox(self._act, drawers), FormBox(self._act)
         self._report_link, self._story = w.HTML(), w.HTML()

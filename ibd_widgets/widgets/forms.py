@@ -61,6 +61,7 @@ def _make(control: Control) -> w.Widget:
         "list": lambda: controls.select(label, tip),
         "toggles": lambda: controls.Toggles(label, tip),
         "text": lambda: controls.text(label, tip, control.placeholder, control.size),
+        "lines": lambda: controls.lines(label, tip, control.placeholder),
         "integer": lambda: controls.integer(label, tip),
         "slider": lambda: controls.slider(label, tip, *control.limits),
         "button": lambda: controls.button(label, tip),
@@ -81,7 +82,7 @@ class FormBox(w.VBox):
         super().__init__()
         self._act, self._contents = act, contents or {}
         self._form = Form()
-        self._fields: dict[tuple[str, str], _Field] = {}
+        self._fields: dict[tuple[str, str, str], _Field] = {}
         self._rows: list[w.HBox] = []
         self._drawers: dict[str, w.Widget] = {}
 
@@ -98,7 +99,7 @@ class FormBox(w.VBox):
         _arrange(self, [*self._rows, *opened])
 
     def _field(self, control: Control) -> _Field:
-        key = control.kind, control.slot.key
+        key = control.kind, control.slot.key, control.label
         if key not in self._fields:
             self._fields[key] = _Field(control, self._act)
             if control.kind == "drawer":

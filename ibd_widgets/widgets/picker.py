@@ -13,7 +13,7 @@ from .view import PageView
 
 
 class DesignPicker(PageView):
-    """The best designs for a budget of blocks, or a design from a chosen family.
+    """Plan a field trial or a tasting, compare designs for a budget, or browse the families.
 
     Parameters
     ----------

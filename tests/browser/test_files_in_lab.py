@@ -48,10 +48,11 @@ def test_upload_a_semicolon_file_read_the_means_and_download_the_report(lab, tmp
 
 def test_a_long_search_shows_progress_and_the_stop_button_keeps_its_best(lab):
     page = lab.open("import ibd_widgets as ibd\nibd.DesignPicker()")
-    field(page, "Family").select_option(label="Searched")
+    field(page, "I am planning").select_option(label="A textbook design")
+    field(page, "Family").select_option(label="Searched (alpha and others)")
     expect(finding(page)).to_contain_text("v=24")
     field(page, "Treatments").fill("2000")
-    page.keyboard.press("Enter")
+    page.keyboard.press("Tab")
     expect(page.locator(".ibd-root .widget-hprogress")).to_be_visible()
     expect(page.locator(".ibd-body")).to_have_css("opacity", "0.25")
     assert finishes(page, "jupyterapp.commands.execute('notebook:interrupt-kernel')")

@@ -6,7 +6,7 @@ from driving import choose, click, control, markup, problems, text
 from support import assert_close
 
 import ibd_widgets as ibd
-from ibd_widgets.pages.families import FAMILIES
+from ibd_widgets.pages.jobs.families import FAMILIES
 
 CATALYST = ibd.datasets.load("catalyst").to_csv(index=False)
 
@@ -15,13 +15,76 @@ def download(widget, name):
     return base64.b64decode(re.search(f'download="{name}" href="[^,]*,([^"]*)"', markup(widget))[1])
 
 
+def reproduced(picker):
+    assert not problems(picker)
+    exec(picker.code, variables := {})
+    assert variables["book"].design.blocks == picker.value.blocks
+    return variables["book"]
+
+
 def test_every_family_starts_on_a_design_that_its_code_reproduces():
     picker = ibd.DesignPicker()
-    for family in [*FAMILIES, "Best for my budget"]:
+    assert reproduced(picker).design.description.startswith("BIBD: v=7, b=14")
+    choose(picker, "I am planning", "A textbook design")
+    for family in FAMILIES:
         choose(picker, "Family", family)
-        assert not problems(picker)
-        exec(picker.code, variables := {})
-        assert variables["book"].design.blocks == picker.value.blocks
+        reproduced(picker)
+
+
+def test_what_was_typed_is_kept_from_job_to_job():
+    picker, names = ibd.DesignPicker(), [f"Maris, no. {i}" for i in range(9)]
+    choose(picker, "I am planning", "A field trial")
+    choose(picker, "Treatments", "\n".join(names) + "\n")
+    choose(picker, "Replicates", 2)
+    assert "Alpha design. " in text(picker)
+    assert (set(picker.value.treatments), picker.value.r) == (set(names), 2)
+    choose(picker, "Layout", "Rows and columns")
+    assert "Lattice square: v=9, 2 replicates of 3 × 3" in text(picker)
+    choose(picker, "Rows", 4)
+    assert "3 rows of 3 would" in problems(picker)[0]
+    choose(picker, "I am planning", "A textbook design")
+    assert set(picker.value.treatments) == set(names)
+
+
+@pytest.mark.parametrize(
+    ("layout", "plots"),
+    [
+        ("Complete blocks", 3),
+        ("Extra plots for checks", 6),
+        ("Partially replicated", 4),
+        ("Augmented design", 4),
+    ],
+)
+def test_checks_get_their_plots_and_their_mark(layout, plots):
+    picker = ibd.DesignPicker()
+    choose(picker, "I am planning", "A field trial")
+    choose(picker, "Layout", layout)
+    choose(picker, "Checks", "Old, Older")
+    table = reproduced(picker).table
+    assert table[table.check == "yes"].treatment.value_counts().to_dict() == {
+        "Old": plots,
+        "Older": plots,
+    }
+    assert "with checks in" in text(picker)
+    assert download(picker, "field_map.html").decode().count("★</b>") == 2 * plots
+
+
+def test_a_tasting_with_classes_and_codes():
+    picker = ibd.DesignPicker()
+    choose(picker, "I am planning", "A tasting")
+    assert control(picker, "Tasters").value == 30
+    choose(picker, "Classes of tasters", "women = 20\nmen = 10")
+    assert "takes each position 5 times, and follows each other 2 times" in text(picker)
+    table = reproduced(picker).table
+    assert table["class"].tolist() == ["women"] * 60 + ["men"] * 30
+    assert f"<td>{table.code[0]}</td>" in download(picker, "serving_sheets.html").decode()
+
+
+def test_the_shortlist_has_an_alpha_design_and_nothing_that_is_beaten():
+    table = ibd.designs.candidates(10, 4, 9, shortlist=True).table
+    assert table.design.str.startswith("Alpha").sum() == 1
+    every, kept = (ibd.designs.candidates(10, 4, 10, shortlist=s).table for s in (False, True))
+    assert set(every.design) - set(kept.design) == {"Group divisible, 5 × 2"}
 
 
 def test_names_factors_and_refusals():
@@ -32,11 +95,13 @@ def test_names_factors_and_refusals():
         "-N",
         "+P",
     }
+    choose(picker, "I am planning", "A textbook design")
     choose(picker, "Family", "Group divisible")
+    choose(picker, "Block size", 3)
     choose(picker, "Factors", "N=4; sown=early, late")
     assert "N:sown" in text(picker)
     choose(picker, "Family", "Graeco-Latin square")
-    choose(picker, "Order", 6)
+    choose(picker, "Treatments", "6")
     assert "cannot exist" in problems(picker)[0]
     assert picker.value is None
     assert "field_book" not in markup(picker)
@@ -45,7 +110,7 @@ def test_names_factors_and_refusals():
 def test_a_picked_design_feeds_the_tabs_with_marked_simulations():
     explorer = ibd.Explorer()
     click(explorer, "Pick a design")
-    assert explorer.value.design.description.startswith("BIBD: v=7, b=14")
+    assert explorer.value.design.description.endswith("resolvable (3 replicates)")
     assert "Simulated responses:" in text(explorer.view)
     before = explorer.value.anova["ss"]
     choose(explorer, "Treatment effects", 3)

@@ -1,11 +1,17 @@
 """The families of design that the picker can browse, and the sizes that each asks for."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from .. import designs
-from ..designs.design import Design
+from ... import designs
+from ...designs.design import Design
+from ..entries import parse_numbers
+from ..form import Form, named
+from ..page import Page
+from .job import Asker, Build, Plan, count_and_names
 
 
 @dataclass(frozen=True)
@@ -44,12 +50,52 @@ FAMILIES = {
     "Square lattice": Family(designs.square_lattice, {"Block size": 4, "Replicates": 3}),
     "Cyclic": Family(designs.cyclic, {"Treatments": 9}),
     "Complete blocks": Family(designs.complete_blocks, {"Treatments": 5, "Blocks": 4}),
-    "Latin square": Family(designs.latin_square, {"Order": 5, "Squares": 1}, _SEEDED, _SHARED),
-    "Graeco-Latin square": Family(designs.graeco_latin_square, {"Order": 5}, _SEEDED),
+    "Latin square": Family(designs.latin_square, {"Treatments": 5, "Squares": 1}, _SEEDED, _SHARED),
+    "Graeco-Latin square": Family(designs.graeco_latin_square, {"Treatments": 5}, _SEEDED),
     "Youden square": Family(designs.youden, {"Treatments": 7, "Block size": 3}, _SEEDED),
-    "Searched": Family(
+    "Searched (alpha and others)": Family(
         designs.search,
-        {"Treatments": 24, "Block size": 4, "Replications": 3},
+        {"Treatments": 24, "Block size": 4, "Replicates": 3},
         variants={"Resolvable": {"resolvable": True}, "Not resolvable": {}},
     ),
 }
+
+_SHARED_SETTINGS = {"Block size": "k", "Replicates": "replicates", "Blocks": "blocks"}
+
+
+def textbook_family(asker: Asker, form: Form) -> Build:
+    name = form.menu(asker.setting("family", ""), "Family", "The kind of design", named(FAMILIES))
+    family, args, typed = FAMILIES[name], list[object](), None
+    for label, start in family.sizes.items():
+        if label == "Treatments":
+            typed = asker.treatments(form, start)
+            continue
+        key = _SHARED_SETTINGS.get(label, f"{name}: {label}")
+        size = asker.number(form, key, start, label, "A size of the design")
+        args.append(None if label in OPTIONAL and not size else size)
+    listed_names = ""
+    if typed is None:  # the sizes give the number of treatments
+        tip = "Paste a column, or put commas between them"
+        listed_names = form.lines(asker.setting("names", ""), "Names", tip, "1, 2, 3, …")
+    options = dict(family.options)
+    if family.variants:
+        tip, kinds = "The variant within the family", named(family.variants)
+        options |= family.variants[form.menu(asker.setting("variant", ""), "Kind", tip, kinds)]
+    if family.function is designs.latin_square:
+        options["replicates"] = args.pop()
+    initial = None
+    if family.function is designs.cyclic:
+        tip = "Treatments that are shifted round"
+        initial = form.text(asker.setting("initial", "1, 2, 4"), "Initial block", tip)
+
+    def build(page: Page) -> Plan:
+        names = count_and_names(listed_names)[1] if listed_names.strip() else None
+        sizes = list(args)
+        if typed is not None:
+            v, names = count_and_names(typed)
+            sizes.insert(0, v)
+        if initial is not None:
+            sizes.append(parse_numbers(initial, "treatments"))
+        return Plan(asker.slowly(page, "design", family.function, *sizes, **options), names=names)
+
+    return build

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...designs.efficiency_factors import efficiency
+from ...display.efficiency import GROUPS, has_groups
 from ..form import Form
 from ..page import Page
 from ..study import Study, Tab
@@ -15,6 +16,8 @@ def _compose(study: Study, form: Form) -> Page:
     result = page.script.call("result", efficiency, study.fit.design)
     page.conclude(result)
     page.figure(result)
+    if has_groups(result):
+        page.table(GROUPS, result, "groups")
     page.table("Criteria", result, "criteria")
     page.table("Canonical efficiency factors", result, "table")
     if pairs:

@@ -1,0 +1,1 @@
+"""What the design picker can be asked for: each job has its own fields."""

@@ -1,0 +1,46 @@
+"""A tasting: who gets which products, in which order."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+
+from ... import designs
+from ..entries import parse_numbers, parse_pairs
+from ..form import Form
+from ..page import Page
+from .job import Asker, Build, Plan, count_and_names
+
+
+def tasting(asker: Asker, form: Form) -> Build:
+    typed = asker.treatments(form, 6, "Products")
+    k = asker.number(form, "k", 3, "Samples each", "How many products a taster gets")
+    tasters = asker.number(form, "blocks", 30, "Tasters", "How many people take part")
+    tip = "Tasters in each class, one class on each line. Commas cross classes: women, young = 8"
+    classes = form.lines(
+        asker.setting("classes", ""), "Classes of tasters", tip, "women = 16\nmen = 14"
+    )
+
+    def build(page: Page) -> Plan:
+        v, names = count_and_names(typed)
+        counts = _class_counts(classes)
+        design = asker.slowly(page, "design", designs.serving_order, v, k, tasters)
+        if not counts:
+            return Plan(design, names=names)
+        assigned = asker.slowly(page, "assigned", designs.assign_classes, design, counts)
+        page.table("Balance over the classes", assigned, "efficiency")
+        page.caution(assigned.cautions)
+        page.note(assigned.notes)
+        return Plan(design, names=names, source=assigned)
+
+    return build
+
+
+def _class_counts(typed: str) -> dict[Hashable, object]:
+    counts: dict[Hashable, object] = {}
+    for name, count in parse_pairs(typed.replace("\n", ";"), "women = 16").items():
+        labels, numbers = (
+            tuple(label.strip() for label in name.split(",")),
+            parse_numbers(count, "counts"),
+        )
+        counts[labels if len(labels) > 1 else name] = numbers[0] if len(numbers) == 1 else count
+    return counts
