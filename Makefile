@@ -20,7 +20,7 @@ lint: $(VENV)/.installed-dev
 bench: $(VENV)/.installed-dev
 	$(BIN)/python benchmarks/run.py
 	$(BIN)/python benchmarks/designs.py
-	$(BIN)/python benchmarks/layouts.py
+	$(BIN)/python benchmarks/field_designs.py
 	$(BIN)/python benchmarks/click_to_paint.py
 
 slides: $(VENV)/.installed

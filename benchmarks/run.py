@@ -52,6 +52,11 @@ def peak_megabytes(work):
     return peak / 1e6
 
 
+def in_turns(works, turns, runs):
+    """Median times, taken in turns so that a slow spell of the machine falls on all alike."""
+    return np.median([[timed(work, runs)[0] for work in works] for _ in range(turns)], axis=0)
+
+
 def analysis(data, roles=ROLES):
     fit = ibd.analyze(data, **roles)
     return fit, fit.anova, fit.means
@@ -59,9 +64,10 @@ def analysis(data, roles=ROLES):
 
 def against_statsmodels(v, target):
     data = trial(v)
-    ours, (_, anova, _) = timed(lambda: analysis(data), 21)
     formula = "y ~ C(block) + C(treatment)"
-    peer, table = timed(lambda: anova_lm(smf.ols(formula, data).fit()), 21 if v < 1000 else 3)
+    works = lambda: analysis(data)[1], lambda: anova_lm(smf.ols(formula, data).fit())
+    ours, peer = in_turns(works, 7 if v < 300 else 1, 21 if v < 1000 else 3)
+    anova, table = (work() for work in works)
     assert_allclose(anova["ss"].iloc[2:4], table["sum_sq"].iloc[1:], rtol=1e-8)
     row(f"`analyze`, {v:,} treatments", ours, peer, target)
 
@@ -202,7 +208,7 @@ def against_interact():
         with without_output():
             toggle.value = not toggle.value
 
-    ours, peer = (timed(lambda t=t: flip(t), 41)[0] for t in (ours_toggle, peer_toggle))
+    ours, peer = in_turns([partial(flip, each) for each in (ours_toggle, peer_toggle)], 6, 9)
     assert_allclose(explorer.view.value.table["ss"].iloc[:3], seen["table"]["sum_sq"].iloc[1:4])
     row("Toggle a classification", ours, peer, 2)
 
