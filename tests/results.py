@@ -59,6 +59,10 @@ def every_result():
         results |= {f"{name} fit": each, f"{name} design": each.design}
         for question in (ibd.compare, ibd.recover, ibd.partition, ibd.diagnose):
             results[f"{name} {question.__name__}"] = question(each)
+    served = ibd.designs.serving_order(4, 2, 36)
+    results["served design"] = ibd.field_book(served, ["<i>", "$x$", "c", "d"], seed=1).design
+    results["assigned"] = ibd.designs.assign_classes(served, {"<i>": 12, "$x$": 24})
+    results["checks"] = ibd.efficiency(ibd.designs.augmented(6, ["<i>", "$x$"], 3))
     results["sites"] = results["series fit"].sites
     fits = {
         "awkward": fit,

@@ -192,8 +192,9 @@ def _nest(block: Factor, outer: Factor | None) -> Factor:
 def places_in_blocks(data: pd.DataFrame, roles: Roles) -> Array:
     """Each row's place in its block, from 0: a field book's position, or else the order of rows."""
     names = [*roles.site, *as_names(roles.replicate), roles.block[0]]
+    labels = data[names].reset_index(drop=True)
     block = pd.Series(
-        data.groupby(names, dropna=False, observed=True, sort=False).ngroup().to_numpy()
+        labels.groupby(names, dropna=False, observed=True, sort=False).ngroup().to_numpy()
     )
     places = block.groupby(block).cumcount().to_numpy()
     if list(data.columns).count("position") == 1 and data["position"].dtype.kind in "iu":

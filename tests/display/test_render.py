@@ -30,6 +30,8 @@ def test_results_show_without_nan_or_live_markup(name):
 def test_every_picture_is_well_formed_and_keeps_labels_as_text(name):
     result = RESULTS[name]
     for kind in subject_of(result).PICTURES:
+        if kind in ("positions", "follows") and result.positions is None:
+            continue
         drawing = Canvas("salt").svg(
             lambda ax, kind=kind: result.plot(kind, ax=ax), "What it shows"
         )

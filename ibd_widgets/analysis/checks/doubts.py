@@ -85,7 +85,8 @@ def _slips(factor: Factor) -> list[list[str]]:
 
 
 def _duplicates(data: pd.DataFrame, layout: Layout) -> str | None:
-    if layout.incidence.nnz == layout.plots:
+    cells = layout.blocks[0].codes * layout.treatment.width + layout.treatment.codes
+    if len(pd.unique(cells)) == layout.plots:
         return None
     try:
         repeated = np.flatnonzero(data.duplicated())

@@ -18,7 +18,7 @@ from .exchange import MOST_JOINT_PLOTS, ExchangeRun, Field
 from .progress import Progress, follow
 
 _LEAST_WORK, _MOST_WORK = 1.7e6, 4e7
-_STEPS_PER_PLOT = 8
+_STEPS_PER_PLOT = 11
 
 
 def row_column(
@@ -77,7 +77,9 @@ def row_column(
         return np.concatenate([random.permutation(v) for _ in range(r)])
 
     field = _field(rows, columns, r)
-    work = effort * min(max(_STEPS_PER_PLOT * v * r * field.step_cost, _LEAST_WORK), _MOST_WORK)
+    # Two small replicates soon reach their best.
+    least = _LEAST_WORK * (0.6 if r == 2 and v * r <= MOST_JOINT_PLOTS else 1)
+    work = effort * min(max(_STEPS_PER_PLOT * v * r * field.step_cost, least), _MOST_WORK)
     run = ExchangeRun(field, start, work, random, [] if lattice is None else [lattice])
     follow(run, work, progress)
     if run.best is None:

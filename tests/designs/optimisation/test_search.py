@@ -113,7 +113,7 @@ def test_is_no_worse_than_the_rectangular_lattice():
 
 @pytest.mark.parametrize("terminal", [False, True])
 def test_progress_is_written_only_where_it_is_watched(terminal, capsys, monkeypatch):
-    monkeypatch.setattr("ibd_widgets.designs.optimisation.driver._LONG_WORK", 0)
+    monkeypatch.setattr("ibd_widgets.designs.optimisation.progress._LONG_WORK", 0)
     monkeypatch.setattr("sys.stderr.isatty", lambda: terminal)
     search(24, 4, 3, effort=0.02)
     assert ("Searching" in capsys.readouterr().err) == terminal
