@@ -20,12 +20,13 @@ class Simulation:
 
 @dataclass(frozen=True)
 class Handmade:
-    count: int
+    levels: tuple[str, ...]
     classes: tuple[str, ...]  # of each block
 
 
 @dataclass(frozen=True)
 class Classes:
+    made_for: str = ""  # a digest of the blocks' labels
     block: str | None = None  # the block column to classify; by default the last
     by: tuple[Hashable, ...] = ()
     interactions: bool = True
@@ -43,5 +44,6 @@ class Choices:
     left_out: tuple[Hashable, ...] = ()  # rows
     simulation: Simulation = field(default_factory=Simulation)
     classes: Classes = field(default_factory=Classes)
+    shelved: Mapping[str, Classes] = field(default_factory=dict)  # those made for other blocks
     # What one tab alone reads. The tab supplies the defaults.
     settings: Mapping[str, object] = field(default_factory=dict)

@@ -107,8 +107,15 @@ class Form:
     ) -> float:
         return round(self._add("slider", slot, label, tip, limits=limits), 6)
 
-    def button(self, label: str, tip: str, action: Callable[[], None], group: str = "") -> None:
-        self._add("button", Slot(group + label, None, lambda _: action()), label, tip)
+    def button(
+        self,
+        label: str,
+        tip: str,
+        action: Callable[[], None],
+        group: str = "",
+        enabled: bool = True,
+    ) -> None:
+        self._add("button", Slot(group + label, enabled, lambda _: action()), label, tip)
 
     def remark(self, words: str) -> None:
         self._add("remark", Slot(words, None, lambda _: None), words, "")

@@ -32,7 +32,7 @@ def hand_form(study: Study, form: Form) -> None:
         edited = form.menu(study.setting("edited", edited), "Editing", tip, named(handmade))
     form.new_row()
     names = [f"{study.block_factor.name} {level}" for level in study.block_factor.levels]
-    for letter in _CLASSES[: handmade[edited].count]:
+    for letter in handmade[edited].levels:
         members = [i for i, held in enumerate(handmade[edited].classes) if held == letter]
         slot = study.setting(f"chosen in {letter}", tuple[int, ...]())
         form.several(
@@ -46,12 +46,19 @@ def _create(study: Study, name: str, count: int) -> None:
     if name in study.choices.classes.handmade or name in study.data.columns:
         raise IbdError(f"The name '{name}' is taken; give the classification another.")
     blocks = study.block_factor.width
-    _keep(study, name, Handmade(count, tuple(_CLASSES[i * count // blocks] for i in range(blocks))))
+    _keep(
+        study,
+        name,
+        Handmade(
+            tuple(_CLASSES[:count]), tuple(_CLASSES[i * count // blocks] for i in range(blocks))
+        ),
+    )
 
 
 def _move(study: Study, name: Hashable, letter: str) -> None:
-    lists = (study.setting(f"chosen in {each}", tuple[int, ...]()).value for each in _CLASSES)
-    chosen, made = {i for listed in lists for i in listed}, study.choices.classes.handmade[name]
+    made = study.choices.classes.handmade[name]
+    lists = (study.setting(f"chosen in {each}", tuple[int, ...]()).value for each in made.levels)
+    chosen = {i for listed in lists for i in listed}
     if not chosen:
         raise IbdError("Choose one or more blocks in the lists first.")
     classes = tuple(letter if i in chosen else old for i, old in enumerate(made.classes))

@@ -34,6 +34,7 @@ class Origin:
     notes: tuple[str, ...] = ()
     example: str | None = None
     attributes: Sequence[Hashable] = ()
+    upload: bytes | None = None  # a file that exists only in memory, named as the title
     reader: Reader | None = None  # if the roles are to be guessed
     given: Mapping[str, object] = field(default_factory=dict)  # roles that overrule the others
 
@@ -44,7 +45,7 @@ class Origin:
 
     @property
     def key(self) -> str:
-        return self.example or ("your table" if self.design is None else "your design")
+        return self.example or f"own: {self.title}"
 
     def table(self, simulation: Simulation) -> tuple[pd.DataFrame, Script]:
         """The table, and the code that ends with it."""
@@ -74,9 +75,11 @@ def example_origin(name: str) -> Origin:
     )
 
 
-def table_origin(title: str, script: Script, data: pd.DataFrame) -> Origin:
+def table_origin(
+    title: str, script: Script, data: pd.DataFrame, upload: bytes | None = None
+) -> Origin:
     notes = tuple(data.attrs.get("notes", ()))
-    return Origin(title, script, Roles(), data, notes=notes, reader=Reader(data))
+    return Origin(title, script, Roles(), data, notes=notes, upload=upload, reader=Reader(data))
 
 
 def design_origin(design: Design, script: Script) -> Origin:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import pandas as pd
 
@@ -14,19 +16,22 @@ from ..analysis.fit import Fit, analyze, shared_cautions
 from ..analysis.fit_facts import FitFacts
 from ..core.errors import IbdError
 from ..core.factor import Factor
+from ..core.phrases import rows_named
 from ..core.result import facts_of
 from ..core.roles import Roles
 from ..data.roles.questions import Question
 from ..display.structure import hasse_svg, structure_line
-from .choices import Classes
+from .choices import Choices, Classes
 from .chooser import Chooser
 from .entries import parse_numbers
 from .form import Form
+from .history import History
 from .interview import changes, still_relevant
 from .origins import Origin, origin_of
 from .page import Outcome, Page
 from .problems import quietly, sentence_for
 from .script import Script
+from .state import StateReader
 
 _MOST_DEFAULT_CLASSES = 6
 
@@ -39,32 +44,75 @@ class Tab:
     uses_responses: bool = True
 
 
+def _digest(block: Factor) -> str:
+    return hashlib.sha256(repr([block.name, *map(str, block.levels)]).encode()).hexdigest()[:12]
+
+
 class Study(Chooser):
     def __init__(self, given: object = None, roles: Mapping[str, object] | None = None) -> None:
         super().__init__()
         self.data, self.problem = pd.DataFrame(), ""
         self.open_tab: str | None = None  # None if the study has one view, which is always open
-        self.own_origins: dict[str, Origin] = {}  # the user's latest table, and latest design
+        self.own_origins: dict[str, Origin] = {}  # the user's tables by title, and latest design
         self._fit: Fit | None = None
         self._fitted_for: object = None
         self._classified: tuple[Classes, Classification, Script] | None = None
-        origin = origin_of(given)
-        self.open(replace(origin, given=roles or {}))
+        self.history = History[tuple[Origin, Choices]]()
+        self._left: dict[str, tuple[Origin, Choices]] = {}  # each table as it was last seen
+        self._read_for: object = None
+        self._enter(*self._fresh(replace(origin_of(given), given=roles or {})))
 
     def open(self, origin: Origin) -> None:
-        self.reading = origin.read({})
-        self.origin, self._blocks = origin, list[object]()
+        """A table that was open before comes back as it was left."""
+        earlier, choices = self._left.get(origin.key, (None, self.choices))
+        if earlier is not None and (earlier is origin or origin.example is not None):
+            self._go(earlier, choices)
+        else:
+            self._go(*self._fresh(origin))
+
+    def _fresh(self, origin: Origin) -> tuple[Origin, Choices]:
+        """A table that is read again keeps the classifications that still fit its blocks."""
+        before = self._left.get(origin.key, (None, Choices()))[1]
+        classes = replace(before.classes, block=None)
+        roles = origin.read({}).roles
+        return origin, Choices(
+            roles, simulation=self.choices.simulation, classes=classes, shelved=before.shelved
+        )
+
+    def choose(self, **changes: Any) -> None:
+        self._go(self.origin, replace(self.choices, **changes))
+
+    def _go(self, origin: Origin, choices: Choices) -> None:
+        if (origin, choices) != (self.origin, self.choices):
+            self.history.record((self.origin, self.choices))
+        self._enter(origin, choices)
+
+    def undo(self) -> None:
+        if self.history.past:
+            self._enter(*self.history.back((self.origin, self.choices)))
+
+    def redo(self) -> None:
+        if self.history.future:
+            self._enter(*self.history.forward((self.origin, self.choices)))
+
+    def restore(self, stored: Mapping[str, Any]) -> None:
+        """Start from stored choices. Roles that the widget was given overrule them."""
+        choices = StateReader(self.origin.data).choices(stored)
+        self._enter(
+            self.origin, replace(choices, roles=choices.roles.overridden(**self.origin.given))
+        )
+
+    def _enter(self, origin: Origin, choices: Choices) -> None:
+        self.origin, self.choices = origin, choices
         if origin.example is None:
             self.own_origins[origin.key] = origin
-        classes = replace(self.choices.classes, block=None)
-        self.choose(roles=self.reading.roles, answers={}, left_out=(), settings={}, classes=classes)
+        super().choose()
 
     def answer(self, key: str, value: Hashable) -> None:
         """Read the table again, and keep the roles that the user has chosen by hand."""
         answers = {**self.choices.answers, key: value}
         by_hand = changes(self.reading.roles, self.choices.roles)
-        self.reading = self.origin.read(answers)
-        self.choose(answers=answers, roles=self.reading.roles.overridden(**by_hand))
+        self.choose(answers=answers, roles=self.origin.read(answers).roles.overridden(**by_hand))
 
     @property
     def questions(self) -> list[Question]:
@@ -91,12 +139,16 @@ class Study(Chooser):
 
     def _settle(self) -> None:
         choices = self.choices
+        if self._read_for != (self.origin, choices.answers):
+            self._read_for = self.origin, choices.answers
+            self.reading = self.origin.read(choices.answers)
         wanted = self.origin, choices.simulation, choices.roles, choices.left_out, self.reading.only
         if wanted != self._fitted_for:
             self._fitted_for = wanted
             self._refit()
         if self.has_fit:
             self._review_classes()
+        self._left[self.origin.key] = self.origin, self.choices
 
     def _refit(self) -> None:
         self._fit, self._classified, self.problem = None, None, ""
@@ -117,6 +169,10 @@ class Study(Chooser):
 
     def _chosen_rows(self, data: pd.DataFrame, script: Script) -> pd.DataFrame:
         only, rows = self.reading.only, list(self.choices.left_out)
+        if lacking := [row for row in rows if row not in data.index]:
+            raise IbdError(
+                f"The table has no {rows_named(lacking)} to leave out; click to put it back."
+            )
         if rows:
             data = data.drop(index=rows)
             script.lines.append(f"data = data.drop(index={script.literal(rows)})")
@@ -165,6 +221,8 @@ class Study(Chooser):
             if tab.needs_fit:
                 page.caution(shared_cautions(self.fit))
                 self._mark_doubts(page)
+            if tab.needs_fit and self.choices.left_out:
+                page.finding += f" Left out by you: {rows_named(self.choices.left_out)}."
             if tab.uses_responses and self.origin.design is not None:
                 page.finding = f"Simulated responses: {page.finding}"
             return page
@@ -194,21 +252,29 @@ class Study(Chooser):
         return self._attributes[block]
 
     def _review_classes(self) -> None:
-        """Keep the classification while the blocks stay the same, and otherwise start afresh."""
-        classes = self.choices.classes
+        """Each set of blocks has its own classification, which waits while others are in use."""
+        classes, shelved = self.choices.classes, dict(self.choices.shelved)
         if classes.block not in [block.name for block in self.facts.layout.blocks]:
             classes = replace(classes, block=None)
         self.choices = replace(self.choices, classes=classes)
-        block = self.block_factor
-        blocks = [block.name, *block.levels]
-        if blocks == self._blocks:
+        digest = _digest(self.block_factor)
+        if digest == classes.made_for:
             return
-        self._blocks = blocks
-        few = min(_MOST_DEFAULT_CLASSES, block.width - 1)
+        if classes.made_for:
+            shelved[classes.made_for] = classes
+        own = shelved.pop(digest, None) or replace(
+            classes, made_for=digest, by=self._first_classes(), slopes=(), cuts={}, handmade={}
+        )
+        self.choices = replace(
+            self.choices, classes=replace(own, block=classes.block), shelved=shelved
+        )
+
+    def _first_classes(self) -> tuple[Hashable, ...]:
+        few = min(_MOST_DEFAULT_CLASSES, self.block_factor.width - 1)
         guessed = [name for name in self.attributes if self.facts.data[name].nunique() <= few][:1]
-        by = [name for name in self.origin.attributes if name in self.attributes] or guessed
-        classes = replace(classes, by=tuple(by), slopes=(), cuts={}, handmade={})
-        self.choices = replace(self.choices, classes=classes)
+        return tuple(
+            [name for name in self.origin.attributes if name in self.attributes] or guessed
+        )
 
     def classification(self) -> tuple[Classification, Page]:
         """The classification of the blocks, and a page whose code ends with it."""

@@ -1,0 +1,46 @@
+"""Keeping the user's work: undo, the cell that restores it, and a copy of an upload."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from pprint import pformat
+
+from ..core.errors import IbdError
+from .form import Form
+from .origins import Origin
+from .study import Study
+
+
+def history_buttons(study: Study, form: Form) -> None:
+    form.button("Undo", "Take back the last choice", study.undo, enabled=bool(study.history.past))
+    form.button("Redo", "Make it again", study.redo, enabled=bool(study.history.future))
+
+
+def restoring_cell(origin: Origin, state: Mapping[str, object]) -> str:
+    script = origin.script.copy()
+    if origin.example is not None:
+        script.lines, given = [], script.literal(origin.example)
+    else:
+        given = script.literal(origin.data if origin.design is None else origin.design)
+    script.lines += [f"state = {pformat(state, width=88, compact=True, sort_dicts=False)}"]
+    script.lines += [f"explorer = ibd.Explorer({given}, state=state)", "explorer"]
+    return script.source().replace("from IPython.display import display\n", "")
+
+
+def save_upload(origin: Origin) -> str:
+    """Where Show code expects it: in the kernel's folder, which is the notebook's."""
+    assert origin.upload is not None
+    path = Path(origin.title)
+    try:
+        if not path.exists():
+            with path.open("xb") as stream:
+                stream.write(origin.upload)
+        elif path.read_bytes() != origin.upload:
+            raise IbdError(
+                f"A different '{path}' is already beside the notebook, and was kept; rename one of "
+                "the two and upload again."
+            )
+    except OSError as error:
+        raise IbdError(f"Cannot write '{path}': {str(error.strerror).lower()}.") from None
+    return f"'{path}' is now beside the notebook, so the code that reads it will run."
