@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any, cast
+
 import ipywidgets as w
 import traitlets as t
 
@@ -9,12 +12,15 @@ from ..core.checks import one_of
 from ..display.links import link
 from ..display.render import notes_html
 from ..display.report import Report
+from ..display.tools.tables import escape
 from ..pages.form import Form
+from ..pages.keeping import history_buttons, restoring_cell, save_upload
 from ..pages.picker import FIELD_TRIAL, Picker
 from ..pages.problems import problem_html
 from ..pages.questions_form import answers_form, questions_form
 from ..pages.report import report_of
 from ..pages.roles_form import data_menu, roles_form, simulation_form, story
+from ..pages.state import FORMAT, StateReader, checked, written
 from ..pages.study import Study
 from .forms import FormBox
 from .loader import Loader
@@ -24,6 +30,8 @@ from .tab_views import (
     VIEWS,
     View,
 )
+
+_FIRST_TAB = "Sums of squares"
 
 
 class Explorer(Panel):
@@ -35,6 +43,8 @@ class Explorer(Panel):
         A table, a fit, a design to simulate responses on, or the name of an example.
     tab : str, default "Sums of squares"
         The title of the tab to open.
+    state : dict, optional
+        The `.state` of an earlier Explorer on the same table, to start from.
     **roles
         Keywords of `analyze`. Those that are not given are guessed.
 
@@ -54,18 +64,29 @@ class Explorer(Panel):
     value = t.Any(None, read_only=True)
 
     def __init__(
-        self, data: object = None, *, tab: str = "Sums of squares", **roles: object
+        self,
+        data: object = None,
+        *,
+        tab: str = _FIRST_TAB,
+        state: Mapping[str, Any] | None = None,
+        **roles: object,
     ) -> None:
+        stored = {} if state is None else checked(state)
+        tab = stored.get("tab", tab) if tab == _FIRST_TAB else tab
         one_of(tab, "tab", VIEWS)
-        self._study = study = Study(data, roles)
+        self._study = study = Study(stored.get("example") if data is None else data, roles)
+        if stored:
+            study.restore(stored)
         study.open_tab = tab
         super().__init__(study)
         self._picker = Picker(job=FIELD_TRIAL)
-        drawers = {"Load a table": lambda: Loader(study), "Pick a design": self._new_picker}
+        self._picker.choose(settings=StateReader(None).mapping(stored.get("picker", ())))
+        drawers = {"Load a table": self._new_loader, "Pick a design": self._new_picker}
         self._data_form, self._roles_form = FormBox(self._act, drawers), FormBox(self._act)
         self._report_link, self._story = w.HTML(), w.HTML()
-        self._tabs = w.Tab([view(study) for view in VIEWS.values()], titles=list(VIEWS))
+        self._tabs = w.Tab([w.VBox() for _ in VIEWS], titles=list(VIEWS))
         self.tab = tab
+        self._fill_tab()
         self._tabs.observe(lambda _: self._act(self._switched), "selected_index")
         self._questions, self._structure = FormBox(self._act).add_class("ibd-questions"), w.HTML()
         reading = w.HBox([w.VBox([self._story, self._questions]), self._structure])
@@ -88,8 +109,23 @@ class Explorer(Panel):
     @property
     def view(self) -> View:
         """The widget of the open tab."""
-        view: View = self._tabs.children[self._tabs.selected_index or 0]
+        return self._fill_tab()
+
+    def _fill_tab(self) -> View:
+        """A tab's view is made when the tab is first opened."""
+        holder = self._tabs.children[self._tabs.selected_index or 0]
+        if not holder.children:
+            holder.children = [VIEWS[self.tab](self._study)]
+        view: View = holder.children[0]
         return view
+
+    @property
+    def state(self) -> dict[str, Any]:
+        """Every choice about the open table, as JSON-ready values to start another from."""
+        study, picked = self._study, self._picker.choices.settings
+        state: dict[str, Any] = {"format": FORMAT, "example": study.origin.example, "tab": self.tab}
+        state |= {"picker": written(picked)} if picked else {}
+        return state | cast(dict[str, Any], written(study.choices))
 
     def report(self) -> Report:
         """Every tab as it is now set, with the data and the code.
@@ -104,6 +140,17 @@ class Explorer(Panel):
     def _offer_report(self) -> None:
         self._report_link.value = link(self.report(), "report", "html")
 
+    def _offer_cell(self) -> None:
+        cell = escape(restoring_cell(self._study.origin, self.state))
+        hint = notes_html(["Put this in place of the cell, and Run All will bring back this view."])
+        self._report_link.value = f'{hint}<pre class="ibd-code">{cell}</pre>'
+
+    def _save_upload(self) -> None:
+        self._report_link.value = notes_html([save_upload(self._study.origin)])
+
+    def _new_loader(self) -> Loader:
+        return Loader(self._study, lambda: self._data_form.shut("Load a table"))
+
     def _new_picker(self) -> DesignPicker:
         view = DesignPicker(self._picker)
         self._picker.observers.append(self._picked)
@@ -116,6 +163,7 @@ class Explorer(Panel):
     def _switched(self) -> None:
         self._study.open_tab = self.tab
         self._study.notify()
+        self._fill_tab()
 
     def _revised(self) -> None:
         study, data, roles = self._study, Form(), Form()
@@ -125,6 +173,11 @@ class Explorer(Panel):
         data.button(
             "Report", "Put every tab, as it is now set, in one HTML file", self._offer_report
         )
+        data.button("Keep", "Show the cell that restores every choice", self._offer_cell)
+        if study.origin.upload is not None:
+            tip = "Write the file beside the notebook, so that Show code runs"
+            data.button("Save upload", tip, self._save_upload)
+        history_buttons(study, data)
         simulation_form(study, roles)
         roles.new_row()
         roles_form(study, roles)

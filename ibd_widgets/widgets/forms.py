@@ -50,7 +50,9 @@ class _Field:
             value = (
                 values.index(value) if control.kind == "menu" else tuple(map(values.index, value))
             )
-        if control.kind not in ("button", "drawer", "remark", "question"):
+        if control.kind == "button":
+            self.widget.disabled = not value
+        elif control.kind not in ("drawer", "remark", "question"):
             self.widget.value = value
 
 
@@ -97,6 +99,10 @@ class FormBox(w.VBox):
             drawers = (pair for pair in zip(declared, shown, strict=True) if pair[0].inside)
             opened += [self._drawer(control) for control, opener in drawers if opener.value]
         _arrange(self, [*self._rows, *opened])
+
+    def shut(self, label: str) -> None:
+        """Close a drawer whose job is done."""
+        self._fields["drawer", label, label].widget.value = False
 
     def _field(self, control: Control) -> _Field:
         key = control.kind, control.slot.key, control.label

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
 
 import ipywidgets as w
@@ -30,9 +31,9 @@ _LIMIT = "An upload near 10 MB silently drops the connection; give the path of a
 class Loader(Panel):
     """The study changes only once a table has been read."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, done: Callable[[], None]) -> None:
         super().__init__(study)
-        self._study = study
+        self._study, self._done = study, done
         self._latest: tuple[str, str | bytes, str | None] | None = None
         self._upload = w.FileUpload(description="Upload", tooltip="A text file or a workbook")
         self._upload.observe(lambda _: self._act(self._uploaded), "value")
@@ -67,7 +68,8 @@ class Loader(Panel):
     def _uploaded(self) -> None:
         for file in self._upload.value:
             self._upload.value = ()  # so that the same file can be sent again
-            self._start(file["name"], bytes(file["content"]), file["name"])
+            name = Path(file["name"]).name
+            self._start(name, bytes(file["content"]), name)
 
     def _named(self) -> None:
         if path := self._path.value.strip().strip('"'):
@@ -103,4 +105,7 @@ class Loader(Panel):
         if file_name:
             script.know(content, script.literal(file_name))
         data = script.call("data", read_table, content, **options)
-        self._study.open(table_origin(title, script, data))
+        upload = content if file_name and isinstance(content, bytes) else None
+        self._study.open(table_origin(title, script, data, upload))
+        if self._study.has_fit and not data.attrs["notes"]:  # nothing is left to settle here
+            self._done()

@@ -108,12 +108,15 @@ def test_more_roles_and_returning_to_the_users_table():
     assert explorer.value.anova.loc["Residual", "df"] == 8
     choose(explorer, "Data", "Hog feed mixtures in litters")
     choose(explorer, "Data", "Your table")
-    assert explorer.value.design.description == "Latin square: 5 × 5"
+    assert explorer.value.design.description == "Graeco-Latin square: 5 × 5"
 
 
 def test_only_the_open_tab_is_computed():
     explorer = ibd.Explorer()
-    assert [view.value is not None for view in explorer._tabs.children].count(True) == 1
+    assert [len(holder.children) for holder in explorer._tabs.children].count(1) == 1
+    first, explorer.tab = explorer.view, "Means"
+    choose(explorer, "Adjustment", "Holm")
+    assert first.value is None
 
 
 def test_long_tables_are_paged():

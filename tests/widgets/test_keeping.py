@@ -1,0 +1,142 @@
+import json
+
+import ipywidgets as w
+import pandas as pd
+import pytest
+from driving import choose, click, control, problems, text
+from ipywidgets.widgets.widget import _instances
+from support import ROOT, assert_close
+
+import ibd_widgets as ibd
+
+HOGS = ibd.datasets.load("hog_feed")
+
+
+def with_a_panel(data=HOGS):
+    explorer = ibd.Explorer(data, tab="Classification")
+    click(explorer, "By hand")
+    click(explorer, "Create")
+    choose(explorer, "Class A", (1, 2))
+    click(explorer, "Move to B")
+    return explorer
+
+
+def cells(explorer):
+    return explorer.view.value.assignment["panel"].tolist()
+
+
+PANEL = list("ABBAABBBBB")
+
+
+def test_a_handmade_classification_survives_other_data_and_other_roles():
+    explorer = with_a_panel()
+    choose(explorer, "Data", ibd.datasets.info("catalyst").title)
+    assert "panel" not in text(explorer.view)
+    choose(explorer, "Data", "Your table")
+    assert cells(explorer) == PANEL
+    choose(explorer, "Blocks", "mixture")
+    choose(explorer, "Treatment", "litter")
+    assert "panel" not in explorer.view.value.assignment
+    choose(explorer, "Treatment", "mixture")
+    choose(explorer, "Blocks", "litter")
+    assert cells(explorer) == PANEL
+
+
+def test_undo_and_redo_cross_tables_and_a_new_choice_ends_redo():
+    assert control(ibd.Explorer(), "Undo").disabled
+    explorer = with_a_panel()
+    choose(explorer, "Data", ibd.datasets.info("catalyst").title)
+    click(explorer, "Undo")
+    assert cells(explorer) == PANEL
+    click(explorer, "Undo")
+    assert cells(explorer) == list("AAAAABBBBB")
+    click(explorer, "Redo")
+    assert cells(explorer) == PANEL
+    click(explorer, "panel")
+    assert control(explorer, "Redo").disabled
+
+
+def test_a_state_goes_through_json_with_dates_and_numbers_as_labels():
+    dated = HOGS.assign(
+        mixture=pd.Timestamp("2026-01-01") + pd.to_timedelta(pd.factorize(HOGS.mixture)[0], "D")
+    )
+    data = dated.rename(columns={"gain": 2026})
+    explorer = with_a_panel(data)
+    choose(explorer, "Treatment", "mixture")
+    explorer.tab = "Means"
+    choose(explorer, "Adjustment", "Dunnett")
+    control(explorer, "Control").index = 3
+    again = ibd.Explorer(data, state=json.loads(json.dumps(explorer.state)))
+    assert again.state == explorer.state
+    pd.testing.assert_frame_equal(again.view.value.table, explorer.view.value.table)
+    again.tab = "Classification"
+    assert cells(again) == PANEL
+
+
+def test_a_stored_state_of_format_1_opens():
+    state = json.loads((ROOT / "tests" / "formats" / "explorer_state_1.json").read_text("utf-8"))
+    explorer = ibd.Explorer(state=state)
+    assert (explorer.tab, cells(explorer), explorer.view.value.ss_type) == (
+        "Classification",
+        PANEL,
+        2,
+    )
+
+
+def test_classes_made_for_other_blocks_are_not_applied():
+    other = ibd.Explorer(HOGS.assign(litter=HOGS.litter + 1), state=with_a_panel().state)
+    assert "panel" not in other.view.value.assignment
+
+
+@pytest.mark.parametrize(
+    ("state", "words"),
+    [
+        ("x", "must be what"),
+        ({"format": 9}, "later release"),
+        ({"format": 1, "classes": {"a": 1}}, "damaged"),
+    ],
+)
+def test_a_bad_state_gets_one_sentence(state, words):
+    with pytest.raises(ibd.IbdError, match=words):
+        ibd.Explorer(state=state)
+
+
+def kept(explorer):
+    click(explorer, "Keep")
+    shown = text(explorer)
+    exec(shown[shown.index("import ") : shown.index("state=state)") + 12], scope := {})
+    return scope["explorer"]
+
+
+def test_the_cell_restores_an_example_and_a_picked_design():
+    explorer = with_a_panel("hog_feed")
+    assert cells(kept(explorer)) == PANEL
+    click(explorer, "Pick a design")
+    choose(explorer, "Layout", "Complete blocks")
+    choose(explorer, "Draw", 5)
+    again = kept(explorer)
+    assert_close(again.value.anova.ss, explorer.value.anova.ss)
+    assert again.state == explorer.state
+
+
+def test_an_upload_is_saved_but_never_over_another_file(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    explorer, content = ibd.Explorer(), HOGS.to_csv(index=False).encode()
+    click(explorer, "Load a table")
+    details = {"type": "", "size": len(content), "last_modified": pd.Timestamp("2026-01-01")}
+    control(explorer, "Upload").value = [{"name": "hogs.csv", "content": content, **details}]
+    assert not control(explorer, "Load a table").value
+    (tmp_path / "hogs.csv").write_text("mine")
+    click(explorer, "Save upload")
+    assert "was kept" in problems(explorer)[0]
+    assert (tmp_path / "hogs.csv").read_text() == "mine"
+    (tmp_path / "hogs.csv").unlink()
+    click(explorer, "Save upload")
+    assert_close(kept(explorer).value.anova.ss, explorer.value.anova.ss)
+
+
+def test_tabs_and_drawers_are_built_on_first_use():
+    before = set(_instances)
+    explorer = ibd.Explorer()
+    assert len(set(_instances) - before) < 200
+    assert isinstance(explorer.view, w.Widget)
