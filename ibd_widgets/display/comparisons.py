@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,7 +12,7 @@ import pandas as pd
 from ..analysis.treatments.comparisons import Comparisons
 from ..core.phrases import counted
 from ..core.result import facts_of
-from .tools.digits import percent
+from .tools.digits import number, percent
 from .tools.intervals import MOST_LABELLED, MOST_VECTOR_POINTS, intervals
 from .tools.marks import GREY, plain
 from .tools.means import means_chart, means_finding
@@ -18,6 +20,7 @@ from .tools.means import means_chart, means_finding
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_MOST_MARKED = 200
 METHOD_NAMES = {
     "tukey": "Tukey",
     "holm": "Holm",
@@ -51,7 +54,18 @@ def tables(result: Comparisons) -> dict[str, pd.DataFrame]:
 def _means(result: Comparisons, ax: Axes) -> None:
     if result.letters is None:
         return differences(result, ax)
-    means_chart(ax, result.means, facts_of(result), result.level)
+    means, differing = result.means, None
+    if len(means) <= _MOST_MARKED:
+        differing = defaultdict[Hashable, list[Hashable]](list)
+        table = result.table
+        for first, second in table.index[table["p"] < 1 - result.level]:
+            differing[first].append(second)
+            differing[second].append(first)
+    means_chart(ax, means, facts_of(result), result.level, differing)
+    precision = result.precision.dropna()
+    forms = {"LSD": "unadjusted LSD {}", "CV": "CV {}%"}
+    figures = [form.format(number(precision[x])) for x, form in forms.items() if x in precision]
+    ax.set_title("Means" + f" ({', '.join(figures)})" * bool(figures), loc="left")
 
 
 def differences(result: Comparisons, ax: Axes) -> None:

@@ -12,7 +12,9 @@ from ..analysis.checks.diagnostics import OUTLIER_LEVEL, Diagnostics
 from ..core.arrays import Array
 from ..core.phrases import counted, rows_named
 from ..core.result import facts_of
+from .tools.digits import number
 from .tools.intervals import MOST_VECTOR_POINTS
+from .tools.live import Mark, set_marks, treatment_key
 from .tools.marks import BLUE, FONT_SIZE, GREY, RED, plain
 
 if TYPE_CHECKING:
@@ -42,6 +44,18 @@ def tables(result: Diagnostics) -> dict[str, pd.DataFrame]:
 def _points(result: Diagnostics, ax: Axes, x: Array, y: Array) -> None:
     many, p = len(x) > MOST_VECTOR_POINTS, result.table["p"].to_numpy()
     ax.plot(x, y, "o", color=BLUE, markersize=1 if many else 4, alpha=0.75, rasterized=many)
+    wide, tall = (np.ptp(limits) / 60 for limits in (ax.get_xlim(), ax.get_ylim()))
+    rows = zip(result.table.index, result.table.iloc[:, 0], x, y, strict=True)
+    marks = (
+        Mark(
+            (a - wide, b - tall, a + wide, b + tall),
+            f"Row {row}, {label}: {number(a)}, {number(b)}",
+            [treatment_key(label)],
+        )
+        for row, label, a, b in rows
+        if np.isfinite(a + b)
+    )
+    set_marks(ax, marks, len(x))
     outlying = np.flatnonzero(p < OUTLIER_LEVEL)
     ax.plot(x[outlying], y[outlying], "D", color=RED, markersize=5, rasterized=many)
     for i in outlying[np.argsort(p[outlying])][:_MOST_NAMED]:

@@ -14,6 +14,7 @@ from ..designs.schemes.components import scheme_if_small
 from .tools.digits import percent
 from .tools.grids import pair_map
 from .tools.intervals import MOST_BARS, MOST_VECTOR_POINTS
+from .tools.live import Mark, set_marks, source_key
 from .tools.marks import BLUE, INK, legend_below, plain, series_colour
 
 if TYPE_CHECKING:
@@ -85,6 +86,15 @@ def _factor_bars(result: Efficiency, ax: Axes) -> None:
     if len(labels) > 7:
         labels = [label.replace("\n", "  ") for label in labels]
     ax.set_yticks(range(len(table)), labels)
+    marks = (
+        Mark(
+            (0, y - 0.4, 1, y + 0.4),
+            f"{name}: {counted(count, 'contrast')} with efficiency {value:.4f}",
+            [source_key(name)],
+        )
+        for y, (name, value, count) in enumerate(table.itertuples())
+    )
+    set_marks(ax, marks, len(table))
     margin = max(3 - len(table), 0) / 2 + 0.5
     ax.set_ylim(len(table) - 1 + margin, -margin)
 

@@ -18,6 +18,7 @@ from matplotlib.figure import Figure
 from ...core.errors import IbdWarning
 from ...core.phrases import quoted
 from .fonts import add_fallback_fonts
+from .live import collect_marks, marks_svg
 from .marks import FONT_SIZE, INK
 
 SIZE = (5.0, 3.4)
@@ -108,19 +109,24 @@ class Canvas:
             ax.set(xlim=(0, 1), ylim=(0, 1), autoscale_on=True)
             ax.relim()
         ax.set_in_layout(True)
+        ax.figure.set_size_inches(SIZE)  # type: ignore[union-attr]
         ax.figure.set_layout_engine("constrained")  # type: ignore[union-attr]
 
     def svg(self, draw: Callable[[Axes], Any], description: str) -> str:
         stream, ax = io.StringIO(), self.ax
         with house_style(self._salt):
             self._wipe()
+            collect_marks(ax)
             draw(ax)
             ax.figure.savefig(stream, format="svg", transparent=True)  # type: ignore[union-attr]
+            marks = marks_svg(ax)
         drawing = stream.getvalue()
         drawing = drawing[drawing.index("</defs>") + len("</defs>") :]
         drawing = re.sub(r"font-family: [^;\"]*", "font-family: inherit", drawing)
+        drawing = drawing.replace(INK, "currentColor").replace("</svg>", f"{marks}</svg>")
+        width, height = (72 * side / ax.figure.dpi for side in ax.figure.bbox.size)
         label = html.escape(f"{ax.get_title('left')}. {description}".replace("\\$", "$"))
         return (
-            f'<svg class="ibd-figure" viewBox="0 0 {SIZE[0] * 72:g} {SIZE[1] * 72:g}" role="img" '
-            f'aria-label="{label}" stroke-linejoin="round">{drawing.replace(INK, "currentColor")}'
+            f'<svg class="ibd-figure" viewBox="0 0 {width:g} {height:g}" role="img" '
+            f'aria-label="{label}" stroke-linejoin="round">{drawing}'
         )

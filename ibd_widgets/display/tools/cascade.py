@@ -6,8 +6,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from ...engine.anova import Source
 from .digits import number
+from .live import Mark, set_marks, source_key
 from .marks import BLUE, FONT_SIZE, GREEN, GREY, INK, ORANGE, plain, series_colour, without_axes
 
 if TYPE_CHECKING:
@@ -109,3 +112,13 @@ def cascade(ax: Axes, whole: Share, title: str) -> None:
     right = _arrows_to_errors(ax, [share for share, _, _ in rows], size)
     ax.set(xlim=(-0.87, right), ylim=(max(len(rows), 5) - 0.4, -1.3))
     without_axes(ax, title)
+    marks = (
+        Mark(
+            (-np.inf, y - 0.5, 1.6, y + 0.5),
+            f"{share.name}: {number(share.ss)} on {share.df:,} df, {share.ss / scale:.1%} of "
+            f"{whole.name}",
+            [source_key(share.name)],
+        )
+        for y, (share, _, _) in enumerate(rows)
+    )
+    set_marks(ax, marks, len(rows))

@@ -1,4 +1,13 @@
-"""Tooltips for the terms that head the tables."""
+"""The words that head the tables on screen, and their tooltips."""
+
+_HEADINGS = {
+    "ss": "sum of squares",
+    "ms": "mean square",
+    "se": "SE",
+    "residual_ss": "residual sum of squares",
+    "in_budget": "within budget",
+    "error": "tested against",
+}
 
 GLOSSARY = {
     "df": "Degrees of freedom: the number of independent comparisons",
@@ -29,3 +38,8 @@ GLOSSARY = {
     "error": "The units whose variation this row is tested against",
     "r": "Plots for each treatment",
 }
+
+
+def heading(name: str) -> str:
+    """Only our own names are spelled out; a user's column keeps its heading."""
+    return _HEADINGS.get(name) or (name.replace("_", " ") if name in GLOSSARY else name)

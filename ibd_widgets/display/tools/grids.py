@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.arrays import Array
+from .live import Mark, cell_box, set_marks, treatment_key
 from .marks import (
     AMOUNTS,
     FONT_SIZE,
@@ -45,7 +46,7 @@ def _write(ax: Axes, texts: Array, dark: Array | None = None, width: float = 290
     return True
 
 
-def _tiles(ax: Axes, colours: Array) -> None:
+def tiles(ax: Axes, colours: Array) -> None:
     """Cells with a gap between them; `colours` is rows × columns × RGBA."""
     rows, columns = colours.shape[:2]
     if rows * columns > 1000:
@@ -65,14 +66,35 @@ def label_grid(ax: Axes, codes: Array, labels: Sequence[str], hues: Array) -> bo
         return False
     colours = [(1, 1, 1) if hue < 0 else tint(series_colour(hue)) for hue in hues]
     palette = np.array([[*colour, 1] for colour in colours] + [[0, 0, 0, 0]])
-    _tiles(ax, palette[codes])
+    tiles(ax, palette[codes])
+    marks = (
+        Mark(cell_box(x, y), labels[code], [treatment_key(labels[code])])
+        for (y, x), code in np.ndenumerate(codes)
+        if code >= 0 and hues[code] >= 0
+    )
+    set_marks(ax, marks, codes.size)
     return True
+
+
+def _mark_cells(ax: Axes, table: pd.DataFrame) -> None:
+    """Its rows are treatments."""
+    marks = (
+        Mark(
+            cell_box(x, y),
+            f"{table.index[y]}, {table.columns.name} {table.columns[x]}: {value:.4g}",
+            [treatment_key(table.index[y])],
+        )
+        for (y, x), value in np.ndenumerate(table.to_numpy(float))
+        if np.isfinite(value)
+    )
+    set_marks(ax, marks, table.size)
 
 
 def count_map(ax: Axes, table: pd.DataFrame, title: str) -> None:
     counts = table.to_numpy()
+    _mark_cells(ax, table)
     scaled = counts / max(counts.max(), 1)
-    _tiles(ax, colour_map(AMOUNTS)(0.7 * scaled))
+    tiles(ax, colour_map(AMOUNTS)(0.7 * scaled))
     if not _write(ax, counts.astype(str).astype(object), width=250):
         title += f": {counts.min()} (light) to {counts.max()} (dark)"
     label_axis(ax, "y", table.index)
@@ -83,9 +105,10 @@ def count_map(ax: Axes, table: pd.DataFrame, title: str) -> None:
 
 def signed_map(ax: Axes, table: pd.DataFrame, title: str) -> None:
     """A heat map of departures from zero: blue below, red above, and blank where there is none."""
+    _mark_cells(ax, table)
     values = table.to_numpy(float)
     top = float(np.abs(values[np.isfinite(values)]).max(initial=0)) or 1.0
-    _tiles(ax, colour_map(SIGNS)((values / top + 1) / 2))
+    tiles(ax, colour_map(SIGNS)((values / top + 1) / 2))
     label_axis(ax, "y", table.index)
     label_axis(ax, "x", table.columns)
     ax.set(ylabel=plain(table.index.name), xlabel=plain(table.columns.name))
@@ -102,7 +125,17 @@ def pair_map(
     bottom = -top if signed else min(finite.min(initial=top), 0.8 * top)
     scaled = (values - bottom) / (top - bottom)
     colours = colour_map(SIGNS if signed else AMOUNTS)(scaled)
-    _tiles(ax, colours)
+    tiles(ax, colours)
+    marks = (
+        Mark(
+            cell_box(x, y),
+            f"{levels[y]} and {levels[x]}: {value:{form}}",
+            [treatment_key(levels[i]) for i in (y, x)],
+        )
+        for (y, x), value in np.ndenumerate(values)
+        if np.isfinite(value)
+    )
+    set_marks(ax, marks, values.size)
     written = False
     if len(values) <= 16:
         texts = np.array([["" if np.isnan(x) else format(x, form) for x in row] for row in values])

@@ -7,16 +7,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from .digits import number
+from .live import Mark, set_marks
 from .marks import (
     BLUE,
     label_axis,
+    make_room,
 )
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_BARS = 12
-MOST_LABELLED = 26
+MOST_LABELLED = 80
 # Past this, points are drawn as pixels so that the picture stays small.
 MOST_VECTOR_POINTS = 1500
 
@@ -28,7 +31,23 @@ def intervals(ax: Axes, table: pd.DataFrame, centre: str, labels: list[str]) -> 
     places, many = np.arange(len(table)), len(table) > MOST_LABELLED
     style: dict[str, Any] = {"color": BLUE, "rasterized": len(table) > MOST_VECTOR_POINTS / 5}
     ax.hlines(places, table["lower"], table["upper"], alpha=min(30 / len(table), 1), **style)
-    (dots,) = ax.plot(table[centre], places, "o", markersize=2 if many else 5, **style)
+    (dots,) = ax.plot(
+        table[centre], places, "o", markersize=2 if many else 5 if len(table) <= 24 else 4, **style
+    )
+    if not many:
+        make_room(ax, len(table))
     label_axis(ax, "y", labels, 12 if many else MOST_LABELLED)
     ax.set_ylim(len(table) - 0.4, -0.6)
+    columns = (table[name] for name in (centre, "lower", "upper"))
+    marks = (
+        Mark((-np.inf, y - 0.5, np.inf, y + 0.5), f"{label}: {interval_text(*values)}")
+        for y, (label, *values) in enumerate(zip(labels, *columns, strict=True))
+    )
+    set_marks(ax, marks, len(table))
     return dots
+
+
+def interval_text(centre: float, lower: float, upper: float) -> str:
+    if np.isnan(centre):
+        return "not estimable"
+    return number(centre) + ("" if np.isnan(lower) else f" ({number(lower)} to {number(upper)})")

@@ -33,6 +33,14 @@ def without_axes(ax: Axes, title: str) -> None:
         ax.set_position((0.01, 0.01, 0.98, 0.91))
 
 
+def make_room(ax: Axes, rows: int) -> None:
+    """Our own figure grows to give each row a legible label."""
+    from .canvas import SIZE, NotebookAxes
+
+    if isinstance(ax, NotebookAxes):
+        ax.figure.set_figheight(max(SIZE[1], 1.1 + 0.125 * rows))  # type: ignore[union-attr]
+
+
 def shortened(label: object, most: int) -> str:
     text = " ".join(str(label).split())
     if len(text) > most:

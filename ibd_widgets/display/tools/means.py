@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Hashable, Iterator, Mapping
+from string import ascii_lowercase, ascii_uppercase
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from ...analysis.estimates import Estimates
+from ...core.phrases import counted
 from .digits import number, percent
-from .intervals import MOST_BARS, MOST_LABELLED, MOST_VECTOR_POINTS, intervals
-from .marks import ORANGE, legend_below, plain, shortened
+from .intervals import MOST_BARS, MOST_LABELLED, MOST_VECTOR_POINTS, interval_text, intervals
+from .live import Mark, set_marks, treatment_key
+from .marks import FONT_SIZE, ORANGE, legend_below, plain, shortened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,22 +45,54 @@ def means_finding(table: pd.DataFrame, estimates: Estimates) -> str:
     return f"{some} are estimable, running from {low} to {high}."
 
 
-def means_chart(ax: Axes, table: pd.DataFrame, estimates: Estimates, level: float = 0.95) -> None:
+def ranked(means: pd.DataFrame) -> pd.DataFrame:
+    return means.sort_values("mean", ascending=False, kind="stable")
+
+
+def means_chart(
+    ax: Axes,
+    table: pd.DataFrame,
+    estimates: Estimates,
+    level: float = 0.95,
+    differing: Mapping[Hashable, list[Hashable]] | None = None,
+) -> None:
+    """`differing` holds, for each treatment, those that clearly differ from it."""
     if len(table) > MOST_BARS:
-        table = table.sort_values(["mean", "raw_mean"], ascending=False)
-    labels = list(table.index)
-    if "letters" in table and len(table) <= MOST_LABELLED and table["letters"].str.len().max() < 7:
-        labels = [f"{shortened(name, 8)}  {held}" for name, held in table["letters"].items()]
-    adjusted = intervals(ax, table, "mean", labels)
+        table = ranked(table)
+    adjusted = intervals(ax, table, "mean", list(table.index))
     (raw,) = ax.plot(
         table["raw_mean"],
         range(len(table)),
         "x",
         color=ORANGE,
         zorder=1 if len(table) > MOST_LABELLED else 3,
-        markersize=2 if len(table) > MOST_LABELLED else 5,
+        markersize=2 if len(table) > MOST_LABELLED else 5 if len(table) <= 24 else 4,
         rasterized=len(table) > MOST_VECTOR_POINTS / 5,
     )
+    if "letters" in table and len(table) <= MOST_LABELLED:
+        style: dict[str, Any] = {"va": "center", "fontsize": FONT_SIZE - 2 * (len(table) > 14)}
+        for y, letters in enumerate(table["letters"].fillna("")):
+            ax.text(1.02, y, _abridged(letters), transform=ax.get_yaxis_transform(), **style)
     legend_below(ax, [adjusted, raw], [f"{estimates.kind}, with {percent(level)} interval", "raw"])
     ax.set(xlabel=plain(estimates.response), ylabel=plain(table.index.name))
     ax.set_title("Treatment means", loc="left")
+    set_marks(ax, _marks(table, differing), len(table))
+
+
+def _abridged(letters: str) -> str:
+    """A long unbroken run, such as cdefghi, as c–i."""
+    in_a_run = len(letters) > 5 and letters in ascii_lowercase + ascii_uppercase
+    return f"{letters[0]}–{letters[-1]}" if in_a_run else shortened(letters, 14)
+
+
+def _marks(
+    table: pd.DataFrame, differing: Mapping[Hashable, list[Hashable]] | None
+) -> Iterator[Mark]:
+    rows = table[["mean", "lower", "upper", "raw_mean"]].itertuples()
+    for y, (label, *interval, raw) in enumerate(rows):
+        tip, others = f"{label}: {interval_text(*interval)}; raw {number(raw)}", None
+        if differing is not None:
+            others = list(map(treatment_key, differing.get(label, ())))
+            some = f"Differs from {counted(len(others), 'other')}; click to mark them"
+            tip += "\n" + (some if others else "Does not clearly differ from any other")
+        yield Mark((-np.inf, y - 0.5, np.inf, y + 0.5), tip, [treatment_key(label)], others)

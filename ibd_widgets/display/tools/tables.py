@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from .digits import column_text
-from .glossary import GLOSSARY
+from .glossary import GLOSSARY, heading
 
 PAGE_ROWS = 25
 _PRINTED_ROWS = 60
@@ -82,7 +82,7 @@ def table_html(cells: Cells, mark: Callable[[str], str] = escape) -> str:
 
     body = "".join(f"<tr>{row(texts)}</tr>" for texts in cells.rows)
     tips = (f' title="{GLOSSARY[name]}"' if name in GLOSSARY else "" for name in cells.header)
-    names = zip(aligned, tips, map(escape, cells.header), strict=True)
+    names = zip(aligned, tips, (escape(heading(name)) for name in cells.header), strict=True)
     head = "".join(f"<th{side}{tip}>{name}</th>" for side, tip, name in names)
     footer = f'<p class="ibd-note">{cells.omitted}</p>' if cells.omitted else ""
     return (
