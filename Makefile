@@ -12,7 +12,11 @@ lab: $(VENV)/.installed
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest --nbval --nbval-current-env
 
-lint: $(VENV)/.installed-dev
+node_modules: package.json
+	npm install --silent --no-package-lock --no-audit --no-fund && touch $@
+
+lint: $(VENV)/.installed-dev node_modules
+	node_modules/.bin/eslint ibd_widgets/display/browser.js
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

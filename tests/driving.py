@@ -6,6 +6,7 @@ import re
 import ipywidgets as w
 
 from ibd_widgets.widgets.controls import Toggles
+from ibd_widgets.widgets.surface import Surface
 
 
 def visible(widget):
@@ -38,7 +39,7 @@ def click(widget, label, among=None):
 
 
 def markup(widget):
-    return "".join(each.value for each in visible(widget) if isinstance(each, w.HTML))
+    return "".join(each.value for each in visible(widget) if isinstance(each, w.HTML | Surface))
 
 
 def text(widget):

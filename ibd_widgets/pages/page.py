@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
@@ -11,6 +12,7 @@ from ..core.result import Result
 from ..display.render import captioned, finding_html, not_yet_said, notes_html
 from ..display.subjects import subject_of
 from ..display.tools.canvas import Canvas
+from ..display.tools.live import attribute, is_live, keys_of_rows, live_table
 from ..display.tools.tables import PAGE_ROWS, cells_of, table_html
 from .form import Form
 from .script import Script
@@ -23,8 +25,16 @@ class TablePanel:
     caption: str
     frame: pd.DataFrame
     draw: Draw | None = None
+    keys: list[list[str]] | None = None  # of each row, if its labels do not give them
 
-    def html(self, page: int | None) -> str:
+    @property
+    def is_paged(self) -> bool:
+        return self.draw is not None or not is_live(self.frame)
+
+    def html(self, page: int | None, treatment: str) -> str:
+        if not self.is_paged:
+            keys = self.keys or keys_of_rows(self.frame, (treatment, "first", "second"))
+            return captioned(self.caption, live_table(self.caption, self.frame, keys))
         drawn = self.draw(self.frame, page) if self.draw else table_html(cells_of(self.frame, page))
         return captioned(self.caption, drawn)
 
@@ -51,6 +61,9 @@ class Page:
     notes: list[str] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)
     links: list[str] = field(default_factory=list)  # to files that the page offers
+    gestures: dict[str, Callable[[Any], None]] = field(default_factory=dict)
+    treatment: str = ""  # the name that treatments go by in its tables
+    scheme: Mapping[str, object] | None = None  # their keys, and each pair's associate class
 
     def conclude(self, result: Result, finding: str | None = None) -> None:
         """Make this the page's result, with its finding, cautions and notes."""
@@ -88,19 +101,22 @@ class Page:
 
     @property
     def page_count(self) -> int:
-        return max((-(-len(panel.frame) // PAGE_ROWS) for panel in self.tables), default=1)
+        lengths = (len(panel.frame) for panel in self.tables if panel.is_paged)
+        return max((-(-length // PAGE_ROWS) for length in lengths), default=1)
 
     def html(self, figures: Iterable[str], page_of: Callable[[pd.DataFrame], int | None]) -> str:
         """`figures` holds each figure's drawing, and `page_of` gives the page of each table."""
         drawings, sections = iter(figures), []
         for panel in self.panels:
             if isinstance(panel, TablePanel):
-                table = panel.html(page_of(panel.frame))
-                sections.append(f'<div class="ibd-panel" tabindex="0">{table}</div>')
+                table = panel.html(page_of(panel.frame), self.treatment)
+                stop = ' tabindex="0"' * panel.is_paged
+                sections.append(f'<div class="ibd-panel"{stop}>{table}</div>')
             else:
                 sections.append(f'<div class="ibd-picture">{next(drawings)}</div>')
         notes = notes_html(not_yet_said(self.notes, self.cautions))
-        return f'<div class="ibd-panels">{"".join(sections)}</div>{notes}'
+        scheme = attribute("scheme", self.scheme) if self.scheme else ""
+        return f'<div class="ibd-panels"{scheme}>{"".join(sections)}</div>{notes}'
 
     def static_html(self) -> str:
         """The finding and the first table, for places that cannot run widgets."""

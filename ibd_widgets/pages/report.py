@@ -12,6 +12,7 @@ from ..display.links import link
 from ..display.render import finding_html, notes_html
 from ..display.report import Report
 from ..display.tools.canvas import Canvas
+from ..display.tools.live import browser_module
 from ..display.tools.tables import escape
 from .page import Page
 from .study import Study
@@ -22,6 +23,7 @@ from .tabs.classification import CLASSIFICATION
 _MOST_ROWS = 2000
 _STYLE = (
     "body{max-width:1000px;margin:2em auto;padding:0 1em}h2{margin:1.6em 0 .3em}"
+    "@media print{.ibd-root .ibd-scroll{max-height:none}}"
     ".ibd-root pre.ibd-code{max-height:none}"
     "summary{cursor:pointer;margin-top:8px}"
 )
@@ -82,5 +84,6 @@ def _document(
         f"<title>{html.escape(title)}</title><style>{style}</style></head>"
         f'<body class="ibd-root"><h1>{escape(title)}</h1>{notes_html(notes)}'
         f'<p class="ibd-note">Made with ibd_widgets {__version__}. {data_link}</p>'
-        f"{''.join(sections)}</body></html>"
+        f"{''.join(sections)}"
+        f'<script type="module">{browser_module()}enhance(document.body);</script></body></html>'
     )

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
 import ipywidgets as w
 import traitlets as t
 
@@ -15,6 +18,7 @@ from . import controls
 from .downloads import Downloads
 from .forms import FormBox
 from .panel import Panel, style_sheet
+from .surface import Surface
 
 
 class PageView(Panel):
@@ -29,8 +33,11 @@ class PageView(Panel):
         self._canvases: list[Canvas] = []
         self._figures: list[str] = []
         self._form, self._links = FormBox(self._act), w.HTML()
-        self._body, self._code = w.HTML().add_class("ibd-body"), w.HTML()
-        self._pager = controls.integer("Page", "Which part of the long tables to show")
+        self._body, self._code = Surface().add_class("ibd-body"), w.HTML()
+        self._body.on_msg(lambda _, message, __: self._act(lambda: self._gesture(message)))
+        self._pager = controls.integer(
+            "Page", "Which part of the lists that are too long to scroll"
+        )
         self._pager.observe(lambda _: self._act(self._draw_body), "value")
         self._show_code = controls.toggle("Show code", "Python that reproduces this view")
         self._show_code.observe(lambda _: self._draw_code(), "value")
@@ -91,7 +98,13 @@ class PageView(Panel):
         if page is not None:
             self._pager.description = f"Page of {page.page_count:,}"
         number = max(self._pager.value, 1) - 1
-        self._body.value = page.html(self._figures, lambda _: number) if page else ""
+        with self._body.hold_sync():
+            self._body.page += 1
+            self._body.value = page.html(self._figures, lambda _: number) if page else ""
+
+    def _gesture(self, message: Mapping[str, Any]) -> None:
+        if self._page is not None and message["page"] == self._body.page:
+            self._page.gestures[message["action"]](message["detail"])
 
     def _draw_code(self) -> None:
         shown = self._show_code.value and self._page

@@ -22,7 +22,7 @@ def assert_reproduced(view, monkeypatch, **variables):
             assert again._repr_png_() == panel.result.plot(panel.kind)._repr_png_()
         else:
             pd.testing.assert_frame_equal(pd.DataFrame(again), panel.frame)
-            assert panel.html(0) in markup(view)
+            assert panel.html(0, view._page.treatment) in markup(view)
 
 
 def test_every_tab_and_every_choice_of_what_to_show(monkeypatch):
