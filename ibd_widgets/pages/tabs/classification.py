@@ -14,6 +14,7 @@ from ...display.class_by_treatment import stands_out
 from ...display.classification import quick_interaction
 from ...display.tools.cards import cell_table
 from ...display.tools.digits import number
+from ..chips import Board
 from ..form import Form, Slot, named
 from ..handmade import hand_form
 from ..page import Page
@@ -53,6 +54,8 @@ def _compose(study: Study, form: Form) -> Page:
     page.conclude(classes)
     if detail == "permutation":
         _add_permutation(page, classes, term)
+    elif detail == "tests":
+        _add_tests(page, classes, Board(study, facts_of(classes).classes))
     else:
         _PANELS[detail](page, classes)
     if not offered:
@@ -85,16 +88,18 @@ def _options(study: Study, form: Form, offered: list[Hashable]) -> None:
         form.text(points, "At", "Cut points; each belongs to the class below", "30, 50")
 
 
-def _add_tests(page: Page, classes: Classification) -> None:
+def _add_tests(page: Page, classes: Classification, board: Board) -> None:
     page.figure(classes)
     page.table(f"Adjusted for treatments (type {classes.ss_type})", classes, "table")
+    page.gestures["move"] = board.move
+    draw = (lambda *_: board.html()) if board.can_be_shown else cell_table
+    page.table("Blocks in each cell", classes, "cells", draw)
     if (interaction := quick_interaction(classes)) is not None:
         page.script.know(interaction, "classes.by_treatment")
         if stands_out(interaction) and len(classes.assignment.columns):
             page.figure(interaction)
         page.table("Class × treatment", interaction, "table")
         page.note(interaction.notes)
-    page.table("Blocks in each cell", classes, "cells", cell_table)
     verdict = "equivalent" if classes.equivalent else "not equivalent"
     page.table(f"Class model and block model: {verdict}", classes, "reductions")
     if not classes.equivalent:
@@ -132,7 +137,6 @@ def _add_permutation(page: Page, classes: Classification, term: Hashable) -> Non
 
 
 _PANELS = {
-    "tests": _add_tests,
     "means": _add_means,
     "by_treatment": _add_by_treatment,
     "efficiency": _add_efficiency,

@@ -1,0 +1,79 @@
+"""Blocks as chips, to be moved between the cells of a classification."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+from itertools import product
+from math import prod
+from typing import Any
+
+from ..analysis.classes.block_classes import BlockClasses
+from ..display.tools.tables import escape
+from .choices import Handmade
+from .study import Study
+
+_MOST_CELLS, _MOST_CHIPS, _MOST_ACROSS = 48, 1000, 4
+_HINT = "Drag a block to another cell. Or choose some, with Shift for a run, and then their cell."
+
+
+class Board:
+    def __init__(self, study: Study, found: BlockClasses) -> None:
+        chosen, self._study, self._labels = study.choices.classes, study, found.block.levels
+        names = (name for name in chosen.by if name not in chosen.slopes)
+        self._schemes: dict[Hashable, Handmade] = {
+            name: chosen.handmade.get(name)
+            or Handmade(tuple(map(str, factor.levels)), tuple(map(str, factor.labels)))
+            for name, factor in zip(names, found.attributes, strict=True)
+        }
+
+    @property
+    def can_be_shown(self) -> bool:
+        cells = prod(len(scheme.levels) for scheme in self._schemes.values())
+        return 1 < cells <= _MOST_CELLS and len(self._labels) <= _MOST_CHIPS
+
+    @property
+    def _cells(self) -> list[tuple[str, ...]]:
+        return list(product(*(scheme.levels for scheme in self._schemes.values())))
+
+    def html(self) -> str:
+        chips: dict[tuple[str, ...], list[str]] = {cell: [] for cell in self._cells}
+        homes = zip(*(scheme.classes for scheme in self._schemes.values()), strict=True)
+        for block, (label, home) in enumerate(zip(self._labels, homes, strict=True)):
+            chips[home].append(
+                f'<span class="ibd-chip" data-block="{block}">{escape(label)}</span>'
+            )
+        cells = []
+        for number, (cell, held) in enumerate(chips.items()):
+            name = ", ".join(f"{by} {level}" for by, level in zip(self._schemes, cell, strict=True))
+            content = "".join(held) or '<span class="ibd-empty">empty</span>'
+            cells.append(
+                f'<div class="ibd-cell" data-cell="{number}"><p class="ibd-note">{escape(name)} '
+                f"({len(held):,})</p><div>{content}</div></div>"
+            )
+        across = min(len([*self._schemes.values()][-1].levels), _MOST_ACROSS)
+        return (
+            f'<div class="ibd-board"><div class="ibd-cells" style="grid-template-columns:'
+            f'repeat({across},1fr)">{"".join(cells)}</div>'
+            f'<p class="ibd-note ibd-hint" hidden>{_HINT}</p></div>'
+        )
+
+    def move(self, drop: Mapping[str, Any]) -> None:
+        """A column of the user's table is never changed: a copy of it takes its place."""
+        classes, moved = self._study.choices.classes, set(drop["blocks"])
+        by, handmade = list(classes.by), dict(classes.handmade)
+        targets = zip(self._schemes.items(), self._cells[drop["cell"]], strict=True)
+        for (name, scheme), level in targets:
+            homes = tuple(level if i in moved else old for i, old in enumerate(scheme.classes))
+            if homes != scheme.classes:
+                edited = name if name in handmade else self._free_name(name)
+                by[by.index(name)], handmade[edited] = edited, replace(scheme, classes=homes)
+        self._study.choose(classes=replace(classes, by=tuple(by), handmade=handmade))
+
+    def _free_name(self, name: Hashable) -> str:
+        taken = {*self._study.data.columns, *self._study.choices.classes.handmade}
+        free, number = f"{name} (moved)", 1
+        while free in taken:
+            number += 1
+            free = f"{name} (moved {number})"
+        return free
