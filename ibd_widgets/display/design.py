@@ -71,7 +71,7 @@ def _plan(design: Design) -> pd.DataFrame:
     return pd.DataFrame({"treatments": [", ".join(names[p]) for p in ordered]}, block.levels)
 
 
-def _places(layout: Layout) -> tuple[Factor, pd.Index | None, Array]:
+def plot_places(layout: Layout) -> tuple[Factor, pd.Index | None, Array]:
     """The factor that runs down, the labels across (if any), and each plot's column."""
     outer = [layout.replicate] if layout.replicate else []
     block = layout.blocks[0]
@@ -98,7 +98,7 @@ def _places(layout: Layout) -> tuple[Factor, pd.Index | None, Array]:
 
 def design_layout(design: Design, ax: Axes) -> None:
     layout = layout_of(design)
-    block, across, places = _places(layout)
+    block, across, places = plot_places(layout)
     shape = block.width, places.max() + 1
     if shape[0] * shape[1] > MOST_WRITTEN:
         return design_incidence(design, ax)

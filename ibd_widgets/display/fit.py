@@ -13,6 +13,7 @@ from ..analysis.fit import Fit
 from ..core.phrases import listed
 from ..core.result import facts_of
 from ..engine.anova import Source
+from .plots_of_a_fit import points_by_block, residual_map, response_map
 from .tools.cascade import cascade, parts_of, shares_of, whole_of
 from .tools.digits import p_clause
 from .tools.means import means_chart
@@ -87,4 +88,11 @@ def _means(fit: Fit, ax: Axes) -> None:
     means_chart(ax, fit.means, facts_of(fit).estimates)
 
 
-PICTURES = {"sums": _sums, "blocks": _block_sums, "means": _means}
+PICTURES = {
+    "sums": _sums,
+    "blocks": _block_sums,
+    "means": _means,
+    "map": response_map,
+    "residual_map": residual_map,
+    "points": points_by_block,
+}

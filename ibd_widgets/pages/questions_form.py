@@ -31,7 +31,7 @@ def _offer_remedies(study: Study, form: Form, suspicion: Suspicion) -> None:
         _answer(form, key, words, partial(study.choose, roles=roles))
     if suspicion.row is not None:
         rows = (*study.choices.left_out, suspicion.row)
-        words = f"leave out {rows_named([suspicion.row])}"
+        words = f"set aside {rows_named([suspicion.row])}"
         _answer(form, key, words, partial(study.choose, left_out=rows))
 
 
@@ -48,4 +48,4 @@ def answers_form(study: Study, form: Form) -> None:
             form.menu(slot, key[0].upper() + key[1:], question.text, question.answers)
     rows = study.choices.left_out
     slot = Slot("left out", rows, lambda kept: study.choose(left_out=kept))
-    form.several("toggles", slot, "Rows left out", "click to put it back", rows)
+    form.several("toggles", slot, "Rows set aside", "click to put it back", rows)

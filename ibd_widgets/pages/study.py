@@ -20,7 +20,9 @@ from ..core.phrases import rows_named
 from ..core.result import facts_of
 from ..core.roles import Roles
 from ..data.roles.questions import Question
+from ..designs.schemes.components import scheme_if_small
 from ..display.structure import hasse_svg, structure_line
+from ..display.tools.live import treatment_key
 from .choices import Choices, Classes
 from .chooser import Chooser
 from .entries import parse_numbers
@@ -34,6 +36,7 @@ from .script import Script
 from .state import StateReader
 
 _MOST_DEFAULT_CLASSES = 6
+_MOST_ASSOCIATES, _MOST_COLOURS = 100, 4
 
 
 @dataclass(frozen=True)
@@ -152,13 +155,15 @@ class Study(Chooser):
 
     def _refit(self) -> None:
         self._fit, self._classified, self.problem = None, None, ""
+        self._associates: dict[str, object] | None = None
         self._structure: tuple[str, str] | None = None
         roles = self.roles
         try:
             self.data, script = self.origin.table(self.choices.simulation)
-            self.data = self._chosen_rows(self.data, script)
             if roles.response is None or not roles.treatment or not roles.block:
                 raise IbdError("Choose the response, the treatment and the block column.")
+            roles.check(self.data)
+            self.data = self._chosen_rows(self.data, script)
             with quietly():
                 self._fit = script.call("fit", analyze, self.data, **roles.keywords())
         except Exception as error:
@@ -171,11 +176,16 @@ class Study(Chooser):
         only, rows = self.reading.only, list(self.choices.left_out)
         if lacking := [row for row in rows if row not in data.index]:
             raise IbdError(
-                f"The table has no {rows_named(lacking)} to leave out; click to put it back."
+                f"The table has no {rows_named(lacking)} to set aside; click to put it back."
             )
-        if rows:
-            data = data.drop(index=rows)
-            script.lines.append(f"data = data.drop(index={script.literal(rows)})")
+        if rows:  # blanked and not dropped, so that each keeps its place and its carry-over
+            data, response = data.copy(), self.roles.response
+            data[response] = data[response].mask(data.index.isin(rows))
+            column, aside = f"data[{script.literal(response)}]", script.literal(rows)
+            script.lines += [
+                "data = data.copy()",
+                f"{column} = {column}.mask(data.index.isin({aside}))  # set aside",
+            ]
         if only is not None and only[0] not in self.roles.columns:
             data = data[data[only[0]] == only[1]]
             column, value = map(script.literal, only)
@@ -221,13 +231,25 @@ class Study(Chooser):
             if tab.needs_fit:
                 page.caution(shared_cautions(self.fit))
                 self._mark_doubts(page)
+                page.treatment, page.scheme = self.facts.treatment, self._scheme()
             if tab.needs_fit and self.choices.left_out:
-                page.finding += f" Left out by you: {rows_named(self.choices.left_out)}."
+                page.finding += f" Set aside by you: {rows_named(self.choices.left_out)}."
             if tab.uses_responses and self.origin.design is not None:
                 page.finding = f"Simulated responses: {page.finding}"
             return page
 
         return self.shown(tab.title, compose)
+
+    def _scheme(self) -> dict[str, object] | None:
+        layout = self.facts.by_plot.layout
+        if layout.treatment.width > _MOST_ASSOCIATES or layout.treats_all_alike:
+            return None
+        if self._associates is None:
+            algebra, self._associates = scheme_if_small(layout), {}
+            if algebra is not None and algebra.classes.max() <= _MOST_COLOURS:
+                keys = list(map(treatment_key, layout.treatment.levels))
+                self._associates = {"keys": keys, "classes": algebra.classes.tolist()}
+        return self._associates
 
     def _mark_doubts(self, page: Page) -> None:
         """In an Explorer a doubt stands above the tabs, with its buttons, and is not repeated."""

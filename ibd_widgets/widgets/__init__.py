@@ -5,6 +5,7 @@ from .picker import DesignPicker
 from .tab_views import (
     ArrangementsView,
     ClassificationView,
+    DataView,
     DesignView,
     DiagnosticsView,
     EfficiencyView,
@@ -17,6 +18,7 @@ from .tab_views import (
 __all__ = [
     "ArrangementsView",
     "ClassificationView",
+    "DataView",
     "DesignPicker",
     "DesignView",
     "DiagnosticsView",

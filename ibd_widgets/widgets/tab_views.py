@@ -101,6 +101,12 @@ class PowerView(View):
     _tab = tabs.POWER
 
 
+class DataView(View):
+    """The table, its plots by block, and a map to set plots aside in. `value` is the fit."""
+
+    _tab = tabs.DATA
+
+
 class ArrangementsView(View):
     """Types and patterns of filled cells. `value` is the `arrangements` result.
 

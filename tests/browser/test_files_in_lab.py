@@ -15,10 +15,11 @@ def download(page, label):
 def test_pick_a_design_and_download_its_field_book(lab):
     page = lab.open(START)
     press(page, "Pick a design")
+    field(page, "I am planning").select_option(label="To a budget")
     expect(finding(page)).to_contain_text("BIBD: v=7")
     for label, value in (("Treatments", "13"), ("Block size", "4")):
         field(page, label).fill(value)
-        page.keyboard.press("Enter")
+        page.keyboard.press("Tab")
         expect(finding(page)).to_contain_text("v=13")
     expect(finding(page)).to_contain_text("BIBD: v=13, b=13, r=4, k=4, λ=1")
     expect(page.get_by_text("Simulated responses:")).to_be_visible()

@@ -3,7 +3,7 @@ import gc
 import ipywidgets as w
 import pandas as pd
 import pytest
-from driving import choose, click, control, markup, problems, text
+from driving import choose, click, control, markup, problems, text, visible
 from ipywidgets.widgets.widget import _instances
 from matplotlib.figure import Figure
 from results import awkward_table
@@ -119,11 +119,14 @@ def test_only_the_open_tab_is_computed():
     assert first.value is None
 
 
-def test_long_tables_are_paged():
+def test_only_a_table_that_is_too_long_to_scroll_is_paged():
     view = ibd.widgets.EfficiencyView("hog_feed")
     click(view, "Each pair")
-    control(view, "Page of 2").value = 2
-    assert "rows 26–45 of 45" in text(view)
+    assert "Page of" not in [getattr(each, "description", "")[:7] for each in visible(view)]
+    view = ibd.widgets.EfficiencyView(ibd.designs.complete_blocks(101, 2))
+    click(view, "Each pair")
+    control(view, "Page of 202").value = 2
+    assert "Showing rows 26–50 of 5,050" in text(view)
 
 
 def test_labels_stay_text():

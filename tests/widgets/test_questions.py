@@ -96,9 +96,9 @@ def test_a_plot_that_decides_can_be_left_out_and_put_back(explore):
     data.loc[7, "y"] *= 10
     explorer = explore(data)
     assert text(explorer).count("One plot decides the verdict") == 1
-    click(explorer, "Leave out row 7")
+    click(explorer, "Set aside row 7")
     same_analysis(explorer, data.drop(index=7), roles)
-    click(explorer, "7", among="Rows left out")
+    click(explorer, "7", among="Rows set aside")
     click(explorer, "Keep the analysis as it is")
     same_analysis(explorer, data, roles)
     assert "Provisional" not in text(explorer)

@@ -2,6 +2,7 @@
 
 from .arrangements import ARRANGEMENTS
 from .classification import CLASSIFICATION
+from .data import DATA
 from .design import DESIGN
 from .diagnostics import DIAGNOSTICS
 from .efficiency import EFFICIENCY
@@ -10,4 +11,15 @@ from .power import POWER
 from .recovery import RECOVERY
 from .sums import SUMS
 
-TABS = (DESIGN, EFFICIENCY, SUMS, CLASSIFICATION, ARRANGEMENTS, MEANS, RECOVERY, DIAGNOSTICS, POWER)
+TABS = (
+    DESIGN,
+    EFFICIENCY,
+    SUMS,
+    CLASSIFICATION,
+    ARRANGEMENTS,
+    MEANS,
+    RECOVERY,
+    DIAGNOSTICS,
+    POWER,
+    DATA,
+)

@@ -10,7 +10,7 @@ from ...analysis.treatments.overview_of_responses import overview
 from ...analysis.treatments.recovery import fit_and_inference, recover
 from ...core.errors import TooLarge
 from ...display.comparisons import METHOD_NAMES, means_caption
-from ...display.tools.means import means_finding
+from ...display.tools.means import means_finding, ranked
 from ..form import Form, named
 from ..page import Page
 from ..study import Study, Tab
@@ -49,7 +49,8 @@ def _compose(study: Study, form: Form) -> Page:
         return page
     page.conclude(result)
     page.figure(result)
-    page.table(means_caption(result), result, "means")
+    by_mean = 'result.means.sort_values("mean", ascending=False, kind="stable")'
+    page.shown(means_caption(result), ranked(result.means), by_mean)
     page.table("Precision", result, "precision")
     page.table("Differences, first less second", result, "table")
     page.note(source.notes)

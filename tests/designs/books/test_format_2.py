@@ -8,7 +8,7 @@ from support import ROOT, assert_close
 import ibd_widgets as ibd
 from ibd_widgets import designs
 from ibd_widgets.core.result import facts_of
-from ibd_widgets.display.design import _places
+from ibd_widgets.display.design import plot_places
 
 PEOPLE = pd.DataFrame({"sex": list("fm") * 7}, index=[f"P{i}" for i in range(14)])
 BOOKS = {
@@ -107,7 +107,7 @@ def test_a_lost_plot_leaves_a_gap_on_paper_and_on_screen():
     blank = data.assign(response=data.response.mask(data.index == 1))
     for table in (data.drop(index=1), blank.drop(columns="position")):
         layout = facts_of(ibd.analyze(table, **book.roles)).layout
-        assert _places(layout)[2][:3].tolist() == [0, 2, 0]
+        assert plot_places(layout)[2][:3].tolist() == [0, 2, 0]
 
 
 def test_names_stay_text_and_never_reach_a_taster():

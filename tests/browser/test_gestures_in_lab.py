@@ -1,0 +1,106 @@
+from lab import finding, open_tab, press
+from playwright.sync_api import expect
+
+import ibd_widgets as ibd
+
+NAME = """<b>"it's" $x$"""
+TRIAL = f"""
+import ibd_widgets as ibd
+data = ibd.simulate(ibd.designs.square_lattice(5, 3), treatment_effects=2, seed=1)
+data["treatment"] = data.treatment.astype(str).replace("7", {NAME!r})
+explorer = ibd.Explorer(data, tab="Means")
+explorer
+"""
+
+
+def in_kernel(page, expression):
+    return page.evaluate(
+        """async code => {
+            const kernel = jupyterapp.shell.currentWidget.sessionContext.session.kernel;
+            const request = {code: "", user_expressions: {found: code}, silent: true};
+            const reply = await kernel.requestExecute(request).done;
+            return reply.content.user_expressions.found.data["text/plain"];
+        }""",
+        expression,
+    )
+
+
+def test_pointing_sorting_and_filtering_by_mouse_and_by_keyboard(lab):
+    page = lab.open(TRIAL)
+    table = page.locator(".ibd-scroll:visible").first
+    marks, tip = page.locator(".ibd-mark"), page.locator(".ibd-tip")
+    awkward = page.locator(".ibd-mark[data-tip^='<b>']")
+    awkward.hover()
+    expect(tip).to_contain_text(NAME)
+    expect(table.locator("tr[data-lit=same] th")).to_have_text(NAME)
+    expect(table.locator("tr[data-lit='1']")).to_have_count(12)  # r(k − 1) first associates
+    page.locator("svg.ibd-figure").focus()
+    page.mouse.move(0, 0)
+    page.keyboard.press("ArrowDown")
+    page.keyboard.press("Enter")
+    best = "explorer.view.value.means['mean'].idxmax()"
+    differing = f"sum({best} in pair for pair in explorer.view.value.table.query('p < 0.05').index)"
+    expect(page.locator(".ibd-mark[data-pinned=differs]")).to_have_count(
+        int(in_kernel(page, differing))
+    )
+    assert marks.count() == 25
+
+    heading = table.get_by_text("raw mean")
+    heading.click()
+    raw = "explorer.view.value.means['raw_mean']"
+    assert repr(table.locator("tbody th").first.inner_text()) == in_kernel(page, f"{raw}.idxmin()")
+    heading.press("Enter")
+    assert repr(table.locator("tbody th").first.inner_text()) == in_kernel(page, f"{raw}.idxmax()")
+    page.locator(".ibd-root").get_by_placeholder("Filter").first.press_sequentially("<b>")
+    expect(table.locator("tbody th")).to_have_text([NAME])
+    pairs = page.locator(".ibd-scroll:visible").last
+    pairs.evaluate("box => box.scrollTo(0, box.scrollHeight)")
+    expect(pairs.locator("tbody tr")).to_have_count(80)
+
+
+def test_blocks_are_moved_by_dragging_and_by_keyboard_and_undone(lab):
+    page = lab.open(
+        "import ibd_widgets as ibd\nexplorer = ibd.Explorer('two_way_classes', "
+        "tab='Classification')\nexplorer"
+    )
+    cells = page.locator(".ibd-cell")
+    expect(cells).to_have_count(4)
+    counts = "explorer.view.value.cells.to_numpy().ravel().tolist()"
+    before = eval(in_kernel(page, counts))
+    cells.nth(0).locator(".ibd-chip").first.drag_to(cells.nth(1))
+    expect(cells.nth(1).locator(".ibd-chip")).to_have_count(before[1] + 1)
+    assert eval(in_kernel(page, counts)) == [before[0] - 1, before[1] + 1, *before[2:]]
+    press(page, "Undo")
+    expect(cells.nth(1).locator(".ibd-chip")).to_have_count(before[1])
+    chips = page.locator(".ibd-chip")
+    chips.nth(0).press("Enter")
+    chips.nth(1).press("Shift+Enter")
+    cells.nth(3).press("Enter")
+    expect(cells.nth(3).locator(".ibd-chip")).to_have_count(before[3] + 2)
+    assert eval(in_kernel(page, counts))[3] == before[3] + 2
+
+
+def test_a_plot_is_set_aside_and_brought_back(lab):
+    page = lab.open(TRIAL)
+    open_tab(page, "Data")
+    page.locator(".ibd-mark[data-tip^='Row 3:']:visible").first.click()
+    expect(finding(page)).to_contain_text("Set aside by you: row 3.")
+    assert in_kernel(page, "explorer.value.design.plots, int(data.response.count())") == "(74, 75)"
+    page.mouse.move(0, 0)
+    page.locator("svg.ibd-figure:visible").first.focus()
+    for key in [*["ArrowRight"] * 4, "Enter"]:
+        page.keyboard.press(key)
+    expect(finding(page)).not_to_contain_text("Set aside")
+    assert in_kernel(page, "explorer.value.design.plots") == "75"
+
+
+def test_a_report_points_and_sorts_with_no_kernel_and_no_network(lab):
+    page, requests = lab.browser.new_page(), []
+    page.on("request", lambda request: requests.append(request.url))
+    page.set_content(ibd.report("catalyst").html)
+    table = page.locator(".ibd-scroll", has_text="raw mean").first
+    table.get_by_text("catalyst", exact=True).click()
+    expect(table.locator("tbody th")).to_have_text(["1", "2", "3", "4"])
+    page.locator(".ibd-mark[data-tip^='4: 75']").first.hover()
+    expect(table.locator("tr[data-lit=same] th")).to_have_text("4")
+    assert not [url for url in requests if not url.startswith("data:")]
