@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from importlib.resources import files
 from itertools import count
 
@@ -16,14 +16,16 @@ from ..display.tools.live import browser_module
 from ..display.tools.tables import escape
 from .page import Page
 from .study import Study
+from .summary import SUMMARY
 from .tabs import TABS
 from .tabs.arrangements import ARRANGEMENTS
 from .tabs.classification import CLASSIFICATION
 
 _MOST_ROWS = 2000
 _STYLE = (
-    "body{max-width:1000px;margin:2em auto;padding:0 1em}h2{margin:1.6em 0 .3em}"
-    "@media print{.ibd-root .ibd-scroll{max-height:none}}"
+    "body{max-width:1000px;margin:2em auto;padding:0 1em}h2{display:inline;font-size:1.2em}"
+    "@media print{.ibd-root .ibd-scroll{max-height:none}body{margin:0}"
+    "details:not([open]),.ibd-tools,.ibd-root a.ibd-download{display:none}}"
     ".ibd-root pre.ibd-code{max-height:none}"
     "summary{cursor:pointer;margin-top:8px}"
 )
@@ -49,7 +51,7 @@ def report(data: object, **roles: object) -> Report:
 
 def report_of(study: Study) -> Report:
     title, pages = f"{study.facts.response} by {study.facts.treatment}", dict[str, Page | str]()
-    for tab in TABS:
+    for tab in (SUMMARY, *TABS):
         if study.choices.classes.by or tab not in (CLASSIFICATION, ARRANGEMENTS):
             outcome = study.outcome(tab)
             pages[tab.title] = outcome.page or outcome.problem
@@ -60,23 +62,25 @@ def report_of(study: Study) -> Report:
     return _document(title, notes, pages, link(study.data, "data", "csv", "The data"))
 
 
+def _page_html(page: Page, salts: Iterator[int]) -> str:
+    figures = [panel.svg(Canvas(str(next(salts))), page.finding) for panel in page.figures]
+    code = f'<pre class="ibd-code">{html.escape(page.script.source(), quote=False)}</pre>'
+    return (
+        finding_html(page.finding, page.cautions)
+        + page.html(figures, lambda frame: None if len(frame) <= _MOST_ROWS else 0)
+        + f"<details><summary>Code</summary>{code}</details>"
+    )
+
+
 def _document(
     title: str, notes: Sequence[str], pages: Mapping[str, Page | str], data_link: str
 ) -> Report:
-    """A page may be the sentence that says why there is none."""
+    """All but the first page are folded. A page may be the sentence that says why there is none."""
     salts, sections = count(), []
     for heading, page in pages.items():
-        sections.append(f"<h2>{escape(heading)}</h2>")
-        if isinstance(page, str):
-            sections.append(notes_html([page]))
-            continue
-        figures = [panel.svg(Canvas(str(next(salts))), page.finding) for panel in page.figures]
-        code = f'<pre class="ibd-code">{html.escape(page.script.source(), quote=False)}</pre>'
-        sections += [
-            finding_html(page.finding, page.cautions),
-            page.html(figures, lambda frame: None if len(frame) <= _MOST_ROWS else 0),
-            f"<details><summary>Code</summary>{code}</details>",
-        ]
+        content = notes_html([page]) if isinstance(page, str) else _page_html(page, salts)
+        folded = f"<details><summary><h2>{escape(heading)}</h2></summary>{content}</details>"
+        sections.append(folded if sections else content)
     style = files("ibd_widgets.display").joinpath("style.css").read_text("utf-8") + _STYLE
     return Report(
         '<!doctype html><html lang="en"><head><meta charset="utf-8">'

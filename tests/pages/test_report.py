@@ -22,3 +22,11 @@ def test_the_report_stands_alone_and_its_code_runs(tmp_path, monkeypatch):
     for code in re.findall('<pre class="ibd-code">(.*?)</pre>', page, re.DOTALL):
         exec(html.unescape(code), {"data": awkward_table()})
     assert len(shown) == page.count('class="ibd-panel"') + page.count("<svg")
+
+
+def test_the_report_opens_with_a_summary_and_folds_the_rest():
+    first = ibd.report("catalyst").html.split("<body")[1].split("<details>")[0]
+    assert "F = 11.67 on 3 and 5 df" in first
+    assert "fixed effects of batch and catalyst" in first
+    assert re.findall(r"<tr><th[^>]*>(\d)</th>", first) == ["4", "3", "2", "1"]
+    assert first.count("<svg") == 2

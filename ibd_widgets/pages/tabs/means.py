@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 
-from ...analysis.treatments.comparisons import compare
+from ...analysis.treatments.comparisons import Comparisons, compare
 from ...analysis.treatments.factorial import treatment_attributes, treatment_factors
 from ...analysis.treatments.overview_of_responses import overview
 from ...analysis.treatments.recovery import fit_and_inference, recover
@@ -49,12 +49,18 @@ def _compose(study: Study, form: Form) -> Page:
         return page
     page.conclude(result)
     page.figure(result)
-    by_mean = 'result.means.sort_values("mean", ascending=False, kind="stable")'
-    page.shown(means_caption(result), ranked(result.means), by_mean)
+    add_ranked_means(page, means_caption(result), result)
     page.table("Precision", result, "precision")
     page.table("Differences, first less second", result, "table")
     page.note(source.notes)
     return page
+
+
+def add_ranked_means(page: Page, caption: str, result: Comparisons) -> None:
+    code = (
+        f'{page.script.literal(result)}.means.sort_values("mean", ascending=False, kind="stable")'
+    )
+    page.shown(caption, ranked(result.means), code)
 
 
 def adjustment(study: Study, form: Form, levels: Sequence[Hashable]) -> dict[str, Hashable]:

@@ -1,0 +1,51 @@
+"""The first page of a report: the experiment, its finding, its means and how they were reached."""
+
+from __future__ import annotations
+
+from ..analysis.fit_facts import FitFacts
+from ..analysis.treatments.comparisons import compare
+from ..core.errors import TooLarge
+from ..core.phrases import listed
+from ..display.comparisons import means_caption
+from .form import Form
+from .page import Page
+from .study import Study, Tab
+from .tabs.means import add_ranked_means
+
+_MOST_LISTED = 15  # past this the chart, which names them all, stands for the table
+
+
+def _compose(study: Study, form: Form) -> Page:
+    page, fit = study.new_page(), study.fit
+    page.conclude(fit)
+    try:
+        result = page.script.call("result", compare, fit)
+    except TooLarge:
+        page.figure(fit, "means")
+        page.figure(fit, "map")
+        page.note([methods(study.facts)])
+        return page
+    page.figure(result)
+    page.figure(fit, "map")
+    if len(result.means) <= _MOST_LISTED:
+        add_ranked_means(page, means_caption(result), result)
+    page.caution(result.cautions)
+    pairs = "Pairs were compared by Tukey's method at 5%."
+    pairs += " Those that share a letter do not clearly differ." * (result.letters is not None)
+    page.note([result.finding, f"{methods(study.facts)} {pairs}"])
+    return page
+
+
+def methods(facts: FitFacts) -> str:
+    model = facts.model
+    fixed = listed((term.name for term in model.fixed_terms), most=20)
+    errors = [units.name for units in model.random]
+    further = f" Further errors were allowed for {listed(errors)}." if errors else ""
+    return (
+        f"Methods. {facts.response} was fitted by a linear model with fixed effects of {fixed}, "
+        f"assuming normal errors of equal variance.{further} Means are adjusted for "
+        f"{listed(facts.adjusted_for)}."
+    )
+
+
+SUMMARY = Tab("Summary", _compose)
