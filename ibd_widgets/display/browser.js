@@ -203,16 +203,52 @@ function dragging(board, send) {
   board.querySelector(".ibd-hint").hidden = false;
 }
 
+// The design lab. A plot paired with itself is knocked out, or put back.
+
+function swapping(lab, send) {
+  let chosen = null;
+  const edit = (first, second) => send("edit", [first, second].map((c) => Number(c.dataset.plot)));
+
+  function choose(chip) {
+    chosen?.setAttribute("aria-pressed", "false");
+    chosen = chip;
+    chip?.setAttribute("aria-pressed", "true");
+  }
+
+  for (const chip of lab.querySelectorAll(".ibd-chip")) {
+    const swap = () => (chosen === chip ? choose(null) : edit(chosen, chip));
+    Object.assign(chip, { draggable: true, tabIndex: 0 });
+    chip.setAttribute("role", "button");
+    onPress(chip, () => (chosen ? swap() : choose(chip)));
+    chip.addEventListener("dragstart", (event) => {
+      choose(chip);
+      event.dataTransfer.setData("text/plain", chip.textContent);
+    });
+    chip.addEventListener("dragover", keep);
+    chip.addEventListener("drop", (event) => {
+      keep(event);
+      if (chosen) swap();
+    });
+    chip.addEventListener("dblclick", () => edit(chip, chip));
+    chip.addEventListener("keydown", (event) => {
+      if (!["Delete", "Backspace"].includes(event.key)) return;
+      keep(event);
+      edit(chip, chip);
+    });
+  }
+}
+
 export function enhance(root, send = null, memory = new Map()) {
   for (const box of root.querySelectorAll("[data-table]")) enliven(box, memory);
   for (const panels of root.querySelectorAll(".ibd-panels")) pointing(panels, send);
   for (const board of send ? root.querySelectorAll(".ibd-board") : []) dragging(board, send);
+  for (const lab of send ? root.querySelectorAll(".ibd-lab") : []) swapping(lab, send);
 }
 
 function render({ model, el }) {
   const memory = new Map(); // how each table was sorted and filtered
   const send = (action, detail) => model.send({ action, detail, page: model.get("page") });
-  const stops = () => [...el.querySelectorAll("svg[tabindex], .ibd-cell")];
+  const stops = () => [...el.querySelectorAll("svg[tabindex], .ibd-cell, .ibd-lab .ibd-chip")];
   el.dataset.lmSuppressShortcuts = "true";
 
   function draw() {

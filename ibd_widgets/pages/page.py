@@ -25,6 +25,7 @@ class TablePanel:
     caption: str
     frame: pd.DataFrame
     draw: Draw | None = None
+    whole: bool = False  # whether `draw` shows every row, and so needs no pager
     keys: list[list[str]] | None = None  # of each row, if its labels do not give them
 
     @property
@@ -82,9 +83,16 @@ class Page:
             caption, getattr(result, attribute), f"{self.script.literal(result)}.{attribute}", draw
         )
 
-    def shown(self, caption: str, value: object, expression: str, draw: Draw | None = None) -> None:
+    def shown(
+        self,
+        caption: str,
+        value: object,
+        expression: str,
+        draw: Draw | None = None,
+        whole: bool = False,
+    ) -> None:
         self.script.lines.append(f"display({expression})")
-        self.panels.append(TablePanel(caption, pd.DataFrame(value), draw))
+        self.panels.append(TablePanel(caption, pd.DataFrame(value), draw, whole))
 
     def figure(self, result: Result, kind: str | None = None) -> None:
         argument = "" if kind is None else self.script.literal(kind)
@@ -101,7 +109,7 @@ class Page:
 
     @property
     def page_count(self) -> int:
-        lengths = (len(panel.frame) for panel in self.tables if panel.is_paged)
+        lengths = (len(panel.frame) for panel in self.tables if panel.is_paged and not panel.whole)
         return max((-(-length // PAGE_ROWS) for length in lengths), default=1)
 
     def html(self, figures: Iterable[str], page_of: Callable[[pd.DataFrame], int | None]) -> str:

@@ -7,6 +7,7 @@ from typing import ClassVar
 
 from ..display.render import notes_html
 from ..pages import tabs
+from ..pages.lab import LAB
 from ..pages.page import Outcome
 from ..pages.problems import problem_html
 from ..pages.study import Study, Tab
@@ -57,6 +58,12 @@ class DesignView(View):
     """The layout, the concurrences and the association scheme. `value` is the Design."""
 
     _tab = tabs.DESIGN
+
+
+class DesignLab(View):
+    """Swap plots or knock them out, and watch the efficiency. `value` is the edited Design."""
+
+    _tab = LAB
 
 
 class EfficiencyView(View):

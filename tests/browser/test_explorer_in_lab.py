@@ -83,7 +83,7 @@ def test_each_doubt_is_answered_with_one_click(lab):
     expect(finding(page)).to_contain_text("Provisional")
     expect(page.locator(".ibd-hasse")).to_contain_text("variety: 4 df")
     press(page, "Levels of a second treatment factor")
-    expect(page.locator(".ibd-question:visible")).to_contain_text("as in a split plot")
+    expect(page.locator(".ibd-question", has_text="as in a split plot")).to_be_visible()
     press(page, "Whole plots of 'variety'")
     expect(finding(page)).not_to_contain_text("Provisional")
     expect(page.locator(".ibd-question:visible")).to_have_count(0)

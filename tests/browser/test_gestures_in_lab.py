@@ -103,4 +103,25 @@ def test_a_report_points_and_sorts_with_no_kernel_and_no_network(lab):
     expect(table.locator("tbody th")).to_have_text(["1", "2", "3", "4"])
     page.locator(".ibd-mark[data-tip^='4: 75']").first.hover()
     expect(table.locator("tr[data-lit=same] th")).to_have_text("4")
+    assert page.pdf(format="A4").count(b"/Type /Page\n") == 1
     assert not [url for url in requests if not url.startswith("data:")]
+
+
+def test_the_design_lab_by_mouse_and_by_keyboard(lab):
+    page = lab.open(
+        "import ibd_widgets as ibd\nexplorer = ibd.Explorer(ibd.designs.bibd(7, 3), "
+        "tab='Design')\nexplorer"
+    )
+    press(page, "Design lab")
+    chips = page.locator(".ibd-lab .ibd-chip")
+    chips.nth(1).drag_to(chips.nth(4))
+    expect(finding(page)).to_contain_text("It began at A = 0.7778")
+    assert in_kernel(page, "explorer.view.value.is_balanced") == "False"
+    chips.nth(1).press("Enter")
+    chips.nth(4).press("Enter")
+    expect(finding(page)).to_contain_text("BIBD")
+    chips.nth(0).dblclick()
+    expect(page.locator(".ibd-out")).to_have_count(1)
+    chips.nth(9).press("Delete")
+    expect(page.locator(".ibd-out")).to_have_count(2)
+    assert in_kernel(page, "explorer.view.value.plots, explorer.value.design.plots") == "(19, 21)"

@@ -1,6 +1,7 @@
 import json
 import re
 from html import unescape
+from itertools import combinations
 
 import pandas as pd
 from driving import click, markup, problems, text
@@ -70,3 +71,39 @@ def test_tables_sort_by_value_and_not_by_text():
     pairs = json.loads(unescape(re.findall('data-table="([^"]*)"', markup(view))[-1]))
     assert pairs["ranks"][-1] == view.value.table["p"].rank(method="dense").tolist()
     assert max(pairs["ranks"][1]) == pairs["ranks"][1][8]  # 10 comes after 9
+
+
+def average_variance(design):
+    return ibd.efficiency(design).pairs["variance"].mean(skipna=False)
+
+
+def test_the_lab_edits_a_copy_and_its_code_reproduces_it():
+    design = ibd.Design([[1, 2, 3], [1, 2, 4], [1, 3, 4], [2, 3, 4]])
+    lab = ibd.widgets.DesignLab(design)
+    for pair in ([0, 11], [4, 4], [5, 5], [5, 5]):
+        gesture(lab, "edit", pair)
+    assert lab.value.blocks == {1: [4, 2, 3], 2: [1, 4], 3: [1, 3, 4], 4: [2, 3, 1]}
+    exec(lab.code, scope := {"design": design})
+    assert scope["design"].blocks == lab.value.blocks
+    click(lab, "Start again")
+    assert lab.value.blocks == design.blocks
+    click(lab, "Best next swap")
+    assert problems(lab) == ["No single swap makes this design better."]
+
+
+def test_the_best_next_swap_is_that_of_brute_force():
+    blocks = [[1, 2, 3], [1, 2, 4], [1, 2, 5], [3, 4, 5], [3, 4, 6], [5, 6]]
+    lab, frame, found = ibd.widgets.DesignLab(ibd.Design(blocks)), ibd.Design(blocks).to_frame(), []
+    for pair in combinations(frame.index, 2):
+        swapped = frame.copy()
+        swapped.loc[list(pair), "treatment"] = frame.treatment[list(pair[::-1])].to_numpy()
+        found.append(average_variance(ibd.Design.from_frame(swapped)))
+    click(lab, "Best next swap")
+    assert_close(average_variance(lab.value), pd.Series(found).min())
+
+
+def test_the_best_next_swap_joins_a_disconnected_design():
+    lab = ibd.widgets.DesignLab(ibd.Design([[1, 2], [1, 2], [3, 4], [3, 4]]))
+    assert "disconnected" in text(lab)
+    click(lab, "Best next swap")
+    assert lab.value.is_connected

@@ -6,6 +6,7 @@ from ...core.arrays import MAX_LISTED_ROWS
 from ...designs.schemes.association import AssociationScheme, association_scheme
 from ...designs.schemes.components import scheme_if_small
 from ..form import Form, named
+from ..lab import lab_page
 from ..page import Page
 from ..study import Study, Tab
 
@@ -13,6 +14,9 @@ _MOST_SHOWN_CLASSES = 6
 
 
 def _compose(study: Study, form: Form) -> Page:
+    tip = "Swap plots or knock them out; the analysis is not changed"
+    if form.toggle(study.setting("lab", False), "Design lab", tip):
+        return lab_page(study, form)
     design, layout, page = study.fit.design, study.facts.layout, study.new_page()
     page.conclude(design)
     page.figure(design, "layout")

@@ -1,0 +1,131 @@
+"""The design lab: swap plots or knock them out, and watch what the design loses or gains."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.errors import IbdError, TooLarge
+from ..core.phrases import quoted
+from ..designs.design import Design, layout_of
+from ..designs.efficiency_factors import efficiency
+from ..designs.layout import Layout
+from ..designs.optimisation.advice import best_swap
+from ..display.tools.live import attribute, treatment_key
+from ..display.tools.tables import escape
+from .form import Form
+from .keeping import history_buttons
+from .page import Page
+from .study import Study, Tab
+
+_MOST_PLOTS = 600
+_HINT = (
+    "Drag a plot onto another to swap them, or choose one and then the other. Double-click, or "
+    "press Delete, to knock a plot out or put it back."
+)
+
+
+class _Edits:
+    """Pairs of plots in turn: two that swap, or one twice if it is knocked out or put back."""
+
+    def __init__(self, study: Study, layout: Layout) -> None:
+        codes = [factor.codes.tolist() for factor in (layout.treatment, *layout.blocking)]
+        digest = hashlib.sha256(repr(codes).encode()).hexdigest()[:12]
+        self._slot = study.setting(f"edits of {digest}", tuple[tuple[int, int], ...]())
+        self.made, self.order = self._slot.value, np.arange(layout.plots)
+        self.kept = np.ones(layout.plots, dtype=bool)
+        for first, second in self.made:
+            self.order[[first, second]] = self.order[[second, first]]
+            self.kept[first] ^= first == second
+
+    def add(self, pair: Sequence[int]) -> None:
+        self._slot.choose((*self.made, (int(pair[0]), int(pair[1]))))
+
+    def clear(self) -> None:
+        self._slot.choose(())
+
+
+def lab_page(study: Study, form: Form) -> Page:
+    start, page = study.fit.design, study.new_page()
+    layout = layout_of(start)
+    if layout.site is not None or layout.roles.whole_plot:
+        raise IbdError("The lab edits designs with no sites and no whole plots.")
+    if layout.plots > _MOST_PLOTS:
+        raise TooLarge(
+            f"The lab shows up to {_MOST_PLOTS} plots; this design has {layout.plots:,}."
+        )
+    edits = _Edits(study, layout)
+    form.button("Start again", "Take back every edit", edits.clear, enabled=bool(edits.made))
+    if study.open_tab is None:
+        history_buttons(study, form)
+    design = _edited(page, start, edits)
+    if len(layout.blocks) == 1:
+        tip = "The swap, within a replicate, that most lowers the average variance of a difference"
+        form.button("Best next swap", tip, partial(_take_best_swap, design, edits))
+    result = page.script.call("result", efficiency, design)
+    before = f" It began at A = {efficiency(start).a:.4f}." if edits.made else ""
+    page.conclude(design, f"{design.description}. {result.finding}{before}")
+    if lost := [name for name in start.treatments if name not in design.treatments]:
+        page.caution([f"No plot is left of {quoted(lost)}; the figures are for the others."])
+    page.gestures["edit"] = edits.add
+    page.shown(
+        "Plots",
+        design.to_frame(),
+        "design.to_frame()",
+        lambda *_: _board(layout, edits),
+        whole=True,
+    )
+    page.figure(result)
+    page.figure(design, "concurrence")
+    page.table("Criteria", result, "criteria")
+    return page
+
+
+def _edited(page: Page, start: Design, edits: _Edits) -> Design:
+    script, names = page.script, list(layout_of(start).roles.treatment)
+    plots = script.assign("plots", start.to_frame(), "fit.design.to_frame()")
+    moved, out = np.flatnonzero(edits.order != np.arange(len(plots))), np.flatnonzero(~edits.kept)
+    if len(moved):
+        to, of, columns = moved.tolist(), edits.order[moved].tolist(), script.literal(names)
+        for name in names:
+            plots.loc[to, name] = plots.loc[of, name].to_numpy()
+        script.lines += [
+            f"for name in {columns}:",
+            f"    plots.loc[{to}, name] = plots.loc[{of}, name].to_numpy()",
+        ]
+    if len(out):
+        plots = script.assign("plots", plots.drop(index=out), f"plots.drop(index={out.tolist()})")
+    design = Design.from_frame(plots, **start.roles)
+    return script.assign("design", design, "ibd.Design.from_frame(plots, **fit.design.roles)")
+
+
+def _take_best_swap(design: Design, edits: _Edits) -> None:
+    pair = best_swap(layout_of(design))
+    if pair is None:
+        raise IbdError("No single swap makes this design better.")
+    edits.add(np.flatnonzero(edits.kept)[list(pair)].tolist())
+
+
+def _board(layout: Layout, edits: _Edits) -> str:
+    block, labels = layout.blocks[0], layout.treatment.labels[edits.order]
+
+    def chips(plots: Array) -> str:
+        return "".join(
+            f'<span class="ibd-chip{"" if edits.kept[i] else " ibd-out"}" data-plot="{i}"'
+            f"{attribute('keys', [treatment_key(labels[i])])}>{escape(labels[i])}</span>"
+            for i in plots[np.argsort(layout.blocks[-1].codes[plots], kind="stable")]
+        )
+
+    rows = "".join(
+        f'<div><span class="ibd-place">{escape(block.name)} '
+        f"{escape(name)}</span>{chips(plots)}</div>"
+        for name, plots in zip(block.levels, block.members(), strict=True)
+    )
+    return f'<div class="ibd-lab">{rows}</div><p class="ibd-note ibd-lab-hint">{_HINT}</p>'
+
+
+LAB = Tab("Design lab", lab_page, uses_responses=False)
