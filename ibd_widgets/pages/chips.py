@@ -14,7 +14,10 @@ from .choices import Handmade
 from .study import Study
 
 _MOST_CELLS, _MOST_CHIPS, _MOST_ACROSS = 48, 1000, 4
-_HINT = "Drag a block to another cell. Or choose some, with Shift for a run, and then their cell."
+_HINT = (
+    "Drag a block to another cell. Or choose some, with Shift for a run, and then their cell. "
+    "A * marks your edited copy of a column."
+)
 
 
 class Board:
@@ -72,8 +75,7 @@ class Board:
 
     def _free_name(self, name: Hashable) -> str:
         taken = {*self._study.data.columns, *self._study.choices.classes.handmade}
-        free, number = f"{name} (moved)", 1
+        free = f"{name}*"
         while free in taken:
-            number += 1
-            free = f"{name} (moved {number})"
+            free += "*"
         return free
