@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from lab import find_chromium, running_lab
+from lab import find_chromium, finishes, running_lab
 
 TIMED = """turn => new Promise((resolve, reject) => {
     const body = [...document.querySelectorAll('.ibd-body')].find(each => each.offsetParent);
@@ -64,4 +64,5 @@ else:
                 page = lab.open(f"import ibd_widgets as ibd\n{code}")
                 page.locator(".ibd-mark").first.wait_for()
                 measure(page, name, *steps)
+                finishes(page, "jupyterapp.serviceManager.sessions.shutdownAll()")
                 page.close()

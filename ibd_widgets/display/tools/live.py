@@ -14,6 +14,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
+from ...core.arrays import Array
 from ...core.factor import natural_key
 from .tables import PAGE_ROWS, Cells, cells_of, table_html
 
@@ -108,8 +109,12 @@ def is_live(frame: pd.DataFrame) -> bool:
 def live_table(caption: str, frame: pd.DataFrame, keys: Sequence[Sequence[str]]) -> str:
     """The first rows as HTML, and all of them for the browser to sort, filter and scroll."""
     cells = cells_of(frame)
-    columns = [frame.index.get_level_values(i) for i in range(frame.index.nlevels)]
-    ranks = [_ranks(column) for column in (*columns, *(column for _, column in frame.items()))]
+    labels = [frame.index.get_level_values(i) for i in range(frame.index.nlevels)]
+    if all(dtype.kind in "iuf" for dtype in frame.dtypes):  # the usual case, and much quicker
+        columns = list(frame.to_numpy(float, na_value=np.nan).T)
+    else:
+        columns = [column for _, column in frame.items()]
+    ranks = [_ranks(column) for column in (*labels, *columns)]
     content = {
         "rows": cells.rows,
         "ranks": ranks,
@@ -125,10 +130,12 @@ def live_table(caption: str, frame: pd.DataFrame, keys: Sequence[Sequence[str]])
     return box + tools * (len(frame) >= _FEWEST_FILTERED)
 
 
-def _ranks(column: pd.Series | pd.Index) -> list[int]:
+def _ranks(column: pd.Series | pd.Index | Array) -> list[int]:
     """From 1 upwards by value, whatever its text; 0 for a blank."""
     if column.dtype.kind in "iufb":
-        values = column.to_numpy(float, na_value=np.nan)
+        values = (
+            column if isinstance(column, np.ndarray) else column.to_numpy(float, na_value=np.nan)
+        )
         return list(((np.unique(values, return_inverse=True)[1] + 1) * ~np.isnan(values)).tolist())
     texts = ["" if pd.isna(value) is True else str(value) for value in column]
     places = {text: i for i, text in enumerate(sorted(set(texts) - {""}, key=natural_key), start=1)}
