@@ -76,7 +76,7 @@ def _document(
     title: str, notes: Sequence[str], pages: Mapping[str, Page | str], data_link: str
 ) -> Report:
     """All but the first page are folded. A page may be the sentence that says why there is none."""
-    salts, sections = count(), []
+    salts, sections = count(), list[str]()
     for heading, page in pages.items():
         content = notes_html([page]) if isinstance(page, str) else _page_html(page, salts)
         folded = f"<details><summary><h2>{escape(heading)}</h2></summary>{content}</details>"

@@ -27,6 +27,7 @@ _PLOT_LEVEL = 0.01
 _VERDICT_LEVEL = 0.05
 _LEAST_SHARE = 0.05  # of the residual variance: in a large table a trifle is significant
 _MOST_FITS = 4
+_MOST_QUICK_PLOTS = 2000
 _MOST_CLASSES = 12
 _MOST_LEVELS = 900
 
@@ -61,7 +62,7 @@ def _candidate(model: Model, data: pd.DataFrame, column: Column) -> _Candidate |
     layout, name = model.layout, str(column.name)
     if column.kind == "measurement":
         values = pd.to_numeric(data[column.name], errors="coerce").to_numpy(float)
-        usable = values.ndim == 1 and np.isfinite(values).all()
+        usable = np.isfinite(values).all()
         return _Candidate(column.name, "covariate", covariate(name, values)) if usable else None
     factor = column.coded
     if layout.treatment.is_nested_in(factor) or factor.width > min(layout.plots / 2, _MOST_LEVELS):
@@ -129,7 +130,7 @@ def _about(
 def _deciding_plot(model: Model, rows: pd.Index, verdict: float) -> Iterator[Suspicion]:
     """A term for one plot alone has the same effect as leaving it out."""
     sizes, plots = np.abs(model.full.residuals), model.layout.plots
-    largest = np.argsort(-sizes, kind="stable")[:3]
+    largest = np.argsort(-sizes, kind="stable")[: 3 if plots <= _MOST_QUICK_PLOTS else 1]
     terms = {i: covariate("plot", (np.arange(plots) == i).astype(float)) for i in largest}
     tests = {i: test.p for i, term in terms.items() if (test := _added(model, term))}
     outlying = [i for i, p in tests.items() if p * plots < _PLOT_LEVEL]

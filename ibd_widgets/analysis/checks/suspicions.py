@@ -36,7 +36,8 @@ class Suspicion:
 
 
 def unused_columns(data: pd.DataFrame, roles: Roles) -> list[Column]:
-    """The labels and measurements that have no role and no gaps."""
+    """The labels and measurements that have no role, no gaps, and a heading of their own."""
+    data = data.loc[:, ~data.columns.duplicated(keep=False)]
     unused = ((name, values) for name, values in data.items() if name not in roles.columns)
     columns = (read_column(name, values) for name, values in unused if not values.hasnans)
     return [column for column in columns if column.kind in ("label", "measurement")]

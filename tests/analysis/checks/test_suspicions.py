@@ -91,3 +91,9 @@ def test_right_models_seldom_draw_a_caution(family):
     tables = [FAMILIES[family](generator) for _ in range(30)]
     loud = [said(with_irrelevant_columns(data, generator), **roles) for data, roles in tables]
     assert sum(map(bool, loud)) <= 3
+
+
+def test_unused_columns_of_any_kind_do_no_harm():
+    data, noise = blocks_with_noise(), np.random.default_rng(1).normal(size=(40, 2))
+    data = data.assign(lists=[[i] for i in range(40)], endless=np.append(noise[1:, 0], np.inf))
+    assert not said(pd.concat([data, pd.DataFrame(noise, columns=["a", "a"])], axis=1), **PLAIN)
