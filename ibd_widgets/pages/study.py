@@ -5,7 +5,6 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import pandas as pd
 
@@ -23,17 +22,15 @@ from ..data.roles.questions import Question
 from ..designs.schemes.components import scheme_if_small
 from ..display.structure import hasse_svg, structure_line
 from ..display.tools.live import treatment_key
-from .choices import Choices, Classes
-from .chooser import Chooser
+from .choices import Classes
 from .entries import parse_numbers
 from .form import Form
-from .history import History
 from .interview import changes, still_relevant
-from .origins import Origin, origin_of
+from .origins import origin_of
 from .page import Outcome, Page
 from .problems import quietly, sentence_for
 from .script import Script
-from .state import StateReader
+from .workspace import Workspace
 
 _MOST_DEFAULT_CLASSES = 6
 _MOST_ASSOCIATES, _MOST_COLOURS = 100, 4
@@ -51,65 +48,15 @@ def _digest(block: Factor) -> str:
     return hashlib.sha256(repr([block.name, *map(str, block.levels)]).encode()).hexdigest()[:12]
 
 
-class Study(Chooser):
+class Study(Workspace):
     def __init__(self, given: object = None, roles: Mapping[str, object] | None = None) -> None:
-        super().__init__()
         self.data, self.problem = pd.DataFrame(), ""
         self.open_tab: str | None = None  # None if the study has one view, which is always open
-        self.own_origins: dict[str, Origin] = {}  # the user's tables by title, and latest design
         self._fit: Fit | None = None
         self._fitted_for: object = None
         self._classified: tuple[Classes, Classification, Script] | None = None
-        self.history = History[tuple[Origin, Choices]]()
-        self._left: dict[str, tuple[Origin, Choices]] = {}  # each table as it was last seen
         self._read_for: object = None
-        self._enter(*self._fresh(replace(origin_of(given), given=roles or {})))
-
-    def open(self, origin: Origin) -> None:
-        """A table that was open before comes back as it was left."""
-        earlier, choices = self._left.get(origin.key, (None, self.choices))
-        if earlier is not None and (earlier is origin or origin.example is not None):
-            self._go(earlier, choices)
-        else:
-            self._go(*self._fresh(origin))
-
-    def _fresh(self, origin: Origin) -> tuple[Origin, Choices]:
-        """A table that is read again keeps the classifications that still fit its blocks."""
-        before = self._left.get(origin.key, (None, Choices()))[1]
-        classes = replace(before.classes, block=None)
-        roles = origin.read({}).roles
-        return origin, Choices(
-            roles, simulation=self.choices.simulation, classes=classes, shelved=before.shelved
-        )
-
-    def choose(self, **changes: Any) -> None:
-        self._go(self.origin, replace(self.choices, **changes))
-
-    def _go(self, origin: Origin, choices: Choices) -> None:
-        if (origin, choices) != (self.origin, self.choices):
-            self.history.record((self.origin, self.choices))
-        self._enter(origin, choices)
-
-    def undo(self) -> None:
-        if self.history.past:
-            self._enter(*self.history.back((self.origin, self.choices)))
-
-    def redo(self) -> None:
-        if self.history.future:
-            self._enter(*self.history.forward((self.origin, self.choices)))
-
-    def restore(self, stored: Mapping[str, Any]) -> None:
-        """Start from stored choices. Roles that the widget was given overrule them."""
-        choices = StateReader(self.origin.data).choices(stored)
-        self._enter(
-            self.origin, replace(choices, roles=choices.roles.overridden(**self.origin.given))
-        )
-
-    def _enter(self, origin: Origin, choices: Choices) -> None:
-        self.origin, self.choices = origin, choices
-        if origin.example is None:
-            self.own_origins[origin.key] = origin
-        super().choose()
+        super().__init__(replace(origin_of(given), given=roles or {}))
 
     def answer(self, key: str, value: Hashable) -> None:
         """Read the table again, and keep the roles that the user has chosen by hand."""
@@ -151,7 +98,6 @@ class Study(Chooser):
             self._refit()
         if self.has_fit:
             self._review_classes()
-        self._left[self.origin.key] = self.origin, self.choices
 
     def _refit(self) -> None:
         self._fit, self._classified, self.problem = None, None, ""
