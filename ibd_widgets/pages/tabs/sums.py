@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import cast
 
 from ...analysis.treatments.contrasts import contrast
 from ...analysis.treatments.factorial import factorial, treatment_attributes
@@ -15,6 +14,7 @@ from ..form import Form, named
 from ..page import Page
 from ..study import Study, Tab
 
+_ADJUSTED = "Adjusted for blocks and treatments"
 _SPLITS = {
     "No further": "whole",
     "Treatments into components": "components",
@@ -142,34 +142,33 @@ def _contrast(study: Study, form: Form) -> Page:
     return _split_page(study, "The contrast, with a 95% interval", contrast, weights)
 
 
-def _correlation(study: Study, form: Form) -> Page:
+def _part_page(study: Study, attribute: str, **captions: str) -> Page:
+    """A result that the fit holds, with a caption for each of its tables."""
     page = study.new_page()
-    effects = page.script.know(cast(Result, study.fit.correlation), "fit.correlation")
-    page.conclude(effects)
-    page.figure(effects)
-    page.table("Adjusted for blocks and treatments", effects, "test")
-    page.table("Gain of the first from the second", effects, "table")
+    part: Result = page.script.know(getattr(study.fit, attribute), f"fit.{attribute}")
+    page.conclude(part)
+    page.figure(part)
+    for table, caption in captions.items():
+        page.table(caption, part, table)
     return page
+
+
+def _correlation(study: Study, form: Form) -> Page:
+    return _part_page(
+        study, "correlation", test=_ADJUSTED, table="Gain of the first from the second"
+    )
 
 
 def _carry_over(study: Study, form: Form) -> Page:
-    page = study.new_page()
-    effects = page.script.know(cast(Result, study.fit.carry_over), "fit.carry_over")
-    page.conclude(effects)
-    page.figure(effects)
-    page.table("Adjusted for blocks and treatments", effects, "test")
-    page.table("Gain from following each treatment", effects, "table")
-    return page
+    return _part_page(
+        study, "carry_over", test=_ADJUSTED, table="Gain from following each treatment"
+    )
 
 
 def _sites(study: Study, form: Form) -> Page:
-    page = study.new_page()
-    sites = page.script.know(cast(Result, study.fit.sites), "fit.sites")
-    page.conclude(sites)
-    page.figure(sites)
-    page.table("Each site on its own", sites, "table")
-    page.table("Adjusted means at each site", sites, "means")
-    return page
+    return _part_page(
+        study, "sites", table="Each site on its own", means="Adjusted means at each site"
+    )
 
 
 _PAGES = {
