@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Sequence
 from functools import partial
 
@@ -20,6 +19,7 @@ from ..display.tools.tables import escape
 from .form import Form
 from .keeping import history_buttons
 from .page import Page
+from .state import digest
 from .study import Study, Tab
 
 _MOST_PLOTS = 600
@@ -34,8 +34,7 @@ class _Edits:
 
     def __init__(self, study: Study, layout: Layout) -> None:
         codes = [factor.codes.tolist() for factor in (layout.treatment, *layout.blocking)]
-        digest = hashlib.sha256(repr(codes).encode()).hexdigest()[:12]
-        self._slot = study.setting(f"edits of {digest}", tuple[tuple[int, int], ...]())
+        self._slot = study.setting(f"edits of {digest(codes)}", tuple[tuple[int, int], ...]())
         self.made, self.order = self._slot.value, np.arange(layout.plots)
         self.kept = np.ones(layout.plots, dtype=bool)
         for first, second in self.made:

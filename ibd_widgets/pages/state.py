@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import math
 from collections.abc import Hashable, Mapping
 from dataclasses import fields, is_dataclass
@@ -35,6 +36,11 @@ def written(value: object) -> object:
     if isinstance(value, str | int | None) or (isinstance(value, float) and math.isfinite(value)):
         return value
     return {"label": str(value)}
+
+
+def digest(values: list[object]) -> str:
+    """Ties a stored choice to the blocks or the layout that it was made for."""
+    return hashlib.sha256(repr(values).encode()).hexdigest()[:12]
 
 
 def checked(state: object) -> Mapping[str, Any]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, replace
 
@@ -30,6 +29,7 @@ from .origins import origin_of
 from .page import Outcome, Page
 from .problems import quietly, sentence_for
 from .script import Script
+from .state import digest
 from .workspace import Workspace
 
 _MOST_DEFAULT_CLASSES = 6
@@ -42,10 +42,6 @@ class Tab:
     compose: Callable[[Study, Form], Page]
     needs_fit: bool = True
     uses_responses: bool = True
-
-
-def _digest(block: Factor) -> str:
-    return hashlib.sha256(repr([block.name, *map(str, block.levels)]).encode()).hexdigest()[:12]
 
 
 class Study(Workspace):
@@ -225,13 +221,14 @@ class Study(Workspace):
         if classes.block not in [block.name for block in self.facts.layout.blocks]:
             classes = replace(classes, block=None)
         self.choices = replace(self.choices, classes=classes)
-        digest = _digest(self.block_factor)
-        if digest == classes.made_for:
+        block = self.block_factor
+        blocks = digest([block.name, *map(str, block.levels)])
+        if blocks == classes.made_for:
             return
         if classes.made_for:
             shelved[classes.made_for] = classes
-        own = shelved.pop(digest, None) or replace(
-            classes, made_for=digest, by=self._first_classes(), slopes=(), cuts={}, handmade={}
+        own = shelved.pop(blocks, None) or replace(
+            classes, made_for=blocks, by=self._first_classes(), slopes=(), cuts={}, handmade={}
         )
         self.choices = replace(
             self.choices, classes=replace(own, block=classes.block), shelved=shelved
