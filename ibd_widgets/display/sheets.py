@@ -14,7 +14,7 @@ from ..core.columns import as_names, as_table
 from ..core.errors import IbdError
 from ..core.roles import Roles
 from ..data.roles.stored import stated_roles
-from ..designs.books.columns import CHECK, CODE, FORMAT, SITE
+from ..designs.books.columns import CHECK, CODE, SITE, response_columns
 from ..designs.books.randomization import FieldBook
 from .report import Report
 
@@ -132,11 +132,7 @@ def serving_sheets(book: FieldBook | pd.DataFrame) -> Report:
     table, roles = _table_of(book)
     if not {"block", "position"} <= set(table.columns):
         raise IbdError("This book has rows and columns, and no servings; print its field_map.")
-    responses = (
-        list(table.columns[list(table.columns).index(FORMAT) + 1 :])
-        if FORMAT in table
-        else ["response"]
-    )
+    responses = response_columns(table.columns)
     codes = table[CODE] if CODE in table else pd.Series("", table.index)
     table = table.assign(
         _code=codes,

@@ -7,7 +7,14 @@ from dataclasses import replace
 import pandas as pd
 
 from ...core.roles import Roles
-from ...designs.books.columns import CROSSED_NAMES, FORMAT, PREVIOUS, SHARED_PREFIX, SITE
+from ...designs.books.columns import (
+    CROSSED_NAMES,
+    FORMAT,
+    PREVIOUS,
+    SHARED_PREFIX,
+    SITE,
+    response_columns,
+)
 
 
 def stated_roles(data: pd.DataFrame) -> Roles | None:
@@ -37,7 +44,7 @@ def stated_roles(data: pd.DataFrame) -> Roles | None:
 
 def _with_format_2(roles: Roles, data: pd.DataFrame) -> Roles:
     """The response is the first that has been filled in."""
-    responses = data.columns[list(data.columns).index(FORMAT) + 1 :]
+    responses = response_columns(data.columns)
     filled = [name for name in responses if data[name].notna().any()]
     return replace(
         roles,

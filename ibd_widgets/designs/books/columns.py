@@ -1,5 +1,7 @@
 """The names of a field book's columns. They are its format, which every later release reads."""
 
+from collections.abc import Hashable, Iterable
+
 SHARED_PREFIX = "shared_"
 CROSSED_NAMES = ("row", "column", "greek")
 FORMAT_1 = {"plot", "replicate", "block", "position", "treatment", "response", *CROSSED_NAMES}
@@ -7,3 +9,8 @@ FORMAT_1 = {"plot", "replicate", "block", "position", "treatment", "response", *
 # Format 2 has a column `format`, and every column after it is a response.
 FORMAT, SITE, CHECK, CODE, PREVIOUS = "format", "site", "check", "code", "previous"
 FORMAT_2 = {*FORMAT_1, FORMAT, SITE, CHECK, CODE, PREVIOUS} - {"response"}
+
+
+def response_columns(columns: Iterable[Hashable]) -> list[Hashable]:
+    names = list(columns)
+    return names[names.index(FORMAT) + 1 :] if FORMAT in names else ["response"]
