@@ -16,7 +16,7 @@ node_modules: package.json
 	npm install --silent --no-package-lock --no-audit --no-fund && touch $@
 
 lint: $(VENV)/.installed-dev node_modules
-	node_modules/.bin/eslint ibd_widgets/display/browser.js
+	node_modules/.bin/eslint ibd_widgets
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import json
+import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -28,7 +29,12 @@ _FEWEST_FILTERED = 13
 
 @cache
 def browser_module() -> str:
-    return files("ibd_widgets.display").joinpath("browser.js").read_text("utf-8")
+    """The files of `display/browser` as one module, since neither a widget nor a report can fetch."""
+    folder = files("ibd_widgets.display") / "browser"
+    sources = sorted(
+        file.read_text("utf-8") for file in folder.iterdir() if file.name.endswith(".js")
+    )
+    return re.sub("(?m)^import .*\n", "", "\n".join(sources))
 
 
 def attribute(name: str, value: object) -> str:

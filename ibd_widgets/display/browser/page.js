@@ -1,0 +1,32 @@
+// What the browser does on its own: point, sort, filter and drag. It computes no statistics.
+// `send(action, detail)` reaches the kernel; a report has none.
+
+import { dragging, swapping } from "./chips.js";
+import { pointing } from "./pointing.js";
+import { enliven } from "./tables.js";
+
+export function enhance(root, send = null, memory = new Map()) {
+  for (const box of root.querySelectorAll("[data-table]")) enliven(box, memory);
+  for (const panels of root.querySelectorAll(".ibd-panels")) pointing(panels, send);
+  for (const board of send ? root.querySelectorAll(".ibd-board") : []) dragging(board, send);
+  for (const lab of send ? root.querySelectorAll(".ibd-lab") : []) swapping(lab, send);
+}
+
+function render({ model, el }) {
+  const memory = new Map(); // how each table was sorted and filtered
+  const send = (action, detail) => model.send({ action, detail, page: model.get("page") });
+  const stops = () => [...el.querySelectorAll("svg[tabindex], .ibd-cell, .ibd-lab .ibd-chip")];
+  el.dataset.lmSuppressShortcuts = "true";
+
+  function draw() {
+    const focused = stops().indexOf(document.activeElement);
+    el.innerHTML = model.get("value");
+    enhance(el, send, memory);
+    stops()[focused]?.focus({ preventScroll: true });
+  }
+
+  model.on("change:value", draw);
+  draw();
+}
+
+export default { render };

@@ -1,0 +1,70 @@
+// Pointing. Marks and rows that share a key light up together.
+
+import { keep, keysOf, make } from "./elements.js";
+
+const ASSOCIATES = ["first blue", "second grey", "third pink", "fourth green"];
+
+export function pointing(panels, send) {
+  const scheme = JSON.parse(panels.dataset.scheme ?? "null");
+  const tip = panels.appendChild(make("div", { className: "ibd-tip", hidden: true }));
+  tip.setAttribute("aria-live", "polite");
+  let pointed = null;
+  let pinned = null;
+
+  function paint(name, valueOf) {
+    for (const element of panels.querySelectorAll("[data-keys]")) {
+      element.keys ??= keysOf(element);
+      const value = valueOf(element.keys);
+      if (value) element.dataset[name] = value;
+      else if (name in element.dataset) delete element.dataset[name];
+    }
+  }
+
+  function point(target) {
+    if (target === pointed) return;
+    pointed = target;
+    const keys = target ? keysOf(target) : [];
+    const treatments = keys.filter((key) => scheme?.keys.includes(key));
+    const classes = treatments.length === 1 && scheme.classes[scheme.keys.indexOf(treatments[0])];
+    paint("lit", (own) => {
+      if (own.some((key) => keys.includes(key))) return "same";
+      return classes && own.length === 1 && classes[scheme.keys.indexOf(own[0])];
+    });
+    tip.hidden = !target?.dataset.tip;
+    if (tip.hidden) return;
+    const legend = classes ? ASSOCIATES.slice(0, Math.max(...classes)).join(", ") : "";
+    tip.textContent = target.dataset.tip + (legend && `\nAssociates: ${legend}`);
+    const [mark, frame] = [target.getBoundingClientRect(), panels.getBoundingClientRect()];
+    const room = frame.width - tip.offsetWidth;
+    tip.style.left = `${Math.max(0, Math.min(mark.left - frame.left + mark.width / 2, room))}px`;
+    tip.style.top = `${mark.bottom - frame.top + 6}px`;
+  }
+
+  function press(mark) {
+    if (mark?.dataset.action) send?.(mark.dataset.action, keysOf(mark));
+    if (!mark?.dataset.differs) return;
+    pinned = pinned === mark ? null : mark;
+    const [own, others] = pinned ? [keysOf(mark), keysOf(mark, "differs")] : [[], []];
+    paint("pinned", (keys) => {
+      if (keys.length !== 1) return null;
+      return own.includes(keys[0]) ? "same" : others.includes(keys[0]) && "differs";
+    });
+  }
+
+  panels.addEventListener("pointerover", (event) => point(event.target.closest("[data-keys]")));
+  panels.addEventListener("pointerleave", () => point(null));
+  panels.addEventListener("click", (event) => press(event.target.closest(".ibd-mark")));
+  for (const figure of panels.querySelectorAll("svg:has(.ibd-mark)")) {
+    const marks = [...figure.querySelectorAll(".ibd-mark")];
+    const steps = { ArrowDown: 1, ArrowRight: 1, ArrowUp: -1, ArrowLeft: -1 };
+    figure.tabIndex = 0;
+    figure.addEventListener("blur", () => point(null));
+    figure.addEventListener("keydown", (event) => {
+      const at = marks.indexOf(pointed);
+      if (event.key in steps) point(marks.at((at < 0 ? 0 : at + steps[event.key]) % marks.length));
+      else if (["Enter", " "].includes(event.key)) press(marks[at]);
+      else return;
+      keep(event);
+    });
+  }
+}
