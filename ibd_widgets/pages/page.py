@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -12,7 +13,8 @@ from ..core.result import Result
 from ..display.render import captioned, finding_html, not_yet_said, notes_html
 from ..display.subjects import subject_of
 from ..display.tools.canvas import Canvas
-from ..display.tools.live import attribute, is_live, keys_of_rows, live_table
+from ..display.tools.live import attribute
+from ..display.tools.live_tables import LongTable, is_sent_whole, keys_of_rows, live_table
 from ..display.tools.tables import PAGE_ROWS, cells_of, table_html
 from .form import Form
 from .script import Script
@@ -30,14 +32,31 @@ class TablePanel:
 
     @property
     def is_paged(self) -> bool:
-        return self.draw is not None or not is_live(self.frame)
+        return self.draw is not None and not self.whole
+
+    @cached_property
+    def _long(self) -> LongTable:
+        return LongTable(self.frame)
 
     def html(self, page: int | None, treatment: str) -> str:
-        if not self.is_paged:
-            keys = self.keys or keys_of_rows(self.frame, (treatment, "first", "second"))
-            return captioned(self.caption, live_table(self.caption, self.frame, keys))
-        drawn = self.draw(self.frame, page) if self.draw else table_html(cells_of(self.frame, page))
-        return captioned(self.caption, drawn)
+        if self.draw is not None:
+            content = self.draw(self.frame, page)
+        elif is_sent_whole(self.frame):
+            content = live_table(
+                self.caption, self.frame, self.keys or _keys(self.frame, treatment)
+            )
+        else:
+            content = self._long.html(self.caption)
+        return captioned(self.caption, content)
+
+    def rows(self, asked: Mapping[str, Any], treatment: str) -> dict[str, object]:
+        """The part of a long table that the browser has asked for."""
+        part, count = self._long.rows(*(asked[x] for x in ("column", "sign", "filter", "start")))
+        return {"rows": cells_of(part).rows, "keys": _keys(part, treatment), "count": count}
+
+
+def _keys(frame: pd.DataFrame, treatment: str) -> list[list[str]]:
+    return keys_of_rows(frame, (treatment, "first", "second"))
 
 
 @dataclass(frozen=True)
@@ -107,9 +126,13 @@ class Page:
     def figures(self) -> list[FigurePanel]:
         return [panel for panel in self.panels if isinstance(panel, FigurePanel)]
 
+    def rows(self, asked: Mapping[str, Any]) -> dict[str, object]:
+        panel = next(panel for panel in self.tables if panel.caption == asked["caption"])
+        return panel.rows(asked, self.treatment)
+
     @property
     def page_count(self) -> int:
-        lengths = (len(panel.frame) for panel in self.tables if panel.is_paged and not panel.whole)
+        lengths = (len(panel.frame) for panel in self.tables if panel.is_paged)
         return max((-(-length // PAGE_ROWS) for length in lengths), default=1)
 
     def html(self, figures: Iterable[str], page_of: Callable[[pd.DataFrame], int | None]) -> str:

@@ -34,10 +34,8 @@ class PageView(Panel):
         self._figures: list[str] = []
         self._form, self._links = FormBox(self._act), w.HTML()
         self._body, self._code = Surface().add_class("ibd-body"), w.HTML()
-        self._body.on_msg(lambda _, message, __: self._act(lambda: self._gesture(message)))
-        self._pager = controls.integer(
-            "Page", "Which part of the lists that are too long to scroll"
-        )
+        self._body.on_msg(lambda _, message, __: self._receive(message))
+        self._pager = controls.integer("Page", "Which part of the list to show")
         self._pager.observe(lambda _: self._act(self._draw_body), "value")
         self._show_code = controls.toggle("Show code", "Python that reproduces this view")
         self._show_code.observe(lambda _: self._draw_code(), "value")
@@ -102,9 +100,15 @@ class PageView(Panel):
             self._body.page += 1
             self._body.value = page.html(self._figures, lambda _: number) if page else ""
 
-    def _gesture(self, message: Mapping[str, Any]) -> None:
-        if self._page is not None and message["page"] == self._body.page:
-            self._page.gestures[message["action"]](message["detail"])
+    def _receive(self, message: Mapping[str, Any]) -> None:
+        page, action, detail = self._page, message["action"], message["detail"]
+        if page is None or message["page"] != self._body.page:
+            return
+        if action == "rows":
+            reply = {"request": message["request"]}
+            self._act(lambda: self._body.send(reply | {"answer": page.rows(detail)}), busy=False)
+        else:
+            self._act(lambda: page.gestures[action](detail))
 
     def _draw_code(self) -> None:
         shown = self._show_code.value and self._page

@@ -119,14 +119,14 @@ def test_only_the_open_tab_is_computed():
     assert first.value is None
 
 
-def test_only_a_table_that_is_too_long_to_scroll_is_paged():
-    view = ibd.widgets.EfficiencyView("hog_feed")
-    click(view, "Each pair")
-    assert "Page of" not in [getattr(each, "description", "")[:7] for each in visible(view)]
+def test_cards_are_paged_and_tables_are_not():
     view = ibd.widgets.EfficiencyView(ibd.designs.complete_blocks(101, 2))
     click(view, "Each pair")
-    control(view, "Page of 202").value = 2
-    assert "Showing rows 26–50 of 5,050" in text(view)
+    assert "Page of" not in [getattr(each, "description", "")[:7] for each in visible(view)]
+    view = ibd.widgets.ArrangementsView(blocks=6, levels=(2, 3))
+    choose(view, "List", "Patterns")
+    control(view, "Page of 3").value = 2
+    assert "Showing rows 26–50 of 63" in text(view)
 
 
 def test_labels_stay_text():

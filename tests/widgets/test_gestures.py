@@ -73,6 +73,20 @@ def test_tables_sort_by_value_and_not_by_text():
     assert max(pairs["ranks"][1]) == pairs["ranks"][1][8]  # 10 comes after 9
 
 
+def test_a_table_too_long_to_send_is_sorted_and_filtered_as_a_whole():
+    data = ibd.simulate(ibd.designs.complete_blocks(120, 2), treatment_effects=1, seed=1)
+    data["treatment"] = "Line " + data.treatment.astype(str)
+    view = ibd.widgets.MeansView(data)
+    assert "25 of 7,140 rows" in text(view)
+    asked = {"caption": "Differences, first less second", "column": 2, "sign": -1, "start": 50}
+    found = view._page.rows(asked | {"filter": "line 11"})
+    table = view.value.table.reset_index()
+    table = table[table["first"].str.contains("Line 11") | table["second"].str.contains("Line 11")]
+    want = table.sort_values("difference", ascending=False).iloc[50:100]
+    assert found["count"] == len(table)
+    assert [row[:2] for row in found["rows"]] == want[["first", "second"]].to_numpy().tolist()
+
+
 def average_variance(design):
     return ibd.efficiency(design).pairs["variance"].mean(skipna=False)
 

@@ -1,12 +1,12 @@
 // What the browser does on its own: point, sort, filter and drag. It computes no statistics.
-// `send(action, detail)` reaches the kernel; a report has none.
+// `send(action, detail, onAnswer)` reaches the kernel; a report has none.
 
 import { dragging, swapping } from "./chips.js";
 import { pointing } from "./pointing.js";
 import { enliven } from "./tables.js";
 
 export function enhance(root, send = null, memory = new Map()) {
-  for (const box of root.querySelectorAll("[data-table]")) enliven(box, memory);
+  for (const box of root.querySelectorAll("[data-table]")) enliven(box, memory, send);
   for (const panels of root.querySelectorAll(".ibd-panels")) pointing(panels, send);
   for (const board of send ? root.querySelectorAll(".ibd-board") : []) dragging(board, send);
   for (const lab of send ? root.querySelectorAll(".ibd-lab") : []) swapping(lab, send);
@@ -14,9 +14,15 @@ export function enhance(root, send = null, memory = new Map()) {
 
 function render({ model, el }) {
   const memory = new Map(); // how each table was sorted and filtered
-  const send = (action, detail) => model.send({ action, detail, page: model.get("page") });
+  const waiting = new Map(); // what to do with each answer from the kernel
   const stops = () => [...el.querySelectorAll("svg[tabindex], .ibd-cell, .ibd-lab .ibd-chip")];
   el.dataset.lmSuppressShortcuts = "true";
+
+  function send(action, detail, onAnswer) {
+    const request = onAnswer && Math.random();
+    if (onAnswer) waiting.set(request, onAnswer);
+    model.send({ action, detail, request, page: model.get("page") });
+  }
 
   function draw() {
     const focused = stops().indexOf(document.activeElement);
@@ -25,6 +31,10 @@ function render({ model, el }) {
     stops()[focused]?.focus({ preventScroll: true });
   }
 
+  model.on("msg:custom", ({ request, answer }) => {
+    waiting.get(request)?.(answer);
+    waiting.delete(request);
+  });
   model.on("change:value", draw);
   draw();
 }

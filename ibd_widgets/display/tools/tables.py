@@ -34,6 +34,14 @@ def page_of(frame: pd.DataFrame, page: int | None) -> tuple[pd.DataFrame, str]:
     return shown, f"rows {start + 1:,}–{start + len(shown):,} of {len(frame):,}"
 
 
+def first_columns(frame: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """As many columns as can be read, and words for them if some are left out."""
+    if frame.shape[1] <= _MOST_COLUMNS:
+        return frame, ""
+    words = f"{_MOST_COLUMNS} of {frame.shape[1]:,} columns, the last included"
+    return frame.iloc[:, [*range(_MOST_COLUMNS - 1), -1]], words
+
+
 def printed_cells(frame: pd.DataFrame) -> Cells:
     """For a cell's output or a terminal, where there is no pager."""
     if len(frame) <= _PRINTED_ROWS and frame.shape[1] <= _MOST_COLUMNS:
@@ -46,8 +54,8 @@ def cells_of(frame: pd.DataFrame, page: int | None = None) -> Cells:
     shown, position = page_of(frame, page)
     omitted = [position] if position else []
     if page is not None and frame.shape[1] > _MOST_COLUMNS:
-        shown = shown.iloc[:, [*range(_MOST_COLUMNS - 1), -1]]
-        omitted.append(f"{_MOST_COLUMNS} of {frame.shape[1]:,} columns, the last included")
+        shown, columns = first_columns(shown)
+        omitted.append(columns)
     index = shown.index
     labels = [list(map(str, index.get_level_values(i))) for i in range(index.nlevels)]
     values = [column_text(column) for _, column in shown.items()]

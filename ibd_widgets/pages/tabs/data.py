@@ -8,7 +8,8 @@ from functools import partial
 
 from ...core.errors import IbdError
 from ...display.plots_of_a_fit import SET_ASIDE
-from ...display.tools.live import is_live, row_key
+from ...display.tools.live import row_key
+from ...display.tools.live_tables import is_sent_whole
 from ..form import Form
 from ..page import Page
 from ..study import Study, Tab
@@ -23,7 +24,7 @@ def _compose(study: Study, form: Form) -> Page:
     page.figure(study.fit, kind)
     page.figure(study.fit, "points")
     page.shown("The table", data, "data")
-    if is_live(data):
+    if is_sent_whole(data):
         page.panels[-1] = replace(page.tables[-1], keys=[[row_key(i)] for i in range(len(data))])
     page.gestures[SET_ASIDE] = partial(_set_aside, study)
     page.note(["In the widget, click a plot to set it aside, and its cross to bring it back."])
