@@ -49,3 +49,8 @@ def text(widget):
 def problems(widget):
     found = re.findall('<p class="ibd-problem"[^>]*>(.*?)</p>', markup(widget))
     return [html.unescape(problem) for problem in found]
+
+
+def gesture(view, action, detail, age=0):
+    message = {"action": action, "detail": detail, "page": view._body.page - age}
+    view._body._handle_custom_msg(message, [])

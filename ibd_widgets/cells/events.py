@@ -16,6 +16,7 @@ from .patterns import PatternList, count_patterns
 EVENTS = ("all_filled", "main_effects", "interaction", "equivalent")
 
 _SIMULATION_OPERATIONS = 2e8
+_MOST_QUICK_CELLS, _MOST_QUICK_EQUAL_CELLS, _MOST_QUICK_CHANCES = 12, 64, 100
 
 
 class Probability(float):
@@ -108,3 +109,20 @@ def _by_simulation(event: str, p: Array, blocks: int, seed: int | None) -> Proba
     # Adding two hits and two misses keeps the error above zero when no run, or every run, hits.
     padded = (hits + 2) / (count + 4)
     return Probability(hits / count, float(np.sqrt(padded * (1 - padded) / count)))
+
+
+def is_quick(event: str, p: Array) -> bool:
+    """Whether the event's exact chance can be had for many numbers of blocks in a moment."""
+    if event in ("all_filled", "equivalent"):
+        return len(np.unique(p)) <= _MOST_QUICK_CHANCES
+    ways = sum(size > 1 for size in p.shape)
+    by_formula = ways == 2 and p.size <= _MOST_QUICK_EQUAL_CELLS and np.ptp(p) < 1e-16
+    return bool(p.size <= _MOST_QUICK_CELLS or by_formula or ways < 2)
+
+
+def enough_blocks(p: Array) -> int:
+    """With this many, every cell that can be filled is filled at least 99% of the time."""
+    possible = p[p > 0]
+    if len(possible) == 1:
+        return 1
+    return int(np.ceil(np.log(0.01 / len(possible)) / np.log1p(-possible.min())))

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
-from ..cells.arrangement import Arrangements
-from ..cells.events import Probability
+from ..cells.arrangement import MAX_BLOCKS, Arrangements
+from ..cells.events import EVENTS, Probability, enough_blocks, event_probability, is_quick
+from ..core.errors import TooLarge
 from ..core.phrases import counted
 from .tools.digits import number, percent
 from .tools.intervals import MOST_BARS
-from .tools.marks import BLUE, plain
+from .tools.live import row_marks, set_marks
+from .tools.marks import BLUE, GREEN, GREY, ORANGE, legend_below, plain
+from .tools.sliding import marker
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,6 +27,9 @@ EVENT_NAMES = {
     "interaction": "some interaction can be tested",
     "equivalent": "each block is alone in its cell",
 }
+_COLOURS = dict(zip(EVENTS, (BLUE, GREEN, ORANGE, GREY), strict=True))
+_DASHES = dict(zip(EVENTS, ("-", "-.", "--", "-"), strict=True))  # two curves often coincide
+_MOST_STOPS = 60
 
 
 def finding(result: Arrangements, event: str = "all_filled") -> str:
@@ -58,6 +66,49 @@ def type_probabilities(result: Arrangements, ax: Axes) -> None:
     ax.margins(x=0.2)
     some = "The likeliest types" if len(types) < len(result.types) else "Types"
     ax.set_title(f"{some} of arrangement", loc="left")
+    tips = (f"Type {kind}: {number(chance)}" for kind, chance in types["probability"].items())
+    set_marks(ax, row_marks(tips), len(types))
 
 
-PICTURES = {"types": type_probabilities}
+def curved_events(result: Arrangements) -> list[str]:
+    return [event for event in EVENTS if is_quick(event, result.p)]
+
+
+@lru_cache(maxsize=64)
+def _curve(event: str, p: bytes, levels: tuple[int, ...], stops: tuple[int, ...]) -> list[float]:
+    """Kept, since dragging the marker leaves the curves as they are."""
+    chances = np.frombuffer(p).reshape(levels)
+    return [float(event_probability(event, chances, blocks, None)) for blocks in stops]
+
+
+def _stops(result: Arrangements) -> tuple[int, ...]:
+    """Every number of blocks while they are few; the axis doubles when the marker nears its end."""
+    last = min(max(enough_blocks(result.p), 10), MAX_BLOCKS)
+    while last <= result.blocks and last < MAX_BLOCKS:
+        last = min(2 * last, MAX_BLOCKS)
+    # The curves turn sharply among the first few blocks.
+    spread = [*np.linspace(1, last, _MOST_STOPS), *np.geomspace(1, last, _MOST_STOPS // 4)]
+    return tuple(np.unique(np.round(spread)).astype(int).tolist())
+
+
+def event_curves(result: Arrangements, ax: Axes) -> None:
+    stops, events = _stops(result), curved_events(result)
+    if not events:
+        raise TooLarge("The cells have too many different probabilities for curves to be drawn.")
+    curves = {event: _curve(event, result.p.tobytes(), result.levels, stops) for event in events}
+    lines = [
+        ax.plot(stops, curves[event], _DASHES[event], color=_COLOURS[event])[0] for event in events
+    ]
+
+    def tip(i: int) -> str:
+        chances = (f"{percent(curves[event][i])}: {EVENT_NAMES[event]}" for event in events)
+        return "\n".join([counted(stops[i], "block"), *chances])
+
+    legend_below(ax, lines, [EVENT_NAMES[event] for event in events], columns=2)
+    ax.set(xlabel="blocks", ylabel="probability", xlim=(0, stops[-1] + 0.5), ylim=(-0.02, 1.06))
+    ax.locator_params("x", integer=True)
+    marker(ax, result.blocks, stops, tip)
+    ax.set_title("The chance of each event", loc="left", pad=9)
+
+
+PICTURES = {"types": type_probabilities, "curves": event_curves}

@@ -8,13 +8,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ..analysis.planning.power_of_tests import Power
+from ..analysis.planning.power_of_tests import Power, power_at
 from ..core.result import facts_of
 from .tools.digits import number, percent
-from .tools.marks import GREY, INK, legend_below, plain, series_colour
+from .tools.marks import INK, legend_below, plain, series_colour
+from .tools.sliding import marker
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+LARGEST_EFFECT, EFFECT_STEP = 2.5, 0.05  # of those that a widget offers
 
 
 def finding(result: Power) -> str:
@@ -44,11 +47,18 @@ def power_curves(result: Power, ax: Axes) -> None:
         ]
         for i, (_, column) in enumerate(curve.items())
     ]
-    ax.axvline(result.effect_size, color=GREY, linestyle=":")
     legend_below(ax, lines, [plain(name, 17) for name in curve.columns])
     ax.set(xlabel="effect size (root mean square effect / σ)", ylabel="power", ylim=(0, 1.02))
     ax.set_xlim(0, curve.index[-1])
-    ax.set_title(f"Power at the {percent(result.alpha)} level", loc="left")
+    ax.set_title(f"Power at the {percent(result.alpha)} level", loc="left", pad=9)
+    stops = np.arange(0, min(curve.index[-1], LARGEST_EFFECT) + 1e-9, EFFECT_STEP).tolist()
+
+    def tip(i: int) -> str:
+        chances = power_at(result, stops[i])[: curve.shape[1]]
+        each = (f"{name}: {percent(x)}" for name, x in zip(curve, chances, strict=True) if x >= 0)
+        return "\n".join([f"Effect size {number(stops[i])}", *each])
+
+    marker(ax, result.effect_size, stops, tip)
 
 
 PICTURES = {"curves": power_curves}

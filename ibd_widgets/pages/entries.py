@@ -2,7 +2,6 @@
 
 import csv
 import re
-from fractions import Fraction
 
 from ..core.columns import is_listed
 from ..core.errors import IbdError
@@ -16,7 +15,8 @@ def parse_numbers(text: str, what: str) -> list[float]:
     numbers: list[float] = []
     for word in re.findall(r"[^\s,;×xX*()\[\]]+", text):
         try:
-            value = float(Fraction(word)) if "/" in word else float(word)
+            top, slash, bottom = word.partition("/")
+            value = float(top) / float(bottom) if slash else float(word)
         except (ValueError, ZeroDivisionError, OverflowError):
             raise IbdError(
                 f"'{word}' is not a number; separate the {what} with commas or spaces."

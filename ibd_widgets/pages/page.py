@@ -28,6 +28,7 @@ class TablePanel:
     frame: pd.DataFrame
     draw: Draw | None = None
     whole: bool = False  # whether `draw` shows every row, and so needs no pager
+    wide: bool = False  # whether it takes a whole row
     keys: list[list[str]] | None = None  # of each row, if its labels do not give them
 
     @property
@@ -109,9 +110,10 @@ class Page:
         expression: str,
         draw: Draw | None = None,
         whole: bool = False,
+        wide: bool = False,
     ) -> None:
         self.script.lines.append(f"display({expression})")
-        self.panels.append(TablePanel(caption, pd.DataFrame(value), draw, whole))
+        self.panels.append(TablePanel(caption, pd.DataFrame(value), draw, whole, wide))
 
     def figure(self, result: Result, kind: str | None = None) -> None:
         argument = "" if kind is None else self.script.literal(kind)

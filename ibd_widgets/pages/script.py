@@ -20,10 +20,10 @@ _LINE_WIDTH = 88
 class Script:
     lines: list[str] = field(default_factory=list)
     named: list[tuple[object, str]] = field(default_factory=list)
-    needs_pandas: bool = False
+    needs: set[str] = field(default_factory=set)  # imports besides the usual two
 
     def copy(self) -> Script:
-        return Script(list(self.lines), list(self.named), self.needs_pandas)
+        return Script(list(self.lines), list(self.named), set(self.needs))
 
     def know(self, value: Value, expression: str) -> Value:
         """Let later calls refer to `value` by this expression."""
@@ -72,7 +72,7 @@ class Script:
         if isinstance(value, str):
             return json.dumps(value, ensure_ascii=False)
         if isinstance(value, pd.Series):
-            self.needs_pandas = True
+            self.needs.add("import pandas as pd")
             return f"pd.Series({self.literal(value.to_dict())}, name={self.literal(value.name)})"
         if isinstance(value, Mapping):
             entries = (f"{self.literal(key)}: {self.literal(item)}" for key, item in value.items())
@@ -83,14 +83,14 @@ class Script:
                 f"[{items}]" if isinstance(value, list) else f"({items}{',' * (len(value) == 1)})"
             )
         if isinstance(value, pd.Timestamp):
-            self.needs_pandas = True
+            self.needs.add("import pandas as pd")
             return f"pd.Timestamp({self.literal(str(value))})"
         if isinstance(value, float):
             return repr(float(value))
         return repr(value) if isinstance(value, int | bytes | None) else self.literal(str(value))
 
     def source(self) -> str:
-        imports = ["import pandas as pd"] * self.needs_pandas
+        imports = sorted(self.needs)
         imports += ["from IPython.display import display", "import ibd_widgets as ibd"]
         return "\n".join([*imports, "", *self.lines])
 

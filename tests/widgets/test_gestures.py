@@ -4,15 +4,10 @@ from html import unescape
 from itertools import combinations
 
 import pandas as pd
-from driving import click, markup, problems, text
+from driving import click, gesture, markup, problems, text
 from support import assert_close
 
 import ibd_widgets as ibd
-
-
-def gesture(view, action, detail, age=0):
-    message = {"action": action, "detail": detail, "page": view._body.page - age}
-    view._body._handle_custom_msg(message, [])
 
 
 def test_a_drop_is_the_same_as_editing_the_column_and_leaves_the_table_alone():

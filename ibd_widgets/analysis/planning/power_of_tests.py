@@ -76,6 +76,11 @@ class Power(Result):
         return self.design.cautions
 
 
+def power_at(result: Power, effect_size: float) -> Array:
+    """Of each of the result's tests, at another effect size."""
+    return result._power(effect_size)
+
+
 def power(
     design: Design,
     effects: object = None,

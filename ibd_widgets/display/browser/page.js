@@ -3,19 +3,24 @@
 
 import { dragging, swapping } from "./chips.js";
 import { pointing } from "./pointing.js";
+import { weighing } from "./settings.js";
 import { enliven } from "./tables.js";
+
+// What keeps the focus when the page is drawn again.
+const STOPS = "svg[tabindex], .ibd-cell, .ibd-lab .ibd-chip, .ibd-chance input";
 
 export function enhance(root, send = null, memory = new Map()) {
   for (const box of root.querySelectorAll("[data-table]")) enliven(box, memory, send);
   for (const panels of root.querySelectorAll(".ibd-panels")) pointing(panels, send);
   for (const board of send ? root.querySelectorAll(".ibd-board") : []) dragging(board, send);
   for (const lab of send ? root.querySelectorAll(".ibd-lab") : []) swapping(lab, send);
+  for (const grid of send ? root.querySelectorAll(".ibd-chances") : []) weighing(grid, send);
 }
 
 function render({ model, el }) {
   const memory = new Map(); // how each table was sorted and filtered
   const waiting = new Map(); // what to do with each answer from the kernel
-  const stops = () => [...el.querySelectorAll("svg[tabindex], .ibd-cell, .ibd-lab .ibd-chip")];
+  const stops = () => [...el.querySelectorAll(STOPS)];
   el.dataset.lmSuppressShortcuts = "true";
 
   function send(action, detail, onAnswer) {

@@ -1,6 +1,7 @@
 // Pointing. Marks and rows that share a key light up together.
 
 import { keep, keysOf, make } from "./elements.js";
+import { middle, nearest, sliding } from "./settings.js";
 
 const ASSOCIATES = ["first blue", "second grey", "third pink", "fourth green"];
 
@@ -53,15 +54,21 @@ export function pointing(panels, send) {
 
   panels.addEventListener("pointerover", (event) => point(event.target.closest("[data-keys]")));
   panels.addEventListener("pointerleave", () => point(null));
-  panels.addEventListener("click", (event) => press(event.target.closest(".ibd-mark")));
+  panels.addEventListener("click", (event) => {
+    press(event.target.closest(".ibd-mark:not([data-action=slide])"));
+  });
   for (const figure of panels.querySelectorAll("svg:has(.ibd-mark)")) {
     const marks = [...figure.querySelectorAll(".ibd-mark")];
     const steps = { ArrowDown: 1, ArrowRight: 1, ArrowUp: -1, ArrowLeft: -1 };
+    const marker = figure.querySelector("#ibd-marker");
+    const first = () => (marker ? marks.indexOf(nearest(marks, middle(marker))) : 0);
+    if (marker && send) sliding(figure, marker, marks, point, press);
     figure.tabIndex = 0;
     figure.addEventListener("blur", () => point(null));
     figure.addEventListener("keydown", (event) => {
       const at = marks.indexOf(pointed);
-      if (event.key in steps) point(marks.at((at < 0 ? 0 : at + steps[event.key]) % marks.length));
+      const next = at < 0 ? first() : at + steps[event.key];
+      if (event.key in steps) point(marks.at(next % marks.length));
       else if (["Enter", " "].includes(event.key)) press(marks[at]);
       else return;
       keep(event);

@@ -17,15 +17,35 @@ def cell_table(frame: pd.DataFrame, page: int | None) -> str:
     return table_html(cells_of(frame, page), mark)
 
 
-def pattern_cards(frame: pd.DataFrame, page: int | None, observed: int | None) -> str:
-    """A small grid for each row of `types` or `patterns`. `observed` is a row label."""
+def pattern_cards(
+    frame: pd.DataFrame, page: int | None, observed: int | None, last: int | None
+) -> str:
+    """A small grid for each row of `types` or `patterns`, with its tally if panels were dealt.
+
+    `observed` and `last` are the labels of the data's row and of the last panel's.
+    """
     shown, position = page_of(frame, page)
-    cards = "".join(_card(row, label == observed) for label, row in shown.iterrows())
+    panels = int(frame["dealt"].sum()) if "dealt" in frame else 0
+    cards = "".join(
+        _card(row, label == observed, _tally(row["dealt"], panels, label == last) if panels else "")
+        for label, row in shown.iterrows()
+    )
     footer = f'<p class="ibd-note">Showing {position}.</p>' if position else ""
     return f'<div class="ibd-cards">{cards}</div>{footer}'
 
 
-def _card(row: pd.Series, observed: bool) -> str:
+def _bar(share: float, kind: str = "") -> str:
+    return f'<div class="ibd-bar{kind}" style="width:{100 * share:.1f}%"></div>'
+
+
+def _tally(count: int, panels: int, last: bool) -> str:
+    words = f"{count:,} of {panels:,} dealt ({count / panels:.3f})"
+    return (
+        f"<p>{f'<mark>{words}</mark>' if last else words}</p>{_bar(count / panels, ' ibd-dealt')}"
+    )
+
+
+def _card(row: pd.Series, observed: bool, tally: str) -> str:
     lines = row["pattern"].split("/")
     side = max(min(18, 110 // len(lines[0]), 110 // len(lines)), 3)
     squares = "".join(f"<i{' class=ibd-filled' * (c == '■')}></i>" for c in "".join(lines))
@@ -40,6 +60,6 @@ def _card(row: pd.Series, observed: bool) -> str:
     return (
         f'<div class="ibd-card{" ibd-observed" * observed}"><p>{kind}</p>{grid}'
         f"<p><b>{number(row['probability'])}</b>{' <em>observed</em>' * observed}</p>"
-        f'<div class="ibd-bar" style="width:{100 * row["probability"]:.1f}%"></div>'
+        f"{_bar(row['probability'])}{tally}"
         f"<p>Tests {escape(row['testable'])}</p>{confounded}</div>"
     )

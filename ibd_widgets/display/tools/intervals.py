@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .digits import number
-from .live import Mark, set_marks
+from .live import row_marks, set_marks
 from .marks import (
     BLUE,
     label_axis,
@@ -39,11 +39,9 @@ def intervals(ax: Axes, table: pd.DataFrame, centre: str, labels: list[str]) -> 
     label_axis(ax, "y", labels, 12 if many else MOST_LABELLED)
     ax.set_ylim(len(table) - 0.4, -0.6)
     columns = (table[name] for name in (centre, "lower", "upper"))
-    marks = (
-        Mark((-np.inf, y - 0.5, np.inf, y + 0.5), f"{label}: {interval_text(*values)}")
-        for y, (label, *values) in enumerate(zip(labels, *columns, strict=True))
-    )
-    set_marks(ax, marks, len(table))
+    rows = zip(labels, *columns, strict=True)
+    tips = (f"{label}: {interval_text(*values)}" for label, *values in rows)
+    set_marks(ax, row_marks(tips), len(table))
     return dots
 
 

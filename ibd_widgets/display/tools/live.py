@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 import json
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -63,6 +63,11 @@ class Mark:
 
 def cell_box(x: float, y: float) -> tuple[float, float, float, float]:
     return x - 0.5, y - 0.5, x + 0.5, y + 0.5
+
+
+def row_marks(tips: Iterable[str]) -> Iterator[Mark]:
+    """One across the whole picture at each of the heights 0, 1, 2, …"""
+    return (Mark((-np.inf, y - 0.5, np.inf, y + 0.5), tip) for y, tip in enumerate(tips))
 
 
 _MARKS: WeakKeyDictionary[Axes, Iterable[Mark]] = WeakKeyDictionary()

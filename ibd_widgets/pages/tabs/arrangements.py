@@ -11,10 +11,13 @@ from ...cells.patterns import count_patterns
 from ...core.columns import as_names
 from ...core.errors import IbdError, TooLarge
 from ...core.result import facts_of
-from ...display.arrangements import EVENT_NAMES, planning_finding
+from ...display.arrangements import EVENT_NAMES, curved_events, planning_finding
 from ...display.tools.cards import pattern_cards
-from ..entries import parse_numbers
-from ..form import Form
+from ...display.tools.sliding import SLIDE, stop_of
+from ..chance_grid import ChanceGrid
+from ..dealing import Dealer
+from ..entries import parse_names, parse_numbers
+from ..form import Form, Slot
 from ..page import Page
 from ..script import Script
 from ..study import Study, Tab
@@ -23,7 +26,7 @@ _EVENTS = {words.capitalize(): event for event, words in EVENT_NAMES.items()}
 _MOST_DRAWN_PATTERNS = 100_000
 _LISTS = {"Types": "types", "Patterns": "patterns", "Tables": "tables"}
 _TARGETS = {f"{target:.0%}": target for target in (0.5, 0.8, 0.9, 0.95, 0.99)}
-_SUPPOSED = ("arranged_blocks", "subclasses", "cell_probabilities")
+_SUPPOSED = ("arranged_blocks", "subclasses", "class_names", "cell_probabilities")
 
 
 def suppose(study: Study, blocks: int | None, levels: Sequence[int] | None) -> None:
@@ -54,40 +57,77 @@ def _compose(study: Study, form: Form) -> Page:
         observed.block.width if observed else 5,
         _written((observed and observed.shape) or (2, 2)),
     )
-    tip = "How many blocks fall into the cells"
-    blocks = form.integer(study.setting("arranged_blocks", usual[0]), "Blocks", tip)
+    size = study.setting("arranged_blocks", usual[0])
+    blocks = form.integer(size, "Blocks", "How many blocks fall into the cells")
     slot = study.setting("subclasses", usual[1])
     shape = form.text(slot, "Subclasses", "Of each classification", "2 × 3", "narrow")
+    tip = "What the classifications are called, with commas between"
+    names = form.text(study.setting("class_names", ""), "Names", tip, "sex, age", "narrow")
     tip = "One for each cell, row by row; fractions such as 1/6 are allowed"
-    p = form.text(study.setting("cell_probabilities", ""), "Cell probabilities", tip, "equal")
-    tip = "A type is a pattern of filled cells up to relabelling"
-    listed = form.menu(study.setting("listed", "types"), "List", tip, _LISTS, "narrow")
+    p = study.setting("cell_probabilities", "")
+    form.text(p, "Cell probabilities", tip, "equal")
     slot = study.setting("event", "all_filled")
     event = form.menu(slot, "Event", "What you need to happen", _EVENTS, "wide")
     tip = "How likely it should be"
     target = form.menu(study.setting("target", 0.95), "Wanted", tip, _TARGETS, "narrow")
+    form.new_row()
+    tip = "A type is a pattern of filled cells up to relabelling"
+    listed = form.menu(study.setting("listed", "types"), "List", tip, _LISTS, "narrow")
     if observed and (blocks, shape) != usual:
         tip = "Return to the data's blocks and classes"
         form.button("As observed", tip, partial(_follow_data, study))
 
     page, levels = Page(Script()), tuple(parse_numbers(shape, "numbers of subclasses"))
-    if observed is not None and observed.shape != levels:
-        observed = None
+    if names.strip() or (observed is not None and observed.shape != levels):
+        observed = None  # other classifications than the data's
+    own_names = [attribute.name for attribute in observed.attributes] if observed else None
     result = page.script.call(
         "result",
         arrangements,
         blocks,
         levels,
-        p=parse_numbers(p, "probabilities") or None,
-        names=[attribute.name for attribute in observed.attributes] if observed else None,
+        p=parse_numbers(p.value, "probabilities") or None,
+        names=parse_names(f"{names},") if names.strip() else own_names,
     )
     page.conclude(result, _finding(page, result, event, target))
+    dealer = Dealer(study, result)
+    _add_curves(page, result, size)
+    _add_grid(page, ChanceGrid(result, p, _subclasses(result, observed)), dealer)
     try:
-        _add_list(page, result, listed, observed if blocks == usual[0] else None)
+        _add_list(page, result, listed, observed if blocks == usual[0] else None, dealer)
     except TooLarge as refusal:
         page.note([str(refusal)])
-    page.table("Events", result, "events")
+    else:
+        if listed != "tables":
+            dealer.buttons(form)
+    code = f"result.events.rename(index={page.script.literal(EVENT_NAMES)})"
+    page.shown("Events", result.events.rename(index=EVENT_NAMES), code)
     return page
+
+
+def _subclasses(result: Arrangements, observed: BlockClasses | None) -> list[Sequence[object]]:
+    if observed is None:
+        return [range(1, size + 1) for size in result.levels]
+    return [attribute.levels for attribute in observed.attributes]
+
+
+def _add_curves(page: Page, result: Arrangements, blocks: Slot[int]) -> None:
+    drawn = curved_events(result)
+    if drawn:
+        page.figure(result, "curves")
+        page.gestures[SLIDE] = lambda keys: blocks.choose(round(stop_of(keys)))
+    if len(drawn) < len(EVENT_NAMES):
+        page.note(["With this many cells, the events that are slow to work out have no curve."])
+
+
+def _add_grid(page: Page, grid: ChanceGrid, dealer: Dealer) -> None:
+    if not grid.can_be_shown:
+        return
+    last = dealer.panels[-1] if len(dealer.panels) else None
+    caption = "Each cell's weight and probability" + ", and the last panel" * (last is not None)
+    code = '{"probability": result.p.ravel()}'
+    page.shown(caption, grid.frame, code, lambda *_: grid.html(last), whole=True)
+    page.gestures["weigh"] = grid.weigh
 
 
 def _finding(page: Page, result: Arrangements, event: str, target: float) -> str:
@@ -100,7 +140,9 @@ def _finding(page: Page, result: Arrangements, event: str, target: float) -> str
     return planning_finding(result, event, target, needed)
 
 
-def _add_list(page: Page, result: Arrangements, listed: str, observed: BlockClasses | None) -> None:
+def _add_list(
+    page: Page, result: Arrangements, listed: str, observed: BlockClasses | None, dealer: Dealer
+) -> None:
     if listed == "tables":
         page.table("Blocks in each cell", result, "tables")
         return
@@ -113,7 +155,10 @@ def _add_list(page: Page, result: Arrangements, listed: str, observed: BlockClas
         page.note([f"The observed arrangement is of type {kind}."])
     axes = f"{', '.join(result.names[:-1])} down, " * (len(result.names) > 1)
     caption = f"{listed.capitalize()} and their probabilities ({axes}{result.names[-1]} across)"
-    page.table(caption, result, listed, partial(pattern_cards, observed=marked))
+    frame, code, last = getattr(result, listed), f"result.{listed}", None
+    if len(dealer.panels):
+        (frame, last), code = dealer.tallied(page.script, listed), "tally"
+    page.shown(caption, frame, code, partial(pattern_cards, observed=marked, last=last), wide=True)
 
 
 ARRANGEMENTS = Tab("Arrangements", _compose, needs_fit=False, uses_responses=False)

@@ -1,0 +1,84 @@
+"""The cells as a grid on which their probabilities are set."""
+
+from __future__ import annotations
+
+import html
+import re
+from collections.abc import Mapping, Sequence
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..cells.arrangement import Arrangements
+from ..core.arrays import Array
+from ..core.errors import IbdError
+from ..display.tools.digits import percent
+from ..display.tools.tables import escape
+from .form import Slot
+
+_MOST_CELLS, _MOST_ACROSS, _MOST_DOTS = 48, 4, 8
+
+
+class ChanceGrid:
+    """Each cell has a weight, so that any probabilities can be set one cell at a time."""
+
+    def __init__(
+        self, result: Arrangements, slot: Slot[str], levels: Sequence[Sequence[object]]
+    ) -> None:
+        self._result, self._slot, self._levels = result, slot, levels
+
+    @property
+    def can_be_shown(self) -> bool:
+        return 1 < self._result.p.size <= _MOST_CELLS
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        return pd.DataFrame({"probability": self._result.p.ravel()})
+
+    def _weights(self) -> list[float]:
+        """The numerators of fractions such as the grid writes; otherwise percentages."""
+        p, typed = self._result.p.ravel(), self._slot.value
+        if not typed.strip():
+            return [1.0] * len(p)
+        totals = re.findall(r"/([\d.]+)", typed)
+        total = float(totals[0]) if len(totals) == len(p) and len(set(totals)) == 1 else 100
+        return [float(f"{chance * total:.8g}") for chance in p]
+
+    def html(self, panel: Array | None) -> str:
+        """`panel` holds the blocks that were last dealt to each cell."""
+        result, cells = self._result, []
+        for i, (cell, weight) in enumerate(
+            zip(product(*self._levels), self._weights(), strict=True)
+        ):
+            name = ", ".join(f"{by} {level}" for by, level in zip(result.names, cell, strict=True))
+            box = (
+                f'<input type="number" min="0" step="any" value="{weight:.8g}" data-cell="{i}" '
+                f'aria-label="Weight of {html.escape(name)}" disabled>'
+            )
+            dealt = "" if panel is None else f"<p>{_blocks(int(panel[i]))}</p>"
+            cells.append(
+                f'<div class="ibd-chance"><p class="ibd-note">{escape(name)}</p>'
+                f"<p>{box} {percent(result.p.flat[i])}</p>{dealt}</div>"
+            )
+        columns = f"grid-template-columns:repeat({min(result.levels[-1], _MOST_ACROSS)},1fr)"
+        return f'<div class="ibd-cells ibd-chances" style="{columns}">{"".join(cells)}</div>'
+
+    def weigh(self, change: Mapping[str, Any]) -> None:
+        """`change` holds every cell's weight as it stands in the browser."""
+        weights = np.array([np.nan if x is None else x for x in change["weights"]], float)
+        if not ((weights >= 0).all() and 0 < weights.sum() < 1e12):
+            raise IbdError("Give each cell a weight of 0 or more, and some cell more than 0.")
+        *parts, total = (
+            np.format_float_positional(x, 12, fractional=False, trim="-")
+            for x in (*weights, weights.sum())
+        )
+        self._slot.choose(", ".join(f"{part}/{total}" for part in parts))
+
+
+def _blocks(count: int) -> str:
+    if count == 0:
+        return '<span class="ibd-empty">empty</span>'
+    dots = "●" * count if count <= _MOST_DOTS else f"● × {count:,}"
+    return f'<span class="ibd-dots" role="img" aria-label="{count} dealt here">{dots}</span>'
