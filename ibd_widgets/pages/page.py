@@ -12,10 +12,11 @@ import pandas as pd
 from ..core.result import Result
 from ..display.render import captioned, finding_html, not_yet_said, notes_html
 from ..display.subjects import subject_of
-from ..display.tools.canvas import Canvas
+from ..display.tools.canvas import Canvas, size_of
 from ..display.tools.live import attribute
 from ..display.tools.live_tables import LongTable, is_sent_whole, keys_of_rows, live_table
 from ..display.tools.tables import PAGE_ROWS, cells_of, table_html
+from .columns import Breadth, Section, in_columns
 from .form import Form
 from .script import Script
 
@@ -50,6 +51,15 @@ class TablePanel:
             content = self._long.html(self.caption)
         return captioned(self.caption, content)
 
+    def section(self, page: int | None, treatment: str) -> Section:
+        stop = ' tabindex="0"' * self.is_paged
+        html = f'<div class="ibd-panel"{stop}>{self.html(page, treatment)}</div>'
+        if self.draw is not None:
+            return Section(html, 170, "whole" if self.wide else "narrow")
+        columns = self.frame.index.nlevels + self.frame.shape[1]
+        breadth: Breadth = "narrow" if columns < 5 else "medium" if columns < 7 else "broad"
+        return Section(html, 60 + 21 * min(len(self.frame), 14), breadth)
+
     def rows(self, asked: Mapping[str, Any], treatment: str) -> dict[str, object]:
         """The part of a long table that the browser has asked for."""
         part, count = self._long.rows(*(asked[x] for x in ("column", "sign", "filter", "start")))
@@ -73,6 +83,11 @@ class FigurePanel:
         return canvas.svg(lambda ax: self.result.plot(self.kind, ax=ax), description)
 
 
+def _picture(svg: str) -> Section:
+    width, height = size_of(svg)
+    return Section(f'<div class="ibd-picture">{svg}</div>', 380 * height / width)
+
+
 @dataclass
 class Page:
     script: Script
@@ -85,6 +100,7 @@ class Page:
     gestures: dict[str, Callable[[Any], None]] = field(default_factory=dict)
     treatment: str = ""  # the name that treatments go by in its tables
     scheme: Mapping[str, object] | None = None  # their keys, and each pair's associate class
+    meanings: dict[str, str] = field(default_factory=dict)  # the contrasts behind each source
 
     def conclude(self, result: Result, finding: str | None = None) -> None:
         """Make this the page's result, with its finding, cautions and notes."""
@@ -142,14 +158,13 @@ class Page:
         drawings, sections = iter(figures), []
         for panel in self.panels:
             if isinstance(panel, TablePanel):
-                table = panel.html(page_of(panel.frame), self.treatment)
-                stop = ' tabindex="0"' * panel.is_paged
-                sections.append(f'<div class="ibd-panel"{stop}>{table}</div>')
+                sections.append(panel.section(page_of(panel.frame), self.treatment))
             else:
-                sections.append(f'<div class="ibd-picture">{next(drawings)}</div>')
+                sections.append(_picture(next(drawings)))
         notes = notes_html(not_yet_said(self.notes, self.cautions))
-        scheme = attribute("scheme", self.scheme) if self.scheme else ""
-        return f'<div class="ibd-panels"{scheme}>{"".join(sections)}</div>{notes}'
+        known = {"scheme": self.scheme, "meanings": self.meanings}
+        data = "".join(attribute(name, value) for name, value in known.items() if value)
+        return f'<div class="ibd-panels"{data}>{in_columns(sections)}</div>{notes}'
 
     def static_html(self) -> str:
         """The finding and the first table, for places that cannot run widgets."""

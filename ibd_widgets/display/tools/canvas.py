@@ -131,3 +131,9 @@ class Canvas:
             f'<svg class="ibd-figure" viewBox="0 0 {width:g} {height:g}" role="img" '
             f'aria-label="{label}" stroke-linejoin="round">{drawing}'
         )
+
+
+def size_of(svg: str) -> tuple[float, float]:
+    """The width and height of what `Canvas.svg` drew."""
+    width, height = svg.split('viewBox="0 0 ', 1)[1].split('"', 1)[0].split()
+    return float(width), float(height)

@@ -1,0 +1,43 @@
+"""Sharing a page's panels between two columns, so that the main ones show together."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+Breadth = Literal["narrow", "medium", "broad", "whole"]
+
+
+@dataclass(frozen=True)
+class Section:
+    html: str
+    height: float  # a guess, in pixels
+    breadth: Breadth = "narrow"
+
+
+def in_columns(sections: Sequence[Section]) -> str:
+    """The first two stand side by side. Each other joins the shorter column, or goes below.
+
+    Only the right column can widen, so it takes the medium ones, and a broad one if that is second.
+    """
+    left, right, below = list[Section](), list[Section](), list[Section]()
+    for section in sections:
+        if section.breadth == "whole" or (section.breadth == "broad" and right):
+            below.append(section)
+        elif not left:
+            left.append(section)
+        elif section.breadth != "narrow" or _height(right) < _height(left):
+            right.append(section)
+        else:
+            left.append(section)
+    columns = "".join(f'<div class="ibd-column">{_html(c)}</div>' for c in (left, right) if c)
+    return f'<div class="ibd-columns">{columns}</div>{_html(below)}'
+
+
+def _height(column: Sequence[Section]) -> float:
+    return sum(section.height for section in column)
+
+
+def _html(sections: Sequence[Section]) -> str:
+    return "".join(section.html for section in sections)
