@@ -2,27 +2,31 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from ..core.arrays import Array
+from ..core.errors import IbdError
 from ..core.phrases import counted
 from ..designs.design import layout_of
 from ..designs.efficiency_factors import Efficiency
+from ..designs.layout import Layout
 from ..designs.schemes.components import scheme_if_small
 from .tools.digits import percent
 from .tools.grids import pair_map
 from .tools.intervals import MOST_BARS, MOST_VECTOR_POINTS
 from .tools.live import Mark, set_marks, source_key
-from .tools.marks import BLUE, INK, legend_below, plain, series_colour
+from .tools.marks import BLUE, INK, RED, legend_below, plain, series_colour
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
 GROUPS = "Average variance of a difference (in units of σ²)"
-_MOST_REPLICATIONS = 4
+_MOST_REPLICATIONS, _MOST_RULED = 4, 30
 
 
 def finding(result: Efficiency) -> str:
@@ -50,53 +54,72 @@ def has_groups(result: Efficiency) -> bool:
 
 
 def efficiency_factors(result: Efficiency, ax: Axes) -> None:
-    table = result.table
+    """Each factor's band is as thick as its multiplicity, so the area is the information kept."""
+    table, count = result.table, len(result.factors)
+    edges = np.concatenate([[0], table["multiplicity"].cumsum()])
     if len(table) <= MOST_BARS:
-        _factor_bars(result, ax)
+        _bands(result, ax, edges)
     else:
-        ax.fill_betweenx(
-            np.arange(1, len(result.factors) + 1),
-            result.factors,
-            color=BLUE,
-            step="mid",
-            linewidth=0,
-            rasterized=len(result.factors) > MOST_VECTOR_POINTS,
-        )
-        ax.set(ylabel="contrasts, worst first", ylim=(len(result.factors), 1))
+        heights = np.repeat(edges, 2)[1:-1]
+        widths, many = np.repeat(table["efficiency"], 2), count > MOST_VECTOR_POINTS
+        ax.fill_betweenx(heights, widths, color=BLUE, linewidth=0, rasterized=many)
+        ax.set_ylabel("contrasts, worst first")
     lines = [
         ax.axvline(result.a, color=INK, linewidth=1.2),
         ax.axvline(result.bound, color=INK, linewidth=1.2, linestyle=":"),
     ]
     legend_below(ax, lines, [f"A = {result.a:.4f}", f"upper bound {result.bound:.4f}"])
-    ax.set(xlim=(0, 1.01), xlabel="efficiency factor")
-    ax.set_title("Efficiency factors" + " × multiplicity" * (len(table) <= MOST_BARS), loc="left")
+    ax.set(xlim=(0, 1.01), ylim=(count, 0), xlabel="efficiency factor")
+    ax.set_title(f"Information kept on {counted(count, 'contrast')}", loc="left")
+    marks = (
+        Mark((0, top, 1, bottom), f"Efficiency {value:.4f} × {times}", [source_key(name)])
+        for (name, value, times), (top, bottom) in zip(
+            table.itertuples(), pairwise(edges), strict=True
+        )
+    )
+    set_marks(ax, marks, len(table))
 
 
-def _factor_bars(result: Efficiency, ax: Axes) -> None:
+def _bands(result: Efficiency, ax: Axes, edges: Array) -> None:
     table, algebra = result.table, scheme_if_small(layout_of(result.design))
     # The same colours as in the partition, which lists a scheme's components in its own order.
     order = algebra.component_names if algebra else list(table.index)
     leading = [name.split(" + ")[0] for name in table.index]
     colours = [series_colour(order.index(name) if name in order else 0) for name in leading]
-    ax.barh(range(len(table)), table["efficiency"], height=0.62, color=colours)
-    labels = [
-        f"{plain(name, 22)}\n{value:.4f} × {count}" if algebra else f"{value:.4f} × {count}"
-        for name, value, count in table.itertuples()
-    ]
-    if len(labels) > 7:
-        labels = [label.replace("\n", "  ") for label in labels]
-    ax.set_yticks(range(len(table)), labels)
+    middles, thickness = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
+    ax.barh(middles, table["efficiency"], height=thickness, color=colours)
+    if edges[-1] <= _MOST_RULED:
+        ax.hlines(range(1, edges[-1]), 0, result.factors[1:], color="white", linewidth=0.8)
+    names = table.index if algebra else [f"{value:.4f}" for value in table["efficiency"]]
+    roomy = thickness > edges[-1] / 20
+    ax.set_yticks(middles[roomy], [plain(name, 22) for name in np.array(names)[roomy]])
+
+
+def has_one_block_size(layout: Layout) -> bool:
+    """Whether it is a plain design with incomplete or complete blocks, all alike in size."""
+    sizes = layout.blocks[0].counts
+    plain_design = len(layout.blocks) == 1 and not layout.roles.whole_plot
+    return bool(plain_design and np.ptp(sizes) == 0 and 2 <= sizes[0] <= layout.treatment.width > 2)
+
+
+def by_block_size(result: Efficiency, ax: Axes) -> None:
+    layout = layout_of(result.design)
+    if not has_one_block_size(layout):
+        raise IbdError("This picture needs one kind of block, of one size up to the treatments'.")
+    v, k = layout.treatment.width, layout.blocks[0].counts[0]
+    sizes = np.arange(2, v + 1)
+    kept = v * (sizes - 1) / (sizes * (v - 1))
+    (curve,) = ax.plot(sizes, kept, "o-" if v <= _MOST_RULED else "-", color=BLUE, markersize=4)
+    (own,) = ax.plot(k, result.a, "D", color=RED, markersize=8)
+    legend_below(ax, [curve, own], ["balanced blocks", "this design"])
+    ax.set(xlabel="plots in a block", ylabel="information kept (A)", ylim=(0, 1.05))
+    ax.locator_params("x", integer=True)
+    ax.set_title("What other block sizes would keep", loc="left")
     marks = (
-        Mark(
-            (0, y - 0.4, 1, y + 0.4),
-            f"{name}: {counted(count, 'contrast')} with efficiency {value:.4f}",
-            [source_key(name)],
-        )
-        for y, (name, value, count) in enumerate(table.itertuples())
+        Mark((size - 0.5, 0, size + 0.5, 1.05), f"Blocks of {size} keep at most {percent(share)}")
+        for size, share in zip(sizes, kept, strict=True)
     )
-    set_marks(ax, marks, len(table))
-    margin = max(3 - len(table), 0) / 2 + 0.5
-    ax.set_ylim(len(table) - 1 + margin, -margin)
+    set_marks(ax, marks, len(sizes))
 
 
 def pair_efficiencies(result: Efficiency, ax: Axes) -> None:
@@ -108,4 +131,4 @@ def pair_efficiencies(result: Efficiency, ax: Axes) -> None:
     )
 
 
-PICTURES = {"factors": efficiency_factors, "pairs": pair_efficiencies}
+PICTURES = {"factors": efficiency_factors, "pairs": pair_efficiencies, "block_size": by_block_size}

@@ -14,6 +14,7 @@ from ..designs.design import Design, layout_of
 from ..designs.efficiency_factors import efficiency
 from ..designs.layout import Layout
 from ..designs.optimisation.advice import best_swap
+from ..display.meanings import efficiency_meanings
 from ..display.tools.live import attribute, treatment_key
 from ..display.tools.tables import escape
 from .form import Form
@@ -71,6 +72,7 @@ def lab_page(study: Study, form: Form) -> Page:
     if lost := [name for name in start.treatments if name not in design.treatments]:
         page.caution([f"No plot is left of {quoted(lost)}; the figures are for the others."])
     page.gestures["edit"] = edits.add
+    page.meanings = efficiency_meanings(layout_of(design), result.table.index)
     page.shown(
         "Plots",
         design.to_frame(),

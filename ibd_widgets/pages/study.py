@@ -19,6 +19,7 @@ from ..core.result import facts_of
 from ..core.roles import Roles
 from ..data.roles.questions import Question
 from ..designs.schemes.components import scheme_if_small
+from ..display.meanings import class_meanings, fit_meanings
 from ..display.structure import hasse_svg, structure_line
 from ..display.tools.live import treatment_key
 from .choices import Classes
@@ -174,6 +175,7 @@ class Study(Workspace):
                 page.caution(shared_cautions(self.fit))
                 self._mark_doubts(page)
                 page.treatment, page.scheme = self.facts.treatment, self._scheme()
+                page.meanings = fit_meanings(self.facts) | page.meanings
             if tab.needs_fit and self.choices.left_out:
                 page.finding += f" Set aside by you: {rows_named(self.choices.left_out)}."
             if tab.uses_responses and self.origin.design is not None:
@@ -261,7 +263,8 @@ class Study(Workspace):
                 block=classes.block,
             )
             self._classified = classes, result, script
-        return self._classified[1], Page(self._classified[2].copy())
+        _, result, script = self._classified
+        return result, Page(script.copy(), meanings=class_meanings(result))
 
     def _column(self, name: Hashable) -> Hashable | pd.Series:
         handmade = self.choices.classes.handmade.get(name)

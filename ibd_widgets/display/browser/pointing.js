@@ -7,6 +7,8 @@ const ASSOCIATES = ["first blue", "second grey", "third pink", "fourth green"];
 
 export function pointing(panels, send) {
   const scheme = JSON.parse(panels.dataset.scheme ?? "null");
+  const sources = Object.entries(JSON.parse(panels.dataset.meanings ?? "{}"));
+  const meanings = new Map(sources.map(([name, words]) => [`s:${name}`, words]));
   const tip = panels.appendChild(make("div", { className: "ibd-tip", hidden: true }));
   tip.setAttribute("aria-live", "polite");
   let pointed = null;
@@ -31,10 +33,12 @@ export function pointing(panels, send) {
       if (own.some((key) => keys.includes(key))) return "same";
       return classes && own.length === 1 && classes[scheme.keys.indexOf(own[0])];
     });
-    tip.hidden = !target?.dataset.tip;
-    if (tip.hidden) return;
     const legend = classes ? ASSOCIATES.slice(0, Math.max(...classes)).join(", ") : "";
-    tip.textContent = target.dataset.tip + (legend && `\nAssociates: ${legend}`);
+    const own = target?.dataset.tip;
+    const lines = [own, own && legend && `Associates: ${legend}`, meanings.get(keys[0])];
+    tip.textContent = lines.filter(Boolean).join("\n");
+    tip.hidden = !tip.textContent;
+    if (tip.hidden) return;
     const [mark, frame] = [target.getBoundingClientRect(), panels.getBoundingClientRect()];
     const room = frame.width - tip.offsetWidth;
     tip.style.left = `${Math.max(0, Math.min(mark.left - frame.left + mark.width / 2, room))}px`;

@@ -3,13 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import cast
 
-from ...analysis.treatments.contrasts import contrast
-from ...analysis.treatments.factorial import factorial, treatment_attributes
+from ...analysis.treatments.contrasts import Contrasts, contrast
+from ...analysis.treatments.factorial import (
+    Factorial,
+    factorial,
+    treatment_attributes,
+    treatment_factors,
+)
 from ...analysis.treatments.partition import Partition, partition
 from ...core.errors import IbdError
-from ...core.result import Result
+from ...core.result import Result, facts_of
 from ...display.fit import block_finding
+from ...display.meanings import component_meanings, term_meanings, weight_meanings
 from ..form import Form, named
 from ..page import Page
 from ..study import Study, Tab
@@ -85,11 +92,14 @@ def _split_page(
     if result.table["ss"].notna().any():
         page.figure(result, "sums")
     page.table(caption, result, "table")
+    if isinstance(result, Contrasts):
+        page.meanings = weight_meanings(result.weights)
     return page
 
 
 def _components(study: Study, form: Form) -> Page:
     page = _split_page(study, "Treatments by component", partition)
+    page.meanings = component_meanings(study.facts.by_plot.layout)
     if isinstance(page.value, Partition) and page.value.theta is not None:
         page.table("Effects θ of the scheme's groups", page.value, "theta")
         page.table("What is left of each treatment, π", page.value, "pi")
@@ -114,9 +124,12 @@ def _factors(study: Study, form: Form) -> Page:
         tip = "Add the interactions that are not fitted to the error"
         pool = form.toggle(study.setting("pool", False), "Pool the rest", tip)
     caption = f"Treatments by factor (type {ss_type})"
-    return _split_page(
+    page = _split_page(
         study, caption, factorial, list(factors), order=order, ss_type=ss_type, pool=pool
     )
+    terms = facts_of(cast(Factorial, page.value)).split.terms
+    page.meanings = term_meanings(terms, treatment_factors(study.fit, list(factors)))
+    return page
 
 
 def _trends(study: Study, form: Form) -> Page:
