@@ -10,6 +10,7 @@ import pandas as pd
 from ..core.phrases import counted
 from ..core.result import facts_of
 from ..designs.offers import Candidates
+from .tools.live import Mark, set_marks
 from .tools.marks import legend_below, series_colour
 
 if TYPE_CHECKING:
@@ -45,6 +46,15 @@ def candidate_factors(result: Candidates, ax: Axes) -> None:
     ax.set(xlabel="contrasts, worst first", ylabel="efficiency factor", ylim=(0, 1.03))
     ax.locator_params("x", integer=True)
     ax.set_title("Efficiency factors of the candidates", loc="left")
+    shown = facts_of(result)[: len(lines)]
+    contrasts = min(len(found.factors) for found in shown)
+
+    def tip(place: int) -> str:
+        each = (f"Design {i + 1}: {found.factors[place]:.4f}" for i, found in enumerate(shown))
+        return "\n".join([f"Contrast {place + 1}", *each])
+
+    marks = (Mark((i + 0.5, 0, i + 1.5, 1.03), tip(i)) for i in range(contrasts))
+    set_marks(ax, marks, contrasts)
 
 
 PICTURES = {"factors": candidate_factors}

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..designs.optimisation.classes import ClassAssignment
+from .tools.live import row_marks, set_marks
 from .tools.marks import BLUE, GREY, label_axis, legend_below
 
 if TYPE_CHECKING:
@@ -37,6 +38,9 @@ def _efficiency(result: ClassAssignment, ax: Axes) -> None:
     ax.set(xlim=(0, 1), ylim=(len(table) - 0.5, -0.5), xlabel="efficiency")
     legend_below(ax, bars, ["as assigned", "at random"])
     ax.set_title("Balance over the classes", loc="left")
+    rows = table[["assigned", "random"]].itertuples()
+    tips = (f"{name}: {own:.1%} as assigned, {usual:.1%} at random" for name, own, usual in rows)
+    set_marks(ax, row_marks(tips), len(table))
 
 
 PICTURES = {"efficiency": _efficiency}

@@ -10,7 +10,9 @@ import pandas as pd
 from ..analysis.classes.by_treatment import ClassByTreatment
 from ..core.errors import IbdError
 from ..core.result import facts_of
+from .tools.digits import number
 from .tools.intervals import MOST_LABELLED
+from .tools.live import Mark, set_marks, treatment_key
 from .tools.marks import CLASS_COLOURS, label_axis, legend_below, plain
 from .tools.verdicts import SIGNIFICANCE, quoted_clause
 
@@ -64,6 +66,21 @@ def _profiles(result: ClassByTreatment, ax: Axes) -> None:
     ax.set(xlabel=plain(treatment), ylabel=plain(facts_of(result).response))
     some = f", first {len(levels)}" * (len(levels) < len(own.index.unique("class")))
     ax.set_title(f"Means by {plain(name, 16)}{some}, ± 1 standard error", loc="left")
+
+    def tip(label: object) -> str:
+        rows = ((level, own.loc[(level, label)]) for level in levels)
+        each = (f"{name} {level}: {_with_error(row['mean'], row['se'])}" for level, row in rows)
+        return "\n".join([str(label), *each])
+
+    marks = (
+        Mark((x - 0.5, -np.inf, x + 0.5, np.inf), tip(label), [treatment_key(label)])
+        for x, label in enumerate(profile.index)
+    )
+    set_marks(ax, marks, len(profile))
+
+
+def _with_error(mean: float, se: float) -> str:
+    return "not estimable" if np.isnan(mean) else f"{number(mean)} ± {number(se)}"
 
 
 PICTURES = {"profiles": _profiles}

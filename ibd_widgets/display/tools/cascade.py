@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_PARTS = 10
+_BARS = 1.24  # the length of the whole, in the picture's units
 _COLOURS = {"blocks": BLUE, "treatments": ORANGE, "error": GREY, "other": GREEN}
 
 
@@ -85,7 +86,7 @@ def _arrows_to_errors(ax: Axes, shares: list[Share], size: float) -> float:
 
 
 def cascade(ax: Axes, whole: Share, title: str) -> None:
-    """Names, bars and figures in three columns, so that no label depends on a bar's length."""
+    """Names, bars and shares in three columns, so that no label depends on a bar's length."""
     from matplotlib.collections import PolyCollection
 
     rows, scale = _rows(whole, 0.0, 0), whole.ss or 1.0
@@ -95,7 +96,7 @@ def cascade(ax: Axes, whole: Share, title: str) -> None:
         pieces = share.parts if depth == 0 else (share,)
         half = 0.33 if depth < 2 else 0.24
         for piece in pieces:
-            left, right = start / scale, (start + piece.ss) / scale
+            left, right = _BARS * start / scale, _BARS * (start + piece.ss) / scale
             right = max(right, left + 0.004) if piece.ss else right
             boxes.append([(left, y - half), (right, y - half), (right, y + half), (left, y + half)])
             colours.append(piece.colour)
@@ -103,12 +104,10 @@ def cascade(ax: Axes, whole: Share, title: str) -> None:
         weight = "bold" if depth == 0 else "normal"
         style: dict[str, Any] = {"va": "center", "fontsize": size, "fontweight": weight}
         ax.text(-0.86 + 0.05 * depth, y, plain(share.name, 23 - depth), **style)
-        ax.text(1.33, y, number(share.ss), ha="right", **style)
-        ax.text(1.58, y, f"{share.df:,}", ha="right", **style)
-    ax.text(1.33, -0.85, "SS", ha="right", va="center", fontsize=size)
-    ax.text(1.58, -0.85, "df", ha="right", va="center", fontsize=size)
+        ax.text(1.58, y, f"{share.ss / scale:.1%}", ha="right", **style)
+    ax.text(1.58, -0.85, "share of the sum of squares", ha="right", va="center", fontsize=size)
     ax.add_collection(PolyCollection(boxes, facecolors=colours, linewidths=0), autolim=False)
-    ax.vlines([0, 1], -0.5, len(rows) - 0.5, color=GREY, linewidth=0.5)
+    ax.vlines([0, _BARS], -0.5, len(rows) - 0.5, color=GREY, linewidth=0.5)
     right = _arrows_to_errors(ax, [share for share, _, _ in rows], size)
     ax.set(xlim=(-0.87, right), ylim=(max(len(rows), 5) - 0.4, -1.3))
     without_axes(ax, title)

@@ -4,11 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import replace
+from math import prod
 
+import numpy as np
 import pandas as pd
 
+from ...analysis.classes.block_classes import BlockClasses
 from ...analysis.classes.classify import Classification
 from ...analysis.classes.permutation import permutation_test
+from ...cells.arrangement import arrangements
 from ...core.result import facts_of
 from ...display.class_by_treatment import stands_out
 from ...display.classification import quick_interaction
@@ -21,6 +25,7 @@ from ..page import Page
 from ..study import Study, Tab
 
 _ERRORS = {"Blocks within classes": "blocks", "Residual": "residual", "Both, pooled": "pooled"}
+_MOST_TYPED_CELLS = 16
 _DETAILS = {
     "Tests": "tests",
     "Class means": "means",
@@ -89,11 +94,18 @@ def _options(study: Study, form: Form, offered: list[Hashable]) -> None:
 
 
 def _add_tests(page: Page, classes: Classification, board: Board) -> None:
-    page.figure(classes)
+    found = facts_of(classes).classes
+    is_split = bool(found.attributes or found.covariates)
+    if is_split:
+        page.figure(classes)
+    else:  # the whole would be one bar
+        page.figure(classes.fit, "points")
     page.table(f"Adjusted for treatments (type {classes.ss_type})", classes, "table")
+    if not is_split:
+        return
     page.gestures["move"] = board.move
     draw = (lambda *_: board.html()) if board.can_be_shown else cell_table
-    page.table("Blocks in each cell", classes, "cells", draw)
+    page.table(f"Blocks in each cell{_arrangement(found)}", classes, "cells", draw)
     if (interaction := quick_interaction(classes)) is not None:
         page.script.know(interaction, "classes.by_treatment")
         if stands_out(interaction) and len(classes.assignment.columns):
@@ -106,6 +118,15 @@ def _add_tests(page: Page, classes: Classification, board: Board) -> None:
         page.note([f"Blocks add {number(classes.r2_difference)} to the uncorrected R²."])
     if len(classes.slopes):
         page.table("Slopes", classes, "slopes")
+
+
+def _arrangement(found: BlockClasses) -> str:
+    """The type, as the Arrangements tab numbers it."""
+    if not 1 < prod(found.shape) <= _MOST_TYPED_CELLS:
+        return ""
+    counts = found.counts()
+    _, kind = arrangements(found.block.width, found.shape).locate(counts)
+    return f": arrangement type {kind}, with {np.count_nonzero(counts)} of {counts.size} filled"
 
 
 def _add_means(page: Page, classes: Classification) -> None:

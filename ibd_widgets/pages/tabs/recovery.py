@@ -31,8 +31,8 @@ def _compose(study: Study, form: Form) -> Page:
     page.table("Variance components (REML)", result, "variances")
     if "df" not in options or result.fit.design.v <= MAX_TESTED_TREATMENTS:
         page.table(recovered_test_caption(result), result, "test")
-    page.table(recovered_means_caption(result), result, "means")
     page.table("Precision", result, "precision")
+    page.table(recovered_means_caption(result), result, "means")
     return page
 
 
