@@ -35,7 +35,7 @@ def contrast_words(weights: Array, labels: Sequence[object]) -> str:
     sizes = multiples if np.allclose(multiples, multiples.round()) else sizes / sizes.max()
 
     def side(chosen: Array) -> str:
-        order = sorted(np.flatnonzero(chosen & used), key=lambda i: -round(sizes[i], 6))
+        order = sorted(np.flatnonzero(chosen & used).tolist(), key=lambda i: -round(sizes[i], 6))
         names = (f"{labels[i]} (×{sizes[i]:.3g})".removesuffix(" (×1)") for i in order)
         return listed(names, _MOST_NAMED)
 

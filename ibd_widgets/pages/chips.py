@@ -15,8 +15,8 @@ from .study import Study
 
 _MOST_CELLS, _MOST_CHIPS, _MOST_ACROSS = 48, 1000, 4
 _HINT = (
-    "Drag a block to another cell. Or choose some, with Shift for a run, and then their cell. "
-    "A * marks your edited copy of a column."
+    "Drag a block to another cell, or choose some (Shift for a run) and then the cell. "
+    "A * marks an edited copy."
 )
 
 

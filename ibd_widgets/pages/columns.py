@@ -19,7 +19,7 @@ class Section:
 def in_columns(sections: Sequence[Section]) -> str:
     """The first two stand side by side. Each other joins the shorter column, or goes below.
 
-    Only the right column can widen, so it takes the medium ones, and a broad one if that is second.
+    Only the right column can widen, so a wider table goes there if there is room, or else below.
     """
     left, right, below = list[Section](), list[Section](), list[Section]()
     for section in sections:
@@ -27,12 +27,12 @@ def in_columns(sections: Sequence[Section]) -> str:
             below.append(section)
         elif not left:
             left.append(section)
-        elif section.breadth != "narrow" or _height(right) < _height(left):
+        elif _height(right) < _height(left):
             right.append(section)
         else:
-            left.append(section)
+            (left if section.breadth == "narrow" else below).append(section)
     columns = "".join(f'<div class="ibd-column">{_html(c)}</div>' for c in (left, right) if c)
-    return f'<div class="ibd-columns">{columns}</div>{_html(below)}'
+    return f'<div class="ibd-columns">{columns}</div><div class="ibd-below">{_html(below)}</div>'
 
 
 def _height(column: Sequence[Section]) -> float:

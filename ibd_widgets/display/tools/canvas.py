@@ -109,7 +109,7 @@ class Canvas:
             ax.set(xlim=(0, 1), ylim=(0, 1), autoscale_on=True)
             ax.relim()
         ax.set_in_layout(True)
-        if ax.figure.get_figheight() != SIZE[1]:  # type: ignore[union-attr]
+        if tuple(ax.figure.get_size_inches()) != SIZE:  # type: ignore[union-attr]
             ax.figure.set_size_inches(SIZE)  # type: ignore[union-attr]
         ax.figure.set_layout_engine("constrained")  # type: ignore[union-attr]
 

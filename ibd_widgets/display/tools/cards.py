@@ -56,10 +56,11 @@ def _card(row: pd.Series, observed: bool, tally: str) -> str:
     kind = f"Type {row['type']}" if "type" in row else f"Type {row.name}"
     if "patterns" in row:
         kind += f" · {row['patterns']:,} pattern{'s' * (row['patterns'] > 1)}"
+    chance = f"<b>{number(row['probability'])}</b>{' <em>observed</em>' * observed}"
     confounded = f"<p>Confounds {escape(row['confounded'])}</p>" if row["confounded"] else ""
     return (
-        f'<div class="ibd-card{" ibd-observed" * observed}"><p>{kind}</p>{grid}'
-        f"<p><b>{number(row['probability'])}</b>{' <em>observed</em>' * observed}</p>"
+        f'<div class="ibd-card{" ibd-observed" * observed}"><p>{kind}</p>'
+        f'<div class="ibd-outline">{grid}<p>{chance}</p></div>'
         f"{_bar(row['probability'])}{tally}"
         f"<p>Tests {escape(row['testable'])}</p>{confounded}</div>"
     )

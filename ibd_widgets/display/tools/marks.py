@@ -34,11 +34,11 @@ def without_axes(ax: Axes, title: str) -> None:
 
 
 def make_room(ax: Axes, rows: int) -> None:
-    """Our own figure grows to give each row a legible label."""
+    """Our own figure grows to give each row a legible label, and narrows to sit by its table."""
     from .canvas import SIZE, NotebookAxes
 
     if isinstance(ax, NotebookAxes):
-        ax.figure.set_figheight(max(SIZE[1], 1.1 + 0.125 * rows))  # type: ignore[union-attr]
+        ax.figure.set_size_inches(4.3, max(SIZE[1], 1.1 + 0.125 * rows))  # type: ignore[union-attr]
 
 
 def shortened(label: object, most: int) -> str:

@@ -6,7 +6,6 @@ from collections.abc import Hashable
 from dataclasses import replace
 from math import prod
 
-import numpy as np
 import pandas as pd
 
 from ...analysis.classes.block_classes import BlockClasses
@@ -124,9 +123,8 @@ def _arrangement(found: BlockClasses) -> str:
     """The type, as the Arrangements tab numbers it."""
     if not 1 < prod(found.shape) <= _MOST_TYPED_CELLS:
         return ""
-    counts = found.counts()
-    _, kind = arrangements(found.block.width, found.shape).locate(counts)
-    return f": arrangement type {kind}, with {np.count_nonzero(counts)} of {counts.size} filled"
+    _, kind = arrangements(found.block.width, found.shape).locate(found.counts())
+    return f" (arrangement type {kind})"
 
 
 def _add_means(page: Page, classes: Classification) -> None:
