@@ -63,9 +63,8 @@ def lab_page(study: Study, form: Form) -> Page:
     if study.open_tab is None:
         history_buttons(study, form)
     design = _edited(page, start, edits)
-    if len(layout.blocks) == 1:
-        tip = "The swap, within a replicate, that most lowers the average variance of a difference"
-        form.button("Best next swap", tip, partial(_take_best_swap, design, edits))
+    tip = "The swap, within a replicate, that most lowers the average variance of a difference"
+    form.button("Best next swap", tip, partial(_take_best_swap, design, edits))
     result = page.script.call("result", efficiency, design)
     before = f" It began at A = {efficiency(start).a:.4f}." if edits.made else ""
     page.conclude(design, f"{design.description}. {result.finding}{before}")

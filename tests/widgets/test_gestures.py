@@ -4,6 +4,7 @@ from html import unescape
 from itertools import combinations
 
 import pandas as pd
+import pytest
 from driving import click, gesture, markup, problems, text
 from support import assert_close
 
@@ -100,13 +101,24 @@ def test_the_lab_edits_a_copy_and_its_code_reproduces_it():
     assert problems(lab) == ["No single swap makes this design better."]
 
 
-def test_the_best_next_swap_is_that_of_brute_force():
-    blocks = [[1, 2, 3], [1, 2, 4], [1, 2, 5], [3, 4, 5], [3, 4, 6], [5, 6]]
-    lab, frame, found = ibd.widgets.DesignLab(ibd.Design(blocks)), ibd.Design(blocks).to_frame(), []
+def crossed_design():
+    square = [[1, 2, 3, 4], [2, 1, 5, 4], [3, 5, 1, 2], [4, 5, 3, 3]]
+    plots = [(i, j, x) for i, row in enumerate(square) for j, x in enumerate(row)][:-1]
+    frame = pd.DataFrame(plots, columns=["row", "column", "treatment"])
+    return ibd.Design.from_frame(frame, block=["row", "column"])
+
+
+@pytest.mark.parametrize(
+    "design",
+    [ibd.Design([[1, 2, 3], [1, 2, 4], [1, 2, 5], [3, 4, 5], [3, 4, 6], [5, 6]]), crossed_design()],
+    ids=["blocks", "rows and columns"],
+)
+def test_the_best_next_swap_is_that_of_brute_force(design):
+    lab, frame, found = ibd.widgets.DesignLab(design), design.to_frame(), []
     for pair in combinations(frame.index, 2):
         swapped = frame.copy()
         swapped.loc[list(pair), "treatment"] = frame.treatment[list(pair[::-1])].to_numpy()
-        found.append(average_variance(ibd.Design.from_frame(swapped)))
+        found.append(average_variance(ibd.Design.from_frame(swapped, **design.roles)))
     click(lab, "Best next swap")
     assert_close(average_variance(lab.value), pd.Series(found).min())
 

@@ -1,19 +1,47 @@
-"""The one swap that would most improve a block design."""
+"""The one swap that would most improve a design."""
 
 from __future__ import annotations
 
 import numpy as np
+from scipy.linalg import orth
 
+from ...core.arrays import Array
 from ..layout import Layout
-from .exchange import Exchange, Field
 from .tabu import TIE
+
+_RIDGE = 1e-4  # gives a disconnected design a large variance, in place of an infinite one
+
+
+def _differences(square: Array) -> Array:
+    """(eᵢ − eⱼ)′ M (eᵢ − eⱼ) for every i and j."""
+    return np.asarray(square.diagonal()[:, None] + square.diagonal() - square - square.T)
 
 
 def best_swap(layout: Layout) -> tuple[int, int] | None:
-    """Two plots of one replicate; None if no swap lowers the average variance of a difference."""
-    (block,), treatment = layout.blocks, layout.treatment
-    group = np.zeros(layout.plots) if layout.replicate is None else layout.replicate.codes
-    field = Field(treatment.width, block.codes[:, None], 1 / block.counts, group, ())
-    change = Exchange(field, treatment.codes).changes(np.arange(layout.plots))
-    first, second = divmod(int(np.argmax(change <= change.min() + TIE)), layout.plots)
-    return (first, second) if change[first, second] < -1e-7 else None
+    """Two plots of one replicate; None if no swap lowers the average variance of a difference.
+
+    A swap adds u d′ + d u′ + q d d′ to the information matrix, where d is the difference of the
+    two treatments and u that of the two plots, so Woodbury's identity gives every new trace.
+    """
+    v, codes = layout.treatment.width, layout.treatment.codes
+    blocks = orth(np.hstack([np.eye(factor.width)[factor.codes] for factor in layout.blocking]))
+    within = np.eye(layout.plots) - blocks @ blocks.T
+    plots = np.eye(v)[codes]
+    free = within @ plots
+    information = plots.T @ free + 1 / v
+    is_connected = np.linalg.matrix_rank(information, 1e-9) == v
+    inverse = np.linalg.inv(information + (not is_connected) * _RIDGE * np.eye(v))
+
+    def forms(matrix: Array) -> list[Array]:
+        pairs = (plots, plots), (free, plots), (free, free)
+        return [_differences(first @ matrix @ second.T) for first, second in pairs]
+
+    (dd, ud, uu), (dd2, ud2, uu2) = forms(inverse), forms(inverse @ inverse)
+    corner, cross = uu - _differences(within), 1 - ud
+    determinant = dd * corner - cross**2
+    allowed = determinant < -1e-9  # otherwise the swap disconnects the design
+    if layout.replicate is not None:
+        allowed &= layout.replicate.codes[:, None] == layout.replicate.codes
+    gain = (corner * dd2 + 2 * cross * ud2 + dd * uu2) / np.where(allowed, determinant, np.inf)
+    first, second = divmod(int(np.argmax(gain >= gain.max() - TIE)), layout.plots)
+    return (first, second) if gain[first, second] > 1e-7 else None
