@@ -92,7 +92,7 @@ def _run_in_session(path: Path, address: str, token: str) -> None:
     cell = notebook.cells[0]
 
     def keep(message: dict[str, Any]) -> None:
-        if message["msg_type"] in ("execute_result", "error"):
+        if message["msg_type"] in ("display_data", "execute_result", "error"):
             cell.outputs.append(nbformat.v4.output_from_msg(message))
 
     try:

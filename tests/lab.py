@@ -30,27 +30,26 @@ def find_chromium():
 
 class Lab:
     def __init__(self, folder, port, token, browser):
-        self.folder, self.browser = folder, browser
+        self.folder, self.browser, self.app = folder, browser, "lab"
         self._address, self._token, self._numbers = f"http://127.0.0.1:{port}", token, count()
 
-    def open(self, *cells, notebook=None, width=1280, height=1000):
-        """A page in which a notebook, or a new one with these cells, has been run."""
+    def open(self, *cells, notebook=None, width=1280, height=1000, run=True):
+        """A page with a notebook, or a new one of these cells."""
         name = f"notebook{next(self._numbers)}"
         if notebook is None:
             notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
             notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
         nbformat.write(notebook, self.folder / f"{name}.ipynb")
         page = self.browser.new_page(viewport={"width": width, "height": height})
-        page.set_default_timeout(60_000)
+        page.set_default_timeout(15_000)
+        place = f"lab/workspaces/{name}/tree" if self.app == "lab" else "notebooks"
         for _ in range(2):  # a request can go unanswered while the kernel is still connecting
-            page.goto(
-                f"{self._address}/lab/workspaces/{name}/tree/{name}.ipynb?token={self._token}"
-            )
+            page.goto(f"{self._address}/{place}/{name}.ipynb?token={self._token}")
             page.wait_for_function(
-                """() => window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel
+                """() => window.jupyterapp?.shell?.currentWidget?.sessionContext?.session?.kernel
                     ?.status === 'idle'"""
             )
-            if finishes(page, "jupyterapp.commands.execute('notebook:run-all-cells')"):
+            if not run or command(page, "notebook:run-all-cells"):
                 return page
         raise TimeoutError("The notebook did not finish running.")
 
@@ -63,6 +62,10 @@ def finishes(page, promise):
             new Promise(resolve => setTimeout(resolve, 60000, false)),
         ])"""
     )
+
+
+def command(page, name):
+    return finishes(page, f"jupyterapp.commands.execute('{name}')")
 
 
 def _write_settings(folder):
@@ -102,6 +105,7 @@ def running_lab(folder):
     environment = private_environment(home)
     options = ["--no-browser", "--ip=127.0.0.1", f"--port={port}", "--expose-app-in-browser"]
     options += ["--LabApp.extension_manager=readonly", "--LabApp.news_url=None"]
+    options.append("--JupyterNotebookApp.expose_app_in_browser=True")
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         options.append("--allow-root")
     with (home / "server.log").open("w") as log:
@@ -151,3 +155,15 @@ def press(page, label):
 
 def field(page, label):
     return page.locator(".ibd-root").get_by_label(label, exact=True).locator("visible=true").first
+
+
+def in_kernel(page, expression):
+    return page.evaluate(
+        """async code => {
+            const kernel = jupyterapp.shell.currentWidget.sessionContext.session.kernel;
+            const request = {code: "", user_expressions: {found: code}, silent: true};
+            const reply = await kernel.requestExecute(request).done;
+            return reply.content.user_expressions.found.data["text/plain"];
+        }""",
+        expression,
+    )

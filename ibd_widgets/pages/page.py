@@ -10,12 +10,12 @@ from typing import Any
 import pandas as pd
 
 from ..core.result import Result
-from ..display.render import captioned, finding_html, not_yet_said, notes_html
+from ..display.render import captioned, not_yet_said, notes_html
 from ..display.subjects import subject_of
 from ..display.tools.canvas import Canvas, size_of
 from ..display.tools.live import attribute
 from ..display.tools.live_tables import LongTable, is_sent_whole, keys_of_rows, live_table
-from ..display.tools.tables import PAGE_ROWS, cells_of, table_html
+from ..display.tools.tables import PAGE_ROWS, cells_of
 from .columns import Breadth, Section, in_columns
 from .form import Form
 from .script import Script
@@ -165,14 +165,6 @@ class Page:
         known = {"scheme": self.scheme, "meanings": self.meanings}
         data = "".join(attribute(name, value) for name, value in known.items() if value)
         return f'<div class="ibd-panels"{data}>{in_columns(sections)}</div>{notes}'
-
-    def static_html(self) -> str:
-        """The finding and the first table, for places that cannot run widgets."""
-        table = "".join(
-            captioned(panel.caption, table_html(cells_of(panel.frame, 0)))
-            for panel in self.tables[:1]
-        )
-        return f"<div>{finding_html(self.finding, self.cautions)}{table}</div>"
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from ..display.report import Report
 from ..display.tools.tables import escape
 from ..pages.form import Form
 from ..pages.keeping import history_buttons, restoring_cell, save_upload
+from ..pages.last_view import last_view
 from ..pages.picker import FIELD_TRIAL, Picker
 from ..pages.problems import problem_html
 from ..pages.questions_form import answers_form, questions_form
@@ -22,9 +23,10 @@ from ..pages.report import report_of
 from ..pages.roles_form import data_menu, roles_form, simulation_form, story
 from ..pages.state import FORMAT, StateReader, checked, written
 from ..pages.study import Study
+from ..pages.tabs import TAB_NAMED
 from .forms import FormBox
 from .loader import Loader
-from .panel import Panel, style_sheet
+from .outermost import Outermost
 from .picker import DesignPicker
 from .tab_views import (
     VIEWS,
@@ -34,7 +36,7 @@ from .tab_views import (
 _FIRST_TAB = "Sums of squares"
 
 
-class Explorer(Panel):
+class Explorer(Outermost):
     """Explore a table, a fit, a design, or an example given by name.
 
     Parameters
@@ -92,8 +94,7 @@ class Explorer(Panel):
         reading = w.HBox([w.VBox([self._story, self._questions]), self._structure])
         reading.add_class("ibd-reading")
         top = [self._data_form, self._report_link, self._roles_form, reading, self._message]
-        self.children = [style_sheet(), *top, self._tabs]
-        self.add_class("ibd-root")
+        self.children = [*self._stand_alone(), *top, self._tabs]
         self._revised()
 
     @property
@@ -191,7 +192,9 @@ class Explorer(Panel):
         self._story.value = notes_html(story(study))
         self._report_link.value, self._message.value = "", problem_html(study.problem)
         self.set_trait("value", study.fit if study.has_fit else None)
+        self._view_changed()
 
-    def _repr_mimebundle_(self, **options: object) -> dict[str, object]:
-        static = self.view._repr_mimebundle_()["text/html"]
-        return {**super()._repr_mimebundle_(**options), "text/html": static}
+    def _last_view(self) -> dict[str, str]:
+        study = self._study
+        outcome = study.outcome(TAB_NAMED[self.tab])
+        return last_view(outcome.page, problem_html(outcome.problem))

@@ -3,23 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache
-from importlib.resources import files
 
 import ipywidgets as w
 
 from ..pages.chooser import Chooser
 from ..pages.problems import problem_html, quietly, sentence_for
-
-
-@cache
-def _style() -> str:
-    names = ("display/style.css", "widgets/controls.css")
-    return "".join(files("ibd_widgets").joinpath(name).read_text("utf-8") for name in names)
-
-
-def style_sheet() -> w.Widget:
-    return w.HTML(f"<style>{_style()}</style>", layout={"display": "none"})
 
 
 def close_all(widget: w.Widget) -> None:

@@ -12,16 +12,17 @@ from ..display.render import finding_html
 from ..display.tools.canvas import Canvas
 from ..display.tools.tables import escape
 from ..pages.chooser import Chooser
+from ..pages.last_view import last_view
 from ..pages.page import Outcome, Page
 from ..pages.problems import problem_html, quietly, sentence_for
 from . import controls
 from .downloads import Downloads
 from .forms import FormBox
-from .panel import Panel, style_sheet
+from .outermost import Outermost
 from .surface import Surface
 
 
-class PageView(Panel):
+class PageView(Outermost):
     """A form above its page. `value` is the result, or None while a choice is bad."""
 
     value = t.Any(None, read_only=True)
@@ -41,10 +42,8 @@ class PageView(Panel):
         self._show_code.observe(lambda _: self._draw_code(), "value")
         self._downloads = Downloads(self._act)
         footer = controls.row(self._show_code, self._pager, self._downloads).add_class("ibd-footer")
-        top = [*([style_sheet()] if alone else []), self._form, *extras, self._links]
+        top = [*(self._stand_alone() if alone else []), self._form, *extras, self._links]
         self.children = [*top, self._message, self._body, footer, self._code]
-        if alone:
-            self.add_class("ibd-root")
         self._revised()
 
     def _current(self) -> Outcome | None:
@@ -73,6 +72,7 @@ class PageView(Panel):
         self._draw_code()
         self.set_trait("value", self._page.value if self._page else None)
         self._act(lambda: self._downloads.follow(self._page), busy=False)
+        self._view_changed()
 
     def _draw_figures(self, outcome: Outcome) -> None:
         page = outcome.page
@@ -114,6 +114,5 @@ class PageView(Panel):
         shown = self._show_code.value and self._page
         self._code.value = f'<pre class="ibd-code">{escape(self.code)}</pre>' if shown else ""
 
-    def _repr_mimebundle_(self, **options: object) -> dict[str, object]:
-        static = self._page.static_html() if self._page else self._message.value
-        return {**super()._repr_mimebundle_(**options), "text/html": static}
+    def _last_view(self) -> dict[str, str]:
+        return last_view(self._page, self._message.value)

@@ -4,7 +4,7 @@ import pytest
 from lab import find_chromium, finishes, running_lab
 from playwright.sync_api import expect
 
-expect.set_options(timeout=45_000)
+expect.set_options(timeout=10_000)
 
 
 @pytest.fixture(scope="session")
@@ -16,8 +16,15 @@ def server(tmp_path_factory):
         yield running
 
 
+def pytest_generate_tests(metafunc):
+    if "lab" in metafunc.fixturenames and metafunc.definition.get_closest_marker("both_apps"):
+        metafunc.parametrize("lab", ["lab", "notebook"], indirect=True)
+
+
 @pytest.fixture
-def lab(server):
+def lab(server, request):
+    """JupyterLab; a test that is marked `both_apps` is run in Notebook 7 too."""
+    server.app = getattr(request, "param", "lab")
     yield server
     for context in server.browser.contexts:
         for page in context.pages:

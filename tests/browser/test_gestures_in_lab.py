@@ -1,7 +1,10 @@
-from lab import finding, open_tab, press
+import pytest
+from lab import field, finding, in_kernel, open_tab, press
 from playwright.sync_api import expect
 
 import ibd_widgets as ibd
+
+pytestmark = pytest.mark.both_apps
 
 NAME = """<b>"it's" $x$"""
 TRIAL = f"""
@@ -11,18 +14,6 @@ data["treatment"] = data.treatment.astype(str).replace("7", {NAME!r})
 explorer = ibd.Explorer(data, tab="Means")
 explorer
 """
-
-
-def in_kernel(page, expression):
-    return page.evaluate(
-        """async code => {
-            const kernel = jupyterapp.shell.currentWidget.sessionContext.session.kernel;
-            const request = {code: "", user_expressions: {found: code}, silent: true};
-            const reply = await kernel.requestExecute(request).done;
-            return reply.content.user_expressions.found.data["text/plain"];
-        }""",
-        expression,
-    )
 
 
 def test_pointing_sorting_and_filtering_by_mouse_and_by_keyboard(lab):
@@ -125,3 +116,58 @@ def test_the_design_lab_by_mouse_and_by_keyboard(lab):
     chips.nth(9).press("Delete")
     expect(page.locator(".ibd-out")).to_have_count(2)
     assert in_kernel(page, "explorer.view.value.plots, explorer.value.design.plots") == "(19, 21)"
+
+
+def test_the_marker_the_grid_and_the_deal_by_mouse_and_by_keyboard(lab):
+    page = lab.open(
+        "import ibd_widgets as ibd\nview = ibd.widgets.ArrangementsView(blocks=5, levels=(2, "
+        "2))\nview"
+    )
+    stop = ".ibd-mark[data-tip^='{} blocks']".format
+    page.locator(stop(5)).drag_to(page.locator(stop(13)))
+    expect(finding(page)).to_contain_text("With 13 blocks")
+    page.mouse.move(0, 0)
+    page.locator("svg.ibd-figure").focus()
+    for key in [*["ArrowLeft"] * 3, "Enter"]:  # the first finds the marker
+        page.keyboard.press(key)
+    expect(finding(page)).to_contain_text("With 11 blocks")
+    field(page, "Names").fill(f"sex, {NAME}")
+    field(page, "Names").press("Enter")
+    weight = field(page, f"Weight of sex 1, {NAME} 2")
+    weight.fill("5")
+    weight.press("Enter")
+    expect(page.locator(".ibd-chance").nth(1)).to_contain_text("62.5%")
+    expect(weight).to_be_focused()
+    assert in_kernel(page, "view.value.blocks, view.value.p.ravel().tolist()") == (
+        "(11, [0.125, 0.625, 0.125, 0.125])"
+    )
+    press(page, "Draw 100")
+    page.get_by_role("button", name="Draw a panel").press("Enter")
+    expect(page.locator(".ibd-card mark")).to_contain_text("of 101 =")
+
+
+def test_a_factor_and_a_sum_of_squares_show_their_contrasts(lab):
+    page = lab.open("import ibd_widgets as ibd\nibd.Explorer('two_way_classes', tab='Efficiency')")
+    tip = page.locator(".ibd-tip:visible")
+    page.locator(".ibd-mark").first.hover()
+    expect(tip).to_contain_text("1 and 4 against 2 and 5")
+    open_tab(page, "Sums of squares")
+    field(page, "Split").select_option("Treatments into components")
+    page.locator("tr:visible", has_text="Within groups").hover()
+    expect(tip).to_contain_text("3 against 6")
+    expect(page.locator(".ibd-mark[data-lit=same]:visible")).to_have_count(1)
+
+
+def test_a_table_too_long_to_send_sorts_filters_and_scrolls(lab):
+    page = lab.open(
+        "import ibd_widgets as ibd\n"
+        "view = ibd.widgets.MeansView(ibd.designs.complete_blocks(120, 2))\nview"
+    )
+    pairs = page.locator(".ibd-scroll", has_text="difference")
+    pairs.get_by_text("difference").click()
+    least = in_kernel(page, "[int(x) for x in view.value.table.difference.idxmin()]")
+    expect(pairs.locator("tbody tr").first.locator("th")).to_have_text([*map(str, eval(least))])
+    page.get_by_placeholder("Filter by label").fill("120")
+    expect(page.get_by_text("119 of 7,140 rows")).to_be_visible()
+    pairs.evaluate("box => box.scrollTo(0, box.scrollHeight)")
+    expect(pairs.locator("tbody tr")).to_have_count(100)

@@ -69,7 +69,7 @@ def test_the_tally_settles_on_the_exact_probabilities_and_its_code_gives_it_agai
     assert counts[-1] == (scope["panels"] > 0).all(axis=1).sum()
     assert np.abs(np.divide(counts, 2001) - view.value.types["probability"]).max() < 0.035
     choose(view, "Blocks", 6)
-    assert "dealt" not in text(view)
+    assert "2,001" not in text(view)
 
 
 @pytest.mark.parametrize("levels", [(1,), (3,), (2, 2, 2), (4, 5), (3, 3, 3)])

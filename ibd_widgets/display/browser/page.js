@@ -21,7 +21,12 @@ function render({ model, el }) {
   const memory = new Map(); // how each table was sorted and filtered
   const waiting = new Map(); // what to do with each answer from the kernel
   const stops = () => [...el.querySelectorAll(STOPS)];
-  el.dataset.lmSuppressShortcuts = "true";
+
+  // Jupyter would take the keys for its own commands. It is left those such as Ctrl+S.
+  function claim({ target, ctrlKey, metaKey }) {
+    if (!el.contains(target)) return;
+    target.toggleAttribute("data-lm-suppress-shortcuts", !ctrlKey && !metaKey);
+  }
 
   function send(action, detail, onAnswer) {
     const request = onAnswer && Math.random();
@@ -41,7 +46,9 @@ function render({ model, el }) {
     waiting.delete(request);
   });
   model.on("change:value", draw);
+  window.addEventListener("keydown", claim, true);
   draw();
+  return () => window.removeEventListener("keydown", claim, true);
 }
 
 export default { render };

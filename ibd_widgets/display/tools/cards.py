@@ -39,7 +39,7 @@ def _bar(share: float, kind: str = "") -> str:
 
 
 def _tally(count: int, panels: int, last: bool) -> str:
-    words = f"{count:,} of {panels:,} dealt ({count / panels:.3f})"
+    words = f"{count:,} of {panels:,} = {count / panels:.3f}"
     return (
         f"<p>{f'<mark>{words}</mark>' if last else words}</p>{_bar(count / panels, ' ibd-dealt')}"
     )

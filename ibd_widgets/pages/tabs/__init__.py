@@ -23,3 +23,6 @@ TABS = (
     POWER,
     DATA,
 )
+
+
+TAB_NAMED = {tab.title: tab for tab in TABS}

@@ -1,0 +1,50 @@
+"""What a notebook stores of a widget, for wherever the widget itself cannot run."""
+
+from __future__ import annotations
+
+import html
+from base64 import b64encode
+
+from ..display.render import captioned, finding_html
+from ..display.tools.canvas import figure_bytes
+from ..display.tools.tables import cells_of, table_html
+from .page import FigurePanel, Page
+from .problems import quietly
+
+_RUN_IT = "This is the widget's last view. Run the cell to use it."
+# The first rule hides JupyterLab's "model not found", which is in the output above this one.
+_STYLE = (
+    ".jp-OutputArea-child:has(+ * .ibd-last):not(:has(.jp-OutputArea-output > *)){display:none}"
+    ".ibd-last>div{display:flex;flex-wrap:wrap;gap:0 16px;align-items:flex-start}"
+    ".ibd-last .ibd-run{border-left:3px solid #e69f00;padding-left:10px}"
+)
+
+
+def last_view(page: Page | None, otherwise: str) -> dict[str, str]:
+    """The finding, the main picture and the main table, as a notebook's output.
+
+    It needs no style sheet, script or SVG, since an untrusted notebook loses all three.
+    """
+    content = otherwise
+    if page is not None:
+        pictures = "".join(_picture(panel) for panel in page.figures[:1])
+        plain = [panel for panel in page.tables if panel.draw is None][:1]
+        tables = "".join(
+            captioned(each.caption, table_html(cells_of(each.frame, 0))) for each in plain
+        )
+        content = (
+            f"{finding_html(page.finding, page.cautions)}<div>{pictures}<div>{tables}</div></div>"
+        )
+    opening = f'<style>{_STYLE}</style><p class="ibd-run"><b>{_RUN_IT}</b></p>'
+    return {
+        "text/html": f'<div class="ibd-last">{opening}{content}</div>',
+        "text/plain": page.finding if page else _RUN_IT,
+    }
+
+
+def _picture(panel: FigurePanel) -> str:
+    with quietly():
+        ax = panel.result.plot(panel.kind)
+        png = b64encode(figure_bytes(ax, "png", dpi=110)).decode()
+    title = html.escape(ax.get_title("left").replace("\\$", "$"))
+    return f'<img width="400" alt="{title}" src="data:image/png;base64,{png}">'

@@ -1,0 +1,33 @@
+// Keeps the output that a notebook stores in step with the widget above it. The kernel's own way,
+// update_display, would lose the output when the page is reloaded.
+
+const WIDGET = "application/vnd.jupyter.widget-view+json";
+const PAUSE = 500; // milliseconds, so that a run of clicks is not held up
+
+function store(cells, view, data) {
+  for (const { outputs } of cells) {
+    for (let i = 1; i < outputs?.length; i++) {
+      const old = outputs.get(i).data["text/html"];
+      if (outputs.get(i - 1).data[WIDGET]?.model_id !== view) continue;
+      if (old === data["text/html"] || !String(old).includes("ibd-last")) continue;
+      outputs.set(i, { output_type: "display_data", data, metadata: {} });
+    }
+  }
+}
+
+function initialize({ model }) {
+  const notebook = model.widget_manager?.context?.model; // only JupyterLab and Notebook 7 have it
+  let timer = null;
+
+  function wait() {
+    clearTimeout(timer);
+    if (notebook?.cells && model.get("changes")) timer = setTimeout(() => model.send({}), PAUSE);
+  }
+
+  model.on("change:changes", wait);
+  model.on("msg:custom", ({ view, data }) => store(notebook.cells, view, data));
+  wait();
+  return () => clearTimeout(timer);
+}
+
+export default { initialize, render() {} };
