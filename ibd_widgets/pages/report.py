@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from importlib.resources import files
 from itertools import count
 
@@ -15,8 +15,8 @@ from ..display.tools.canvas import Canvas
 from ..display.tools.live import browser_module
 from ..display.tools.tables import escape
 from .page import Page
-from .study import Study
-from .summary import SUMMARY
+from .study import Study, Tab
+from .summary import summaries
 from .tabs import TABS
 from .tabs.arrangements import ARRANGEMENTS
 from .tabs.classification import CLASSIFICATION
@@ -27,7 +27,7 @@ _STYLE = (
     "@media print{.ibd-root .ibd-scroll{max-height:none}body{margin:0}"
     "details:not([open]),.ibd-tools,.ibd-root a.ibd-download{display:none}}"
     ".ibd-root pre.ibd-code{max-height:none}"
-    "summary{cursor:pointer;margin-top:8px}"
+    "summary{cursor:pointer;margin-top:8px}.ibd-next{break-before:page}"
 )
 
 
@@ -50,19 +50,25 @@ def report(data: object, **roles: object) -> Report:
 
 
 def report_of(study: Study) -> Report:
-    title, pages = f"{study.facts.response} by {study.facts.treatment}", dict[str, Page | str]()
-    for tab in (SUMMARY, *TABS):
-        if study.choices.classes.by or tab not in (CLASSIFICATION, ARRANGEMENTS):
-            outcome = study.outcome(tab)
-            pages[tab.title] = outcome.page or outcome.problem
+    def pages(tabs: Iterable[Tab]) -> dict[str, Page | str]:
+        outcomes = {tab.title: study.outcome(tab) for tab in tabs}
+        return {title: outcome.page or outcome.problem for title, outcome in outcomes.items()}
+
+    title = f"{study.facts.response} by {study.facts.treatment}"
+    unwanted = () if study.choices.classes.by else (CLASSIFICATION, ARRANGEMENTS)
+    details = pages(tab for tab in TABS if tab not in unwanted)
     origin = study.origin
     asked = study.doubts if study.open_tab else []  # otherwise every page repeats them
     lines = (f"{origin.title}.", study.structure[0], origin.story, *origin.notes, *asked)
     notes = [line for line in lines if line]
-    return _document(title, notes, pages, link(study.data, "data", "csv", "The data"))
+    data_link = link(study.data, "data", "csv", "The data")
+    return _document(title, notes, pages(summaries(study)), details, data_link)
 
 
-def _page_html(page: Page, salts: Iterator[int]) -> str:
+def _page_html(page: Page | str, salts: Iterator[int]) -> str:
+    """A page may be the sentence that says why there is none."""
+    if isinstance(page, str):
+        return notes_html([page])
     figures = [panel.svg(Canvas(str(next(salts))), page.finding) for panel in page.figures]
     code = f'<pre class="ibd-code">{html.escape(page.script.source(), quote=False)}</pre>'
     return (
@@ -73,14 +79,19 @@ def _page_html(page: Page, salts: Iterator[int]) -> str:
 
 
 def _document(
-    title: str, notes: Sequence[str], pages: Mapping[str, Page | str], data_link: str
+    title: str,
+    notes: Sequence[str],
+    opening: Mapping[str, Page | str],
+    details: Mapping[str, Page | str],
+    data_link: str,
 ) -> Report:
-    """All but the first page are folded. A page may be the sentence that says why there is none."""
     salts, sections = count(), list[str]()
-    for heading, page in pages.items():
-        content = notes_html([page]) if isinstance(page, str) else _page_html(page, salts)
-        folded = f"<details><summary><h2>{escape(heading)}</h2></summary>{content}</details>"
-        sections.append(folded if sections else content)
+    for heading, page in opening.items():
+        named = f'<h1 class="ibd-next">{escape(heading)}</h1>' if sections else ""
+        sections.append(named + _page_html(page, salts))
+    for heading, page in details.items():
+        summary = f"<summary><h2>{escape(heading)}</h2></summary>"
+        sections.append(f"<details>{summary}{_page_html(page, salts)}</details>")
     style = files("ibd_widgets.display").joinpath("style.css").read_text("utf-8") + _STYLE
     return Report(
         '<!doctype html><html lang="en"><head><meta charset="utf-8">'

@@ -1,6 +1,7 @@
 import html
 import re
 
+from driving import click
 from results import awkward_table
 from support import fitted
 
@@ -30,3 +31,15 @@ def test_the_report_opens_with_a_summary_and_folds_the_rest():
     assert "fixed effects of batch and catalyst" in first
     assert re.findall(r"<tr><th[^>]*>(\d)</th>", first) == ["4", "3", "2", "1"]
     assert first.count("<svg") == 2
+
+
+def test_each_chosen_response_has_an_opening_page():
+    data, roles = ibd.datasets.load("hog_feed"), ibd.datasets.info("hog_feed").roles
+    data = data.assign(root=data.gain**0.5, square=data.gain**2)
+    explorer = ibd.Explorer(data, tab="Means", **roles)
+    click(explorer, "Many responses")
+    click(explorer, "root")
+    opening = explorer.report().html.split("<body")[1].split("<h2>")[0]
+    assert re.findall("<h1.*?>(.*?)</h1>", opening) == ["gain by mixture", "Summary of square"]
+    assert ibd.analyze(data, **roles | {"response": "square"}).finding in html.unescape(opening)
+    assert opening.count("<svg") == 4

@@ -11,7 +11,7 @@ from ...analysis.treatments.recovery import fit_and_inference, recover
 from ...core.errors import TooLarge
 from ...display.comparisons import METHOD_NAMES, means_caption
 from ...display.tools.means import means_finding, ranked
-from ..form import Form, named
+from ..form import Form, Slot, named
 from ..page import Page
 from ..study import Study, Tab
 from .recovery import chosen_df
@@ -81,10 +81,22 @@ def _other_responses(study: Study) -> list[Hashable]:
     return [name for name in data.select_dtypes("number") if name not in taken]
 
 
-def _overview(study: Study, form: Form, others: list[Hashable]) -> Page:
-    roles, offered = study.roles.keywords(), [study.roles.response, *others]
+def _responses_slot(study: Study, others: list[Hashable]) -> Slot[tuple[Hashable, ...]]:
     measured = [name for name in others if (study.data[name].dropna() % 1).any()]
-    slot = study.setting("responses", (roles.pop("response"), *(measured or others)[:11]))
+    return study.setting("responses", (study.roles.response, *(measured or others)[:11]))
+
+
+def chosen_responses(study: Study) -> list[Hashable]:
+    """The other responses that are ticked under Many responses, while that is on."""
+    if not study.setting("overview", False).value:
+        return []
+    others = _other_responses(study)
+    return [name for name in _responses_slot(study, others).value if name in others]
+
+
+def _overview(study: Study, form: Form, others: list[Hashable]) -> Page:
+    roles, slot = study.roles.keywords(), _responses_slot(study, others)
+    offered = [roles.pop("response"), *others]
     responses = form.several("toggles", slot, "Responses", "analysed with the same roles", offered)
     page = study.new_page()
     result = page.script.call("result", overview, study.data, responses=list(responses), **roles)
