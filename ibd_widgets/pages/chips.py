@@ -13,7 +13,8 @@ from ..display.tools.tables import escape
 from .choices import Handmade
 from .study import Study
 
-_MOST_CELLS, _MOST_CHIPS, _MOST_ACROSS = 48, 1000, 4
+MOST_CHIPS = 1000
+_MOST_CELLS, _MOST_ACROSS = 48, 4
 _HINT = (
     "Drag a block to another cell, or choose some (Shift for a run) and then the cell. "
     "A * marks an edited copy."
@@ -33,7 +34,7 @@ class Board:
     @property
     def can_be_shown(self) -> bool:
         cells = prod(len(scheme.levels) for scheme in self._schemes.values())
-        return 1 < cells <= _MOST_CELLS and len(self._labels) <= _MOST_CHIPS
+        return 1 < cells <= _MOST_CELLS and len(self._labels) <= MOST_CHIPS
 
     @property
     def _cells(self) -> list[tuple[str, ...]]:

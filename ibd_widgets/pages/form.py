@@ -44,6 +44,7 @@ class Control:
     placeholder: str = ""
     limits: tuple[float, float, float] = (0, 1, 1)  # of a slider: lowest, highest and step
     inside: Form | None = None  # of a drawer
+    finishes: bool = False  # whether a button ends its drawer's job
 
 
 def named(values: Iterable[T]) -> list[tuple[str, T]]:
@@ -114,8 +115,10 @@ class Form:
         action: Callable[[], None],
         group: str = "",
         enabled: bool = True,
+        finishes: bool = False,
     ) -> None:
-        self._add("button", Slot(group + label, enabled, lambda _: action()), label, tip)
+        slot = Slot(group + label, enabled, lambda _: action())
+        self._add("button", slot, label, tip, finishes=finishes)
 
     def remark(self, words: str) -> None:
         self._add("remark", Slot(words, None, lambda _: None), words, "")

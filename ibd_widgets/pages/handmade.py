@@ -8,6 +8,7 @@ from functools import partial
 from string import ascii_uppercase
 
 from ..core.errors import IbdError
+from .chips import MOST_CHIPS
 from .choices import Handmade
 from .form import Form, named
 from .study import Study
@@ -22,7 +23,8 @@ def hand_form(study: Study, form: Form) -> None:
     counts = named(range(2, len(_CLASSES) + 1))
     count = form.menu(study.setting("new_count", 2), "Classes", "How many it has", counts, "narrow")
     create = partial(_create, study, name.strip() or _DEFAULT_NAME, count)
-    form.button("Create", "Deal the blocks into the classes, ready to be moved", create)
+    tip = "Deal the blocks into the classes, ready to be moved"
+    form.button("Create", tip, create, finishes=study.block_factor.width <= MOST_CHIPS)
     handmade = study.choices.classes.handmade
     if not handmade:
         return

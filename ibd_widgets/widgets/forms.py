@@ -17,13 +17,19 @@ Act = Callable[[Callable[[], None]], None]
 class _Field:
     """The widget of one control."""
 
-    def __init__(self, control: Control, act: Act) -> None:
-        self.control, self._writing = control, False
+    def __init__(self, control: Control, act: Act, done: Callable[[], None]) -> None:
+        self.control, self._writing, self._done = control, False, done
         self.widget = _make(control)
         if control.kind == "button":
-            self.widget.on_click(lambda _: act(lambda: self.control.slot.choose(None)))
+            self.widget.on_click(lambda _: act(self._press))
         elif control.kind not in ("drawer", "remark", "question"):
             self.widget.observe(lambda _: None if self._writing else act(self._choose), "value")
+
+    def _press(self) -> None:
+        control = self.control
+        control.slot.choose(None)
+        if control.finishes:
+            self._done()
 
     def _choose(self) -> None:
         """A menu or a list holds positions, since a widget cannot offer None."""
@@ -76,13 +82,16 @@ def _make(control: Control) -> w.Widget:
 
 
 class FormBox(w.VBox):
-    """`contents` makes what goes in the drawers that a form leaves empty."""
+    """`contents` makes what goes in the drawers that a form leaves empty. `done` shuts this one."""
 
     def __init__(
-        self, act: Act, contents: Mapping[str, Callable[[], w.Widget]] | None = None
+        self,
+        act: Act,
+        contents: Mapping[str, Callable[[], w.Widget]] | None = None,
+        done: Callable[[], None] = lambda: None,
     ) -> None:
         super().__init__()
-        self._act, self._contents = act, contents or {}
+        self._act, self._contents, self._done = act, contents or {}, done
         self._form = Form()
         self._fields: dict[tuple[str, str, str], _Field] = {}
         self._rows: list[w.HBox] = []
@@ -107,7 +116,7 @@ class FormBox(w.VBox):
     def _field(self, control: Control) -> _Field:
         key = control.kind, control.slot.key, control.label
         if key not in self._fields:
-            self._fields[key] = _Field(control, self._act)
+            self._fields[key] = _Field(control, self._act, self._done)
             if control.kind == "drawer":
                 opened = partial(self._opened, control)
                 self._fields[key].widget.observe(lambda _: self._act(opened), "value")
@@ -123,7 +132,11 @@ class FormBox(w.VBox):
     def _drawer(self, control: Control) -> w.Widget:
         label = control.label
         if label not in self._drawers:
-            made = self._contents[label]() if label in self._contents else FormBox(self._act)
+            made = (
+                self._contents[label]()
+                if label in self._contents
+                else FormBox(self._act, done=partial(self.shut, label))
+            )
             self._drawers[label] = made.add_class("ibd-drawer")
         if label not in self._contents:
             self._drawers[label].show(control.inside)
