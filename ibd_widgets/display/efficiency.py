@@ -9,11 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import Array
-from ..core.errors import IbdError
 from ..core.phrases import counted
 from ..designs.design import layout_of
 from ..designs.efficiency_factors import Efficiency
-from ..designs.layout import Layout
 from ..designs.schemes.components import scheme_if_small
 from .tools.digits import percent
 from .tools.grids import pair_map
@@ -95,18 +93,9 @@ def _bands(result: Efficiency, ax: Axes, edges: Array) -> None:
     ax.set_yticks(middles[roomy], [plain(name, 22) for name in np.array(names)[roomy]])
 
 
-def has_one_block_size(layout: Layout) -> bool:
-    """Whether it is a plain design with incomplete or complete blocks, all alike in size."""
-    sizes = layout.blocks[0].counts
-    plain_design = len(layout.blocks) == 1 and not layout.roles.whole_plot
-    return bool(plain_design and np.ptp(sizes) == 0 and 2 <= sizes[0] <= layout.treatment.width > 2)
-
-
 def by_block_size(result: Efficiency, ax: Axes) -> None:
     layout = layout_of(result.design)
-    if not has_one_block_size(layout):
-        raise IbdError("This picture needs one kind of block, of one size up to the treatments'.")
-    v, k = layout.treatment.width, layout.blocks[0].counts[0]
+    v, k = layout.treatment.width, layout.blocks[0].counts.mean()
     sizes = np.arange(2, v + 1)
     kept = v * (sizes - 1) / (sizes * (v - 1))
     (curve,) = ax.plot(sizes, kept, "o-" if v <= _MOST_RULED else "-", color=BLUE, markersize=4)

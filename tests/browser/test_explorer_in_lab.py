@@ -27,6 +27,8 @@ def test_blocks_move_by_hand_and_bad_choices_are_explained(lab):
     page = lab.open("import ibd_widgets as ibd\nibd.Explorer('hog_feed', tab='Classification')")
     press(page, "By hand")
     press(page, "Create")
+    expect(field(page, "Name")).to_be_hidden()
+    press(page, "By hand")
     field(page, "Class A").select_option(label=["litter 2", "litter 3"])
     press(page, "Move to B")
     expect(field(page, "Class B").locator("option")).to_have_count(7)
@@ -53,7 +55,7 @@ def test_every_field_is_labelled_and_the_keyboard_is_enough(lab):
     page = lab.open(
         "import ibd_widgets as ibd\nibd.Explorer('two_way_classes', tab='Classification')"
     )
-    for label in ("Options", "By hand", "Create", "More roles", "Load a table", "Download"):
+    for label in ("Options", "By hand", "More roles", "Load a table", "Download"):
         press(page, label)
     expect(field(page, "Format")).to_be_visible()
     unlabelled = page.locator(".ibd-root :is(input, select, textarea):visible").evaluate_all(

@@ -131,6 +131,10 @@ def test_the_marker_the_grid_and_the_deal_by_mouse_and_by_keyboard(lab):
     for key in [*["ArrowLeft"] * 3, "Enter"]:  # the first finds the marker
         page.keyboard.press(key)
     expect(finding(page)).to_contain_text("With 11 blocks")
+    for blocks in ("7", "11"):
+        field(page, "Blocks").fill(blocks)
+        field(page, "Blocks").press("Enter")
+        expect(finding(page)).to_contain_text(f"With {blocks} blocks")
     field(page, "Names").fill(f"sex, {NAME}")
     field(page, "Names").press("Enter")
     weight = field(page, f"Weight of sex 1, {NAME} 2")

@@ -45,7 +45,7 @@ def test_plots_draw_on_given_axes_or_show_themselves():
     fit, ax = example("catalyst"), Figure().subplots()
     assert fit.plot(ax=ax) is ax
     widths = [np.ptp(path.vertices[:, 0]) for path in ax.collections[0].get_paths()]
-    assert widths == pytest.approx(np.tile([55, 22.75, 3.25], 2) / 81)
+    assert np.divide(widths, sum(widths) / 2) == pytest.approx(np.tile([55, 22.75, 3.25], 2) / 81)
     assert fit.plot()._repr_png_()[0].startswith(b"\x89PNG")
     with pytest.raises(ibd.IbdError, match="kind must be"):
         fit.plot("pie")

@@ -53,6 +53,7 @@ def test_hand_made_classes_cuts_and_options(monkeypatch):
     click(view, "age", among="As a slope")
     click(view, "By hand")
     click(view, "Create")
+    click(view, "By hand")
     control(view, "Class A").index = [0]
     click(view, "Move to B")
     assert view.value.assignment["panel"].tolist() == ["B", "A", "B"]

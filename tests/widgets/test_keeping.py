@@ -3,7 +3,7 @@ import json
 import ipywidgets as w
 import pandas as pd
 import pytest
-from driving import choose, click, control, problems, text
+from driving import choose, click, control, problems, text, visible
 from ipywidgets.widgets.widget import _instances
 from support import ROOT, assert_close
 
@@ -16,6 +16,8 @@ def with_a_panel(data=HOGS):
     explorer = ibd.Explorer(data, tab="Classification")
     click(explorer, "By hand")
     click(explorer, "Create")
+    assert "Class A" not in [getattr(each, "description", "") for each in visible(explorer)]
+    click(explorer, "By hand")  # it closed when its job was done
     choose(explorer, "Class A", (1, 2))
     click(explorer, "Move to B")
     return explorer

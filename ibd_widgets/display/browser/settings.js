@@ -1,5 +1,7 @@
 // Values that are set in the picture itself: a marker on a curve, and weights on a grid.
 
+import { keep } from "./elements.js";
+
 export function middle(element) {
   const { left, width } = element.getBoundingClientRect();
   return left + width / 2;
@@ -45,10 +47,15 @@ export function sliding(figure, marker, marks, point, press) {
 
 export function weighing(grid, send) {
   const boxes = [...grid.querySelectorAll("input")];
+  const report = () => send("weigh", { weights: boxes.map((box) => box.valueAsNumber) });
   for (const box of boxes) {
     box.disabled = false;
-    box.addEventListener("change", () => {
-      send("weigh", { weights: boxes.map((each) => each.valueAsNumber) });
+    box.addEventListener("change", report);
+    // JupyterLab keeps Enter from making a change event.
+    box.addEventListener("keydown", (event) => {
+      if (event.key !== "Enter") return;
+      keep(event);
+      report();
     });
   }
 }

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...designs.design import layout_of
 from ...designs.efficiency_factors import efficiency
-from ...display.efficiency import GROUPS, has_groups, has_one_block_size
+from ...display.efficiency import GROUPS, has_groups
 from ...display.meanings import efficiency_meanings
 from ..form import Form
 from ..page import Page
@@ -19,10 +19,7 @@ def _compose(study: Study, form: Form) -> Page:
     page.conclude(result)
     layout = layout_of(result.design)
     page.meanings = efficiency_meanings(layout, result.table.index)
-    if len(result.table) > 1:
-        page.figure(result)
-    elif has_one_block_size(layout):  # one factor would be one bar
-        page.figure(result, "block_size")
+    page.figure(result, None if len(result.table) > 1 else "block_size")  # not a single bar
     if has_groups(result):
         page.table(GROUPS, result, "groups")
     page.table("Criteria", result, "criteria")
