@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Generic, Literal, TypeVar, cast
 
@@ -61,6 +61,16 @@ class Form:
 
     def new_row(self) -> None:
         self.rows.append([])
+
+    @property
+    def labels(self) -> list[str]:
+        return [control.label for row in self.rows for control in row]
+
+    def without(self, labels: Collection[str]) -> Form:
+        """The other controls, in one row."""
+        kept = Form()
+        kept.rows = [[each for row in self.rows for each in row if each.label not in labels]]
+        return kept
 
     def _add(self, kind: ControlKind, slot: Slot[T], label: str, tip: str, **details: Any) -> T:
         self.rows[-1].append(Control(kind, slot, label, tip, **details))

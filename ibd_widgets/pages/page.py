@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -147,6 +147,13 @@ class Page:
     def rows(self, asked: Mapping[str, Any]) -> dict[str, object]:
         panel = next(panel for panel in self.tables if panel.caption == asked["caption"])
         return panel.rows(asked, self.treatment)
+
+    def brief(self) -> Page:
+        """The first figure, the first table and whatever is drawn to be handled, with no notes."""
+        plain = [panel for panel in self.tables if panel.draw is None]
+        dropped = {id(panel) for panel in (*self.figures[1:], *plain[1:])}
+        panels = [panel for panel in self.panels if id(panel) not in dropped]
+        return replace(self, panels=panels, notes=[])
 
     @property
     def page_count(self) -> int:

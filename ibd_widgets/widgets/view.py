@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Self
 
 import ipywidgets as w
 import traitlets as t
 
+from ..core.checks import one_of
 from ..display.render import finding_html
 from ..display.tools.canvas import Canvas
 from ..display.tools.tables import escape
@@ -33,6 +34,7 @@ class PageView(Outermost):
         self._page: Page | None = None
         self._canvases: list[Canvas] = []
         self._figures: list[str] = []
+        self._hidden: set[str] | None = None  # the controls that a brief view leaves out
         self._form, self._links = FormBox(self._act), w.HTML()
         self._body, self._code = Surface().add_class("ibd-body"), w.HTML()
         self._body.on_msg(lambda _, message, __: self._receive(message))
@@ -58,11 +60,41 @@ class PageView(Outermost):
         """Python that reproduces what is on screen."""
         return self._page.script.source() if self._page else ""
 
+    def brief(self, *controls: str) -> Self:
+        """Cut the view down to one point, for a lesson or a slide.
+
+        It keeps the finding and its cautions, the main figure and table, and what can be dragged.
+
+        Parameters
+        ----------
+        *controls : str
+            The labels of the controls to keep, such as "Classify by". Any that these bring up are
+            shown too.
+
+        Returns
+        -------
+        widget
+            This one.
+        """
+        labels = self._outcome.form.labels if self._outcome else []
+        for label in controls:
+            one_of(label, "Each control", labels)
+        self._hidden, self._outcome = set(labels) - set(controls), None
+        self.add_class("ibd-brief")
+        self._revised()
+        return self
+
     def _revised(self) -> None:
         outcome = self._current()
         if outcome is self._outcome:
             return
         self._outcome, self._page, self._message.value = outcome, None, ""
+        if outcome is not None and self._hidden is not None:
+            outcome = Outcome(
+                outcome.form.without(self._hidden),
+                outcome.page and outcome.page.brief(),
+                outcome.problem,
+            )
         if outcome is not None:
             self._form.show(outcome.form)
             self._draw_figures(outcome)

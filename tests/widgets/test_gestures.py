@@ -5,7 +5,7 @@ from itertools import combinations
 
 import pandas as pd
 import pytest
-from driving import click, gesture, markup, problems, text
+from driving import click, gesture, markup, problems, text, visible
 from support import assert_close
 
 import ibd_widgets as ibd
@@ -128,3 +128,24 @@ def test_the_best_next_swap_joins_a_disconnected_design():
     assert "disconnected" in text(lab)
     click(lab, "Best next swap")
     assert lab.value.is_connected
+
+
+def test_a_brief_view_keeps_the_named_controls_and_its_gestures():
+    view = ibd.widgets.ClassificationView("two_way_classes").brief("Classify by")
+    gesture(view, "move", {"blocks": [0], "cell": 3})
+    labels = [getattr(each, "description", "") for each in visible(view)]
+    assert "gamma" in labels
+    assert "Options" not in labels
+    assert (markup(view).count("<svg"), markup(view).count("<table")) == (1, 1)
+    assert view.value.cells.iloc[1, 1] == 2
+    with pytest.raises(ibd.IbdError, match="Classify by"):
+        view.brief("Classes")
+
+
+def test_the_arrangement_type_follows_a_drop():
+    explorer = ibd.Explorer("two_way_classes", tab="Classification")
+    assert "arrangement type 5" in text(explorer)
+    gesture(explorer.view, "move", {"blocks": [1], "cell": 0})  # the only block of its cell
+    assert "arrangement type 4" in text(explorer)
+    explorer.tab = "Arrangements"
+    assert "The observed arrangement is of type 4." in text(explorer)
