@@ -58,6 +58,7 @@ class TablePanel:
             return Section(html, 170, "whole" if self.wide else "narrow")
         columns = self.frame.index.nlevels + self.frame.shape[1]
         breadth: Breadth = "narrow" if columns < 5 else "medium" if columns < 7 else "broad"
+        breadth = "whole" if self.wide else breadth
         return Section(html, 60 + 21 * min(len(self.frame), 14), breadth)
 
     def rows(self, asked: Mapping[str, Any], treatment: str) -> dict[str, object]:

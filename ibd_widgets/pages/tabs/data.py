@@ -23,7 +23,7 @@ def _compose(study: Study, form: Form) -> Page:
     page.conclude(study.fit)
     page.figure(study.fit, kind)
     page.figure(study.fit, "points")
-    page.shown("The table", data, "data")
+    page.shown("The table", data, "data", wide=True)
     if is_sent_whole(data):
         page.panels[-1] = replace(page.tables[-1], keys=[[row_key(i)] for i in range(len(data))])
     page.gestures[SET_ASIDE] = partial(_set_aside, study)

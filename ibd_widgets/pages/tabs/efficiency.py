@@ -22,8 +22,8 @@ def _compose(study: Study, form: Form) -> Page:
     page.figure(result, None if len(result.table) > 1 else "block_size")  # not a single bar
     if has_groups(result):
         page.table(GROUPS, result, "groups")
-    page.table("Criteria", result, "criteria")
     page.table("Canonical efficiency factors", result, "table")
+    page.table("Criteria", result, "criteria")
     if pairs:
         page.figure(result, "pairs")
         page.table("Each pair (variance in units of σ²)", result, "pairs")
