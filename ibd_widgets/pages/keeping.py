@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from pprint import pformat
@@ -44,3 +45,8 @@ def save_upload(origin: Origin) -> str:
     except OSError as error:
         raise IbdError(f"Cannot write '{path}': {str(error.strerror).lower()}.") from None
     return f"'{path}' is now beside the notebook, so the code that reads it will run."
+
+
+def may_use_server_files() -> bool:
+    """A host turns this off for a page whose visitors cannot run code of their own."""
+    return os.environ.get("IBD_WIDGETS_NO_FILES", "") in ("", "0")

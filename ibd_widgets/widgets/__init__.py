@@ -1,5 +1,6 @@
 """The Explorer, and each of its tabs as a widget of its own."""
 
+from . import compatibility as _compatibility  # noqa: F401
 from .explorer import Explorer
 from .picker import DesignPicker
 from .tab_views import (

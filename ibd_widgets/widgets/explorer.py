@@ -14,7 +14,7 @@ from ..display.render import notes_html
 from ..display.report import Report
 from ..display.tools.tables import escape
 from ..pages.form import Form
-from ..pages.keeping import history_buttons, restoring_cell, save_upload
+from ..pages.keeping import history_buttons, may_use_server_files, restoring_cell, save_upload
 from ..pages.last_view import last_view
 from ..pages.picker import FIELD_TRIAL, Picker
 from ..pages.problems import problem_html
@@ -175,7 +175,7 @@ class Explorer(Outermost):
             "Report", "Put every tab, as it is now set, in one HTML file", self._offer_report
         )
         data.button("Keep", "Show the cell that restores every choice", self._offer_cell)
-        if study.origin.upload is not None:
+        if study.origin.upload is not None and may_use_server_files():
             tip = "Write the file beside the notebook, so that Show code runs"
             data.button("Save upload", tip, self._save_upload)
         history_buttons(study, data)

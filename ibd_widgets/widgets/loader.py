@@ -11,6 +11,7 @@ from ..core.errors import IbdError
 from ..data.reading.reader import read_table
 from ..display.render import notes_html
 from ..pages.entries import parse_pairs
+from ..pages.keeping import may_use_server_files
 from ..pages.origins import table_origin
 from ..pages.script import Script
 from ..pages.study import Study
@@ -25,7 +26,7 @@ _LAYOUTS = {
     "Square of A=24": "square",
 }
 _DECIMALS = {"From the file": "", "Point (1.5)": ".", "Comma (1,5)": ","}
-_LIMIT = "An upload near 10 MB silently drops the connection; give the path of a larger file."
+_LIMIT = "Unless ibd-widgets started Jupyter, an upload near 10 MB silently drops the connection."
 
 
 class Loader(Panel):
@@ -56,7 +57,7 @@ class Loader(Panel):
         for control in self._options.values():
             control.observe(lambda _: self._act(self._read), "value")
         self.children = [
-            controls.row(self._upload, self._path, self._paste, read),
+            controls.row(self._upload, *[self._path] * may_use_server_files(), self._paste, read),
             w.HTML(notes_html([_LIMIT])),
             controls.row(*self._options.values()),
             self._message,
@@ -72,6 +73,8 @@ class Loader(Panel):
             self._start(name, bytes(file["content"]), name)
 
     def _named(self) -> None:
+        if not may_use_server_files():
+            raise IbdError("This page does not read the server's files; upload or paste the table.")
         if path := self._path.value.strip().strip('"'):
             self._start(Path(path).name, path, None)
 

@@ -2,7 +2,7 @@ import base64
 import re
 
 import pytest
-from driving import choose, click, control, markup, problems, text
+from driving import choose, click, control, markup, problems, text, visible
 from support import assert_close
 
 import ibd_widgets as ibd
@@ -163,3 +163,15 @@ def test_a_download_never_outlives_its_settings():
     assert "report.html" not in markup(explorer)
     assert len(ibd.read_table(download(explorer, "differences_first_less_second.csv"))) == 3
     assert control(explorer, "Control").label == "1"
+
+
+def test_a_host_can_turn_off_the_servers_files(tmp_path, monkeypatch):
+    monkeypatch.setenv("IBD_WIDGETS_NO_FILES", "1")
+    ibd.save(ibd.datasets.load("hog_feed"), tmp_path / "private.csv")
+    explorer = ibd.Explorer()
+    click(explorer, "Load a table")
+    assert "Or a path" not in [getattr(each, "description", "") for each in visible(explorer)]
+    loader = next(each for each in visible(explorer) if hasattr(each, "_path"))
+    loader._path.value = str(tmp_path / "private.csv")  # hiding the box is not the only guard
+    assert "does not read the server's files" in problems(explorer)[0]
+    assert explorer.value.design.v == 4
