@@ -5,9 +5,8 @@ export PATH := $(BIN):$(PATH)
 
 .PHONY: lab test lint bench slides
 
-# Jupyter refuses to start as root unless told to, as in a container.
 lab: $(VENV)/.installed
-	$(BIN)/jupyter lab --ip=127.0.0.1 $(if $(filter 0,$(shell id -u)),--allow-root) notebooks/01_start_here.ipynb
+	$(BIN)/ibd-widgets
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest --nbval --nbval-current-env

@@ -10,6 +10,7 @@ from itertools import count
 from pathlib import Path
 
 import nbformat
+from nbformat.sign import NotebookNotary
 
 from ._version import __version__
 from .core.errors import IbdError
@@ -19,13 +20,31 @@ from .launch import run_lab
 TUTORIAL_FOLDER = "ibd_tutorials"
 
 
+def _shipped() -> Path:
+    package = Path(str(files("ibd_widgets")))
+    installed = package / "notebooks"
+    return installed if installed.is_dir() else package.parent / "notebooks"  # or in a checkout
+
+
+def is_safe_to_start(tutorial: Path) -> bool:
+    """Its first cell is run unasked, so it must be ours, in a notebook that is ours or trusted."""
+    original = _shipped() / tutorial.name
+    if tutorial.read_bytes() == original.read_bytes():
+        return True
+    try:
+        own, ours = (nbformat.read(path, 4) for path in (tutorial, original))
+    except (ValueError, nbformat.ValidationError):
+        return False
+    first, expected = (
+        [c.source for c in nb.cells if c.cell_type == "code"][:1] for nb in (own, ours)
+    )
+    return first == expected and NotebookNotary().check_signature(own)
+
+
 def copy_tutorials(folder: Path) -> Path:
     """Add the tutorials that are not there yet, and return the first."""
-    shipped = Path(str(files("ibd_widgets"))) / "notebooks"
-    if not shipped.is_dir():  # a checkout keeps them beside the package
-        shipped = shipped.parents[1] / "notebooks"
     folder.mkdir(exist_ok=True)
-    notebooks = sorted(shipped.glob("*.ipynb"))
+    notebooks = sorted(_shipped().glob("*.ipynb"))
     for notebook in notebooks:
         if not (folder / notebook.name).exists():
             (folder / notebook.name).write_bytes(notebook.read_bytes())
@@ -66,7 +85,8 @@ def main(arguments: list[str] | None = None) -> int:
         if options.copy_only:
             print(notebook)
             return 0
-        return run_lab(notebook, execute=options.table is not None, browse=not options.no_browser)
+        execute = options.table is not None or is_safe_to_start(notebook)
+        return run_lab(notebook, execute, browse=not options.no_browser)
     except (IbdError, OSError) as error:
         print(error, file=sys.stderr)
         return 1

@@ -2,34 +2,38 @@
 
 from __future__ import annotations
 
-import html
 import json
 import os
 import secrets
 import signal
 import subprocess
 import sys
-import tempfile
 import time
 import urllib.request
-import webbrowser
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 import nbformat
 from jupyter_client import BlockingKernelClient, find_connection_file
-from jupyter_server.serverapp import list_running_servers
+from jupyter_server.serverapp import ServerApp, list_running_servers
 from nbformat.sign import NotebookNotary
 
+from .browsing import browsing
 from .core.errors import IbdError
 
 _PATIENCE = 120
+_LARGEST_MESSAGE = 130 * 2**20  # an upload is one message, and `read_table` takes up to 128 MB
 
 
 def run_lab(notebook: Path, execute: bool, browse: bool) -> int:
     token = secrets.token_hex(24)
+    settings = ServerApp()
+    settings.load_config_file()
+    limits = {"websocket_max_message_size": _LARGEST_MESSAGE, **settings.tornado_settings}
     options = ["--no-browser", "--ip=127.0.0.1", "--ServerApp.root_dir=.", "-y"]
+    options.append(f"--ServerApp.tornado_settings={limits!r}")
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         options.append("--allow-root")
     command = [sys.executable, "-m", "jupyterlab", *options]
@@ -41,11 +45,7 @@ def run_lab(notebook: Path, execute: bool, browse: bool) -> int:
             _run_in_session(notebook, address, token)
         url = f"{address}lab/tree/{quote(notebook.as_posix())}?token={token}"
         print(f"\nOpen {url}\nPress Ctrl-C here to stop.\n", flush=True)
-        with tempfile.TemporaryDirectory() as private:
-            if browse:  # through a file, since other users can read a browser's arguments
-                page = Path(private) / "open.html"
-                page.write_text(f'<meta http-equiv="refresh" content="0;url={html.escape(url)}">')
-                webbrowser.open(page.as_uri())
+        with browsing(url, settings) if browse else nullcontext():
             return server.wait()
     except KeyboardInterrupt:
         return 0
@@ -77,7 +77,7 @@ def _request(address: str, path: str, token: str, body: Any = None) -> Any:
 
 
 def _run_in_session(path: Path, address: str, token: str) -> None:
-    """Run the cell in the kernel that JupyterLab will attach to, so that its widget is live."""
+    """Run the first cell in the kernel that JupyterLab will use, so that its widget is live."""
     session = {
         "path": path.as_posix(),
         "name": path.name,
@@ -89,7 +89,8 @@ def _run_in_session(path: Path, address: str, token: str) -> None:
     client.load_connection_file()
     client.start_channels()
     notebook = nbformat.read(path, 4)
-    cell = notebook.cells[0]
+    cell = next(cell for cell in notebook.cells if cell.cell_type == "code")
+    cell.outputs = []
 
     def keep(message: dict[str, Any]) -> None:
         if message["msg_type"] in ("display_data", "execute_result", "error"):

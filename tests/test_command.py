@@ -1,14 +1,23 @@
+import queue
+import subprocess
+import sys
+from unittest.mock import Mock
+
 import nbformat
+import pytest
+from jupyter_server.serverapp import ServerApp
+from nbformat.sign import NotebookNotary
 
 import ibd_widgets as ibd
-from ibd_widgets.command import main
+from ibd_widgets.browsing import browsing
+from ibd_widgets.command import copy_tutorials, is_safe_to_start, main
 
 
 def test_tutorials_are_copied_but_edits_are_kept(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert main(["--copy-only"]) == 0
     first, second, *rest = sorted((tmp_path / "ibd_tutorials").iterdir())
-    assert len(rest) == 6
+    assert len(rest) == 8
     first.write_text("my edits")
     second.unlink()
     main(["--copy-only"])
@@ -31,3 +40,56 @@ def test_a_missing_table_gets_one_sentence(tmp_path, monkeypatch, capsys):
     assert main(["absent.csv"]) == 1
     assert capsys.readouterr().err == "Cannot read 'absent.csv': no such file or directory.\n"
     assert not list(tmp_path.iterdir())
+
+
+def test_only_our_own_first_cell_is_run_unasked(tmp_path, monkeypatch):
+    monkeypatch.setenv("JUPYTER_DATA_DIR", str(tmp_path / "data"))
+    path = copy_tutorials(tmp_path / "copies")
+    assert is_safe_to_start(path)
+    notebook = nbformat.read(path, 4)
+    notebook.cells.append(nbformat.v4.new_markdown_cell("My notes"))
+    nbformat.write(notebook, path)
+    assert not is_safe_to_start(path)
+    NotebookNotary().sign(nbformat.read(path, 4))
+    assert is_safe_to_start(path)
+    next(cell for cell in notebook.cells if cell.cell_type == "code").source = "print('mine')"
+    nbformat.write(notebook, path)
+    NotebookNotary().sign(nbformat.read(path, 4))
+    assert not is_safe_to_start(path)
+    path.write_text("not a notebook")
+    assert not is_safe_to_start(path)
+
+
+@pytest.mark.parametrize(
+    ("release", "redirect", "snap", "folder"),
+    [
+        ("6.1.0", True, False, "runtime"),
+        ("6.1.0", True, True, "home"),
+        ("6.1.0", False, False, None),
+        ("5.15.0-microsoft-standard-WSL2", True, False, None),
+    ],
+)
+def test_the_browser_is_given_what_it_can_open(
+    release, redirect, snap, folder, tmp_path, monkeypatch
+):
+    for name in ("runtime", "home"):
+        (tmp_path / name).mkdir()
+    monkeypatch.setenv("JUPYTER_RUNTIME_DIR", str(tmp_path / "runtime"))
+    monkeypatch.setattr("pathlib.Path.home", lambda: tmp_path / "home")
+    monkeypatch.setattr("platform.release", lambda: release)
+    monkeypatch.setattr("ibd_widgets.browsing._SNAP_BROWSERS", [tmp_path] * snap)
+    opened, url = queue.Queue(), "http://127.0.0.1:1/lab?token=secret"
+    monkeypatch.setattr(
+        "webbrowser.get", lambda _: Mock(open=lambda address, _: opened.put(address))
+    )
+    with browsing(url, ServerApp(use_redirect_file=redirect)):
+        address, pages = opened.get(timeout=10), list(tmp_path.glob(f"{folder}/*/open.html"))
+        assert address == (pages[0].as_uri() if folder else url)
+        assert all(url in page.read_text() for page in pages)
+    assert not list(tmp_path.rglob("*.html"))
+
+
+def test_ipywidgets_7_gets_one_sentence():
+    code = "import ipywidgets, ibd_widgets; ipywidgets.__version__ = '7.7.1'; ibd_widgets.Explorer"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert "need ipywidgets 8, and this kernel has 7.7.1" in done.stderr.splitlines()[-1]
