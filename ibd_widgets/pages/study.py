@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from ..analysis.checks.suspicions import Suspicion
-from ..analysis.classes.block_classes import block_attributes, classified_block
+from ..analysis.classes.block_classes import block_attributes, classified_block, described_block
 from ..analysis.classes.classify import Classification, classify
 from ..analysis.fit import Fit, analyze, shared_cautions
 from ..analysis.fit_facts import FitFacts
@@ -221,7 +221,7 @@ class Study(Workspace):
         """Each set of blocks has its own classification, which waits while others are in use."""
         classes, shelved = self.choices.classes, dict(self.choices.shelved)
         if classes.block not in [block.name for block in self.facts.layout.blocks]:
-            classes = replace(classes, block=None)
+            classes = replace(classes, block=described_block(self.facts))
         self.choices = replace(self.choices, classes=classes)
         block = self.block_factor
         blocks = digest([block.name, *map(str, block.levels)])

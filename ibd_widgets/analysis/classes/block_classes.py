@@ -74,6 +74,19 @@ def block_attributes(fit: FitFacts, block: Hashable = None) -> list[Hashable]:
     return [name for name in names if name not in taken]
 
 
+def described_block(fit: FitFacts, columns: Sequence[object] = ()) -> str | None:
+    """An earlier block column, if these columns (or any) describe its blocks and not the last's."""
+    *earlier, last = fit.layout.blocks
+
+    def is_described(block: Factor) -> bool:
+        found = block_attributes(fit, block.name)
+        return bool(found) and all(isinstance(x, Hashable) and x in found for x in columns)
+
+    if not earlier or is_described(last):
+        return None
+    return next((block.name for block in reversed(earlier) if is_described(block)), None)
+
+
 def read_classes(
     fit: FitFacts,
     by: object,
@@ -81,9 +94,11 @@ def read_classes(
     cuts: Mapping[Any, Any] | None,
     block_name: Hashable,
 ) -> BlockClasses:
-    block, data, covariates = classified_block(fit, block_name), fit.data, as_names(covariates)
-    names = []
-    for entry in [by] if is_class_table(by) else as_names(by):
+    entries, covariates = [by] if is_class_table(by) else as_names(by), as_names(covariates)
+    if block_name is None and (entries or covariates):
+        block_name = described_block(fit, [*entries, *covariates])
+    block, data, names = classified_block(fit, block_name), fit.data, []
+    for entry in entries:
         if not is_class_table(entry):
             names.append(entry)
             continue

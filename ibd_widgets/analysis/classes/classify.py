@@ -312,7 +312,8 @@ def classify(
     cuts : mapping, optional
         Cut points for numeric attributes, as in ``{"age": [30, 50]}``.
     block : str, optional
-        The block column to classify; by default the last.
+        The block column to classify; by default the last, unless the columns in `by` describe
+        another.
 
     Returns
     -------

@@ -214,3 +214,13 @@ def test_standard_errors_rest_on_the_error_of_the_test(error):
             result = ibd.classify(fitted(data), by, covariates=slope, error=error)
             found = result.slopes if slope else result.means[["effect", "effect_se"]]
             assert_close((found.iloc[0, 0] / found.iloc[0, 1]) ** 2, result.table["F"].iloc[0])
+
+
+def test_classes_of_tasters_are_found_though_position_is_the_last_block_column():
+    data = ibd.simulate(ibd.designs.serving_order(4, 3, 12), block_effects=1, seed=1)
+    data["age"] = data.block % 2
+    fit = ibd.analyze(data, response="response", treatment="treatment", block=["block", "position"])
+    want = ibd.classify(fit, "age", block="block").table
+    assert want["df"].tolist()[:2] == [1, 10]
+    assert ibd.classify(fit, "age").table.equals(want)
+    assert ibd.widgets.ClassificationView(fit).value.table.equals(want)
