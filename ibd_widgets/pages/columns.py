@@ -22,6 +22,8 @@ def in_columns(sections: Sequence[Section]) -> str:
     Only the right column can widen, so a wider table goes there if there is room, or else below.
     """
     left, right, below = list[Section](), list[Section](), list[Section]()
+    if len(sections) > 1 and sections[0].breadth == "broad" and sections[1].breadth == "narrow":
+        sections = [sections[1], sections[0], *sections[2:]]
     for section in sections:
         if section.breadth == "whole" or (section.breadth == "broad" and right):
             below.append(section)

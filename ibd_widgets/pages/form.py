@@ -67,9 +67,8 @@ class Form:
         return [control.label for row in self.rows for control in row]
 
     def without(self, labels: Collection[str]) -> Form:
-        """The other controls, in one row."""
         kept = Form()
-        kept.rows = [[each for row in self.rows for each in row if each.label not in labels]]
+        kept.rows = [[each for each in row if each.label not in labels] for row in self.rows]
         return kept
 
     def _add(self, kind: ControlKind, slot: Slot[T], label: str, tip: str, **details: Any) -> T:

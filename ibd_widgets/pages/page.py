@@ -154,6 +154,8 @@ class Page:
         plain = [panel for panel in self.tables if panel.draw is None]
         dropped = {id(panel) for panel in (*self.figures[1:], *plain[1:])}
         panels = [panel for panel in self.panels if id(panel) not in dropped]
+        if plain and panels[-1] is plain[0]:  # there is now room for it beside the figure
+            panels[-1] = replace(plain[0], wide=False)
         return replace(self, panels=panels, notes=[])
 
     @property

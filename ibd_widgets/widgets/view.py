@@ -89,12 +89,7 @@ class PageView(Outermost):
         if outcome is self._outcome:
             return
         self._outcome, self._page, self._message.value = outcome, None, ""
-        if outcome is not None and self._hidden is not None:
-            outcome = Outcome(
-                outcome.form.without(self._hidden),
-                outcome.page and outcome.page.brief(),
-                outcome.problem,
-            )
+        outcome = outcome and self._cut(outcome)
         if outcome is not None:
             self._form.show(outcome.form)
             self._draw_figures(outcome)
@@ -105,6 +100,12 @@ class PageView(Outermost):
         self.set_trait("value", self._page.value if self._page else None)
         self._act(lambda: self._downloads.follow(self._page), busy=False)
         self._view_changed()
+
+    def _cut(self, outcome: Outcome) -> Outcome:
+        if self._hidden is None:
+            return outcome
+        page = outcome.page and outcome.page.brief()
+        return Outcome(outcome.form.without(self._hidden), page, outcome.problem)
 
     def _draw_figures(self, outcome: Outcome) -> None:
         page = outcome.page

@@ -40,9 +40,10 @@ export function pointing(panels, send) {
     tip.hidden = !tip.textContent;
     if (tip.hidden) return;
     const [mark, frame] = [target.getBoundingClientRect(), panels.getBoundingClientRect()];
-    const room = frame.width - tip.offsetWidth;
-    tip.style.left = `${Math.max(0, Math.min(mark.left - frame.left + mark.width / 2, room))}px`;
-    tip.style.top = `${mark.bottom - frame.top + 6}px`;
+    const scale = frame.width / panels.offsetWidth; // a slide is scaled to its screen
+    const left = (mark.left - frame.left + mark.width / 2) / scale;
+    tip.style.left = `${Math.max(0, Math.min(left, panels.offsetWidth - tip.offsetWidth))}px`;
+    tip.style.top = `${(mark.bottom - frame.top) / scale + 6}px`;
   }
 
   function press(mark) {
