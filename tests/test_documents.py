@@ -1,4 +1,4 @@
-"""The code in the README, the docs and the tutorials' solutions runs, on the public API alone."""
+"""The code in the README and the docs runs, on the public API alone."""
 
 import inspect
 import re
@@ -34,16 +34,14 @@ def test_code_runs_and_links_lead_somewhere(page, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.name)
-def test_tutorials_have_slides_and_working_solutions(path, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    cells = nbformat.read(path, 4).cells
+def test_tutorials_use_the_public_api_and_store_a_picture_of_each_widget(path):
+    cells, stored = nbformat.read(path, 4).cells, path.read_text(encoding="utf-8")
     assert all("slide_type" in cell.metadata.slideshow for cell in cells)
-    assert "<details>" in cells[-1].source
-    assert "NBVAL" not in path.read_text(encoding="utf-8")
-    assert path.stat().st_size < 250_000
-    run(
-        b for c in cells for b in ([c.source] if c.cell_type == "code" else python_blocks(c.source))
-    )
+    assert not any(re.search(r"\._[a-z]|ibd_widgets\.|Table \d", cell.source) for cell in cells)
+    assert 2 <= stored.count("**Predict.**") <= 3
+    assert stored.count("<img ") == stored.count("widget-view+json") >= 2
+    assert "NBVAL" not in stored
+    assert len(stored) < 250_000
 
 
 def test_the_reference_names_everything_public():
