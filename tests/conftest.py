@@ -1,6 +1,7 @@
 import pytest
 from hypothesis import settings
 
+pytest.register_assert_rewrite("course")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
