@@ -15,7 +15,7 @@ node_modules: package.json
 	npm install --silent --no-package-lock --no-audit --no-fund && touch $@
 
 lint: $(VENV)/.installed-dev node_modules
-	node_modules/.bin/eslint ibd_widgets
+	node_modules/.bin/eslint ibd_widgets scripts
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -26,9 +26,8 @@ bench: $(VENV)/.installed-dev
 	$(BIN)/python benchmarks/field_designs.py
 	$(BIN)/python benchmarks/click_to_paint.py
 
-slides: $(VENV)/.installed
-	$(BIN)/jupyter nbconvert --to slides --SlidesExporter.reveal_scroll=True --output-dir build/slides notebooks/*.ipynb
-	$(BIN)/jupyter nbconvert --to html --output-dir build/handouts notebooks/*.ipynb
+slides: $(VENV)/.installed node_modules
+	$(BIN)/python scripts/slides
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

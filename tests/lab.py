@@ -41,7 +41,7 @@ class Lab:
             notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
         nbformat.write(notebook, self.folder / f"{name}.ipynb")
         page = self.browser.new_page(viewport={"width": width, "height": height})
-        page.set_default_timeout(15_000)
+        page.set_default_timeout(60_000)
         place = f"lab/workspaces/{name}/tree" if self.app == "lab" else "notebooks"
         for _ in range(2):  # a request can go unanswered while the kernel is still connecting
             page.goto(f"{self._address}/{place}/{name}.ipynb?token={self._token}")

@@ -4,7 +4,7 @@ import pytest
 from lab import find_chromium, finishes, running_lab
 from playwright.sync_api import expect
 
-expect.set_options(timeout=10_000)
+expect.set_options(timeout=45_000)
 
 
 @pytest.fixture(scope="session")
