@@ -53,10 +53,12 @@ def test_the_reference_names_everything_public():
 
 
 def test_the_calls_in_the_tables_run():
-    for name, least in (("methods.md", 40), ("from_r.md", 15)):
+    for name, least in (("methods.md", 40), ("from_r.md", 15), ("choosing.md", 25)):
         text = (ROOT / "docs" / name).read_text(encoding="utf-8")
         exec("\n".join(python_blocks(text)), variables := {})
-        shown = [repr(eval(call, variables)) for call in re.findall(r"\| `([^`]*)` \|\n", text)]
+        calls = re.findall(r"\| `([^`]*)` \|\n", text)
+        calls = [call for call in calls if not re.match(r"\w+=", call)]  # keywords on their own
+        shown = [repr(eval(call, variables)) for call in calls]
         assert len(shown) >= least
 
 
@@ -64,6 +66,7 @@ def public_calls():
     modules = ibd, ibd.designs, ibd.datasets, ibd.widgets
     found = [getattr(module, name) for module in modules for name in module.__all__]
     found += [ibd.Design.from_frame, ibd.Design.marginal, ibd.Design.plot, ibd.Explorer.report]
+    found.append(ibd.DesignPicker.brief)
     return [call for call in found if callable(call) and call not in (ibd.IbdError, ibd.IbdWarning)]
 
 
