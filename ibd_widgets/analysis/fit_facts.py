@@ -20,7 +20,7 @@ from ..designs.layout import Layout, places_in_blocks, read_layout
 from ..engine.anova import QuotedTests, Source, order_free
 from ..engine.least_squares import Term, covariate
 from .checks.doubts import doubts_about
-from .checks.residual_suspicions import unexplained
+from .checks.residual_suspicions import deciding_plot, unexplained
 from .checks.suspicions import Suspicion, repeats_in_blocks, unused_columns
 from .correlation_terms import correlation_columns
 from .crossed_terms import CrossedTerm, crossed_terms
@@ -59,7 +59,9 @@ class FitFacts:
             alike = [c.name for c in unused if units and c.factor and units.is_nested_in(c.factor)]
             unused = [c for c in unused_columns(plots.data, self.roles) if c.name in alike]
         found = unexplained(plots.model, plots.data, self.roles, unused, plots.test.p)
-        return tuple(each for each in found if plots is self or not each.key.startswith("row "))
+        if plots is not self:  # a plot of several readings has no one row to name
+            return tuple(found)
+        return (*found, *deciding_plot(self.model, self.data.index, self.test.p))
 
     @property
     def cautions(self) -> tuple[str, ...]:

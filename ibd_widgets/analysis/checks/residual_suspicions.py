@@ -43,7 +43,7 @@ def unexplained(
     model: Model, data: pd.DataFrame, roles: Roles, unused: list[Column], verdict: float
 ) -> Iterator[Suspicion]:
     """`verdict` is the p of the treatments in this model."""
-    if not model.error.ss > 0 or model.error.df < 2:
+    if not _has_error(model):
         return
     candidates = [found for column in unused if (found := _candidate(model, data, column))]
     # Residuals alone rank the columns, so that only a few need a fit of their own.
@@ -55,7 +55,11 @@ def unexplained(
         share = 1 - test.error.ms / model.error.ms
         if share >= _LEAST_SHARE and (sign := _about(model, roles, candidate, share, verdict)):
             yield sign
-    yield from _deciding_plot(model, data.index, verdict)
+
+
+def _has_error(model: Model) -> bool:
+    """Enough to test one more term against."""
+    return model.error.ss > 0 and model.error.df >= 2
 
 
 def _candidate(model: Model, data: pd.DataFrame, column: Column) -> _Candidate | None:
@@ -127,8 +131,10 @@ def _about(
     return Suspicion(key, sign, advice, (remedy,))
 
 
-def _deciding_plot(model: Model, rows: pd.Index, verdict: float) -> Iterator[Suspicion]:
+def deciding_plot(model: Model, rows: pd.Index, verdict: float) -> Iterator[Suspicion]:
     """A term for one plot alone has the same effect as leaving it out."""
+    if not _has_error(model):
+        return
     sizes, plots = np.abs(model.full.residuals), model.layout.plots
     largest = np.argsort(-sizes, kind="stable")[: 3 if plots <= _MOST_QUICK_PLOTS else 1]
     terms = {i: covariate("plot", (np.arange(plots) == i).astype(float)) for i in largest}
