@@ -41,7 +41,7 @@ GESTURES = {
     },
     LARGE: {
         "Hover, 1,000 treatments": ("", "fire(all('.ibd-mark')[turn], 'pointerover');"),
-        "Sort, 1,000 treatments": ("", "all('.ibd-scroll th')[turn % 3].click();"),
+        "Sort, 1,000 treatments": ("", "all('[data-caption*=means] thead th')[turn % 3].click();"),
     },
 }
 

@@ -47,7 +47,9 @@ def test_dollar_signs_in_labels_are_not_typeset(lab):
     fit = "fit = ibd.analyze(data, response='time', treatment='$x$ <b>', block='batch')"
     page = lab.open(f"import ibd_widgets as ibd\n{table}\n{fit}\nfit", "ibd.Explorer(fit)")
     expect(finding(page)).to_contain_text("levels of $x$ <b> differ")
-    expect(page.locator(".jp-RenderedHTML .ibd-finding")).to_contain_text("of $x$ <b> differ")
+    expect(page.locator(".jp-RenderedHTML .ibd-finding:visible")).to_contain_text(
+        "of $x$ <b> differ"
+    )
     expect(page.locator("mjx-container")).to_have_count(0)
 
 
@@ -55,6 +57,9 @@ def test_every_field_is_labelled_and_the_keyboard_is_enough(lab):
     page = lab.open(
         "import ibd_widgets as ibd\nibd.Explorer('two_way_classes', tab='Classification')"
     )
+    for label in ("By hand", "Create"):
+        press(page, label)
+    expect(field(page, "Name")).to_be_hidden()
     for label in ("Options", "By hand", "More roles", "Load a table", "Download"):
         press(page, label)
     expect(field(page, "Format")).to_be_visible()

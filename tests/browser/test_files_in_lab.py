@@ -22,7 +22,7 @@ def test_pick_a_design_and_download_its_field_book(lab):
         page.keyboard.press("Tab")
         expect(finding(page)).to_contain_text("v=13")
     expect(finding(page)).to_contain_text("BIBD: v=13, b=13, r=4, k=4, λ=1")
-    expect(page.get_by_text("Simulated responses:")).to_be_visible()
+    expect(page.locator(".ibd-root").get_by_text("Simulated responses:")).to_be_visible()
     book = ibd.read_table(download(page, "Field book (xlsx)"))
     assert ibd.Design.from_frame(book).description == "BIBD: v=13, b=13, r=4, k=4, λ=1"
 
