@@ -14,7 +14,8 @@ from .problems import quietly
 _RUN_IT = "This is the widget's last view. Run the cell to use it."
 # The first rule hides JupyterLab's "model not found", which is in the output above this one.
 _STYLE = (
-    ".jp-OutputArea-child:has(+ * .ibd-last):not(:has(.jp-OutputArea-output > *)){display:none}"
+    ".jp-OutputArea-child:has(+.jp-OutputArea-child>*>.ibd-last)>.jp-OutputArea-output"
+    ":not(:has(>*)){display:none}"
     ".ibd-last>div{display:flex;flex-wrap:wrap;gap:0 16px;align-items:flex-start}"
     ".ibd-last .ibd-run{border-left:3px solid #e69f00;padding-left:10px}"
 )

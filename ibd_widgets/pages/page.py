@@ -53,7 +53,8 @@ class TablePanel:
 
     def section(self, page: int | None, treatment: str) -> Section:
         stop = ' tabindex="0"' * self.is_paged
-        html = f'<div class="ibd-panel"{stop}>{self.html(page, treatment)}</div>'
+        names = "ibd-panel" + " ibd-whole" * self.wide
+        html = f'<div class="{names}"{stop}>{self.html(page, treatment)}</div>'
         if self.draw is not None:
             return Section(html, 170, "whole" if self.wide else "narrow")
         columns = self.frame.index.nlevels + self.frame.shape[1]

@@ -105,6 +105,8 @@ class FormBox(w.VBox):
             declared = form.rows[position] if position < len(form.rows) else []
             shown = [self._field(control).widget for control in declared]
             _arrange(row, shown)
+            is_asking = any(control.kind == "question" for control in declared)
+            (row.add_class if is_asking else row.remove_class)("ibd-asking")
             drawers = (pair for pair in zip(declared, shown, strict=True) if pair[0].inside)
             opened += [self._drawer(control) for control, opener in drawers if opener.value]
         _arrange(self, [*self._rows, *opened])

@@ -22,7 +22,9 @@ def test_the_report_stands_alone_and_its_code_runs(tmp_path, monkeypatch):
     monkeypatch.setattr("IPython.display.display", shown.append)
     for code in re.findall('<pre class="ibd-code">(.*?)</pre>', page, re.DOTALL):
         exec(html.unescape(code), {"data": awkward_table()})
-    assert len(shown) == page.count('class="ibd-panel"') + page.count("<svg")
+    assert len(shown) == page.count('class="ibd-panel"') + page.count(
+        "ibd-panel ibd-whole"
+    ) + page.count("<svg")
 
 
 def test_the_report_opens_with_a_summary_and_folds_the_rest():

@@ -33,6 +33,11 @@ export function pointing(panels, send) {
       if (own.some((key) => keys.includes(key))) return "same";
       return classes && own.length === 1 && classes[scheme.keys.indexOf(own[0])];
     });
+    // A figure's own colours would be mistaken for those of the associates.
+    for (const figure of panels.querySelectorAll(".ibd-figure")) {
+      const hasAssociates = classes && figure.querySelector("[data-lit='1'], [data-lit='2']");
+      figure.classList.toggle("ibd-greyed", Boolean(hasAssociates));
+    }
     const legend = classes ? ASSOCIATES.slice(0, Math.max(...classes)).join(", ") : "";
     const own = target?.dataset.tip;
     const lines = [own, own && legend && `Associates: ${legend}`, meanings.get(keys[0])];
