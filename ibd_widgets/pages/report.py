@@ -25,6 +25,7 @@ _MOST_ROWS = 2000
 _STYLE = (
     "body{max-width:1000px;margin:2em auto;padding:0 1em}h2{display:inline;font-size:1.2em}"
     "@media print{.ibd-root .ibd-scroll{max-height:none}body{margin:0}"
+    ".ibd-root .ibd-figure{max-height:640px}"
     "details:not([open]),.ibd-tools,.ibd-root a.ibd-download{display:none}}"
     ".ibd-root pre.ibd-code{max-height:none}"
     "summary{cursor:pointer;margin-top:8px}.ibd-next{break-before:page}"

@@ -95,6 +95,8 @@ def test_a_report_points_and_sorts_with_no_kernel_and_no_network(lab):
     page.locator(".ibd-mark[data-tip^='4: 75']").first.hover()
     expect(table.locator("tr[data-lit=same] th")).to_have_text("4")
     assert page.pdf(format="A4").count(b"/Type /Page\n") == 1
+    page.set_content(ibd.report(ibd.designs.complete_blocks(80, 2)).html)  # the tallest chart
+    assert page.pdf(format="A4").count(b"/Type /Page\n") == 1
     assert not [url for url in requests if not url.startswith("data:")]
 
 
