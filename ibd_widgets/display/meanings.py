@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 import pandas as pd
@@ -112,9 +112,11 @@ def term_meanings(terms: Iterable[CrossedTerm], factors: Sequence[Factor]) -> di
 def fit_meanings(facts: FitFacts) -> dict[str, str]:
     layout = facts.layout
     meanings = {factor.name: _among(factor) for factor in (*layout.blocking, layout.treatment)}
-    outer = layout.outer[-1].name if layout.outer else ""
-    for block in layout.blocks if outer else ():
-        meanings[block.name] = f"Contrasts among the levels of {block.name}, within each {outer}"
+    for block, outer in product(layout.blocks, layout.outer):
+        if block.is_nested_in(outer):
+            meanings[block.name] = (
+                f"Contrasts among the levels of {block.name}, within each {outer.name}"
+            )
     return meanings | {
         facts.model.error.name: "The contrasts among plots that no term accounts for"
     }

@@ -37,3 +37,10 @@ def test_simple_contrasts_span_the_same_space(seed, df):
     basis = np.random.default_rng(seed).normal(size=(8, df))
     rows = simple_contrasts(basis)
     assert np.linalg.matrix_rank(rows) == np.linalg.matrix_rank([*rows, *basis.T], 1e-6) == df
+
+
+def test_only_a_nested_block_is_said_to_lie_within_replicates():
+    design = ibd.designs.latin_square(3, replicates=2, shared="column", seed=1)
+    meanings = ibd.widgets.SumsOfSquaresView(design)._page.meanings
+    assert meanings["row"].endswith("within each replicate")
+    assert "within" not in meanings["column"]
