@@ -5,7 +5,8 @@ from __future__ import annotations
 import html
 from base64 import b64encode
 
-from ..display.render import captioned, finding_html
+from ..core.errors import IbdError
+from ..display.render import captioned, finding_html, notes_html
 from ..display.tools.canvas import figure_bytes
 from ..display.tools.tables import cells_of, table_html
 from .page import FigurePanel, Page
@@ -44,8 +45,11 @@ def last_view(page: Page | None, otherwise: str) -> dict[str, str]:
 
 
 def _picture(panel: FigurePanel) -> str:
-    with quietly():
-        ax = panel.result.plot(panel.kind)
-        png = b64encode(figure_bytes(ax, "png", dpi=110)).decode()
+    try:
+        with quietly():
+            ax = panel.result.plot(panel.kind)
+            png = b64encode(figure_bytes(ax, "png", dpi=110)).decode()
+    except IbdError as refusal:
+        return notes_html([str(refusal)])
     title = html.escape(ax.get_title("left").replace("\\$", "$"))
     return f'<img width="400" alt="{title}" src="data:image/png;base64,{png}">'

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, cast
 
 import ipywidgets as w
@@ -197,4 +198,6 @@ class Explorer(Outermost):
     def _last_view(self) -> dict[str, str]:
         study = self._study
         outcome = study.outcome(TAB_NAMED[self.tab])
-        return last_view(outcome.page, problem_html(outcome.problem))
+        page = outcome.page  # on screen its doubts stand above the tabs, which are not stored
+        page = page and replace(page, cautions=[*page.cautions, *study.doubts])
+        return last_view(page, problem_html(outcome.problem))

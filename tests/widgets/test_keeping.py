@@ -142,3 +142,18 @@ def test_tabs_and_drawers_are_built_on_first_use():
     explorer = ibd.Explorer()
     assert len(set(_instances) - before) < 200
     assert isinstance(explorer.view, w.Widget)
+
+
+def test_the_stored_view_says_why_a_finding_is_provisional():
+    data = ibd.simulate(ibd.designs.bibd(7, 3, 4), treatment_effects={1: 2}, seed=1)
+    data.loc[3, "response"] = 500
+    stored = ibd.Explorer(data)._repr_mimebundle_()["text/html"]
+    assert "Provisional" in stored
+    assert "One plot decides the verdict" in stored
+    assert "<img " in stored
+
+
+def test_a_picture_that_is_refused_does_not_stop_the_widget_from_showing(monkeypatch):
+    monkeypatch.setattr("ibd_widgets.display.plots_of_a_fit._MOST_CELLS", 1)
+    stored = ibd.Explorer("catalyst", tab="Data")._repr_mimebundle_()["text/html"]
+    assert "is too large" in stored
