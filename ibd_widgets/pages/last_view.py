@@ -9,7 +9,8 @@ from ..core.errors import IbdError
 from ..display.render import captioned, finding_html, notes_html
 from ..display.tools.canvas import figure_bytes
 from ..display.tools.tables import cells_of, table_html
-from .page import FigurePanel, Page
+from .page import Page
+from .panels import FigurePanel
 from .problems import quietly
 
 _RUN_IT = "This is the widget's last view. Run the cell to use it."

@@ -9,7 +9,8 @@ import ipywidgets as w
 from ..core.errors import TooLarge
 from ..display.exports import FIGURE_FORMATS, TABLE_FORMATS
 from ..display.links import link
-from ..pages.page import Page, TablePanel
+from ..pages.page import Page
+from ..pages.panels import TablePanel
 from . import controls
 
 _MOST_CELLS = 1_000_000

@@ -18,7 +18,8 @@ from traitlets.config import Config
 
 from ibd_widgets.core.result import Result
 from ibd_widgets.display.tools.canvas import Canvas
-from ibd_widgets.pages.page import FigurePanel, Page
+from ibd_widgets.pages.page import Page
+from ibd_widgets.pages.panels import FigurePanel
 from ibd_widgets.pages.script import Script
 from ibd_widgets.widgets.outermost import Outermost
 

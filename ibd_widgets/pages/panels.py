@@ -1,0 +1,87 @@
+"""The tables and figures of a page, each as HTML with a guess at its size."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from ..core.result import Result
+from ..display.render import captioned
+from ..display.subjects import subject_of
+from ..display.tools.canvas import Canvas, size_of
+from ..display.tools.live_tables import LongTable, is_sent_whole, keys_of_rows, live_table
+from ..display.tools.tables import cells_of
+from .columns import Breadth, Section
+
+Draw = Callable[[pd.DataFrame, int | None], str]  # in place of a plain table
+
+
+@dataclass(frozen=True)
+class TablePanel:
+    caption: str
+    frame: pd.DataFrame
+    draw: Draw | None = None
+    whole: bool = False  # whether `draw` shows every row, and so needs no pager
+    wide: bool = False  # whether it takes a whole row
+    keys: list[list[str]] | None = None  # of each row, if its labels do not give them
+
+    @property
+    def is_paged(self) -> bool:
+        return self.draw is not None and not self.whole
+
+    @cached_property
+    def _long(self) -> LongTable:
+        return LongTable(self.frame)
+
+    def html(self, page: int | None, treatment: str) -> str:
+        if self.draw is not None:
+            content = self.draw(self.frame, page)
+        elif is_sent_whole(self.frame):
+            content = live_table(
+                self.caption, self.frame, self.keys or _keys(self.frame, treatment)
+            )
+        else:
+            content = self._long.html(self.caption)
+        return captioned(self.caption, content)
+
+    def section(self, page: int | None, treatment: str) -> Section:
+        stop = ' tabindex="0"' * self.is_paged
+        names = "ibd-panel" + " ibd-whole" * self.wide
+        html = f'<div class="{names}"{stop}>{self.html(page, treatment)}</div>'
+        if self.draw is not None:
+            return Section(html, 170, "whole" if self.wide else "narrow")
+        columns = self.frame.index.nlevels + self.frame.shape[1]
+        breadth: Breadth = "narrow" if columns < 5 else "medium" if columns < 7 else "broad"
+        breadth = "whole" if self.wide else breadth
+        return Section(html, 60 + 21 * min(len(self.frame), 14), breadth)
+
+    def rows(self, asked: Mapping[str, Any], treatment: str) -> dict[str, object]:
+        """The part of a long table that the browser has asked for."""
+        part, count = self._long.rows(*(asked[x] for x in ("column", "sign", "filter", "start")))
+        return {"rows": cells_of(part).rows, "keys": _keys(part, treatment), "count": count}
+
+
+def _keys(frame: pd.DataFrame, treatment: str) -> list[list[str]]:
+    return keys_of_rows(frame, (treatment, "first", "second"))
+
+
+@dataclass(frozen=True)
+class FigurePanel:
+    result: Result
+    kind: str | None
+
+    @property
+    def caption(self) -> str:
+        return f"Figure: {self.kind or next(iter(subject_of(self.result).PICTURES))}"
+
+    def svg(self, canvas: Canvas, description: str) -> str:
+        return canvas.svg(lambda ax: self.result.plot(self.kind, ax=ax), description)
+
+
+def picture_section(svg: str) -> Section:
+    width, height = size_of(svg)
+    return Section(f'<div class="ibd-picture">{svg}</div>', 380 * height / width)
