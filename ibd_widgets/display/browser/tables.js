@@ -10,7 +10,8 @@ function heldRows({ rows, ranks, keys }) {
   return ({ column, sign, filter }, start, show) => {
     if (start === 0) {
       const [wanted, rank] = [filter.toLowerCase(), ranks[column]];
-      order = [...rows.keys()].filter((i) => rows[i].join(" ").toLowerCase().includes(wanted));
+      order = [...rows.keys()];
+      if (wanted) order = order.filter((i) => rows[i].join(" ").toLowerCase().includes(wanted));
       // A blank has rank 0, and comes last either way.
       if (rank) order.sort((a, b) => !rank[a] - !rank[b] || sign * (rank[a] - rank[b]));
     }
