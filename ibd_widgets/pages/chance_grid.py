@@ -14,11 +14,12 @@ import pandas as pd
 from ..cells.arrangement import Arrangements
 from ..core.arrays import Array
 from ..core.errors import IbdError
+from ..display.tools.cell_grid import EMPTY, MOST_CELLS, cell_grid, cell_name
 from ..display.tools.digits import percent
 from ..display.tools.tables import escape
 from .form import Slot
 
-_MOST_CELLS, _MOST_ACROSS, _MOST_DOTS = 48, 4, 8
+_MOST_DOTS = 8
 
 
 class ChanceGrid:
@@ -31,7 +32,7 @@ class ChanceGrid:
 
     @property
     def can_be_shown(self) -> bool:
-        return 1 < self._result.p.size <= _MOST_CELLS
+        return 1 < self._result.p.size <= MOST_CELLS
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -52,9 +53,9 @@ class ChanceGrid:
         for i, (cell, weight) in enumerate(
             zip(product(*self._levels), self._weights(), strict=True)
         ):
-            name = ", ".join(f"{by} {level}" for by, level in zip(result.names, cell, strict=True))
+            name = cell_name(result.names, cell)
             box = (
-                f'<input type="number" min="0" step="any" value="{weight:.8g}" data-cell="{i}" '
+                f'<input type="number" min="0" step="any" value="{weight:.8g}" '
                 f'aria-label="Weight of {html.escape(name)}" disabled>'
             )
             dealt = "" if panel is None else f"<p>{_blocks(int(panel[i]))}</p>"
@@ -62,8 +63,7 @@ class ChanceGrid:
                 f'<div class="ibd-chance"><p class="ibd-note">{escape(name)}</p>'
                 f"<p>{box} {percent(result.p.flat[i])}</p>{dealt}</div>"
             )
-        columns = f"grid-template-columns:repeat({min(result.levels[-1], _MOST_ACROSS)},1fr)"
-        return f'<div class="ibd-cells ibd-chances" style="{columns}">{"".join(cells)}</div>'
+        return cell_grid(cells, result.levels[-1], "ibd-chances")
 
     def weigh(self, change: Mapping[str, Any]) -> None:
         """`change` holds every cell's weight as it stands in the browser."""
@@ -79,6 +79,6 @@ class ChanceGrid:
 
 def _blocks(count: int) -> str:
     if count == 0:
-        return '<span class="ibd-empty">empty</span>'
+        return EMPTY
     dots = "●" * count if count <= _MOST_DOTS else f"● × {count:,}"
     return f'<span class="ibd-dots" role="img" aria-label="{count} dealt here">{dots}</span>'

@@ -9,12 +9,12 @@ from math import prod
 from typing import Any
 
 from ..analysis.classes.block_classes import BlockClasses
+from ..display.tools.cell_grid import EMPTY, MOST_CELLS, cell_grid, cell_name
 from ..display.tools.tables import escape
 from .choices import Handmade
 from .study import Study
 
 MOST_CHIPS = 1000
-_MOST_CELLS, _MOST_ACROSS = 48, 4
 _HINT = (
     "Drag a block to another cell, or choose some (Shift for a run) and then the cell. "
     "A * marks an edited copy."
@@ -34,7 +34,7 @@ class Board:
     @property
     def can_be_shown(self) -> bool:
         cells = prod(len(scheme.levels) for scheme in self._schemes.values())
-        return 1 < cells <= _MOST_CELLS and len(self._labels) <= MOST_CHIPS
+        return 1 < cells <= MOST_CELLS and len(self._labels) <= MOST_CHIPS
 
     @property
     def _cells(self) -> list[tuple[str, ...]]:
@@ -49,18 +49,14 @@ class Board:
             )
         cells = []
         for number, (cell, held) in enumerate(chips.items()):
-            name = ", ".join(f"{by} {level}" for by, level in zip(self._schemes, cell, strict=True))
-            content = "".join(held) or '<span class="ibd-empty">empty</span>'
+            name = cell_name(self._schemes, cell)
+            content = "".join(held) or EMPTY
             cells.append(
                 f'<div class="ibd-cell" data-cell="{number}"><p class="ibd-note">{escape(name)} '
                 f"({len(held):,})</p><div>{content}</div></div>"
             )
-        across = min(len([*self._schemes.values()][-1].levels), _MOST_ACROSS)
-        return (
-            f'<div class="ibd-board"><div class="ibd-cells" style="grid-template-columns:'
-            f'repeat({across},1fr)">{"".join(cells)}</div>'
-            f'<p class="ibd-note ibd-hint" hidden>{_HINT}</p></div>'
-        )
+        grid = cell_grid(cells, len([*self._schemes.values()][-1].levels))
+        return f'<div class="ibd-board">{grid}<p class="ibd-note ibd-hint" hidden>{_HINT}</p></div>'
 
     def move(self, drop: Mapping[str, Any]) -> None:
         """A column of the user's table is never changed: a copy of it takes its place."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
+from .cell_grid import EMPTY
 from .digits import number
 from .tables import cells_of, escape, page_of, table_html
 
@@ -12,7 +13,7 @@ def cell_table(frame: pd.DataFrame, page: int | None) -> str:
     """Counts of blocks, with the empty cells marked."""
 
     def mark(count: str) -> str:
-        return '<span class="ibd-empty">empty</span>' if count == "0" else count
+        return EMPTY if count == "0" else count
 
     return table_html(cells_of(frame, page), mark)
 
