@@ -11,6 +11,7 @@ import numpy as np
 from ...core.phrases import counted, quoted
 from ...core.roles import Roles
 from .columns import Column, Survey
+from .evenness import lies_together
 from .names import names_a_response
 from .questions import Question
 from .readings import block_of, grouping_sites, meaning_of, whole_plot_factors
@@ -161,7 +162,7 @@ class Draft:
         cells = self._survey.joined(units.treatment, *units.base)
         if not units.repeats or np.mean(cells.counts > 1) < 0.5:
             return False
-        adjacent = np.sum(cells.codes[1:] != cells.codes[:-1]) < cells.width
+        adjacent = lies_together(cells)
         answers = [("readings of one plot (subsamples)", True), ("separate plots", False)]
         text = f"Each {units.treatment.name} has several rows in a block. What are they?"
         return bool(

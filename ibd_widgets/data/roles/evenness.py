@@ -75,3 +75,8 @@ def evenly_met(blocks: Factor, treatment: Factor, replicates: int) -> float | No
         _fewest_pairs(np.array([overlaps.sum()]), max(crossings, 1)),
     )
     return (pairs_in(overlaps) - fewest) / (expected - fewest) if expected - fewest >= 2.5 else None
+
+
+def lies_together(factor: Factor) -> bool:
+    """Whether the rows of each level make one unbroken run."""
+    return bool(np.sum(factor.codes[1:] != factor.codes[:-1]) < factor.width)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .columns import Column, Survey
-from .evenness import evenly_crossed, evenly_met
+from .evenness import evenly_crossed, evenly_met, lies_together
 from .factorials import combined_treatment
 from .units import Units, find_units
 
@@ -173,7 +173,7 @@ def whole_plot_factors(survey: Survey, units: Units, factors: Sequence[Column]) 
     block, together = block_of(units), []
     for factor in factors:
         cells = survey.joined(block, factor)
-        in_runs = np.sum(cells.codes[1:] != cells.codes[:-1]) < cells.width
+        in_runs = lies_together(cells)
         order = factor.coded.codes[np.sort(cells.first_rows)]
         shuffled = np.mean(order[1:] == (order[:-1] + 1) % factor.coded.width) < 0.9
         if in_runs and shuffled and survey.rows >= 1.6 * cells.width:

@@ -10,7 +10,14 @@ from math import prod
 import numpy as np
 
 from .columns import Column, Survey
-from .evenness import CLEAR, evenly_crossed, evenly_met, evenly_repeated, shared_by_chance
+from .evenness import (
+    CLEAR,
+    evenly_crossed,
+    evenly_met,
+    evenly_repeated,
+    lies_together,
+    shared_by_chance,
+)
 
 _NOT_BLOCKS = ("treatment", "response", "trait", "identifier")
 _COORDINATES = ("row", "column")
@@ -138,14 +145,14 @@ def _splits(survey: Survey, units: Units, column: Column) -> bool:
         return False
     if column.named == "block":
         return True
-    in_runs = np.sum(blocks.codes[1:] != blocks.codes[:-1]) < blocks.width
+    in_runs = lies_together(blocks)
     if survey.determines([units.treatment], column):
         # The same halves in every replicate, as when an interaction is confounded.
         factors = [c for c in survey.labels if survey.determines([units.treatment], c)]
         factors = [c for c in factors if c not in (column, units.treatment)]
         return bool(in_runs and len(factors) > 1 and survey.determines(factors, units.treatment))
     if len(units.base) > 1 and units.treatment.coded.width < 6:
-        return bool(in_runs)  # so few treatments need no smaller blocks
+        return in_runs  # so few treatments need no smaller blocks
     if column.coded.is_nested_in(groups):
         return True
     even = evenly_crossed(groups, column.coded, blocks)
