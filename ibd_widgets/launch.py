@@ -22,9 +22,10 @@ from nbformat.sign import NotebookNotary
 
 from .browsing import browsing
 from .core.errors import IbdError
+from .data.reading.files import MAX_BYTES
 
 _PATIENCE = 120
-_LARGEST_MESSAGE = 130 * 2**20  # an upload is one message, and `read_table` takes up to 128 MB
+_LARGEST_MESSAGE = MAX_BYTES + 2 * 2**20  # an upload is one message
 
 
 def run_lab(notebook: Path, execute: bool, browse: bool) -> int:

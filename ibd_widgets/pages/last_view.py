@@ -31,7 +31,7 @@ def last_view(page: Page | None, otherwise: str) -> dict[str, str]:
     content = otherwise
     if page is not None:
         pictures = "".join(_picture(panel) for panel in page.figures[:1])
-        plain = [panel for panel in page.tables if panel.draw is None][:1]
+        plain = page.plain_tables[:1]
         tables = "".join(
             captioned(each.caption, table_html(cells_of(each.frame, 0))) for each in plain
         )

@@ -71,6 +71,11 @@ class Page:
         return [panel for panel in self.panels if isinstance(panel, TablePanel)]
 
     @property
+    def plain_tables(self) -> list[TablePanel]:
+        """Those that are shown as rows and columns. The first is the page's main table."""
+        return [panel for panel in self.tables if panel.draw is None]
+
+    @property
     def figures(self) -> list[FigurePanel]:
         return [panel for panel in self.panels if isinstance(panel, FigurePanel)]
 
@@ -80,7 +85,7 @@ class Page:
 
     def brief(self) -> Page:
         """The first figure, the first table and whatever is drawn to be handled, with no notes."""
-        plain = [panel for panel in self.tables if panel.draw is None]
+        plain = self.plain_tables
         dropped = {id(panel) for panel in (*self.figures[1:], *plain[1:])}
         panels = [panel for panel in self.panels if id(panel) not in dropped]
         if plain and panels[-1] is plain[0]:  # there is now room for it beside the figure

@@ -15,7 +15,7 @@ from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 from running import outputs_of
 
-from ibd_widgets.display.tools.live import browser_module
+from ibd_widgets.display.tools.live import browser_module, without_imports
 
 HERE = Path(__file__).parent
 ROOT = HERE.parents[1]
@@ -51,7 +51,7 @@ def document(title: str, body: str, is_slides: bool) -> str:
     libraries += ["reveal.js/dist/reveal.js"] * is_slides
     scripts = "".join(f"<script>{packaged(name)}</script>" for name in libraries)
     licences = packaged("katex/LICENSE") + packaged("reveal.js/LICENSE") * is_slides
-    own = re.sub("(?m)^import .*\n", "", (HERE / "start.js").read_text("utf-8"))
+    own = without_imports((HERE / "start.js").read_text("utf-8"))
     return (
         f'<!doctype html><!-- The libraries in this file:\n{licences}--><html lang="en"><head>'
         '<meta charset="utf-8"><meta name="viewport" content="width=device-width">'

@@ -7,14 +7,10 @@ from scipy.linalg import orth
 
 from ...core.arrays import Array
 from ..layout import Layout
+from .exchange import distances
 from .tabu import TIE
 
 _RIDGE = 1e-4  # gives a disconnected design a large variance, in place of an infinite one
-
-
-def _differences(square: Array) -> Array:
-    """(eᵢ − eⱼ)′ M (eᵢ − eⱼ) for every i and j."""
-    return np.asarray(square.diagonal()[:, None] + square.diagonal() - square - square.T)
 
 
 def best_swap(layout: Layout) -> tuple[int, int] | None:
@@ -34,10 +30,11 @@ def best_swap(layout: Layout) -> tuple[int, int] | None:
 
     def forms(matrix: Array) -> list[Array]:
         pairs = (plots, plots), (free, plots), (free, free)
-        return [_differences(first @ matrix @ second.T) for first, second in pairs]
+        products = (first @ matrix @ second.T for first, second in pairs)
+        return [distances((each + each.T) / 2) for each in products]
 
     (dd, ud, uu), (dd2, ud2, uu2) = forms(inverse), forms(inverse @ inverse)
-    corner, cross = uu - _differences(within), 1 - ud
+    corner, cross = uu - distances(within), 1 - ud
     determinant = dd * corner - cross**2
     allowed = determinant < -1e-9  # otherwise the swap disconnects the design
     if layout.replicate is not None:

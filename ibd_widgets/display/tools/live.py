@@ -27,7 +27,12 @@ def browser_module() -> str:
     sources = sorted(
         file.read_text("utf-8") for file in folder.iterdir() if file.name.endswith(".js")
     )
-    return re.sub("(?m)^import .*\n", "", "\n".join(sources))
+    return without_imports("\n".join(sources))
+
+
+def without_imports(script: str) -> str:
+    """For a script that is joined to those that it imports."""
+    return re.sub("(?m)^import .*\n", "", script)
 
 
 def attribute(name: str, value: object) -> str:
