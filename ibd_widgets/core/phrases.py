@@ -16,9 +16,10 @@ def listed(items: Iterable[object], most: int = 6, joiner: str = "and") -> str:
     >>> listed("abc"), listed(range(9), most=2)
     ('a, b and c', '0, 1 and 7 more')
     """
-    words = [str(item) for item in items]
-    if len(words) > most + 1:
-        words = [*words[:most], f"{len(words) - most:,} more"]
+    shown = list(items)
+    if len(shown) > most + 1:
+        shown = [*shown[:most], f"{len(shown) - most:,} more"]
+    words = [str(item) for item in shown]
     if len(words) < 2:
         return "".join(words)
     return f"{', '.join(words[:-1])} {joiner} {words[-1]}"

@@ -114,6 +114,7 @@ class Study(Workspace):
         else:
             script.know(self.fit.design, "fit.design")
             self._script, self._attributes = script, dict[str | None, list[Hashable]]()
+            self._usual_block = described_block(self.facts)
 
     def _chosen_rows(self, data: pd.DataFrame, script: Script) -> pd.DataFrame:
         only, rows = self.reading.only, list(self.choices.left_out)
@@ -221,7 +222,7 @@ class Study(Workspace):
         """Each set of blocks has its own classification, which waits while others are in use."""
         classes, shelved = self.choices.classes, dict(self.choices.shelved)
         if classes.block not in [block.name for block in self.facts.layout.blocks]:
-            classes = replace(classes, block=described_block(self.facts))
+            classes = replace(classes, block=self._usual_block)
         self.choices = replace(self.choices, classes=classes)
         block = self.block_factor
         blocks = digest([block.name, *map(str, block.levels)])
