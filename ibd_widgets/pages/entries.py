@@ -17,7 +17,7 @@ def parse_numbers(text: str, what: str) -> list[float]:
         try:
             top, slash, bottom = word.partition("/")
             value = float(top) / float(bottom) if slash else float(word)
-        except (ValueError, ZeroDivisionError, OverflowError):
+        except (ValueError, ZeroDivisionError):
             raise IbdError(
                 f"'{word}' is not a number; separate the {what} with commas or spaces."
             ) from None

@@ -52,12 +52,17 @@ class TablePanel:
         stop = ' tabindex="0"' * self.is_paged
         names = "ibd-panel" + " ibd-whole" * self.wide
         html = f'<div class="{names}"{stop}>{self.html(page, treatment)}</div>'
-        if self.draw is not None:
-            return Section(html, 170, "whole" if self.wide else "narrow")
+        height = 170 if self.draw is not None else 60 + 21 * min(len(self.frame), 14)
+        return Section(html, height, self._breadth)
+
+    @property
+    def _breadth(self) -> Breadth:
+        if self.wide:
+            return "whole"
         columns = self.frame.index.nlevels + self.frame.shape[1]
-        breadth: Breadth = "narrow" if columns < 5 else "medium" if columns < 7 else "broad"
-        breadth = "whole" if self.wide else breadth
-        return Section(html, 60 + 21 * min(len(self.frame), 14), breadth)
+        if self.draw is not None or columns < 5:
+            return "narrow"
+        return "medium" if columns < 7 else "broad"
 
     def rows(self, asked: Mapping[str, Any], treatment: str) -> dict[str, object]:
         """The part of a long table that the browser has asked for."""

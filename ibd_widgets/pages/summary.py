@@ -22,12 +22,11 @@ _MOST_LISTED = 15  # past this the chart, which names them all, stands for the t
 
 def summaries(study: Study) -> list[Tab]:
     """One for the study's response, and one for each other that is chosen in the Means tab."""
-    others = [name for name in chosen_responses(study) if name != study.roles.response]
     return [
         Tab("Summary", lambda study, _: _summary(study.new_page(), study.fit)),
         *(
             Tab(f"Summary of {name}", partial(_of_another, name), needs_fit=False)
-            for name in others
+            for name in chosen_responses(study)
         ),
     ]
 
