@@ -41,6 +41,7 @@ class Layout:
     is_served: bool = False  # then the second blocking factor is the order, which must be kept
     classes: pd.DataFrame | None = field(default=None, repr=False)  # a row for each block
     places: Array | None = field(default=None, repr=False)  # in its block, if some plots are lost
+    period: Hashable | None = None  # the block column along which treatments carry over
 
     @property
     def plots(self) -> int:
@@ -180,6 +181,7 @@ def read_layout(data: pd.DataFrame, roles: Roles, numbering: Numbering | None = 
         columns=columns,
         roles=roles.of_the_layout,
         numbering=numbering,
+        period=roles.carry_over,
     )
 
 
