@@ -7,34 +7,39 @@ import pandas as pd
 
 from ..core.result import Result
 from .subjects import notes_of, subject_of
-from .tools.tables import escape, printed_cells, table_html, table_text
+from .tools.markup import Markup, joined, tag
+from .tools.tables import printed_cells, table_html, table_text
 
 
-def captioned(caption: str, content: str) -> str:
-    return f'<p class="ibd-caption"><b>{escape(caption)}</b></p>{content}'
+def captioned(caption: str, content: Markup) -> Markup:
+    return joined([tag("p", tag("b", caption), class_="ibd-caption"), content])
 
 
-def notes_html(notes: Iterable[str]) -> str:
-    return "".join(f'<p class="ibd-note">{escape(note)}</p>' for note in notes)
+def notes_html(notes: Iterable[str]) -> Markup:
+    return joined(tag("p", note, class_="ibd-note") for note in notes)
 
 
-def finding_html(finding: str, cautions: Iterable[str]) -> str:
+def code_html(source: str) -> Markup:
+    return tag("pre", source, class_="ibd-code")
+
+
+def finding_html(finding: str, cautions: Iterable[str]) -> Markup:
     """The finding, with whatever limits it directly below."""
-    limits = "".join(f'<p class="ibd-caution"><b>Caution.</b> {escape(c)}</p>' for c in cautions)
-    return f'<p class="ibd-finding" role="status">{escape(finding)}</p>{limits}'
+    limits = (tag("p", tag("b", "Caution."), " ", each, class_="ibd-caution") for each in cautions)
+    return joined([tag("p", finding, class_="ibd-finding", role="status"), *limits])
 
 
 def not_yet_said(notes: Iterable[str], cautions: Sequence[str]) -> list[str]:
     return [note for note in notes if not any(note in caution for caution in cautions)]
 
 
-def as_html(result: Result | pd.DataFrame) -> str:
+def as_html(result: Result | pd.DataFrame) -> Markup:
     if isinstance(result, pd.DataFrame):
         return table_html(printed_cells(result))
     found = subject_of(result).tables(result)
     tables = (captioned(name, as_html(table)) for name, table in found.items())
     notes = notes_html(not_yet_said(notes_of(result), result.cautions))
-    return f"<div>{finding_html(result.finding, result.cautions)}{''.join(tables)}{notes}</div>"
+    return tag("div", finding_html(result.finding, result.cautions), *tables, notes)
 
 
 def as_text(result: Result | pd.DataFrame) -> str:

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import html
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from importlib.resources import files
 
 import numpy as np
@@ -17,10 +16,24 @@ from ..data.roles.stored import stated_roles
 from ..designs.books.columns import CHECK, CODE, SITE, response_columns
 from ..designs.books.randomization import FieldBook
 from .report import Report
+from .tools.markup import Markup, document, joined, tag
 
 # Of plots side by side, so that a name of ten letters fits on a line.
 _UPRIGHT, _WIDEST = 8, 12
 _MOST_ROWS_TOGETHER = 14
+
+
+@dataclass(frozen=True)
+class _Plot:
+    """What a cell of a map says of one plot or sample."""
+
+    number: object
+    name: object
+    is_check: bool = False
+
+    @property
+    def html(self) -> Markup:
+        return joined([tag("b", self.number, " ★" if self.is_check else ""), self.name])
 
 
 def field_map(book: FieldBook | pd.DataFrame) -> Report:
@@ -47,16 +60,14 @@ def field_map(book: FieldBook | pd.DataFrame) -> Report:
     table, roles = _table_of(book)
     down = roles.block[0]
     across = roles.block[1] if len(roles.block) > 1 else "position"
-    table = table.assign(_cell=_cells(table))
-    place = [*roles.site, *as_names(roles.replicate), down, across]
-    table["_cell"] = table.groupby(place)["_cell"].transform("".join)  # plots may share a cell
-    table = table.drop_duplicates(place)
-    key = "<p>Each plot has its number and its treatment." + " ★ marks a check." * (CHECK in table)
+    key = "Each plot has its number and its treatment."
+    if CHECK in table:
+        key += " ★ marks a check."
     sections, widest = [], 0
     for site, plots in _parts(table, roles.site):
-        grids: list[str] = []
+        grids: list[Markup] = []
         for replicate, part in _parts(plots, as_names(roles.replicate)):
-            grid = part.pivot(index=down, columns=across, values="_cell")
+            grid = _grid(_plots(part), part[down], part[across])
             # Positions start afresh in each block; rows and columns are numbered on.
             first = 1 if across == "position" else grid.columns.min()
             grid = grid.reindex(
@@ -66,23 +77,26 @@ def field_map(book: FieldBook | pd.DataFrame) -> Report:
             widest = max(widest, grid.shape[1])
             grids += _grid_tables(grid, "" if replicate is None else f"Replicate {replicate}")
         heading = "Field map" if site is None else f"Field map: site {site}"
-        sections.append(
-            f'<div class="site"><h1>{_text(heading)}</h1>{key}</p>{"".join(grids)}</div>'
-        )
+        sections.append(tag("div", tag("h1", heading), tag("p", key), *grids, class_="site"))
     return _document("Field map", sections, "wide" if widest > _UPRIGHT else "")
 
 
-def _cells(table: pd.DataFrame) -> list[str]:
-    stars = table[CHECK].eq("yes") if CHECK in table else np.zeros(len(table), bool)
+def _plots(table: pd.DataFrame) -> list[_Plot]:
+    checks = table[CHECK].isin(["yes"]) if CHECK in table else np.zeros(len(table), bool)
     greek = table["greek"].map(" ({})".format) if "greek" in table else [""] * len(table)
-    rows = zip(table["plot"], table["treatment"], greek, stars, strict=True)
-    return [
-        f"<b>{_text(plot)}{' ★' if star else ''}</b>{_text(f'{name}{letter}')}"
-        for plot, name, letter, star in rows
-    ]
+    rows = zip(table["plot"], table["treatment"], greek, checks, strict=True)
+    return [_Plot(plot, f"{name}{letter}", is_check) for plot, name, letter, is_check in rows]
 
 
-def _grid_tables(grid: pd.DataFrame, title: str) -> Iterator[str]:
+def _grid(plots: Iterable[_Plot], down: pd.Series, across: pd.Series) -> pd.DataFrame:
+    """The list of the plots in each cell, since several may share one."""
+    cells: dict[tuple[int, int], list[_Plot]] = {}
+    for plot, row, column in zip(plots, down, across, strict=True):
+        cells.setdefault((row, column), []).append(plot)
+    return pd.Series(cells).rename_axis([down.name, across.name]).unstack()
+
+
+def _grid_tables(grid: pd.DataFrame, title: str) -> Iterator[Markup]:
     """A grid that is too wide for the page is cut into strips."""
     strips = np.array_split(np.arange(grid.shape[1]), -(-grid.shape[1] // _WIDEST))
     down, across = (str(axis.name).removeprefix("shared_") for axis in grid.axes)
@@ -91,20 +105,20 @@ def _grid_tables(grid: pd.DataFrame, title: str) -> Iterator[str]:
         caption = f"{title} (part {number} of {len(strips)})" if len(strips) > 1 else title
         header = _row("th", ["", *(f"{across} {label}" for label in part.columns)])
         rows = [
-            f"<tr><th>{down} {label}</th>{''.join(map(_plot, cells))}</tr>"
+            tag("tr", tag("th", f"{down} {label}"), *map(_cell, cells))
             for label, *cells in part.itertuples()
         ]
         kind = "map together" if len(part) <= _MOST_ROWS_TOGETHER else "map"
-        yield (
-            f'<table class="{kind}"><caption>{_text(caption)}</caption><thead>{header}</thead>'
-            f"<tbody>{''.join(rows)}</tbody></table>"
+        yield tag(
+            "table", tag("caption", caption), tag("thead", header), tag("tbody", *rows), class_=kind
         )
 
 
-def _plot(cell: object) -> str:
-    if not isinstance(cell, str):
-        return '<td class="gap"></td>'
-    return f'<td class="check">{cell}</td>' if " ★</b>" in cell else f"<td>{cell}</td>"
+def _cell(plots: object) -> Markup:
+    if not isinstance(plots, list):
+        return tag("td", class_="gap")
+    kind = "check" if any(plot.is_check for plot in plots) else None
+    return tag("td", *(plot.html for plot in plots), class_=kind)
 
 
 def serving_sheets(book: FieldBook | pd.DataFrame) -> Report:
@@ -133,40 +147,37 @@ def serving_sheets(book: FieldBook | pd.DataFrame) -> Report:
     if not {"block", "position"} <= set(table.columns):
         raise IbdError("This book has rows and columns, and no servings; print its field_map.")
     responses = response_columns(table.columns)
-    codes = table[CODE] if CODE in table else pd.Series("", table.index)
-    table = table.assign(
-        _code=codes,
-        _cell=[
-            f"<b>{_text(c)}</b>{_text(t)}" for c, t in zip(codes, table["treatment"], strict=True)
-        ],
-    )
     sections = []
     for site, samples in _parts(table, roles.site):
         at = "" if site is None else f", site {site}"
-        grid = samples.pivot(index="block", columns="position", values="_cell").rename_axis(
-            index="taster"
-        )
+        codes = samples[CODE] if CODE in samples else [""] * len(samples)
+        served = map(_Plot, codes, samples["treatment"])
+        grid = _grid(served, samples["block"].rename("taster"), samples["position"])
         slips = [
             _slip(f"Taster {number}{at}", own, responses)
             for number, own in _parts(samples, ["block"])
         ]
         sections.append(
-            f'<div class="site"><h1>{_text(f"Serving plan{at}")}</h1>'
-            "<p>For the servers only. The tasters' slips start on a new page.</p>"
-            f'{"".join(_grid_tables(grid, ""))}<div class="slips">{"".join(slips)}</div></div>'
+            tag(
+                "div",
+                tag("h1", f"Serving plan{at}"),
+                tag("p", "For the servers only. The tasters' slips start on a new page."),
+                *_grid_tables(grid, ""),
+                tag("div", *slips, class_="slips"),
+                class_="site",
+            )
         )
     return _document(
         "Serving sheets", sections, "wide" if table["position"].max() > _UPRIGHT else ""
     )
 
 
-def _slip(title: str, samples: pd.DataFrame, responses: Sequence[Hashable]) -> str:
-    shown = ["position", *["_code"] * (CODE in samples)]
+def _slip(title: str, samples: pd.DataFrame, responses: Sequence[Hashable]) -> Markup:
+    shown = ["position", CODE] if CODE in samples else ["position"]
     header = _row("th", [*["Order", "Sample"][: len(shown)], *responses])
     ordered = samples.sort_values("position")[shown].itertuples(index=False)
     rows = [_row("td", [*cells, *[""] * len(responses)]) for cells in ordered]
-    table = f"<table>{header}{''.join(rows)}</table>"
-    return f'<div class="slip together"><h2>{_text(title)}</h2>{table}</div>'
+    return tag("div", tag("h2", title), tag("table", header, *rows), class_="slip together")
 
 
 def _table_of(book: FieldBook | pd.DataFrame) -> tuple[pd.DataFrame, Roles]:
@@ -184,17 +195,10 @@ def _parts(table: pd.DataFrame, names: Sequence[Hashable]) -> Iterable[tuple[obj
     return table.groupby(names[0], sort=False, observed=True) if names else [(None, table)]
 
 
-def _text(value: object) -> str:
-    return html.escape(str(value))
+def _row(kind: str, cells: Iterable[object]) -> Markup:
+    return tag("tr", *(tag(kind, cell) for cell in cells))
 
 
-def _row(tag: str, cells: Iterable[object]) -> str:
-    return f"<tr>{''.join(f'<{tag}>{_text(cell)}</{tag}>' for cell in cells)}</tr>"
-
-
-def _document(title: str, sections: list[str], kind: str) -> Report:
-    style = files("ibd_widgets.display").joinpath("sheets.css").read_text("utf-8")
-    return Report(
-        f'<!doctype html><html lang="en"><head><meta charset="utf-8"><title>{title}</title>'
-        f'<style>{style}</style></head><body class="{kind}">{"".join(sections)}</body></html>'
-    )
+def _document(title: str, sections: list[Markup], kind: str) -> Report:
+    style = Markup(files("ibd_widgets.display").joinpath("sheets.css").read_text("utf-8"))
+    return Report(document(title, style, tag("body", *sections, class_=kind)))

@@ -11,7 +11,7 @@ from ..analysis.fit_facts import FitFacts
 from ..core.arrays import Array
 from ..core.factor import Factor, constant, cross
 from ..core.phrases import counted, listed
-from .tools.tables import escape
+from .tools.markup import Markup, tag
 
 _ROW_HEIGHT, _LETTER_WIDTH, _LONGEST_NAME = 27, 6.2, 22
 
@@ -98,7 +98,7 @@ def hasse_edges(nodes: list[Node]) -> list[tuple[Node, Node]]:
     ]
 
 
-def hasse_svg(facts: FitFacts) -> str:
+def hasse_svg(facts: FitFacts) -> Markup:
     nodes = hasse_nodes(facts)
     edges, depth = hasse_edges(nodes), {nodes[0]: 0}
     for above, below in edges:
@@ -114,16 +114,26 @@ def hasse_svg(facts: FitFacts) -> str:
         for d, row in enumerate(rows)
         for i, node in enumerate(row)
     }
-    marks = [
-        f'<path d="M{places[a][0]:.0f} {places[a][1] + 7}V{places[b][1] - _ROW_HEIGHT + 7}'
-        f'L{places[b][0]:.0f} {places[b][1] - 7}" stroke="currentColor" fill="none" opacity="0.5"/>'
-        for a, b in edges
-    ]
-    marks += [
-        f'<text x="{x:.0f}" y="{y + 4}" text-anchor="middle">{escape(node.label)}</text>'
+    names = [
+        tag("text", node.label, x=f"{x:.0f}", y=y + 4, text_anchor="middle")
         for node, (x, y) in places.items()
     ]
-    words = escape("Hasse diagram. " + "; ".join(node.label for node in nodes))
-    size = f'width="{lane * lanes:.0f}" height="{_ROW_HEIGHT * (len(rows) - 1) + 18}"'
-    style = 'class="ibd-hasse" font-size="11" fill="currentColor"'
-    return f'<svg {size} {style} role="img" aria-label="{words}">{"".join(marks)}</svg>'
+    return tag(
+        "svg",
+        *(_edge(places[above], places[below]) for above, below in edges),
+        *names,
+        width=f"{lane * lanes:.0f}",
+        height=_ROW_HEIGHT * (len(rows) - 1) + 18,
+        class_="ibd-hasse",
+        font_size=11,
+        fill="currentColor",
+        role="img",
+        aria_label="Hasse diagram. " + "; ".join(node.label for node in nodes),
+    )
+
+
+def _edge(above: tuple[float, int], below: tuple[float, int]) -> Markup:
+    """Straight down to the row before its end, and then across."""
+    (start, top), (end, bottom) = above, below
+    steps = f"M{start:.0f} {top + 7}V{bottom - _ROW_HEIGHT + 7}L{end:.0f} {bottom - 7}"
+    return tag("path", d=steps, stroke="currentColor", fill="none", opacity=0.5)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import re
 from collections.abc import Mapping, Sequence
 from itertools import product
@@ -16,7 +15,7 @@ from ..core.arrays import Array
 from ..core.errors import IbdError
 from ..display.tools.cell_grid import EMPTY, MOST_CELLS, cell_grid, cell_name
 from ..display.tools.digits import percent
-from ..display.tools.tables import escape
+from ..display.tools.markup import Markup, tag
 from .form import Slot
 
 _MOST_DOTS = 8
@@ -47,22 +46,26 @@ class ChanceGrid:
         total = float(totals[0]) if len(totals) == len(p) and len(set(totals)) == 1 else 100
         return [float(f"{chance * total:.8g}") for chance in p]
 
-    def html(self, panel: Array | None) -> str:
+    def html(self, panel: Array | None) -> Markup:
         """`panel` holds the blocks that were last dealt to each cell."""
         result, cells = self._result, []
         for i, (cell, weight) in enumerate(
             zip(product(*self._levels), self._weights(), strict=True)
         ):
             name = cell_name(result.names, cell)
-            box = (
-                f'<input type="number" min="0" step="any" value="{weight:.8g}" '
-                f'aria-label="Weight of {html.escape(name)}" disabled>'
+            box = tag(
+                "input",
+                type="number",
+                min=0,
+                step="any",
+                value=f"{weight:.8g}",
+                aria_label=f"Weight of {name}",
+                disabled=True,
             )
-            dealt = "" if panel is None else f"<p>{_blocks(int(panel[i]))}</p>"
-            cells.append(
-                f'<div class="ibd-chance"><p class="ibd-note">{escape(name)}</p>'
-                f"<p>{box} {percent(result.p.flat[i])}</p>{dealt}</div>"
-            )
+            title = tag("p", name, class_="ibd-note")
+            chance = tag("p", box, " ", percent(result.p.flat[i]))
+            dealt = "" if panel is None else tag("p", _blocks(int(panel[i])))
+            cells.append(tag("div", title, chance, dealt, class_="ibd-chance"))
         return cell_grid(cells, result.levels[-1], "ibd-chances")
 
     def weigh(self, change: Mapping[str, Any]) -> None:
@@ -77,8 +80,8 @@ class ChanceGrid:
         self._slot.choose(", ".join(f"{part}/{total}" for part in parts))
 
 
-def _blocks(count: int) -> str:
+def _blocks(count: int) -> Markup:
     if count == 0:
         return EMPTY
     dots = "●" * count if count <= _MOST_DOTS else f"● × {count:,}"
-    return f'<span class="ibd-dots" role="img" aria-label="{count} dealt here">{dots}</span>'
+    return tag("span", dots, class_="ibd-dots", role="img", aria_label=f"{count} dealt here")

@@ -10,7 +10,7 @@ from typing import Any
 
 from ..analysis.classes.block_classes import BlockClasses
 from ..display.tools.cell_grid import EMPTY, MOST_CELLS, cell_grid, cell_name
-from ..display.tools.tables import escape
+from ..display.tools.markup import Markup, joined, tag
 from .choices import Handmade
 from .study import Study
 
@@ -40,23 +40,19 @@ class Board:
     def _cells(self) -> list[tuple[str, ...]]:
         return list(product(*(scheme.levels for scheme in self._schemes.values())))
 
-    def html(self) -> str:
-        chips: dict[tuple[str, ...], list[str]] = {cell: [] for cell in self._cells}
+    def html(self) -> Markup:
+        chips: dict[tuple[str, ...], list[Markup]] = {cell: [] for cell in self._cells}
         homes = zip(*(scheme.classes for scheme in self._schemes.values()), strict=True)
         for block, (label, home) in enumerate(zip(self._labels, homes, strict=True)):
-            chips[home].append(
-                f'<span class="ibd-chip" data-block="{block}">{escape(label)}</span>'
-            )
+            chips[home].append(tag("span", label, class_="ibd-chip", data_block=block))
         cells = []
         for number, (cell, held) in enumerate(chips.items()):
-            name = cell_name(self._schemes, cell)
-            content = "".join(held) or EMPTY
-            cells.append(
-                f'<div class="ibd-cell" data-cell="{number}"><p class="ibd-note">{escape(name)} '
-                f"({len(held):,})</p><div>{content}</div></div>"
-            )
+            title = tag("p", f"{cell_name(self._schemes, cell)} ({len(held):,})", class_="ibd-note")
+            content = tag("div", joined(held) or EMPTY)
+            cells.append(tag("div", title, content, class_="ibd-cell", data_cell=number))
         grid = cell_grid(cells, len([*self._schemes.values()][-1].levels))
-        return f'<div class="ibd-board">{grid}<p class="ibd-note ibd-hint" hidden>{_HINT}</p></div>'
+        hint = tag("p", _HINT, class_="ibd-note ibd-hint", hidden=True)
+        return tag("div", grid, hint, class_="ibd-board")
 
     def move(self, drop: Mapping[str, Any]) -> None:
         """A column of the user's table is never changed: a copy of it takes its place."""

@@ -6,17 +6,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from ..display.tools.markup import Markup, joined, tag
+
 Breadth = Literal["narrow", "medium", "broad", "whole"]
 
 
 @dataclass(frozen=True)
 class Section:
-    html: str
+    html: Markup
     height: float  # a guess, in pixels
     breadth: Breadth = "narrow"
 
 
-def in_columns(sections: Sequence[Section]) -> str:
+def in_columns(sections: Sequence[Section]) -> Markup:
     """The first two stand side by side. Each other joins the shorter column, or goes below.
 
     Only the right column can widen, so a wider table goes there if there is room, or else below.
@@ -33,13 +35,14 @@ def in_columns(sections: Sequence[Section]) -> str:
             right.append(section)
         else:
             (left if section.breadth == "narrow" else below).append(section)
-    columns = "".join(f'<div class="ibd-column">{_html(c)}</div>' for c in (left, right) if c)
-    return f'<div class="ibd-columns">{columns}</div><div class="ibd-below">{_html(below)}</div>'
+    columns = (tag("div", _html(each), class_="ibd-column") for each in (left, right) if each)
+    beside = tag("div", *columns, class_="ibd-columns")
+    return joined([beside, tag("div", _html(below), class_="ibd-below")])
 
 
 def _height(column: Sequence[Section]) -> float:
     return sum(section.height for section in column)
 
 
-def _html(sections: Sequence[Section]) -> str:
-    return "".join(section.html for section in sections)
+def _html(sections: Sequence[Section]) -> Markup:
+    return joined(section.html for section in sections)

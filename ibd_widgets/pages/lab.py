@@ -15,8 +15,8 @@ from ..designs.efficiency_factors import efficiency
 from ..designs.layout import Layout
 from ..designs.optimisation.advice import best_swap
 from ..display.meanings import efficiency_meanings
-from ..display.tools.live import attribute, treatment_key
-from ..display.tools.tables import escape
+from ..display.tools.live import treatment_key
+from ..display.tools.markup import Markup, joined, tag
 from .form import Form
 from .keeping import history_buttons
 from .page import Page
@@ -110,22 +110,21 @@ def _take_best_swap(design: Design, edits: _Edits) -> None:
     edits.add(np.flatnonzero(edits.kept)[list(pair)].tolist())
 
 
-def _board(layout: Layout, edits: _Edits) -> str:
+def _board(layout: Layout, edits: _Edits) -> Markup:
     block, labels = layout.blocks[0], layout.treatment.labels[edits.order]
 
-    def chips(plots: Array) -> str:
-        return "".join(
-            f'<span class="ibd-chip{"" if edits.kept[i] else " ibd-out"}" data-plot="{i}"'
-            f"{attribute('keys', [treatment_key(labels[i])])}>{escape(labels[i])}</span>"
-            for i in plots[np.argsort(layout.blocks[-1].codes[plots], kind="stable")]
-        )
+    def chip(plot: int) -> Markup:
+        kind = "ibd-chip" if edits.kept[plot] else "ibd-chip ibd-out"
+        keys = [treatment_key(labels[plot])]
+        return tag("span", labels[plot], class_=kind, data_plot=plot, data_keys=keys)
 
-    rows = "".join(
-        f'<div><span class="ibd-place">{escape(block.name)} '
-        f"{escape(name)}</span>{chips(plots)}</div>"
-        for name, plots in zip(block.levels, block.members(), strict=True)
-    )
-    return f'<div class="ibd-lab">{rows}</div><p class="ibd-note ibd-lab-hint">{_HINT}</p>'
+    def row(name: object, plots: Array) -> Markup:
+        place = tag("span", f"{block.name} {name}", class_="ibd-place")
+        in_order = plots[np.argsort(layout.blocks[-1].codes[plots], kind="stable")]
+        return tag("div", place, *map(chip, in_order))
+
+    board = tag("div", *map(row, block.levels, block.members()), class_="ibd-lab")
+    return joined([board, tag("p", _HINT, class_="ibd-note ibd-lab-hint")])
 
 
 LAB = Tab("Design lab", lab_page, uses_responses=False)

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import html
 from base64 import b64encode
 
 from ..core.errors import IbdError
 from ..display.render import captioned, finding_html, notes_html
-from ..display.tools.canvas import figure_bytes
+from ..display.tools.canvas import figure_bytes, title_of
+from ..display.tools.markup import Markup, joined, tag
 from ..display.tools.tables import cells_of, table_html
 from .page import Page
 from .panels import FigurePanel
@@ -15,7 +15,7 @@ from .problems import quietly
 
 _RUN_IT = "This is the widget's last view. Run the cell to use it."
 # The first rule hides JupyterLab's "model not found", which is in the output above this one.
-_STYLE = (
+_STYLE = Markup(
     ".jp-OutputArea-child:has(+.jp-OutputArea-child>*>.ibd-last)>.jp-OutputArea-output"
     ":not(:has(>*)){display:none}"
     ".ibd-last>div{display:flex;flex-wrap:wrap;gap:0 16px;align-items:flex-start}"
@@ -23,34 +23,30 @@ _STYLE = (
 )
 
 
-def last_view(page: Page | None, otherwise: str) -> dict[str, str]:
+def last_view(page: Page | None, otherwise: Markup) -> dict[str, str]:
     """The finding, the main picture and the main table, as a notebook's output.
 
     It needs no style sheet, script or SVG, since an untrusted notebook loses all three.
     """
     content = otherwise
     if page is not None:
-        pictures = "".join(_picture(panel) for panel in page.figures[:1])
+        pictures = map(_picture, page.figures[:1])
         plain = page.plain_tables[:1]
-        tables = "".join(
-            captioned(each.caption, table_html(cells_of(each.frame, 0))) for each in plain
-        )
-        content = (
-            f"{finding_html(page.finding, page.cautions)}<div>{pictures}<div>{tables}</div></div>"
-        )
-    opening = f'<style>{_STYLE}</style><p class="ibd-run"><b>{_RUN_IT}</b></p>'
+        tables = (captioned(each.caption, table_html(cells_of(each.frame, 0))) for each in plain)
+        panels = tag("div", *pictures, tag("div", *tables))
+        content = joined([finding_html(page.finding, page.cautions), panels])
+    opening = tag("p", tag("b", _RUN_IT), class_="ibd-run")
     return {
-        "text/html": f'<div class="ibd-last">{opening}{content}</div>',
+        "text/html": tag("div", tag("style", _STYLE), opening, content, class_="ibd-last"),
         "text/plain": page.finding if page else _RUN_IT,
     }
 
 
-def _picture(panel: FigurePanel) -> str:
+def _picture(panel: FigurePanel) -> Markup:
     try:
         with quietly():
             ax = panel.result.plot(panel.kind)
             png = b64encode(figure_bytes(ax, "png", dpi=110)).decode()
     except IbdError as refusal:
         return notes_html([str(refusal)])
-    title = html.escape(ax.get_title("left").replace("\\$", "$"))
-    return f'<img width="400" alt="{title}" src="data:image/png;base64,{png}">'
+    return tag("img", width=400, alt=title_of(ax), src=f"data:image/png;base64,{png}")

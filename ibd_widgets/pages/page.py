@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..core.result import Result
 from ..display.render import not_yet_said, notes_html
-from ..display.tools.live import attribute
+from ..display.tools.markup import Markup, joined, tag
 from ..display.tools.tables import PAGE_ROWS
 from .columns import in_columns
 from .form import Form
@@ -26,7 +26,7 @@ class Page:
     panels: list[TablePanel | FigurePanel] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)
-    links: list[str] = field(default_factory=list)  # to files that the page offers
+    links: list[Markup] = field(default_factory=list)  # to files that the page offers
     gestures: dict[str, Callable[[Any], None]] = field(default_factory=dict)
     treatment: str = ""  # the name that treatments go by in its tables
     scheme: Mapping[str, object] | None = None  # their keys, and each pair's associate class
@@ -97,7 +97,9 @@ class Page:
         lengths = (len(panel.frame) for panel in self.tables if panel.is_paged)
         return max((-(-length // PAGE_ROWS) for length in lengths), default=1)
 
-    def html(self, figures: Iterable[str], page_of: Callable[[pd.DataFrame], int | None]) -> str:
+    def html(
+        self, figures: Iterable[Markup], page_of: Callable[[pd.DataFrame], int | None]
+    ) -> Markup:
         """`figures` holds each figure's drawing, and `page_of` gives the page of each table."""
         drawings, sections = iter(figures), []
         for panel in self.panels:
@@ -105,10 +107,14 @@ class Page:
                 sections.append(panel.section(page_of(panel.frame), self.treatment))
             else:
                 sections.append(picture_section(next(drawings)))
-        notes = notes_html(not_yet_said(self.notes, self.cautions))
-        known = {"scheme": self.scheme, "meanings": self.meanings}
-        data = "".join(attribute(name, value) for name, value in known.items() if value)
-        return f'<div class="ibd-panels"{data}>{in_columns(sections)}</div>{notes}'
+        panels = tag(
+            "div",
+            in_columns(sections),
+            class_="ibd-panels",
+            data_scheme=self.scheme or None,
+            data_meanings=self.meanings or None,
+        )
+        return joined([panels, notes_html(not_yet_said(self.notes, self.cautions))])
 
 
 @dataclass(frozen=True)

@@ -14,10 +14,11 @@ from ..display.render import captioned
 from ..display.subjects import subject_of
 from ..display.tools.canvas import Canvas, size_of
 from ..display.tools.live_tables import LongTable, is_sent_whole, keys_of_rows, live_table
+from ..display.tools.markup import Markup, tag
 from ..display.tools.tables import cells_of
 from .columns import Breadth, Section
 
-Draw = Callable[[pd.DataFrame, int | None], str]  # in place of a plain table
+Draw = Callable[[pd.DataFrame, int | None], Markup]  # in place of a plain table
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class TablePanel:
     def _long(self) -> LongTable:
         return LongTable(self.frame)
 
-    def html(self, page: int | None, treatment: str) -> str:
+    def html(self, page: int | None, treatment: str) -> Markup:
         if self.draw is not None:
             content = self.draw(self.frame, page)
         elif is_sent_whole(self.frame):
@@ -49,9 +50,12 @@ class TablePanel:
         return captioned(self.caption, content)
 
     def section(self, page: int | None, treatment: str) -> Section:
-        stop = ' tabindex="0"' * self.is_paged
-        names = "ibd-panel" + " ibd-whole" * self.wide
-        html = f'<div class="{names}"{stop}>{self.html(page, treatment)}</div>'
+        html = tag(
+            "div",
+            self.html(page, treatment),
+            class_="ibd-panel ibd-whole" if self.wide else "ibd-panel",
+            tabindex=0 if self.is_paged else None,
+        )
         height = 170 if self.draw is not None else 60 + 21 * min(len(self.frame), 14)
         return Section(html, height, self._breadth)
 
@@ -83,10 +87,10 @@ class FigurePanel:
     def caption(self) -> str:
         return f"Figure: {self.kind or next(iter(subject_of(self.result).PICTURES))}"
 
-    def svg(self, canvas: Canvas, description: str) -> str:
+    def svg(self, canvas: Canvas, description: str) -> Markup:
         return canvas.svg(lambda ax: self.result.plot(self.kind, ax=ax), description)
 
 
-def picture_section(svg: str) -> Section:
+def picture_section(svg: Markup) -> Section:
     width, height = size_of(svg)
-    return Section(f'<div class="ibd-picture">{svg}</div>', 380 * height / width)
+    return Section(tag("div", svg, class_="ibd-picture"), 380 * height / width)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ..core.errors import IbdError, IbdWarning
-from ..display.tools.tables import escape
+from ..display.tools.markup import Markup, tag
 
 logger = logging.getLogger("ibd_widgets")
 
@@ -20,8 +20,8 @@ def sentence_for(error: BaseException) -> str:
     return f"This is a fault in ibd_widgets, not in your choices ({type(error).__name__}: {error})."
 
 
-def problem_html(sentence: str) -> str:
-    return f'<p class="ibd-problem" role="alert">{escape(sentence)}</p>' if sentence else ""
+def problem_html(sentence: str) -> Markup:
+    return tag("p", sentence, class_="ibd-problem", role="alert") if sentence else Markup()
 
 
 @contextmanager

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import html
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from importlib.resources import files
 from itertools import count
 
 from .._version import __version__
 from ..display.links import link
-from ..display.render import finding_html, notes_html
+from ..display.render import code_html, finding_html, notes_html
 from ..display.report import Report
 from ..display.tools.canvas import Canvas
 from ..display.tools.live import browser_module
-from ..display.tools.tables import escape
+from ..display.tools.markup import Markup, document, joined, tag
 from .page import Page
 from .study import Study, Tab
 from .summary import summaries
@@ -66,17 +65,14 @@ def report_of(study: Study) -> Report:
     return _document(title, notes, pages(summaries(study)), details, data_link)
 
 
-def _page_html(page: Page | str, salts: Iterator[int]) -> str:
+def _page_html(page: Page | str, salts: Iterator[int]) -> Markup:
     """A page may be the sentence that says why there is none."""
     if isinstance(page, str):
         return notes_html([page])
     figures = [panel.svg(Canvas(str(next(salts))), page.finding) for panel in page.figures]
-    code = f'<pre class="ibd-code">{html.escape(page.script.source(), quote=False)}</pre>'
-    return (
-        finding_html(page.finding, page.cautions)
-        + page.html(figures, lambda frame: None if len(frame) <= _MOST_ROWS else 0)
-        + f"<details><summary>Code</summary>{code}</details>"
-    )
+    body = page.html(figures, lambda frame: None if len(frame) <= _MOST_ROWS else 0)
+    code = tag("details", tag("summary", "Code"), code_html(page.script.source()))
+    return joined([finding_html(page.finding, page.cautions), body, code])
 
 
 def _document(
@@ -84,22 +80,23 @@ def _document(
     notes: Sequence[str],
     opening: Mapping[str, Page | str],
     details: Mapping[str, Page | str],
-    data_link: str,
+    data_link: Markup,
 ) -> Report:
-    salts, sections = count(), list[str]()
+    salts, sections = count(), list[Markup]()
     for heading, page in opening.items():
-        named = f'<h1 class="ibd-next">{escape(heading)}</h1>' if sections else ""
-        sections.append(named + _page_html(page, salts))
+        if sections:
+            sections.append(tag("h1", heading, class_="ibd-next"))
+        sections.append(_page_html(page, salts))
     for heading, page in details.items():
-        summary = f"<summary><h2>{escape(heading)}</h2></summary>"
-        sections.append(f"<details>{summary}{_page_html(page, salts)}</details>")
-    style = files("ibd_widgets.display").joinpath("style.css").read_text("utf-8") + _STYLE
-    return Report(
-        '<!doctype html><html lang="en"><head><meta charset="utf-8">'
-        '<meta name="viewport" content="width=device-width">'
-        f"<title>{html.escape(title)}</title><style>{style}</style></head>"
-        f'<body class="ibd-root"><h1>{escape(title)}</h1>{notes_html(notes)}'
-        f'<p class="ibd-note">Made with ibd_widgets {__version__}. {data_link}</p>'
-        f"{''.join(sections)}"
-        f'<script type="module">{browser_module()}enhance(document.body);</script></body></html>'
+        sections.append(tag("details", tag("summary", tag("h2", heading)), _page_html(page, salts)))
+    body = tag(
+        "body",
+        tag("h1", title),
+        notes_html(notes),
+        tag("p", f"Made with ibd_widgets {__version__}. ", data_link, class_="ibd-note"),
+        *sections,
+        tag("script", Markup(f"{browser_module()}enhance(document.body);"), type="module"),
+        class_="ibd-root",
     )
+    style = files("ibd_widgets.display").joinpath("style.css").read_text("utf-8") + _STYLE
+    return Report(document(title, Markup(style), body))

@@ -7,9 +7,13 @@ from collections.abc import Mapping, Sequence
 import ipywidgets as w
 import traitlets as t
 
+from ..display.tools.markup import caption, tag
+
 
 def _field(control: w.Widget, label: str, tip: str, size: str) -> w.Widget:
     control.description, control.tooltip = label, tip
+    if {"$", "\\"} & set(label):  # ipywidgets would typeset it as a formula
+        control.description, control.description_allow_html = caption(label), True
     for name in ("ibd-field", *([f"ibd-{size}"] if size else [])):
         control.add_class(name)
     return control
@@ -80,8 +84,8 @@ class Toggles(w.VBox):
     def __init__(self, label: str, tip: str) -> None:
         self._tip, self._drawing = tip, False
         self.buttons = w.HBox().add_class("ibd-buttons")
-        caption = w.HTML(f'<div class="ibd-label" title="{tip}">{label}</div>')
-        super().__init__([caption, self.buttons])
+        title = w.HTML(tag("div", label, class_="ibd-label", title=tip))
+        super().__init__([title, self.buttons])
         self.observe(self._draw, ["options", "value"])
 
     def _draw(self, _: object) -> None:

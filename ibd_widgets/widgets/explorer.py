@@ -11,9 +11,9 @@ import traitlets as t
 
 from ..core.checks import one_of
 from ..display.links import link
-from ..display.render import notes_html
+from ..display.render import code_html, notes_html
 from ..display.report import Report
-from ..display.tools.tables import escape
+from ..display.tools.markup import joined
 from ..pages.form import Form
 from ..pages.keeping import history_buttons, may_use_server_files, restoring_cell, save_upload
 from ..pages.last_view import last_view
@@ -143,9 +143,9 @@ class Explorer(Outermost):
         self._report_link.value = link(self.report(), "report", "html")
 
     def _offer_cell(self) -> None:
-        cell = escape(restoring_cell(self._study.origin, self.state))
+        cell = code_html(restoring_cell(self._study.origin, self.state))
         hint = notes_html(["Put this in place of the cell, and Run All will bring back this view."])
-        self._report_link.value = f'{hint}<pre class="ibd-code">{cell}</pre>'
+        self._report_link.value = joined([hint, cell])
 
     def _save_upload(self) -> None:
         self._report_link.value = notes_html([save_upload(self._study.origin)])

@@ -7,7 +7,7 @@ from functools import partial
 
 import ipywidgets as w
 
-from ..display.tools.tables import escape
+from ..display.tools.markup import joined, tag
 from ..pages.form import Control, Form
 from . import controls
 
@@ -75,8 +75,8 @@ def _make(control: Control) -> w.Widget:
         "button": lambda: controls.button(label, tip),
         "toggle": lambda: controls.toggle(label, tip),
         "drawer": lambda: controls.toggle(label, tip),
-        "remark": lambda: w.HTML(f'<p class="ibd-empty">{escape(label)}</p>'),
-        "question": lambda: w.HTML(escape(label)).add_class("ibd-question"),
+        "remark": lambda: w.HTML(tag("p", label, class_="ibd-empty")),
+        "question": lambda: w.HTML(joined([label])).add_class("ibd-question"),
     }
     return makers[control.kind]()
 

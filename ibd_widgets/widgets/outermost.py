@@ -10,6 +10,7 @@ import ipywidgets as w
 import traitlets as t
 from IPython.display import display
 
+from ..display.tools.markup import Markup, tag
 from .panel import Panel
 
 
@@ -33,8 +34,8 @@ class Outermost(Panel):
         self.add_class("ibd-root")
         self._keeper = _Keeper(layout={"display": "none"})
         self._keeper.on_msg(lambda *_: self._act(self._store, busy=False))
-        style = _source("display/style.css", "widgets/controls.css")
-        return [w.HTML(f"<style>{style}</style>", layout={"display": "none"}), self._keeper]
+        style = tag("style", Markup(_source("display/style.css", "widgets/controls.css")))
+        return [w.HTML(style, layout={"display": "none"}), self._keeper]
 
     def _last_view(self) -> dict[str, str]:
         raise NotImplementedError

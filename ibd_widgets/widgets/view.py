@@ -9,9 +9,9 @@ import ipywidgets as w
 import traitlets as t
 
 from ..core.checks import one_of
-from ..display.render import finding_html
+from ..display.render import code_html, finding_html
 from ..display.tools.canvas import Canvas
-from ..display.tools.tables import escape
+from ..display.tools.markup import Markup
 from ..pages.chooser import Chooser
 from ..pages.last_view import last_view
 from ..pages.page import Outcome, Page
@@ -33,7 +33,7 @@ class PageView(Outermost):
         self._outcome: Outcome | None = None
         self._page: Page | None = None
         self._canvases: list[Canvas] = []
-        self._figures: list[str] = []
+        self._figures: list[Markup] = []
         self._hidden: set[str] | None = None  # the controls that a brief view leaves out
         self._form, self._links = FormBox(self._act), w.HTML()
         self._body, self._code = Surface().add_class("ibd-body"), w.HTML()
@@ -145,7 +145,7 @@ class PageView(Outermost):
 
     def _draw_code(self) -> None:
         shown = self._show_code.value and self._page
-        self._code.value = f'<pre class="ibd-code">{escape(self.code)}</pre>' if shown else ""
+        self._code.value = code_html(self.code) if shown else ""
 
     def _last_view(self) -> dict[str, str]:
-        return last_view(self._page, self._message.value)
+        return last_view(self._page, Markup(self._message.value))

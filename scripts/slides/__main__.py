@@ -1,7 +1,6 @@
 """Build slides and handouts that need no network and no kernel. Run `npm install` first."""
 
 import argparse
-import html
 import re
 from base64 import b64encode
 from functools import cache
@@ -16,6 +15,7 @@ from pygments.lexers import PythonLexer
 from running import outputs_of
 
 from ibd_widgets.display.tools.live import browser_module, without_imports
+from ibd_widgets.display.tools.markup import Markup, document, joined, tag
 
 HERE = Path(__file__).parent
 ROOT = HERE.parents[1]
@@ -39,7 +39,7 @@ def maths_style() -> str:
     )
 
 
-def document(title: str, body: str, is_slides: bool) -> str:
+def whole_page(title: str, content: Markup, is_slides: bool) -> str:
     styles = [
         packaged("reveal.js/dist/reveal.css") * is_slides,
         maths_style(),
@@ -49,27 +49,24 @@ def document(title: str, body: str, is_slides: bool) -> str:
     ]
     libraries = ["katex/dist/katex.min.js", "katex/dist/contrib/auto-render.min.js"]
     libraries += ["reveal.js/dist/reveal.js"] * is_slides
-    scripts = "".join(f"<script>{packaged(name)}</script>" for name in libraries)
+    scripts = [tag("script", Markup(packaged(name))) for name in libraries]
     licences = packaged("katex/LICENSE") + packaged("reveal.js/LICENSE") * is_slides
     own = without_imports((HERE / "start.js").read_text("utf-8"))
-    return (
-        f'<!doctype html><!-- The libraries in this file:\n{licences}--><html lang="en"><head>'
-        '<meta charset="utf-8"><meta name="viewport" content="width=device-width">'
-        f"<title>{html.escape(title)}</title><style>{''.join(styles)}</style></head><body>{body}"
-        f'{scripts}<script type="module">{browser_module()}{own}</script></body></html>'
-    )
+    scripts.append(tag("script", Markup(browser_module() + own), type="module"))
+    credit = Markup(f"<!-- The libraries in this file:\n{licences}-->")
+    return document(title, Markup("".join(styles)), tag("body", content, credit, *scripts))
 
 
-def cell_html(cell: nbformat.NotebookNode, output: str, suffix: str, with_code: bool) -> str:
+def cell_html(cell: nbformat.NotebookNode, output: Markup, suffix: str, with_code: bool) -> Markup:
     """`suffix` takes the place of .ipynb in links to other notebooks."""
     if cell.cell_type == "markdown":
         text = re.sub(r"\]\((?!http)([^)]*)\.ipynb\)", rf"](\1{suffix})", cell.source)
-        return f'<div class="prose">{markdown2html_mistune(text)}</div>'
-    code = highlight(cell.source, PythonLexer(), HtmlFormatter()) if with_code else ""
-    return code + f'<div class="output">{output}</div>' * bool(output)
+        return tag("div", Markup(markdown2html_mistune(text)), class_="prose")
+    code = Markup(highlight(cell.source, PythonLexer(), HtmlFormatter())) if with_code else ""
+    return joined([code, tag("div", output, class_="output") if output else ""])
 
 
-def slides(notebook: nbformat.NotebookNode, outputs: list[str]) -> str:
+def slides(notebook: nbformat.NotebookNode, outputs: list[Markup]) -> Markup:
     """A slide shows a cell's output, and its code only if it has none."""
     sheets = [""]
     for cell, output in zip(notebook.cells, outputs, strict=True):
@@ -79,18 +76,18 @@ def slides(notebook: nbformat.NotebookNode, outputs: list[str]) -> str:
         if kind not in ("skip", "notes"):
             content = cell_html(cell, output, ".slides.html", with_code=not output)
             if kind == "fragment":
-                content = f'<div class="fragment">{content}</div>'
+                content = tag("div", content, class_="fragment")
             sheets[-1] += content.replace(
                 "<details><summary>Explain", "<details open><summary>Explain"
             )
-    sections = "".join(f'<section><div class="sheet">{sheet}</div></section>' for sheet in sheets)
-    return f'<div class="reveal"><div class="slides">{sections}</div></div>'
+    sections = (tag("section", tag("div", Markup(sheet), class_="sheet")) for sheet in sheets)
+    return tag("div", tag("div", *sections, class_="slides"), class_="reveal")
 
 
-def handout(notebook: nbformat.NotebookNode, outputs: list[str]) -> str:
+def handout(notebook: nbformat.NotebookNode, outputs: list[Markup]) -> Markup:
     cells = zip(notebook.cells, outputs, strict=True)
-    content = "".join(cell_html(cell, output, ".html", with_code=True) for cell, output in cells)
-    return f'<main class="sheet">{content}</main>'
+    content = (cell_html(cell, output, ".html", with_code=True) for cell, output in cells)
+    return tag("main", *content, class_="sheet")
 
 
 def main() -> None:
@@ -104,8 +101,8 @@ def main() -> None:
         notebook = nbformat.read(path, 4)
         outputs, title = outputs_of(notebook), path.stem.replace("_", " ")
         pages = {
-            f"slides/{path.stem}.slides.html": document(title, slides(notebook, outputs), True),
-            f"handouts/{path.stem}.html": document(title, handout(notebook, outputs), False),
+            f"slides/{path.stem}.slides.html": whole_page(title, slides(notebook, outputs), True),
+            f"handouts/{path.stem}.html": whole_page(title, handout(notebook, outputs), False),
         }
         for name, page in pages.items():
             (options.into / name).parent.mkdir(parents=True, exist_ok=True)

@@ -1,6 +1,5 @@
 """Running a notebook's cells, with each widget turned into stored views."""
 
-import html
 import tempfile
 from base64 import b64encode
 from collections.abc import Mapping
@@ -18,6 +17,7 @@ from traitlets.config import Config
 
 from ibd_widgets.core.result import Result
 from ibd_widgets.display.tools.canvas import Canvas
+from ibd_widgets.display.tools.markup import Markup, joined, tag
 from ibd_widgets.pages.page import Page
 from ibd_widgets.pages.panels import FigurePanel
 from ibd_widgets.pages.script import Script
@@ -26,7 +26,7 @@ from ibd_widgets.widgets.outermost import Outermost
 _PLOT, _PLOTTED, _SALTS = Result.plot, dict[Axes, FigurePanel](), count()
 
 
-def outputs_of(notebook: NotebookNode) -> list[str]:
+def outputs_of(notebook: NotebookNode) -> list[Markup]:
     """Each cell's output as HTML; empty for a cell that has none."""
     shell = InteractiveShell.instance(config=Config({"HistoryManager": {"enabled": False}}))
     shell.reset()
@@ -40,7 +40,9 @@ def outputs_of(notebook: NotebookNode) -> list[str]:
         chdir(folder),
         patch.object(Result, "plot", _noted_plot),
     ):
-        return [_run(shell, c.source) if c.cell_type == "code" else "" for c in notebook.cells]
+        return [
+            _run(shell, c.source) if c.cell_type == "code" else Markup() for c in notebook.cells
+        ]
 
 
 def _show(value: object) -> None:
@@ -60,7 +62,7 @@ def _noted_plot(result: Result, kind: str | None = None, ax: Axes | None = None)
     return drawn
 
 
-def _run(shell: InteractiveShell, code: str) -> str:
+def _run(shell: InteractiveShell, code: str) -> Markup:
     with capture_output(stderr=False) as captured:
         result = shell.run_cell(code)
     result.raise_error()
@@ -68,14 +70,14 @@ def _run(shell: InteractiveShell, code: str) -> str:
     shown = [_as_html(output.data) for output in captured.outputs]
     if "Traceback" in captured.stdout:  # IPython prints what goes wrong while showing a value
         raise RuntimeError(captured.stdout)
-    return printed + "".join(shown)
+    return joined([printed, *shown])
 
 
-def _as_html(data: Mapping[str, str | bytes]) -> str:
-    text = html.escape(str(data.get("text/plain", "")))
+def _as_html(data: Mapping[str, str | bytes]) -> Markup:
+    text = data.get("text/plain", "")
     if "text/html" in data:
-        return str(data["text/html"])
+        return Markup(data["text/html"])
     if png := data.get("image/png"):
         encoded = png if isinstance(png, str) else b64encode(png).decode()
-        return f'<img alt="{text}" src="data:image/png;base64,{encoded}">'
-    return f"<pre>{text}</pre>"
+        return tag("img", alt=text, src=f"data:image/png;base64,{encoded}")
+    return tag("pre", text)

@@ -1,16 +1,17 @@
 """A widget as HTML that needs no kernel, with a stored view for each setting of a few controls."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from ibd_widgets import Explorer
-from ibd_widgets.display.tools.tables import escape
+from ibd_widgets.display.render import notes_html
+from ibd_widgets.display.tools.markup import Markup, joined, tag
 from ibd_widgets.pages.form import Control, Form
 from ibd_widgets.widgets.view import PageView
 
 _MOST_VIEWS = 16
 _TOGGLES = ("toggle", "toggles")
-_HINT = '<p class="ibd-note">Dragging, clicking plots and other controls need the notebook.</p>'
+_HINT = "Dragging, clicking plots and other controls need the notebook."
 
 Setting = tuple[tuple[str, object], ...]
 
@@ -26,7 +27,7 @@ class Switch:
 
 @dataclass
 class Stored:
-    content: str
+    content: Markup
     controls: list[tuple[Control, list[tuple[Switch, Setting]]]] = field(default_factory=list)
 
 
@@ -90,11 +91,11 @@ class _Walk:
         finally:
             model.choose(**vars(self._start))
 
-    def _content(self) -> str:
-        return self._view._message.value + self._view._body.value
+    def _content(self) -> Markup:
+        return Markup(self._view._message.value + self._view._body.value)
 
 
-def stored_html(widget: Explorer | PageView) -> str:
+def stored_html(widget: Explorer | PageView) -> Markup:
     view = widget
     if isinstance(widget, Explorer):  # a slide has room for the main part of the open tab
         view = widget.view.brief(*widget.view._current().form.labels)
@@ -106,34 +107,29 @@ def stored_html(widget: Explorer | PageView) -> str:
             labels, views = labels | {control.label}, more
     numbers = {setting: number for number, setting in enumerate(views)}
     pages = [
-        f'<p class="switches">{_buttons(each, numbers)}</p>{each.content}'
+        joined([tag("p", *_buttons(each, numbers), class_="switches"), each.content])
         for each in views.values()
     ]
     lacks = (view._page and view._page.gestures) or len(labels) < len(walk.controls())
-    return as_widget(pages, _HINT * bool(lacks))
+    return as_widget(pages, [_HINT] if lacks else [])
 
 
-def as_widget(views: list[str], footer: str = "") -> str:
+def as_widget(views: list[Markup], notes: Iterable[str] = ()) -> Markup:
     """One view is in the page at a time, since their drawings share ids."""
-    templates = "".join(f"<template>{view}</template>" for view in views)
-    return f'<div class="ibd-root stored"><div></div>{footer}{templates}</div>'
+    templates = (tag("template", view) for view in views)
+    return tag("div", tag("div"), notes_html(notes), *templates, class_="ibd-root stored")
 
 
-def _buttons(stored: Stored, numbers: dict[Setting, int]) -> str:
-    parts = []
+def _buttons(stored: Stored, numbers: dict[Setting, int]) -> Iterator[Markup]:
     for control, leads in stored.controls:
         if control.kind == "menu":
-            options = "".join(
-                f'<option value="{numbers[to]}"{" selected" * each.is_on}>'
-                f"{escape(each.name)}</option>"
+            options = (
+                tag("option", each.name, value=numbers[to], selected=bool(each.is_on))
                 for each, to in leads
             )
-            parts.append(f"<label>{escape(control.label)} <select>{options}</select></label>")
+            yield tag("label", control.label, " ", tag("select", *options))
             continue
-        parts.append(f"<span>{escape(control.label)}</span>" * (control.kind == "toggles"))
-        parts += [
-            f'<button value="{numbers[to]}" aria-pressed="{str(each.is_on).lower()}">'
-            f"{escape(each.name)}</button>"
-            for each, to in leads
-        ]
-    return "".join(parts)
+        if control.kind == "toggles":
+            yield tag("span", control.label)
+        for each, to in leads:
+            yield tag("button", each.name, value=numbers[to], aria_pressed=str(each.is_on).lower())

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import io
 import re
 import threading
@@ -20,6 +19,7 @@ from ...core.phrases import quoted
 from .fonts import add_fallback_fonts
 from .live import collect_marks, marks_svg
 from .marks import FONT_SIZE, INK
+from .markup import Markup, tag
 
 SIZE = (5.0, 3.4)
 _RC: Any = {
@@ -41,6 +41,8 @@ _RC: Any = {
 }
 # A kernel may run widget callbacks beside a cell, and Matplotlib's settings are global.
 _DRAWING = threading.RLock()
+# Matplotlib escapes the brackets in a label, so only within a tag is the next one a closing one.
+_WITHIN_A_TAG = "(?=[^<>]*>)"
 
 
 @contextmanager
@@ -62,10 +64,15 @@ class NotebookAxes(Axes):
     """Axes that show their figure when they are the value of a notebook cell."""
 
     def _repr_png_(self) -> tuple[bytes, dict[str, Any]]:
-        return figure_bytes(self, "png"), {"width": 520, "alt": self.get_title("left")}
+        return figure_bytes(self, "png"), {"width": 520, "alt": title_of(self)}
 
     def __repr__(self) -> str:
         return f"<Plot: {self.get_title('left')}>"
+
+
+def title_of(ax: Axes) -> str:
+    """As it is drawn, without the backslashes that keep dollar signs from mathtext."""
+    return ax.get_title("left").replace("\\$", "$")
 
 
 def new_axes() -> Axes:
@@ -113,7 +120,7 @@ class Canvas:
             ax.figure.set_size_inches(SIZE)  # type: ignore[union-attr]
         ax.figure.set_layout_engine("constrained")  # type: ignore[union-attr]
 
-    def svg(self, draw: Callable[[Axes], Any], description: str) -> str:
+    def svg(self, draw: Callable[[Axes], Any], description: str) -> Markup:
         stream, ax = io.StringIO(), self.ax
         with house_style(self._salt):
             self._wipe()
@@ -121,16 +128,24 @@ class Canvas:
             draw(ax)
             ax.figure.savefig(stream, format="svg", transparent=True)  # type: ignore[union-attr]
             marks = marks_svg(ax)
-        drawing = stream.getvalue()
-        drawing = drawing[drawing.index("</defs>") + len("</defs>") :]
-        drawing = re.sub(r"font-family: [^;\"]*", "font-family: inherit", drawing)
-        drawing = drawing.replace(INK, "currentColor").replace("</svg>", f"{marks}</svg>")
         width, height = (72 * side / ax.figure.dpi for side in ax.figure.bbox.size)
-        label = html.escape(f"{ax.get_title('left')}. {description}".replace("\\$", "$"))
-        return (
-            f'<svg class="ibd-figure" viewBox="0 0 {width:g} {height:g}" role="img" '
-            f'aria-label="{label}" stroke-linejoin="round">{drawing}'
+        return tag(
+            "svg",
+            _in_the_theme(stream.getvalue()),
+            marks,
+            class_="ibd-figure",
+            viewBox=f"0 0 {width:g} {height:g}",
+            role="img",
+            aria_label=f"{title_of(ax)}. {description}",
+            stroke_linejoin="round",
         )
+
+
+def _in_the_theme(file: str) -> Markup:
+    """The content of Matplotlib's SVG, in the font and the ink of the page."""
+    drawing = file.partition("</defs>")[2].rpartition("</svg>")[0]
+    drawing = re.sub(f'font-family: [^;"<]*{_WITHIN_A_TAG}', "font-family: inherit", drawing)
+    return Markup(re.sub(INK + _WITHIN_A_TAG, "currentColor", drawing))
 
 
 def size_of(svg: str) -> tuple[float, float]:

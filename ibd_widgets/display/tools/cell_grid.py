@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
+from .markup import Markup, tag
+
 MOST_CELLS = 48
-EMPTY = '<span class="ibd-empty">empty</span>'
+EMPTY = tag("span", "empty", class_="ibd-empty")
 _MOST_ACROSS = 4
 
 
@@ -13,8 +15,8 @@ def cell_name(names: Iterable[object], levels: Sequence[object]) -> str:
     return ", ".join(f"{name} {level}" for name, level in zip(names, levels, strict=True))
 
 
-def cell_grid(boxes: Iterable[str], across: int, kind: str = "") -> str:
+def cell_grid(boxes: Iterable[Markup], across: int, kind: str = "") -> Markup:
     """`across` is the number of subclasses of the last classification."""
     names = f"ibd-cells {kind}".strip()
     columns = f"grid-template-columns:repeat({min(across, _MOST_ACROSS)},1fr)"
-    return f'<div class="{names}" style="{columns}">{"".join(boxes)}</div>'
+    return tag("div", *boxes, class_=names, style=columns)

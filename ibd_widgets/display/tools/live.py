@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import html
-import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -13,6 +11,8 @@ from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
 import numpy as np
+
+from .markup import Markup, joined, tag
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,16 +33,6 @@ def browser_module() -> str:
 def without_imports(script: str) -> str:
     """For a script that is joined to those that it imports."""
     return re.sub("(?m)^import .*\n", "", script)
-
-
-def attribute(name: str, value: object) -> str:
-    """Anything but text is written as JSON."""
-    text = (
-        value
-        if isinstance(value, str)
-        else json.dumps(value, ensure_ascii=False, separators=(",", ":"))
-    )
-    return f' data-{name}="{html.escape(text)}"'
 
 
 def treatment_key(label: object) -> str:
@@ -88,23 +78,29 @@ def set_marks(ax: Axes, marks: Iterable[Mark], count: int) -> None:
         _MARKS[ax] = marks
 
 
-def marks_svg(ax: Axes) -> str:
+def marks_svg(ax: Axes) -> Markup:
     """Clear rectangles over the drawing, once it has been laid out."""
     marks = list(_MARKS.pop(ax, ()))
     if not marks:
-        return ""
+        return Markup()
     corners = np.array([mark.box for mark in marks], float).reshape(-1, 2, 2)
     limits = np.sort([ax.get_xlim(), ax.get_ylim()]).T
     points = ax.transData.transform(np.clip(corners, *limits).reshape(-1, 2)).reshape(-1, 2, 2)
     points[..., 1] = ax.figure.bbox.height - points[..., 1]
     points = np.sort(points, axis=1) * 72 / ax.figure.dpi
-    return "".join(
-        f'<rect class="ibd-mark" x="{x:.1f}" y="{y:.2f}" width="{right - x:.1f}" '
-        f'height="{bottom - y:.2f}" fill="none"'
-        + attribute("keys", list(mark.keys))
-        + attribute("tip", mark.tip)
-        + ("" if mark.differs is None else attribute("differs", list(mark.differs)))
-        + (attribute("action", mark.action) if mark.action else "")
-        + "/>"
+    return joined(
+        tag(
+            "rect",
+            class_="ibd-mark",
+            x=f"{x:.1f}",
+            y=f"{y:.2f}",
+            width=f"{right - x:.1f}",
+            height=f"{bottom - y:.2f}",
+            fill="none",
+            data_keys=list(mark.keys),
+            data_tip=mark.tip,
+            data_differs=None if mark.differs is None else list(mark.differs),
+            data_action=mark.action or None,
+        )
         for mark, ((x, y), (right, bottom)) in zip(marks, points, strict=True)
     )

@@ -10,7 +10,8 @@ import pandas as pd
 
 from ...core.arrays import Array
 from ...core.factor import natural_key
-from .live import attribute, source_key, treatment_key
+from .live import source_key, treatment_key
+from .markup import Markup, joined, tag
 from .tables import PAGE_ROWS, Cells, cells_of, first_columns, table_html
 
 _MOST_SENT_ROWS, _MOST_SENT_CELLS = 5000, 60_000
@@ -21,7 +22,7 @@ def is_sent_whole(frame: pd.DataFrame) -> bool:
     return len(frame) <= _MOST_SENT_ROWS and frame.size <= _MOST_SENT_CELLS
 
 
-def live_table(caption: str, frame: pd.DataFrame, keys: Sequence[Sequence[str]]) -> str:
+def live_table(caption: str, frame: pd.DataFrame, keys: Sequence[Sequence[str]]) -> Markup:
     """The first rows as HTML, and all of them for the browser to sort, filter and scroll."""
     cells = cells_of(frame)
     if all(dtype.kind in "iuf" for dtype in frame.dtypes):  # the usual case, and much quicker
@@ -33,13 +34,20 @@ def live_table(caption: str, frame: pd.DataFrame, keys: Sequence[Sequence[str]])
     return _scrolling(caption, first, len(frame), rows=cells.rows, ranks=ranks, keys=keys)
 
 
-def _scrolling(caption: str, first: Cells, count: int, **content: object) -> str:
+def _scrolling(caption: str, first: Cells, count: int, **content: object) -> Markup:
     content |= {"count": count, "labels": first.labels, "left": first.left}
-    shown = f"{len(first.rows):,} of {count:,} rows"
-    tools = f'<p class="ibd-tools"><span class="ibd-count">{shown}</span></p>'
-    data = attribute("caption", caption) + attribute("table", content)
-    box = f'<div class="ibd-scroll" tabindex="0"{data}>{table_html(first)}</div>'
-    return box + tools * (count >= _FEWEST_FILTERED)
+    box = tag(
+        "div",
+        table_html(first),
+        class_="ibd-scroll",
+        tabindex=0,
+        data_caption=caption,
+        data_table=content,
+    )
+    if count < _FEWEST_FILTERED:
+        return box
+    shown = tag("span", f"{len(first.rows):,} of {count:,} rows", class_="ibd-count")
+    return joined([box, tag("p", shown, class_="ibd-tools")])
 
 
 class LongTable:
@@ -50,7 +58,7 @@ class LongTable:
         self._columns = [*_labels(frame), *(column for _, column in self._frame.items())]
         self._view, self._order = (-1, 1, ""), np.arange(len(frame))
 
-    def html(self, caption: str) -> str:
+    def html(self, caption: str) -> Markup:
         first = cells_of(self._frame.iloc[:PAGE_ROWS])
         omitted = f"Showing {self._omitted}." if self._omitted else ""
         return _scrolling(caption, replace(first, omitted=omitted), len(self._frame))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -10,6 +9,7 @@ import pandas as pd
 
 from .digits import column_text
 from .glossary import GLOSSARY, heading
+from .markup import Markup, joined, tag
 
 PAGE_ROWS = 25
 _PRINTED_ROWS = 60
@@ -71,32 +71,23 @@ def cells_of(frame: pd.DataFrame, page: int | None = None) -> Cells:
     )
 
 
-def escape(text: object) -> str:
-    """Safe in HTML. A dollar sign or backslash alone in a tag cannot open a formula."""
-    escaped = html.escape(str(text), quote=False)
-    return escaped.replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
+def table_html(cells: Cells, mark: Callable[[str], str] = str) -> Markup:
+    """`mark` gives what a cell of values holds in place of its text."""
+    styles = ["text-align:left" if left else None for left in cells.left]
 
+    def cell(column: int, text: str) -> Markup:
+        if column < cells.labels:
+            return tag("th", text, style=styles[column])
+        return tag("td", mark(text), style=styles[column])
 
-def table_html(cells: Cells, mark: Callable[[str], str] = escape) -> str:
-    aligned = [' style="text-align:left"' if left else "" for left in cells.left]
-
-    def row(texts: list[str]) -> str:
-        return "".join(
-            f"<th{aligned[i]}>{escape(text)}</th>"
-            if i < cells.labels
-            else f"<td{aligned[i]}>{mark(text)}</td>"
-            for i, text in enumerate(texts)
-        )
-
-    body = "".join(f"<tr>{row(texts)}</tr>" for texts in cells.rows)
-    tips = (f' title="{GLOSSARY[name]}"' if name in GLOSSARY else "" for name in cells.header)
-    names = zip(aligned, tips, (escape(heading(name)) for name in cells.header), strict=True)
-    head = "".join(f"<th{side}{tip}>{name}</th>" for side, tip, name in names)
-    footer = f'<p class="ibd-note">{cells.omitted}</p>' if cells.omitted else ""
-    return (
-        f'<table class="ibd-table"><thead><tr>{head}</tr></thead>'
-        f"<tbody>{body}</tbody></table>{footer}"
+    rows = (tag("tr", *(cell(i, text) for i, text in enumerate(row))) for row in cells.rows)
+    headings = (
+        tag("th", heading(name), style=style, title=GLOSSARY.get(name))
+        for name, style in zip(cells.header, styles, strict=True)
     )
+    head, body = tag("thead", tag("tr", *headings)), tag("tbody", *rows)
+    footer = tag("p", cells.omitted, class_="ibd-note") if cells.omitted else ""
+    return joined([tag("table", head, body, class_="ibd-table"), footer])
 
 
 def table_text(cells: Cells) -> str:
