@@ -2,25 +2,33 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Hashable, Mapping
-from functools import reduce
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial, reduce
 from itertools import product
 from math import prod
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...core.arrays import Array
-from ...core.checks import whole_number
-from ...core.columns import is_listed
+from ...core.arrays import Array, is_constant
 from ...core.errors import IbdError
 from ...core.factor import Factor
+from ...core.phrases import quoted
 from ..design import Design, layout_of
 from ..layout import Layout
 from ..schemes.components import scheme_if_small
+from .checks import is_named, require_checks_in_place, with_checks_in_place
+from .names import MOST_NAMES, level_names
 from .places import shuffled_within
+
+Draw = Callable[[np.random.Generator], Array]
+
+
+@dataclass(frozen=True)
+class Allocation:
+    labels: pd.DataFrame  # a row for each treatment: its name, and then its level of any factors
+    draw: Draw  # the row that each treatment of the design gets at one site
 
 
 def may_shuffle(design: Design) -> bool:
@@ -29,78 +37,100 @@ def may_shuffle(design: Design) -> bool:
     return layout.numbering is not None or layout.treats_all_alike
 
 
-def named_treatments(design: Design, given: object, random: np.random.Generator) -> pd.DataFrame:
-    """A row for each treatment of the design, with the name that it gets."""
-    treatment = layout_of(design).treatment
-    shuffle = may_shuffle(design)
-    if given is None:
-        given = treatment.levels
-    elif isinstance(given, Mapping) or (isinstance(given, pd.Series) and not shuffle):
-        given = _by_label(given, treatment)
-    names = _one_name_each(given, treatment)
-    places = [treatment.find(name) for name in names]
+def named_treatments(
+    design: Design, given: object, checks: Sequence[Hashable] | None
+) -> Allocation:
+    layout, shuffle = layout_of(design), may_shuffle(design)
     # Only treatments with the same replication may change places, unless the extra plots are
     # merely what a number of tasters leaves over.
-    layout = layout_of(design)
-    alike = treatment.counts * (not layout.is_served) + layout.is_check / 2
-    if (not shuffle or np.ptp(alike)) and set(places) == set(range(treatment.width)):
-        names = [names[i] for i in np.argsort(np.array(places))]  # the design's own labels
-    # Drawn either way, so that a seed puts the blocks in the same places.
-    order = shuffled_within(
-        alike if layout.numbering else 0 * alike, random.permutation(len(names))
-    )
-    labels = pd.DataFrame({"treatment": names})
-    return labels.iloc[order] if shuffle else labels
+    plots = np.zeros(design.v) if layout.is_served else layout.treatment.counts
+    alike = plots + layout.is_check / 2
+    names, are_tied = _names_in_order(layout.treatment, given, shuffle, is_constant(alike))
+    if checks is None:
+        # A number in a list of names may equal a check's label by chance.
+        checks = [name for name in names if isinstance(name, str) and name in layout.checks]
+    labels = _checks_placed(layout, pd.DataFrame({"treatment": names}), checks, are_tied)
+    groups = alike if layout.numbering else np.zeros(design.v)
+    return Allocation(labels, partial(_shuffled_if, shuffle, groups))
 
 
-def _by_label(given: Mapping[Any, Any] | pd.Series, treatment: Factor) -> Any:
-    """Names keyed by the design's labels, in the order of those labels."""
+def _names_in_order(
+    treatment: Factor, given: object, shuffle: bool, all_alike: bool
+) -> tuple[list[Hashable], bool]:
+    """A name for each treatment of the design, and whether the user tied it to that treatment."""
+    keyed = None
+    if isinstance(given, Mapping):
+        keyed = _by_label(given, treatment)
+        strays = (key for key in given if treatment.find(key) is None)
+        if keyed is None and any(treatment.find(key) is not None for key in given):
+            raise IbdError(
+                f"The design has no treatment '{next(strays, '')}'; key the names by its labels, "
+                f"which are {quoted(treatment.levels)}."
+            )
+    elif isinstance(given, pd.Series):
+        is_keyed_by_text = not pd.api.types.is_numeric_dtype(given.index)
+        if not shuffle or (is_keyed_by_text and not all_alike):
+            keyed = _by_label(given, treatment)
+    if given is None:
+        given = treatment.levels
+    names = _one_name_each(given if keyed is None else keyed, treatment)
+    places = [treatment.find(name) for name in names]
+    if None in places or len(set(places)) < len(places) or (shuffle and all_alike):
+        return names, keyed is not None
+    return [names[i] for i in np.argsort(np.array(places))], True  # the design's own labels
+
+
+def _by_label(
+    given: Mapping[Hashable, Hashable] | pd.Series, treatment: Factor
+) -> list[Hashable] | None:
+    """Names in the order of the design's labels, if those are their keys."""
+    _require_one_each(len(given), treatment)
     placed = {treatment.find(label): name for label, name in given.items()}
     if set(placed) != set(range(treatment.width)):
-        return given
+        return None
     return [placed[position] for position in range(treatment.width)]
 
 
 def _one_name_each(given: object, treatment: Factor) -> list[Hashable]:
-    names = level_names(given, "treatments")
-    if len(names) != treatment.width:
-        raise IbdError(f"The design has {treatment.width} treatments, but {len(names)} were given.")
+    names = level_names(given, "treatments", most=max(MOST_NAMES, treatment.width))
+    _require_one_each(len(names), treatment)
     return names
 
 
-def level_names(given: object, what: str) -> list[Hashable]:
-    if not is_listed(given):
-        return list(range(1, whole_number(given, f"The number of {what}", 2, 100_000) + 1))
-    names = [name.strip() if isinstance(name, str) else name for name in given]
-    if not all(map(pd.api.types.is_scalar, names)):
-        raise IbdError(f"Give the {what} as one list of names, not as lists within a list.")
-    if any(pd.isna(name) or name == "" for name in names):
-        raise IbdError(f"One of the {what} has no name; give each a name.")
-    # Names that differ only in case would be mistaken for each other on paper.
-    counts = Counter(str(name).casefold() for name in names)
-    for name in names:
-        if counts[str(name).casefold()] > 1:
-            raise IbdError(f"The name '{name}' is given twice; the {what} need different names.")
-    return names
+def _require_one_each(count: int, treatment: Factor) -> None:
+    if count != treatment.width:
+        raise IbdError(f"The design has {treatment.width} treatments, but {count} were given.")
+
+
+def _checks_placed(
+    layout: Layout, labels: pd.DataFrame, checks: Sequence[Hashable], are_tied: bool
+) -> pd.DataFrame:
+    named = is_named(labels["treatment"].tolist(), checks)
+    if are_tied:
+        require_checks_in_place(layout, named)
+        return labels
+    return labels.iloc[with_checks_in_place(layout, named)]
 
 
 def factorial_treatments(
-    design: Design, levels: Mapping[str, list[Hashable]], random: np.random.Generator
-) -> pd.DataFrame:
-    """A row for each treatment of the design, with its combination of the factors' levels."""
-    treatment, sizes = layout_of(design).treatment, [len(found) for found in levels.values()]
-    if prod(sizes) != treatment.width:
+    design: Design, levels: Mapping[str, list[Hashable]], checks: Sequence[Hashable] | None
+) -> Allocation:
+    layout, sizes = layout_of(design), [len(found) for found in levels.values()]
+    if prod(sizes) != design.v:
         raise IbdError(
-            f"The factors make {prod(sizes):,} combinations, and the design has {treatment.width}."
+            f"The factors make {prod(sizes):,} combinations, and the design has {design.v}."
         )
     combinations = list(product(*levels.values()))
-    names = _one_name_each([":".join(map(str, row)) for row in combinations], treatment)
+    names = _one_name_each([":".join(map(str, row)) for row in combinations], layout.treatment)
     table = pd.DataFrame(combinations, columns=list(levels))
     table.insert(0, "treatment", names)
-    order = None if may_shuffle(design) else _as_labelled(layout_of(design), table)
-    if order is None:
-        order = _factorial_order(design, sizes, random)
-    return table.iloc[np.argsort(order)]
+    labelled = None if may_shuffle(design) else _as_labelled(layout, table)
+    if labelled is not None:
+        table = _checks_placed(layout, table.iloc[np.argsort(labelled)], checks or (), True)
+        return Allocation(table, lambda _: np.arange(design.v))
+    goes_to = _factorial_order(design, sizes)
+    table = _checks_placed(layout, table, checks or (), False)
+    return Allocation(table, lambda random: np.argsort(goes_to(random)))
 
 
 def _as_labelled(layout: Layout, table: pd.DataFrame) -> Array | None:
@@ -114,30 +144,40 @@ def _as_labelled(layout: Layout, table: pd.DataFrame) -> Array | None:
     return None if None in order else np.array(order)
 
 
-def _factorial_order(design: Design, sizes: list[int], random: np.random.Generator) -> Array:
-    """The treatment that each combination goes to."""
+def _factorial_order(design: Design, sizes: list[int]) -> Draw:
+    """How to draw the treatment that each combination goes to."""
     layout, v = layout_of(design), design.v
     algebra, shuffle = scheme_if_small(layout), may_shuffle(design)
     grid, groups = _grid(design), None
     if algebra is not None and algebra.family == "group divisible":
         groups = np.array(algebra.lines["Group"])
     if algebra is not None and not shuffle and _is_written_in_order(layout, sizes, groups):
-        return np.arange(v)
+        return lambda _: np.arange(v)
     if groups is not None and len(groups) in np.cumprod(sizes):
-        return random.permuted(random.permutation(groups), axis=1).ravel()
+        return lambda random: random.permuted(random.permutation(groups), axis=1).ravel()
     for turned in () if grid is None else (grid, grid.T):
-        if len(turned) in np.cumprod(sizes):  # whole rows and columns move, so blocks stay grids
-            rows, columns = map(random.permutation, turned.shape)
-            return turned[np.ix_(rows, columns)].ravel()
+        if len(turned) in np.cumprod(sizes):
+            return partial(_shuffled_grid, turned)
     if groups is not None:
         raise IbdError(
             f"The design has {len(groups)} groups of {groups.shape[1]}, so the first factors must "
             f"make {len(groups)} combinations; reorder the factors or choose another design."
         )
-    order = random.permutation(v)
-    if layout.numbering and not layout.is_served:
-        order = shuffled_within(layout.treatment.counts, order)
-    return order if shuffle else np.arange(v)
+    keeps_replication = layout.numbering is not None and not layout.is_served
+    alike = layout.treatment.counts if keeps_replication else np.zeros(v)
+    return partial(_shuffled_if, shuffle, alike)
+
+
+def _shuffled_if(shuffle: bool, alike: Array, random: np.random.Generator) -> Array:
+    """Drawn either way, so that a seed puts the blocks in the same places."""
+    order = shuffled_within(alike, random.permutation(len(alike)))
+    return order if shuffle else np.arange(len(alike))
+
+
+def _shuffled_grid(grid: Array, random: np.random.Generator) -> Array:
+    """Whole rows and columns move, so blocks stay grids."""
+    rows, columns = map(random.permutation, grid.shape)
+    return np.asarray(grid[np.ix_(rows, columns)].ravel())
 
 
 def _grid(design: Design) -> Array | None:

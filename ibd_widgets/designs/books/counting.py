@@ -1,29 +1,34 @@
 """Counting that a randomized layout is still its design, before anything is sown."""
 
 from collections import Counter
-from collections.abc import Hashable
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.factor import combine
 from ..construction.operations import prove
 from ..layout import Layout
 
 
-def prove_same_design(design: Layout, book: Layout, names: list[Hashable]) -> None:
-    """`names` holds what each treatment of the design is called in the book."""
-    renamed = np.array([book.treatment.position(name) for name in names])
-    prove(len(set(renamed)) == book.treatment.width == len(names), "a name for each treatment")
-    before = _contents(design, renamed[design.treatment.codes])
-    prove(before == _contents(book, book.treatment.codes), "the same treatments in each block")
+def prove_same_design(design: Layout, book: Layout, treatment: Array, sites: int) -> None:
+    """`treatment` holds the design's treatment that each plot of the book stands for."""
+    prove(book.treatment.width == design.treatment.width, "a name for each treatment")
+    planned = [_contents(unit, design.treatment.codes) for unit in _units(design)]
+    for once, unit in zip(planned, _units(book), strict=True):
+        expected = {content: count * sites for content, count in once.items()}
+        prove(_contents(unit, treatment) == expected, "the same treatments in each block")
 
 
-def _contents(layout: Layout, treatment: Array) -> list[Counter[bytes]]:
-    """What the levels of each blocking factor hold, and the cells where two of them cross."""
-    crossings = [combine(pair) for pair in combinations(layout.blocking, 2)]
-    return [
-        Counter(np.sort(treatment[plots]).astype(np.int64).tobytes() for plots in factor.members())
-        for factor in (*layout.blocking, *crossings)
-    ]
+def _units(layout: Layout) -> list[Array]:
+    """Each plot's level of each blocking factor, and its cell where two of them cross."""
+    factors = [factor for factor in layout.blocking if factor is not layout.site]
+    cells = [a.codes.astype(np.int64) * b.width + b.codes for a, b in combinations(factors, 2)]
+    return [*(factor.codes for factor in factors), *cells]
+
+
+def _contents(unit: Array, treatment: Array) -> Counter[tuple[int, ...]]:
+    """How many units hold each set of treatments."""
+    order = np.argsort(unit.astype(np.int64) * (treatment.max() + 1) + treatment)
+    held = tuple(treatment[order].tolist())
+    starts = np.flatnonzero(np.diff(unit[order])) + 1
+    return Counter(held[start:end] for start, end in pairwise([0, *starts.tolist(), len(held)]))

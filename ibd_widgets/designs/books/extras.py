@@ -25,7 +25,8 @@ def extra_columns(
     if checks:
         extras[CHECK] = np.where(table["treatment"].isin(checks), "yes", "no")
     if layout.is_served:
-        extras[PREVIOUS] = table["treatment"].astype(object).shift().where(table["position"] > 1)
+        follows = (table["position"].diff() == 1) & (table["block"].diff() == 0)
+        extras[PREVIOUS] = table["treatment"].astype(object).shift().where(follows)
     if codes:
         extras[CODE] = _blinding_codes(table, random)
     if layout.classes is not None:
@@ -69,7 +70,5 @@ def refuse_clashes(names: Sequence[Hashable]) -> None:
 
 
 def in_format_2(table: pd.DataFrame, responses: Sequence[Hashable]) -> pd.DataFrame:
-    table = table.assign(**{FORMAT: 2})
-    for name in responses:
-        table[name] = np.nan
-    return table
+    empty = pd.DataFrame(np.nan, table.index, pd.Index(responses))
+    return pd.concat([table.assign(**{FORMAT: 2}), empty], axis=1)

@@ -11,7 +11,8 @@ from ...core.arrays import Array
 from ...core.errors import IbdError
 from ...core.factor import Factor, combine, encode
 from ..layout import Layout
-from .columns import CROSSED_NAMES, SHARED_PREFIX
+from .columns import CROSSED_NAMES, SHARED_PREFIX, SITE
+from .periods import subject_of
 
 
 def shuffled_places(
@@ -24,8 +25,11 @@ def shuffled_places(
         raise IbdError("A field book can have at most three crossed blocking factors.")
     places: dict[str, Array] = {}
     outer, roles = layout.replicate, dict[str, Any](block=[])
+    period = None if layout.period is None else layout.block_named(layout.period)
     if outer is not None:
         places["replicate"] = random.permutation(outer.width)[outer.codes] + 1
+        if period is not None and not subject_of(layout, period).is_nested_in(outer):
+            places["replicate"] = outer.codes + 1  # each subject meets the replicates in turn
         roles["replicate"] = "replicate"
     names = CROSSED_NAMES if len(layout.blocks) > 1 else ("block",)
     for name, block in zip(names, layout.blocks, strict=False):
@@ -33,7 +37,10 @@ def shuffled_places(
         if outer is not None and not nested:
             name = SHARED_PREFIX + name
             roles.setdefault("shared", []).append(name)
-        places[name] = _numbered(block, places["replicate"] if nested else None, random)
+        within = random.random(block.width)
+        if block is period:
+            within, roles["carry_over"] = np.arange(block.width) / block.width, name
+        places[name] = _numbered(block, places["replicate"] if nested else None, within)
         roles["block"].append(name)
     if len(layout.blocks) == 1 or pd.DataFrame(places).duplicated().any():
         places["position"] = random.permutation(layout.plots)
@@ -42,9 +49,9 @@ def shuffled_places(
     return pd.DataFrame(places), roles
 
 
-def _numbered(block: Factor, replicate: Array | None, random: np.random.Generator) -> Array:
-    """Blocks in random order, numbered on from one replicate to the next so that none repeats."""
-    key = random.random(block.width) + (0 if replicate is None else replicate[block.first_rows])
+def _numbered(block: Factor, replicate: Array | None, within: Array) -> Array:
+    """Blocks in the order of the fractions `within`, numbered on from one replicate to the next."""
+    key = within + (0 if replicate is None else replicate[block.first_rows])
     return np.asarray(np.argsort(np.argsort(key))[block.codes] + 1)
 
 
@@ -55,7 +62,7 @@ def _places_of_people(
     block, classes = layout.blocks[0], layout.classes
     alike = np.zeros(block.width) if classes is None else class_codes(classes)
     numbers = shuffled_within(alike, random.permutation(block.width))[block.codes] + 1
-    position = layout.blocks[1].codes if layout.is_served else random.permutation(layout.plots)
+    position = layout.blocks[1].codes + 1 if layout.is_served else random.permutation(layout.plots)
     roles = {"block": ["block", "position"] if layout.is_served else "block"}
     return pd.DataFrame({"block": numbers, "position": position}), roles
 
@@ -72,7 +79,9 @@ def shuffled_within(groups: Array, order: Array) -> Array:
 
 
 def in_serpentine_order(table: pd.DataFrame, lanes: list[str]) -> pd.DataFrame:
-    """Every other block or row is walked backwards. `lanes` are the columns that name one."""
-    lane = table.groupby(lanes, sort=False).ngroup().to_numpy()
+    """Every other block or row of a site is walked backwards. The columns `lanes` name one."""
+    lane = table.groupby([SITE, *lanes], sort=False).ngroup()
+    backwards = (lane - lane.groupby(table[SITE]).transform("min")) % 2 == 1
     along = np.arange(len(table))
-    return table.iloc[np.lexsort((np.where(lane % 2, -along, along), lane))].reset_index(drop=True)
+    order = np.lexsort((np.where(backwards, -along, along), lane))
+    return table.iloc[order].reset_index(drop=True)

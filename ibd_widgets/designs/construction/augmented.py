@@ -12,7 +12,7 @@ from ...core.checks import whole_number
 from ...core.columns import is_listed
 from ...core.errors import IbdError
 from ...core.roles import Roles
-from ..books.allocation import level_names
+from ..books.names import at_most, level_names
 from ..design import Design, design_of
 from ..layout import Numbering, read_layout
 from .operations import MAX_PLOTS
@@ -65,6 +65,8 @@ def augmented(
 def _names(given: object, what: str, stem: str) -> list[Hashable]:
     if isinstance(given, str):
         return [given]
-    count = len(given := list(given)) if is_listed(given) else given
-    count = whole_number(count, f"The number of {what}", 1, MAX_PLOTS)
-    return given if isinstance(given, list) else [f"{stem}{i + 1}" for i in range(count)]
+    names = at_most(given, what, MAX_PLOTS) if is_listed(given) else None
+    count = whole_number(
+        len(names) if names is not None else given, f"The number of {what}", 1, MAX_PLOTS
+    )
+    return names or [f"{stem}{i + 1}" for i in range(count)]

@@ -12,6 +12,7 @@ from ...core.arrays import Array, require_dense
 from ...core.checks import real_number, seeded, whole_number
 from ...core.columns import is_listed
 from ...core.errors import IbdError
+from ..books.names import at_most
 from ..bounds import regular_bound
 from ..construction.balanced import bibd
 from ..construction.operations import MAX_TREATMENTS, as_numbered_design, prove
@@ -106,7 +107,10 @@ def search(
 
 def _replications(v: int, given: Iterable[int]) -> list[int]:
     v = whole_number(v, "The number of treatments", 2, MAX_TREATMENTS)
-    counts = [whole_number(count, "Each replication") for count in given]
+    counts = [
+        whole_number(count, "Each replication")
+        for count in at_most(given, "replications", MAX_TREATMENTS)
+    ]
     if len(counts) != v:
         raise IbdError(f"r lists {len(counts)} replications for {v} treatments; give one for each.")
     whole_number(sum(counts), "The number of plots", 1, MAX_SEARCHED_PLOTS)

@@ -9,6 +9,7 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.checks import whole_number
 from ...core.errors import IbdError
+from ..books.checks import likely_checks
 from ..construction.operations import as_numbered_design, prove
 from ..design import Design, design_of, layout_of
 from .exchange import ExchangeRun, Field
@@ -55,10 +56,5 @@ def search_unequal(
         raise IbdError("No design was found that links all the blocks; add plots, or raise effort.")
     prove(np.array_equal(np.bincount(run.best), r), "the replications that were asked for")
     layout = layout_of(as_numbered_design([run.best[block == i] for i in range(b)]))
-    return design_of(replace(layout, checks=tuple((_likely_checks(r) + 1).tolist())))
-
-
-def _likely_checks(r: Array) -> Array:
-    """A few treatments with far more plots than the rest."""
-    usual = np.median(r)
-    return np.flatnonzero(r >= max(2 * usual, usual + 2))
+    checks = np.flatnonzero(likely_checks(r)) + 1
+    return design_of(replace(layout, checks=tuple(checks.tolist())))

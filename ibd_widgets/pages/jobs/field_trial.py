@@ -97,6 +97,9 @@ def field_trial(asker: Asker, form: Form) -> Build:
             design = asker.slowly(
                 page, "design", designs.search, v, k, plots + [each] * len(checks)
             )
+            if names and checks and each < max(plots, default=0):
+                # Tied to their places, or the book would give the checks the most plots.
+                return Plan(design, layout, dict(enumerate(names, start=1)), checks)
         title = "" if layout in (GRID, COMPLETE) or design.k == v else layout
         return Plan(design, title, names, checks or None)
 

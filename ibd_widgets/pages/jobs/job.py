@@ -25,7 +25,7 @@ class Plan:
 
     design: Design
     title: str = ""  # in the user's words, if the description does not say it
-    names: list[Hashable] | None = None
+    names: list[Hashable] | dict[int, Hashable] | None = None
     checks: list[Hashable] | None = None
     source: object = None  # what `field_book` is given, if not the design
 

@@ -1,3 +1,5 @@
+from itertools import count
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -168,7 +170,7 @@ def test_factors_follow_a_rectangular_grid(sizes, written):
 
 
 def test_a_book_that_is_not_its_design_is_not_returned(monkeypatch):
-    def merging(block, replicate, random):
+    def merging(block, replicate, within):
         return np.roll(block.codes, 1) + 1
 
     monkeypatch.setattr("ibd_widgets.designs.books.places._numbered", merging)
@@ -184,3 +186,21 @@ def test_a_graeco_latin_square_takes_two_lists_of_names():
     assert book.design.description == "Graeco-Latin square: 4 × 4"
     with pytest.raises(ibd.IbdError, match="one list of names"):
         ibd.field_book(DESIGNS["squares"], [list("abcd"), list("wxyz")])
+
+
+@pytest.mark.parametrize(
+    ("options", "limit"),
+    [
+        ({"sites": range(501)}, "500"),
+        ({"sites": count()}, "500"),
+        ({"responses": count()}, "16,000"),
+        ({"treatments": range(10**30)}, "100,000"),
+        ({"checks": count()}, "100,000"),
+        ({"factors": {"N": count()}}, "100,000"),
+        ({"sites": 500}, "1,000,000"),
+        ({"sites": 100, "responses": range(100)}, "20,000,000"),
+    ],
+)
+def test_too_much_is_refused_with_its_limit(options, limit):
+    with pytest.raises(ibd.IbdError, match=f"limit is {limit}"):
+        ibd.field_book(designs.complete_blocks(1000, 3), **options)

@@ -1,0 +1,119 @@
+"""Recognising a design whose treatments are given one after another, so that a book keeps that."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.arrays import Array, is_constant
+from ...core.errors import IbdError
+from ...core.factor import Factor, combine, natural_key
+from ...core.phrases import quoted
+from ..layout import Layout
+
+# "Day" and "week" are left out: in a Latin square they are usually blocks like any other.
+_PERIOD_HEADING = re.compile(
+    r"(?<![a-z])(p[eé]r[ií]od[eo]?|pos|position|posici[oó]n|order|ordre|orden|reihenfolge|serving"
+    r"|visit|turn)s?(?![a-z])"
+)
+_FIELD_HEADING = re.compile(r"(shared_)?(row|col|column)s?", re.IGNORECASE)
+# One in four Latin squares of order 4 is balanced for carry-over by chance; hardly any larger is.
+_MOST_PLOTS_BY_CHANCE = 16
+_FEWEST_PERIODS = 3  # with two, any square is balanced
+
+
+def with_period(layout: Layout) -> Layout:
+    """The layout with `.period` set if it has one, and that factor's levels in order of time."""
+    period = None if layout.is_served else _period_of(layout)
+    if period is None:
+        return layout
+    timed = _in_time_order(period, layout)
+    blocks = tuple(timed if block is period else block for block in layout.blocks)
+    return replace(layout, blocks=blocks, period=period.name)
+
+
+def as_serving(layout: Layout) -> Layout:
+    """Subjects crossed with periods, and nothing else, are a serving order."""
+    if layout.period is None or len(layout.blocking) != 2:
+        return layout
+    if combine(layout.blocks).width < layout.plots:
+        return layout
+    period = layout.block_named(layout.period)
+    return replace(layout, blocks=(subject_of(layout, period), period), is_served=True)
+
+
+def subject_of(layout: Layout, period: Factor) -> Factor:
+    return next(block for block in layout.blocks if block is not period)
+
+
+def lost_order(layout: Layout) -> tuple[str, ...]:
+    """A caution if the user's design is balanced for carry-over, but has no period to keep."""
+    if layout.numbering is not None or layout.period is not None or layout.is_served:
+        return ()
+    if len(layout.blocks) > 1:
+        balanced = any(_balances(layout, block) for block in layout.blocks)
+    else:
+        balanced = _follow_evenly(layout.treatment, layout.blocks[0], np.arange(layout.plots))
+    if not balanced:
+        return ()
+    return (
+        "As the design was written, each treatment follows every other equally often, and this "
+        "book shuffles that order. If treatments are given in turn, make the design from a table "
+        "with a block column called 'period'.",
+    )
+
+
+def _period_of(layout: Layout) -> Factor | None:
+    """The block column that carry-over follows, that is called a period, or that acts as one."""
+    if layout.period is not None:
+        return layout.block_named(layout.period)
+    if layout.numbering is not None or len(layout.blocks) < 2:
+        return None
+    candidates = layout.blocks[::-1]  # the period is usually named after the subject
+    for block in candidates:
+        words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", block.name).casefold()
+        if _PERIOD_HEADING.search(words):
+            return block
+    is_small = layout.plots <= _MOST_PLOTS_BY_CHANCE
+    for block in candidates:
+        if _balances(layout, block) and not (is_small and _FIELD_HEADING.fullmatch(block.name)):
+            return block
+    return None
+
+
+def _balances(layout: Layout, period: Factor) -> bool:
+    return _follow_evenly(layout.treatment, subject_of(layout, period), period.codes)
+
+
+def _follow_evenly(treatment: Factor, subject: Factor, time: Array) -> bool:
+    """Whether each treatment comes straight after each other one equally often."""
+    v = treatment.width
+    if subject.counts.min() < _FEWEST_PERIODS or len(time) < v * (v - 1):
+        return False
+    order = np.lexsort((time, subject.codes))
+    given, same_subject = treatment.codes[order], np.diff(subject.codes[order]) == 0
+    follows = np.zeros((v, v), dtype=int)
+    np.add.at(follows, (given[:-1][same_subject], given[1:][same_subject]), 1)
+    between = follows[~np.eye(v, dtype=bool)]
+    return bool(between[0]) and is_constant(between)
+
+
+def _in_time_order(period: Factor, layout: Layout) -> Factor:
+    """Words such as "first" and "fourth" do not sort into time, so the table's order is taken."""
+    column = next(factor for factor in layout.columns.values() if factor.name == period.name)
+    levels = column.levels.tolist()
+    are_words = all(isinstance(level, str) for level in levels) and any(
+        len(level) > 1 and not re.search(r"\d", level) for level in levels
+    )
+    if not are_words or levels != sorted(levels, key=natural_key):  # or a categorical set the order
+        return period
+    rank = np.argsort(np.argsort(period.first_rows))
+    subject = subject_of(layout, period)
+    if any((np.diff(rank[period.codes[plots]]) < 0).any() for plots in subject.members()):
+        raise IbdError(
+            f"The table does not show in which order {quoted(levels)} come; number the levels of "
+            f"'{period.name}', or list the rows of each {subject.name} in order."
+        )
+    return Factor(period.name, rank[period.codes], period.levels.take(np.argsort(rank)))
