@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sized
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import takewhile
 
 import numpy as np
 import pandas as pd
@@ -17,15 +18,21 @@ from ...core.factor import Factor, cross, encode
 from ...core.phrases import counted
 from ...core.result import Result, Table
 from ...core.roles import Roles
+from ..books.names import at_most
 from ..design import Design, as_design, design_of, layout_of
 from ..layout import Layout, read_layout
 from .exchange import distances
+from .linking import Links, why_unlinkable
 from .tabu import MOST_CANDIDATES, TIE, walk
 
 _MOST_BLOCKS, _MOST_TREATMENTS = 2000, 200
 _STARTS, _STEPS = 8, 300
 _RANDOM_DRAWS = 200
 _LESSER = 0.2  # the weight of positions, and of the combinations of several classifications
+_NOT_FOUND = (
+    "the search found no assignment in which every class links all the treatments, though there "
+    "may be one; try another seed, merge classes or add blocks"
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,6 +42,7 @@ class ClassAssignment(Result):
     design: Design
     efficiency: Table
     notes: tuple[str, ...]
+    _cautions: tuple[str, ...] = ()
 
     @cached_property
     def table(self) -> Table:
@@ -47,13 +55,8 @@ class ClassAssignment(Result):
 
     @property
     def cautions(self) -> tuple[str, ...]:
-        """The classifications with a class that is too small."""
-        lost = [name for name, value in self.efficiency["assigned"].items() if value == 0]
-        return tuple(
-            f"Part of {name} cannot be estimated, since some class has too few blocks to compare "
-            "all the treatments; merge classes or add blocks."
-            for name in lost
-        )
+        """The effects that cannot be estimated, and why."""
+        return self._cautions
 
 
 def assign_classes(design: Design, classes: object, *, seed: int | None = 0) -> ClassAssignment:
@@ -104,9 +107,17 @@ def assign_classes(design: Design, classes: object, *, seed: int | None = 0) -> 
     def measured(given: Array) -> Array:
         return np.array([e for f in factors for e in _efficiencies(incidence[:, given], f)])
 
-    found = list(_search(_likeness(layout), factors, random))
-    best = max(found, key=lambda given: -np.sum(1 / (measured(given) + 1e-6)).round(9))
+    def merit(given: Array) -> float:
+        return float(-np.sum(1 / (measured(given) + 1e-6)).round(9))
+
+    likeness, closeness = _likeness(layout), _closeness(factors)
+    best = max(_search(likeness, closeness, random), key=merit)
     drawn = np.array([measured(random.permutation(b)) for _ in range(_RANDOM_DRAWS)])
+    reasons = [why_unlinkable(layout, factor) for factor in factors]
+    linkable = [factor for factor, reason in zip(factors, reasons, strict=True) if reason is None]
+    if linkable and Links(layout, linkable, best).gaps:
+        linked = _linked(Links(layout, linkable, best), likeness, closeness, random)
+        best = max([best, linked], key=merit)
     names = [name for f in factors for name in (f.name, f"{f.name} × {layout.treatment.name}")]
     columns = {"assigned": measured(best), "random": drawn.mean(axis=0)}
     notes = [
@@ -116,13 +127,19 @@ def assign_classes(design: Design, classes: object, *, seed: int | None = 0) -> 
     if layout.replicate is not None:
         notes.append("The blocks are no longer grouped into replicates.")
     efficiency = Table(columns, pd.Index(names, name="effect"))
-    return ClassAssignment(_renumbered(layout, best, table), efficiency, tuple(notes))
+    cautions = tuple(
+        f"Part of {name} cannot be estimated, since {reasons[row // 2] or _NOT_FOUND}."
+        for row, name in enumerate(names)
+        if columns["assigned"][row] == 0
+    )
+    return ClassAssignment(_renumbered(layout, best, table), efficiency, tuple(notes), cautions)
 
 
 def _class_table(classes: object, b: int) -> pd.DataFrame:
     classes = from_other_library(classes)
     if isinstance(classes, Mapping) and not any(map(is_listed, classes.values())):
         counts = [whole_number(n, f"The number in class '{name}'") for name, n in classes.items()]
+        _require_one_each(sum(counts), b)
         rows = [name if isinstance(name, tuple) else (name,) for name in classes]
         table = (
             pd.DataFrame(rows).iloc[np.repeat(np.arange(len(rows)), counts)].reset_index(drop=True)
@@ -132,18 +149,31 @@ def _class_table(classes: object, b: int) -> pd.DataFrame:
         )
     elif isinstance(classes, pd.DataFrame):
         table = classes.copy()
-    elif isinstance(classes, Mapping) and len({len(list(c)) for c in classes.values()}) == 1:
-        table = pd.DataFrame(dict(classes))
+    elif isinstance(classes, Mapping) and all(map(is_listed, classes.values())):
+        columns = {name: _column(given, b) for name, given in classes.items()}
+        table = pd.DataFrame(columns)
     elif is_listed(classes) and not isinstance(classes, Mapping):
-        column = pd.Series(classes)
+        column = pd.Series(_column(classes, b))
         table = column.to_frame("class" if column.name is None else column.name)
     else:
         raise IbdError("Give a class for each block, or the number in each, as in {'men': 26}.")
-    if len(table) != b or table.columns.empty:
-        raise IbdError(f"The design has {b:,} blocks, but classes were given for {len(table):,}.")
+    _require_one_each(0 if table.columns.empty else len(table), b)
     if table.index.name is None and not table.index.equals(pd.RangeIndex(b)):
         table.index = table.index.to_flat_index().rename("name")
     return table
+
+
+def _column(given: Iterable[Hashable], b: int) -> Iterable[Hashable]:
+    """Counted before a table is made of it. A Series keeps its name and its index."""
+    if isinstance(given, range) or not isinstance(given, Sized):
+        given = at_most(given, "blocks", _MOST_BLOCKS)
+    _require_one_each(len(given), b)
+    return given
+
+
+def _require_one_each(count: int, b: int) -> None:
+    if count != b:
+        raise IbdError(f"The design has {b:,} blocks, but classes were given for {count:,}.")
 
 
 def _efficiencies(incidence: Array, classes: Factor) -> tuple[float, float]:
@@ -208,22 +238,44 @@ class _Sharing:
             swapped[[x, y]] = swapped[[y, x]]
 
 
-def _search(likeness: Array, factors: list[Factor], random: np.random.Generator) -> Iterator[Array]:
-    """The best of each of several walks, as the block that each row is given."""
+def _closeness(factors: list[Factor]) -> Array:
     weighted = [(factor, 1.0) for factor in factors]
-    weighted += [(cross(factors, ""), _LESSER / len(factors))] * (len(factors) > 1)
-    b = len(likeness)
-    closeness = sum(
+    if len(factors) > 1:
+        weighted.append((cross(factors, ""), _LESSER / len(factors)))
+    b = len(factors[0].codes)
+    terms = (
         weight * (f.codes[:, None] == f.codes) * (b / f.width / f.counts[f.codes]) ** 2 / f.width
         for f, weight in weighted
     )
+    return np.asarray(sum(terms))
+
+
+def _search(likeness: Array, closeness: Array, random: np.random.Generator) -> Iterator[Array]:
+    """The best of each of several walks, as the block that each row is given."""
+    b = len(likeness)
     for _ in range(_STARTS if b <= MOST_CANDIDATES else 1):
-        space = _Sharing(likeness, np.asarray(closeness), random.permutation(b))
+        space = _Sharing(likeness, closeness, random.permutation(b))
         best, least = space.given.copy(), space.loss
         for _ in walk(space, _STEPS, random, (1, 5)):
             if space.loss < least - TIE:
                 best, least = space.given.copy(), space.loss
         yield best
+
+
+def _linked(links: Links, likeness: Array, closeness: Array, random: np.random.Generator) -> Array:
+    """The walks do not see whether a class is linked, so link each and then even them out again."""
+    links.close_gaps(random)
+    space = _Sharing(likeness, closeness, links.given.copy())
+    for step in range(_STEPS):
+        rows = random.permutation(len(likeness))[:MOST_CANDIDATES]
+        change = np.triu(space.changes(rows)).round(9)
+        gains = np.argwhere(change < 0)[np.argsort(change[change < 0], kind="stable")]
+        tried = takewhile(lambda _: not links.is_exhausted, rows[gains])
+        swapped = next(((x, y) for x, y in tried if links.try_swap(x, y)), None)
+        if swapped is None:
+            break
+        space.move(*swapped, step)
+    return links.given
 
 
 def _renumbered(layout: Layout, given: Array, classes: pd.DataFrame) -> Design:

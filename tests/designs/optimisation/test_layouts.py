@@ -128,6 +128,34 @@ def test_class_efficiency_is_that_of_least_squares():
 def test_a_class_that_is_too_small_is_cautioned():
     assigned = designs.assign_classes(designs.bibd(7, 3), {"many": 6, "one": 1})
     assert "class × treatment cannot be estimated" in assigned.cautions[0]
+    assert "too few blocks" in assigned.cautions[0]
+
+
+@pytest.mark.parametrize(("v", "k", "classes"), [(10, 2, 5), (16, 2, 8), (13, 3, 4), (19, 3, 6)])
+def test_classes_with_no_block_to_spare_still_link_every_treatment(v, k, classes):
+    design = designs.bibd(v, k)
+    membership = np.arange(design.b) % classes
+    assigned = designs.assign_classes(design, membership)
+    incidence = assigned.design.incidence.to_numpy()
+    for number in range(classes):
+        own = incidence[:, membership == number]
+        assert np.linalg.matrix_power(own @ own.T > 0, v).all()
+    assert assigned.cautions == ()
+
+
+@pytest.mark.parametrize(
+    ("design", "words"),
+    [
+        (designs.cyclic(7, [0, 1]), "too few blocks"),
+        (ibd.Design([[1, 2, 3]] * 3 + [[1, 2, 4]]), "'4' is in 1 block"),
+        (ibd.Design([[1, 2], [3, 4]] * 2), "the design itself"),
+        # Each class needs a block that joins 1, 2 and 3 to the others, and there is only one.
+        (ibd.Design([[1, 2, 3], [4, 5, 6]] * 4 + [[1, 2, 4], [1, 2, 3]]), "search found no"),
+    ],
+)
+def test_a_caution_on_classes_claims_only_what_is_known(design, words):
+    assigned = designs.assign_classes(design, np.arange(design.b) % 2)
+    assert words in assigned.cautions[-1]
 
 
 @pytest.mark.parametrize(
@@ -142,6 +170,11 @@ def test_a_class_that_is_too_small_is_cautioned():
         (lambda: designs.serving_order(9, 3, 3), "at least 5 tasters"),
         (lambda: designs.serving_order(3, 4, 9), "k ≤ 3"),
         (lambda: designs.assign_classes(designs.bibd(7, 3), {"a": 3, "b": 3}), "7 blocks"),
+        (lambda: designs.assign_classes(designs.bibd(7, 3), {"a": 10**12, "b": 1}), "7 blocks"),
+        (lambda: designs.assign_classes(designs.bibd(7, 3), range(10**12)), "limit is 2,000"),
+        (lambda: designs.assign_classes(designs.bibd(7, 3), {"a": range(10**12)}), "2,000"),
+        (lambda: designs.augmented(range(10**12), 2, 4), "limit is 100,000"),
+        (lambda: designs.search(5, 2, range(1, 10**12)), "limit is 2,000"),
         (lambda: designs.assign_classes(designs.latin_square(4), list("aabb")), "cross"),
     ],
 )
