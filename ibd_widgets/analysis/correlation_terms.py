@@ -26,14 +26,18 @@ def triangles(v: int) -> sparse.csr_array:
 
 def correlation_columns(layout: Layout) -> Regressors:
     treatment, v = layout.treatment, layout.treatment.width
-    if len(layout.blocks) > 1 or v < 3:
+    if layout.errors:
+        raise IbdError(
+            "Correlation effects cannot be fitted with sites, whole plots or subsamples."
+        )
+    if len(layout.blocks) != 1 or v < 3:
         raise IbdError("Correlation effects need one block column and at least three treatments.")
     if v > MAX_CORRELATED_TREATMENTS:
         raise TooLarge(
             f"Correlation effects are limited to {MAX_CORRELATED_TREATMENTS} treatments, "
             f"and '{treatment.name}' has {v:,}."
         )
-    company = (layout.blocks[0].matrix @ layout.incidence.T).tocoo()
+    company = (layout.first_block.matrix @ layout.incidence.T).tocoo()
     pairs = treatment.codes[company.row] * v + company.col
     met = sparse.csr_array((company.data, (company.row, pairs)), shape=(layout.plots, v * v))
     return Regressors("Correlation effects", sparse.csr_array(met @ triangles(v)))

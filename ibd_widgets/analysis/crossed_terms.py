@@ -9,9 +9,9 @@ from math import prod
 
 import numpy as np
 
-from ..cells.terms import effect_columns, indicators, term_name
+from ..cells.terms import effect_columns, term_name
 from ..core.arrays import Array
-from ..core.factor import Factor
+from ..core.factor import Factor, cross
 from ..core.interactions import Axes, model_terms
 from ..core.phrases import listed
 from ..engine.parts import Part, split
@@ -23,22 +23,21 @@ class CrossedTerm:
     axes: Axes  # empty for a covariate
     basis: Array  # units × columns
     nominal_df: int
+    cells: Factor | None = None  # each unit's combination of the term's factors
 
     def contains(self, other: CrossedTerm) -> bool:
         return bool(other.axes) and set(other.axes) <= set(self.axes)
 
 
 def crossed_terms(factors: Sequence[Factor], highest_order: int | None) -> list[CrossedTerm]:
-    names = [factor.name for factor in factors]
-    return [
-        CrossedTerm(
-            term_name(axes, names),
-            axes,
-            indicators(np.column_stack([factors[axis].codes for axis in axes])),
-            prod(factors[axis].width - 1 for axis in axes),
-        )
-        for axes in model_terms(len(factors), highest_order)
-    ]
+    return [crossed_term(factors, axes) for axes in model_terms(len(factors), highest_order)]
+
+
+def crossed_term(factors: Sequence[Factor], axes: Axes) -> CrossedTerm:
+    name = term_name(axes, [factor.name for factor in factors])
+    cells = cross([factors[axis] for axis in axes], name)
+    nominal_df = prod(factors[axis].width - 1 for axis in axes)
+    return CrossedTerm(name, axes, cells.matrix.toarray(), nominal_df, cells)
 
 
 def effect_coding(term: CrossedTerm, factors: Sequence[Factor]) -> Array:

@@ -3,25 +3,26 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import MAX_DENSE_ORDER
 from ..core.checks import instance_of
 from ..core.columns import Names, as_table, require_roles
-from ..core.errors import IbdError, IbdWarning
-from ..core.phrases import counted, quoted
+from ..core.errors import IbdWarning
+from ..core.phrases import counted, listed, quoted
 from ..core.result import Result, Table, facts_of
 from ..core.roles import Roles
+from ..core.shorthand import formula_of
 from ..designs.design import Design, design_of
-from ..engine.anova import anova_table, source_index
+from ..engine.anova import RESIDUAL, anova_table, source_index
 from ..engine.estimator import each_level
 from .fit_facts import FitFacts, read_facts
 from .model import Model
+from .refusals import refuse_identifier, require_errors
 from .treatments.carry_over import CarryOver
 from .treatments.correlation import CorrelationEffects
 from .treatments.sites import Sites
@@ -43,15 +44,20 @@ class Fit(Result):
         """The rows that were analysed."""
         return self._facts.data
 
+    @property
+    def units(self) -> str | None:
+        """The formula of the units, however they were given; None if there are none."""
+        return formula_of(self._facts.roles)
+
     @cached_property
     def anova(self) -> Table:
         """Each row is adjusted for those above it."""
-        return anova_table(self._facts.anova_rows, self._facts.total)
+        return anova_table(self._facts.rows.listed, self._facts.total)
 
     @cached_property
     def block_anova(self) -> Table:
         """The same with the blocks last, so that they are adjusted for treatments."""
-        return anova_table(self._facts.rows_with_blocks_last, self._facts.total)
+        return anova_table(self._facts.rows.blocks_last, self._facts.total)
 
     @cached_property
     def means(self) -> Table:
@@ -111,9 +117,10 @@ class Fit(Result):
     @cached_property
     def sites(self) -> Sites | None:
         """Each site's means and error variance, if there are sites."""
-        model = self._facts.by_plot.model
-        site, cells = model.layout.site, model.errors.by_site
-        return Sites(self._facts, site, cells) if site and cells else None
+        layout = self._facts.by_plot.layout
+        if layout.site is None:
+            return None
+        return Sites(self._facts, layout.site, layout.interactions[-1].factor)
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
@@ -132,7 +139,7 @@ class Fit(Result):
                 f"the rest are confounded with {self._facts.confounders}. compare() shows which "
                 "pairs can still be compared."
             )
-        if self._facts.split_plot is None and (wald := self._facts.test.wald) and wald.collapsed:
+        if self._facts.rows.by_term is None and (wald := self._facts.test.wald) and wald.collapsed:
             found.append(
                 f"The F test has only {wald.error_df:.3g} df for error, since some comparisons "
                 "rest on very few units; compare() gives each pair its own df."
@@ -153,14 +160,20 @@ class Fit(Result):
                 "Some adjusted means are not estimable, because the terms that they are "
                 "averaged over are confounded with each other or with the treatments."
             )
-        if model.error.name != "Residual":
-            notes.append(f"No df are left below {model.error.name}, so it is also the residual.")
-        if model.errors.by_site and model.errors.whole_plots:
-            notes.append(f"{model.errors.by_site.name} spans two errors, so it has no single test.")
+        notes += _merged_errors(model)
         lost = [term.name for term in model.covariates if not model.last(term).df]
         if lost:
             notes.append(f"No slope for {quoted(lost)}: the other terms explain all its variation.")
         return notes
+
+
+def _merged_errors(model: Model) -> list[str]:
+    notes = []
+    if model.residual is not RESIDUAL:
+        notes.append(f"No df are left below {model.residual.name}, so it is also the residual.")
+    if lost := [unit.name for unit in model.layout.errors if unit not in model.errors]:
+        notes.append(f"The layout cannot tell {listed(lost)} from the other terms.")
+    return notes
 
 
 def error_notes(model: Model) -> list[str]:
@@ -178,7 +191,7 @@ def analyze(
     *,
     response: Hashable,
     treatment: Names,
-    block: Names,
+    block: Names = (),
     replicate: Hashable | None = None,
     shared: Names = (),
     covariates: Names = (),
@@ -187,6 +200,7 @@ def analyze(
     whole_plot: Names = (),
     subsamples: bool | Hashable = False,
     carry_over: Hashable | None = None,
+    units: str | None = None,
 ) -> Fit:
     """Fit blocks and treatments to a table with one row for each plot.
 
@@ -198,7 +212,7 @@ def analyze(
         The column of measurements. A plot without one counts as absent.
     treatment : str or list of str
         The column of treatments. Several columns mean their combinations.
-    block : str or list of str
+    block : str or list of str, optional
         The column of blocks. Several columns are crossed, as in a Latin square.
     replicate : str, optional
         The column that the blocks are nested in.
@@ -210,7 +224,7 @@ def analyze(
         Whether a plot also depends on the other treatments in its block.
     site : str or list of str, optional
         Columns, such as place and year, whose combinations hold the replicates and blocks.
-        Treatments are then tested against treatment × site.
+        Each treatment term is then tested against its own interactions with them.
     whole_plot : str or list of str, optional
         The treatment columns that were applied to large plots within each block. They are tested
         against those whole plots.
@@ -220,6 +234,12 @@ def analyze(
     carry_over : str, optional
         The block column that gives the order within the first block column. Each plot then also
         depends on the treatment before it.
+    units : str, optional
+        The units as a formula, in place of `block`, `replicate`, `shared`, `whole_plot` and
+        `subsamples`: ``a/b`` nests, ``a*b`` crosses, ``a + b`` adds, ``a:b`` combines, and
+        backticks quote a name. A strip plot is ``"rep/(variety*nitrogen)"``, and repeated
+        measures are ``"animal"``. Units that each have one level of a treatment factor are its
+        error.
 
     Returns
     -------
@@ -252,12 +272,13 @@ def analyze(
         whole_plot=whole_plot,
         subsamples=subsamples,
         carry_over=carry_over,
+        units=units,
     )
     require_roles(data, {"the response": [response]})
     roles.check(data)
-    _refuse_identifier(data, roles.treatment)
+    refuse_identifier(data, roles.treatment)
     facts = read_facts(data.copy(), roles)
-    _require_errors(facts.model)
+    require_errors(facts.model)
     for doubt in facts.doubts:
         warnings.warn(doubt, IbdWarning, stacklevel=2)
     return fit_of(facts)
@@ -266,26 +287,6 @@ def analyze(
 def fit_of(facts: FitFacts) -> Fit:
     """Its design is that of the plots, however many readings each has."""
     return Fit(design_of(facts.by_plot.layout), facts)
-
-
-def _require_errors(model: Model) -> None:
-    """A model that is too large is also refused here, and not on first use."""
-    for row in (*model.strata, model.error):
-        if row.df == 0 and row.name != "Residual":
-            raise IbdError(
-                f"No df are left for {row.name}, which treatments would be tested against; each "
-                "treatment must be repeated in such units."
-            )
-
-
-def _refuse_identifier(data: pd.DataFrame, names: Sequence[Hashable]) -> None:
-    """Said at once, before so many labels are sorted."""
-    for name in names if len(data) > MAX_DENSE_ORDER else ():
-        if data[name].is_unique:
-            raise IbdError(
-                f"Column '{name}' is different in each of the {len(data):,} rows, so it names "
-                "plots; choose the column of treatments."
-            )
 
 
 def model_of(fit: Fit) -> Model:

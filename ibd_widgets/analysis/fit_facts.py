@@ -17,23 +17,24 @@ from ..core.phrases import counted, quoted, rows_named
 from ..core.result import Table
 from ..core.roles import Roles
 from ..designs.layout import Layout, places_in_blocks, read_layout
-from ..engine.anova import QuotedTests, Source, order_free
-from ..engine.least_squares import Term, covariate
+from ..engine.anova import Source
+from ..engine.least_squares import covariate
+from .anova_rows import AnovaRows
 from .checks.doubts import doubts_about
 from .checks.residual_suspicions import deciding_plot, unexplained
 from .checks.suspicions import Suspicion, repeats_in_blocks, unused_columns
 from .correlation_terms import correlation_columns
-from .crossed_terms import CrossedTerm, crossed_terms
-from .error_terms import read_errors
 from .estimates import Estimates
 from .inference import Inference, within_blocks
 from .model import Model
+from .refusals import require_sound_units
 from .sequence import read_predecessors
-from .treatment_terms import TreatmentTerms
 
 
 @dataclass(frozen=True, eq=False)
 class FitFacts:
+    """What every question about a fit starts from. The user sees it through `Fit`."""
+
     model: Model
     roles: Roles
     all_rows: pd.DataFrame
@@ -55,8 +56,10 @@ class FitFacts:
         plots = self.by_plot
         if plots is not self:
             # Only what is the same in all of a plot's readings can explain plots.
-            units = self.model.errors.plots
-            alike = [c.name for c in unused if units and c.factor and units.is_nested_in(c.factor)]
+            units = self.layout.plot_unit
+            alike = [
+                c.name for c in unused if units and c.factor and units.factor.is_nested_in(c.factor)
+            ]
             unused = [c for c in unused_columns(plots.data, self.roles) if c.name in alike]
         found = unexplained(plots.model, plots.data, self.roles, unused, plots.test.p)
         if plots is not self:  # a plot of several readings has no one row to name
@@ -82,7 +85,9 @@ class FitFacts:
 
     @property
     def adjusted_for(self) -> list[str]:
-        return ["blocks", *(term.name for term in self.model.regressors)]
+        layout = self.layout
+        groups = ["blocks"] if layout.blocks else ["sites"] if layout.site else []
+        return [*groups, *(term.name for term in self.model.regressors)]
 
     @cached_property
     def estimates(self) -> Estimates:
@@ -95,15 +100,14 @@ class FitFacts:
     @cached_property
     def by_plot(self) -> FitFacts:
         """The same with each plot's readings replaced by their mean."""
-        plots = self.model.errors.plots
-        if plots is None:
+        if self.layout.plot_unit is None:
             return self
+        plots = self.layout.plot_unit.factor
         data = self.data.iloc[np.sort(plots.first_rows)].copy()
         order = plots.codes[np.sort(plots.first_rows)]
         for name in (self.roles.response, *self.roles.covariates):
             data[name] = (plots.totals(numbers(self.data[name], "")) / plots.counts)[order]
-        roles = replace(self.roles, subsamples=False)
-        return read_facts(data, roles, self.doubts)
+        return read_facts(data, self.roles.of_the_plots, self.doubts)
 
     @property
     def cv(self) -> float:
@@ -118,7 +122,7 @@ class FitFacts:
         model = self.by_plot.model
         units = model.layout.treatment
         if groups is not None:
-            units = Factor(groups.name, groups.codes[units.codes], groups.levels)
+            units = groups.spread(units)
         return estimates.table(units, model.response, level)
 
     @property
@@ -126,70 +130,8 @@ class FitFacts:
         return self.model.total
 
     @cached_property
-    def rows(self) -> list[Source]:
-        """The analysis of variance down to the residual, with the treatments as one row."""
-        model = self.model
-        return [*model.sequential(model.nuisance, []), self.test, *self._errors]
-
-    @property
-    def _errors(self) -> list[Source]:
-        """Treatment × site is also tested, unless whole plots give it two errors."""
-        model = self.model
-        rows = [*model.strata, model.error]
-        if model.errors.by_site in model.random and model.errors.whole_plots is None:
-            rows[0] = replace(rows[0], error=rows[1])
-        return (
-            rows
-            if rows[-1].name == "Residual"
-            else [*rows, Source("Residual", 0, 0.0, kind="error")]
-        )
-
-    @cached_property
-    def split_plot(self) -> TreatmentTerms | None:
-        """The treatments by factor, those of the whole plots first."""
-        roles, layout = self.roles, self.layout
-        if not roles.whole_plot:
-            return None
-        factors = [
-            layout.columns[name].take(layout.treatment.first_rows) for name in roles.treatment
-        ]
-        terms = sorted(crossed_terms(factors, None), key=lambda term: not self._is_whole(term))
-        return TreatmentTerms(self.inference, terms)
-
-    def _is_whole(self, term: CrossedTerm) -> bool:
-        return all(self.roles.treatment[axis] in self.roles.whole_plot for axis in term.axes)
-
-    @cached_property
-    def anova_rows(self) -> list[Source]:
-        """In a split plot, each factor stands above its own error."""
-        if self.split_plot is None:
-            return self.rows
-        terms, errors = self.split_plot.rows, self._errors
-        before = self.model.sequential(self.model.nuisance, [])
-        if self.layout.site is not None:
-            return [*before, *terms, *errors]
-        whole = sum(map(self._is_whole, self.split_plot.split.terms))
-        return [*before, *terms[:whole], errors[0], *terms[whole:], *errors[1:]]
-
-    @property
-    def _before_blocks(self) -> list[Term]:
-        model, by_site = self.model, self.model.errors.by_site
-        within_sites = [by_site] if by_site and by_site in model.random else []
-        return [*self.layout.outer, *model.regressors, self.layout.treatment, *within_sites]
-
-    @cached_property
-    def _below_blocks(self) -> list[Source]:
-        """The errors within blocks. The first is the one that tests them."""
-        model, above = self.model, [*self._before_blocks, *self.layout.blocks]
-        inner = [units for units in model.random if units not in above]
-        return [*model.sequential([*above, *inner], [], len(above)), model.error]
-
-    @cached_property
-    def rows_with_blocks_last(self) -> list[Source]:
-        before, errors = self._before_blocks, self._below_blocks
-        rows = self.model.sequential([*before, *self.layout.blocks], [])
-        blocks = [replace(row, error=errors[0]) for row in rows[len(before) :]]
-        return [*rows[: len(before)], *blocks, *errors]
+    def rows(self) -> AnovaRows:
+        return AnovaRows(self.inference)
 
     @property
     def test(self) -> Source:
@@ -203,18 +145,6 @@ class FitFacts:
         within_blocks = len(sets) - 1 - int(sets.max())
         return self.model.confounders(bool(sets.any()), self.test.df < within_blocks)
 
-    @cached_property
-    def block_tests(self) -> QuotedTests:
-        """Each blocking factor after everything but the blocks inside it."""
-        model, layout, adjusted = self.model, self.layout, []
-        for block in layout.blocks:
-            inner = [f for f in layout.blocks if f.width > block.width and f.is_nested_in(block)]
-            others = [other for other in layout.blocks if other not in (block, *inner)]
-            terms = [*self._before_blocks, *others]
-            smaller, larger = model.submodel(terms), model.submodel([*terms, block])
-            adjusted.append(model.gain(block.name, smaller, larger, self._below_blocks[0]))
-        return order_free([row for row in self.rows_with_blocks_last if row.error], adjusted)
-
 
 def read_facts(data: pd.DataFrame, roles: Roles, doubts: tuple[str, ...] | None = None) -> FitFacts:
     """`data` must be a copy that nobody else holds, and the roles must suit it."""
@@ -225,9 +155,11 @@ def read_facts(data: pd.DataFrame, roles: Roles, doubts: tuple[str, ...] | None 
     used = data if present.all() else data[present]
     layout = read_layout(used, roles)
     if not present.all() or "position" in data:
-        layout = replace(layout, places=places_in_blocks(data, roles)[present])
+        layout = replace(layout, places=places_in_blocks(data, layout)[present])
     if layout.treatment.width < 2:
         raise IbdError(f"'{layout.treatment.name}' has one level; comparing needs at least two.")
+    if doubts is None:
+        require_sound_units(layout, roles)
     model = Model(
         str(roles.response),
         values[present],
@@ -235,7 +167,6 @@ def read_facts(data: pd.DataFrame, roles: Roles, doubts: tuple[str, ...] | None 
         [covariate(str(name), complete_numbers(used[name])) for name in roles.covariates],
         correlation_columns(layout) if roles.correlation_effects else None,
         None if roles.carry_over is None else read_predecessors(data, present, layout, roles),
-        read_errors(used, layout, roles),
     )
     notes = _left_out(data, present, roles.response, list(roles.treatment))
     notes += [note for name in layout.columns for note in unused_categories(data[name])]

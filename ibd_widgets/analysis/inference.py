@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.linalg import helmert
 
 from ..core.arrays import Array
-from ..core.factor import Factor, cross
+from ..core.factor import Factor
 from ..engine.anova import Source
 from ..engine.estimator import Estimator, each_level
 from ..engine.least_squares import Regressors, Submodel, Term
@@ -26,6 +26,8 @@ from .model import Model
 
 @dataclass(frozen=True, eq=False)
 class Inference:
+    """A model whose variances are settled: by one mean square, by several, or by REML."""
+
     model: Model
     fixed: list[Term]
     fitted: Submodel  # of the fixed terms, and of any random ones with their ridges
@@ -75,8 +77,8 @@ class Inference:
     def _others(self) -> Submodel:
         return self.model.submodel([t for t in self.fixed if t is not self.model.layout.treatment])
 
-    def source(self, name: str, part: Part) -> Source:
-        """A part of the treatments, with its test."""
+    def source(self, name: str, part: Part, cells: Factor | None = None) -> Source:
+        """A part of the treatments, with its test. `cells` are those of its term, if any."""
         model = self.model
         if self.kind == "adjusted":
             row = model.source(
@@ -84,7 +86,7 @@ class Inference:
             )
         else:
             row = Source(name, part.df, np.nan)
-        row = replace(row, kind="treatments")
+        row = self._naming_errors(row, cells)
         return self._tested(row, part.directions.T @ self.information) if self.is_mixed else row
 
     @cached_property
@@ -92,7 +94,7 @@ class Inference:
         """The treatments together, with their test."""
         model, treatment = self.model, self.model.layout.treatment
         row = model.gain(treatment.name, self._others, model.submodel(self.fixed), model.error)
-        row = replace(row, kind="treatments")
+        row = self._naming_errors(row, None)
         if not self.is_mixed:
             return row
         sets = self.means.estimator.comparable_sets()
@@ -104,23 +106,14 @@ class Inference:
 
     def _tested(self, row: Source, hypothesis: Array) -> Source:
         wald = self.means.precision.test(hypothesis, self.means.centred)
-        against = self._errors_of(hypothesis) if self.kind == "adjusted" and row.df else ""
-        return replace(row, error=None, wald=wald, against=against)
+        return replace(row, error=None, wald=wald)
 
-    def _errors_of(self, hypothesis: Array) -> str:
-        """The largest units whose variation reaches these treatment contrasts."""
-        errors, layout = self.model.errors, self.model.layout
-        names = [errors.by_site.name] if errors.by_site else []
-        within = errors.plots.name if errors.plots else "Residual"
-        if errors.whole_plots is None:
-            return next(iter(names), within)
-        applied = cross([layout.columns[name] for name in layout.roles.whole_plot], "")
-        levels = applied.take(layout.treatment.first_rows)
-        basis = np.linalg.qr(hypothesis.T)[0]
-        between = np.sum((levels.matrix.T @ basis) ** 2 / levels.counts[:, None])  # in df
-        names += [errors.whole_plots.name] * bool(between > 0.5)
-        names += [within] * bool(not errors.by_site and len(hypothesis) - between > 0.5)
-        return " and ".join(names)
+    def _naming_errors(self, row: Source, cells: Factor | None) -> Source:
+        """Recovered information draws on the blocks too, so no one error can be named for it."""
+        is_named = self.kind == "adjusted" and self.model.errors
+        return replace(
+            row, kind="treatments", against=self.model.errors_of(cells) if is_named else ()
+        )
 
     def of_regressors(self, term: Regressors) -> Source:
         """Some numeric columns together, adjusted for all the other fixed terms."""
@@ -157,9 +150,12 @@ def within_blocks(model: Model) -> Inference:
     spans = [model.submodel([*fixed, *model.random[:i]]).span for i in range(len(rows))]
     coefficients = stratum_coefficients(spans, model.random)
     if coefficients is None:
-        point = Likelihood(model.centred, fixed, model.random).maximise()
-        return by_reml(model, fixed, point, "adjusted")
+        return _by_reml_within_blocks(model)
     variances, covariance = variances_from(rows, coefficients)
+    # A term with crossed errors is tested against a difference of mean squares. That can come
+    # near zero, or below it, only if some variance is estimated as negative.
+    if variances.min() < 0 and any(len(errors) > 1 for errors in model.errors_of_terms):
+        return _by_reml_within_blocks(model)
     precision = partial(
         Classical,
         variance=variances[-1],
@@ -167,6 +163,11 @@ def within_blocks(model: Model) -> Inference:
         uncertainty=partial(np.divide, covariance, variances[-1] ** 2),
     )
     return Inference(model, fixed, fitted, precision, is_mixed=True)
+
+
+def _by_reml_within_blocks(model: Model) -> Inference:
+    point = Likelihood(model.centred, model.fixed_terms, model.random).maximise()
+    return by_reml(model, model.fixed_terms, point, "adjusted")
 
 
 def by_reml(

@@ -12,13 +12,19 @@ from ..core.arrays import Array
 from ..core.factor import Factor, constant
 from ..core.phrases import listed
 from ..designs.layout import Layout
-from ..engine.anova import Kind, Source
+from ..designs.units import Unit, outermost
+from ..engine.anova import RESIDUAL, Kind, Source, Stratum
 from ..engine.least_squares import Regressors, Span, Submodel, Term
-from .error_terms import Errors
 from .sequence import Predecessors
 
 
 class Model:
+    """One response on a layout, with any covariates, correlation effects and carry-over.
+
+    It fits any subset of its terms by least squares, and knows which of the layout's errors these
+    data can measure. It settles no variances: `Inference` does that.
+    """
+
     def __init__(
         self,
         name: str,
@@ -27,11 +33,10 @@ class Model:
         covariates: Sequence[Regressors],
         correlation: Regressors | None = None,
         predecessors: Predecessors | None = None,
-        errors: Errors | None = None,
     ) -> None:
         self.name, self.response, self.layout = name, response, layout
         self.covariates, self.correlation = list(covariates), correlation
-        self.predecessors, self.errors = predecessors, errors or Errors()
+        self.predecessors = predecessors
         company = [correlation, predecessors.columns if predecessors else None]
         self.regressors: list[Term] = [*covariates, *filter(None, company)]
         # Everything is fitted to the centred response, so an offset costs no precision.
@@ -52,14 +57,65 @@ class Model:
     def fixed_terms(self) -> list[Term]:
         return [*self.nuisance, self.layout.treatment]
 
+    def widened(self, *terms: Regressors, layout: Layout | None = None) -> Model:
+        """The same with further covariates, or on the same plots with further units."""
+        covariates = [*self.covariates, *terms]
+        layout = layout or self.layout
+        return Model(
+            self.name, self.response, layout, covariates, self.correlation, self.predecessors
+        )
+
+    @cached_property
+    def errors(self) -> list[Unit]:
+        """The layout's errors, less any that have no df after the fixed terms and those before."""
+        terms, kept = self.fixed_terms, []
+        for unit in self.layout.errors:
+            if self.submodel([*terms, unit.factor]).span.rank > self.submodel(terms).span.rank:
+                terms.append(unit.factor)
+                kept.append(unit)
+        return kept
+
+    @cached_property
+    def residual(self) -> Stratum:
+        """An error that leaves no df below it is itself the residual."""
+        if not self.errors:
+            return RESIDUAL
+        everything = self.submodel([*self.fixed_terms, *(unit.factor for unit in self.errors)])
+        return self.errors[-1] if everything.span.rank == self.layout.plots else RESIDUAL
+
+    @cached_property
+    def upper_errors(self) -> list[Unit]:
+        """The errors above the residual."""
+        return [unit for unit in self.errors if unit is not self.residual]
+
     @cached_property
     def random(self) -> list[Factor]:
-        """The errors above the residual. One that leaves no df below it is itself the residual."""
-        errors = list(self.errors)
-        is_last = (
-            errors and self.submodel([*self.fixed_terms, *errors]).span.rank == self.layout.plots
-        )
-        return errors[:-1] if is_last else errors
+        return [unit.factor for unit in self.upper_errors]
+
+    def errors_of(self, cells: Factor | None) -> tuple[Stratum, ...]:
+        """What tests a term with these cells of treatments: the largest units within one cell.
+
+        None stands for all the treatments together, and so for every term.
+        """
+        if cells is None:
+            used = {error for errors in self.errors_of_terms for error in errors}
+            return tuple(error for error in (*self.errors, RESIDUAL) if error in used)
+        on_plots = cells.spread(self.layout.treatment)
+        within = [unit for unit in self.errors if unit.factor.is_nested_in(on_plots)]
+        return tuple(outermost(within)) or (self.residual,)
+
+    @cached_property
+    def errors_of_terms(self) -> list[tuple[Stratum, ...]]:
+        """For each main effect and interaction of the treatment columns."""
+        if not self.errors:
+            return [(RESIDUAL,)]
+        return [self.errors_of(cells) for cells in self.layout.terms.values()]
+
+    def own_row(self, error: Unit) -> Source:
+        """An error after all those that it does not hold, so that none of theirs is in it."""
+        others = [u.factor for u in self.upper_errors if u is not error and not u.lies_in(error)]
+        terms = [*self.fixed_terms, *others, error.factor]
+        return self.sequential(terms, [], len(terms) - 1)[0]
 
     @property
     def full(self) -> Submodel:
@@ -102,8 +158,8 @@ class Model:
     def error(self) -> Source:
         full = self.full
         df = self.layout.plots - full.span.rank
-        name = next((units.name for units in self.errors if units not in self.random), "Residual")
-        return replace(self.source(name, df, _squared(full.residuals)), kind="error")
+        row = self.source(self.residual.name, df, _squared(full.residuals))
+        return replace(row, kind="error", stratum=self.residual)
 
     @property
     def variance(self) -> float:
@@ -125,14 +181,13 @@ class Model:
         for i, term in enumerate(terms[start:], start):
             smaller, larger = self.submodel(terms[:i]), self.submodel(terms[: i + 1])
             row = self.gain(term.name, smaller, larger, self.error if term in tested else None)
-            rows.append(replace(row, kind=self._kind(term)))
+            error = next((unit for unit in self.layout.errors if unit.factor is term), None)
+            rows.append(replace(row, kind="error" if error else self._kind(term), stratum=error))
         return rows
 
     def _kind(self, term: Term) -> Kind:
         if term is self.layout.treatment:
             return "treatments"
-        if term in list(self.errors):
-            return "error"
         return "blocks" if term in self.layout.blocking else "other"
 
     def last(self, term: Term) -> Source:

@@ -43,7 +43,7 @@ def read_predecessors(
     labelled = present | (labels.notna() & (labels != "")).all(axis=1).to_numpy()
     served = read_layout(data[labelled], roles)
     subject, period, treatment = (
-        served.blocks[0],
+        served.first_block,
         served.columns[roles.carry_over],
         served.treatment,
     )
@@ -58,7 +58,7 @@ def read_predecessors(
         )
     analysed = present[labelled]
     before = taken.reindex(turns - 1).to_numpy()[analysed]
-    known, in_order = ~np.isnan(before), layout.block_named(roles.carry_over)
+    known, in_order = ~np.isnan(before), layout.unit_named(roles.carry_over).factor
     if not known.any():
         raise IbdError(
             f"No {subject.name} has two neighbouring levels of '{period.name}' to carry over."

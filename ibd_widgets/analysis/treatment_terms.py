@@ -46,8 +46,9 @@ class TreatmentTerms:
             )
 
     def _sources(self, parts: Iterable[tuple[str, Part]]) -> list[Source]:
-        named = [*parts, *((REMAINDER, part) for part in self.remainder)]
-        rows = [self._inference.source(name, part) for name, part in named]
+        source, terms = self._inference.source, self.split.terms
+        rows = [source(*named, term.cells) for named, term in zip(parts, terms, strict=True)]
+        rows += [source(REMAINDER, part) for part in self.remainder]
         return [replace(row, error=self.pooled) for row in rows] if self.pooled else rows
 
     def _named(self, parts: Sequence[Part]) -> Iterator[tuple[str, Part]]:

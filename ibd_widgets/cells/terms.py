@@ -16,12 +16,6 @@ def term_name(term: Axes, names: Sequence[str]) -> str:
     return ":".join(names[axis] for axis in term)
 
 
-def indicators(codes: Array) -> Array:
-    """One column for each distinct row of `codes`."""
-    cells = np.unique(codes, axis=0, return_inverse=True)[1].ravel()
-    return np.equal.outer(cells, np.arange(cells.max() + 1)).astype(float)
-
-
 def effect_columns(codes: Array, widths: Sequence[int]) -> Array:
     """Sum-to-zero coding of the highest interaction of the factors in `codes`."""
     columns = np.ones((len(codes), 1))

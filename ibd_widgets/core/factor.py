@@ -72,6 +72,18 @@ class Factor:
         """Whether `other` has one value within each level of this factor."""
         return bool(np.array_equal(other.codes[self.first_rows][self.codes], other.codes))
 
+    def lies_in(self, other: Factor) -> bool:
+        """Whether it is nested in `other`, and divides it further."""
+        return self.width > other.width and self.is_nested_in(other)
+
+    def groups_as(self, other: Factor) -> bool:
+        """Whether the two differ only in their labels."""
+        return self.width == other.width and self.is_nested_in(other)
+
+    def spread(self, units: Factor) -> Factor:
+        """From a factor with an entry for each of these units, the same on the units' rows."""
+        return Factor(self.name, self.codes[units.codes], self.levels)
+
     def crosstab(self, other: Factor) -> sparse.csr_array:
         entries = (np.ones(len(self.codes), dtype=np.int64), (self.codes, other.codes))
         return sparse.csr_array(entries, shape=(self.width, other.width))

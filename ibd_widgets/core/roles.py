@@ -12,11 +12,17 @@ import pandas as pd
 from .checks import one_of
 from .columns import as_names, is_listed, require_roles
 from .errors import IbdError
+from .formula import Columns, columns_of, formula_terms
+
+SHORTHAND = ("block", "replicate", "shared", "whole_plot", "subsamples")
 
 
 @dataclass(frozen=True)
 class Roles:
-    """The keywords of `analyze`. A role that takes several columns is always a tuple here."""
+    """The keywords of `analyze`. A role that takes several columns is always a tuple here.
+
+    The units are given either as a formula, or in the `SHORTHAND` for one.
+    """
 
     response: Hashable | None = None
     treatment: tuple[Hashable, ...] = ()
@@ -29,6 +35,7 @@ class Roles:
     whole_plot: tuple[Hashable, ...] = ()
     subsamples: bool | Hashable = False  # or the column that names the plots
     carry_over: Hashable | None = None
+    units: str | None = None
 
     @classmethod
     def of(cls, **keywords: object) -> Roles:
@@ -47,6 +54,8 @@ class Roles:
             if len(names := as_names(given["replicate"])) > 1:
                 raise IbdError("Choose one replicate column; name any others as block columns.")
             given["replicate"] = next(iter(names), None)
+        if isinstance(given.get("units"), str) and not given["units"].strip():
+            given["units"] = None
         return cls(**given)
 
     def keywords(self) -> dict[str, Any]:
@@ -63,7 +72,14 @@ class Roles:
     @property
     def labels(self) -> tuple[Hashable, ...]:
         """The columns that place a plot in the layout, from the outermost in."""
-        return (*self.site, *as_names(self.replicate), *self.block, *self.treatment)
+        return columns_of([self.site, self.unit_columns, self.treatment])
+
+    @property
+    def unit_columns(self) -> Columns:
+        """Those that name blocks or other units. A formula may also name treatment columns."""
+        if self.units is None:
+            return (*as_names(self.replicate), *self.block)
+        return columns_of(formula_terms(self.units))
 
     @property
     def columns(self) -> tuple[Hashable, ...]:
@@ -85,16 +101,21 @@ class Roles:
             carry_over=None,
         )
 
+    @property
+    def of_the_plots(self) -> Roles:
+        """For a table in which the readings of each plot have become one row."""
+        return replace(self, subsamples=False)
+
     def overridden(self, **keywords: object) -> Roles:
         """The user's roles replace these, and free any column that they take."""
         chosen = Roles.of(**keywords)
         kept: dict[str, Any] = {}
         for role, value in self.keywords().items():
             free = [name for name in as_names(value) if name not in chosen.columns]
-            if role in keywords:
+            if role in keywords or chosen._rules_out(role):
                 continue
             if (
-                role in ("shared", "whole_plot", "carry_over")
+                role in ("shared", "whole_plot", "carry_over", "units")
                 or isinstance(value, bool)
                 or free == as_names(value)
             ):
@@ -105,8 +126,16 @@ class Roles:
         # Only what the user did not ask for gives way to what they did.
         return Roles.of(**merged.consistent().keywords() | keywords)
 
+    def _rules_out(self, role: str) -> bool:
+        """Whether these roles give the units in the one way, and that role in the other."""
+        if self.units is not None:
+            return role in SHORTHAND
+        return role == "units" and any(name in SHORTHAND for name in self.keywords())
+
     def consistent(self) -> Roles:
         """Without the roles that the others leave nothing to refer to."""
+        if self.units is not None:
+            return self
         shareable = () if self.replicate is None else self.block
         whole = tuple(name for name in self.whole_plot if name in self.treatment)
         return replace(
@@ -118,8 +147,14 @@ class Roles:
 
     def check(self, data: pd.DataFrame) -> None:
         """Each column exists and has one role, and the roles make a layout."""
-        if not self.treatment or not self.block:
-            raise IbdError("Choose a treatment column and at least one block column.")
+        if not self.treatment:
+            raise IbdError("Choose a treatment column.")
+        if self.units is not None and (mixed := [x for x in self.keywords() if x in SHORTHAND]):
+            raise IbdError(
+                f"{mixed[0]} is shorthand for part of units, so the two cannot be mixed; put its "
+                "column in the formula."
+            )
+        named_by_formula = () if self.units is None else self.unit_columns
         spoken_of = {
             "the response": [] if self.response is None else [self.response],
             "the treatment": self.treatment,
@@ -128,8 +163,29 @@ class Roles:
             "a covariate": self.covariates,
             "the site": self.site,
             "the column of plots": self.plot_column,
+            "a unit": [x for x in named_by_formula if x not in (*self.treatment, *self.site)],
         }
         require_roles(data, spoken_of)
+        self._check_shorthand()
+        if self.carry_over is not None and self.carry_over not in self.possible_periods:
+            raise IbdError(
+                "carry_over names the block column that gives the order within the first, as in "
+                'block=["taster", "position"], carry_over="position".'
+            )
+
+    @property
+    def possible_periods(self) -> Columns:
+        """The columns that could give the order in which a subject takes the treatments."""
+        if self.units is None:
+            return self.block[1:]
+        return tuple(name for name in self.unit_columns if name not in self.treatment)
+
+    def _check_shorthand(self) -> None:
+        if self.replicate is not None and not self.block:
+            raise IbdError(
+                f"A replicate holds blocks; if '{self.replicate}' is the only grouping of the "
+                "plots, give it as the block."
+            )
         if strays := [name for name in self.shared if name not in self.block]:
             raise IbdError(f"Only block columns can be shared, and '{strays[0]}' is not one.")
         if self.shared and self.replicate is None:
@@ -144,15 +200,4 @@ class Roles:
             raise IbdError(
                 "A split plot needs a treatment column that varies within whole plots; if rows are "
                 "readings of one plot, give subsamples=True instead."
-            )
-        if self.carry_over is not None and self.carry_over not in self.block[1:]:
-            raise IbdError(
-                "carry_over names the block column that gives the order within the first, as in "
-                'block=["taster", "position"], carry_over="position".'
-            )
-        if self.correlation_effects and (
-            self.site or self.whole_plot or self.subsamples is not False
-        ):
-            raise IbdError(
-                "Correlation effects cannot be fitted with sites, whole plots or subsamples."
             )

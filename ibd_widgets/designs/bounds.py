@@ -10,7 +10,8 @@ from .layout import Layout
 
 def layout_bound(layout: Layout) -> float:
     """No layout with these block sizes, replications and complete replicates does better."""
-    return min(_factor_bound(layout, block) for block in layout.blocks)
+    blocks = layout.blocks or [layout.first_block]
+    return min(_factor_bound(layout, block) for block in blocks)
 
 
 def _factor_bound(layout: Layout, block: Factor) -> float:

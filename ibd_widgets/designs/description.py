@@ -12,21 +12,47 @@ from ..core.phrases import counted, listed
 from .layout import Layout
 from .resolution import find_resolution
 from .schemes.finding import MAX_SCHEME_TREATMENTS, find_scheme
+from .units import Unit
 
 MOST_TRIPLES = 500_000
 
 
 def describe(layout: Layout) -> str:
-    simple = len(layout.blocks) == 1
-    clauses = _one_way(layout) if simple else [_crossed(layout)]
+    if not layout.blocks:
+        clauses = [f"No blocks: v={layout.treatment.width}, r={_span(layout.treatment.counts)}"]
+    else:
+        clauses = _one_way(layout) if len(layout.blocks) == 1 else [_crossed(layout)]
     if layout.site is not None:
         clauses.append(f"at {counted(layout.site.width, 'site')}")
-    if layout.roles.whole_plot:
-        clauses.append(f"whole plots of {listed(layout.roles.whole_plot)}")
+    clauses += randomization_clauses(layout)
     components = layout.component_codes.max() + 1
     if components > 1:
         clauses.append(f"disconnected ({components:,} components)")
     return "; ".join(clauses)
+
+
+def randomization_clauses(layout: Layout) -> list[str]:
+    """What was applied to each kind of unit, from the largest in, as "whole plots of water"."""
+    units, clauses = layout.randomized_units, []
+    labels = {name for unit in layout.units if unit.kind != "error" for name in unit.columns}
+    labels.update(layout.roles.treatment)
+    for unit in units:
+        above = [other for other in units if unit.lies_in(other)]
+        applied = [name for name in unit.applied if not any(name in a.applied for a in above)]
+        own = [name for name in unit.columns if name not in labels]
+        if not applied or unit is layout.plot_unit:
+            continue
+        if own:
+            clauses.append(f"one {listed(applied)} for each {own[-1]}")
+        elif any(_are_crossed(unit, other) for other in units):
+            clauses.append(f"strips of {listed(applied)}")
+        else:
+            clauses.append(f"{'subplots' if above else 'whole plots'} of {listed(applied)}")
+    return clauses
+
+
+def _are_crossed(first: Unit, second: Unit) -> bool:
+    return first is not second and not (first.lies_in(second) or second.lies_in(first))
 
 
 def _span(counts: Array) -> str:
@@ -35,7 +61,7 @@ def _span(counts: Array) -> str:
 
 
 def _one_way(layout: Layout) -> list[str]:
-    treatment, block = layout.treatment, layout.blocks[0]
+    treatment, block = layout.treatment, layout.first_block
     sizes = f"v={treatment.width}, b={block.width}, r={_span(treatment.counts)}"
     sizes += f", k={_span(block.counts)}"
     if layout.is_complete(block):
@@ -53,11 +79,11 @@ def _one_way(layout: Layout) -> list[str]:
 
 
 def _kind(layout: Layout, sizes: str) -> str:
-    lambda_ = layout.lambda_(layout.blocks[0])
+    lambda_ = layout.lambda_(layout.first_block)
     if lambda_ is not None:
         delta = triple_concurrence(layout)
         # With k = v − 1 every BIBD is doubly balanced, which is not worth saying.
-        doubly = delta and layout.blocks[0].counts[0] < layout.treatment.width - 1
+        doubly = delta and layout.first_block.counts[0] < layout.treatment.width - 1
         return f"BIBD: {sizes}, λ={lambda_}" + (f"; doubly balanced (δ={delta})" if doubly else "")
     found = find_scheme(layout) if layout.treatment.width <= MAX_SCHEME_TREATMENTS else None
     if found is not None and found.family != "balanced":
@@ -66,13 +92,13 @@ def _kind(layout: Layout, sizes: str) -> str:
         if len(lambdas) > 4:
             return f"{kind}: {sizes}, {len(lambdas)} associate classes"
         return f"{kind}: {sizes}, λ=({', '.join(map(str, lambdas))})"
-    complete = layout.incidence.nnz == layout.treatment.width * layout.blocks[0].width
+    complete = layout.incidence.nnz == layout.treatment.width * layout.first_block.width
     return f"{'Block design' if complete else 'Incomplete blocks'}: {sizes}"
 
 
 def triple_concurrence(layout: Layout) -> int | None:
     """How often every three treatments of a BIBD meet, or None if that varies."""
-    block, v = layout.blocks[0], layout.treatment.width
+    block, v = layout.first_block, layout.treatment.width
     triples = block.width * comb(int(block.counts[0]), 3)
     if not 0 < triples <= MOST_TRIPLES or triples % comb(v, 3):
         return None
@@ -99,7 +125,7 @@ def _crossed(layout: Layout) -> str:
             if rows.width == v and layout.is_complete(columns) and layout.lambda_(rows):
                 return f"Youden square: v={v}, k={columns.width}, λ={layout.lambda_(rows)}"
     if layout.is_served:
-        return f"Serving order: v={v}, b={layout.blocks[0].width}, {_served(layout)}"
+        return f"Serving order: v={v}, b={layout.first_block.width}, {_served(layout)}"
     if grid := _resolvable_grid(layout):
         return grid
     levels = " × ".join(f"{block.name} ({block.width})" for block in layout.blocks)
@@ -108,7 +134,7 @@ def _crossed(layout: Layout) -> str:
 
 
 def _served(layout: Layout) -> str:
-    block = layout.blocks[0]
+    block = layout.first_block
     sizes, lambda_ = (
         f"r={_span(layout.treatment.counts)}, k={_span(block.counts)}",
         layout.lambda_(block),

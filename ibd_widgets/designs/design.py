@@ -12,12 +12,22 @@ import pandas as pd
 
 from ..core.arrays import Array, all_pairs
 from ..core.checks import instance_of
-from ..core.columns import Names, as_table, from_other_library, is_listed, unused_categories
+from ..core.columns import (
+    Names,
+    as_names,
+    as_table,
+    from_other_library,
+    is_listed,
+    unused_categories,
+)
 from ..core.errors import IbdError, TooLarge
 from ..core.factor import Factor
+from ..core.formula import in_formula
 from ..core.phrases import counted
 from ..core.result import Result, Table
 from ..core.roles import Roles
+from ..core.shorthand import with_formula
+from ..engine.least_squares import Span
 from .description import describe
 from .layout import Layout, read_layout
 
@@ -70,6 +80,7 @@ class Design(Result):
         block: Names = "block",
         replicate: Hashable | None = None,
         shared: Names = (),
+        units: str | None = None,
     ) -> Design:
         """The design of a table.
 
@@ -85,6 +96,8 @@ class Design(Result):
             The column that the blocks are nested in.
         shared : str or list of str, optional
             Block columns whose levels are the same in every replicate, and so are not nested.
+        units : str, optional
+            A formula of units, as in `analyze`, in place of the three before it.
 
         Returns
         -------
@@ -92,7 +105,11 @@ class Design(Result):
             With the table's own labels.
         """
         data = as_table(data)
-        roles = Roles.of(treatment=treatment, block=block, replicate=replicate, shared=shared)
+        if units is not None and as_names(block) == ["block"]:
+            block = ()
+        roles = Roles.of(
+            treatment=treatment, block=block, replicate=replicate, shared=shared, units=units
+        )
         roles.check(data)
         design = design_of(read_layout(data, roles))
         columns = (data[name] for name in roles.labels)
@@ -121,7 +138,7 @@ class Design(Result):
     @property
     def blocks(self) -> dict[Any, list[Hashable]]:
         """The treatments in each block of the first blocking factor."""
-        block, labels = self._layout.blocks[0], self._layout.treatment.labels
+        block, labels = self._layout.first_block, self._layout.treatment.labels
         members = zip(block.levels.tolist(), block.members(), strict=True)
         return {name: labels.take(plots).tolist() for name, plots in members}
 
@@ -133,7 +150,7 @@ class Design(Result):
     @property
     def b(self) -> int:
         """The number of blocks."""
-        return self._layout.blocks[0].width
+        return self._layout.first_block.width
 
     @property
     def r(self) -> int | None:
@@ -143,12 +160,12 @@ class Design(Result):
     @property
     def k(self) -> int | None:
         """Plots in each block, or None if they differ."""
-        return _common_count(self._layout.blocks[0])
+        return _common_count(self._layout.first_block)
 
     @cached_property
     def lambda_(self) -> int | None:
         """How often each pair shares a block, or None if the design is not balanced."""
-        return self._layout.lambda_(self._layout.blocks[0])
+        return self._layout.lambda_(self._layout.first_block)
 
     @property
     def plots(self) -> int:
@@ -156,7 +173,11 @@ class Design(Result):
 
     @property
     def residual_df(self) -> int:
-        return self.plots - self._layout.full_span.rank
+        layout = self._layout
+        if not layout.randomized_units:
+            return self.plots - layout.full_span.rank
+        larger = (unit.factor for unit in layout.randomized_units)
+        return self.plots - Span([*layout.blocking, layout.treatment, *larger]).rank
 
     @property
     def incidence(self) -> Table:
@@ -164,13 +185,13 @@ class Design(Result):
         layout = self._layout
         if self.v * self.b > 50_000_000:
             raise TooLarge(f"The incidence matrix would be {self.v:,} × {self.b:,}; use .blocks.")
-        return Table(layout.incidence.toarray(), layout.treatment.levels, layout.blocks[0].levels)
+        return Table(layout.incidence.toarray(), layout.treatment.levels, layout.first_block.levels)
 
     @property
     def concurrence(self) -> Table:
         """NN′: how often each pair of treatments shares a block."""
         levels = self._layout.treatment.levels
-        return Table(self._layout.concurrence(self._layout.blocks[0]), levels, levels)
+        return Table(self._layout.concurrence(self._layout.first_block), levels, levels)
 
     @property
     def checks(self) -> tuple[Hashable, ...]:
@@ -193,7 +214,7 @@ class Design(Result):
         if not layout.is_served:
             return None
         position = layout.columns["position"]
-        order = np.lexsort((position.codes, layout.blocks[0].codes))
+        order = np.lexsort((position.codes, layout.first_block.codes))
         served = layout.treatment.codes[order].reshape(-1, position.width)
         counts = np.zeros((self.v, self.v), dtype=int)
         np.add.at(counts, (served[:, :-1], served[:, 1:]), 1)
@@ -262,9 +283,13 @@ class Design(Result):
             The same plots, in those blocks alone.
         """
         layout = self._layout
-        factor, outer = layout.block_named(block), layout.replicate
-        replicate = layout.roles.replicate if outer and factor.is_nested_in(outer) else None
-        roles = replace(layout.roles, block=(block,), replicate=replicate, shared=())
+        unit = layout.unit_named(block)
+        *above, own = unit.columns
+        if len(above) > 1 or unit.kind == "error":
+            roles = with_formula(layout.roles, "/".join(map(in_formula, unit.columns)))
+        else:
+            replicate = next(iter(above), None)
+            roles = replace(layout.roles, block=(own,), replicate=replicate, shared=(), units=None)
         return design_of(read_layout(self.to_frame(), roles, layout.numbering))
 
 

@@ -102,7 +102,7 @@ class Efficiency(Result):
         variance[sets[first] != sets[second]] = np.nan
         unblocked = 1 / layout.treatment.counts[first] + 1 / layout.treatment.counts[second]
         columns = {
-            "together": layout.concurrence(layout.blocks[0])[first, second],
+            "together": layout.concurrence(layout.first_block)[first, second],
             "variance": variance,
             "efficiency": np.nan_to_num(unblocked / variance),
         }
@@ -136,7 +136,7 @@ def efficiency(design: Design) -> Efficiency:
 
 def _factors(layout: Layout) -> Array:
     """The eigenvalues of R^-½ C R^-½, less the zero that belongs to the mean."""
-    treatment, block = layout.treatment, layout.blocks[0]
+    treatment, block = layout.treatment, layout.first_block
     if layout.is_simple and block.width < treatment.width:
         # The dual design has the same factors but for some ones, and a smaller matrix.
         require_dense(block.width, "Finding the efficiency factors")

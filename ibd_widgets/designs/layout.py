@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -12,13 +13,16 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from ..core.arrays import Array, is_constant, require_dense
-from ..core.columns import as_names
 from ..core.errors import IbdError
-from ..core.factor import Factor, combine, encode
+from ..core.factor import Factor, combine, cross, encode
+from ..core.formula import columns_of
+from ..core.interactions import Axes, model_terms
 from ..core.phrases import quoted
 from ..core.roles import Roles
+from ..core.shorthand import UnitKind
 from ..engine.estimator import Estimator, each_level
 from ..engine.least_squares import Span
+from .units import Unit, highest_order, outermost_first, read_units, site_interactions
 
 
 @dataclass(frozen=True)
@@ -30,13 +34,16 @@ class Numbering:
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    treatment: Factor
-    blocks: tuple[Factor, ...]  # already nested in the replicate, unless shared
-    replicate: Factor | None
+    """An experiment without its responses: the treatment of each plot, and the units it lies in.
+
+    The errors, the degrees of freedom, the randomization and the description all follow from it.
+    """
+
+    treatment: Factor  # the combinations of the treatment columns
+    units: tuple[Unit, ...]  # from the sites in
     columns: dict[Hashable, Factor] = field(repr=False)  # as the user gave them
     roles: Roles = field(repr=False)
     numbering: Numbering | None = None  # None if the user wrote the design
-    site: Factor | None = None  # the replicate and all the blocks are nested in it
     checks: tuple[Hashable, ...] = ()
     is_served: bool = False  # then the second blocking factor is the order, which must be kept
     classes: pd.DataFrame | None = field(default=None, repr=False)  # a row for each block
@@ -47,35 +54,116 @@ class Layout:
     def plots(self) -> int:
         return len(self.treatment.codes)
 
+    def _of_kind(self, *kinds: UnitKind) -> tuple[Factor, ...]:
+        return tuple(unit.factor for unit in self.units if unit.kind in kinds)
+
+    @cached_property
+    def site(self) -> Factor | None:
+        """All the other units are nested in it."""
+        return next(iter(self._of_kind("site")), None)
+
+    @cached_property
+    def replicate(self) -> Factor | None:
+        """The innermost, if there are several."""
+        return next(reversed(self._of_kind("replicate")), None)
+
+    @cached_property
+    def blocks(self) -> tuple[Factor, ...]:
+        return self._of_kind("block")
+
+    @cached_property
+    def outer(self) -> tuple[Factor, ...]:
+        """The sites and the replicates, which stay fixed when blocks are random."""
+        return self._of_kind("site", "replicate")
+
     @property
     def blocking(self) -> tuple[Factor, ...]:
         return (*self.outer, *self.blocks)
 
+    @cached_property
+    def first_block(self) -> Factor:
+        """What sizes and counts refer to. With no blocks, a site or the whole trial is one."""
+        if self.blocking:
+            return self.blocks[0] if self.blocks else self.outer[-1]
+        return Factor("block", np.zeros(self.plots, np.intp), pd.Index([1], name="block"))
+
     @property
-    def outer(self) -> tuple[Factor, ...]:
-        """The site and the replicate, which stay fixed when blocks are random."""
-        return tuple(factor for factor in (self.site, self.replicate) if factor is not None)
+    def randomized_units(self) -> tuple[Unit, ...]:
+        """The units larger than a row to which some treatment factor was applied."""
+        return tuple(unit for unit in self.units if unit.kind == "error")
+
+    @cached_property
+    def interactions(self) -> tuple[Unit, ...]:
+        """Of the treatments with the sites. The last has a unit for each treatment at each site."""
+        return tuple(site_interactions(self.columns, self.roles)) if self.site else ()
+
+    @cached_property
+    def errors(self) -> tuple[Unit, ...]:
+        """Everything above the residual that varies at random, each after any that holds it."""
+        errors = (*self.interactions, *self.randomized_units)
+        return tuple(errors[i] for i in outermost_first([unit.factor for unit in errors]))
+
+    @cached_property
+    def plot_unit(self) -> Unit | None:
+        """The plots, if rows are readings of them: units of one treatment that cross no others."""
+        for unit in self.randomized_units:
+            others = (other for other in self.units if other is not unit)
+            is_nested = all(unit.lies_in(other) or other.lies_in(unit) for other in others)
+            if is_nested and unit.factor.is_nested_in(self.treatment):
+                return unit
+        return None
+
+    @cached_property
+    def factors(self) -> list[Factor]:
+        """Each treatment column, with an entry for each treatment."""
+        return [self.columns[name].take(self.treatment.first_rows) for name in self.roles.treatment]
+
+    @cached_property
+    def terms(self) -> dict[Axes, Factor]:
+        """The main effects and interactions of those columns, each as cells of treatments."""
+        terms = {}
+        for axes in model_terms(len(self.factors), highest_order(len(self.factors))):
+            own = [self.factors[axis] for axis in axes]
+            terms[axes] = cross(own, ":".join(factor.name for factor in own))
+        return terms
+
+    @cached_property
+    def lanes(self) -> Unit:
+        """What a map has a line for: the blocks, or else the largest units, or the treatments."""
+        if self.blocks:
+            return self.unit_of(self.blocks[0])
+        if self.randomized_units:
+            return self.randomized_units[0]
+        if self.interactions:
+            return self.units[0]
+        name, columns = self.treatment.name, self.roles.treatment
+        return Unit(name, name, "error", columns, self.treatment, columns)
+
+    def unit_of(self, factor: Factor) -> Unit:
+        return next(unit for unit in (*self.units, *self.interactions) if unit.factor is factor)
 
     @property
     def is_check(self) -> Array:
         places = [self.treatment.position(name) for name in self.checks]
         return np.isin(np.arange(self.treatment.width), places)
 
-    def block_named(self, name: Hashable) -> Factor:
-        for block in self.blocks:
-            if block.name == str(name):
-                return block
-        names = quoted(block.name for block in self.blocks)
+    def unit_named(self, name: Hashable) -> Unit:
+        """By the name of its row, or by the last of its columns."""
+        by_row = (unit for unit in self.units if unit.name == str(name))
+        by_column = (unit for unit in self.units if str(unit.columns[-1]) == str(name))
+        if (found := next(chain(by_row, by_column), None)) is not None:
+            return found
+        names = quoted(block.name for block in self.blocks) or "none"
         raise IbdError(f"'{name}' is not a block column of this design, which has {names}.")
 
     @cached_property
     def incidence(self) -> sparse.csr_array:
-        return self.treatment.crosstab(self.blocks[0])
+        return self.treatment.crosstab(self.first_block)
 
     @cached_property
     def is_simple(self) -> bool:
         """Whether the first blocking factor accounts for all the others."""
-        return all(self.blocks[0].is_nested_in(other) for other in self.blocking)
+        return all(self.first_block.is_nested_in(other) for other in self.blocking)
 
     def concurrence(self, block: Factor) -> Array:
         require_dense(self.treatment.width, "Counting how often each pair meets")
@@ -129,7 +217,7 @@ class Layout:
 
     @cached_property
     def blocks_span(self) -> Span:
-        return Span(self.blocking)
+        return Span(self.blocking or [self.first_block])
 
     @cached_property
     def full_span(self) -> Span:
@@ -167,17 +255,10 @@ class Layout:
 
 def read_layout(data: pd.DataFrame, roles: Roles, numbering: Numbering | None = None) -> Layout:
     columns = {name: encode(data[name]) for name in roles.labels}
-    site = combine([columns[name] for name in roles.site]) if roles.site else None
-    replicate = None if roles.replicate is None else _nest(columns[roles.replicate], site)
-    blocks = (
-        _nest(columns[name], site if name in roles.shared else replicate or site)
-        for name in roles.block
-    )
+    readings = {name: encode(data[name]) for name in roles.plot_column}
     return Layout(
         treatment=combine([columns[name] for name in roles.treatment]),
-        blocks=tuple(blocks),
-        replicate=replicate,
-        site=site,
+        units=read_units(columns | readings, roles),
         columns=columns,
         roles=roles.of_the_layout,
         numbering=numbering,
@@ -185,15 +266,12 @@ def read_layout(data: pd.DataFrame, roles: Roles, numbering: Numbering | None = 
     )
 
 
-def _nest(block: Factor, outer: Factor | None) -> Factor:
-    if outer is None or block.is_nested_in(outer):
-        return block
-    return combine([outer, block], block.name)
+def places_in_blocks(data: pd.DataFrame, layout: Layout) -> Array:
+    """Each row's place in its block, from 0: a field book's position, or else the order of rows.
 
-
-def places_in_blocks(data: pd.DataFrame, roles: Roles) -> Array:
-    """Each row's place in its block, from 0: a field book's position, or else the order of rows."""
-    names = [*roles.site, *as_names(roles.replicate), roles.block[0]]
+    `data` may also hold rows that the layout lacks, since they have no response.
+    """
+    names = list(columns_of([layout.roles.site, layout.lanes.columns]))
     labels = data[names].reset_index(drop=True)
     block = pd.Series(
         labels.groupby(names, dropna=False, observed=True, sort=False).ngroup().to_numpy()

@@ -15,16 +15,17 @@ from .fit import treatment_split
 from .tools.digits import percent
 from .tools.intervals import intervals
 from .tools.marks import GREY, plain
-from .tools.verdicts import tests_clause
+from .tools.verdicts import after_allowing, tests_clause
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
 def finding(result: Contrasts) -> str:
-    basis = f"After allowing for {listed(facts_of(result.fit).adjusted_for)}"
-    basis += " and using block totals" * facts_of(result).combined
-    return f"{basis}, {tests_clause(result.table['p'])}."
+    adjusted_for = facts_of(result.fit).adjusted_for
+    if facts_of(result).combined:
+        adjusted_for = [f"{listed(adjusted_for)} and using block totals"]
+    return after_allowing(adjusted_for, tests_clause(result.table["p"]))
 
 
 def tables(result: Contrasts) -> dict[str, pd.DataFrame]:

@@ -30,6 +30,8 @@ def finding(design: Design) -> str:
         return f"{design.description}."
     if not design.is_connected:
         meaning = "only treatments in the same component can be compared"
+    elif not layout_of(design).blocks:
+        return f"{design.description}."
     elif design.positions is not None and design.follows is not None:
         follows = design.follows.to_numpy()[~np.eye(design.v, dtype=bool)]
         return (
@@ -42,7 +44,7 @@ def finding(design: Design) -> str:
         )
     elif design.is_balanced:
         meaning = f"every pair of treatments meets in {counted(design.lambda_ or 0, 'block')}"
-    elif layout_of(design).is_uniform(layout_of(design).blocks[0]):
+    elif layout_of(design).is_uniform(layout_of(design).first_block):
         meaning = "every block holds each treatment equally often and the design is balanced"
     elif design.v <= _MOST_CHECKED_TREATMENTS and layout_of(design).has_equal_variances:
         meaning = "every pair of treatments is compared with the same precision"
@@ -64,7 +66,7 @@ def tables(design: Design) -> dict[str, pd.DataFrame]:
 def _plan(design: Design) -> pd.DataFrame:
     """One row for each block; a square keeps its columns in order."""
     layout = layout_of(design)
-    block, labels = layout.blocks[0], layout.treatment.labels.astype(str)
+    block, labels = layout.lanes.factor, layout.treatment.labels.astype(str)
     across = layout.blocks[1].codes if len(layout.blocks) > 1 else block.codes
     ordered = (plots[across[plots].argsort(kind="stable")] for plots in block.members())
     names = labels.to_numpy()
@@ -74,11 +76,11 @@ def _plan(design: Design) -> pd.DataFrame:
 def plot_places(layout: Layout) -> tuple[Factor, pd.Index | None, Array]:
     """The factor that runs down, the labels across (if any), and each plot's column."""
     outer = [layout.replicate] if layout.replicate else []
-    block = layout.blocks[0]
+    block = layout.lanes.factor
     if outer and not block.is_nested_in(outer[0]):
         block = combine([*outer, block], block.name)
     if len(layout.blocks) > 1:
-        across = next(f for f in layout.columns.values() if f.name == layout.blocks[1].name)
+        across = layout.columns[layout.unit_of(layout.blocks[1]).columns[-1]]
         if combine([block, across]).width == layout.plots:
             if not (outer and across.is_nested_in(outer[0])):
                 return block, across.levels.rename(across.name), across.codes
@@ -183,15 +185,15 @@ def _raster(ax: Axes, values: Array, rows: Factor, columns: Factor, title: str) 
 def design_incidence(design: Design, ax: Axes) -> None:
     layout = layout_of(design)
     values = (_shrink(design.b) @ layout.incidence.T @ _shrink(design.v).T).toarray()
-    _raster(ax, values, layout.blocks[0], layout.treatment, "Where each treatment occurs (dark)")
+    _raster(ax, values, layout.first_block, layout.treatment, "Where each treatment occurs (dark)")
 
 
 def design_concurrence(design: Design, ax: Axes) -> None:
     layout, treatment = layout_of(design), layout_of(design).treatment
-    title = f"Times in the same {plain(layout.blocks[0].name, 12)}"
+    title = f"Times in the same {plain(layout.first_block.name, 12)}"
     if design.v <= _MOST_PIXELS:
         pair_map(
-            ax, layout.concurrence(layout.blocks[0]), treatment.levels, ".0f", title, signed=False
+            ax, layout.concurrence(layout.first_block), treatment.levels, ".0f", title, signed=False
         )
         return
     shrunk = _shrink(design.v) @ layout.incidence

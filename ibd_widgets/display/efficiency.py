@@ -95,7 +95,7 @@ def _bands(result: Efficiency, ax: Axes, edges: Array) -> None:
 
 def by_block_size(result: Efficiency, ax: Axes) -> None:
     layout = layout_of(result.design)
-    v, k = layout.treatment.width, layout.blocks[0].counts.mean()
+    v, k = layout.treatment.width, layout.first_block.counts.mean()
     sizes = np.arange(2, v + 1)
     kept = v * (sizes - 1) / (sizes * (v - 1))
     (curve,) = ax.plot(sizes, kept, "o-" if v <= _MOST_RULED else "-", color=BLUE, markersize=4)

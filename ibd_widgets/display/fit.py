@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..analysis.fit import Fit
+from ..analysis.fit_facts import FitFacts
 from ..core.phrases import listed
 from ..core.result import facts_of
 from ..engine.anova import Source
@@ -17,7 +18,7 @@ from .plots_of_a_fit import points_by_block, residual_map, response_map
 from .tools.cascade import cascade, parts_of, shares_of, whole_of
 from .tools.digits import p_clause
 from .tools.means import means_chart
-from .tools.verdicts import SIGNIFICANCE, quoted_clause, treatment_verdict
+from .tools.verdicts import SIGNIFICANCE, after_allowing, quoted_clause, treatment_verdict
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,20 +32,27 @@ def finding(fit: Fit) -> str:
         return (
             f"All differences in {test.name} are confounded with {cause}, so they cannot be tested."
         )
-    if facts.split_plot is not None:
-        tests = quoted_clause(facts.split_plot.quoted)
-        return f"After allowing for {listed(facts.adjusted_for)}, {tests}."
-    if np.isnan(test.p):
+    if facts.rows.by_term is not None:
+        verdict = quoted_clause(facts.rows.by_term.quoted)
+    elif np.isnan(test.p):
         return f"The data leave no measure of error, so {test.name} cannot be tested."
-    verdict = treatment_verdict(test)
-    for row in facts.rows:
-        if row.kind == "error" and row.p < SIGNIFICANCE:
-            verdict += f"; their differences change from site to site ({p_clause(row.p)})"
-    return f"After allowing for {listed(facts.adjusted_for)}, {verdict}."
+    else:
+        verdict = treatment_verdict(test)
+    return after_allowing(facts.adjusted_for, verdict + _across_sites(facts))
+
+
+def _across_sites(facts: FitFacts) -> str:
+    clear = [row for row in facts.rows.errors if row.p < SIGNIFICANCE]
+    if not clear:
+        return ""
+    if len(facts.layout.interactions) == 1:
+        return f"; their differences change from site to site ({p_clause(clear[0].p)})"
+    which = listed((f"{row.name} ({p_clause(row.p)})" for row in clear), most=3)
+    return f"; differences change from site to site, by {which}"
 
 
 def block_finding(fit: Fit) -> str:
-    return f"After allowing for treatments, {quoted_clause(facts_of(fit).block_tests)}."
+    return f"After allowing for treatments, {quoted_clause(facts_of(fit).rows.block_tests)}."
 
 
 def tables(fit: Fit) -> dict[str, pd.DataFrame]:
@@ -56,16 +64,18 @@ def tables(fit: Fit) -> dict[str, pd.DataFrame]:
     return found
 
 
+def _title(facts: FitFacts) -> str:
+    return "Treatments adjusted for blocks" if facts.layout.blocks else "Where the variation lies"
+
+
 def _sums(fit: Fit, ax: Axes) -> None:
     facts = facts_of(fit)
-    cascade(
-        ax, whole_of(facts.total, shares_of(facts.anova_rows)), "Treatments adjusted for blocks"
-    )
+    cascade(ax, whole_of(facts.total, shares_of(facts.rows.listed)), _title(facts))
 
 
 def _block_sums(fit: Fit, ax: Axes) -> None:
     facts = facts_of(fit)
-    shares = shares_of(facts.rows_with_blocks_last)
+    shares = shares_of(facts.rows.blocks_last)
     cascade(ax, whole_of(facts.total, shares), "Blocks adjusted for treatments")
 
 
@@ -74,13 +84,13 @@ def treatment_split(ax: Axes, fit: Fit, rows: Iterable[Source], additive: bool =
     facts, parts = facts_of(fit), parts_of(rows, additive)
     shares = [
         replace(
-            share, parts=parts, additive=additive, against="" if parts[0].against else share.against
+            share, parts=parts, additive=additive, against=() if parts[0].against else share.against
         )
         if row is facts.test
         else share
-        for row, share in zip(facts.rows, shares_of(facts.rows), strict=True)
+        for row, share in zip(facts.rows.whole, shares_of(facts.rows.whole), strict=True)
     ]
-    title = "Treatments adjusted for blocks" + ("" if additive else "; the contrasts overlap")
+    title = _title(facts) + ("" if additive else "; the contrasts overlap")
     cascade(ax, whole_of(facts.total, shares), title)
 
 

@@ -53,7 +53,8 @@ def _plots(fit: Fit, analysed: Array, name: str) -> _Plots:
     )
     data, values = facts.all_rows.iloc[rows], np.full(len(labels), np.nan)
     values[facts.present] = analysed
-    layout = replace(read_layout(data, facts.roles), places=places_in_blocks(data, facts.roles))
+    layout = read_layout(data, facts.roles)
+    layout = replace(layout, places=places_in_blocks(data, layout))
     return _Plots(layout, rows, values[rows], name)
 
 
@@ -95,9 +96,10 @@ def _map(
     ax.scatter(places[lost], block.codes[lost], marker="x", color=GREY, s=18)
     label_axis(ax, "y", block.levels)
     label_axis(ax, "x", range(1, shape[1] + 1) if across is None else across)
+    place = "place in the block" if plots.layout.blocks else "in the order of the table"
     ax.set(
         ylabel=plain(block.name),
-        xlabel="place in the block" if across is None else plain(across.name),
+        xlabel=place if across is None else plain(across.name),
     )
     ax.set_title(title, loc="left")
     set_marks(ax, plots.marks(fit, map(cell_box, places, block.codes)), len(places))
@@ -106,7 +108,7 @@ def _map(
 def points_by_block(fit: Fit, ax: Axes) -> None:
     model = facts_of(fit).model
     plots = _plots(fit, model.response, model.name)
-    block, many = plots.layout.blocks[0], len(plots.values) > MOST_VECTOR_POINTS
+    block, many = plots.layout.lanes.factor, len(plots.values) > MOST_VECTOR_POINTS
     ax.plot(
         block.codes,
         plots.values,
@@ -118,7 +120,9 @@ def points_by_block(fit: Fit, ax: Axes) -> None:
     )
     label_axis(ax, "x", block.levels)
     ax.set(xlabel=plain(block.name), ylabel=plain(model.name), xlim=(-0.6, block.width - 0.4))
-    ax.set_title("The plots of each block", loc="left")
+    ax.set_title(
+        f"The plots of each {'block' if plots.layout.blocks else plain(block.name)}", loc="left"
+    )
     wide, tall = max(block.width / 80, 0.06), np.ptp(ax.get_ylim()) / 50
     boxes = (
         (x - wide, y - tall, x + wide, y + tall)

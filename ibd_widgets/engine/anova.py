@@ -16,6 +16,17 @@ from .precision import Wald
 Kind = Literal["blocks", "treatments", "error", "other"]
 
 
+@dataclass(frozen=True, eq=False)
+class Stratum:
+    """A level at which the data vary, such as whole plots. Rows refer to it, not to its name."""
+
+    name: str  # of its row
+    words: str  # the same for the middle of a sentence
+
+
+RESIDUAL = Stratum("Residual", "the residual")
+
+
 @dataclass(frozen=True)
 class Source:
     """A source of variation, with the error that it is tested against."""
@@ -26,7 +37,8 @@ class Source:
     error: Source | None = None
     kind: Kind = "other"
     wald: Wald | None = None  # in place of the ratio of mean squares
-    against: str = ""  # the error of that test, in words
+    against: tuple[Stratum, ...] = ()  # the errors that test it, where there are several
+    stratum: Stratum | None = None  # if the row is itself an error
 
     @property
     def ms(self) -> float:
@@ -44,7 +56,8 @@ class Source:
 
     @property
     def error_name(self) -> str:
-        return self.error.name if self.error else self.against
+        errors = self.against or filter(None, [self.error])
+        return " and ".join(error.name for error in errors)
 
     @property
     def p(self) -> float:

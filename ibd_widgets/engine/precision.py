@@ -149,7 +149,13 @@ class Classical(_Adjusted):
 
     @cached_property
     def _addition(self) -> Array:
-        return np.tensordot(self._ratios, self._spreads, 1)
+        addition = np.tensordot(self._ratios, self._spreads, 1)
+        # With crossed errors the variance of the general mean is a difference of mean squares. If
+        # that is negative it is taken as zero, which changes no contrast.
+        count = self.estimator.count
+        average = sparse.csr_array(np.full((1, count), 1 / count))
+        of_mean = self.estimator.combined_variances(average)[0] + addition.mean()
+        return np.asarray(addition - min(of_mean, 0))
 
 
 class KenwardRoger(_Adjusted):

@@ -52,8 +52,10 @@ class _Edits:
 def lab_page(study: Study, form: Form) -> Page:
     start, page = study.fit.design, study.new_page()
     layout = layout_of(start)
-    if layout.site is not None or layout.roles.whole_plot:
-        raise IbdError("The lab edits designs with no sites and no whole plots.")
+    if layout.errors or not layout.blocks:
+        raise IbdError(
+            "The lab swaps plots between blocks, so it needs blocks, and no sites or whole plots."
+        )
     if layout.plots > _MOST_PLOTS:
         raise TooLarge(
             f"The lab shows up to {_MOST_PLOTS} plots; this design has {layout.plots:,}."

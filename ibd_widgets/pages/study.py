@@ -19,8 +19,9 @@ from ..core.result import facts_of
 from ..core.roles import Roles
 from ..data.roles.questions import Question
 from ..designs.schemes.components import scheme_if_small
+from ..display.hasse import hasse_svg
 from ..display.meanings import class_meanings, fit_meanings
-from ..display.structure import hasse_svg, structure_line
+from ..display.structure import structure_line
 from ..display.tools.live import treatment_key
 from .choices import Classes
 from .entries import parse_numbers

@@ -67,8 +67,10 @@ def methods(facts: FitFacts) -> str:
     fixed = listed((term.name for term in model.fixed_terms), most=20)
     errors = [units.name for units in model.random]
     further = f" Further errors were allowed for {listed(errors)}." if errors else ""
+    adjusted = (
+        f" Means are adjusted for {listed(facts.adjusted_for)}." if facts.adjusted_for else ""
+    )
     return (
         f"Methods. {facts.response} was fitted by a linear model with fixed effects of {fixed}, "
-        f"assuming normal errors of equal variance.{further} Means are adjusted for "
-        f"{listed(facts.adjusted_for)}."
+        f"assuming normal errors of equal variance.{further}{adjusted}"
     )

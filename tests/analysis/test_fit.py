@@ -169,7 +169,7 @@ def test_a_block_covariate_has_no_slope_within_blocks():
         ({"x": [1, 2, None, 3]}, {"covariates": "x"}, "empty in row 2"),
         ({}, {"block": "treatment"}, "both the treatment and a block"),
         ({}, {"block": "blok"}, "did you mean 'block'"),
-        ({}, {"block": []}, "at least one block"),
+        ({}, {"treatment": []}, "Choose a treatment column"),
         ({}, {"shared": "block"}, "name the replicate"),
         ({}, {"response": ["y", "y"]}, "chosen by name"),
     ],

@@ -151,10 +151,11 @@ def test_one_plot_at_each_site_is_tested_against_the_interaction():
     assert fit.anova["df"].tolist() == [4, 0, 3, 12, 0, 19]
 
 
-def test_site_and_year_make_one_series():
+def test_places_and_years_share_out_the_interaction_with_sites():
     data = series(4, sites=4).eval("place = site // 2\nyear = site % 2")
-    both = fitted(data, site=["place", "year"], replicate="rep").anova
-    assert_close(both[["ss", "F"]], fitted(data, **SITES).anova[["ss", "F"]].to_numpy())
+    both = fitted(data, site=["place", "year"], replicate="rep").anova[["df", "ss"]]
+    parts = both.loc[["treatment:place", "treatment:year", "treatment:place:year"]]
+    assert_close(parts.sum(), fitted(data, **SITES).anova.loc["treatment:site", ["df", "ss"]])
 
 
 def test_carry_over_matches_statsmodels_and_a_lost_response_still_carries():

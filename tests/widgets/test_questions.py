@@ -8,7 +8,7 @@ from layouts import FAMILIES
 
 import ibd_widgets as ibd
 from ibd_widgets.core.result import facts_of
-from ibd_widgets.display.structure import hasse_edges, hasse_nodes
+from ibd_widgets.display.hasse import hasse_edges, hasse_nodes
 
 
 def table(family):

@@ -18,7 +18,7 @@ from ...designs.layout import Layout
 def doubts_about(data: pd.DataFrame, layout: Layout, roles: Roles) -> list[str]:
     found = (
         _unnamed_replicate(data, layout, roles.response),
-        _duplicates(data, layout) if roles.subsamples is False else None,
+        _duplicates(data, layout) if layout.plot_unit is None else None,
         *map(_lookalikes, layout.columns.values()),
     )
     return [sentence for sentence in found if sentence]
@@ -85,14 +85,15 @@ def _slips(factor: Factor) -> list[list[str]]:
 
 
 def _duplicates(data: pd.DataFrame, layout: Layout) -> str | None:
-    cells = layout.blocks[0].codes * layout.treatment.width + layout.treatment.codes
+    cells = layout.first_block.codes * layout.treatment.width + layout.treatment.codes
     if len(pd.unique(cells)) == layout.plots:
         return None
     try:
         repeated = np.flatnonzero(data.duplicated())
     except TypeError:
         return None
-    if not len(repeated):
+    # With no blocks to tell them apart, plots with the same treatment often tie.
+    if len(repeated) < (1 if layout.blocks else layout.plots / 2):
         return None
     return (
         f"The table has {counted(len(repeated), 'exact copy', 'exact copies')} of earlier rows "

@@ -14,6 +14,7 @@ from ...core.errors import IbdError
 from ...core.factor import Factor, cross
 from ...core.phrases import rows_named
 from ...core.roles import Roles
+from ...core.shorthand import with_block
 from ...data.roles.columns import Column
 from ...engine.anova import Source
 from ...engine.least_squares import Regressors, Term, covariate
@@ -112,7 +113,7 @@ def _about(
         return Suspicion(key, sign, f"classify(fit, {name!r}).by_treatment shows each class.")
     if isinstance(term, Factor):
         remedies = (
-            ("a further blocking factor", replace(roles, block=(*roles.block, name))),
+            ("a further blocking factor", with_block(roles, name)),
             ("a second treatment factor", replace(roles, treatment=(*roles.treatment, name))),
         )
         advice = "If it is a further blocking or treatment factor, add it to block or to treatment."
@@ -156,22 +157,13 @@ def deciding_plot(model: Model, rows: pd.Index, verdict: float) -> Iterator[Susp
 
 
 def _treatments_with(model: Model, term: Regressors) -> float:
-    wider = Model(
-        model.name,
-        model.response,
-        model.layout,
-        [*model.covariates, term],
-        model.correlation,
-        model.predecessors,
-        model.errors,
-    )
-    return within_blocks(wider).treatments.p
+    return within_blocks(model.widened(term)).treatments.p
 
 
 def _is_affected(model: Model, term: Regressors) -> bool:
     """If the treatments plainly move it, it is another trait and no covariate."""
     values = term.matrix.toarray().ravel()
-    own = Model(term.name, values, model.layout, [], errors=model.errors)
+    own = Model(term.name, values, model.layout, [])
     return within_blocks(own).treatments.p < _PLOT_LEVEL
 
 

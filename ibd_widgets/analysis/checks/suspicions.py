@@ -12,6 +12,7 @@ import pandas as pd
 from ...core.factor import Factor, cross
 from ...core.phrases import quoted
 from ...core.roles import Roles
+from ...core.shorthand import with_readings
 from ...data.roles.columns import Column, read_column
 from ...data.roles.evenness import pairs_in, shared_by_chance
 from ...designs.layout import Layout
@@ -45,14 +46,15 @@ def unused_columns(data: pd.DataFrame, roles: Roles) -> list[Column]:
 
 def repeats_in_blocks(layout: Layout, roles: Roles, unused: list[Column]) -> Suspicion | None:
     """Rows that share their treatment and every block are seldom plots of their own."""
-    if roles.subsamples is not False or layout.incidence.nnz == layout.plots:
+    units = [*layout.blocks, *(unit.factor for unit in layout.randomized_units)]
+    if not units or layout.plot_unit or layout.incidence.nnz == layout.plots:
         return None
-    cells = cross([*layout.blocks, layout.treatment], "")
+    cells = cross([*units, layout.treatment], "")
     names = next(_separating(layout, cells, unused), ())
     if not names and np.mean(cells.counts > 1) < 0.5:
         return None
     sign = f"The same {layout.treatment.name} appears up to {cells.counts.max():,} times in a block"
-    readings = "readings of one plot (subsamples)", replace(roles, subsamples=True)
+    readings = "readings of one plot (subsamples)", with_readings(roles)
     if not names:
         advice = "If those rows are readings of one plot, give subsamples=True."
         sign += ", and each row counts as a plot of its own."

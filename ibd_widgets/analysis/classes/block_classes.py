@@ -64,7 +64,7 @@ class BlockClasses:
 
 def classified_block(fit: FitFacts, name: Hashable = None) -> Factor:
     layout = fit.layout
-    return layout.blocks[-1] if name is None else layout.block_named(name)
+    return layout.blocks[-1] if name is None else layout.unit_named(name).factor
 
 
 def block_attributes(fit: FitFacts, block: Hashable = None) -> list[Hashable]:

@@ -332,7 +332,7 @@ def classify(
     Residual                7  5.5556  0.7937
     """
     model = model_of(fit)
-    if model.errors.by_site or model.errors.whole_plots:
+    if facts_of(fit).by_plot.model.errors:
         raise IbdError(
             "With sites or whole plots, a class of blocks has no single error to be tested "
             "against; classify the blocks of one site, or analyse the means of the whole plots."
@@ -340,9 +340,9 @@ def classify(
     one_of(ss_type, "ss_type", (1, 2, 3))
     one_of(error, "error", ERRORS)
     classes = read_classes(facts_of(fit), by, covariates, cuts, block)
-    if model.errors.plots is not None:
+    if model.layout.plot_unit is not None:
         fit = fit_of(facts_of(fit).by_plot)
         model, note = model_of(fit), "Each plot counts once, by the mean of its readings."
-        on_plots = model.layout.block_named(classes.block.name)
+        on_plots = model.layout.unit_named(classes.block.name).factor
         classes = replace(classes, block=on_plots, notes=(*classes.notes, note))
     return Classification(fit, ClassModel(model, classes, bool(interactions), ss_type), error)

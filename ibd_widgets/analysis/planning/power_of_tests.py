@@ -122,7 +122,7 @@ def power(
     """
     design = as_design(design)
     layout, alpha = layout_of(design), proportion(alpha, "alpha")
-    if layout.site is not None or layout.roles.whole_plot:
+    if layout.errors:
         raise IbdError(
             "With sites or whole plots, power depends on a second variance, so it is not given; "
             "ask for the design of one site, or of the whole plots."

@@ -81,7 +81,7 @@ def rank_test(fit: Fit) -> RankTest:
     model_of(fit)
     facts = facts_of(fit).by_plot
     model = facts.model
-    if any(model.errors):
+    if model.errors:
         raise IbdError(
             "A rank test takes the blocks as its only units, so it would ignore the variation "
             "among sites or whole plots; use the F tests of the fit."

@@ -16,7 +16,7 @@ from ...core.errors import IbdError, TooLarge
 from ...core.factor import Factor, constant
 from ...core.phrases import quoted
 from ...core.result import Result, Table, facts_of
-from ...engine.anova import Source, source_index
+from ...engine.anova import RESIDUAL, Source, source_index
 from ...engine.estimator import Estimator, each_level
 from ...engine.least_squares import Span, Term
 from ...engine.reml import Likelihood, Point, can_be_told_apart
@@ -71,13 +71,23 @@ class Recovery(Result):
     @cached_property
     def precision(self) -> pd.Series:
         """The average standard error of a difference (SED), the 5% LSD, and the CV in percent."""
-        plots, ratio = self._model.errors.plots, 1.0
-        if plots is not None and plots in self._ratios:
-            ratio = self._ratios[plots] + float(np.mean(1 / plots.counts))
-        cv = coefficient_of_variation(
-            ratio * self._point.variance, facts_of(self.fit).by_plot.model.response
-        )
+        plot_means = facts_of(self.fit).by_plot.model.response
+        cv = coefficient_of_variation(self._plot_ratio * self._point.variance, plot_means)
         return self._facts.means.summary(cv)
+
+    @property
+    def _plot_ratio(self) -> float:
+        """The variance of the mean of a plot's readings, over that of the residual."""
+        plots = self._model.layout.plot_unit
+        if plots is None or plots.factor not in self._ratios:
+            return 1.0
+        readings = plots.factor.counts
+        ratio = float(np.mean(1 / readings))
+        for units, own in self._ratios.items():
+            if units.is_nested_in(plots.factor):
+                squares = plots.factor.totals(units.counts[units.codes])
+                ratio += own * float(np.mean(squares / readings**2))
+        return ratio
 
     @property
     def heritability(self) -> float:
@@ -153,7 +163,7 @@ class Recovery(Result):
                 )
         if not self.fit.design.is_connected:
             notes.append(_DISCONNECTED)
-        if self._model.error.name != "Residual":
+        if self._model.residual is not RESIDUAL:
             notes.append(f"The residual includes {self._model.error.name}; no df separate them.")
         if not self._facts.means.estimator.estimable.all():
             notes.append("Some means are confounded with the fixed terms, so are not estimable.")
@@ -252,6 +262,10 @@ def recover(fit: Fit, *, treatments: str = "fixed", df: str = "satterthwaite") -
     span = model.submodel(fixed).span
     blocks = [block for block in layout.blocks if _varies(block, span)]
     random = [*blocks, *model.random, *[layout.treatment] * predicts]
+    if not layout.blocks and not predicts:
+        raise IbdError(
+            "This experiment has no blocks, so there is no inter-block information to recover."
+        )
     if not blocks and not predicts:
         raise IbdError(
             "Blocks do not vary once treatments and replicates are allowed for, so there is no "

@@ -45,7 +45,7 @@ class Sites(Result):
     def table(self) -> Table:
         """Each site's size and mean, and its own error variance with its df and CV."""
         model, site = self._facts.by_plot.model, self._site
-        fitted = model.submodel([*model.fixed_terms, *model.errors])
+        fitted = model.submodel([*model.fixed_terms, *(unit.factor for unit in model.errors)])
         own = {term: term.matrix for term in (fitted.span.absorbed, *fitted.span.others)}
         df = site.totals(1 - Estimator(fitted.span, own).variances).round(6) + 0.0
         variance = site.totals(fitted.residuals**2) / np.where(df > 0, df, np.nan)

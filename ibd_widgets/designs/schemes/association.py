@@ -130,7 +130,7 @@ class AssociationScheme(Result):
         self._class_numbers(layout.plots)
         if not layout.is_simple:
             raise IbdError("The relationship algebra is defined for one blocking factor only.")
-        block = layout.blocks[0]
+        block = layout.first_block
         blocks = (block.codes[:, None] == block.codes) / block.counts[0]
         mean = np.full_like(blocks, 1 / layout.plots)
         within = np.eye(layout.plots) - blocks

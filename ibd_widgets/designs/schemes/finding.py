@@ -24,7 +24,7 @@ def find_scheme(layout: Layout) -> SchemeAlgebra | None:
 
 
 def _search(layout: Layout) -> SchemeAlgebra | None:
-    if layout.treatment.width < 2 or not has_equal_blocks(layout):
+    if layout.treatment.width < 2 or not layout.blocks or not has_equal_blocks(layout):
         return None
     classes = np.eye(layout.treatment.width, dtype=np.int64)
     for values in pair_measures(layout):

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...engine.anova import Source
+from ...engine.anova import Source, Stratum
 from .digits import number
 from .live import Mark, set_marks, source_key
 from .marks import BLUE, FONT_SIZE, GREEN, GREY, INK, ORANGE, plain, series_colour, without_axes
@@ -29,16 +29,24 @@ class Share:
     colour: str
     parts: tuple[Share, ...] = ()
     additive: bool = True  # whether the parts lie end to end
-    against: str = ""  # the errors that test it, where there are several
+    against: tuple[Stratum, ...] = ()  # the errors that test it, where there are several
+    stratum: Stratum | None = None  # if it is itself an error
 
 
 def shares_of(rows: Iterable[Source]) -> list[Share]:
     rows = list(rows)
     stratified = sum(row.kind == "error" for row in rows) > 1
-    return [
-        Share(row.name, row.ss, row.df, _COLOURS[row.kind], against=row.error_name * stratified)
-        for row in rows
-    ]
+    shares = []
+    for row in rows:
+        share = Share(row.name, row.ss, row.df, _COLOURS[row.kind], stratum=row.stratum)
+        shares.append(replace(share, against=_errors_of(row)) if stratified else share)
+    return shares
+
+
+def _errors_of(row: Source) -> tuple[Stratum, ...]:
+    if row.error is not None and row.error.stratum is not None:
+        return (row.error.stratum,)
+    return row.against
 
 
 def whole_of(total: Source, shares: Iterable[Share]) -> Share:
@@ -70,11 +78,11 @@ def _arrows_to_errors(ax: Axes, shares: list[Share], size: float) -> float:
     """Join each tested row to its error, and return how far right the picture now reaches."""
     right = 1.6
     for y, error in enumerate(shares):
-        tested = [i for i, share in enumerate(shares) if error.name in share.against.split(" and ")]
-        if tested and error.colour == GREY:
+        tested = [i for i, share in enumerate(shares) if error.stratum in share.against]
+        if tested:
             right += 0.17
             lane, ends = right - 0.02, [*tested, y + 0.12]
-            starts = [i - 0.12 * (shares[i].colour == GREY) for i in tested]
+            starts = [i - 0.12 * (shares[i].stratum is not None) for i in tested]
             ax.hlines([*starts, ends[-1]], 1.66, lane, color=INK, linewidth=0.8)
             ax.vlines(
                 lane, min(*starts, ends[-1]), max(*starts, ends[-1]), color=INK, linewidth=0.8

@@ -1,6 +1,7 @@
 """The wording of significance tests."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 import pandas as pd
 
@@ -11,10 +12,16 @@ from .digits import number, p_clause
 SIGNIFICANCE = 0.05
 
 
-def error_words(name: str) -> str:
-    """An error's row label, for the middle of a sentence."""
-    words = {"Residual": "the residual", "Whole plots": "whole plots", "Plots": "plots"}
-    return " and ".join(words.get(part, part) for part in name.split(" and "))
+_FEW_DF = 6  # below this, a 5% t is over a quarter larger than with a known variance
+
+
+def against_clause(rows: Sequence[Source]) -> str:
+    """The errors that some rows share, and a word if they have few df."""
+    if not rows[0].against:
+        return ""
+    words = f"against {listed(error.words for error in rows[0].against)}"
+    df = min(row.error_df for row in rows)
+    return f"{words}, with only {df:.2g} df" if round(df, 6) < _FEW_DF else words
 
 
 def treatment_verdict(test: Source) -> str:
@@ -22,7 +29,7 @@ def treatment_verdict(test: Source) -> str:
     figures = (
         f"F = {number(test.f)} on {test.df} and {number(test.error_df)} df, {p_clause(test.p)}"
     )
-    against = f", against {error_words(test.against)}" if test.against else ""
+    against = f", {against_clause([test])}" if test.against else ""
     return f"the levels of {test.name} {verdict} ({figures}{against})"
 
 
@@ -33,9 +40,9 @@ def quoted_clause(tests: QuotedTests) -> str:
         if row.df:
             by_error[row.against].append(row)
     clauses = []
-    for error, rows in by_error.items():
+    for rows in by_error.values():
         p = pd.Series([row.p for row in rows], [row.name for row in rows], float)
-        clauses.append(tests_clause(p) + f" against {error_words(error)}" * bool(error))
+        clauses.append(f"{tests_clause(p)} {against_clause(rows)}".rstrip())
     said = "; ".join(clauses) or "nothing can be tested"
     why = "by type 2 tests, since the table's sequential ones depend on the order of terms"
     return f"{said}, {why}" if tests.replace_the_table else said
@@ -53,3 +60,10 @@ def tests_clause(p: pd.Series) -> str:
     if len(p) == 1:
         return f"{p.index[0]} is not significant at 5% ({p_clause(p.iloc[0])})"
     return f"nothing is significant at 5% (the nearest is {p.idxmin()}, {p_clause(p.min())})"
+
+
+def after_allowing(for_what: Sequence[str], clause: str) -> str:
+    """A finding, with what it was adjusted for if there is anything."""
+    if for_what:
+        return f"After allowing for {listed(for_what)}, {clause}."
+    return f"With no blocks to allow for, {clause}."
