@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 
 import ipywidgets as w
@@ -100,11 +100,13 @@ class FormBox(w.VBox):
     def show(self, form: Form) -> None:
         self._form = form
         self._rows += [controls.row() for _ in range(len(form.rows) - len(self._rows))]
+        widgets = [[self._field(control).widget for control in row] for row in form.rows]
+        in_use = {widget for row in widgets for widget in row}
         opened = []
         for position, row in enumerate(self._rows):
-            declared = form.rows[position] if position < len(form.rows) else []
-            shown = [self._field(control).widget for control in declared]
-            _arrange(row, shown)
+            is_spare = position >= len(form.rows)
+            declared, shown = ([], []) if is_spare else (form.rows[position], widgets[position])
+            _arrange(row, shown, moved=in_use.difference(shown))
             is_asking = any(control.kind == "question" for control in declared)
             (row.add_class if is_asking else row.remove_class)("ibd-asking")
             drawers = (pair for pair in zip(declared, shown, strict=True) if pair[0].inside)
@@ -145,12 +147,19 @@ class FormBox(w.VBox):
         return self._drawers[label]
 
 
-def _arrange(box: w.Box, wanted: Sequence[w.Widget]) -> None:
-    """Hide what is not wanted instead of removing it, so that the rest keep their focus."""
-    children = list(box.children)
+def _arrange(box: w.Box, wanted: Sequence[w.Widget], moved: Collection[w.Widget] = ()) -> None:
+    """Hide what is not wanted instead of removing it, so that the rest keep their focus.
+
+    What has `moved` to another box must be removed, since hiding it would hide it there too.
+    """
+    children = [widget for widget in box.children if widget not in moved]
     for position, widget in enumerate(wanted):
-        if widget not in children:
-            children.insert(children.index(wanted[position - 1]) + 1 if position else 0, widget)
+        earliest = children.index(wanted[position - 1]) + 1 if position else 0
+        if widget in children[:earliest]:  # the order has changed
+            children.remove(widget)
+            children.insert(earliest - 1, widget)
+        elif widget not in children:
+            children.insert(earliest, widget)
     box.children = tuple(children)
     for widget in children:
         controls.show(widget, widget in wanted)

@@ -95,3 +95,24 @@ def test_each_doubt_is_answered_with_one_click(lab):
     expect(finding(page)).not_to_contain_text("Provisional")
     expect(page.locator(".ibd-question:visible")).to_have_count(0)
     expect(page.locator(".ibd-root").first).to_contain_text("with whole plots of variety")
+
+
+def test_answering_one_question_leaves_the_others_to_be_answered(lab):
+    page = lab.open(
+        "import itertools, numpy as np, pandas as pd, ibd_widgets as ibd\n"
+        "plots = itertools.product(['I', 'II', 'III', 'IV', 'V', 'VI'], 'abc', 'pqrs')\n"
+        "data = pd.DataFrame(plots, columns=['B', 'V', 'N'])\n"
+        "data[['U', 'W']] = np.random.default_rng(1).normal(size=(72, 2))\n"
+        "ibd.Explorer(data)"
+    )
+    rows = page.locator(".ibd-asking:visible")
+    finding(page).wait_for()
+    asked = rows.locator(".ibd-question:visible").all_inner_texts()
+    assert len(asked) >= 3
+    while asked:
+        rows.first.get_by_role("button", name="(assumed)").click()
+        asked.pop(0)
+        expect(rows.locator(".ibd-question:visible")).to_have_text(asked)
+        expect(rows).to_have_count(len(asked))
+        expect(rows.get_by_role("button", name="(assumed)")).to_have_count(len(asked))
+    expect(finding(page)).not_to_contain_text("Provisional")
