@@ -6,6 +6,7 @@ import re
 import ipywidgets as w
 
 from ibd_widgets.widgets.controls import Toggles
+from ibd_widgets.widgets.links import Links
 from ibd_widgets.widgets.surface import Surface
 
 
@@ -39,7 +40,8 @@ def click(widget, label, among=None):
 
 
 def markup(widget):
-    return "".join(each.value for each in visible(widget) if isinstance(each, w.HTML | Surface))
+    holders = w.HTML | Surface | Links
+    return "".join(each.value for each in visible(widget) if isinstance(each, holders))
 
 
 def text(widget):

@@ -167,3 +167,10 @@ def in_kernel(page, expression):
         }""",
         expression,
     )
+
+
+def download(page, label):
+    """The file that a click on a link gives. The button is held for as long as a hand holds it."""
+    with page.expect_download() as started:
+        page.get_by_role("link", name=label).click(delay=150)
+    return started.value.path().read_bytes()

@@ -33,6 +33,8 @@ def save_upload(origin: Origin) -> str:
     """Where Show code expects it: in the kernel's folder, which is the notebook's."""
     assert origin.upload is not None
     path = Path(origin.title)
+    if not may_use_server_files():
+        return f"Put '{path}' beside the notebook first, since the code reads it."
     try:
         if not path.exists():
             with path.open("xb") as stream:

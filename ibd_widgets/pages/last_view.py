@@ -23,10 +23,11 @@ _STYLE = Markup(
 )
 
 
-def last_view(page: Page | None, otherwise: Markup) -> dict[str, str]:
+def last_view(page: Page | None, otherwise: Markup, limit: str = "") -> dict[str, str]:
     """The finding, the main picture and the main table, as a notebook's output.
 
-    It needs no style sheet, script or SVG, since an untrusted notebook loses all three.
+    It needs no style sheet, script or SVG, since an untrusted notebook loses all three. `limit`
+    says why it may be out of date.
     """
     content = otherwise
     if page is not None:
@@ -35,7 +36,7 @@ def last_view(page: Page | None, otherwise: Markup) -> dict[str, str]:
         tables = (captioned(each.caption, table_html(cells_of(each.frame, 0))) for each in plain)
         panels = tag("div", *pictures, tag("div", *tables))
         content = joined([finding_html(page.finding, page.cautions), panels])
-    opening = tag("p", tag("b", _RUN_IT), class_="ibd-run")
+    opening = tag("p", tag("b", _RUN_IT), f" {limit}" if limit else "", class_="ibd-run")
     return {
         "text/html": tag("div", tag("style", _STYLE), opening, content, class_="ibd-last"),
         "text/plain": page.finding if page else _RUN_IT,

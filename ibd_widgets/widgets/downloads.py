@@ -12,6 +12,7 @@ from ..display.links import link
 from ..pages.page import Page
 from ..pages.panels import TablePanel
 from . import controls
+from .links import Links
 
 _MOST_CELLS = 1_000_000
 _NAMES = {"xlsx": "Excel", "md": "Markdown", "tex": "LaTeX"}
@@ -24,7 +25,7 @@ class Downloads(w.HBox):
         self._open = controls.toggle("Download", "Save a table or a figure of this view")
         self._item = controls.dropdown("What", "The table or figure to save", size="wide")
         self._format = controls.dropdown("Format", "The kind of file", size="narrow")
-        self._link = w.HTML()
+        self._link = Links()
         self._page: Page | None = None
         self._drawing = False
         super().__init__([self._open, self._item, self._format, self._link])
@@ -39,7 +40,11 @@ class Downloads(w.HBox):
     def _draw(self) -> None:
         if self._drawing:
             return
-        self._link.value = ""
+        with self._link.hold_sync():  # a link that vanished for a moment would lose the focus
+            self._link.value = ""
+            self._offer()
+
+    def _offer(self) -> None:
         panels = self._page.panels if self._page and self._open.value else []
         controls.show(self._item, panels)
         controls.show(self._format, panels)
@@ -47,8 +52,7 @@ class Downloads(w.HBox):
             return
         self._drawing = True
         try:
-            controls.offer(self._item, [(panel.caption, i) for i, panel in enumerate(panels)])
-            self._item.index = self._item.index or 0
+            self._list([panel.caption for panel in panels])
             panel = panels[self._item.index]
             formats = TABLE_FORMATS if isinstance(panel, TablePanel) else FIGURE_FORMATS
             controls.offer(
@@ -61,3 +65,11 @@ class Downloads(w.HBox):
             raise TooLarge("This table is too large for a link; write it with ibd.save instead.")
         thing = panel.frame if isinstance(panel, TablePanel) else panel.result.plot(panel.kind)
         self._link.value = link(thing, panel.caption, self._format.value)
+
+    def _list(self, captions: list[str]) -> None:
+        """What was chosen stays chosen: by its caption, or by its place if that has changed."""
+        caption, place = self._item.label, self._item.index or 0
+        controls.offer(self._item, [(caption, i) for i, caption in enumerate(captions)])
+        if caption in captions and captions[place : place + 1] != [caption]:
+            place = captions.index(caption)
+        self._item.index = place if place < len(captions) else 0

@@ -26,6 +26,7 @@ from ..pages.state import FORMAT, StateReader, checked, written
 from ..pages.study import Study
 from ..pages.tabs import TAB_NAMED
 from .forms import FormBox
+from .links import Links
 from .loader import Loader
 from .outermost import Outermost
 from .picker import DesignPicker
@@ -86,7 +87,7 @@ class Explorer(Outermost):
         self._picker.choose(settings=StateReader(None).mapping(stored.get("picker", ())))
         drawers = {"Load a table": self._new_loader, "Pick a design": self._new_picker}
         self._data_form, self._roles_form = FormBox(self._act, drawers), FormBox(self._act)
-        self._report_link, self._story = w.HTML(), w.HTML()
+        self._offered, self._story = Links(lambda: self._act(self._offer_report)), w.HTML()
         self._tabs = w.Tab([w.VBox() for _ in VIEWS], titles=list(VIEWS))
         self.tab = tab
         self._fill_tab()
@@ -94,7 +95,7 @@ class Explorer(Outermost):
         self._questions, self._structure = FormBox(self._act).add_class("ibd-questions"), w.HTML()
         reading = w.HBox([w.VBox([self._story, self._questions]), self._structure])
         reading.add_class("ibd-reading")
-        top = [self._data_form, self._report_link, self._roles_form, reading, self._message]
+        top = [self._data_form, self._offered, self._roles_form, reading, self._message]
         self.children = [*self._stand_alone(), *top, self._tabs]
         self._revised()
 
@@ -140,15 +141,18 @@ class Explorer(Outermost):
         return report_of(self._study)
 
     def _offer_report(self) -> None:
-        self._report_link.value = link(self.report(), "report", "html")
+        self._offered.value = link(self.report(), "report", "html")
 
     def _offer_cell(self) -> None:
-        cell = code_html(restoring_cell(self._study.origin, self.state))
-        hint = notes_html(["Put this in place of the cell, and Run All will bring back this view."])
-        self._report_link.value = joined([hint, cell])
+        origin = self._study.origin
+        notes = ["Put this in place of the cell, and Run All will bring back this view."]
+        if origin.upload is not None:
+            notes.append(save_upload(origin))
+        cell = code_html(restoring_cell(origin, self.state))
+        self._offered.value = joined([notes_html(notes), cell])
 
     def _save_upload(self) -> None:
-        self._report_link.value = notes_html([save_upload(self._study.origin)])
+        self._offered.value = notes_html([save_upload(self._study.origin)])
 
     def _new_loader(self) -> Loader:
         return Loader(self._study, lambda: self._data_form.shut("Load a table"))
@@ -175,7 +179,8 @@ class Explorer(Outermost):
         data.button(
             "Report", "Put every tab, as it is now set, in one HTML file", self._offer_report
         )
-        data.button("Keep", "Show the cell that restores every choice", self._offer_cell)
+        tip = "Show the cell that restores every choice, and save any upload that it reads"
+        data.button("Keep", tip, self._offer_cell)
         if study.origin.upload is not None and may_use_server_files():
             tip = "Write the file beside the notebook, so that Show code runs"
             data.button("Save upload", tip, self._save_upload)
@@ -191,13 +196,13 @@ class Explorer(Outermost):
         self._data_form.show(data)
         self._roles_form.show(roles)
         self._story.value = notes_html(story(study))
-        self._report_link.value, self._message.value = "", problem_html(study.problem)
+        self._offered.value, self._message.value = "", problem_html(study.problem)
         self.set_trait("value", study.fit if study.has_fit else None)
         self._view_changed()
 
-    def _last_view(self) -> dict[str, str]:
+    def _last_view(self, limit: str = "") -> dict[str, str]:
         study = self._study
         outcome = study.outcome(TAB_NAMED[self.tab])
         page = outcome.page  # on screen its doubts stand above the tabs, which are not stored
         page = page and replace(page, cautions=[*page.cautions, *study.doubts])
-        return last_view(page, problem_html(outcome.problem))
+        return last_view(page, problem_html(outcome.problem), limit)

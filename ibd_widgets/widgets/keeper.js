@@ -1,5 +1,6 @@
-// Keeps the output that a notebook stores in step with the widget above it. The kernel's own way,
-// update_display, would lose the output when the page is reloaded.
+// Keeps the output that a notebook stores in step with the widget above it. The supported way, the
+// kernel's update_display, loses track of the output when the page is reloaded. So where the
+// notebook itself can be reached it is written to, and elsewhere the kernel is told to do its best.
 
 const WIDGET = "application/vnd.jupyter.widget-view+json";
 const PAUSE = 500; // milliseconds, so that a run of clicks is not held up
@@ -16,12 +17,14 @@ function store(cells, view, data) {
 }
 
 function initialize({ model }) {
-  const notebook = model.widget_manager?.context?.model; // only JupyterLab and Notebook 7 have it
+  // anywidget does not promise this, and only JupyterLab and Notebook 7 have it.
+  const notebook = model.widget_manager?.context?.model;
+  const ask = () => model.send({ reaches_notebook: Boolean(notebook?.cells) });
   let timer = null;
 
   function wait() {
     clearTimeout(timer);
-    if (notebook?.cells && model.get("changes")) timer = setTimeout(() => model.send({}), PAUSE);
+    if (model.get("changes")) timer = setTimeout(ask, PAUSE);
   }
 
   model.on("change:changes", wait);

@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
-from functools import cache
-from importlib.resources import files
+from collections.abc import Mapping
 
 import anywidget
 import ipywidgets as w
 import traitlets as t
-from IPython.display import display
+from IPython.display import display, update_display
 
 from ..display.tools.markup import Markup, tag
 from .panel import Panel
+from .sources import source
 
-
-@cache
-def _source(*names: str) -> str:
-    return "".join(files("ibd_widgets").joinpath(name).read_text("utf-8") for name in names)
+_UNTIL_RELOADED = "It could not follow any choice that was made after the page was reloaded."
 
 
 class _Keeper(anywidget.AnyWidget):
-    _esm = _source("widgets/keeper.js")
+    _esm = source("widgets/keeper.js")
     changes = t.Int(0).tag(sync=True)  # since the last view was stored
 
 
@@ -33,25 +30,28 @@ class Outermost(Panel):
         """Two hidden children, for a widget that is not inside another of ours."""
         self.add_class("ibd-root")
         self._keeper = _Keeper(layout={"display": "none"})
-        self._keeper.on_msg(lambda *_: self._act(self._store, busy=False))
-        style = tag("style", Markup(_source("display/style.css", "widgets/controls.css")))
+        self._keeper.on_msg(lambda _, asked, __: self._act(lambda: self._store(asked), busy=False))
+        style = tag("style", Markup(source("display/style.css", "widgets/controls.css")))
         return [w.HTML(style, layout={"display": "none"}), self._keeper]
 
-    def _last_view(self) -> dict[str, str]:
+    def _last_view(self, limit: str = "") -> dict[str, str]:
         raise NotImplementedError
 
     def _view_changed(self) -> None:
         if self._keeper is not None:
             self._keeper.changes += 1
 
-    def _store(self) -> None:
+    def _store(self, asked: Mapping[str, bool]) -> None:
         assert self._keeper is not None
         self._keeper.changes = 0
-        self._keeper.send({"view": self.model_id, "data": self._last_view()})
+        if asked["reaches_notebook"]:
+            self._keeper.send({"view": self.model_id, "data": self._last_view()})
+        else:
+            update_display(self._last_view(_UNTIL_RELOADED), display_id=self.model_id, raw=True)
 
     def _repr_mimebundle_(self, **options: object) -> dict[str, object]:
         return {**super()._repr_mimebundle_(**options), "text/html": self._last_view()["text/html"]}
 
     def _ipython_display_(self) -> None:
         display(super()._repr_mimebundle_(), raw=True)
-        display(self._last_view(), raw=True)
+        display(self._last_view(), display_id=self.model_id, raw=True)

@@ -19,6 +19,7 @@ from ..pages.problems import problem_html, quietly, sentence_for
 from . import controls
 from .downloads import Downloads
 from .forms import FormBox
+from .links import Links
 from .outermost import Outermost
 from .surface import Surface
 
@@ -35,7 +36,7 @@ class PageView(Outermost):
         self._canvases: list[Canvas] = []
         self._figures: list[Markup] = []
         self._hidden: set[str] | None = None  # the controls that a brief view leaves out
-        self._form, self._links = FormBox(self._act), w.HTML()
+        self._form, self._links = FormBox(self._act), Links()
         self._body, self._code = Surface().add_class("ibd-body"), w.HTML()
         self._body.on_msg(lambda _, message, __: self._receive(message))
         self._pager = controls.integer("Page", "Which part of the list to show")
@@ -147,5 +148,5 @@ class PageView(Outermost):
         shown = self._show_code.value and self._page
         self._code.value = code_html(self.code) if shown else ""
 
-    def _last_view(self) -> dict[str, str]:
-        return last_view(self._page, Markup(self._message.value))
+    def _last_view(self, limit: str = "") -> dict[str, str]:
+        return last_view(self._page, Markup(self._message.value), limit)

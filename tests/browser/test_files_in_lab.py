@@ -1,15 +1,9 @@
-from lab import field, finding, finishes, open_tab, press
+from lab import download, field, finding, finishes, open_tab, press
 from playwright.sync_api import expect
 
 import ibd_widgets as ibd
 
 START = "import ibd_widgets as ibd\nibd.Explorer()"
-
-
-def download(page, label):
-    with page.expect_download() as started:
-        page.get_by_role("link", name=label).click()
-    return started.value.path().read_bytes()
 
 
 def test_pick_a_design_and_download_its_field_book(lab):

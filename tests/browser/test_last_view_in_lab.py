@@ -53,3 +53,17 @@ def test_the_last_view_follows_the_screen_and_outlives_the_kernel(lab):
         page.locator(".ibd-last img").evaluate("img => img.decode().then(() => img.width)") == 400
     )
     expect(page.locator(".ibd-last")).to_contain_text("A = 0.8232")
+
+
+def test_where_the_notebook_is_out_of_reach_the_last_view_follows_and_says_how_far(lab):
+    page = lab.open(
+        "import ibd_widgets as ibd\n"
+        "from ibd_widgets.widgets.outermost import _Keeper\n"
+        "_Keeper._esm = _Keeper._esm.replace('widget_manager', 'withdrawn')\n"
+        "ibd.Explorer('hog_feed')"
+    )
+    open_tab(page, "Efficiency")
+    expect(page.locator(".ibd-last")).to_contain_text("A = 0.8232")
+    _, stored = saved(lab, page).cells[0].outputs
+    assert "A = 0.8232" in stored.data["text/html"]
+    assert "after the page was reloaded" in stored.data["text/html"]

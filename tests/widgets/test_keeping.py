@@ -121,16 +121,38 @@ def test_the_cell_restores_an_example_and_a_picked_design():
     assert again.state == explorer.state
 
 
-def test_an_upload_is_saved_but_never_over_another_file(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def with_an_upload():
     explorer, content = ibd.Explorer(), HOGS.to_csv(index=False).encode()
     click(explorer, "Load a table")
     details = {"type": "", "size": len(content), "last_modified": pd.Timestamp("2026-01-01")}
     control(explorer, "Upload").value = [{"name": "hogs.csv", "content": content, **details}]
+    return explorer
+
+
+def test_keep_saves_the_upload_that_its_cell_reads(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    explorer = with_an_upload()
+    assert_close(kept(explorer).value.anova.ss, explorer.value.anova.ss)
+    assert "'hogs.csv' is now beside the notebook" in text(explorer)
+
+
+def test_keep_writes_nothing_where_files_are_turned_off(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("IBD_WIDGETS_NO_FILES", "1")
+    click(explorer := with_an_upload(), "Keep")
+    assert "Put 'hogs.csv' beside the notebook first" in text(explorer)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("button", ["Save upload", "Keep"])
+def test_an_upload_is_saved_but_never_over_another_file(tmp_path, monkeypatch, button):
+    monkeypatch.chdir(tmp_path)
+    explorer = with_an_upload()
     assert not control(explorer, "Load a table").value
     (tmp_path / "hogs.csv").write_text("mine")
-    click(explorer, "Save upload")
+    click(explorer, button)
     assert "was kept" in problems(explorer)[0]
+    assert "state=state" not in text(explorer)
     assert (tmp_path / "hogs.csv").read_text() == "mine"
     (tmp_path / "hogs.csv").unlink()
     click(explorer, "Save upload")

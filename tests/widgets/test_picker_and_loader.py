@@ -175,3 +175,12 @@ def test_a_host_can_turn_off_the_servers_files(tmp_path, monkeypatch):
     loader._path.value = str(tmp_path / "private.csv")  # hiding the box is not the only guard
     assert "does not read the server's files" in problems(explorer)[0]
     assert explorer.value.design.v == 4
+
+
+def test_the_table_to_download_stays_chosen_when_its_caption_changes():
+    view = ibd.widgets.ClassificationView("two_way_classes")
+    click(view, "Download")
+    choose(view, "What", "Adjusted for treatments (type 1)")
+    click(view, "Options")
+    choose(view, "SS type", "2")
+    assert b"Residual" in download(view, "adjusted_for_treatments_type_2.csv")
