@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from importlib.resources import files
 
@@ -13,7 +13,7 @@ from ..core.columns import as_names, as_table
 from ..core.errors import IbdError
 from ..core.roles import Roles
 from ..data.roles.stored import stated_roles
-from ..designs.books.columns import CHECK, CODE, SITE, response_columns
+from ..designs.books.columns import CHECK, CODE, FORMAT_2, SITE, response_columns
 from ..designs.books.randomization import FieldBook
 from .report import Report
 from .tools.markup import Markup, document, joined, tag
@@ -21,6 +21,8 @@ from .tools.markup import Markup, document, joined, tag
 # Of plots side by side, so that a name of ten letters fits on a line.
 _UPRIGHT, _WIDEST = 8, 12
 _MOST_ROWS_TOGETHER = 14
+
+_About = Mapping[Hashable, list[str]]  # the lines that describe each block, by its number
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,8 @@ class _Plot:
 def field_map(book: FieldBook | pd.DataFrame) -> Report:
     """Where each plot lies, to print on A4 from a browser.
 
-    Each replicate is boxed and checks are starred. A plot that is not in the table leaves a gap.
+    Each replicate is boxed, checks are starred, and a block's classes stand beside it. A plot that
+    is not in the table leaves a gap.
 
     Parameters
     ----------
@@ -64,6 +67,7 @@ def field_map(book: FieldBook | pd.DataFrame) -> Report:
     if CHECK in table:
         key += " ★ marks a check."
     sections, widest = [], 0
+    described = _columns_about_blocks(table, roles)
     for site, plots in _parts(table, roles.site):
         grids: list[Markup] = []
         for replicate, part in _parts(plots, as_names(roles.replicate)):
@@ -75,7 +79,8 @@ def field_map(book: FieldBook | pd.DataFrame) -> Report:
                 columns=range(first, grid.columns.max() + 1),
             )
             widest = max(widest, grid.shape[1])
-            grids += _grid_tables(grid, "" if replicate is None else f"Replicate {replicate}")
+            title = "" if replicate is None else f"Replicate {replicate}"
+            grids += _grid_tables(grid, title, _about_blocks(part, down, described))
         heading = "Field map" if site is None else f"Field map: site {site}"
         sections.append(tag("div", tag("h1", heading), tag("p", key), *grids, class_="site"))
     return _document("Field map", sections, "wide" if widest > _UPRIGHT else "")
@@ -96,7 +101,34 @@ def _grid(plots: Iterable[_Plot], down: pd.Series, across: pd.Series) -> pd.Data
     return pd.Series(cells).rename_axis([down.name, across.name]).unstack()
 
 
-def _grid_tables(grid: pd.DataFrame, title: str) -> Iterator[Markup]:
+def _columns_about_blocks(table: pd.DataFrame, roles: Roles) -> list[Hashable]:
+    """Those that hold a block's classes or its taster's name.
+
+    A factor that is confounded with blocks is not one of them, since it would unblind a slip.
+    """
+
+    def follows(name: Hashable, *labels: Hashable) -> bool:
+        return bool(table.groupby(list(labels), observed=True)[name].nunique().le(1).all())
+
+    taken = {*FORMAT_2, *roles.labels, *response_columns(table.columns)}
+    return [
+        name
+        for name in table.columns
+        if name not in taken
+        and follows(name, *roles.site, roles.block[0])
+        and not follows(name, *roles.site, "treatment")
+    ]
+
+
+def _about_blocks(table: pd.DataFrame, block: Hashable, names: list[Hashable]) -> _About:
+    rows = table.groupby(block)[names].first().astype(object)
+    return {
+        number: [f"{name}: {value}" for name, value in row.dropna().items()]
+        for number, row in rows.iterrows()
+    }
+
+
+def _grid_tables(grid: pd.DataFrame, title: str, about: _About) -> Iterator[Markup]:
     """A grid that is too wide for the page is cut into strips."""
     strips = np.array_split(np.arange(grid.shape[1]), -(-grid.shape[1] // _WIDEST))
     down, across = (str(axis.name).removeprefix("shared_") for axis in grid.axes)
@@ -104,11 +136,13 @@ def _grid_tables(grid: pd.DataFrame, title: str) -> Iterator[Markup]:
         part = grid.iloc[:, strip]
         caption = f"{title} (part {number} of {len(strips)})" if len(strips) > 1 else title
         header = _row("th", ["", *(f"{across} {label}" for label in part.columns)])
-        rows = [
-            tag("tr", tag("th", f"{down} {label}"), *map(_cell, cells))
-            for label, *cells in part.itertuples()
-        ]
+        rows = []
+        for label, *cells in part.itertuples():
+            lines = (tag("div", line) for line in about.get(label, ()))
+            rows.append(tag("tr", tag("th", f"{down} {label}", *lines), *map(_cell, cells)))
         kind = "map together" if len(part) <= _MOST_ROWS_TOGETHER else "map"
+        if any(about.values()):
+            kind += " described"
         yield tag(
             "table", tag("caption", caption), tag("thead", header), tag("tbody", *rows), class_=kind
         )
@@ -124,7 +158,8 @@ def _cell(plots: object) -> Markup:
 def serving_sheets(book: FieldBook | pd.DataFrame) -> Report:
     """A plan for the servers, and then a slip for each taster, to print on A4 from a browser.
 
-    A slip shows the blinding codes if the book has them, and never a treatment's name.
+    Both give each taster's classes and name, if the book has them. A slip shows any blinding codes,
+    and never a treatment's name.
 
     Parameters
     ----------
@@ -147,14 +182,15 @@ def serving_sheets(book: FieldBook | pd.DataFrame) -> Report:
     if not {"block", "position"} <= set(table.columns):
         raise IbdError("This book has rows and columns, and no servings; print its field_map.")
     responses = response_columns(table.columns)
-    sections = []
+    described, sections = _columns_about_blocks(table, roles), []
     for site, samples in _parts(table, roles.site):
         at = "" if site is None else f", site {site}"
         codes = samples[CODE] if CODE in samples else [""] * len(samples)
         served = map(_Plot, codes, samples["treatment"])
         grid = _grid(served, samples["block"].rename("taster"), samples["position"])
+        about = _about_blocks(samples, "block", described)
         slips = [
-            _slip(f"Taster {number}{at}", own, responses)
+            _slip(f"Taster {number}{at}", about[number], own, responses)
             for number, own in _parts(samples, ["block"])
         ]
         sections.append(
@@ -162,7 +198,7 @@ def serving_sheets(book: FieldBook | pd.DataFrame) -> Report:
                 "div",
                 tag("h1", f"Serving plan{at}"),
                 tag("p", "For the servers only. The tasters' slips start on a new page."),
-                *_grid_tables(grid, ""),
+                *_grid_tables(grid, "", about),
                 tag("div", *slips, class_="slips"),
                 class_="site",
             )
@@ -172,12 +208,15 @@ def serving_sheets(book: FieldBook | pd.DataFrame) -> Report:
     )
 
 
-def _slip(title: str, samples: pd.DataFrame, responses: Sequence[Hashable]) -> Markup:
+def _slip(
+    title: str, about: list[str], samples: pd.DataFrame, responses: Sequence[Hashable]
+) -> Markup:
     shown = ["position", CODE] if CODE in samples else ["position"]
     header = _row("th", [*["Order", "Sample"][: len(shown)], *responses])
     ordered = samples.sort_values("position")[shown].itertuples(index=False)
     rows = [_row("td", [*cells, *[""] * len(responses)]) for cells in ordered]
-    return tag("div", tag("h2", title), tag("table", header, *rows), class_="slip together")
+    whom = tag("p", "; ".join(about)) if about else ""
+    return tag("div", tag("h2", title), whom, tag("table", header, *rows), class_="slip together")
 
 
 def _table_of(book: FieldBook | pd.DataFrame) -> tuple[pd.DataFrame, Roles]:
