@@ -26,7 +26,7 @@ class Dealer:
         self._made_for = digest([result.blocks, result.p.tolist()])
         self._most = min(_MOST_PANELS, _MOST_COUNTS // result.p.size)
         made_for, count = self._slot.value
-        count = count if made_for == self._made_for else 0
+        count = min(count, self._most) if made_for == self._made_for else 0
         random = np.random.default_rng(_SEED)
         self.panels: Array = random.multinomial(result.blocks, result.p.ravel(), size=count)
 

@@ -41,7 +41,16 @@ class Origin:
     def read(self, answers: Answers) -> Reading:
         if self.reader is None:
             return Reading(self.roles.overridden(**self.given))
-        return read_with(self.reader, self.given, answers)
+        return read_with(self.reader, self.data, self.given, answers)
+
+    @property
+    def not_guessed(self) -> dict[str, object]:
+        """The roles that came with the user's own table, as keywords or in a fit."""
+        if self.reader is not None:
+            given = Roles.of(**self.given)
+            return {role: getattr(given, role) for role in self.given}
+        is_a_fit = self.example is None and self.design is None
+        return self.read({}).roles.keywords() if is_a_fit else {}
 
     @property
     def key(self) -> str:

@@ -6,11 +6,12 @@ from collections.abc import Callable
 from functools import partial
 
 from ..analysis.checks.suspicions import Suspicion
-from ..core.phrases import rows_named
+from ..core.phrases import counted, rows_named
 from .form import Form, Slot
 from .study import Study
 
 _MOST_BUTTONS = 8
+_MOST_ROWS_LISTED = 50  # each is a control, and thousands would take minutes to make
 
 
 def questions_form(study: Study, form: Form) -> None:
@@ -47,5 +48,10 @@ def answers_form(study: Study, form: Form) -> None:
             slot = Slot(f"answer {key}", answers.get(key), partial(study.answer, key))
             form.menu(slot, key[0].upper() + key[1:], question.text, question.answers)
     rows = study.choices.left_out
-    slot = Slot("left out", rows, lambda kept: study.choose(left_out=kept))
-    form.several("toggles", slot, "Rows set aside", "click to put it back", rows)
+    if len(rows) > _MOST_ROWS_LISTED:
+        tip = "Analyse every row again. The Data tab brings back one at a time"
+        label = f"Put back all {counted(len(rows), 'row')}"
+        form.button(label, tip, partial(study.choose, left_out=()))
+    else:
+        slot = Slot("left out", rows, lambda kept: study.choose(left_out=kept))
+        form.several("toggles", slot, "Rows set aside", "click to put it back", rows)

@@ -39,7 +39,7 @@ def report(data: object, **roles: object) -> Report:
     data : DataFrame, Fit, Design or str
         A table, a fit, a design to simulate responses on, or the name of an example.
     **roles
-        Keywords of `analyze`. Those that are not given are guessed.
+        Keywords of `analyze`. A layout is guessed only if the treatment or the block is not given.
 
     Returns
     -------

@@ -12,11 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.errors import IbdError
 from ..core.roles import Roles
 from .choices import Choices, Classes, Handmade, Simulation
-
-FORMAT = 1
 
 
 def written(value: object) -> object:
@@ -43,37 +40,25 @@ def digest(values: list[object]) -> str:
     return hashlib.sha256(repr(values).encode()).hexdigest()[:12]
 
 
-def checked(state: object) -> Mapping[str, Any]:
-    if not isinstance(state, Mapping) or not isinstance(state.get("format"), int):
-        raise IbdError("state must be what an Explorer's .state gave.")
-    if state["format"] > FORMAT:
-        raise IbdError(
-            f"This state has format {state['format']}, from a later release; upgrade ibd_widgets."
-        )
-    return state
-
-
 class StateReader:
-    """Labels that JSON cannot hold, such as dates, are found again in the table."""
+    """Labels that JSON cannot hold, such as dates, are found again in the table.
+
+    The state must have been `checked`.
+    """
 
     def __init__(self, data: pd.DataFrame | None) -> None:
         self._data = pd.DataFrame() if data is None else data
 
     def choices(self, stored: Mapping[str, Any]) -> Choices:
-        try:
-            return Choices(
-                roles=Roles.of(**self._record(stored.get("roles", {}))),
-                answers=self.mapping(stored.get("answers", ())),
-                left_out=self._value(stored.get("left_out", [])),
-                simulation=Simulation(**stored.get("simulation", {})),
-                classes=self._classes(stored.get("classes", {})),
-                shelved={key: self._classes(each) for key, each in stored.get("shelved", ())},
-                settings=self.mapping(stored.get("settings", ())),
-            )
-        except IbdError:
-            raise
-        except (TypeError, ValueError, KeyError, AttributeError):
-            raise IbdError("The state is damaged; give it exactly as .state gave it.") from None
+        return Choices(
+            roles=Roles.of(**self.record(stored.get("roles", {}))),
+            answers=self.mapping(stored.get("answers", ())),
+            left_out=self._value(stored.get("left_out", [])),
+            simulation=Simulation(**stored.get("simulation", {})),
+            classes=self._classes(stored.get("classes", {})),
+            shelved={key: self._classes(each) for key, each in stored.get("shelved", ())},
+            settings=self.mapping(stored.get("settings", ())),
+        )
 
     def mapping(self, pairs: Any) -> dict[Any, Any]:
         return {self._value(key): self._value(item) for key, item in pairs}
@@ -85,14 +70,14 @@ class StateReader:
         }
         plain = {name: item for name, item in stored.items() if name not in ("cuts", "handmade")}
         return Classes(
-            **self._record(plain), cuts=self.mapping(stored.get("cuts", ())), handmade=handmade
+            **self.record(plain), cuts=self.mapping(stored.get("cuts", ())), handmade=handmade
         )
 
-    def _record(self, stored: Mapping[str, Any]) -> dict[str, Any]:
+    def record(self, stored: Mapping[str, Any]) -> dict[str, Any]:
         return {name: self._value(item) for name, item in stored.items()}
 
     def _value(self, stored: Any) -> Any:
-        if isinstance(stored, list):
+        if isinstance(stored, list | tuple):
             return tuple(map(self._value, stored))
         if isinstance(stored, Mapping):
             return self._labels.get(stored["label"], stored["label"])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -31,7 +31,9 @@ from .origins import origin_of
 from .page import Outcome, Page
 from .problems import quietly, sentence_for
 from .script import Script
+from .set_aside import blanked, truer_notes
 from .state import digest
+from .state_format import damaged
 from .workspace import Workspace
 
 _MOST_DEFAULT_CLASSES = 6
@@ -118,19 +120,9 @@ class Study(Workspace):
             self._usual_block = described_block(self.facts)
 
     def _chosen_rows(self, data: pd.DataFrame, script: Script) -> pd.DataFrame:
-        only, rows = self.reading.only, list(self.choices.left_out)
-        if lacking := [row for row in rows if row not in data.index]:
-            raise IbdError(
-                f"The table has no {rows_named(lacking)} to set aside; click to put it back."
-            )
-        if rows:  # blanked and not dropped, so that each keeps its place and its carry-over
-            data, response = data.copy(), self.roles.response
-            data[response] = data[response].mask(data.index.isin(rows))
-            column, aside = f"data[{script.literal(response)}]", script.literal(rows)
-            script.lines += [
-                "data = data.copy()",
-                f"{column} = {column}.mask(data.index.isin({aside}))  # set aside",
-            ]
+        only, rows = self.reading.only, self.choices.left_out
+        if rows:
+            data = blanked(data, self.roles.response, rows, script)
         if only is not None and only[0] not in self.roles.columns:
             data = data[data[only[0]] == only[1]]
             column, value = map(script.literal, only)
@@ -179,12 +171,21 @@ class Study(Workspace):
                 page.treatment, page.scheme = self.facts.treatment, self._scheme()
                 page.meanings = fit_meanings(self.facts) | page.meanings
             if tab.needs_fit and self.choices.left_out:
+                page.notes, page.cautions = self.reworded(page.notes), self.reworded(page.cautions)
                 page.finding += f" Set aside by you: {rows_named(self.choices.left_out)}."
             if tab.uses_responses and self.origin.design is not None:
                 page.finding = f"Simulated responses: {page.finding}"
             return page
 
         return self.shown(tab.title, compose)
+
+    def reworded(self, notes: Iterable[str]) -> list[str]:
+        """A plot that was set aside is not said to lack its response."""
+        notes = list(notes)
+        if self.has_fit and self.choices.left_out:
+            for said, meant in truer_notes(self.facts, self.choices.left_out).items():
+                notes = [note.replace(said, meant) for note in notes]
+        return notes
 
     def _scheme(self) -> dict[str, object] | None:
         layout = self.facts.by_plot.layout
@@ -228,6 +229,8 @@ class Study(Workspace):
         block = self.block_factor
         blocks = digest([block.name, *map(str, block.levels)])
         if blocks == classes.made_for:
+            if any(len(made.classes) != block.width for made in classes.handmade.values()):
+                raise damaged("classes")
             return
         if classes.made_for:
             shelved[classes.made_for] = classes

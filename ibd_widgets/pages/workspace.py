@@ -56,10 +56,12 @@ class Workspace(Chooser):
 
     def restore(self, stored: Mapping[str, Any]) -> None:
         """Start from stored choices. Roles that the widget was given overrule them."""
-        choices = StateReader(self.origin.data).choices(stored)
-        self._enter(
-            self.origin, replace(choices, roles=choices.roles.overridden(**self.origin.given))
-        )
+        reader, origin = StateReader(self.origin.data), self.origin
+        choices = reader.choices(stored)
+        roles = choices.roles.overridden(**origin.given)
+        if "given" in stored:  # so that nothing is guessed now which was not guessed then
+            origin = replace(origin, given={**reader.record(stored["given"]), **origin.given})
+        self._enter(origin, replace(choices, roles=roles))
 
     def _enter(self, origin: Origin, choices: Choices) -> None:
         self.origin, self.choices = origin, choices

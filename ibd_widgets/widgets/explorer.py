@@ -22,7 +22,8 @@ from ..pages.problems import problem_html
 from ..pages.questions_form import answers_form, questions_form
 from ..pages.report import report_of
 from ..pages.roles_form import data_menu, roles_form, simulation_form, story
-from ..pages.state import FORMAT, StateReader, checked, written
+from ..pages.state import StateReader, written
+from ..pages.state_format import FORMAT, checked
 from ..pages.study import Study
 from ..pages.tabs import TAB_NAMED
 from .forms import FormBox
@@ -50,7 +51,7 @@ class Explorer(Outermost):
     state : dict, optional
         The `.state` of an earlier Explorer on the same table, to start from.
     **roles
-        Keywords of `analyze`. Those that are not given are guessed.
+        Keywords of `analyze`. A layout is guessed only if the treatment or the block is not given.
 
     Attributes
     ----------
@@ -128,6 +129,8 @@ class Explorer(Outermost):
         study, picked = self._study, self._picker.choices.settings
         state: dict[str, Any] = {"format": FORMAT, "example": study.origin.example, "tab": self.tab}
         state |= {"picker": written(picked)} if picked else {}
+        if given := study.origin.not_guessed:
+            state["given"] = {role: written(value) for role, value in given.items()}
         return state | cast(dict[str, Any], written(study.choices))
 
     def report(self) -> Report:
@@ -195,7 +198,7 @@ class Explorer(Outermost):
         self._structure.value = study.structure[1]
         self._data_form.show(data)
         self._roles_form.show(roles)
-        self._story.value = notes_html(story(study))
+        self._story.value = notes_html(study.reworded(story(study)))
         self._offered.value, self._message.value = "", problem_html(study.problem)
         self.set_trait("value", study.fit if study.has_fit else None)
         self._view_changed()

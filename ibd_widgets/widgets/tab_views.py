@@ -20,7 +20,7 @@ Parameters
 data : DataFrame, Fit, Design or str, optional
     A table, a fit, a design to simulate responses on, or the name of an example.
 **roles
-    Keywords of `analyze`. Those that are not given are guessed.
+    Keywords of `analyze`. A layout is guessed only if the treatment or the block is not given.
 
 Attributes
 ----------
@@ -126,7 +126,7 @@ class ArrangementsView(View):
     levels : sequence of int, optional
         The number of subclasses of each classification.
     **roles
-        Keywords of `analyze`. Those that are not given are guessed.
+        Keywords of `analyze`. A layout is guessed only if the treatment or the block is not given.
 
     Attributes
     ----------

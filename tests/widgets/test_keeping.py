@@ -90,19 +90,6 @@ def test_classes_made_for_other_blocks_are_not_applied():
     assert "panel" not in other.view.value.assignment
 
 
-@pytest.mark.parametrize(
-    ("state", "words"),
-    [
-        ("x", "must be what"),
-        ({"format": 9}, "later release"),
-        ({"format": 1, "classes": {"a": 1}}, "damaged"),
-    ],
-)
-def test_a_bad_state_gets_one_sentence(state, words):
-    with pytest.raises(ibd.IbdError, match=words):
-        ibd.Explorer(state=state)
-
-
 def kept(explorer):
     click(explorer, "Keep")
     shown = text(explorer)

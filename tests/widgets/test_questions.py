@@ -1,4 +1,5 @@
 import html
+import re
 
 import numpy as np
 import pandas as pd
@@ -108,3 +109,23 @@ def test_a_view_alone_states_the_doubts_that_it_has_no_buttons_for():
     view = ibd.widgets.SumsOfSquaresView(table("subsamples")[0])
     assert "Assumed: readings of one plot" in text(view)
     view.close()
+
+
+def test_a_plot_that_is_set_aside_is_not_said_to_lack_its_response(explore):
+    data, roles = table("complete")
+    data = data.assign(other=data.y.to_numpy()[::-1], y=data.y.mask(data.index == 0))
+    aside = data.index[data.treatment == data.treatment[1]].tolist()
+    explorer = explore(data, state={"format": 1, "left_out": aside}, **roles)
+    pages = [html.unescape(explorer.report().html), text(explorer)]
+    explorer.tab = "Means"
+    click(explorer, "Many responses")
+    for page in (*pages, text(explorer.view)):
+        assert f"Left out {len(aside)} plots that you set aside (rows 1, " in page
+        assert set(re.findall("with no y.*?[.]", page)) == {"with no y (row 0)."}
+        assert "Treatments with no plot left are not analysed" in page
+
+
+def test_setting_every_plot_aside_is_not_blamed_on_the_table(explore):
+    data, roles = table("complete")
+    explorer = explore(data, state={"format": 1, "left_out": data.index.tolist()}, **roles)
+    assert "put back some that were set aside" in text(explorer)
