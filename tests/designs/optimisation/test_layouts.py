@@ -146,7 +146,7 @@ def test_classes_with_no_block_to_spare_still_link_every_treatment(v, k, classes
 @pytest.mark.parametrize(
     ("design", "words"),
     [
-        (designs.cyclic(7, [0, 1]), "too few blocks"),
+        (ibd.Design([[1, 2], [2, 3], [3, 4], [4, 1]]), "too few blocks"),
         (ibd.Design([[1, 2, 3]] * 3 + [[1, 2, 4]]), "'4' is in 1 block"),
         (ibd.Design([[1, 2], [3, 4]] * 2), "the design itself"),
         # Each class needs a block that joins 1, 2 and 3 to the others, and there is only one.
