@@ -86,7 +86,8 @@ def main(arguments: list[str] | None = None) -> int:
             print(notebook)
             return 0
         execute = options.table is not None or is_safe_to_start(notebook)
-        return run_lab(notebook, execute, browse=not options.no_browser)
+        run_lab(notebook, execute, browse=not options.no_browser)
+        return 0
     except (IbdError, OSError) as error:
         print(error, file=sys.stderr)
         return 1

@@ -1,93 +1,93 @@
-"""Starting JupyterLab on localhost, with its token, on one notebook."""
+"""Running JupyterLab on localhost, on one notebook, with the user's own Jupyter settings."""
 
 from __future__ import annotations
 
-import json
-import os
-import secrets
+import platform
 import signal
-import subprocess
-import sys
-import time
-import urllib.request
-from contextlib import nullcontext
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
+from urllib.parse import quote, urlencode, urljoin
 
 import nbformat
-from jupyter_client import BlockingKernelClient, find_connection_file
-from jupyter_server.serverapp import ServerApp, list_running_servers
+from jupyter_client import AsyncKernelClient
+from jupyter_server.serverapp import ServerApp
+from jupyterlab.labapp import LabApp
 from nbformat.sign import NotebookNotary
 
-from .browsing import browsing
-from .core.errors import IbdError
 from .data.reading.files import MAX_BYTES
 
-_PATIENCE = 120
+_PATIENCE = 120  # seconds, for a kernel to start
 _LARGEST_MESSAGE = MAX_BYTES + 2 * 2**20  # an upload is one message
+_SNAP_BROWSERS = (Path("/snap/bin/firefox"), Path("/snap/bin/chromium"))
 
 
-def run_lab(notebook: Path, execute: bool, browse: bool) -> int:
-    token = secrets.token_hex(24)
-    settings = ServerApp()
-    settings.load_config_file()
-    limits = {"websocket_max_message_size": _LARGEST_MESSAGE, **settings.tornado_settings}
-    options = ["--no-browser", "--ip=127.0.0.1", "--ServerApp.root_dir=.", "-y"]
-    options.append(f"--ServerApp.tornado_settings={limits!r}")
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        options.append("--allow-root")
-    command = [sys.executable, "-m", "jupyterlab", *options]
-    server = subprocess.Popen(command, env=os.environ | {"JUPYTER_TOKEN": token})
-    signal.signal(signal.SIGTERM, lambda *_: server.terminate())
-    try:
-        address = _address(server, token)
-        if execute:
-            _run_in_session(notebook, address, token)
-        url = f"{address}lab/tree/{quote(notebook.as_posix())}?token={token}"
-        print(f"\nOpen {url}\nPress Ctrl-C here to stop.\n", flush=True)
-        with browsing(url, settings) if browse else nullcontext():
-            return server.wait()
-    except KeyboardInterrupt:
-        return 0
-    finally:
-        server.terminate()
-        server.wait()
+def run_lab(notebook: Path, execute: bool, browse: bool) -> None:
+    """Serve the current folder until Ctrl-C. The port, token and password are left to Jupyter."""
+    server = LabApp.initialize_server(
+        [
+            "--ip=127.0.0.1",
+            "--allow-root",
+            "--ServerApp.root_dir=.",
+            "--FileContentsManager.root_dir=.",
+            "--FileContentsManager.preferred_dir=",
+            f"--LabApp.default_url=/lab/tree/{quote(notebook.as_posix())}",
+        ]
+    )
+    server.web_app.settings.setdefault("websocket_max_message_size", _LARGEST_MESSAGE)
+    signal.signal(signal.SIGINT, lambda *_: server.stop(from_signal=True))
+    browse = browse and server.open_browser
+    server.open_browser = False  # not until the notebook has been run
 
-
-def _address(server: subprocess.Popen[bytes], token: str) -> str:
-    deadline = time.monotonic() + _PATIENCE
-    while server.poll() is None and time.monotonic() < deadline:
+    async def open_notebook() -> None:
         try:
-            for running in list_running_servers():
-                if running["token"] == token:
-                    _request(running["url"], "api/status", token)
-                    return str(running["url"])
-        except (OSError, ValueError):  # it is still starting
-            pass
-        time.sleep(0.2)
-    raise IbdError("JupyterLab did not start; its messages above say why.")
+            if execute:
+                await _run_first_cell(notebook, server)
+        except (
+            Exception
+        ) as error:  # whatever the kernel's trouble, the notebook can still be opened
+            server.log.warning("The first cell was not run for you: %r", error)
+        print(f"\nOpen {_address(server)}\nPress Ctrl-C here to stop.\n", flush=True)
+        if browse:
+            server.launch_browser()
+
+    server.io_loop.add_callback(open_notebook)
+    with within_reach_of_the_browser(server):
+        server.start()
 
 
-def _request(address: str, path: str, token: str, body: Any = None) -> Any:
-    content = None if body is None else json.dumps(body).encode()
-    request = urllib.request.Request(address + path, content, {"Authorization": f"token {token}"})
-    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    with direct.open(request, timeout=_PATIENCE) as response:
-        return json.load(response)
+def _address(server: ServerApp) -> str:
+    address, token = (
+        urljoin(server.connection_url, server.default_url),
+        server.identity_provider.token,
+    )
+    return f"{address}?{urlencode({'token': token})}" if token else address
 
 
-def _run_in_session(path: Path, address: str, token: str) -> None:
-    """Run the first cell in the kernel that JupyterLab will use, so that its widget is live."""
-    session = {
-        "path": path.as_posix(),
-        "name": path.name,
-        "type": "notebook",
-        "kernel": {"name": "python3"},
-    }
-    kernel = _request(address, "api/sessions", token, session)["kernel"]["id"]
-    client = BlockingKernelClient(connection_file=find_connection_file(f"kernel-{kernel}.json"))
-    client.load_connection_file()
+@contextmanager
+def within_reach_of_the_browser(server: ServerApp) -> Iterator[None]:
+    """Jupyter hands over its token in a private file, which some browsers cannot read."""
+    if "microsoft" in platform.release().lower():
+        server.use_redirect_file = False  # under WSL the browser is a Windows program
+    if not server.use_redirect_file or not any(browser.exists() for browser in _SNAP_BROWSERS):
+        yield
+        return
+    # A snap cannot read hidden folders, such as Jupyter's.
+    with tempfile.TemporaryDirectory(prefix="ibd-widgets-", dir=Path.home()) as private:
+        server.browser_open_file = str(Path(private) / "open.html")
+        yield
+
+
+async def _run_first_cell(path: Path, server: ServerApp) -> None:
+    """Run it in the kernel that JupyterLab will use, so that its widget is live."""
+    session = await server.session_manager.create_session(
+        path=path.as_posix(), name=path.name, type="notebook", kernel_name="python3"
+    )
+    kernel = server.kernel_manager.get_kernel(session["kernel"]["id"])
+    client = AsyncKernelClient()
+    client.load_connection_info(kernel.get_connection_info())
     client.start_channels()
     notebook = nbformat.read(path, 4)
     cell = next(cell for cell in notebook.cells if cell.cell_type == "code")
@@ -98,8 +98,8 @@ def _run_in_session(path: Path, address: str, token: str) -> None:
             cell.outputs.append(nbformat.v4.output_from_msg(message))
 
     try:
-        client.wait_for_ready(_PATIENCE)
-        client.execute_interactive(cell.source, output_hook=keep)
+        await client.wait_for_ready(_PATIENCE)
+        await client.execute_interactive(cell.source, output_hook=keep, allow_stdin=False)
     finally:
         client.stop_channels()
     cell.execution_count = 1

@@ -1,7 +1,6 @@
-import queue
 import subprocess
 import sys
-from unittest.mock import Mock
+from pathlib import Path
 
 import nbformat
 import pytest
@@ -9,8 +8,8 @@ from jupyter_server.serverapp import ServerApp
 from nbformat.sign import NotebookNotary
 
 import ibd_widgets as ibd
-from ibd_widgets.browsing import browsing
 from ibd_widgets.command import copy_tutorials, is_safe_to_start, main
+from ibd_widgets.launch import within_reach_of_the_browser
 
 
 def test_tutorials_are_copied_but_edits_are_kept(tmp_path, monkeypatch):
@@ -77,16 +76,12 @@ def test_the_browser_is_given_what_it_can_open(
     monkeypatch.setenv("JUPYTER_RUNTIME_DIR", str(tmp_path / "runtime"))
     monkeypatch.setattr("pathlib.Path.home", lambda: tmp_path / "home")
     monkeypatch.setattr("platform.release", lambda: release)
-    monkeypatch.setattr("ibd_widgets.browsing._SNAP_BROWSERS", [tmp_path] * snap)
-    opened, url = queue.Queue(), "http://127.0.0.1:1/lab?token=secret"
-    monkeypatch.setattr(
-        "webbrowser.get", lambda _: Mock(open=lambda address, _: opened.put(address))
-    )
-    with browsing(url, ServerApp(use_redirect_file=redirect)):
-        address, pages = opened.get(timeout=10), list(tmp_path.glob(f"{folder}/*/open.html"))
-        assert address == (pages[0].as_uri() if folder else url)
-        assert all(url in page.read_text() for page in pages)
-    assert not list(tmp_path.rglob("*.html"))
+    monkeypatch.setattr("ibd_widgets.launch._SNAP_BROWSERS", [tmp_path] * snap)
+    server = ServerApp(use_redirect_file=redirect)
+    with within_reach_of_the_browser(server):
+        assert server.use_redirect_file == (folder is not None)
+        assert Path(server.browser_open_file).is_relative_to(tmp_path / (folder or "runtime"))
+    assert not list((tmp_path / "home").iterdir())
 
 
 def test_ipywidgets_7_gets_one_sentence():
