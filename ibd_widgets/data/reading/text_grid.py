@@ -18,6 +18,7 @@ from ..roles.names import names_an_identifier
 from .numerals import any_number
 
 MAX_CELLS = 50_000_000
+_MOST_COLUMNS = 16_384  # as in a spreadsheet
 SPACES = " "
 
 # A spreadsheet would run these as formulas, so `save` puts an apostrophe before them.
@@ -169,9 +170,14 @@ def _by_position(lines: list[str], offset: int, last: int) -> list[list[str]]:
     return rows
 
 
-def require_cells(rows: int, columns: int) -> None:
-    if rows * columns > MAX_CELLS or columns > 16_384:
-        raise TooLarge(f"The table spans {rows:,} rows and {columns:,} columns, which is too many.")
+def require_cells(rows: int, columns: int, most: int = MAX_CELLS) -> None:
+    if columns > _MOST_COLUMNS:
+        raise TooLarge(f"The table spans {columns:,} columns, and the limit is {_MOST_COLUMNS:,}.")
+    if rows * columns > most:
+        raise TooLarge(
+            f"The table reaches down to row {rows:,}, so it spans at least {rows * columns:,} "
+            f"cells, and the limit is {most:,}."
+        )
 
 
 def tidy(grid: pd.DataFrame, unescape: bool = False) -> pd.DataFrame:

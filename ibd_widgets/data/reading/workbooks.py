@@ -7,10 +7,10 @@ from collections.abc import Hashable
 
 import pandas as pd
 
-from ...core.errors import IbdError
+from ...core.errors import IbdError, TooLarge
 from ...core.phrases import quoted
 from .ods import ods_tabs
-from .sheets import SheetTab, sheet_grid, unpacked
+from .sheets import SMALLEST_TABLE, SheetTab, sheet_grid, unpacked
 from .xlsx import xlsx_tabs
 
 _OLD_EXCEL, _ARCHIVE = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
@@ -25,6 +25,8 @@ def workbook_grid(content: bytes, sheet: Hashable, notes: list[str]) -> pd.DataF
         chosen = _choose(_tabs(content), sheet, notes).read()
     except IbdError:
         raise
+    except MemoryError:
+        raise TooLarge("The workbook does not fit in memory; save its table as CSV.") from None
     except Exception:  # a damaged file fails in too many ways to list
         kind = "is an old or locked Excel file that cannot be opened"
         if content.startswith(_ARCHIVE):
@@ -61,4 +63,4 @@ def _choose(tabs: list[SheetTab], wanted: Hashable, notes: list[str]) -> SheetTa
 
 def _holds_a_table(tab: SheetTab) -> bool:
     filled = Counter(row for row, column in tab.places() if row <= 100 and column <= 100)
-    return sum(count >= 3 for count in filled.values()) >= 3
+    return sum(count >= SMALLEST_TABLE for count in filled.values()) >= SMALLEST_TABLE

@@ -5,32 +5,23 @@ from __future__ import annotations
 import io
 import re
 import warnings
-import zipfile
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from ...core.errors import IbdError
 from ...core.phrases import listed
 from .sheets import Place, Sheet, SheetTab, column_letters, unpacked
+from .xlsx_parts import readable
 
 if TYPE_CHECKING:
     from openpyxl.worksheet.worksheet import Worksheet
 
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 _TO_BE_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
-# The Strict form differs, for a reader of values, only in these names.
-_ORDINARY_NAMES = {
-    b"http://purl.oclc.org/ooxml/spreadsheetml/main": (
-        b"http://schemas.openxmlformats.org/spreadsheetml/2006/main"
-    ),
-    b"http://purl.oclc.org/ooxml/officeDocument/relationships": (
-        b"http://schemas.openxmlformats.org/officeDocument/2006/relationships"
-    ),
-}
 
 
 def xlsx_tabs(content: bytes) -> list[SheetTab]:
-    content = _in_ordinary_form(content)
+    content = readable(content)
     return [
         SheetTab(
             sheet.title,
@@ -40,19 +31,6 @@ def xlsx_tabs(content: bytes) -> list[SheetTab]:
         )
         for sheet in _open(content, values=True).worksheets
     ]
-
-
-def _in_ordinary_form(content: bytes) -> bytes:
-    with unpacked(content) as archive:
-        if b"purl.oclc.org/ooxml" not in archive.read("_rels/.rels"):
-            return content
-        with zipfile.ZipFile(stream := io.BytesIO(), "w") as rewritten:
-            for name in archive.namelist():
-                part = archive.read(name)
-                for strict, ordinary in _ORDINARY_NAMES.items():
-                    part = part.replace(strict, ordinary)
-                rewritten.writestr(name, part)
-    return stream.getvalue()
 
 
 def _open(content: bytes, values: bool) -> Any:
@@ -74,11 +52,12 @@ def _filled(sheet: Worksheet) -> dict[Place, Any]:
 
 
 def _read(sheet: Worksheet, content: bytes) -> Sheet:
+    rows = sheet.row_dimensions.items()
     spans = (each for each in sheet.column_dimensions.values() if each.hidden)
     found = Sheet(
         _filled(sheet),
-        {row for row, each in sheet.row_dimensions.items() if each.hidden or each.height == 0},
-        {column for span in spans for column in range(span.min, span.max + 1)},
+        [range(row, row + 1) for row, each in rows if each.hidden or each.height == 0],
+        [range(span.min, span.max + 1) for span in spans],
         [
             ((area.min_row, area.min_col), area.max_row)
             for area in sheet.merged_cells.ranges
