@@ -180,6 +180,7 @@ def _groups_of_columns(absorbed: Factor, others: list[Term], coarser: list[Facto
     """Each column's group in the cheapest bordered form; None if one dense matrix is cheaper."""
     width = sum(term.width for term in others)
     best, least, fits = None, float(width) ** 3, width <= MAX_DENSE_ORDER
+    needed: list[tuple[int, str]] = []  # the entries of each bordered form, and what groups it
     for outer in coarser if width > _FEWEST_GROUPED else ():
         groups = np.concatenate([_groups_of(term, outer) for term in others])
         inner = groups != BORDER
@@ -188,9 +189,17 @@ def _groups_of_columns(absorbed: Factor, others: list[Term], coarser: list[Facto
         groups[inner] = np.unique(starts[groups[inner]] // _GROUP_COLUMNS, return_inverse=True)[1]
         sizes, border = np.bincount(groups[inner]).astype(float), int(np.sum(~inner))
         work = 2 * (np.sum(sizes * (sizes + border) ** 2) + border**3)
-        small_enough = np.sum(sizes**2) + width * border <= _MOST_GROUPED_ENTRIES
-        if inner.any() and small_enough and (work < least or not fits):
+        entries = int(np.sum(sizes**2)) + width * border
+        if len(sizes) > 1:
+            needed.append((entries, outer.name))
+        if inner.any() and entries <= _MOST_GROUPED_ENTRIES and (work < least or not fits):
             best, least, fits = groups, work, True
+    if not fits and needed:
+        entries, name = min(needed)
+        raise TooLarge(
+            f"Taken one '{name}' at a time, the model's equations need {entries:,} numbers, and "
+            f"the limit is {_MOST_GROUPED_ENTRIES:,}; analyse fewer of those at once."
+        )
     if not fits:
         widest = max(others, key=lambda term: term.width)
         raise TooLarge(
