@@ -97,7 +97,8 @@ def test_no_dense_matrix_of_plots_is_formed():
 def test_a_large_series_is_told_the_limit_that_applies_to_it():
     site, replicate, entry = np.indices((160, 2, 1000)).reshape(3, -1)
     block = np.where(replicate, 100 + entry % 100, entry // 10)
-    data = pd.DataFrame({"site": site, "block": block, "entry": entry, "y": np.sin(entry + site)})
+    data = pd.DataFrame({"site": site, "block": block, "entry": entry})
+    data["y"] = np.random.default_rng(0).normal(size=len(data))
     with pytest.raises(ibd.IbdError, match=r"one 'site' at a time.*limit is 30,000,000"):
         ibd.analyze(
             data, response="y", treatment="entry", block="block", site="site"
