@@ -30,8 +30,10 @@ def with_period(layout: Layout) -> Layout:
     if period is None:
         return layout
     timed = _in_time_order(period, layout)
-    blocks = tuple(timed if block is period else block for block in layout.blocks)
-    return replace(layout, blocks=blocks, period=period.name)
+    units = tuple(
+        replace(unit, factor=timed) if unit.factor is period else unit for unit in layout.units
+    )
+    return replace(layout, units=units, period=period.name)
 
 
 def as_serving(layout: Layout) -> Layout:
@@ -40,8 +42,10 @@ def as_serving(layout: Layout) -> Layout:
         return layout
     if combine(layout.blocks).width < layout.plots:
         return layout
-    period = layout.block_named(layout.period)
-    return replace(layout, blocks=(subject_of(layout, period), period), is_served=True)
+    period = layout.unit_named(layout.period)
+    subject = layout.unit_of(subject_of(layout, period.factor))
+    others = (unit for unit in layout.units if unit.kind != "block")
+    return replace(layout, units=(subject, period, *others), is_served=True)
 
 
 def subject_of(layout: Layout, period: Factor) -> Factor:
@@ -68,7 +72,13 @@ def lost_order(layout: Layout) -> tuple[str, ...]:
 def _period_of(layout: Layout) -> Factor | None:
     """The block column that carry-over follows, that is called a period, or that acts as one."""
     if layout.period is not None:
-        return layout.block_named(layout.period)
+        ordered = [b for b in layout.blocks if layout.unit_of(b).columns[-1] == layout.period]
+        if not ordered or len(layout.blocks) < 2:
+            raise IbdError(
+                f"A field book can keep the order of '{layout.period}' only if that is a block "
+                "column which crosses the subjects."
+            )
+        return ordered[0]
     if layout.numbering is not None or len(layout.blocks) < 2:
         return None
     candidates = layout.blocks[::-1]  # the period is usually named after the subject
@@ -102,8 +112,7 @@ def _follow_evenly(treatment: Factor, subject: Factor, time: Array) -> bool:
 
 def _in_time_order(period: Factor, layout: Layout) -> Factor:
     """Words such as "first" and "fourth" do not sort into time, so the table's order is taken."""
-    column = next(factor for factor in layout.columns.values() if factor.name == period.name)
-    levels = column.levels.tolist()
+    levels = layout.columns[layout.unit_of(period).columns[-1]].levels.tolist()
     are_words = all(isinstance(level, str) for level in levels) and any(
         len(level) > 1 and not re.search(r"\d", level) for level in levels
     )

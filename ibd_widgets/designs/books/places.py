@@ -25,7 +25,7 @@ def shuffled_places(
         raise IbdError("A field book can have at most three crossed blocking factors.")
     places: dict[str, Array] = {}
     outer, roles = layout.replicate, dict[str, Any](block=[])
-    period = None if layout.period is None else layout.block_named(layout.period)
+    period = None if layout.period is None else layout.unit_named(layout.period).factor
     if outer is not None:
         places["replicate"] = random.permutation(outer.width)[outer.codes] + 1
         if period is not None and not subject_of(layout, period).is_nested_in(outer):

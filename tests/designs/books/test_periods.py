@@ -40,6 +40,12 @@ def test_the_book_of_a_fit_keeps_the_order_that_carry_over_follows(seed):
         assert ibd.guess_roles(book.table).roles == book.roles
 
 
+def test_carry_over_is_kept_when_the_units_are_a_formula():
+    roles = {"response": "y", "treatment": "treatment", "units": "cow*week", "carry_over": "week"}
+    fit = ibd.analyze(crossover(UNEVEN, period="week"), **roles)
+    assert orders_in(ibd.field_book(fit, seed=1)) == sorted(UNEVEN)
+
+
 @pytest.mark.parametrize("period", ["period", "position", "Serving order", "visitNo"])
 @pytest.mark.parametrize("step", [1, -1])
 def test_a_column_called_a_period_is_kept(period, step):
