@@ -30,6 +30,18 @@ def filled(blocks, seed=0):
     return frame.assign(y=np.random.default_rng(seed).normal(10, 2, len(frame)))
 
 
+def grid(**sizes):
+    """Every combination of some factors, each numbered from 1."""
+    levels = [range(1, size + 1) for size in sizes.values()]
+    return pd.MultiIndex.from_product(levels, names=list(sizes)).to_frame(index=False)
+
+
+def varied(data, units, seed=0):
+    """A response in which the rows vary, and so does each kind of unit, given by its columns."""
+    spreads = {tuple(columns.split()): 1 for columns in units}
+    return _with_noise(data, np.random.default_rng(seed), 0, spreads)
+
+
 def dummies(data, *columns):
     """Dense indicators of the combinations of some columns."""
     codes = data.groupby(list(columns), sort=True).ngroup().to_numpy()

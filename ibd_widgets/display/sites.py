@@ -4,11 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from ..analysis.treatments.sites import Sites
+from ..core.arrays import Array
+from ..core.factor import encode
 from ..core.phrases import counted
 from ..core.result import facts_of
+from ..engine.least_squares import Span
 from .tools.digits import number
 from .tools.grids import signed_map
 from .tools.marks import plain
@@ -33,10 +37,22 @@ def tables(result: Sites) -> dict[str, pd.DataFrame]:
 
 def _interaction(result: Sites, ax: Axes) -> None:
     """The best treatments are at the top, so a row that changes colour is an interaction."""
-    means = result.means
-    above = means - means.mean()
+    above = result.means.sub(_site_levels(result.means))
     ranked = above.loc[above.mean(axis=1).sort_values(ascending=False).index]
-    signed_map(ax, ranked, f"{plain(facts_of(result).response, 20)} less the site's mean,")
+    signed_map(ax, ranked, f"{plain(facts_of(result).response, 20)} less the site's level,")
+
+
+def _site_levels(means: pd.DataFrame) -> Array:
+    """What each site would average over all the treatments, and not only over those that it has."""
+    values = means.to_numpy(float)
+    rows, columns = np.nonzero(np.isfinite(values))
+    if not len(rows):
+        return np.zeros(means.shape[1])
+    treatment, site = (encode(pd.Series(places)) for places in (rows, columns))
+    effects = Span([treatment, site]).solve(values[rows, columns]).coefficients
+    levels = np.full(means.shape[1], np.nan)
+    levels[site.levels] = effects[site] + effects[treatment].mean()
+    return levels
 
 
 PICTURES = {"interaction": _interaction}

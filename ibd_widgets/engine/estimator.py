@@ -166,6 +166,12 @@ class Estimator:
         return np.asarray(covariance + shared + shared.T)
 
 
+def leverages(span: Span) -> Array:
+    """How much each row's fitted value follows its own response."""
+    own = {term: term.matrix for term in (span.absorbed, *span.others)}
+    return Estimator(span, own).variances
+
+
 def is_estimable(defects: Array) -> Array:
     return np.asarray(np.abs(defects).max(axis=-1) < _ESTIMABLE_TOLERANCE)
 

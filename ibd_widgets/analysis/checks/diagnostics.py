@@ -11,7 +11,7 @@ from ...core.phrases import counted, listed, rows_named
 from ...core.result import Result, Table, facts_of
 from ...engine.anova import source_index
 from ...engine.distributions import t_probability
-from ...engine.estimator import Estimator
+from ...engine.estimator import leverages
 from ..fit import Fit, error_notes, model_of
 
 OUTLIER_LEVEL = 0.05
@@ -71,8 +71,7 @@ def diagnose(fit: Fit) -> Diagnostics:
     """
     model = model_of(fit)
     layout, error, residuals = model.layout, model.error, model.full.residuals
-    own = {term: term.matrix for term in (model.full.span.absorbed, *model.full.span.others)}
-    room = 1 - Estimator(model.full.span, own).variances
+    room = 1 - leverages(model.full.span)
     judged = (room > 1e-8) & (error.df > 1) & (error.ss > 0)
     room = np.where(judged, room, np.nan)
     others = np.maximum(error.ss - residuals**2 / room, 1e-14 * error.ss) / max(error.df - 1, 1)

@@ -10,11 +10,12 @@ from scipy import sparse, special
 
 from ...core.factor import Factor
 from ...core.result import Result, Table
-from ...engine.estimator import Estimator, each_level, identity
+from ...engine.estimator import Estimator, each_level, identity, leverages
 from ..fit_facts import FitFacts, coefficient_of_variation
 
 _GREAT_RATIO = 4
 _EQUAL_VARIANCE_LEVEL = 0.01
+_LESS = 0.85  # nearer to 1, the long tail that unequal variances give F outweighs its lower mean
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,8 +47,7 @@ class Sites(Result):
         """Each site's size and mean, and its own error variance with its df and CV."""
         model, site = self._facts.by_plot.model, self._site
         fitted = model.submodel([*model.fixed_terms, *(unit.factor for unit in model.errors)])
-        own = {term: term.matrix for term in (fitted.span.absorbed, *fitted.span.others)}
-        df = site.totals(1 - Estimator(fitted.span, own).variances).round(6) + 0.0
+        df = site.totals(1 - leverages(fitted.span)).round(6) + 0.0
         variance = site.totals(fitted.residuals**2) / np.where(df > 0, df, np.nan)
         responses = [model.response[plots] for plots in site.members()]
         columns = {
@@ -91,6 +91,20 @@ class Sites(Result):
             *self._facts.cautions,
             f"The error variance is {variance.max() / variance.min():.3g} times as large at {name} "
             f"{variance.idxmax()} as at {variance.idxmin()}, but the analysis pools them, so "
-            "treatment × site is overstated. Try the logarithm of the response, or analyse the "
-            "noisy sites apart.",
+            f"treatment × site may be {self._bias()}. Analyse the noisy sites apart, or, if they "
+            "also have the largest means, take logarithms.",
         )
+
+    def _bias(self) -> str:
+        """The interaction weighs the sites' variances by its own df, and the residual by others."""
+        model, table = self._facts.by_plot.model, self.table
+        without = model.submodel(model.fixed_terms).span
+        with_it = model.submodel([*model.fixed_terms, self._cells]).span
+        shares = self._site.totals(leverages(with_it) - leverages(without))
+        known = table["variance"].notna().to_numpy()
+        variance, df = table["variance"][known], table["error_df"][known]
+        if shares[known] @ variance < _LESS * shares[known].sum() * np.average(
+            variance, weights=df
+        ):
+            return "understated, and a real one missed"
+        return "overstated"
