@@ -107,6 +107,8 @@ class FitFacts:
         order = plots.codes[np.sort(plots.first_rows)]
         for name in (self.roles.response, *self.roles.covariates):
             data[name] = (plots.totals(numbers(self.data[name], "")) / plots.counts)[order]
+        if self.model.predecessors is not None:  # a plot with no response still carries over
+            data = pd.concat([data, self.all_rows[~self.present]])
         return read_facts(data, self.roles.of_the_plots, self.doubts)
 
     @property
@@ -173,6 +175,7 @@ def read_facts(data: pd.DataFrame, roles: Roles, doubts: tuple[str, ...] | None 
     notes += model.predecessors.notes if model.predecessors else ()
     if doubts is None:
         doubts = tuple(doubts_about(used, layout, roles))
+        doubts += model.predecessors.cautions if model.predecessors else ()
     return FitFacts(model, roles, data, present, tuple(notes), doubts)
 
 

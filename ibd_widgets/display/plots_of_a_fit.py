@@ -53,7 +53,7 @@ def _plots(fit: Fit, analysed: Array, name: str) -> _Plots:
     )
     data, values = facts.all_rows.iloc[rows], np.full(len(labels), np.nan)
     values[facts.present] = analysed
-    layout = read_layout(data, facts.roles)
+    layout = read_layout(data, facts.roles.of_the_plots)
     layout = replace(layout, places=places_in_blocks(data, layout))
     return _Plots(layout, rows, values[rows], name)
 

@@ -40,6 +40,14 @@ class CarryOver(Result):
         """The reason for any NaN."""
         if self.table["estimate"].notna().all():
             return ()
+        treatment = self._facts.layout.treatment
+        follows = (self._before.columns.matrix.T @ treatment.matrix).toarray()
+        if follows.shape[0] == treatment.width and (follows + np.eye(treatment.width)).all():
+            return (
+                "Carry-over cannot be told from the treatments in so few periods. Leave it out if "
+                "the wash-out was long enough; a further period that repeats the last treatment, "
+                "as in ABB and BAA, would measure it.",
+            )
         return (
             "Some carry-over effects are confounded with blocks or treatments; a serving order in "
             "which each treatment follows every other separates them.",
