@@ -22,6 +22,8 @@ EstimateKind = Literal["adjusted", "combined", "predicted"]
 
 @dataclass(frozen=True, eq=False)
 class Estimates:
+    """Some estimates with their covariance, and which combinations of them mean anything."""
+
     levels: pd.Index
     precision: Precision
     centred: Array  # the means less `offset`; only estimable combinations mean anything
@@ -63,15 +65,24 @@ class Estimates:
         blank = np.where(estimable, 1.0, np.nan)
         return weights @ self.centred * blank, self.precision.combined_variances(weights) * blank
 
-    def average_variance(self) -> float:
-        """The mean variance of a difference between two treatments; NaN if any is not estimable."""
-        count = len(self.levels)
-        if self.estimator.comparable_sets().any():
+    def differences(self, first: Array, second: Array) -> tuple[Array, Array, Array]:
+        """First less second, with standard errors and df; all NaN if a pair is not estimable."""
+        covariance, sets = self.precision.covariance(), self.estimator.comparable_sets()
+        blank = np.where(sets[first] == sets[second], 1.0, np.nan)
+        own = covariance.diagonal()
+        variances = self.variance * (own[first] + own[second] - 2 * covariance[first, second])
+        df = self.precision.df(differences_of(first, second, len(sets)))
+        values = self.centred[first] - self.centred[second]
+        return values * blank, np.sqrt(np.maximum(variances, 0)) * blank, df * blank
+
+    def average_variance(self, among: Array | None = None) -> float:
+        """The mean variance of a difference, among all or some; NaN if any is not estimable."""
+        chosen = np.ones(len(self.levels), dtype=bool) if among is None else among
+        if np.ptp(self.estimator.comparable_sets()[chosen]):
             return np.nan
-        of_sum = self.precision.combined_variances(sparse.csr_array(np.ones((1, count))))[0]
-        return float(
-            2 * self.variance * (self.precision.variances.sum() - of_sum / count) / (count - 1)
-        )
+        count, each = chosen.sum(), self.precision.variances[chosen].sum()
+        of_sum = self.precision.combined_variances(sparse.csr_array(1.0 * chosen[None]))[0]
+        return float(2 * self.variance * (each - of_sum / count) / (count - 1))
 
     def summary(self, cv: float, level: float = 0.95) -> pd.Series:
         """The figures that a trial report gives under its table of means."""
@@ -80,9 +91,7 @@ class Estimates:
         some = np.linspace(0, count - 1, min(count, 16)).round().astype(np.intp)
         first, second = (some[places] for places in np.triu_indices(len(some), 1))
         pairs = differences_of(first, second, count)
-        df = np.median(self.precision.df(pairs))
-        lsd = sed * t_quantile(level, np.array([df]))[0]
-        return pd.Series({"SED": sed, "LSD": lsd, "CV": cv}, name="precision")
+        return summary_of(sed, self.precision.df(pairs), cv, level)
 
     def missing_means(self) -> list[str]:
         """A caution if the means that are shown are not all the means."""
@@ -113,6 +122,11 @@ class Estimates:
         """For estimates that are tested against zero."""
         p = t_probability(self.means / self.se, self.df)
         return Table({"estimate": self.means, "se": self.se, "p": p}, self.levels)
+
+
+def summary_of(sed: float, df: Array, cv: float, level: float) -> pd.Series:
+    lsd = sed * t_quantile(level, np.array([np.median(df)]))[0]
+    return pd.Series({"SED": sed, "LSD": lsd, "CV": cv}, name="precision")
 
 
 def differences_of(first: Array, second: Array, count: int) -> sparse.csr_array:

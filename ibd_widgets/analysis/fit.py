@@ -21,6 +21,7 @@ from ..designs.design import Design, design_of
 from ..engine.anova import RESIDUAL, anova_table, source_index
 from ..engine.estimator import each_level
 from .fit_facts import FitFacts, read_facts
+from .least_differences import of_the_trial
 from .model import Model
 from .refusals import refuse_identifier, require_errors
 from .treatments.carry_over import CarryOver
@@ -68,6 +69,11 @@ class Fit(Result):
     def precision(self) -> pd.Series:
         """The average standard error of a difference (SED), the 5% LSD, and the CV in percent."""
         return self._facts.estimates.summary(self._facts.cv)
+
+    @cached_property
+    def lsd(self) -> Table:
+        """The SED and the 5% LSD of each kind of pair, where `precision` gives their average."""
+        return of_the_trial(self._facts.by_plot.model, self._facts.inference)
 
     @property
     def adjusted_totals(self) -> pd.Series:

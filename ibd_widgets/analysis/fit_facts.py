@@ -16,6 +16,7 @@ from ..core.factor import Factor
 from ..core.phrases import counted, quoted, rows_named
 from ..core.result import Table
 from ..core.roles import Roles
+from ..designs.books.columns import marked_checks
 from ..designs.layout import Layout, places_in_blocks, read_layout
 from ..engine.anova import Source
 from ..engine.least_squares import covariate
@@ -158,6 +159,7 @@ def read_facts(data: pd.DataFrame, roles: Roles, doubts: tuple[str, ...] | None 
     layout = read_layout(used, roles)
     if not present.all() or "position" in data:
         layout = replace(layout, places=places_in_blocks(data, layout)[present])
+    layout = replace(layout, checks=marked_checks(used, layout.treatment))
     if layout.treatment.width < 2:
         raise IbdError(f"'{layout.treatment.name}' has one level; comparing needs at least two.")
     if doubts is None:

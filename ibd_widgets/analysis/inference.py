@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -14,7 +14,7 @@ from scipy.linalg import helmert
 from ..core.arrays import Array
 from ..core.factor import Factor
 from ..engine.anova import Source
-from ..engine.estimator import Estimator, each_level
+from ..engine.estimator import Estimator, each_level, identity
 from ..engine.least_squares import Regressors, Submodel, Term
 from ..engine.parts import Part
 from ..engine.precision import Classical, KenwardRoger, Precision, Satterthwaite
@@ -34,11 +34,13 @@ class Inference:
     precision_of: Callable[[Estimator], Precision]
     kind: EstimateKind = "adjusted"
     is_mixed: bool = False  # whether a test needs more than one mean square over another
+    ratios: Mapping[Factor, float] = field(default_factory=dict)  # each variance over the residual
+    kinds: Factor | None = None  # the fixed part of treatments that are otherwise random
 
     def effects(self, own: Mapping[Term, sparse.csr_array], levels: pd.Index) -> Estimates:
-        return self._estimates(own, {}, levels, 0.0)
+        return self.estimates(own, {}, levels, 0.0)
 
-    def _estimates(
+    def estimates(
         self,
         own: Mapping[Term, sparse.csr_array],
         common: Mapping[Term, Array],
@@ -52,19 +54,21 @@ class Inference:
 
     def group_means(self, groups: Factor) -> Estimates:
         """The average of each group's treatment means, at the average of everything else."""
-        treatment = self.model.layout.treatment
         own = sparse.csr_array(groups.matrix.T.multiply(1 / groups.counts[:, None]))
-        return self._means({treatment: own}, groups.levels)
+        return self._means(own, groups.levels)
 
     @cached_property
     def means(self) -> Estimates:
         treatment = self.model.layout.treatment
-        return self._means(each_level(treatment), treatment.levels)
+        return self._means(identity(treatment.width), treatment.levels)
 
-    def _means(self, own: Mapping[Term, sparse.csr_array], levels: pd.Index) -> Estimates:
+    def _means(self, weights: sparse.csr_array, levels: pd.Index) -> Estimates:
         treatment = self.model.layout.treatment
-        averaged = [t for t in self.fixed if isinstance(t, Factor) and t is not treatment]
-        return self._estimates(own, self.model.averages(averaged), levels, self.model.mean)
+        own: dict[Term, sparse.csr_array] = {treatment: weights}
+        if self.kinds is not None:
+            own[self.kinds] = weights @ self.kinds.matrix[treatment.first_rows]
+        averaged = [term for term in self.fixed if isinstance(term, Factor) and term not in own]
+        return self.estimates(own, self.model.averages(averaged), levels, self.model.mean)
 
     @cached_property
     def information(self) -> Array:
@@ -156,13 +160,14 @@ def within_blocks(model: Model) -> Inference:
     # near zero, or below it, only if some variance is estimated as negative.
     if variances.min() < 0 and any(len(errors) > 1 for errors in model.errors_of_terms):
         return _by_reml_within_blocks(model)
+    ratios = dict(zip(model.random, variances[:-1] / variances[-1], strict=True))
     precision = partial(
         Classical,
         variance=variances[-1],
-        ratios=dict(zip(model.random, variances[:-1] / variances[-1], strict=True)),
+        ratios=ratios,
         uncertainty=partial(np.divide, covariance, variances[-1] ** 2),
     )
-    return Inference(model, fixed, fitted, precision, is_mixed=True)
+    return Inference(model, fixed, fitted, precision, is_mixed=True, ratios=ratios)
 
 
 def _by_reml_within_blocks(model: Model) -> Inference:
@@ -183,4 +188,5 @@ def by_reml(
         precision = partial(
             Satterthwaite, variance=point.variance, ratios=point.by_factor, uncertainty=observed
         )
-    return Inference(model, fixed, Submodel(point.span, point.solution), precision, kind, True)
+    fitted = Submodel(point.span, point.solution)
+    return Inference(model, fixed, fitted, precision, kind, True, point.by_factor)

@@ -34,6 +34,13 @@ def rows_named(labels: Iterable[object]) -> str:
     return f"{'row' if len(labels) == 1 else 'rows'} {listed(labels)}"
 
 
+def p_words(p: float) -> str:
+    """With enough digits to show which side of 0.05 it lies."""
+    if p < 0.0001:
+        return "p < 0.0001"
+    return f"p = {p:.4g}" if abs(p - 0.05) < 0.001 else f"p = {p:.2g}"
+
+
 def type_name(value: object) -> str:
     """With its library, since several have a DataFrame."""
     library = type(value).__module__.partition(".")[0]

@@ -9,18 +9,21 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from ..analysis.least_differences import has_several_kinds
 from ..analysis.treatments.comparisons import Comparisons
 from ..core.phrases import counted
 from ..core.result import facts_of
 from .tools.digits import number, percent
 from .tools.intervals import MOST_LABELLED, MOST_VECTOR_POINTS, intervals
 from .tools.marks import GREY, plain
-from .tools.means import means_chart, means_finding
+from .tools.means import flat_label, means_chart, means_finding
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_MARKED = 200
+_WIDE_RANGE = 1.2
+LSD_CAPTION = "Least significant difference of each kind of pair"
 METHOD_NAMES = {
     "tukey": "Tukey",
     "holm": "Holm",
@@ -39,6 +42,8 @@ def finding(result: Comparisons) -> str:
     tests = f"{clear:,} of {counted(len(p), pair)} differ{'s' * (clear == 1)}"
     method = METHOD_NAMES[result.method].replace("None", "unadjusted")
     means = means_finding(result.means, facts_of(result)).removesuffix(".")
+    if result.table.index.nlevels > 2:
+        tests = f"within each {result.table.index.names[0]}, {tests}"
     return f"{means}; {tests} at {percent(1 - result.level)} ({method})."
 
 
@@ -48,7 +53,17 @@ def means_caption(result: Comparisons) -> str:
 
 
 def tables(result: Comparisons) -> dict[str, pd.DataFrame]:
-    return {means_caption(result): result.means, "Differences, first less second": result.table}
+    found = {means_caption(result): result.means}
+    if has_several_lsds(result):
+        found[LSD_CAPTION] = result.lsd
+    return found | {"Differences, first less second": result.table}
+
+
+def has_several_lsds(result: Comparisons) -> bool:
+    if not has_several_kinds(facts_of(result.fit).by_plot.model):
+        return False
+    lsd = result.lsd
+    return len(lsd) > 1 or lsd["greatest"].max() > _WIDE_RANGE * lsd["least"].min()
 
 
 def _means(result: Comparisons, ax: Axes) -> None:
@@ -58,14 +73,21 @@ def _means(result: Comparisons, ax: Axes) -> None:
     if len(means) <= _MOST_MARKED:
         differing = defaultdict[Hashable, list[Hashable]](list)
         table = result.table
-        for first, second in table.index[table["p"] < 1 - result.level]:
-            differing[first].append(second)
-            differing[second].append(first)
+        for *within, first, second in table.index[table["p"] < 1 - result.level]:
+            one, other = flat_label((*within, first)), flat_label((*within, second))
+            differing[one].append(other)
+            differing[other].append(one)
     means_chart(ax, means, facts_of(result), result.level, differing)
-    precision = result.precision.dropna()
-    forms = {"LSD": "unadjusted LSD {}", "CV": "CV {}%"}
-    figures = [form.format(number(precision[x])) for x, form in forms.items() if x in precision]
-    ax.set_title("Means" + f" ({', '.join(figures)})" * bool(figures), loc="left")
+    precision, figures = result.precision, []
+    if has_several_lsds(result):
+        lsd = result.lsd
+        low, high = (lsd["LSD"], lsd["LSD"]) if len(lsd) > 1 else (lsd["least"], lsd["greatest"])
+        figures.append(f"LSDs {number(low.min())} to {number(high.max())} by pair")
+    elif not np.isnan(precision["LSD"]):
+        figures.append(f"unadjusted LSD {number(precision['LSD'])}")
+    if not np.isnan(precision["CV"]):
+        figures.append(f"CV {number(precision['CV'])}%")
+    ax.set_title(f"Means ({', '.join(figures)})" if figures else "Means", loc="left")
 
 
 def differences(result: Comparisons, ax: Axes) -> None:
@@ -73,7 +95,8 @@ def differences(result: Comparisons, ax: Axes) -> None:
     if len(table) > MOST_LABELLED:
         table = table.sort_values("difference", ascending=False)
         table = table.iloc[:: len(table) // MOST_VECTOR_POINTS + 1]
-    intervals(ax, table, "difference", [f"{first} − {second}" for first, second in table.index])
+    labels = [": ".join([*map(str, within), f"{a} − {b}"]) for *within, a, b in table.index]
+    intervals(ax, table, "difference", labels)
     ax.axvline(0, color=GREY, linewidth=0.8)
     ax.set_xlabel(plain(facts_of(result.fit).response))
     ax.set_title(f"Differences, with {percent(result.level)} intervals", loc="left")

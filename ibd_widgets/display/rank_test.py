@@ -5,6 +5,8 @@ from __future__ import annotations
 import pandas as pd
 
 from ..analysis.treatments.ranks import RankTest
+from ..core.result import facts_of
+from ..designs.design import layout_of
 from .subjects import Picture
 from .tools.digits import number, p_clause
 from .tools.verdicts import SIGNIFICANCE
@@ -13,7 +15,8 @@ from .tools.verdicts import SIGNIFICANCE
 def finding(test: RankTest) -> str:
     verdict = "differ" if test.p < SIGNIFICANCE else "do not clearly differ"
     figures = f"χ² = {number(test.statistic)} on {test.df} df, {p_clause(test.p)}"
-    return f"By their ranks within blocks, the treatments {verdict} ({test.method}: {figures})."
+    within = " within blocks" if layout_of(facts_of(test).design).blocks else ""
+    return f"By their ranks{within}, the treatments {verdict} ({test.method}: {figures})."
 
 
 def tables(test: RankTest) -> dict[str, pd.DataFrame]:

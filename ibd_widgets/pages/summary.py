@@ -11,7 +11,7 @@ from ..analysis.treatments.comparisons import compare
 from ..core.errors import TooLarge
 from ..core.phrases import listed
 from ..core.result import facts_of
-from ..display.comparisons import means_caption
+from ..display.comparisons import LSD_CAPTION, has_several_lsds, means_caption
 from .form import Form
 from .page import Page
 from .study import Study, Tab
@@ -55,6 +55,8 @@ def _summary(page: Page, fit: Fit) -> Page:
     page.figure(fit, "map")
     if len(result.means) <= _MOST_LISTED:
         add_ranked_means(page, means_caption(result), result)
+    if has_several_lsds(result):
+        page.table(LSD_CAPTION, result, "lsd")
     page.caution(result.cautions)
     pairs = "Pairs were compared by Tukey's method at 5%."
     pairs += " Those that share a letter do not clearly differ." * (result.letters is not None)

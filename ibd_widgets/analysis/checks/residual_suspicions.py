@@ -12,7 +12,7 @@ from scipy import special
 
 from ...core.errors import IbdError
 from ...core.factor import Factor, cross
-from ...core.phrases import rows_named
+from ...core.phrases import p_words, rows_named
 from ...core.roles import Roles
 from ...core.shorthand import with_block
 from ...data.roles.columns import Column
@@ -124,8 +124,8 @@ def _about(
     if not _reverses(verdict, adjusted) or _is_affected(model, term):
         return None
     sign = (
-        f"Adjusting for '{name}' changes the verdict, from {_p(verdict)} to {_p(adjusted)}. A "
-        "covariate must not be affected by the treatments."
+        f"Adjusting for '{name}' changes the verdict, from {p_words(verdict)} to "
+        f"{p_words(adjusted)}. A covariate must not be affected by the treatments."
     )
     advice = f"If it cannot have been, give covariates={name!r}."
     remedy = "use it as a covariate", replace(roles, covariates=(*roles.covariates, name))
@@ -148,8 +148,8 @@ def deciding_plot(model: Model, rows: pd.Index, verdict: float) -> Iterator[Susp
     if _reverses(verdict, without):
         label = rows[worst : worst + 1].tolist()[0]
         sign = (
-            f"One plot decides the verdict: {_p(verdict)} with {rows_named([label])} "
-            f"({model.name} = {model.response[worst]:.6g}), and {_p(without)} without it."
+            f"One plot decides the verdict: {p_words(verdict)} with {rows_named([label])} "
+            f"({model.name} = {model.response[worst]:.6g}), and {p_words(without)} without it."
         )
         yield Suspicion(
             f"row {label}", sign, "Check its record.", row=label if rows.is_unique else None
@@ -169,10 +169,3 @@ def _is_affected(model: Model, term: Regressors) -> bool:
 
 def _reverses(before: float, after: float) -> bool:
     return before < _VERDICT_LEVEL <= after or after < _VERDICT_LEVEL <= before
-
-
-def _p(value: float) -> str:
-    """With enough digits to show which side of 0.05 it lies."""
-    if value < 0.0001:
-        return "p < 0.0001"
-    return f"p = {value:.4g}" if abs(value - _VERDICT_LEVEL) < 0.001 else f"p = {value:.2g}"

@@ -11,18 +11,20 @@ import pandas as pd
 
 from ...core.arrays import Array, all_pairs, require_dense
 from ...core.checks import one_of, proportion
-from ...core.columns import Names
+from ...core.columns import Names, as_names
 from ...core.errors import IbdError
 from ...core.factor import Factor, combine
 from ...core.result import Result, Table, facts_of
 from ...designs.design import pair_index
 from ...engine.distributions import t_probability, t_quantile
 from ...engine.maximum_t import dunnett, tukey
-from ..estimates import Estimates, differences_of
+from ..estimates import Estimates, differences_of, summary_of
 from ..fit import Fit, error_notes, model_of, shared_cautions
-from .factorial import treatment_factors
+from ..inference import Inference
+from ..least_differences import Pairs, least_differences
 from .letters import letter_display
-from .ranks import RankTest
+from .margins import Margin, treatment_factors
+from .ranks import RankTest, unsupported_pairs
 from .recovery import Recovery, fit_and_inference
 
 METHODS = ("tukey", "holm", "bonferroni", "none", "dunnett")
@@ -31,47 +33,86 @@ MAX_DUNNETT_TREATMENTS = 1000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparisons(Result):
+    """Differences in pairs, with their intervals and letters."""
+
     fit: Fit
     table: Table
     method: str
     level: float
     notes: tuple[str, ...]
     _facts: Estimates
-    _groups: Factor | None  # each treatment's level, if one factor is compared
-    _imbalance: list[str]
+    _margin: Margin | None  # if factors are compared, and not single treatments
+    _pairs: Pairs
+    _source: Fit | Recovery | RankTest
 
-    @property
+    @cached_property
     def cautions(self) -> tuple[str, ...]:
-        """The means and the pairs that could not be estimated."""
+        """What the means average over, and the means and pairs that could not be estimated."""
         way_out = "Treatments with no letter in common differ only if they share a component."
         if self.method == "dunnett":
             way_out = "The finding leaves them out; each component needs a control of its own."
         lost = [f"{note} {way_out}" for note in _lost_pairs(self.table["difference"].to_numpy())]
-        return (*shared_cautions(self.fit), *self._imbalance, *self._facts.missing_means(), *lost)
+        missing = self._facts.missing_means()
+        return (*shared_cautions(self.fit), *self._further_cautions(), *missing, *lost)
+
+    def _further_cautions(self) -> list[str]:
+        source, margin, pairs = self._source, self._margin, self._pairs
+        if margin is not None:
+            mixed = [margin.mixed_caution] if margin.uneven else []
+            return [*mixed, *margin.cautions(_inference_of(source)[1])]
+        if isinstance(source, RankTest):
+            differ = self.table["p"].to_numpy() < 1 - self.level
+            return unsupported_pairs(source, pairs.first[differ], pairs.second[differ], self.level)
+        return []
+
+    @property
+    def _groups(self) -> Factor | None:
+        return self._margin.groups if self._margin else None
+
+    @cached_property
+    def _index(self) -> pd.Index:
+        margin = self._margin
+        if margin is None or margin.by is None:
+            return self._facts.levels
+        rows = margin.groups.first_rows
+        return pd.MultiIndex.from_arrays([margin.by.labels[rows], margin.compared.labels[rows]])
 
     @cached_property
     def letters(self) -> pd.Series | None:
         """Treatments that share a letter do not clearly differ. None for Dunnett's method."""
         if self.method == "dunnett":
             return None
-        estimates, p = self._facts, self.table["p"].to_numpy()
-        if np.isnan(estimates.variance):
-            return pd.Series("", estimates.levels, name="letters")
-        alike = np.zeros((len(estimates.levels),) * 2, dtype=bool)
-        alike[np.triu_indices(len(alike), 1)] = p >= 1 - self.level
+        estimates, pairs = self._facts, self._pairs
+        letters = np.full(len(estimates.levels), "", dtype=object)
+        alike = np.zeros((len(letters), len(letters)), dtype=bool)
+        alike[pairs.first, pairs.second] = self.table["p"].to_numpy() >= 1 - self.level
+        alike |= alike.T
         sets = pd.factorize(estimates.estimator.comparable_sets())[0]
-        order = np.lexsort((-estimates.centred.round(10), sets))
-        return pd.Series(letter_display(alike | alike.T, order), estimates.levels, name="letters")
+        for members in _each_level_of_by(self._margin, len(letters)):
+            order = np.lexsort((-estimates.centred[members].round(10), sets[members]))
+            if not np.isnan(estimates.variance):
+                letters[members] = letter_display(alike[np.ix_(members, members)], order)
+        return pd.Series(letters.tolist(), self._index, name="letters")
 
     @cached_property
     def precision(self) -> pd.Series:
         """The average standard error of these differences, their LSD, and the CV in percent."""
-        return self._facts.summary(facts_of(self.fit).cv, self.level)
+        pairs, cv = self._pairs, facts_of(self.fit).cv
+        if self._margin is None or self._margin.by is None:
+            return self._facts.summary(cv, self.level)
+        return summary_of(np.sqrt(np.mean(pairs.se**2)), pairs.df, cv, self.level)
+
+    @cached_property
+    def lsd(self) -> Table:
+        """The SED and the unadjusted LSD of each kind of pair."""
+        model = facts_of(self.fit).by_plot.model
+        return least_differences(model, self._groups, self._pairs, self.level)
 
     @cached_property
     def means(self) -> Table:
         """The means with their own intervals, and the letters."""
         table = facts_of(self.fit).means_table(self._facts, self._groups, self.level)
+        table.index = self._index
         sets = pd.factorize(self._facts.estimator.comparable_sets())[0]
         if sets.any():
             table["component"] = sets + 1
@@ -87,6 +128,7 @@ def compare(
     control: Hashable = None,
     level: float = 0.95,
     factor: Names | None = None,
+    by: Names | None = None,
 ) -> Comparisons:
     """Compare treatments in pairs, allowing for the number of comparisons.
 
@@ -106,11 +148,14 @@ def compare(
         The confidence level of the intervals.
     factor : str or list of str, optional
         Compare the levels of this treatment factor instead, averaged over the other factors.
+    by : str or list of str, optional
+        Compare within each level of this treatment factor. Each level is a family of its own, and
+        leads the index.
 
     Returns
     -------
     Comparisons
-        `.table` of differences, `.means` and `.letters`.
+        `.table` of differences, `.means`, `.letters`, and the `.lsd` of each kind of pair.
 
     Examples
     --------
@@ -119,36 +164,16 @@ def compare(
     >>> compare(fit).letters.to_dict()
     {1: 'b', 2: 'b', 3: 'b', 4: 'a'}
     """
-    fit, inference = fit_and_inference(facts_of(fit) if isinstance(fit, RankTest) else fit)
+    source = fit
+    fit, inference = _inference_of(source)
     one_of(method, "method", METHODS)
     level = proportion(level, "level")
-    groups = None if factor is None else combine(treatment_factors(fit, factor))
-    if groups is not None and groups.width < 2:
-        raise IbdError(f"'{groups.name}' has one level; comparing needs at least two.")
-    estimates = inference.means if groups is None else inference.group_means(groups)
-    first, second = _pairs(groups or facts_of(fit).layout.treatment, method, control)
-    covariance, sets = estimates.precision.covariance(), estimates.estimator.comparable_sets()
-    blank = np.where(sets[first] == sets[second], 1.0, np.nan)
-    variance = covariance[first, first] + covariance[second, second] - 2 * covariance[first, second]
-    difference = (estimates.centred[first] - estimates.centred[second]) * blank
-    se = np.sqrt(variance * blank * estimates.variance)
-    weights = differences_of(first, second, len(sets))
-    df = estimates.precision.df(weights) * blank
-    p, critical = np.full((2, len(first)), np.nan)
-    notes = _notes(fit, method, blank)
-    for family in np.unique(sets[first][~np.isnan(se)]):
-        rows = np.flatnonzero((sets[first] == family) & (sets[second] == family))
-        t = difference[rows] / se[rows]
-        if method not in ("tukey", "dunnett") or len(rows) == 1:
-            p[rows], critical[rows] = _by_single_tests(method, t, df[rows], level)
-            continue
-        if method == "tukey":
-            largest = tukey(int(np.sum(sets == family)))
-        else:
-            scaled = weights[rows].multiply(variance[rows, None] ** -0.5).tocsr()
-            largest, exact = dunnett(scaled @ (scaled @ covariance).T)
-            notes += [] if exact else ["These Dunnett p-values are accurate to about 0.001."]
-        p[rows], critical[rows] = largest.p(t, df[rows]), largest.critical(level, df[rows])
+    margin = _margin_of(fit, as_names(factor), as_names(by))
+    estimates = inference.means if margin is None else inference.group_means(margin.groups)
+    first, second = _pairs(facts_of(fit).layout.treatment, margin, method, control)
+    difference, se, df = estimates.differences(first, second)
+    pairs = Pairs(first, second, se, df)
+    p, critical, is_exact = _adjusted(method, estimates, margin, pairs, difference / se, level)
     columns = {
         "difference": difference,
         "se": se,
@@ -156,35 +181,103 @@ def compare(
         "upper": difference + critical * se,
         "p": p,
     }
-    table = Table(columns, pair_index(estimates.levels, first, second))
-    imbalance = [] if groups is None else _imbalance(fit, groups)
-    return Comparisons(fit, table, method, level, tuple(notes), estimates, groups, imbalance)
+    notes = [*error_notes(model_of(fit)), *_lost_pairs(difference)]
+    if method == "holm":
+        notes.append("Holm's method has no intervals of its own, so these are Bonferroni's.")
+    if not is_exact:
+        notes.append("These Dunnett p-values are accurate to about 0.001.")
+    table = Table(columns, _index_of_pairs(estimates.levels, margin, first, second))
+    return Comparisons(fit, table, method, level, tuple(notes), estimates, margin, pairs, source)
 
 
-def _imbalance(fit: Fit, groups: Factor) -> list[str]:
-    """A caution if the levels are averaged over different mixes of another treatment column."""
-    layout = facts_of(fit).layout
-    for name in layout.roles.treatment:
-        other = layout.columns[name].take(layout.treatment.first_rows)
-        shares = groups.crosstab(other).toarray() / groups.counts[:, None]
-        related = groups.is_nested_in(other) or other.is_nested_in(groups)
-        if not related and np.ptp(shares, axis=0).max() > 1e-9:
-            return [
-                f"The levels of {groups.name} do not occur with the same levels of {other.name}, "
-                f"so their means also hold its effect. Use contrast() within the {other.name} that "
-                "they share."
-            ]
-    return []
+def _inference_of(source: Fit | Recovery | RankTest) -> tuple[Fit, Inference]:
+    return fit_and_inference(facts_of(source) if isinstance(source, RankTest) else source)
 
 
-def _pairs(treatment: Factor, method: str, control: Hashable) -> tuple[Array, Array]:
+def _margin_of(fit: Fit, factor: list[Hashable], by: list[Hashable]) -> Margin | None:
+    if not factor and not by:
+        return None
+    within = combine(treatment_factors(fit, by)) if by else None
+    factor = factor or [name for name in facts_of(fit).roles.treatment if name not in by]
+    if not factor or set(factor) & set(by):
+        raise IbdError("by must name other treatment factors than the one that is compared.")
+    margin = Margin(fit, [*factor, *by], combine(treatment_factors(fit, factor)), within)
+    if margin.groups.width < (within.width if within else 1) + 1:
+        where = f" within each {within.name}" if within else ""
+        raise IbdError(
+            f"'{margin.compared.name}' has one level{where}; comparing needs at least two."
+        )
+    return margin
+
+
+def _each_level_of_by(margin: Margin | None, count: int) -> list[Array]:
+    """The positions of the means that are compared with each other."""
+    if margin is None or margin.by is None:
+        return [np.arange(count)]
+    return margin.by.take(margin.groups.first_rows).members()
+
+
+def _pairs(
+    treatment: Factor, margin: Margin | None, method: str, control: Hashable
+) -> tuple[Array, Array]:
     if (method == "dunnett") != (control is not None):
         raise IbdError("Dunnett's method and a control go together: give both or neither.")
-    if control is None:
-        return all_pairs(treatment.width)
-    require_dense(treatment.width, "Dunnett's method", MAX_DUNNETT_TREATMENTS)
-    position = treatment.position(control)
-    return np.delete(np.arange(treatment.width), position), np.full(treatment.width - 1, position)
+    compared, codes = treatment, np.arange(treatment.width)
+    if margin is not None:
+        compared, codes = margin.compared, margin.compared.codes[margin.groups.first_rows]
+    found = []
+    for members in _each_level_of_by(margin, len(codes)):
+        if control is None:
+            found.append(members[np.array(all_pairs(len(members)))])
+            continue
+        require_dense(len(members), "Dunnett's method", MAX_DUNNETT_TREATMENTS)
+        is_control = codes[members] == compared.position(control)
+        if not is_control.any():
+            raise IbdError(f"The control '{control}' must occur within every level of by.")
+        found.append(np.array(np.broadcast_arrays(members[~is_control], members[is_control])))
+    first, second = np.hstack(found)
+    return first, second
+
+
+def _index_of_pairs(
+    levels: pd.Index, margin: Margin | None, first: Array, second: Array
+) -> pd.MultiIndex:
+    if margin is None or margin.by is None:
+        return pair_index(levels, first, second)
+    by, compared, rows = margin.by, margin.compared, margin.groups.first_rows
+    return pd.MultiIndex(
+        levels=[by.levels, compared.levels, compared.levels],
+        codes=[by.codes[rows[first]], compared.codes[rows[first]], compared.codes[rows[second]]],
+        names=[by.name, "first", "second"],
+    )
+
+
+def _adjusted(
+    method: str, estimates: Estimates, margin: Margin | None, pairs: Pairs, t: Array, level: float
+) -> tuple[Array, Array, bool]:
+    """Each pair's p and critical ratio within its family, and whether they are exact."""
+    sets = pd.factorize(estimates.estimator.comparable_sets())[0]
+    families = sets.copy()
+    for number, members in enumerate(_each_level_of_by(margin, len(sets))):
+        families[members] += number * len(sets)
+    p, critical = np.full((2, len(t)), np.nan)
+    is_exact, is_tested = True, ~np.isnan(pairs.se)
+    for family in np.unique(families[pairs.first][is_tested]):
+        rows = np.flatnonzero((families[pairs.first] == family) & is_tested)
+        df = pairs.df[rows]
+        if method not in ("tukey", "dunnett") or len(rows) == 1:
+            p[rows], critical[rows] = _by_single_tests(method, t[rows], df, level)
+            continue
+        if method == "tukey":
+            largest = tukey(int(np.sum(families == family)))
+        else:
+            weights = differences_of(pairs.first[rows], pairs.second[rows], len(sets))
+            covariance = estimates.precision.combined_covariance(weights)
+            sizes = np.sqrt(covariance.diagonal())
+            largest, exact = dunnett(covariance / np.outer(sizes, sizes))
+            is_exact &= exact
+        p[rows], critical[rows] = largest.p(t[rows], df), largest.critical(level, df)
+    return p, critical, is_exact
 
 
 def _by_single_tests(method: str, t: Array, df: Array, level: float) -> tuple[Array, Array]:
@@ -195,13 +288,6 @@ def _by_single_tests(method: str, t: Array, df: Array, level: float) -> tuple[Ar
     else:
         p *= count
     return np.minimum(p, 1), t_quantile(1 - (1 - level) / count, df)
-
-
-def _notes(fit: Fit, method: str, blank: Array) -> list[str]:
-    notes = [*error_notes(model_of(fit)), *_lost_pairs(blank)]
-    if method == "holm":
-        notes.append("Holm's method has no intervals of its own, so these are Bonferroni's.")
-    return notes
 
 
 def _lost_pairs(differences: Array) -> list[str]:

@@ -10,10 +10,10 @@ from scipy import sparse
 
 from ...core.arrays import Array
 from ...core.checks import proportion
-from ...core.columns import Names
+from ...core.columns import Names, as_names
 from ...core.errors import IbdError
 from ...core.factor import Factor, combine
-from ...core.phrases import quoted
+from ...core.phrases import listed, quoted
 from ...core.result import Result, Table, facts_of
 from ...engine.distributions import t_probability, t_quantile
 from ...engine.estimator import is_estimable
@@ -21,7 +21,7 @@ from ..estimates import Estimates
 from ..fit import Fit, error_notes, model_of, shared_cautions
 from ..inference import least_squares
 from .contrast_weights import named_contrasts, trends
-from .factorial import treatment_factors
+from .margins import Margin, treatment_factors
 from .recovery import Recovery, fit_and_inference
 
 
@@ -34,13 +34,15 @@ class Contrasts(Result):
     level: float
     notes: tuple[str, ...]
     _losses: list[str]
+    _margin_cautions: list[str]
     _facts: Estimates
 
     @property
     def cautions(self) -> tuple[str, ...]:
-        """The contrasts that could not be tested."""
+        """What the contrasts average over, and those that could not be tested."""
         way_out = "The finding leaves them out; contrast treatments that can be compared."
-        return (*shared_cautions(self.fit), *(f"{loss} {way_out}" for loss in self._losses))
+        lost = (f"{loss} {way_out}" for loss in self._losses)
+        return (*shared_cautions(self.fit), *self._margin_cautions, *lost)
 
 
 def contrast(
@@ -94,6 +96,14 @@ def contrast(
         named = named_contrasts(weights, combine(factors))
     else:
         named = trends(factors, degree)
+    notes, cautions = error_notes(model_of(fit)), list[str]()
+    if factor is not None:
+        margin = Margin(fit, as_names(factor), combine(factors))
+        cautions += margin.cautions(inference)
+        if margin.uneven:
+            named, moved, mixed = _like_with_like(named, margin)
+            notes += moved
+            cautions += mixed
     dense = np.array(list(named.values()))
     rows = sparse.csr_array(dense)
     value, variance = estimates.contrasts(rows)
@@ -103,12 +113,12 @@ def contrast(
         estimates if recovered or not inference.is_mixed else least_squares(inference.model).means
     )
     plain_value, plain_variance = plain.contrasts(rows)
-    margin = t_quantile(level, df) * se
+    reach = t_quantile(level, df) * se
     columns = {
         "estimate": value,
         "se": se,
-        "lower": value - margin,
-        "upper": value + margin,
+        "lower": value - reach,
+        "upper": value + reach,
         "ss": np.full(len(value), np.nan) if recovered else plain_value**2 / plain_variance,
         "F": (value / se) ** 2,
         "error_df": df,
@@ -124,7 +134,7 @@ def contrast(
     if (lost := np.isnan(value)).any():
         cause = "the fixed terms" if recovered else _confounders(fit, dense[lost])
         losses.append(f"Confounded with {cause}, so not estimable: {quoted(index[lost])}.")
-    notes = [*error_notes(model_of(fit)), *losses]
+    notes += losses
     if recovered:
         notes.append("Combined estimates draw on two errors, so they have no sum of squares.")
     elif not orthogonal:
@@ -138,8 +148,30 @@ def contrast(
         level,
         tuple(notes),
         losses,
+        cautions,
         estimates,
     )
+
+
+def _like_with_like(
+    named: dict[str, Array], margin: Margin
+) -> tuple[dict[str, Array], list[str], list[str]]:
+    """The contrasts over the cells that their levels share, with a note or else a caution."""
+    fair = {name: margin.like_with_like(weights) for name, weights in named.items()}
+    moved = {
+        name: weights
+        for name, weights in fair.items()
+        if weights is not None and not np.allclose(weights, named[name])
+    }
+    notes = []
+    if moved:
+        others = listed(other.name for other in margin.uneven)
+        notes.append(
+            f"Some combinations do not occur, so {quoted(moved)} averages only over the levels of "
+            f"{others} that its own levels share."
+        )
+    is_mixed = any(weights is None for weights in fair.values())
+    return named | moved, notes, [margin.mixed_caution] if is_mixed else []
 
 
 def _confounders(fit: Fit, lost: Array) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import prod
 from typing import Any
@@ -14,9 +14,6 @@ from ...core.checks import one_of, whole_number
 from ...core.columns import (
     Names,
     as_names,
-    attribute_names,
-    attribute_of,
-    require_roles,
     unused_categories,
 )
 from ...core.errors import IbdError
@@ -38,6 +35,7 @@ from ..crossed_terms import (
 from ..fit import Fit, error_notes, shared_cautions
 from ..inference import Inference
 from ..treatment_terms import TreatmentTerms
+from .margins import pooled_site_cautions, treatment_factors
 from .partition import confounding_cause
 from .recovery import Recovery, df_cautions, fit_and_inference
 
@@ -50,12 +48,12 @@ class Factorial(Result):
     notes: tuple[str, ...]
     _facts: TreatmentTerms
     _losses: list[str]
-    _df_cautions: list[str]
+    _test_cautions: list[str]
 
     @property
     def cautions(self) -> tuple[str, ...]:
         """The effects that are confounded or aliased."""
-        return (*shared_cautions(self.fit), *loss_cautions(self._losses), *self._df_cautions)
+        return (*shared_cautions(self.fit), *loss_cautions(self._losses), *self._test_cautions)
 
 
 def factorial(
@@ -129,6 +127,7 @@ def factorial(
     }
     table = anova_table(tested.rows, **({} if combined else efficiency))
     cautions = df_cautions(tested.rows) if combined else []
+    cautions += pooled_site_cautions(fit, factors)
     return Factorial(fit, table, aliased, tuple(notes), tested, losses, cautions)
 
 
@@ -162,23 +161,3 @@ def _losses(tested: TreatmentTerms, inference: Inference) -> tuple[dict[str, lis
         )
         notes.append(loss_note(term, part, aliased.get(term.name, []), cause))
     return {name: found for name, found in aliased.items() if found}, list(filter(None, notes))
-
-
-def treatment_factors(fit: Fit, names: object) -> Sequence[Factor]:
-    """Columns of the data, with one entry for each treatment."""
-    names = as_names(names)
-    if not names:
-        raise IbdError("Name at least one column that is constant within each treatment.")
-    require_roles(
-        facts_of(fit).data, {"the response": [facts_of(fit).roles.response], "a factor": names}
-    )
-    treatment = facts_of(fit).layout.treatment
-    return [attribute_of(treatment, facts_of(fit).data[name], "treatment") for name in names]
-
-
-def treatment_attributes(fit: Fit) -> list[Hashable]:
-    """The columns that could be factors of the treatments."""
-    roles = facts_of(fit).roles
-    taken = (roles.response, *roles.treatment[: len(roles.treatment) == 1])
-    names = attribute_names(facts_of(fit).layout.treatment, facts_of(fit).data)
-    return [name for name in names if name not in taken]

@@ -16,8 +16,13 @@ from ...core.phrases import listed
 from ...core.result import Result, Table, facts_of
 from ...core.roles import Roles
 from ..fit import Fit, analyze, model_of
+from ..least_differences import has_several_kinds
 
 _COLUMNS = ["plots", "mean", "df", "error_df", "F", "p", "SED", "LSD", "CV"]
+_AVERAGED = (
+    "Some kinds of pair are compared more precisely than others, so the SED and the LSD are only "
+    "averages; the comparisons of one response give each kind."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -77,6 +82,8 @@ def overview(data: pd.DataFrame, *, responses: Names, **roles: Any) -> Overview:
             refusals.append(refusal)
             cautions[f"Not analysed. {refusal}"].append(name)
             continue
+        if has_several_kinds(facts_of(fit).by_plot.model):
+            notes[_AVERAGED].append(name)
         for found, sentences in ((notes, fit.notes), (cautions, fit.cautions)):
             for sentence in sentences:
                 found[sentence].append(name)

@@ -11,17 +11,20 @@ from scipy import special
 
 from ...core.arrays import Array, ranks_up_to_rounding
 from ...core.errors import IbdError
+from ...core.factor import Factor
+from ...core.phrases import listed
 from ...core.result import Result, Table, facts_of
+from ...designs.design import Design, layout_of
 from ...designs.layout import Layout
 from ..fit import Fit, fit_of, model_of
 from ..fit_facts import read_facts
 
-_UNADJUSTED = "Ranks take no account of covariates or correlation effects."
+_IGNORED_LEVEL = 0.05
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RankTest(Result):
-    method: str  # "Durbin" or "Skillings–Mack"
+    method: str  # "Durbin", "Skillings–Mack" or "Kruskal–Wallis"
     statistic: float
     df: int
     p: float
@@ -29,6 +32,7 @@ class RankTest(Result):
     notes: tuple[str, ...]
     _fit: Fit
     _ranks: Array
+    _block: Factor  # within which the plots were ranked
 
     @cached_property
     def _facts(self) -> Fit:
@@ -47,8 +51,14 @@ class RankTest(Result):
                 f"The test has {self.df:,} of the {possible:,} df, because the design is "
                 "disconnected; only further blocks can compare its sets."
             )
-        if model_of(self._fit).regressors:
-            found.append(f"{_UNADJUSTED} If those matter, use the F test of the fit.")
+        facts = facts_of(self._fit).by_plot
+        crossing = _crossing(facts.layout, self._block)
+        tests = zip(facts.layout.blocks, facts.rows.block_tests.sources, strict=True)
+        ignored = [
+            block.name for block, row in tests if block in crossing and row.p < _IGNORED_LEVEL
+        ]
+        if ignored := ignored + [term.name for term in facts.model.regressors]:
+            found.append(f"{_unadjusted(ignored)} If that matters, use the F test of the fit.")
         return tuple(found)
 
     @property
@@ -60,6 +70,7 @@ def rank_test(fit: Fit) -> RankTest:
     """Durbin's test in a balanced design, and Skillings and Mack's otherwise.
 
     Responses are ranked within each block, the smallest first, and ties share their mean rank.
+    With no blocks they are all ranked together, for Kruskal and Wallis's test.
 
     Parameters
     ----------
@@ -84,11 +95,11 @@ def rank_test(fit: Fit) -> RankTest:
     if model.errors:
         raise IbdError(
             "A rank test takes the blocks as its only units, so it would ignore the variation "
-            "among sites or whole plots; use the F tests of the fit."
+            f"among {listed(error.words for error in model.errors)}; use the F tests of the fit."
         )
-    layout, block, treatment = model.layout, model.layout.blocks[0], model.layout.treatment
-    if not layout.is_simple or layout.incidence.nnz < layout.plots:
-        raise IbdError("A rank test needs one block column, and no treatment twice in a block.")
+    design = _ranked_design(fit)
+    layout = layout_of(design)
+    block, treatment = layout.first_block, layout.treatment
     # 0.1 + 0.2 ties with 0.3.
     order = ranks_up_to_rounding(model.response, 1e-13 * np.abs(model.response).max())
     ranks = pd.Series(order).groupby(block.codes).rank().to_numpy()
@@ -97,7 +108,12 @@ def rank_test(fit: Fit) -> RankTest:
     if not centred.any():
         raise IbdError("Every block is one tie, so there is no order to test.")
     notes = ["The p-value is the chi-squared approximation, which is rough with few blocks."]
-    if fit.design.is_balanced:
+    if not layout.blocks:
+        method, df = "Kruskal–Wallis", treatment.width - 1
+        between = np.sum(treatment.totals(centred) ** 2 / treatment.counts)
+        statistic = (layout.plots - 1) * between / (centred @ centred)
+        notes = ["The p-value is the chi-squared approximation, which is rough with few plots."]
+    elif design.is_balanced:
         method, df = "Durbin", treatment.width - 1
         statistic = df * np.sum(treatment.totals(centred) ** 2) / (centred @ centred)
     else:
@@ -105,12 +121,67 @@ def rank_test(fit: Fit) -> RankTest:
         statistic, df = _skillings_mack(layout, centred * np.sqrt(12 / (sizes + 1)))
     if facts is not facts_of(fit):
         notes.append("Each plot is ranked by the mean of its readings.")
-    if model.regressors:
-        notes.append(_UNADJUSTED)
+    if ignored := [*_crossing(model.layout, block), *model.regressors]:
+        notes.append(_unadjusted([term.name for term in ignored]))
     totals = treatment.totals(ranks)
     table = Table({"rank_sum": totals, "mean_rank": totals / treatment.counts}, treatment.levels)
     p = float(special.chdtrc(df, statistic))
-    return RankTest(method, float(statistic), df, p, table, tuple(notes), fit, ranks)
+    return RankTest(method, float(statistic), df, p, table, tuple(notes), fit, ranks, block)
+
+
+def _ranked_design(fit: Fit) -> Design:
+    """That of the first blocking factor in which no treatment comes twice, such as the tasters."""
+    layout = layout_of(fit.design)
+    for block in layout.blocks:
+        if layout.treatment.crosstab(block).nnz == layout.plots:
+            is_whole = block is layout.first_block and layout.is_simple
+            return fit.design if is_whole else fit.design.marginal(block.name)
+    if layout.blocks:
+        raise IbdError("A rank test needs blocks in which no treatment comes twice.")
+    return fit.design
+
+
+def _crossing(layout: Layout, block: Factor) -> list[Factor]:
+    return [other for other in layout.blocks if not block.is_nested_in(other)]
+
+
+def _unadjusted(names: list[str]) -> str:
+    return f"Ranks take no account of {listed(names, joiner='or')}."
+
+
+def unsupported_pairs(test: RankTest, first: Array, second: Array, level: float) -> list[str]:
+    """A caution on the pairs that mean ranks separate, and their own meetings do not.
+
+    Treatments that always come first or last hardly vary in rank. That shrinks the pooled error,
+    and two others that are just alike then seem to differ far too often.
+    """
+    treatment = facts_of(test).design.treatments
+    chances = _head_to_head(test, first, second)
+    weak = np.flatnonzero(chances >= 1 - level)
+    if not len(weak):
+        return []
+    names = listed((f"{treatment[first[i]]} against {treatment[second[i]]}" for i in weak), most=4)
+    return [
+        f"Set against each other alone, these do not clearly differ: {names}. Mean ranks separate "
+        "pairs too easily when other treatments lie far apart, so take those as unproven."
+    ]
+
+
+def _head_to_head(test: RankTest, first: Array, second: Array) -> Array:
+    """Each pair's p by the sign test; with no blocks, by Mann and Whitney's."""
+    layout, block, ranks = facts_of(test._fit).by_plot.layout, test._block, test._ranks
+    if not layout.blocks:
+        from scipy.stats import mannwhitneyu  # slow to import
+
+        own = [ranks[plots] for plots in layout.treatment.members()]
+        pairs = zip(first, second, strict=True)
+        return np.array([mannwhitneyu(own[i], own[j]).pvalue for i, j in pairs])
+    wins = np.zeros((layout.treatment.width,) * 2)
+    for plots in block.members():
+        codes = layout.treatment.codes[plots]
+        wins[np.ix_(codes, codes)] += ranks[plots, None] > ranks[plots]
+    won, lost = wins[first, second], wins[second, first]
+    return np.asarray(2 * special.bdtr(np.minimum(won, lost), (won + lost).astype(int), 0.5))
 
 
 def _skillings_mack(layout: Layout, scores: Array) -> tuple[float, int]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,8 +12,9 @@ from scipy import sparse, special
 
 from ...core.arrays import require_dense
 from ...core.checks import instance_of, one_of
+from ...core.columns import Names
 from ...core.errors import IbdError, TooLarge
-from ...core.factor import Factor, constant
+from ...core.factor import Factor
 from ...core.phrases import quoted
 from ...core.result import Result, Table, facts_of
 from ...engine.anova import RESIDUAL, Source, source_index
@@ -23,11 +24,15 @@ from ...engine.reml import Likelihood, Point, can_be_told_apart
 from ..fit import Fit, model_of, shared_cautions
 from ..fit_facts import coefficient_of_variation
 from ..inference import Inference, by_reml, least_squares
+from ..least_differences import of_the_trial
 from ..model import Model
+from .entries import Entries, read_entries
 
 MAX_TESTED_TREATMENTS = 2000
 DF_METHODS = ("satterthwaite", "kenward-roger")
 _MOST_KENWARD_ROGER_WORK = 2e10
+_T_TAIL = 2.4  # a 95% t squared is 1 + 2.4/df times the normal one
+_MOST_SHORTFALL = 0.15  # of the variance; a 95% interval then covers about 93%
 _DISCONNECTED = (
     "The design is disconnected, so comparisons between its sets rest on block totals alone, and "
     "there is no gain over the intra-block analysis to report."
@@ -41,6 +46,7 @@ class Recovery(Result):
     fit: Fit
     _facts: Inference
     _point: Point
+    _entries: Entries
 
     @property
     def _model(self) -> Model:
@@ -58,7 +64,9 @@ class Recovery(Result):
     def variances(self) -> pd.Series:
         """The variance of each random term, and of the residual."""
         layout, variance = self._model.layout, self._point.variance
-        terms = [*layout.blocks, *self._model.random, *[layout.treatment] * self._predicts]
+        terms = [*layout.blocks, *self._model.random]
+        if self._predicts:
+            terms.append(layout.treatment)
         values = [self._ratios.get(term, np.nan) * variance for term in terms]
         index = source_index([*(term.name for term in terms), "Residual"])
         return pd.Series([*values, variance], index, name="variance")
@@ -66,14 +74,33 @@ class Recovery(Result):
     @cached_property
     def means(self) -> Table:
         """Combined means with 95% intervals; for random treatments, BLUPs plus the general mean."""
-        return facts_of(self.fit).means_table(self._facts.means)
+        table = facts_of(self.fit).means_table(self._facts.means)
+        if self._are_all_alike:
+            table.loc[self._entries.is_entry, ["se", "lower", "upper"]] = np.nan
+        return table
+
+    @property
+    def _are_all_alike(self) -> bool:
+        """Whether random treatments have no variance, which would make their errors seem nil."""
+        return self._predicts and self._ratios[self._model.layout.treatment] == 0
+
+    @cached_property
+    def lsd(self) -> Table:
+        """The SED and the 5% LSD of each kind of pair, where `precision` gives their average."""
+        table = of_the_trial(facts_of(self.fit).by_plot.model, self._facts)
+        if self._are_all_alike:
+            table.iloc[:, 1:] = np.nan
+        return table
 
     @cached_property
     def precision(self) -> pd.Series:
         """The average standard error of a difference (SED), the 5% LSD, and the CV in percent."""
         plot_means = facts_of(self.fit).by_plot.model.response
         cv = coefficient_of_variation(self._plot_ratio * self._point.variance, plot_means)
-        return self._facts.means.summary(cv)
+        summary = self._facts.means.summary(cv)
+        if self._are_all_alike:
+            summary[["SED", "LSD"]] = np.nan
+        return summary
 
     @property
     def _plot_ratio(self) -> float:
@@ -91,11 +118,13 @@ class Recovery(Result):
 
     @property
     def heritability(self) -> float:
-        """Cullis's, for random treatments: 1 − SED² / (2 × their variance)."""
+        """Cullis's, for random treatments: 1 − SED² / (2 × their variance), without the checks."""
         if not self._predicts:
             return np.nan
         genetic = self._ratios[self._model.layout.treatment] * self._point.variance
-        return 1 - self._facts.means.average_variance() / (2 * genetic) if genetic else 0.0
+        if not genetic:
+            return 0.0
+        return 1 - self._facts.means.average_variance(self._entries.is_entry) / (2 * genetic)
 
     @cached_property
     def test(self) -> Table:
@@ -172,6 +201,7 @@ class Recovery(Result):
                 "Predicted means are drawn towards the general mean. Their intervals are "
                 "prediction intervals that take the variances as known."
             )
+            notes += self._entries.notes
         elif any(self._ratios.get(block) for block in self._model.layout.blocks):
             notes.append(
                 "A mean's interval also counts how blocks vary, so it can be wider than in the "
@@ -187,7 +217,28 @@ class Recovery(Result):
             found.append(f"{_DISCONNECTED} Trust them only if the sets went to blocks at random.")
         if not self._predicts and self.fit.design.v <= MAX_TESTED_TREATMENTS:
             found += df_cautions([self._facts.treatments])
+        if self._predicts:
+            found += [*self._entries.cautions, *self._prediction_cautions()]
         return tuple(found)
+
+    def _prediction_cautions(self) -> list[str]:
+        if self._are_all_alike:
+            return [
+                "A variance that is estimated as zero may still be sizeable, so the predictions "
+                "have no intervals and no LSD. Compare the treatments as fixed instead."
+            ]
+        # Estimating the shrinkage adds about this share to the variance of a prediction's error,
+        # by the terms g1 and g3 of Prasad and Rao (1990) in a balanced trial.
+        h2, entries = self.heritability, int(self._entries.is_entry.sum())
+        error_df = facts_of(self.fit).test.error_df
+        shortfall = 4 * (1 - h2) / (h2 * (entries - 1)) + _T_TAIL / error_df
+        if shortfall < _MOST_SHORTFALL:
+            return []
+        return [
+            "The trial is too small to settle the variance of the treatments, so the intervals "
+            "and the LSD of the predictions are too narrow, and the heritability is rough. For "
+            "intervals that hold, take the treatments as fixed."
+        ]
 
 
 def df_cautions(rows: Iterable[Source]) -> list[str]:
@@ -223,7 +274,9 @@ def kenward_roger_work(fit: Fit) -> float:
     return float(2 * len(widths) * sum(widths) * fit.design.v**2)
 
 
-def recover(fit: Fit, *, treatments: str = "fixed", df: str = "satterthwaite") -> Recovery:
+def recover(
+    fit: Fit, *, treatments: str = "fixed", df: str = "satterthwaite", checks: Names | None = None
+) -> Recovery:
     """Combine intra- and inter-block information by REML.
 
     Parameters
@@ -235,6 +288,9 @@ def recover(fit: Fit, *, treatments: str = "fixed", df: str = "satterthwaite") -
     df : {"satterthwaite", "kenward-roger"}, default "satterthwaite"
         How tests and intervals allow for the estimated variances. Kenward and Roger's method is
         slower, and better with few blocks.
+    checks : list, optional
+        With random treatments, those that stay fixed and are no part of the variance or the
+        heritability. By default they are the design's, which a field book marks.
 
     Returns
     -------
@@ -257,11 +313,12 @@ def recover(fit: Fit, *, treatments: str = "fixed", df: str = "satterthwaite") -
     layout, predicts = model.layout, treatments == "random"
     if df == "kenward-roger":
         _require_kenward_roger(fit, predicts)
-    fixed: list[Term] = [*[layout.treatment] * (not predicts), *layout.outer, *model.regressors]
-    fixed += [constant(layout.plots)] if predicts and not layout.outer else []
+    entries = read_entries(layout, checks)
+    fixed: list[Term] = [entries.kinds if predicts else layout.treatment]
+    fixed += [*layout.outer, *model.regressors]
     span = model.submodel(fixed).span
     blocks = [block for block in layout.blocks if _varies(block, span)]
-    random = [*blocks, *model.random, *[layout.treatment] * predicts]
+    random = [*blocks, *model.random, layout.treatment] if predicts else [*blocks, *model.random]
     if not layout.blocks and not predicts:
         raise IbdError(
             "This experiment has no blocks, so there is no inter-block information to recover."
@@ -282,9 +339,10 @@ def recover(fit: Fit, *, treatments: str = "fixed", df: str = "satterthwaite") -
             "Blocks vary over ten million times as much as plots, so their totals hold nothing "
             "to recover; use the intra-block analysis."
         )
-    return Recovery(
-        fit, by_reml(model, fixed, point, "predicted" if predicts else "combined", df), point
-    )
+    inference = by_reml(model, fixed, point, "predicted" if predicts else "combined", df)
+    if predicts:
+        inference = replace(inference, kinds=entries.kinds)
+    return Recovery(fit, inference, point, entries)
 
 
 def _varies(term: Factor, fixed: Span) -> bool:

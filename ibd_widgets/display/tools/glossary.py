@@ -34,6 +34,8 @@ GLOSSARY = {
     "together": "How often the two share a block",
     "SED": "The standard error of a difference between two means, averaged over all pairs",
     "LSD": "Least significant difference: one chosen pair further apart than this differs at 5%",
+    "least": "The smallest LSD among these pairs",
+    "greatest": "The largest LSD among these pairs",
     "CV": "The standard deviation of a plot, in percent of the mean",
     "error": "The units whose variation this row is tested against",
     "r": "Plots for each treatment",

@@ -36,7 +36,10 @@ def means_finding(table: pd.DataFrame, estimates: Estimates) -> str:
     means = table["mean"].dropna()
     if means.empty:
         return f"The {kind} are not estimable."
-    low, high = (f"{number(means[label])} ({label})" for label in (means.idxmin(), means.idxmax()))
+    low, high = (
+        f"{number(means[label])} ({flat_label(label)})"
+        for label in (means.idxmin(), means.idxmax())
+    )
     if len(means) == len(table):
         return f"{kind[0].upper()}{kind[1:]}{_of(estimates)} run from {low} to {high}."
     some = f"Only {len(means):,} of the {len(table):,} {kind}"
@@ -45,7 +48,15 @@ def means_finding(table: pd.DataFrame, estimates: Estimates) -> str:
     return f"{some} are estimable, running from {low} to {high}."
 
 
+def flat_label(label: Hashable) -> str:
+    """A level within a level of another factor is one label, like their combination."""
+    return ":".join(map(str, label)) if isinstance(label, tuple) else str(label)
+
+
 def ranked(means: pd.DataFrame) -> pd.DataFrame:
+    """Means within the levels of another factor keep their order, and so their groups."""
+    if means.index.nlevels > 1:
+        return means
     return means.sort_values("mean", ascending=False, kind="stable")
 
 
@@ -59,6 +70,7 @@ def means_chart(
     """`differing` holds, for each treatment, those that clearly differ from it."""
     if len(table) > MOST_BARS:
         table = ranked(table)
+    table = table.set_axis(pd.Index(map(flat_label, table.index), name=estimates.levels.name))
     adjusted = intervals(ax, table, "mean", list(table.index))
     (raw,) = ax.plot(
         table["raw_mean"],

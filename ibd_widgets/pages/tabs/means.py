@@ -5,17 +5,21 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 
 from ...analysis.treatments.comparisons import Comparisons, compare
-from ...analysis.treatments.factorial import treatment_attributes, treatment_factors
+from ...analysis.treatments.margins import treatment_attributes, treatment_factors
 from ...analysis.treatments.overview_of_responses import overview
 from ...analysis.treatments.recovery import fit_and_inference, recover
 from ...core.errors import TooLarge
-from ...display.comparisons import METHOD_NAMES, means_caption
+from ...data.roles.columns import read_column
+from ...data.roles.stored import stated_roles
+from ...designs.books.columns import FORMAT_2, response_columns
+from ...display.comparisons import LSD_CAPTION, METHOD_NAMES, has_several_lsds, means_caption
 from ...display.tools.means import means_finding, ranked
 from ..form import Form, Slot, named
 from ..page import Page
 from ..study import Study, Tab
 from .recovery import chosen_df
 
+_MOST_TICKED = 11
 _METHODS = {label: method for method, label in METHOD_NAMES.items()}
 
 
@@ -24,42 +28,50 @@ def _compose(study: Study, form: Form) -> Page:
     tip = "Set the other measurements beside this response"
     if others and form.toggle(study.setting("overview", False), "Many responses", tip):
         return _overview(study, form, others)
-    factor, levels = None, study.fit.design.treatments
+    factor, by, levels = None, None, study.fit.design.treatments
     if factors := treatment_attributes(study.fit):
         tip = "One factor's levels are averaged over the other factors"
         offered = [(study.facts.treatment, None), *named(factors)]
         factor = form.menu(study.setting("means_of", None), "Means of", tip, offered)
     if factor is not None:
         levels = treatment_factors(study.fit, factor)[0].levels.tolist()
+        if others := [name for name in factors if name != factor]:
+            tip = "Compare separately at each level of another factor"
+            offered = [("all together", None), *named(others)]
+            by = form.menu(study.setting("within", None), "Within each", tip, offered)
     options = adjustment(study, form, levels)
     tip = "Recover inter-block information"
-    combined = form.toggle(study.setting("combined", False), "Use block totals", tip)
+    slot = study.setting("combined", False)
+    combined = bool(study.facts.layout.blocks) and form.toggle(slot, "Use block totals", tip)
     page, source = study.new_page(), study.fit
     if combined:
         source = page.script.call("combined", recover, study.fit, df=chosen_df(study).value)
     try:
-        result = page.script.call("result", compare, source, **options, factor=factor)
+        result = page.script.call("result", compare, source, **options, factor=factor, by=by)
     except TooLarge as refusal:
         page.conclude(source, means_finding(source.means, fit_and_inference(source)[1].means))
         page.figure(source, "means")
         kind = "Combined" if combined else "Adjusted"
         page.table(f"{kind} means, with 95% intervals", source, "means")
-        page.table("Precision", source, "precision")
+        page.table("Precision, averaged over all pairs", source, "precision")
         page.note([str(refusal)])
         return page
     page.conclude(result)
     page.figure(result)
     add_ranked_means(page, means_caption(result), result)
-    page.table("Precision", result, "precision")
+    if has_several_lsds(result):
+        page.table(LSD_CAPTION, result, "lsd")
+    else:
+        page.table("Precision", result, "precision")
     page.table("Differences, first less second", result, "table")
     page.note(source.notes)
     return page
 
 
 def add_ranked_means(page: Page, caption: str, result: Comparisons) -> None:
-    code = (
-        f'{page.script.literal(result)}.means.sort_values("mean", ascending=False, kind="stable")'
-    )
+    code = f"{page.script.literal(result)}.means"
+    if result.means.index.nlevels == 1:
+        code += '.sort_values("mean", ascending=False, kind="stable")'
     page.shown(caption, ranked(result.means), code)
 
 
@@ -75,15 +87,25 @@ def adjustment(study: Study, form: Form, levels: Sequence[Hashable]) -> dict[str
 
 
 def _other_responses(study: Study) -> list[Hashable]:
-    """Numeric columns with no role, which vary within blocks and within treatments."""
+    """Numeric columns with no role that were measured, and do not describe or number the plots."""
     data = study.data.loc[:, ~study.data.columns.duplicated(keep=False)]
     taken = {*study.roles.columns, *study.attributes, *treatment_attributes(study.fit)}
-    return [name for name in data.select_dtypes("number") if name not in taken]
+    if stated_roles(data) is not None:  # a field book
+        taken |= FORMAT_2
+    numeric = (read_column(*each) for each in data.select_dtypes("number").items())
+    return [
+        column.name
+        for column in numeric
+        if column.name not in taken and column.kind not in ("identifier", "constant")
+    ]
 
 
 def _responses_slot(study: Study, others: list[Hashable]) -> Slot[tuple[Hashable, ...]]:
-    measured = [name for name in others if (study.data[name].dropna() % 1).any()]
-    return study.setting("responses", (study.roles.response, *(measured or others)[:11]))
+    """Numbers that look like labels, such as a plot's row, are offered but not ticked."""
+    columns = [read_column(name, study.data[name]) for name in others]
+    planned = response_columns(study.data.columns) if stated_roles(study.data) else ()
+    measured = [c.name for c in columns if c.kind == "measurement" or c.name in planned]
+    return study.setting("responses", (study.roles.response, *measured[:_MOST_TICKED]))
 
 
 def chosen_responses(study: Study) -> list[Hashable]:

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
+
+from ...analysis.least_differences import has_several_kinds
 from ...analysis.treatments.recovery import MAX_TESTED_TREATMENTS, kenward_roger_work, recover
+from ...display.comparisons import LSD_CAPTION
 from ...display.recovery import recovered_means_caption, recovered_test_caption
 from ..form import Form, Slot
 from ..page import Page
 from ..study import Study, Tab
 
 _QUICK_WORK = 3e8  # a tenth of a second or so
+_MOST_PAIRED = 1000
 _DF_METHODS = {"Kenward–Roger": "kenward-roger", "Satterthwaite": "satterthwaite"}
 
 
@@ -20,8 +25,10 @@ def chosen_df(study: Study) -> Slot[str]:
 
 def _compose(study: Study, form: Form) -> Page:
     tip = "Take the treatments as a sample, for BLUPs and heritability"
-    options = {"treatments": "random"}
-    if not form.toggle(study.setting("random", False), "Random treatments", tip):
+    options: dict[str, object] = {"treatments": "random"}
+    if form.toggle(study.setting("random", False), "Random treatments", tip):
+        options["checks"] = _chosen_checks(study, form)
+    else:
         tip = "How tests allow for the variances being estimated"
         options = {"df": form.menu(chosen_df(study), "Degrees of freedom", tip, _DF_METHODS)}
     page = study.new_page()
@@ -31,9 +38,20 @@ def _compose(study: Study, form: Form) -> Page:
     page.table("Variance components (REML)", result, "variances")
     if "df" not in options or result.fit.design.v <= MAX_TESTED_TREATMENTS:
         page.table(recovered_test_caption(result), result, "test")
-    page.table("Precision", result, "precision")
+    if has_several_kinds(study.facts.by_plot.model) and result.fit.design.v <= _MOST_PAIRED:
+        page.table(LSD_CAPTION, result, "lsd")
+    else:
+        page.table("Precision", result, "precision")
     page.table(recovered_means_caption(result), result, "means")
     return page
+
+
+def _chosen_checks(study: Study, form: Form) -> list[Hashable] | None:
+    """None until the user has chosen, so that the design's own are used."""
+    design, tip = study.fit.design, "They stay fixed. Hold Ctrl or Shift to choose several"
+    slot = study.setting("checks", design.checks)
+    chosen = form.several("list", slot, "Checks", tip, design.treatments)
+    return list(chosen) if slot.key in study.choices.settings else None
 
 
 RECOVERY = Tab("Recovery", _compose)

@@ -6,12 +6,8 @@ from collections.abc import Callable
 from typing import cast
 
 from ...analysis.treatments.contrasts import Contrasts, contrast
-from ...analysis.treatments.factorial import (
-    Factorial,
-    factorial,
-    treatment_attributes,
-    treatment_factors,
-)
+from ...analysis.treatments.factorial import Factorial, factorial
+from ...analysis.treatments.margins import treatment_attributes, treatment_factors
 from ...analysis.treatments.partition import Partition, partition
 from ...core.errors import IbdError
 from ...core.result import Result, facts_of
