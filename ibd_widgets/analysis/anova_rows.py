@@ -14,7 +14,7 @@ from ..designs.units import Unit
 from ..engine.anova import RESIDUAL, QuotedTests, Source, order_free
 from ..engine.least_squares import Term
 from ..engine.precision import Wald
-from .crossed_terms import CrossedTerm, crossed_term
+from .crossed_terms import crossed_term
 from .inference import Inference
 from .model import Model
 from .treatment_terms import TreatmentTerms
@@ -47,27 +47,13 @@ class AnovaRows:
         return [*self._nuisance, self._inference.treatments, *self.errors]
 
     @cached_property
-    def ordered_cells(self) -> dict[Axes, Factor]:
-        """The treatment terms, those of the largest units first and each after its margins."""
-        model, terms = self._model, self._model.layout.terms
-        strata = [*model.errors, RESIDUAL]
-        own = {axes: strata.index(model.errors_of(cells)[0]) for axes, cells in terms.items()}
-
-        def latest_margin(term: Axes) -> int:
-            return max(place for axes, place in own.items() if set(axes) <= set(term))
-
-        return {axes: terms[axes] for axes in sorted(terms, key=latest_margin)}
-
-    @cached_property
-    def ordered_terms(self) -> list[CrossedTerm]:
-        return [crossed_term(self._model.layout.factors, axes) for axes in self.ordered_cells]
-
-    @cached_property
     def by_term(self) -> TreatmentTerms | None:
         """The treatments by factor, if the factors do not all have the same error."""
         if len(set(self._model.errors_of_terms)) < 2:
             return None
-        return TreatmentTerms(self._inference, self.ordered_terms)
+        factors = self._model.layout.factors
+        terms = [crossed_term(factors, axes) for axes in ordered_cells(self._model)]
+        return TreatmentTerms(self._inference, terms)
 
     @cached_property
     def listed(self) -> list[Source]:
@@ -112,6 +98,17 @@ class AnovaRows:
             larger = model.submodel([*before, *others, block])
             adjusted.append(units_tested(model, block, model.gain(block.name, smaller, larger)))
         return order_free(self.blocks_last[len(before) : len(before) + len(blocks)], adjusted)
+
+
+def ordered_cells(model: Model) -> dict[Axes, Factor]:
+    """The treatment terms, those of the largest units first and each after its margins."""
+    terms, strata = model.layout.terms, [*model.errors, RESIDUAL]
+    own = {axes: strata.index(model.errors_of(cells)[0]) for axes, cells in terms.items()}
+
+    def latest_margin(term: Axes) -> int:
+        return max(place for axes, place in own.items() if set(axes) <= set(term))
+
+    return {axes: terms[axes] for axes in sorted(terms, key=latest_margin)}
 
 
 def units_tested(model: Model, units: Factor, row: Source) -> Source:

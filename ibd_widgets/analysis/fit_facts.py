@@ -22,7 +22,7 @@ from ..engine.anova import Source
 from ..engine.least_squares import covariate
 from .anova_rows import AnovaRows
 from .checks.doubts import doubts_about
-from .checks.residual_suspicions import deciding_plot, unexplained
+from .checks.residual_suspicions import deciding_plot, own_responses, unexplained
 from .checks.suspicions import Suspicion, repeats_in_blocks, unused_columns
 from .correlation_terms import correlation_columns
 from .estimates import Estimates
@@ -62,7 +62,10 @@ class FitFacts:
                 c.name for c in unused if units and c.factor and units.factor.is_nested_in(c.factor)
             ]
             unused = [c for c in unused_columns(plots.data, self.roles) if c.name in alike]
-        found = unexplained(plots.model, plots.data, self.roles, unused, plots.test.p)
+        found = [
+            *own_responses(plots.model, self.roles),
+            *unexplained(plots.model, plots.data, self.roles, unused, plots.test.p),
+        ]
         if plots is not self:  # a plot of several readings has no one row to name
             return tuple(found)
         return (*found, *deciding_plot(self.model, self.data.index, self.test.p))

@@ -100,8 +100,11 @@ class Model:
         if cells is None:
             used = {error for errors in self.errors_of_terms for error in errors}
             return tuple(error for error in (*self.errors, RESIDUAL) if error in used)
-        on_plots = cells.spread(self.layout.treatment)
-        within = [unit for unit in self.errors if unit.factor.is_nested_in(on_plots)]
+        return self.errors_within(cells.spread(self.layout.treatment))
+
+    def errors_within(self, cells: Factor) -> tuple[Stratum, ...]:
+        """The same for any cells of plots."""
+        within = [unit for unit in self.errors if unit.factor.is_nested_in(cells)]
         return tuple(outermost(within)) or (self.residual,)
 
     @cached_property

@@ -87,9 +87,9 @@ def with_formula(roles: Roles, formula: str | None) -> Roles:
     )
 
 
-def with_unit(roles: Roles, column: Hashable) -> Roles:
+def with_unit(roles: Roles, *columns: Hashable) -> Roles:
     """With one more term in the formula of units."""
-    terms = [formula_of(roles), in_formula(column)]
+    terms = [formula_of(roles), ":".join(map(in_formula, columns))]
     return with_formula(roles, " + ".join(filter(None, terms)))
 
 

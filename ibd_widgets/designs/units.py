@@ -11,8 +11,10 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from math import comb
 
+import numpy as np
+
 from ..core.factor import Factor, combine, cross
-from ..core.formula import Columns
+from ..core.formula import Columns, columns_of
 from ..core.interactions import MAX_TERMS, model_terms
 from ..core.roles import Roles
 from ..core.shorthand import UnitKind, UnitTerm, unit_terms
@@ -22,6 +24,7 @@ Coded = Mapping[Hashable, Factor]  # each column of labels, by its heading
 
 # Three factors over places and years make 21. Past that, REML is slow and the variances are noise.
 _MOST_INTERACTIONS = 24
+_MOSTLY = 0.5  # a doubled control repeats in its blocks, but is no second sitting
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,3 +145,12 @@ def _subsets(names: Columns, most: int) -> list[Columns]:
 def outermost(units: Sequence[Unit]) -> list[Unit]:
     """Those that lie in none of the others."""
     return [unit for unit in units if not any(map(unit.lies_in, units))]
+
+
+def with_each_treatment(unit: Unit, treatment: Factor, applied: Columns) -> Unit | None:
+    """Such as a taster's own liking for each product, if most were served more than once."""
+    name = f"{unit.name}:{treatment.name}"
+    cells = cross([unit.factor, treatment], name)
+    if np.mean(cells.counts > 1) < _MOSTLY:
+        return None
+    return Unit(name, name, "error", columns_of([unit.columns, applied]), cells, applied)

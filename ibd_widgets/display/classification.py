@@ -78,7 +78,7 @@ def block_sums(result: Classification, ax: Axes) -> None:
 
 def _in_total(result: Classification, ax: Axes) -> None:
     facts = facts_of(result)
-    shares = [*shares_of(facts.before_blocks), _blocks(result), *shares_of([facts.residual])]
+    shares = [*shares_of(facts.before_blocks), _blocks(result), *shares_of(facts.after_blocks)]
     cascade(ax, whole_of(facts_of(result.fit).total, shares), _class_title(result))
 
 

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from ..analysis.anova_rows import ordered_cells
 from ..analysis.fit_facts import FitFacts
 from ..core.factor import Factor, constant
 from ..engine.least_squares import Term
@@ -52,7 +53,7 @@ def _treatment_terms(facts: FitFacts) -> list[Term]:
     if len(factors) > _MOST_CROSSED_FACTORS:
         together = Factor("Interactions", treatment.codes, treatment.levels)
         return [*(factor.spread(treatment) for factor in factors), together]
-    return [cells.spread(treatment) for cells in facts.rows.ordered_cells.values()]
+    return [cells.spread(treatment) for cells in ordered_cells(facts.model).values()]
 
 
 def hasse_edges(nodes: list[Node]) -> list[tuple[Node, Node]]:

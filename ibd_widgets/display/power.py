@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..analysis.planning.power_of_tests import Power, power_at
+from ..core.phrases import listed
 from ..core.result import facts_of
 from .tools.digits import number, percent
 from .tools.marks import INK, legend_below, plain, series_colour
@@ -21,18 +22,26 @@ LARGEST_EFFECT, EFFECT_STEP = 2.5, 0.05  # of those that a widget offers
 
 
 def finding(result: Power) -> str:
-    chance = result.table["power"].iloc[0]
-    if np.isnan(chance):
+    chances = result.table["power"]
+    chances = chances.dropna() if facts_of(result).by_term else chances.iloc[:1].dropna()
+    if chances.empty:
         return "This design cannot test the treatments."
-    often = percent(chance)
-    if facts_of(result).least_favourable and 0.001 <= chance < 0.9995:
-        often = f"at least {percent(floor(1000 * chance + 1e-6) / 1000)}"
-    elif chance >= 0.9995:  # never certain, however close
-        often = "over 99.9%"
-    return (
+    opening = (
         f"Treatment effects of size {number(result.effect_size)} σ are detected at the "
-        f"{percent(result.alpha)} level {often} of the time."
+        f"{percent(result.alpha)} level"
     )
+    if not facts_of(result).by_term:
+        return f"{opening} {_how_often(result, chances.iloc[0])} of the time."
+    each = (f"{_how_often(result, chance)} for {name}" for name, chance in chances.items())
+    return f"{opening} with a chance of {listed(each, most=4)}."
+
+
+def _how_often(result: Power, chance: float) -> str:
+    if chance >= 0.9995:  # never certain, however close
+        return "over 99.9%"
+    if facts_of(result).least_favourable and chance >= 0.001:
+        return f"at least {percent(floor(1000 * chance + 1e-6) / 1000)}"
+    return percent(chance)
 
 
 def tables(result: Power) -> dict[str, pd.DataFrame]:

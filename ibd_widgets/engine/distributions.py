@@ -18,9 +18,9 @@ def t_probability(t: Array, df: Array) -> Array:
     return np.asarray(2 * special.stdtr(df, -np.abs(t)))
 
 
-def f_power(df: Any, error_df: int, noncentrality: Any, alpha: float) -> Array:
-    if error_df == 0:
-        return np.full(np.shape(noncentrality), np.nan)
+def f_power(df: Any, error_df: Any, noncentrality: Any, alpha: float) -> Array:
+    """NaN where either df is 0."""
+    error_df = np.where(np.asarray(error_df) > 0, error_df, np.nan)
     usable = np.maximum(df, 1)
     critical = special.fdtri(usable, error_df, 1 - alpha)
     missed = special.ncfdtr(usable, error_df, np.maximum(noncentrality, 1e-300), critical)

@@ -203,13 +203,11 @@ def test_what_makes_no_sense_is_refused(roles, message):
         fitted(split_plot(readings=2).assign(one=1), **roles)
 
 
-@pytest.mark.parametrize(
-    "question", [ibd.power, ibd.rank_test, ibd.field_book, partial(ibd.classify, by=[])]
-)
-def test_questions_with_no_right_error_refuse(question):
-    for fit in (fitted(series(), **SITES), fitted(split_plot(), **SPLIT)):
-        with pytest.raises(ibd.IbdError, match="sites or whole plots"):
-            question(fit)
+def test_a_rank_test_refuses_units_that_it_would_ignore():
+    with pytest.raises(ibd.IbdError, match="variation among treatment:site"):
+        ibd.rank_test(fitted(series(), **SITES))
+    with pytest.raises(ibd.IbdError, match="variation among whole plots"):
+        ibd.rank_test(fitted(split_plot(), **SPLIT))
 
 
 def test_diagnostics_look_within_the_smallest_units():

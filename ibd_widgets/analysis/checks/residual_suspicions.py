@@ -12,10 +12,11 @@ from scipy import special
 
 from ...core.errors import IbdError
 from ...core.factor import Factor, cross
-from ...core.phrases import p_words, rows_named
+from ...core.phrases import listed, p_words, rows_named
 from ...core.roles import Roles
-from ...core.shorthand import with_block
+from ...core.shorthand import with_block, with_unit
 from ...data.roles.columns import Column
+from ...designs.units import with_each_treatment
 from ...engine.anova import Source
 from ...engine.least_squares import Regressors, Term, covariate
 from ..inference import within_blocks
@@ -111,6 +112,12 @@ def _about(
             f"{explains}; the means average over it."
         )
         return Suspicion(key, sign, f"classify(fit, {name!r}).by_treatment shows each class.")
+    if isinstance(term, Factor) and (applied := _applied_to(model, term)):
+        wider = with_unit(roles, name)
+        sign = f"Column '{name}' {explains}, and each {name} has one {listed(applied)}."
+        advice = f"If those are the units that were treated, give the units as {wider.units}."
+        remedy = f"test {listed(applied)} against {name}", wider
+        return Suspicion(key, sign, advice, (remedy,), of_the_layout=True)
     if isinstance(term, Factor):
         remedies = (
             ("a further blocking factor", with_block(roles, name)),
@@ -130,6 +137,36 @@ def _about(
     advice = f"If it cannot have been, give covariates={name!r}."
     remedy = "use it as a covariate", replace(roles, covariates=(*roles.covariates, name))
     return Suspicion(key, sign, advice, (remedy,))
+
+
+def _applied_to(model: Model, units: Factor) -> list[str]:
+    """The treatment columns that have one level in each of these units."""
+    columns = (model.layout.columns[name] for name in model.layout.roles.treatment)
+    return [column.name for column in columns if column.width > 1 and units.is_nested_in(column)]
+
+
+def own_responses(model: Model, roles: Roles) -> Iterator[Suspicion]:
+    """Tasters who have each product several times may each have a taste of their own."""
+    layout = model.layout
+    groups = (unit for unit in layout.units if unit.kind in ("block", "replicate"))
+    for unit in (
+        sorted(groups, key=lambda unit: -unit.factor.width)[:2] if _has_error(model) else ()
+    ):
+        own = with_each_treatment(unit, layout.treatment, roles.treatment)
+        if own is None:
+            continue
+        test = _added(model, own.factor)
+        if test is not None and test.p < _PLOT_LEVEL:
+            wider = with_unit(roles, *own.columns)
+            sign = (
+                f"Each {unit.name} has each {layout.treatment.name} several times, and the "
+                f"differences change from one {unit.name} to another ({p_words(test.p)}). The "
+                "tests count the repeats as fresh evidence, so they hold for these alone."
+            )
+            advice = f"To speak of others like them, give the units as {wider.units}."
+            remedy = f"test against {own.name}", wider
+            yield Suspicion(f"own {unit.name}", sign, advice, (remedy,), of_the_layout=True)
+        return
 
 
 def deciding_plot(model: Model, rows: pd.Index, verdict: float) -> Iterator[Suspicion]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from math import prod
@@ -23,17 +23,23 @@ from ...core.columns import (
     unused_categories,
 )
 from ...core.errors import IbdError, TooLarge
-from ...core.factor import Factor, combine, constant, encode
+from ...core.factor import Factor, combine, constant, cross, encode
+from ...core.formula import in_formula
+from ...core.phrases import listed, quoted
+from ...designs.layout import Layout
 from ..fit_facts import FitFacts, complete_numbers
-from .class_tables import classes_on_plots, is_class_table
+from .class_tables import classes_on_plots, is_class_table, names_only, stray_keys
 
 
 @dataclass(frozen=True, eq=False)
 class BlockClasses:
+    """The class of each block. Any unit can stand for the block: an animal, a taster or a site."""
+
     block: Factor  # on plots
     attributes: list[Factor]  # on blocks
     covariates: dict[str, Array]  # on blocks
     notes: tuple[str, ...]
+    cautions: tuple[str, ...] = ()
 
     @cached_property
     def cell(self) -> Factor:
@@ -59,12 +65,26 @@ class BlockClasses:
         return ", ".join(f"{attribute.name} = {attribute.levels[i]}" for attribute, i in pairs)
 
     def on_plots(self, factor: Factor) -> Factor:
-        return Factor(factor.name, factor.codes[self.block.codes], factor.levels)
+        return factor.spread(self.block)
+
+
+def classifiable(layout: Layout) -> list[Factor]:
+    """The units that can have classes, in the order in which they are tried."""
+    plots = layout.plot_unit
+    larger = (u.factor for u in layout.randomized_units if not (plots and u.lies_in(plots)))
+    own = [units for units in larger if plots is None or units is not plots.factor]
+    return [*reversed(layout.blocks), *own, *reversed(layout.outer)]
 
 
 def classified_block(fit: FitFacts, name: Hashable = None) -> Factor:
-    layout = fit.layout
-    return layout.blocks[-1] if name is None else layout.unit_named(name).factor
+    if name is not None:
+        return fit.layout.unit_named(name).factor
+    if not (units := classifiable(fit.layout)):
+        raise IbdError(
+            "This experiment has no blocks to classify; a column that describes single plots is "
+            "a treatment factor or a covariate."
+        )
+    return units[0]
 
 
 def block_attributes(fit: FitFacts, block: Hashable = None) -> list[Hashable]:
@@ -74,17 +94,22 @@ def block_attributes(fit: FitFacts, block: Hashable = None) -> list[Hashable]:
     return [name for name in names if name not in taken]
 
 
-def described_block(fit: FitFacts, columns: Sequence[object] = ()) -> str | None:
-    """An earlier block column, if these columns (or any) describe its blocks and not the last's."""
-    *earlier, last = fit.layout.blocks
+def described_block(fit: FitFacts) -> str | None:
+    """The units that some column describes, if they are not the first to be tried."""
+    units = classifiable(fit.layout)
+    for unit in units:
+        if found := block_attributes(fit, unit.name):
+            attributes = (attribute_of(unit, fit.data[name], "block") for name in found)
+            holders = [_holder(fit.layout, unit, each) for each in attributes]
+            chosen = unit if unit in holders else holders[0]
+            return None if chosen is units[0] else chosen.name
+    return None
 
-    def is_described(block: Factor) -> bool:
-        found = block_attributes(fit, block.name)
-        return bool(found) and all(isinstance(x, Hashable) and x in found for x in columns)
 
-    if not earlier or is_described(last):
-        return None
-    return next((block.name for block in reversed(earlier) if is_described(block)), None)
+def _holder(layout: Layout, block: Factor, cell: Factor) -> Factor:
+    """The largest units that each lie in one class. It is they that replicate the classes."""
+    on_plots = cell.spread(block)
+    return next((outer for outer in layout.outer if outer.lies_in(on_plots)), block)
 
 
 def read_classes(
@@ -94,16 +119,73 @@ def read_classes(
     cuts: Mapping[Any, Any] | None,
     block_name: Hashable,
 ) -> BlockClasses:
-    entries, covariates = [by] if is_class_table(by) else as_names(by), as_names(covariates)
-    if block_name is None and (entries or covariates):
-        block_name = described_block(fit, [*entries, *covariates])
-    block, data, names = classified_block(fit, block_name), fit.data, []
+    """With no `block_name`, the classes go to the units that they describe."""
+    entries, slopes = [by] if is_class_table(by) else as_names(by), as_names(covariates)
+    layout, first = fit.layout, classified_block(fit, block_name)
+    if block_name is not None or not (entries or slopes):
+        return _classes_of(first, fit, entries, slopes, cuts)
+    tables = list(filter(is_class_table, entries))
+    fitting, refusals = [], []
+    for block in classifiable(layout):
+        if block in layout.outer and not all(names_only(block, table, fit) for table in tables):
+            continue
+        try:
+            fitting.append(_classes_of(block, fit, entries, slopes, cuts))
+        except IbdError as refusal:
+            refusals.append(refusal)
+        if fitting and not tables:
+            break
+    if not fitting:
+        raise refusals[0] if refusals else IbdError(f"Index the classes by '{first.name}'.")
+    found = _best_fitting(fitting, tables, fit)
+    values = (encode(pd.Series(each)) for each in found.covariates.values())
+    holder = _holder(layout, found.block, cross([found.cell, *values], ""))
+    if holder is not found.block and not tables:
+        return _classes_of(holder, fit, entries, slopes, cuts)
+    return found
+
+
+def _best_fitting(fitting: list[BlockClasses], tables: list[object], fit: FitFacts) -> BlockClasses:
+    """Tasters 1 to 12 also name positions 1 to 4, but only the tasters use every key."""
+
+    def unused(classes: BlockClasses) -> int:
+        return sum(len(stray_keys(table, classes.block, fit)) for table in tables)
+
+    best = min(fitting, key=unused)
+    rivals = [
+        other.block.name
+        for other in fitting
+        if unused(other) == unused(best)
+        and not other.on_plots(other.cell).groups_as(best.on_plots(best.cell))
+    ]
+    if not rivals:
+        return best
+    caution = (
+        f"The keys of the classes fit both '{best.block.name}' and {quoted(rivals)}, and were "
+        f"taken for '{best.block.name}'; give block= to say which is meant."
+    )
+    return replace(best, cautions=(*best.cautions, caution))
+
+
+def _classes_of(
+    block: Factor,
+    fit: FitFacts,
+    entries: list[Any],
+    covariates: list[Any],
+    cuts: Mapping[Any, Any] | None,
+) -> BlockClasses:
+    data, names, cautions = fit.data, [], []
     for entry in entries:
         if not is_class_table(entry):
             names.append(entry)
             continue
         table = classes_on_plots(entry, block, fit)
         names += list(table.columns)
+        if strays := stray_keys(entry, block, fit):
+            cautions.append(
+                f"The classes were also given for {quoted(strays)}, which no {block.name} with a "
+                f"response is called; unless those were lost, check that '{block.name}' is meant."
+            )
         data = data.drop(columns=table.columns, errors="ignore")
         data = pd.concat([data, table], axis=1)
     roles = {"the response": [fit.roles.response], "a classification": names}
@@ -123,7 +205,27 @@ def read_classes(
     for name in covariates:
         values[str(name)] = complete_numbers(data[name])[block.first_rows]
         attribute_of(block, data[name], "block")
-    return BlockClasses(block, attributes, values, tuple(notes))
+    found = BlockClasses(block, attributes, values, tuple(notes))
+    return replace(found, cautions=(*cautions, *_counted_twice(fit.layout, found)))
+
+
+def _counted_twice(layout: Layout, classes: BlockClasses) -> list[str]:
+    """A caution if blocks with one label, in several replicates, look like one person."""
+    unit = layout.unit_of(classes.block)
+    own = layout.columns[unit.columns[-1]]
+    outer = [name for name in (*layout.roles.site, *unit.columns[:-1]) if name != unit.columns[-1]]
+    if unit.kind != "block" or own.width == classes.block.width:
+        return []
+    described = [*classes.attributes, *(encode(pd.Series(x)) for x in classes.covariates.values())]
+    if not described or not own.is_nested_in(classes.on_plots(cross(described, ""))):
+        return []
+    person = in_formula(unit.columns[-1])
+    within = (":".join(map(in_formula, names)) for names in (outer, layout.roles.treatment))
+    return [
+        f"Each label of '{own.name}' has the same class in every {listed(outer)}. If it is the "
+        f"same {own.name} each time, each is counted several times and the tests find effects that "
+        f"are not there; give the units as {person}/({' + '.join(within)})."
+    ]
 
 
 def _cut(column: pd.Series, given: object) -> pd.Series:

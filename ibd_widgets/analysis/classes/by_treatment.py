@@ -3,18 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
+from scipy import sparse
 
 from ...core.arrays import Array, require_dense
 from ...core.errors import IbdError
+from ...core.factor import Factor, cross
 from ...core.result import Result, Table
+from ...designs.units import with_each_treatment
 from ...engine.anova import QuotedTests, Source, anova_table, order_free
+from ...engine.estimator import each_level, identity
 from ...engine.factorization import RANK_TOLERANCE
+from ...engine.least_squares import Regressors
 from ...engine.parts import Part, split
-from ..crossed_terms import CrossedTerm, TermSplit, loss_cautions
+from ...engine.precision import Wald
+from ..crossed_terms import CrossedTerm, TermSplit, crossed_term, loss_cautions
+from ..estimates import Estimates
+from ..inference import Inference, within_blocks
+from ..model import Model
 from .class_model import ClassModel
 from .profiles import by_each_treatment, profile_means
 
@@ -29,26 +39,61 @@ class InteractionFacts:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ClassByTreatment(Result):
-    """These differences lie within blocks, so the residual tests them."""
+    """These differences lie within blocks, so what varies within blocks tests them."""
 
     _fitted: ClassModel
+    _model: Model  # with any further error that these tests need
     _split: TermSplit
     _totals: Array
     _block_variance: float
     _doubts: tuple[str, ...]
 
     @cached_property
-    def _error(self) -> Source:
-        model, parts = self._fitted.model, self._split.sequential
+    def _coding(self) -> sparse.csr_array:
+        """The columns of the class terms, in the class model's coordinates."""
+        return sparse.csr_array(np.hstack([term.basis for term in self._fitted.terms]))
+
+    @cached_property
+    def _inference(self) -> Inference:
+        """Of the model that also has class × treatment, as its last covariate."""
+        columns = by_each_treatment(
+            self._fitted.columns @ self._coding, self._model.layout.treatment
+        )
+        return within_blocks(self._model.widened(Regressors("Class × treatment", columns)))
+
+    @cached_property
+    def _errors(self) -> list[Source]:
+        model, parts = self._model, self._split.sequential
+        if model.random:
+            wider = self._inference.model
+            return [*wider.strata, wider.error]
         ss = model.error.ss - sum(part.sum_of_squares(self._totals) for part in parts)
         df = model.error.df - sum(part.df for part in parts)
-        return model.source("Residual", df, ss if ss > 1e-10 * model.error.ss else 0)
+        return [model.source(model.error.name, df, ss if ss > 1e-10 * model.error.ss else 0)]
 
     def _sources(self, parts: Iterable[tuple[str, Part]]) -> list[Source]:
-        source = self._fitted.model.source
-        return [
-            source(name, p.df, p.sum_of_squares(self._totals), self._error) for name, p in parts
-        ]
+        rows = []
+        for (name, part), term in zip(parts, self._split.terms, strict=True):
+            ss = part.sum_of_squares(self._totals)
+            row = self._model.source(name, part.df, ss, self._errors[-1])
+            rows.append(self._against_its_error(row, part, term) if self._model.random else row)
+        return rows
+
+    def _against_its_error(self, row: Source, part: Part, term: CrossedTerm) -> Source:
+        assert term.cells is not None
+        wider, own = self._inference.model, self._model.errors_within(term.cells)
+        if wider.errors_within(term.cells) != own:  # the term has taken all its error's df
+            return replace(row, error=None, wald=Wald(np.nan, np.nan), against=own)
+        coding = sparse.kron(self._coding, identity(wider.layout.treatment.width), "csr")
+        hypothesis = part.directions.T @ self._split.information @ coding
+        effects = self._effects
+        wald = effects.precision.test(hypothesis, effects.centred)
+        return replace(row, error=None, wald=wald, against=own)
+
+    @cached_property
+    def _effects(self) -> Estimates:
+        crossed = self._inference.model.covariates[-1]
+        return self._inference.effects(each_level(crossed), pd.RangeIndex(crossed.width))
 
     @cached_property
     def _parts(self) -> list[Part]:
@@ -63,7 +108,7 @@ class ClassByTreatment(Result):
     @cached_property
     def table(self) -> Table:
         """Each term with the treatments, after blocks and treatments."""
-        return anova_table([*self._rows, self._error])
+        return anova_table([*self._rows, *self._errors])
 
     @cached_property
     def _facts(self) -> InteractionFacts:
@@ -75,8 +120,10 @@ class ClassByTreatment(Result):
     @cached_property
     def means(self) -> Table:
         """Each treatment's mean in each class, averaged equally over the other classifications."""
-        variance = self._error.ms if self._error.ss > 0 else np.nan
-        return profile_means(self._fitted, self._block_variance, variance)
+        fitted = self._fitted
+        # Units that are an error already count in the model's own covariance.
+        among_blocks = 0.0 if fitted.classes.block in self._model.random else self._block_variance
+        return profile_means(fitted, self._inference, self._coding, among_blocks)
 
     @cached_property
     def _losses(self) -> list[str]:
@@ -97,7 +144,7 @@ class ClassByTreatment(Result):
         notes = list(self._losses)
         if notes:
             notes.append("A mean is not estimable if it needs a cell or a link that is missing.")
-        if self._error.ss == 0:
+        if any(row.df and np.isnan(row.p) for row in self._rows) or self._errors[-1].ss == 0:
             notes.append("The interactions leave no measure of error, so they cannot be tested.")
         return tuple(notes)
 
@@ -116,31 +163,66 @@ def class_by_treatment(
     fitted: ClassModel, block_variance: float, doubts: tuple[str, ...]
 ) -> ClassByTreatment:
     """Each of the class model's coordinates becomes one for each treatment."""
-    model, treatment = fitted.model, fitted.model.layout.treatment
     if not fitted.terms:
         raise IbdError("Classify the blocks by at least one attribute first.")
     require_dense(interaction_columns(fitted), "Class × treatment", MAX_CLASS_BY_TREATMENT_COLUMNS)
+    model, treatment = _with_own_responses(fitted), fitted.model.layout.treatment
     each = np.eye(treatment.width)
-    terms = [
-        CrossedTerm(
-            f"{term.name}:{treatment.name}",
-            term.axes,
-            np.kron(term.basis, each),
-            term.nominal_df * (treatment.width - 1),
-        )
-        for term in fitted.terms
-    ]
+    terms = [_crossed(fitted, term, other) for term in fitted.terms for other in _by_error(model)]
     columns = by_each_treatment(fitted.columns, treatment)
     products = (columns.T @ columns).toarray()
     count = fitted.columns.shape[1]
     in_cells = (np.arange(count) < fitted.classes.cell.width)[:, None]
     margins = np.hstack([np.kron(in_cells, each), np.kron(np.eye(count), np.ones((len(each), 1)))])
     explained = products @ split(products, products, [margins])[0].directions
-    information = model.full.span.information(columns)
+    base = model.submodel(model.fixed_terms)
+    if fitted.classes.block in model.random:
+        base = model.submodel([*model.fixed_terms, *fitted.class_factors, *fitted.slopes])
+    information = base.span.information(columns)
     unblocked = products - explained @ explained.T
     # `split` rescales each column, which would pass off one that is only rounding as real.
     left = unblocked.diagonal() > RANK_TOLERANCE * products.diagonal()
     shared = TermSplit(terms, information, unblocked * np.outer(left, left))
-    return ClassByTreatment(
-        fitted, shared, columns.T @ model.full.residuals, block_variance, doubts
+    totals = columns.T @ base.residuals
+    return ClassByTreatment(fitted, model, shared, totals, block_variance, doubts)
+
+
+def _with_own_responses(fitted: ClassModel) -> Model:
+    """A taster who has each product twice is still one taster, with a taste of their own."""
+    model, layout = fitted.model, fitted.model.layout
+    unit = layout.unit_of(fitted.classes.block)
+    own = with_each_treatment(unit, layout.treatment, layout.roles.treatment)
+    if own is None or any(own.factor.groups_as(error.factor) for error in layout.errors):
+        return model
+    return model.widened(layout=replace(layout, units=(*layout.units, own)))
+
+
+def _by_error(model: Model) -> list[CrossedTerm]:
+    """The treatments as one term, or by factor if their errors differ."""
+    layout = model.layout
+    if len(set(model.errors_of_terms)) > 1:
+        return [crossed_term(layout.factors, axes) for axes in layout.terms]
+    return [crossed_term([layout.treatment.take(layout.treatment.first_rows)], (0,))]
+
+
+def _crossed(fitted: ClassModel, term: CrossedTerm, treatments: CrossedTerm) -> CrossedTerm:
+    """Treatment factors take the axes after those of the classes, and a slope one of its own."""
+    classes, layout = fitted.classes, fitted.model.layout
+    assert treatments.cells is not None
+    first = len(classes.attributes) + len(fitted.terms)
+    axes = term.axes or (len(classes.attributes) + fitted.terms.index(term),)
+    return CrossedTerm(
+        f"{term.name}:{treatments.name}",
+        (*axes, *(first + axis for axis in treatments.axes)),
+        np.kron(term.basis, treatments.basis),
+        term.nominal_df * treatments.nominal_df,
+        cross([_classes_on_plots(fitted, term), treatments.cells.spread(layout.treatment)], ""),
     )
+
+
+def _classes_on_plots(fitted: ClassModel, term: CrossedTerm) -> Factor:
+    """A slope may differ from each block to the next."""
+    classes = fitted.classes
+    if term.cells is None:
+        return classes.block
+    return classes.on_plots(term.cells.spread(classes.cell))

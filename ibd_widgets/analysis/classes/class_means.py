@@ -55,9 +55,8 @@ def cell_weights(fitted: ClassModel, axis: int) -> tuple[dict[Term, Array], Arra
 def _averages(fitted: ClassModel) -> dict[Term, Array]:
     treatment = fitted.model.layout.treatment
     blocking = [factor for factor in fitted.model.layout.blocking if factor in fitted.base_terms]
-    return fitted.model.averages(blocking) | {
-        treatment: np.full(treatment.width, 1 / treatment.width)
-    }
+    alike = [treatment, *(units for units in fitted.model.random if units in fitted.base_terms)]
+    return fitted.model.averages(blocking) | {f: np.full(f.width, 1 / f.width) for f in alike}
 
 
 def with_block_variance(

@@ -29,9 +29,12 @@ class ClassModel:
         self.model, self.classes, self.ss_type = model, classes, ss_type
         self.interactions = interactions and len(classes.attributes) > 1
         block, cell = classes.block, classes.cell
-        others = [term for term in model.nuisance if term is not block]
+        terms = [term for term in (*model.nuisance, *model.random) if term is not block]
+        self.inner = [term for term in terms if isinstance(term, Factor) and term.lies_in(block)]
+        others = [term for term in terms if term not in self.inner]
         self.base_terms: list[Term] = [model.layout.treatment, *others]
         self.base = model.submodel(self.base_terms)
+        self.with_blocks = model.submodel([*self.base_terms, block])
         self.slopes = [covariate(name, x[block.codes]) for name, x in classes.covariates.items()]
         self.cell_factors = [attribute.take(cell.first_rows) for attribute in classes.attributes]
         self.terms = self._terms()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -22,18 +22,49 @@ def is_class_table(given: object) -> bool:
 def classes_on_plots(given: object, block: Factor, fit: FitFacts) -> pd.DataFrame:
     """The user's classes, with one row for each analysed plot."""
     table = _as_frame(given)
+    rows = _rows_like_the_data(given, block, fit)
+    if rows is None:
+        rows = _rows_of_blocks(table, block, fit)[block.codes]
+    return table.iloc[rows].set_axis(fit.data.index)
+
+
+def stray_keys(given: object, block: Factor, fit: FitFacts) -> list[Hashable]:
+    """The entries of a table by block that belong to none of these blocks."""
+    if _rows_like_the_data(given, block, fit) is not None:
+        return []
+    return [key for key in _as_frame(given).index if _block_of(key, block, fit) is None]
+
+
+def names_only(outer: Factor, given: object, fit: FitFacts) -> bool:
+    """Whether a table is meant for replicates or sites, and is no partial list of their blocks."""
+    index = _as_frame(given).index
+    if _is_named_for_blocks(index, outer, fit):
+        return True
+    found = (_block_of(key, block, fit) for block in fit.layout.blocks for key in index)
+    return all(position is None for position in found)
+
+
+def _rows_like_the_data(given: object, block: Factor, fit: FitFacts) -> Array | None:
+    """Each plot's row, or None if the table is indexed by block."""
+    table = _as_frame(given)
     by_plot = _rows_of_plots(table.index, fit)
     if by_plot is not None and _is_like_the_data(table, block, fit):
-        rows = by_plot
-    elif isinstance(given, Mapping) or _is_named_for_blocks(table.index, block, fit):
-        rows = _rows_of_blocks(table, block, fit)[block.codes]
-    elif by_plot is None:
-        rows = _rows_of_blocks(table, block, fit)[block.codes]
-        if _could_be_some_rows(table, table.iloc[rows], block, fit):
-            raise _either(block)
-    else:
-        rows = _settled(table, by_plot, block, fit)
-    return table.iloc[rows].set_axis(fit.data.index)
+        return by_plot
+    if isinstance(given, Mapping) or _is_named_for_blocks(table.index, block, fit):
+        return None
+    if str(table.index.names[-1]) in _other_units(block, fit):
+        raise IbdError(f"The classes are indexed by '{table.index.names[-1]}', not '{block.name}'.")
+    if by_plot is not None:
+        return _settled(table, by_plot, block, fit)
+    rows = _rows_of_blocks(table, block, fit)[block.codes]
+    if _could_be_some_rows(table, table.iloc[rows], block, fit):
+        raise _either(block)
+    return None
+
+
+def _other_units(block: Factor, fit: FitFacts) -> set[str]:
+    names = {unit.name for unit in fit.layout.units if unit.factor is not block}
+    return names - set(map(str, fit.data.index.names))
 
 
 def _as_frame(given: object) -> pd.DataFrame:
@@ -58,7 +89,8 @@ def _rows_of_plots(index: pd.Index, fit: FitFacts) -> Array | None:
 
 
 def _is_named_for_blocks(index: pd.Index, block: Factor, fit: FitFacts) -> bool:
-    return str(index.names[-1]) == block.name and index.names != fit.data.index.names
+    names = block.name, str(fit.layout.unit_of(block).columns[-1])
+    return str(index.names[-1]) in names and index.names != fit.data.index.names
 
 
 def _is_like_the_data(table: pd.DataFrame, block: Factor, fit: FitFacts) -> bool:
@@ -83,7 +115,7 @@ def _agree(first: pd.DataFrame, second: pd.DataFrame) -> bool:
     return bool(np.array_equal(first.to_numpy(str), second.to_numpy(str)))
 
 
-def _settled(table: pd.DataFrame, by_plot: Array, block: Factor, fit: FitFacts) -> Array:
+def _settled(table: pd.DataFrame, by_plot: Array, block: Factor, fit: FitFacts) -> Array | None:
     """The index covers every plot. It may cover every block too."""
     try:
         by_block = _rows_of_blocks(table, block, fit)[block.codes]
@@ -91,7 +123,7 @@ def _settled(table: pd.DataFrame, by_plot: Array, block: Factor, fit: FitFacts) 
         return by_plot
     if not _agree(table.iloc[by_plot], table.iloc[by_block]):
         raise _either(block)
-    return by_block
+    return None
 
 
 def _could_be_some_rows(
@@ -112,13 +144,17 @@ def _either(block: Factor) -> IbdError:
     )
 
 
+def _block_of(label: Hashable, block: Factor, fit: FitFacts) -> int | None:
+    position = block.find(label)
+    if position is None and fit.layout.replicate is not None and isinstance(label, tuple):
+        return block.find(label[-1])
+    return position
+
+
 def _rows_of_blocks(table: pd.DataFrame, block: Factor, fit: FitFacts) -> Array:
-    nested = fit.layout.replicate is not None
     rows = np.full(block.width, -1)
     for row, label in enumerate(table.index):
-        position = block.find(label)
-        if position is None and nested and isinstance(label, tuple):
-            position = block.find(label[-1])
+        position = _block_of(label, block, fit)
         if position is None:  # such as a block whose plots were all lost
             continue
         if rows[position] >= 0:

@@ -14,12 +14,12 @@ from scipy import special
 
 from ...core.checks import one_of
 from ...core.columns import Names
-from ...core.errors import IbdError
 from ...core.phrases import listed
 from ...core.result import Result, Table, facts_of
 from ...engine.anova import QuotedTests, Source, anova_table, order_free, source_index
 from ...engine.estimator import Estimator, each_level
 from ...engine.parts import Part
+from ..anova_rows import error_within, units_tested
 from ..crossed_terms import loss_cautions
 from ..fit import Fit, error_notes, fit_of, model_of
 from .block_classes import BlockClasses, read_classes
@@ -49,8 +49,12 @@ class ClassFacts:
         return self.fitted.model.sequential(self.fitted.base_terms, [])
 
     @property
-    def residual(self) -> Source:
-        return self.fitted.model.error
+    def after_blocks(self) -> list[Source]:
+        """What lies within them, down to the residual."""
+        fitted = self.fitted
+        above = [*fitted.base_terms, fitted.classes.block]
+        inner = fitted.model.sequential([*above, *fitted.inner], [], len(above))
+        return [*inner, fitted.model.error]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -79,12 +83,18 @@ class Classification(Result):
 
     @cached_property
     def _within(self) -> Source:
-        model = self._fitted.model
-        return model.gain(WITHIN_CLASSES, self._fitted.fitted, model.full, model.error)
+        fitted = self._fitted
+        row = fitted.model.gain(WITHIN_CLASSES, fitted.fitted, fitted.with_blocks)
+        return units_tested(fitted.model, fitted.classes.block, row)
+
+    @cached_property
+    def _below(self) -> Source:
+        """The error within the blocks: the residual, unless they hold larger units."""
+        return error_within(self._fitted.model, self._fitted.classes.block)[0][1]
 
     @cached_property
     def _error(self) -> Source:
-        within, residual = self._within, self._fitted.model.error
+        within, residual = self._within, self._below
         pooled = Source("Pooled", within.df + residual.df, within.ss + residual.ss)
         return {"blocks": within, "residual": residual, "pooled": pooled}[self.error]
 
@@ -118,14 +128,19 @@ class Classification(Result):
 
     @cached_property
     def table(self) -> Table:
-        return anova_table([*self._terms, self._within, self._fitted.model.error])
+        below = error_within(self._fitted.model, self._fitted.classes.block)
+        return anova_table([*self._terms, self._within, *(row for _, row in below)])
+
+    @property
+    def _term_index(self) -> pd.Index:
+        return self.table.index[: len(self._terms)]
 
     @cached_property
     def reductions(self) -> Table:
         """R(μ,τ), R(μ,τ,classes) and R(μ,τ,β), uncorrected, each with its residual."""
         fitted, model = self._fitted, self._fitted.model
         plots, rows = model.layout.plots, []
-        for submodel in (fitted.base, fitted.fitted, model.full):
+        for submodel in (fitted.base, fitted.fitted, fitted.with_blocks):
             rank, residuals = submodel.span.rank, submodel.residuals
             explained = plots * model.mean**2 + np.sum((model.centred - residuals) ** 2)
             left = model.source("Residual", plots - rank, float(residuals @ residuals))
@@ -167,12 +182,16 @@ class Classification(Result):
     @cached_property
     def by_treatment(self) -> ClassByTreatment:
         """Whether the classes respond to the treatments differently: who likes what."""
-        return class_by_treatment(self._fitted, self._variances[0], facts_of(self.fit).cautions)
+        return class_by_treatment(self._fitted, self._variances[0], self._doubts)
+
+    @property
+    def _doubts(self) -> tuple[str, ...]:
+        return (*facts_of(self.fit).cautions, *self._fitted.classes.cautions)
 
     @cached_property
     def _variances(self) -> tuple[float, float]:
         """The variance among blocks and among plots that standard errors rest on."""
-        within, residual = self._within, self._fitted.model.error
+        within, residual = self._within, self._below
         if self.error == "blocks" and within.ms > residual.ms:
             return (within.ms - residual.ms) / self._within_weight, residual.ms
         # Even where blocks agree better than plots do, errors rest on the F test's mean square.
@@ -199,7 +218,7 @@ class Classification(Result):
             "lost_df": np.array([part.possible_df - part.df for part in parts], dtype=int),
             "efficiency": np.array([part.efficiency for part in parts]),
         }
-        return Table(columns, self.table.index[:-2])
+        return Table(columns, self._term_index)
 
     @cached_property
     def _within_weight(self) -> float:
@@ -208,14 +227,17 @@ class Classification(Result):
 
     @cached_property
     def expected_mean_squares(self) -> Table:
-        """With blocks random within classes; Q(·) is a quadratic form in the fixed effects."""
+        """With blocks random within classes; Q(·) is a quadratic form in the fixed effects.
+
+        σ² stands for all that varies within blocks, as the row below them measures it.
+        """
         fitted, rows = self._fitted, []
         for term, part in zip(fitted.terms, fitted.parts, strict=True):
             weight = fitted.block_variance_weight(part)
             effects = ", ".join(fitted.effects_in(term, part))
             rows.append((weight, f"σ² + {weight:.4g} σ²(block) + Q({effects})"))
         rows += [(self._within_weight, f"σ² + {self._within_weight:.4g} σ²(block)"), (0.0, "σ²")]
-        table = Table(rows, self.table.index, ["block_variance", "expectation"])
+        table = Table(rows, self.table.index[: len(rows)], ["block_variance", "expectation"])
         table.insert(0, "df", self.table["df"])
         table.loc[table["df"] == 0, ["block_variance", "expectation"]] = np.nan, ""
         return table
@@ -231,6 +253,8 @@ class Classification(Result):
                 f"{empty:,} of the {prod(classes.shape):,} cells {'is' if empty == 1 else 'are'} "
                 "empty, so means that average over an empty cell are not estimable."
             )
+        elif self._fitted.model.random and self.means["mean"].isna().any():
+            notes.append("Class means are not estimable where units lack some of the treatments.")
         if self.error != self._asked_error:
             notes.append(_NO_BLOCK_ERROR)
         elif self.error == "blocks" and self._within.ss == 0:
@@ -244,7 +268,7 @@ class Classification(Result):
     @cached_property
     def cautions(self) -> tuple[str, ...]:
         """Lost df, and an F test that does not keep its level."""
-        return (*facts_of(self.fit).cautions, *loss_cautions(self._losses), *self._level_cautions())
+        return (*self._doubts, *loss_cautions(self._losses), *self._level_cautions())
 
     def _level_cautions(self) -> list[str]:
         if not any(row.p >= 0 for row in self._terms):
@@ -312,8 +336,8 @@ def classify(
     cuts : mapping, optional
         Cut points for numeric attributes, as in ``{"age": [30, 50]}``.
     block : str, optional
-        The block column to classify; by default the last, unless the columns in `by` describe
-        another.
+        The block column to classify; by default the one that `by` describes. It may also name
+        other units, such as animals or sites.
 
     Returns
     -------
@@ -332,11 +356,6 @@ def classify(
     Residual                7  5.5556  0.7937
     """
     model = model_of(fit)
-    if facts_of(fit).by_plot.model.errors:
-        raise IbdError(
-            "With sites or whole plots, a class of blocks has no single error to be tested "
-            "against; classify the blocks of one site, or analyse the means of the whole plots."
-        )
     one_of(ss_type, "ss_type", (1, 2, 3))
     one_of(error, "error", ERRORS)
     classes = read_classes(facts_of(fit), by, covariates, cuts, block)

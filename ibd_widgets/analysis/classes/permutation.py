@@ -16,7 +16,6 @@ from ...core.factor import Factor, combine, constant
 from ...core.phrases import quoted
 from ...core.result import Result, Table, facts_of
 from ...engine.factorization import RANK_TOLERANCE
-from ..fit import Fit
 from .class_model import ClassModel
 from .classify import Classification
 
@@ -33,7 +32,7 @@ class PermutationTest(Result):
     assignments: int  # how many are possible
     exact: bool
     p: float
-    _fit: Fit
+    _doubts: tuple[str, ...]
 
     @property
     def cautions(self) -> tuple[str, ...]:
@@ -42,10 +41,10 @@ class PermutationTest(Result):
         if self.exact:
             least = float(np.mean(self.statistics >= self.statistics.max() * (1 - 1e-9)))
         if least <= 0.05:
-            return facts_of(self._fit).cautions
+            return self._doubts
         way_out = "more blocks" if self.exact else "more samples"
         return (
-            *facts_of(self._fit).cautions,
+            *self._doubts,
             f"Even the most extreme assignment would give p = {least:.3g}, so this test cannot "
             f"show an effect at 5%; that takes {way_out}.",
         )
@@ -113,8 +112,9 @@ def permutation_test(
     statistics = np.concatenate([f_ratios(orders[i : i + step]) for i in range(0, count, step)])
     extreme = int(np.sum(statistics >= observed * (1 - 1e-9)))
     p = extreme / count if exact else (extreme + 1) / (count + 1)
+    doubts = (*facts_of(classification.fit).cautions, *facts_of(classification).classes.cautions)
     return PermutationTest(
-        plan.name, observed, read_only(statistics), assignments, exact, p, classification.fit
+        plan.name, observed, read_only(statistics), assignments, exact, p, doubts
     )
 
 
@@ -186,7 +186,7 @@ class _Statistic:
         held = plan.held @ (axes[:, kept] / np.sqrt(lengths[kept]))
         reach, scores = information @ held, totals @ held
         self._information, self._totals = information - reach @ reach.T, totals - reach @ scores
-        among = fitted.model.gain("Blocks", fitted.base, fitted.model.full)
+        among = fitted.model.gain("Blocks", fitted.base, fitted.with_blocks)
         self._df, self._ss = among.df - int(kept.sum()), among.ss - float(scores @ scores)
         df = self._reduce(np.arange(block.width)[None])[0][0]
         if df == 0:

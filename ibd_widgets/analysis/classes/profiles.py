@@ -10,8 +10,9 @@ from ...core.arrays import Array
 from ...core.factor import Factor
 from ...core.result import Table
 from ...designs.layout import Layout
-from ...engine.estimator import Estimator, identity
-from ...engine.least_squares import Regressors, Span, Term
+from ...engine.estimator import identity
+from ...engine.least_squares import Term
+from ..inference import Inference
 from .class_means import cell_weights
 from .class_model import ClassModel
 
@@ -26,17 +27,18 @@ def by_each_treatment(columns: sparse.csr_array, treatment: Factor) -> sparse.cs
     return sparse.csr_array((columns.data, places, columns.indptr), shape)
 
 
-def profile_means(fitted: ClassModel, block_variance: float, plot_variance: float) -> Table:
-    """A mean averages its class's own blocks, so its error also counts how those blocks vary."""
-    model, classes = fitted.model, fitted.classes
+def profile_means(
+    fitted: ClassModel, inference: Inference, coding: sparse.csr_array, block_variance: float
+) -> Table:
+    """A mean averages its class's own blocks, so its error also counts how those blocks vary.
+
+    The model's last covariate is class × treatment, made from the class terms' `coding`.
+    """
+    model, classes = inference.model, fitted.classes
     treatment, each = model.layout.treatment, identity(model.layout.treatment.width)
     if not classes.attributes:
         return Table(columns=_COLUMNS)
-    terms: list[Term] = [*fitted.class_factors, *fitted.slopes]
-    on_blocks = [term.matrix[classes.block.first_rows] for term in terms]
-    crossed = [Regressors(term.name, by_each_treatment(term.matrix, treatment)) for term in terms]
-    span = Span([*model.fixed_terms, *crossed])
-    solution, tables = span.solve(model.centred), {}
+    on_blocks, tables = fitted.columns[classes.block.first_rows] @ coding, {}
     for axis, attribute in enumerate(classes.attributes):
         weights, complete = _block_weights(fitted, axis)
         repeat = np.repeat(np.arange(attribute.width), treatment.width)
@@ -45,17 +47,14 @@ def profile_means(fitted: ClassModel, block_variance: float, plot_variance: floa
             for factor in model.layout.blocking
         }
         own[treatment] = sparse.csr_array(sparse.kron(np.ones((attribute.width, 1)), each))
-        for term, values in zip(crossed, on_blocks, strict=True):
-            own[term] = sparse.csr_array(sparse.kron(weights @ values, each))
-        estimator = Estimator(span, own, model.averages([]))
-        blank = np.where(estimator.estimable & complete[repeat], 1.0, np.nan)
-        variances = (
-            plot_variance * estimator.variances + block_variance * (weights**2).sum(1)[repeat]
-        )
+        own[model.covariates[-1]] = sparse.csr_array(sparse.kron(weights @ on_blocks, each))
+        found = inference.estimates(own, model.averages([]), pd.RangeIndex(len(repeat)), model.mean)
+        blank = np.where(complete[repeat], 1.0, np.nan)
+        among_blocks = block_variance * (weights**2).sum(1)[repeat]
         columns = {
             "plots": classes.on_plots(attribute).crosstab(treatment).toarray().ravel(),
-            "mean": (estimator.values(solution) + model.mean) * blank,
-            "se": np.sqrt(variances) * blank,
+            "mean": found.means * blank,
+            "se": np.sqrt(found.se**2 + among_blocks) * blank,
         }
         index = pd.MultiIndex.from_product([attribute.levels.astype(object), treatment.levels])
         tables[attribute.name] = pd.DataFrame(columns, index)
@@ -79,8 +78,9 @@ def _spread(weights: Array, block: Factor, factor: Factor, layout: Layout) -> Ar
     if block.is_nested_in(factor):
         return np.asarray(weights @ factor.matrix[block.first_rows])
     level = layout.level_weights(factor)
+    holders = (*layout.outer, block) if factor.is_nested_in(block) else layout.outer
     shared = [
-        outer for outer in layout.outer if block.is_nested_in(outer) and factor.is_nested_in(outer)
+        outer for outer in holders if block.is_nested_in(outer) and factor.is_nested_in(outer)
     ]
     if not shared:
         return np.tile(level, (len(weights), 1))

@@ -11,18 +11,20 @@ import pandas as pd
 from ...core.arrays import Array
 from ...core.checks import proportion, real_number
 from ...core.errors import IbdError
-from ...core.result import Result, Table
+from ...core.result import Result, Table, facts_of
 from ...designs.design import Design, as_design, layout_of
-from ...designs.schemes.components import treatment_components, treatment_parts
 from ...engine.anova import source_index
 from ...engine.distributions import f_power
+from ..fit import Fit
 from ..level_numbers import numbers_by_level
 from ..treatments.partition import supplied_algebra
+from .planned_tests import planned_tests
 
 
 @dataclass(frozen=True)
 class PowerFacts:
     least_favourable: bool  # whether only the size of the effects was given
+    by_term: bool  # whether the rows are factors with errors of their own, with none for them all
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,17 +34,19 @@ class Power(Result):
     alpha: float
     _names: list[str]
     _df: Array
+    _error_df: Array
     _rates: Array  # the noncentrality of each test at an effect size of 1
     _facts: PowerFacts
+    _notes: list[str]
 
     def _power(self, size: float) -> Array:
-        return f_power(self._df, self.design.residual_df, self._rates * size**2, self.alpha)
+        return f_power(self._df, self._error_df, self._rates * size**2, self.alpha)
 
     @cached_property
     def table(self) -> Table:
         columns = {
             "df": self._df,
-            "error_df": self.design.residual_df,
+            "error_df": self._error_df,
             "noncentrality": self._rates * self.effect_size**2,
             "power": self._power(self.effect_size),
         }
@@ -51,20 +55,24 @@ class Power(Result):
     @cached_property
     def curve(self) -> Table:
         """The power of each test against the effect size."""
-        enough = np.sqrt((20 + 3 * np.sqrt(self._df.max())) / max(self._rates[0], 1e-9))
+        enough = np.sqrt((20 + 3 * np.sqrt(self._df.max())) / max(self._leading_rate, 1e-9))
         sizes = np.linspace(0, max(min(1.3 * enough, 5), 1.2 * self.effect_size), 61)
         index = pd.Index(sizes, name="effect size")
         return Table([self._power(size) for size in sizes], index, self.table.index)
 
     @property
+    def _leading_rate(self) -> float:
+        return float(self._rates.max() if self._facts.by_term else self._rates[0])
+
+    @property
     def notes(self) -> tuple[str, ...]:
-        notes = []
+        notes = list(self._notes)
         if self._facts.least_favourable:
             notes.append(
                 "Each row puts the whole effect into the contrasts that it tests, in the direction "
                 "that the design estimates worst, so the true power is at least this."
             )
-        if not self.design.residual_df:
+        if not self._error_df.any():
             notes.append("No degrees of freedom are left for error, so there is no test.")
         if not self._df.all():
             notes.append("A row with 0 df is confounded with blocks, so it has no test.")
@@ -82,7 +90,7 @@ def power_at(result: Power, effect_size: float) -> Array:
 
 
 def power(
-    design: Design,
+    design: Design | Fit,
     effects: object = None,
     *,
     effect_size: float | None = None,
@@ -95,7 +103,8 @@ def power(
     Parameters
     ----------
     design : Design or Fit
-        The design, or a fit whose design is meant.
+        A design; or a fit, whose carry-over and covariates then count. A test against whole plots
+        or sites needs a fit, since it depends on how much they vary.
     effects : list or mapping, optional
         The true treatment effects, in order or by label.
     effect_size : float, optional
@@ -120,35 +129,36 @@ def power(
                df  error_df  noncentrality   power
     treatment   3         5             18  0.6670
     """
-    design = as_design(design)
-    layout, alpha = layout_of(design), proportion(alpha, "alpha")
-    if layout.errors:
-        raise IbdError(
-            "With sites or whole plots, power depends on a second variance, so it is not given; "
-            "ask for the design of one site, or of the whole plots."
-        )
+    facts = facts_of(design).by_plot if isinstance(design, Fit) else None
+    design, alpha = as_design(design), proportion(alpha, "alpha")
+    layout = layout_of(design)
     if real_number(sigma, "sigma") <= 0:
         raise IbdError(f"sigma must be more than 0, not {sigma!r}.")
     if effects is not None and effect_size is not None:
         raise IbdError("Give either effects or effect_size, not both.")
-    components = treatment_components(layout, supplied_algebra(design, scheme))
-    parts = treatment_parts(layout, layout.information, components.bases)
+    tests = planned_tests(layout, facts, supplied_algebra(design, scheme))
+    parts, df = tests.parts, [part.df for part in tests.parts]
     if effects is None:
         size = real_number(0.5 if effect_size is None else effect_size, "effect_size", 0)
         rates = [_least_rate(part.directions) for part in parts]
         everything = np.hstack([part.directions for part in parts])
-        overall = _least_rate(everything) if design.is_connected else 0.0
+        overall = _least_rate(everything) if sum(df) == design.v - 1 else 0.0
     else:
         tau = numbers_by_level(effects, layout.treatment, "effects") / sigma
         tau -= tau.mean()
         size = float(tau.std())
-        rates = [part.sum_of_squares(layout.information @ tau / (size or 1)) for part in parts]
+        rates = [part.sum_of_squares(tests.information @ tau / (size or 1)) for part in parts]
         overall = sum(rates)
-    names = [layout.treatment.name, *components.names]
-    df = np.array([sum(part.df for part in parts), *(part.df for part in parts)])
-    shown = slice(1 if len(parts) == 1 else None)
-    rows = names[shown], df[shown], np.array([overall, *rates])[shown]
-    return Power(design, size, alpha, *rows, PowerFacts(least_favourable=effects is None))
+    rows = list(zip(tests.names, df, tests.error_df, rates, strict=True))
+    if not tests.by_term:
+        together = layout.treatment.name, sum(df), tests.error_df[0], overall
+        rows = [together, *rows] if len(rows) > 1 else [together]
+    names, *columns = zip(*rows, strict=True)
+    df_column, error_df, rate_column = map(np.array, columns)
+    about = PowerFacts(least_favourable=effects is None, by_term=tests.by_term)
+    return Power(
+        design, size, alpha, list(names), df_column, error_df, rate_column, about, tests.notes
+    )
 
 
 def _least_rate(directions: Array) -> float:

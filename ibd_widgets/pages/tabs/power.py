@@ -19,7 +19,7 @@ def _compose(study: Study, form: Form) -> Page:
     tip = "The chance of a false alarm"
     alpha = form.menu(study.setting("alpha", 0.05), "Level", tip, _LEVELS, "narrow")
     page = study.new_page()
-    result = page.script.call("result", power, study.fit.design, effect_size=size, alpha=alpha)
+    result = page.script.call("result", power, study.fit, effect_size=size, alpha=alpha)
     page.conclude(result)
     page.figure(result)
     page.gestures[SLIDE] = lambda keys: slot.choose(stop_of(keys))
