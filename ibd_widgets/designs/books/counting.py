@@ -29,6 +29,8 @@ def _units(layout: Layout) -> list[Array]:
 def _contents(unit: Array, treatment: Array) -> Counter[tuple[int, ...]]:
     """How many units hold each set of treatments."""
     order = np.argsort(unit.astype(np.int64) * (treatment.max() + 1) + treatment)
-    held = tuple(treatment[order].tolist())
     starts = np.flatnonzero(np.diff(unit[order])) + 1
+    if len(starts) + 1 == len(unit):  # single plots, of which there may be a million
+        return Counter({(code,): int(n) for code, n in enumerate(np.bincount(treatment))})
+    held = tuple(treatment[order].tolist())
     return Counter(held[start:end] for start, end in pairwise([0, *starts.tolist(), len(held)]))

@@ -9,7 +9,7 @@ from math import isqrt
 from ... import designs
 from ...core.checks import whole_number
 from ...core.errors import IbdError
-from ...designs.construction.operations import MAX_TREATMENTS
+from ...designs.construction.operations import MAX_PLOTS, MAX_TREATMENTS
 from ..form import Form, named
 from ..page import Page
 from .job import Asker, Build, Plan, count_and_names
@@ -30,18 +30,21 @@ class _Entries:
         return self.count + len(self.checks)
 
 
-def _entries(typed: str, typed_checks: str) -> _Entries:
+def _entries(typed: str, typed_checks: str, most: int) -> _Entries:
     """Checks that are among the names are not added a second time."""
     count, names = count_and_names(typed)
+    whole_number(count, "The number of treatments", 1, most)
     checks: list[Hashable] = []
     if typed_checks.strip().isdecimal():
-        checks += [f"Check {i + 1}" for i in range(min(int(typed_checks), MAX_TREATMENTS))]
+        wanted = whole_number(int(typed_checks), "The number of checks", 0, MAX_TREATMENTS)
+        checks += [f"Check {i + 1}" for i in range(wanted)]
     elif typed_checks.strip():
         several = {",", "\n", "\t"} & set(typed_checks.strip())
         checks += count_and_names(typed_checks)[1] or [] if several else [typed_checks.strip()]
     if not checks:
         return _Entries(count, names, [])
-    new = [name for name in names or [f"E{i + 1}" for i in range(count)] if name not in checks]
+    known = set(checks)
+    new = [name for name in names or [f"E{i + 1}" for i in range(count)] if name not in known]
     return _Entries(len(new), [*new, *checks], checks)
 
 
@@ -56,7 +59,7 @@ def field_trial(asker: Asker, form: Form) -> Build:
     typed = asker.treatments(form, 12)
     tip = "Standard varieties, besides the treatments: how many, or their names"
     typed_checks = form.lines(asker.setting("checks", ""), "Checks", tip, "none")
-    entries = _entries(typed, typed_checks)
+    entries = _entries(typed, typed_checks, MAX_PLOTS if layout == AUGMENTED else MAX_TREATMENTS)
     v = entries.total
     r = k = rows = blocks = twice = each = 0
     if layout not in (PARTIAL, AUGMENTED):

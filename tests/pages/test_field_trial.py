@@ -1,0 +1,28 @@
+import pytest
+from driving import choose, text
+
+import ibd_widgets as ibd
+
+
+def trial(layout):
+    picker = ibd.DesignPicker()
+    choose(picker, "I am planning", "A field trial")
+    choose(picker, "Layout", layout)
+    choose(picker, "Treatments", "Old, a, b, c, d, e, f, g, h")
+    choose(picker, "Checks", "Old")
+    return picker
+
+
+@pytest.mark.parametrize("plots", [1, 2, 5])
+def test_a_check_gets_the_plots_that_were_asked_for_it(plots):
+    picker = trial("Partially replicated")
+    choose(picker, "Check plots", plots)
+    expected = {"Old": plots} | dict.fromkeys("abc", 2) | dict.fromkeys("defgh", 1)
+    assert dict(picker.value.to_frame()["treatment"].value_counts()) == expected
+
+
+@pytest.mark.parametrize("box", ["Treatments", "Checks"])
+def test_a_huge_count_is_refused_before_names_are_made(box):
+    picker = trial("Complete blocks")
+    choose(picker, box, str(10**12))
+    assert "limit is 2,000" in text(picker)
