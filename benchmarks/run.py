@@ -21,7 +21,7 @@ from numpy.testing import assert_allclose
 from scipy import linalg, sparse, stats
 from scipy.sparse.linalg import lsqr
 from statsmodels.stats.anova import anova_lm
-from trials import ROLES, SERIES_ROLES, series, timed, trial
+from trials import PLACES_AND_YEARS, ROLES, SERIES_ROLES, places_and_years, series, timed, trial
 
 import ibd_widgets as ibd
 
@@ -96,6 +96,24 @@ def recoveries_against_lme4():
         formula = f"{blocks} + (1 | treatment:site) + {term}"
         work = f"`recover`, 20 sites, {kind} entries"
         against_lme4(work, series(20), SERIES_ROLES, formula, target, treatments=kind)
+
+
+def over_places_and_years():
+    data, work = places_and_years(), "`recover`, 8 places × 4 years"
+    interactions = " + ".join(f"(1 | treatment:{x})" for x in ("place", "year", "place:year"))
+    formula = f"y ~ replicate + treatment + (1 | block) + {interactions}"
+    against_lme4(work, data, PLACES_AND_YEARS, formula, 10)
+    memory = peak_megabytes(partial(recovery, data, PLACES_AND_YEARS))
+    print(f"| The same | {memory:.0f} MB | | | 500 MB | {'met' if memory < 500 else 'MISSED'} |")
+
+
+def anatomy_against_efficiency():
+    design = ibd.Design.from_frame(trial(1000), replicate="replicate")
+    works = lambda: ibd.anatomy(design).table, lambda: ibd.efficiency(design).a
+    ours, peer = in_turns(works, 3, 7)
+    table, a = (work() for work in works)
+    assert_allclose(table.loc[("Within", "treatment"), "efficiency"], a)
+    row("`anatomy`, 1,000 treatments", ours, peer, 10, within=True)
 
 
 def against_fewer_sites():
@@ -231,6 +249,8 @@ if __name__ == "__main__":
     for size, wanted in ((24, 2), (300, 15), (1000, 80)):
         against_statsmodels(size, wanted)
     recoveries_against_lme4()
+    over_places_and_years()
+    anatomy_against_efficiency()
     against_fewer_sites()
     against_scipy_tukey()
     against_one_cholesky()

@@ -42,3 +42,15 @@ def series(sites, v=200):
     y += random.normal(0, 0.7, (sites, v))[site, treatment] + random.normal(size=plots // 10)[block]
     columns = {"site": site, "replicate": np.arange(plots) // v, "block": block}
     return pd.DataFrame({**columns, "treatment": treatment, "y": y + random.normal(size=plots)})
+
+
+PLACES_AND_YEARS = {**ROLES, "site": ["place", "year"]}
+
+
+def places_and_years():
+    """100 entries at 8 places in 4 years, and so with three interactions."""
+    data, random = series(32, v=100), np.random.default_rng(0)
+    data = data.assign(place=data["site"] // 4, year=data["site"] % 4)
+    for name, count in (("place", 8), ("year", 4)):
+        data["y"] += random.normal(0, 0.5, (count, 100))[data[name], data["treatment"]]
+    return data.drop(columns="site")

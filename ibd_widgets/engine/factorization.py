@@ -99,7 +99,8 @@ class Bordered:
 
         [A⁻¹ 0; 0 0] + L H L′,   where L = [−A⁻¹B; I] and H inverts what is left of the border.
 
-    So the work grows in proportion to the number of groups.
+    So the work grows in proportion to the number of groups. B is sparse and L is not, so products
+    go through B.
     """
 
     def __init__(
@@ -107,20 +108,19 @@ class Bordered:
     ) -> None:
         border = np.flatnonzero(groups == BORDER)
         order = np.argsort(groups, kind="stable")[len(border) :]
-        beside, inner = matrix[:, border].toarray(), matrix[order][:, order]
+        self._beside, self._border_columns = matrix[:, border], border
+        beside, inner = self._beside.toarray(), matrix[order][:, order]
         self._lift = np.zeros(beside.shape)
         self._lift[border, np.arange(len(border))] = 1
         self.kept, self.log_determinant = np.zeros(len(groups), dtype=bool), 0.0
-        inverses = []
+        self._groups: list[tuple[Array, Array]] = []  # the columns of each, and its part of A⁻¹
         for start, end in pairwise(np.cumsum([0, *np.bincount(groups[order])])):
             columns = order[start:end]
             block = self._factorize(inner[start:end, start:end].toarray(), columns, scale, kept)
-            inverses.append(block.inverse)
-            self._lift[columns] = -block.solve(beside[columns])
-        # A second BLAS beside LAPACK's would fight it for the cores, so SciPy's is used throughout.
-        left = blas.dgemm(1.0, beside.T, self._lift.T, trans_b=True) if len(border) else beside[:0]
-        self._border = self._factorize(left, border, scale, kept)
-        blocks = sparse.block_diag(inverses, format="coo")
+            self._groups.append((columns, block.inverse))
+            self._lift[columns] = _less_product(block.inverse, beside[columns])
+        self._border = self._factorize(self._beside.T @ self._lift, border, scale, kept)
+        blocks = sparse.block_diag([inverse for _, inverse in self._groups], format="coo")
         places = order[blocks.row], order[blocks.col]
         self._inner_inverse = sparse.csr_array((blocks.data, places), matrix.shape)
 
@@ -135,7 +135,11 @@ class Bordered:
     @cached_property
     def _lifted_inverse(self) -> Array:
         """L H."""
-        return self._border.solve(self._lift.T).T.copy()
+        lifted = np.asarray(self._beside @ self._border.inverse)
+        for columns, inverse in self._groups:
+            lifted[columns] = _less_product(inverse, lifted[columns])
+        lifted[self._border_columns] = self._border.inverse
+        return lifted
 
     def solve(self, right: Array) -> Array:
         through_border = self._border.solve(np.einsum("ij,i...->j...", self._lift, right))
@@ -157,6 +161,11 @@ class Bordered:
             for chunk in _chunks(rows, self._lift.shape[1] // 4 + 1)
         ]
         return np.concatenate(forms)
+
+
+def _less_product(symmetric: Array, other: Array) -> Array:
+    """−symmetric · other. A second BLAS would fight LAPACK's for the cores, so SciPy's is used."""
+    return np.asarray(blas.dgemm(-1.0, other.T, symmetric).T) if other.size else other
 
 
 def _chunks(rows: sparse.csr_array, width: int) -> Iterator[sparse.csr_array]:
