@@ -55,6 +55,11 @@ class AnovaRows:
         terms = [crossed_term(factors, axes) for axes in ordered_cells(self._model)]
         return TreatmentTerms(self._inference, terms)
 
+    @property
+    def treatment_tests(self) -> Sequence[Source]:
+        """Those that a finding quotes."""
+        return self.by_term.quoted.sources if self.by_term else [self._inference.treatments]
+
     @cached_property
     def listed(self) -> list[Source]:
         """As the table shows them: each treatment term stands above its own error."""

@@ -45,6 +45,7 @@ _RANKS = {
 # What labels such as G01 or R2 begin with.
 _STEMS = {"t": "treatment", "g": "treatment", "v": "treatment", "b": "block", "r": "replicate"}
 _STEMS |= dict.fromkeys("sle", "site")
+_TIMES = ["time", "date", "day", "week", "month", "year", "hour", "minute", "visit", "occasion"]
 _ROMAN = re.compile(r"X{0,3}(IX|IV|V?I{0,3})")
 
 
@@ -74,6 +75,10 @@ def names_a_response(name: Hashable) -> int | None:
     words = _words_of(name)
     ranks = [_RANKS[word][1] for word in words if _RANKS.get(word, ("",))[0] == "response"]
     return min(ranks) + 100 * (len(words) > 1) if ranks else None
+
+
+def names_a_time(name: Hashable) -> bool:
+    return any(word.removesuffix("s") in _TIMES for word in _words_of(name))
 
 
 def names_an_identifier(name: str) -> bool:
