@@ -1,5 +1,6 @@
 from . import datasets, designs, widgets
 from ._version import __version__
+from .analysis.anatomy import anatomy
 from .analysis.checks.diagnostics import diagnose
 from .analysis.classes.classify import classify
 from .analysis.classes.permutation import permutation_test
@@ -36,6 +37,7 @@ __all__ = [
     "NoSuchDesign",
     "__version__",
     "analyze",
+    "anatomy",
     "arrangements",
     "association_scheme",
     "classify",

@@ -31,6 +31,8 @@ def finding(result: Efficiency) -> str:
     if result.e == 0:
         lost = counted(int(np.sum(result.factors == 0)), "contrast")
         return f"The design is disconnected: blocks take all the information on {lost}, so A = 0."
+    if not layout_of(result.design).blocks and result.e == 1:
+        return "There are no blocks, so none of the information is lost to them (A = 1)."
     if result.e == 1:
         return "Blocks are orthogonal to treatments, so no information is lost (A = 1)."
     kept = f"Comparisons keep {percent(result.a)} of their information (A = {result.a:.4f})"

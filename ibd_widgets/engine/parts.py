@@ -41,16 +41,17 @@ def split(information: Array, unadjusted: Array, bases: Sequence[Array]) -> list
     for basis in bases:
         lengths = np.sqrt(np.abs(unadjusted.diagonal()) @ basis**2)
         scaled.append(basis / np.where(lengths > 0, lengths, np.inf))
-    possible = [directions for directions, _ in _orthonormalize(unadjusted, scaled)]
+    possible = [directions for directions, _ in orthonormalize(unadjusted, scaled)]
     return [
         Part(directions, np.minimum(factors, 1), basis.shape[1])
         for basis, (directions, factors) in zip(
-            possible, _orthonormalize(information, possible), strict=True
+            possible, orthonormalize(information, possible), strict=True
         )
     ]
 
 
-def _orthonormalize(metric: Array, bases: Sequence[Array]) -> list[tuple[Array, Array]]:
+def orthonormalize(metric: Array, bases: Sequence[Array]) -> list[tuple[Array, Array]]:
+    """What each basis adds to those before it: unit directions, and their former lengths²."""
     earlier = np.zeros((len(metric), 0))
     found = []
     for basis in bases:

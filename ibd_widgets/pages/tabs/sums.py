@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import cast
 
+from ...analysis.anatomy import anatomy
+from ...analysis.classes.block_classes import classifiable
 from ...analysis.treatments.contrasts import Contrasts, contrast
 from ...analysis.treatments.factorial import Factorial, factorial
 from ...analysis.treatments.margins import treatment_attributes, treatment_factors
 from ...analysis.treatments.partition import Partition, partition
 from ...core.errors import IbdError
 from ...core.result import Result, facts_of
+from ...display.anatomy import CAPTION
 from ...display.fit import block_finding
 from ...display.meanings import component_meanings, term_meanings, weight_meanings
 from ..form import Form, named
@@ -20,6 +23,7 @@ from ..study import Study, Tab
 _ADJUSTED = "Adjusted for blocks and treatments"
 _SPLITS = {
     "No further": "whole",
+    "Every stratum by term": "strata",
     "Treatments into components": "components",
     "Treatments into factors": "factors",
     "Treatments into trends": "trends",
@@ -40,6 +44,8 @@ def _compose(study: Study, form: Form) -> Page:
         "correlation": fit.correlation is None,
         "carry_over": fit.carry_over is None,
         "sites": fit.sites is None,
+        "blocks": not study.facts.layout.blocks,
+        "classes": not classifiable(study.facts.layout),
     }
     splits = [(label, split) for label, split in _SPLITS.items() if not lacking.get(split)]
     tip = "Which sum of squares to divide"
@@ -62,6 +68,10 @@ def _whole(study: Study, form: Form) -> Page:
     if study.fit.sites is not None:
         page.figure(page.script.know(study.fit.sites, "fit.sites"))
     return page
+
+
+def _strata(study: Study, form: Form) -> Page:
+    return _split_page(study, CAPTION, anatomy)
 
 
 def _blocks(study: Study, form: Form) -> Page:
@@ -184,6 +194,7 @@ _PAGES = {
     "carry_over": _carry_over,
     "sites": _sites,
     "whole": _whole,
+    "strata": _strata,
     "components": _components,
     "factors": _factors,
     "trends": _trends,
