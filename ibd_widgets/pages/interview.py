@@ -26,7 +26,7 @@ def read_with(
     guessed = reading.roles
     roles = guessed.overridden(**given)
     questions = [each for each in reading.questions if not set(each.roles) & set(given)]
-    if stated.treatment and stated.block:
+    if stated.treatment and (stated.block or stated.units):
         # This is a whole layout, as `analyze` reads it. Only what was measured can be open.
         roles = Roles(response=guessed.response).overridden(**given)
         questions = _about_responses(questions)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import html
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 _NO_END_TAG = {"img": ">", "input": ">", "meta": ">", "path": "/>", "rect": "/>"}
 # A span inside these would end the drawing or show as it is written. None of them is typeset.
@@ -31,14 +31,17 @@ def tag(name: str, /, *content: object, **attributes: object) -> Markup:
     The keywords `class_` and `aria_label` give the attributes `class` and `aria-label`. One that is
     True stands alone, one that is None or False is left out, and a list or a dict becomes JSON.
     """
-    start = name
-    for key, value in attributes.items():
-        if value is not None and value is not False:
-            start += _attribute(key, value)
+    start = _start(name, attributes)
     if name in _NO_END_TAG:
         return Markup(f"<{start}{_NO_END_TAG[name]}")
     escaped = _text if name in _TEXT_ONLY else _text_without_formulas
     return Markup(f"<{start}>{''.join(map(escaped, content))}</{name}>")
+
+
+def tag_each(name: str, contents: Iterable[object], /, **attributes: object) -> list[Markup]:
+    """An HTML element round each of many contents. It is quicker than a `tag` for each."""
+    start = _start(name, attributes)
+    return [Markup(f"<{start}>{_text_without_formulas(each)}</{name}>") for each in contents]
 
 
 def joined(parts: Iterable[object]) -> Markup:
@@ -63,7 +66,13 @@ def document(title: str, style: Markup, body: Markup) -> str:
     return "<!doctype html>" + tag("html", head, body, lang="en")
 
 
+def _start(name: str, attributes: Mapping[str, object]) -> str:
+    return name + "".join([_attribute(key, value) for key, value in attributes.items()])
+
+
 def _attribute(key: str, value: object) -> str:
+    if value is None or value is False:
+        return ""
     name = key.rstrip("_").replace("_", "-")
     if value is True:
         return f" {name}"

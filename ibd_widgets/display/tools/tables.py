@@ -9,7 +9,7 @@ import pandas as pd
 
 from .digits import column_text
 from .glossary import GLOSSARY, heading
-from .markup import Markup, joined, tag
+from .markup import Markup, joined, tag, tag_each
 
 PAGE_ROWS = 25
 _PRINTED_ROWS = 60
@@ -74,13 +74,13 @@ def cells_of(frame: pd.DataFrame, page: int | None = None) -> Cells:
 def table_html(cells: Cells, mark: Callable[[str], str] = str) -> Markup:
     """`mark` gives what a cell of values holds in place of its text."""
     styles = ["text-align:left" if left else None for left in cells.left]
-
-    def cell(column: int, text: str) -> Markup:
-        if column < cells.labels:
-            return tag("th", text, style=styles[column])
-        return tag("td", mark(text), style=styles[column])
-
-    rows = (tag("tr", *(cell(i, text) for i, text in enumerate(row))) for row in cells.rows)
+    columns = [
+        tag_each("th", texts, style=styles[i])
+        if i < cells.labels
+        else tag_each("td", map(mark, texts), style=styles[i])
+        for i, texts in enumerate(zip(*cells.rows, strict=True))
+    ]
+    rows = (tag("tr", *row) for row in zip(*columns, strict=True))
     headings = (
         tag("th", heading(name), style=style, title=GLOSSARY.get(name))
         for name, style in zip(cells.header, styles, strict=True)
