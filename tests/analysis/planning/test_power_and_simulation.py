@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from support import assert_close, example
+from support import assert_close, dummies, example, fitted, grid, projector, varied
 
 import ibd_widgets as ibd
 
@@ -77,3 +77,27 @@ def test_the_least_power_is_reached_and_not_undercut_under_unequal_replication()
         given = ibd.power(design, effects / effects.std())
         assert_close(given.effect_size, 1)
         assert given.table["power"].iloc[0] > least
+
+
+def test_the_power_of_a_fit_allows_for_its_carry_over():
+    data = varied(ibd.designs.serving_order(6, 2, 30).to_frame(), [])
+    before = data.assign(before=data.groupby("block").treatment.shift().fillna(0))
+    others = projector(*(dummies(before, name) for name in ("block", "position", "before")))
+    z = dummies(data, "treatment")
+    least = np.linalg.eigvalsh(z.T @ (z - others @ z))[1]
+    fit = fitted(data, block=["block", "position"], carry_over="position")
+    want = stats.ncf.sf(stats.f.isf(0.05, 5, 19), 5, 19, least * 6 * 0.5**2)
+    assert_close(ibd.power(fit).table["power"].iloc[0], want, 1e-6)
+
+
+def test_each_factor_of_a_split_plot_has_the_power_that_its_own_error_allows():
+    fit = fitted(varied(grid(block=5, A=3, B=4), ["block A"]), treatment=["A", "B"], whole_plot="A")
+    inflation = fit.anova["ms"]["Whole plots"] / fit.anova["ms"]["Residual"]
+    want = [
+        stats.ncf.sf(stats.f.isf(0.05, df, error_df), df, error_df, 60 * 0.5**2 / spread)
+        for df, error_df, spread in ((2, 8, inflation), (3, 36, 1), (6, 36, 1))
+    ]
+    assert_close(ibd.power(fit).table["power"], want, 1e-6)
+    planned = ibd.power(fit.design)
+    assert_close(planned.table["power"], [np.nan, *want[1:]], 1e-6)
+    assert "among whole plots, which only data can give" in planned.notes[0]

@@ -3,7 +3,7 @@ from itertools import permutations, product
 import numpy as np
 import pytest
 from scipy import stats
-from support import assert_close, filled, fitted
+from support import assert_close, filled, fitted, grid, varied
 
 import ibd_widgets as ibd
 
@@ -41,3 +41,26 @@ def test_one_lost_plot_leaves_the_allowance_for_ties():
     assert whole.p / 2 < short.p < whole.p * 2 < 0.01
     rounded = data.assign(y=data.y.mask(data.index % 2 == 0, (data.y > 0) * (0.1 + 0.2)))
     assert ibd.rank_test(fitted(rounded)).p == whole.p
+
+
+def test_a_serving_order_is_ranked_within_its_tasters_whichever_column_comes_first():
+    data = varied(ibd.designs.serving_order(6, 3, 30).to_frame(), [])
+    want = ibd.rank_test(fitted(data))
+    for block in (["block", "position"], ["position", "block"]):
+        found = ibd.rank_test(fitted(data, block=block))
+        assert (found.method, found.statistic) == (want.method, want.statistic)
+        assert "Ranks take no account of position." in found.notes
+    tired = fitted(data.eval("y = y - 2 * position"), block=["block", "position"])
+    assert "no account of position" in ibd.rank_test(tired).cautions[0]
+
+
+def test_two_products_that_are_alike_are_seldom_separated_without_a_caution():
+    layout, separated, unwarned = grid(block=12, treatment=5), 0, 0
+    for seed in range(60):
+        data = varied(layout, [], seed)
+        data["y"] += 10 * np.maximum(data.treatment, 2)
+        result = ibd.compare(ibd.rank_test(fitted(data)))
+        if result.table["p"][1, 2] < 0.05:
+            separated += 1
+            unwarned += "1 against 2" not in " ".join(result.cautions)
+    assert unwarned <= 5 < separated
