@@ -24,7 +24,7 @@ from .anova_rows import AnovaRows
 from .checks.doubts import doubts_about
 from .checks.residual_suspicions import deciding_plot, own_responses, unexplained
 from .checks.sphericity import uneven_covariance
-from .checks.suspicions import Suspicion, repeats_in_blocks, unused_columns
+from .checks.suspicions import Suspicion, repeats_in_blocks, rough_tests, unused_columns
 from .correlation_terms import correlation_columns
 from .estimates import Estimates
 from .inference import Inference, within_blocks
@@ -64,6 +64,7 @@ class FitFacts:
             ]
             unused = [c for c in unused_columns(plots.data, self.roles) if c.name in alike]
         found = [
+            *rough_tests(self.inference),
             *own_responses(plots.model, self.roles),
             *uneven_covariance(plots.model, plots.rows.treatment_tests),
             *unexplained(plots.model, plots.data, self.roles, unused, plots.test.p),

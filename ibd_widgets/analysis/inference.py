@@ -34,6 +34,7 @@ class Inference:
     precision_of: Callable[[Estimator], Precision]
     kind: EstimateKind = "adjusted"
     is_mixed: bool = False  # whether a test needs more than one mean square over another
+    is_balanced: bool = False  # whether mean squares gave the variances
     ratios: Mapping[Factor, float] = field(default_factory=dict)  # each variance over the residual
     kinds: Factor | None = None  # the fixed part of treatments that are otherwise random
 
@@ -167,7 +168,9 @@ def within_blocks(model: Model) -> Inference:
         ratios=ratios,
         uncertainty=partial(np.divide, covariance, variances[-1] ** 2),
     )
-    return Inference(model, fixed, fitted, precision, is_mixed=True, ratios=ratios)
+    return Inference(
+        model, fixed, fitted, precision, is_mixed=True, is_balanced=True, ratios=ratios
+    )
 
 
 def _by_reml_within_blocks(model: Model) -> Inference:
@@ -189,4 +192,4 @@ def by_reml(
             Satterthwaite, variance=point.variance, ratios=point.by_factor, uncertainty=observed
         )
     fitted = Submodel(point.span, point.solution)
-    return Inference(model, fixed, fitted, precision, kind, True, point.by_factor)
+    return Inference(model, fixed, fitted, precision, kind, is_mixed=True, ratios=point.by_factor)

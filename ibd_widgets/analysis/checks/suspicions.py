@@ -10,15 +10,18 @@ import numpy as np
 import pandas as pd
 
 from ...core.factor import Factor, cross
-from ...core.phrases import quoted
+from ...core.phrases import listed, quoted
 from ...core.roles import Roles
 from ...core.shorthand import with_readings
 from ...data.roles.columns import Column, read_column
 from ...data.roles.evenness import pairs_in, shared_by_chance
 from ...designs.layout import Layout
+from ..inference import Inference
 
 # Pairs of repeats that a column would have left together by chance. To leave none is then a plan.
 _UNLIKELY_PAIRS = 5
+# With fewer, simulated 5% tests rejected under 3% or over 7% of true nulls.
+_FEWEST_DF, _FEWEST_CROSSED_DF = 6, 10
 
 
 @dataclass(frozen=True)
@@ -86,3 +89,19 @@ def _separating(
         numbers_plots = cross([*layout.blocks, levels], "").width == layout.plots
         if not numbers_plots and shared_by_chance(cells, levels) >= _UNLIKELY_PAIRS:
             yield tuple(column.name for column in columns)
+
+
+def rough_tests(inference: Inference) -> Iterator[Suspicion]:
+    """An F that is one mean square over another is exact however few its df. Others are not."""
+    model, rough = inference.model, dict[str, int]()
+    df = {row.stratum: row.df for row in (*model.strata, model.error)}
+    for errors in model.errors_of_terms if model.random else ():
+        is_crossed = len(errors) > 1
+        if is_crossed or not inference.is_balanced:
+            fewest = _FEWEST_CROSSED_DF if is_crossed else _FEWEST_DF
+            rough |= {error.words: df[error] for error in errors if df[error] < fewest}
+    if rough:
+        few = listed((f"{words} ({count} df)" for words, count in rough.items()), most=3)
+        sign = f"Tests against {few} are approximate, and with so few df their p is rough."
+        advice = "Do not lean on a p near 0.05; only more such units would settle it."
+        yield Suspicion("rough", sign, advice, of_the_layout=True, decisive=False)
