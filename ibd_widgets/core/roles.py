@@ -12,7 +12,7 @@ import pandas as pd
 from .checks import one_of
 from .columns import as_names, is_listed, require_roles
 from .errors import IbdError
-from .formula import Columns, columns_of, formula_terms
+from .formula import Columns, columns_of, formula_terms, in_formula
 
 SHORTHAND = ("block", "replicate", "shared", "whole_plot", "subsamples")
 
@@ -135,7 +135,8 @@ class Roles:
     def consistent(self) -> Roles:
         """Without the roles that the others leave nothing to refer to."""
         if self.units is not None:
-            return self
+            is_named = self.carry_over is None or in_formula(self.carry_over) in self.units
+            return self if is_named else replace(self, carry_over=None)
         shareable = () if self.replicate is None else self.block
         whole = tuple(name for name in self.whole_plot if name in self.treatment)
         return replace(

@@ -50,8 +50,9 @@ def _profiles(result: ClassByTreatment, ax: Axes) -> None:
     name = min(names, key=lambda each: p.get(f"{each}:{treatment}", 1))
     own, lines = means.loc[name], []
     levels = own.index.unique("class")[:_MOST_PROFILES]
+    profiles = dict(list(own.groupby(level="class", sort=False)))  # .loc would misread False
     for i, level in enumerate(levels):
-        profile = own.loc[level]
+        profile = profiles[level].droplevel("class")
         places = np.arange(len(profile)) + 0.08 * (i - (len(levels) - 1) / 2)
         colour, small = CLASS_COLOURS[i], len(profile) > MOST_LABELLED
         lines += ax.plot(
@@ -67,13 +68,13 @@ def _profiles(result: ClassByTreatment, ax: Axes) -> None:
     some = f", first {len(levels)}" * (len(levels) < len(own.index.unique("class")))
     ax.set_title(f"Means by {plain(name, 16)}{some}, ± 1 standard error", loc="left")
 
-    def tip(label: object) -> str:
-        rows = ((level, own.loc[(level, label)]) for level in levels)
+    def tip(place: int, label: object) -> str:
+        rows = ((level, profiles[level].iloc[place]) for level in levels)
         each = (f"{name} {level}: {_with_error(row['mean'], row['se'])}" for level, row in rows)
         return "\n".join([str(label), *each])
 
     marks = (
-        Mark((x - 0.5, -np.inf, x + 0.5, np.inf), tip(label), [treatment_key(label)])
+        Mark((x - 0.5, -np.inf, x + 0.5, np.inf), tip(x, label), [treatment_key(label)])
         for x, label in enumerate(profile.index)
     )
     set_marks(ax, marks, len(profile))

@@ -15,10 +15,13 @@ from .subjects import Picture
 
 def finding(guess: Guess) -> str:
     roles = facts_of(guess).roles
-    if not roles.treatment or not roles.block:
-        return "No two columns make treatments in blocks; give the roles yourself."
+    if not roles.treatment:
+        return "No column repeats as treatments do; give the roles yourself."
     response = "no response" if roles.response is None else f"the response is '{roles.response}'"
-    layout = f"The treatments are {quoted(roles.treatment)}, in blocks of {quoted(roles.block)}"
+    units = f"in blocks of {quoted(roles.block)}" if roles.block else "with no blocks"
+    if roles.units is not None:
+        units = f"on the units {roles.units}"
+    layout = f"The treatments are {quoted(roles.treatment)}, {units}"
     return f"{layout}; {response}."
 
 

@@ -84,7 +84,10 @@ def _map(
     block, across, places = plot_places(plots.layout)
     shape = block.width, int(places.max()) + 1
     if shape[0] * shape[1] > _MOST_CELLS:
-        raise TooLarge(f"A map of {shape[0]:,} blocks of up to {shape[1]:,} plots is too large.")
+        raise TooLarge(
+            f"A map of {shape[0]:,} blocks of up to {shape[1]:,} plots is past the limit of "
+            f"{_MOST_CELLS:,} cells."
+        )
     grid = np.full(shape, np.nan)
     grid[block.codes, places] = (
         (plots.values - ends[0]) / (ends[1] - ends[0])

@@ -26,7 +26,7 @@ def read_with(
     guessed = reading.roles
     roles = guessed.overridden(**given)
     questions = [each for each in reading.questions if not set(each.roles) & set(given)]
-    if stated.treatment and (stated.block or stated.units):
+    if stated.treatment and (stated.units or "block" in given):
         # This is a whole layout, as `analyze` reads it. Only what was measured can be open.
         roles = Roles(response=guessed.response).overridden(**given)
         questions = _about_responses(questions)
@@ -79,7 +79,10 @@ def changes(before: Roles, after: Roles) -> dict[str, object]:
 
 
 def _differ_in_layout(first: Roles, second: Roles) -> bool:
-    return set(first.treatment) != set(second.treatment) or set(first.block) != set(second.block)
+    return set(first.treatment) != set(second.treatment) or (set(first.block), first.units) != (
+        set(second.block),
+        second.units,
+    )
 
 
 def _about_responses(questions: list[Question]) -> list[Question]:

@@ -21,6 +21,7 @@ from .form import Form
 from .keeping import history_buttons
 from .page import Page
 from .state import digest
+from .state_format import damaged
 from .study import Study, Tab
 
 _MOST_PLOTS = 600
@@ -38,6 +39,8 @@ class _Edits:
         self._slot = study.setting(f"edits of {digest(codes)}", tuple[tuple[int, int], ...]())
         self.made, self.order = self._slot.value, np.arange(layout.plots)
         self.kept = np.ones(layout.plots, dtype=bool)
+        if any(max(pair) >= layout.plots for pair in self.made):
+            raise damaged("settings")
         for first, second in self.made:
             self.order[[first, second]] = self.order[[second, first]]
             self.kept[first] ^= first == second

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from contextlib import suppress
 
 from .. import datasets
 from ..core.columns import as_names
+from ..core.errors import IbdError
 from ..core.phrases import listed
+from ..core.shorthand import with_formula
 from .form import Form, Slot, named
 from .origins import example_origin
 from .study import Study
@@ -35,18 +38,25 @@ def simulation_form(study: Study, form: Form) -> None:
 
 
 def roles_form(study: Study, form: Form) -> None:
-    columns = list(dict.fromkeys(study.data.columns))
+    columns, roles = list(dict.fromkeys(study.data.columns)), study.roles
     treatment, more_treatments = _first_and_rest(study.slot("roles", "treatment"))
     block, more_blocks = _first_and_rest(study.slot("roles", "block"))
     singles = [
         (study.slot("roles", "response"), "Response", "What was measured on each plot"),
         (treatment, "Treatment", "What is being compared"),
-        (block, "Blocks", "Groups of similar plots: a taster, a batch"),
-        (study.slot("roles", "replicate"), "Replicate", "Larger groups that blocks are nested in"),
     ]
-    for slot, label, tip in singles:
-        optional = label == "Replicate" or slot.value not in columns
-        form.menu(slot, label, tip, [("none", None)] * optional + named(columns))
+    if roles.units is None:
+        singles += [
+            (block, "Blocks", "Groups of similar plots: a taster, a batch"),
+            (study.slot("roles", "replicate"), "Replicate", "Larger groups that hold the blocks"),
+        ]
+    for position, (slot, label, tip) in enumerate(singles):
+        is_optional = position > 1 or slot.value not in columns
+        form.menu(
+            slot, label, tip, [("none", None), *named(columns)] if is_optional else named(columns)
+        )
+    if roles.units is not None:
+        _units_box(study, form)
     more = form.drawer(
         "More roles", "Crossed blocks, factors, sites, whole plots, subsamples and covariates"
     )
@@ -57,41 +67,57 @@ def roles_form(study: Study, form: Form) -> None:
         more.several("toggles", slot, label, tip, free)
 
     toggles(more_treatments, "More treatment columns", "use their combinations")
-    toggles(more_blocks, "Crossed blocks", "as the columns of a Latin square")
-    if study.roles.replicate is not None:
-        tip = "the same levels in every replicate"
-        more.several(
-            "toggles", study.slot("roles", "shared"), "Shared blocks", tip, study.roles.block
-        )
     toggles(study.slot("roles", "site"), "Sites", "places or years, each with blocks of its own")
+    if roles.units is None:
+        toggles(more_blocks, "Crossed blocks", "as the columns of a Latin square")
+        _shorthand_form(study, more, [name for name in columns if name not in taken])
+        _units_box(study, more)
+    with suppress(IbdError):  # a bad formula is reported with the fit
+        if periods := roles.possible_periods:
+            tip = "The order within the first block column, if a treatment can affect the next"
+            orders = [("none", None), *named(periods)]
+            more.menu(study.slot("roles", "carry_over"), "Carry-over", tip, orders)
+    toggles(study.slot("roles", "covariates"), "Covariates", "a number measured on each plot")
+    tip = "Let each plot depend on the other treatments in its block"
+    more.toggle(study.slot("roles", "correlation_effects"), "Correlation effects", tip)
+
+
+def _units_box(study: Study, form: Form) -> None:
+    def choose(formula: str) -> None:
+        study.choose(roles=with_formula(study.choices.roles, formula.strip() or None))
+
+    tip = "Any structure: / nests, * crosses and + adds. Empty it to return to the menus"
+    slot = Slot("units", study.roles.units or "", choose)
+    form.text(slot, "Units", tip, "rep/(variety*nitrogen)", "wide")
+
+
+def _shorthand_form(study: Study, form: Form, free: list[Hashable]) -> None:
     roles = study.roles
+    if roles.replicate is not None:
+        tip = "the same levels in every replicate"
+        form.several("toggles", study.slot("roles", "shared"), "Shared blocks", tip, roles.block)
     if len(roles.treatment) > 1:
-        tip = "applied to large plots within each block"
-        more.several(
-            "toggles", study.slot("roles", "whole_plot"), "Whole plots", tip, roles.treatment
-        )
+        slot, tip = study.slot("roles", "whole_plot"), "applied to large plots within each block"
+        form.several("toggles", slot, "Whole plots", tip, roles.treatment)
     readings: list[tuple[str, Hashable]] = [
         ("No: each row is a plot", False),
         ("Same block and treatment", True),
     ]
-    readings += [(f"Same {name}", name) for name in columns if name not in taken]
+    readings += [(f"Same {name}", name) for name in free]
     tip = "Which rows are readings of one plot"
-    more.menu(study.slot("roles", "subsamples"), "Subsamples", tip, readings)
-    if len(roles.block) > 1:
-        tip = "The order within the first block column, if a treatment can affect the next"
-        orders = [("none", None), *named(roles.block[1:])]
-        more.menu(study.slot("roles", "carry_over"), "Carry-over", tip, orders)
-    toggles(study.slot("roles", "covariates"), "Covariates", "a number measured on each plot")
-    tip = "Let each plot depend on the other treatments in its block"
-    more.toggle(study.slot("roles", "correlation_effects"), "Correlation effects", tip)
+    form.menu(study.slot("roles", "subsamples"), "Subsamples", tip, readings)
 
 
 def _first_and_rest(
     slot: Slot[tuple[Hashable, ...]],
 ) -> tuple[Slot[Hashable], Slot[tuple[Hashable, ...]]]:
     names = slot.value
+
+    def choose_first(name: Hashable) -> None:
+        slot.choose(names[1:] if name is None else (name, *names[1:]))
+
     return (
-        Slot(slot.key, next(iter(names), None), lambda name: slot.choose((name, *names[1:]))),
+        Slot(slot.key, next(iter(names), None), choose_first),
         Slot(f"more {slot.key}", names[1:], lambda more: slot.choose((*names[:1], *more))),
     )
 

@@ -102,7 +102,7 @@ _TAB_SETTINGS: dict[Check, str] = {
     _whole: "arranged_blocks, degree, factor_ss, new_count",
     _optional(_whole): "order",
     _number: "alpha, effect_size, target",
-    _list_of(_label): "factors, minus, plus, responses",
+    _list_of(_label): "checks, factors, minus, plus, responses",
     _list_of(_count): "chosen in *",
     _list_of(_pair(_count, _count)): "edits of *",
     _pair(_text, _count): "dealt",
@@ -132,7 +132,10 @@ def _settings(kinds: Mapping[Check, str]) -> Check:
     return _list_of(is_setting)
 
 
-_ROLES = {role.name: _label for role in fields(Roles)} | {"correlation_effects": _flag}
+_ROLES = {role.name: _label for role in fields(Roles)} | {
+    "correlation_effects": _flag,
+    "units": _optional(_text),
+}
 _CLASSES = _record(
     made_for=_text,
     block=_optional(_text),

@@ -8,7 +8,12 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from ..analysis.checks.suspicions import Suspicion
-from ..analysis.classes.block_classes import block_attributes, classified_block, described_block
+from ..analysis.classes.block_classes import (
+    block_attributes,
+    classifiable,
+    classified_block,
+    described_block,
+)
 from ..analysis.classes.classify import Classification, classify
 from ..analysis.fit import Fit, analyze, shared_cautions
 from ..analysis.fit_facts import FitFacts
@@ -106,8 +111,8 @@ class Study(Workspace):
         roles = self.roles
         try:
             self.data, script = self.origin.table(self.choices.simulation)
-            if roles.response is None or not roles.treatment or not roles.block:
-                raise IbdError("Choose the response, the treatment and the block column.")
+            if roles.response is None or not roles.treatment:
+                raise IbdError("Choose the response and the treatment column.")
             roles.check(self.data)
             self.data = self._chosen_rows(self.data, script)
             with quietly():
@@ -216,6 +221,8 @@ class Study(Workspace):
     def attributes(self) -> list[Hashable]:
         """The columns that could classify the blocks."""
         block = self.choices.classes.block
+        if not classifiable(self.facts.layout):
+            return []
         if block not in self._attributes:
             self._attributes[block] = block_attributes(self.facts, block)
         return self._attributes[block]
@@ -223,7 +230,9 @@ class Study(Workspace):
     def _review_classes(self) -> None:
         """Each set of blocks has its own classification, which waits while others are in use."""
         classes, shelved = self.choices.classes, dict(self.choices.shelved)
-        if classes.block not in [block.name for block in self.facts.layout.blocks]:
+        if not (units := classifiable(self.facts.layout)):
+            return
+        if classes.block not in [unit.name for unit in units]:
             classes = replace(classes, block=self._usual_block)
         self.choices = replace(self.choices, classes=classes)
         block = self.block_factor
@@ -253,6 +262,8 @@ class Study(Workspace):
         classes = self.choices.classes
         if self._classified is None or self._classified[0] != classes:
             fit, script = self.fit, self._script.copy()
+            block = self.block_factor.name  # named wherever the classes could go to other units
+            is_plain = len(classifiable(self.facts.layout)) == 1
             by = [name for name in classes.by if name not in classes.slopes]
             cuts = {name: parse_numbers(classes.cuts.get(name, ""), "cut points") for name in by}
             result = script.call(
@@ -265,7 +276,7 @@ class Study(Workspace):
                 ss_type=classes.ss_type,
                 error=classes.error,
                 cuts={name: points for name, points in cuts.items() if points},
-                block=classes.block,
+                block=None if is_plain else block,
             )
             self._classified = classes, result, script
         _, result, script = self._classified

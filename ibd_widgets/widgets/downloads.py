@@ -62,7 +62,9 @@ class Downloads(w.HBox):
         finally:
             self._drawing = False
         if isinstance(panel, TablePanel) and panel.frame.size > _MOST_CELLS:
-            raise TooLarge("This table is too large for a link; write it with ibd.save instead.")
+            raise TooLarge(
+                f"A link holds up to {_MOST_CELLS:,} cells; write this table with ibd.save instead."
+            )
         thing = panel.frame if isinstance(panel, TablePanel) else panel.result.plot(panel.kind)
         self._link.value = link(thing, panel.caption, self._format.value)
 

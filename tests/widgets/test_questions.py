@@ -47,9 +47,9 @@ def test_the_diagram_of_a_split_plot_is_the_textbook_one():
     data, roles = table("split plot")
     nodes = hasse_nodes(facts_of(ibd.analyze(data, **roles)))
     r = data.block.nunique() - 1
-    assert [node.df for node in nodes] == [1, r, 2, 9, 2 * r, 9 * r]
+    assert [node.df for node in nodes] == [1, r, 2, 3, 6, 2 * r, 9 * r]
     edges = {(nodes.index(above), nodes.index(below)) for above, below in hasse_edges(nodes)}
-    assert edges == {(0, 1), (0, 2), (1, 4), (2, 3), (2, 4), (3, 5), (4, 5)}
+    assert edges == {(0, 1), (0, 2), (0, 3), (1, 5), (2, 4), (3, 4), (2, 5), (4, 6), (5, 6)}
 
 
 def test_an_answer_settles_the_finding_and_can_be_changed(explore):

@@ -54,7 +54,8 @@ class BlockClasses:
         """The number of blocks in every cell, empty or not."""
         if prod(self.shape) > MAX_LISTED_ROWS:
             raise TooLarge(
-                f"The classifications make {prod(self.shape):,} cells, too many to list."
+                f"The classifications make {prod(self.shape):,} cells; at most "
+                f"{MAX_LISTED_ROWS:,} are listed."
             )
         counts = np.zeros(self.shape, dtype=np.int64)
         np.add.at(counts, tuple(attribute.codes for attribute in self.attributes), 1)

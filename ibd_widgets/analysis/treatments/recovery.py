@@ -357,8 +357,9 @@ def _require_kenward_roger(fit: Fit, predicts: bool) -> None:
     require_dense(fit.design.v, "Kenward and Roger's method", MAX_TESTED_TREATMENTS)
     if kenward_roger_work(fit) > _MOST_KENWARD_ROGER_WORK:
         raise TooLarge(
-            "This trial is too large for Kenward and Roger's method; with so many blocks, "
-            "Satterthwaite's gives almost the same."
+            "Kenward and Roger's method is limited to "
+            f"{_MOST_KENWARD_ROGER_WORK / 2:,.0f} for random terms × their levels × treatments²; "
+            "with so many blocks, Satterthwaite's gives almost the same."
         )
 
 

@@ -169,6 +169,20 @@ class Draft:
             self._ask("readings", text, answers if adjacent else answers[::-1], "subsamples")
         )
 
+    def without_blocks(self) -> None:
+        """No column makes blocks, so the labels that repeat can only be the treatments."""
+        survey = self._survey
+        labels = [
+            c for c in survey.labels if c.named != "response" and 2 * c.coded.width <= survey.rows
+        ]
+        if labels:
+            answers = [(f"'{column.name}'", column.name) for column in labels]
+            name = self._ask(
+                "treatment", "Which column holds the treatments?", answers, "treatment"
+            )
+            self.roles = Roles(treatment=(name,))
+            self.reasons.append(f"The levels of '{name}' repeat, and no column makes blocks.")
+
     def choose_response(self) -> None:
         survey, taken = self._survey, self.roles.columns
         layout = [c for c in survey.labels if c.name in (*self.roles.treatment, *self.roles.block)]

@@ -87,6 +87,8 @@ class Reader:
             draft.reasons.append("The table states its own layout.")
         elif self._survey.rows > 1 and self._ranked:
             draft.lay_out(draft.choose_treatment(self._ranked))
+        else:
+            draft.without_blocks()
         if draft.roles.response is None:
             draft.choose_response()
         return Reading(draft.roles, tuple(draft.reasons), tuple(draft.questions), draft.only)

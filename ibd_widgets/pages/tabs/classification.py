@@ -8,7 +8,7 @@ from math import prod
 
 import pandas as pd
 
-from ...analysis.classes.block_classes import BlockClasses
+from ...analysis.classes.block_classes import BlockClasses, classifiable, classified_block
 from ...analysis.classes.classify import Classification
 from ...analysis.classes.permutation import permutation_test
 from ...cells.arrangement import arrangements
@@ -35,6 +35,7 @@ _DETAILS = {
 
 
 def _compose(study: Study, form: Form) -> Page:
+    classified_block(study.facts)  # refuses an experiment with nothing to classify
     chosen = study.choices.classes
     offered = list(dict.fromkeys([*study.attributes, *chosen.handmade, *chosen.by]))
     tip = "an attribute that is constant within a block"
@@ -73,10 +74,10 @@ def _options(study: Study, form: Form, offered: list[Hashable]) -> None:
     form.menu(study.slot("classes", "error"), "Test against", tip, _ERRORS)
     tip = "1: after earlier terms; 2: after terms that do not contain it; 3: after all others"
     form.menu(study.slot("classes", "ss_type"), "SS type", tip, named((1, 2, 3)), "narrow")
-    blocks = [block.name for block in study.facts.layout.blocks]
+    blocks = [unit.name for unit in reversed(classifiable(study.facts.layout))]
     if len(blocks) > 1:
         slot = replace(study.slot("classes", "block"), value=study.block_factor.name)
-        form.menu(slot, "Blocks to classify", "One of the crossed factors", named(blocks))
+        form.menu(slot, "Blocks to classify", "The units that the classes describe", named(blocks))
     others = [("…", None), *named(n for n in dict.fromkeys(data.columns) if n not in offered)]
     adding = Slot[Hashable]("added column", None, lambda name: by.choose((*by.value, name)))
     form.menu(adding, "Add a column", "Try any column as a classification", others)

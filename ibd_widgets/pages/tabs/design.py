@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...core.arrays import MAX_LISTED_ROWS
 from ...designs.schemes.association import AssociationScheme, association_scheme
 from ...designs.schemes.components import scheme_if_small
-from ..form import Form, named
+from ..form import Form
 from ..lab import lab_page
 from ..page import Page
 from ..study import Study, Tab
@@ -20,9 +20,13 @@ def _compose(study: Study, form: Form) -> Page:
     design, layout, page = study.fit.design, study.facts.layout, study.new_page()
     page.conclude(design)
     page.figure(design, "layout")
+    if not layout.blocks:
+        page.note(["With no blocks, there are no meetings in blocks to count."])
+        return page
     counted = design
-    if len(study.roles.block) > 1:
-        tip, blocks = "The blocking factor to count in", named(study.roles.block)
+    if len(layout.blocks) > 1:
+        tip = "The blocking factor to count in"
+        blocks = [(block.name, layout.unit_of(block).columns[-1]) for block in layout.blocks]
         block = form.menu(
             study.setting("counted_in", blocks[0][1]), "Count meetings in", tip, blocks
         )
