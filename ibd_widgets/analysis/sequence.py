@@ -48,7 +48,7 @@ def read_predecessors(
     served, analysed = read_layout(data[labelled], roles.of_the_plots), present[labelled]
     period, treatment = served.columns[roles.carry_over], served.treatment
     subject = _subjects(served, period)
-    timeline = read_timeline(data.loc[labelled, roles.carry_over], period, subject)
+    timeline = read_timeline(period, subject, served.categories.get(roles.carry_over))
     when = timeline.places[period.codes]
     turns = subject.codes.astype(np.int64) * (int(when.max()) + 2) + when
     taken = pd.Series(treatment.codes, turns).groupby(level=0).first()

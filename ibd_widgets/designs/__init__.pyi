@@ -8,6 +8,7 @@ from .construction.partially_balanced import (
     square_lattice,
     triangular,
 )
+from .construction.split import split_plot
 from .construction.squares import graeco_latin_square, latin_square, standard_form, youden
 from .offers import candidates
 from .optimisation.classes import assign_classes
@@ -31,6 +32,7 @@ __all__ = [
     "row_column",
     "search",
     "serving_order",
+    "split_plot",
     "square_lattice",
     "standard_form",
     "triangular",

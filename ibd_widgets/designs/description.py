@@ -12,7 +12,6 @@ from ..core.phrases import counted, listed
 from .layout import Layout
 from .resolution import find_resolution
 from .schemes.finding import MAX_SCHEME_TREATMENTS, find_scheme
-from .units import Unit
 
 MOST_TRIPLES = 500_000
 
@@ -44,15 +43,11 @@ def randomization_clauses(layout: Layout) -> list[str]:
             continue
         if own:
             clauses.append(f"one {listed(applied)} for each {own[-1]}")
-        elif any(_are_crossed(unit, other) for other in units):
+        elif any(map(unit.crosses, units)):
             clauses.append(f"strips of {listed(applied)}")
         else:
             clauses.append(f"{'subplots' if above else 'whole plots'} of {listed(applied)}")
     return clauses
-
-
-def _are_crossed(first: Unit, second: Unit) -> bool:
-    return first is not second and not (first.lies_in(second) or second.lies_in(first))
 
 
 def _span(counts: Array) -> str:

@@ -49,6 +49,7 @@ class Layout:
     classes: pd.DataFrame | None = field(default=None, repr=False)  # a row for each block
     places: Array | None = field(default=None, repr=False)  # in its block, if some plots are lost
     period: Hashable | None = None  # the block column along which treatments carry over
+    categories: dict[Hashable, pd.CategoricalDtype] = field(default_factory=dict, repr=False)
 
     @property
     def plots(self) -> int:
@@ -190,7 +191,7 @@ class Layout:
     @cached_property
     def treats_all_alike(self) -> bool:
         """Whether every treatment, and every pair of them, stands the same with all the blocks."""
-        factors = self.blocks[:1] if self.is_simple else self.blocking
+        factors = (self.first_block,) if self.is_simple else self.blocking
         incomplete = [factor for factor in factors if not self.is_uniform(factor)]
         if any(self.lambda_(factor) is None for factor in incomplete):
             return False
@@ -263,6 +264,7 @@ def read_layout(data: pd.DataFrame, roles: Roles, numbering: Numbering | None = 
         roles=roles.of_the_layout,
         numbering=numbering,
         period=roles.carry_over,
+        categories={name: data[name].dtype for name in columns if data[name].dtype == "category"},
     )
 
 

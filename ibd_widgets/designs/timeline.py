@@ -28,6 +28,7 @@ _ORDERED_WORDS = (
     "am pm",
 )
 _WORD = re.compile(r"\d+|[^\W\d_]+")
+_YEAR_FIRST = re.compile(r"\d{4}-\d\d(-\d\d)?")  # dates that sort into time as text
 _ENDINGS = ("st", "nd", "rd", "th")
 _LATEST_START = 3  # a count that starts later than this is a date, and lacks no first period
 
@@ -38,11 +39,15 @@ class Timeline:
 
     places: Array
     caution: str = ""
+    is_guess: bool = False  # if only the order of the rows speaks for it
 
 
-def read_timeline(column: pd.Series, period: Factor, subject: Factor) -> Timeline:
-    if _has_chosen_order(column):
-        return _counted(period, column.cat.codes.to_numpy()[period.first_rows] + 1.0)
+def read_timeline(
+    period: Factor, subject: Factor, categories: pd.CategoricalDtype | None
+) -> Timeline:
+    """`categories` are those of the period's column, if it has any."""
+    if categories is not None and _has_chosen_order(categories):
+        return _counted(period, categories.categories.get_indexer(period.levels) + 1.0)
     if period.levels.dtype.kind in "mM":
         return Timeline(np.arange(period.width))
     if period.levels.dtype.kind in "iuf":
@@ -57,16 +62,16 @@ def read_timeline(column: pd.Series, period: Factor, subject: Factor) -> Timelin
         starts = {word[:3] for word in words}
         if len(starts) == period.width and starts <= set(known):
             return Timeline(_ranks([known.index(word[:3]) for word in words]))
+    if all(_YEAR_FIRST.fullmatch(str(level)) for level in period.levels):
+        return Timeline(_ranks(period.levels.astype(str)))
     return _as_the_rows_run(period, subject)
 
 
-def _has_chosen_order(column: pd.Series) -> bool:
+def _has_chosen_order(given: pd.CategoricalDtype) -> bool:
     """Categories that pandas merely sorted say nothing about time."""
-    if not isinstance(column.dtype, pd.CategoricalDtype):
-        return False
-    labels = column.cat.categories.tolist()
+    labels = given.categories.tolist()
     sortings = sorted(labels, key=str), sorted(labels, key=natural_key)
-    return bool(column.cat.ordered) or labels not in sortings
+    return bool(given.ordered) or labels not in sortings
 
 
 def _differing_words(levels: pd.Index) -> list[str]:
@@ -119,4 +124,5 @@ def _as_the_rows_run(period: Factor, subject: Factor) -> Timeline:
         f"The labels of '{period.name}' do not say which came first, so carry-over follows the "
         f"order of the rows: {quoted(period.levels[np.argsort(places)], 12)}. If that is not the "
         "order in time, number the periods.",
+        is_guess=True,
     )

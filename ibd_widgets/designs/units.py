@@ -50,6 +50,10 @@ class Unit(Stratum):
         """Whether each of these units is part of one of the other kind."""
         return self is not other and self.factor.is_nested_in(other.factor)
 
+    def crosses(self, other: Unit) -> bool:
+        """Whether neither kind lies in the other."""
+        return self is not other and not (self.lies_in(other) or other.lies_in(self))
+
 
 def read_units(coded: Coded, roles: Roles) -> tuple[Unit, ...]:
     """The sites, and then the units within them, each after any that holds it."""

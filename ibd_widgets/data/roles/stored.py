@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import replace
 
 import pandas as pd
 
+from ...core.factor import Factor, cross
 from ...core.roles import Roles
 from ...designs.books.columns import (
     CROSSED_NAMES,
@@ -13,25 +15,69 @@ from ...designs.books.columns import (
     PREVIOUS,
     SHARED_PREFIX,
     SITE,
+    TREATED_UNITS,
+    WHOLE_PLOT,
     response_columns,
+    unit_columns,
+    unit_word,
 )
+from ...designs.books.structure import as_factor, roles_of_format_3
 
 
 def stated_roles(data: pd.DataFrame) -> Roles | None:
     known = data.attrs.get("roles")
     if known and set(known.values()) <= set(data.columns):
         return Roles.of(**known)
-    names = set(data.columns)
     if (
-        not {"plot", "treatment"} <= names
+        not {"plot", "treatment"} <= set(data.columns)
         or not data.columns.is_unique
         or not data["plot"].is_unique
     ):
         return None
+    if is_format_3(data):
+        return replace(roles_of_format_3(data), response=_response(data))
+    return _in_blocks(data)
+
+
+def is_format_3(data: pd.DataFrame) -> bool:
+    units = unit_columns(data.columns)
+    if data[[*units, "treatment"]].dropna().empty:
+        return False
+    if FORMAT in data and data[FORMAT].notna().any():
+        return _says_format(data, 3)
+    # With that column gone, a book is known by its units, which stand before the treatment.
+    before = data.columns[: data.columns.get_loc("treatment")]
+    if "position" not in before or not all(name in before for name in units):
+        return False
+    words = [unit_word(name) for name in units]
+    is_new = len(set(words)) < len(words) or any(word in TREATED_UNITS for word in words)
+    return is_new and _are_numbered_on(data.dropna(subset=units))
+
+
+def _are_numbered_on(data: pd.DataFrame) -> bool:
+    """A table of the user's own may have a book's headings, but number afresh in each block."""
+    sites = [as_factor(data[SITE])] if SITE in data else []
+    holders: list[Factor] = []
+    for name in unit_columns(data.columns):
+        unit = cross([*sites, as_factor(data[name])], "")
+        if not all(map(unit.is_nested_in, holders)):
+            return False
+        if unit_word(name) in ("replicate", "block", WHOLE_PLOT):
+            holders.append(unit)
+    return True
+
+
+def _says_format(data: pd.DataFrame, number: int) -> bool:
+    return FORMAT in data and set(data[FORMAT].dropna().astype(str)) <= {f"{number}", f"{number}.0"}
+
+
+def _in_blocks(data: pd.DataFrame) -> Roles | None:
+    """The roles of a book of format 1 or 2."""
+    names = set(data.columns)
     crossed = [prefix + name for name in CROSSED_NAMES for prefix in ("", SHARED_PREFIX)]
     single = [name for name in ("block", SHARED_PREFIX + "block") if name in names]
     blocks = single if single and "position" in names else [n for n in crossed if n in names]
-    is_second = FORMAT in names and set(data[FORMAT].dropna().astype(str)) <= {"2", "2.0"}
+    is_second = _says_format(data, 2)
     if blocks != single and (single or len(blocks) < 2 or not (is_second or "response" in names)):
         return None
     if not blocks:
@@ -43,12 +89,17 @@ def stated_roles(data: pd.DataFrame) -> Roles | None:
 
 
 def _with_format_2(roles: Roles, data: pd.DataFrame) -> Roles:
-    """The response is the first that has been filled in."""
-    responses = response_columns(data.columns)
-    filled = [name for name in responses if data[name].notna().any()]
     return replace(
         roles,
-        response=next(iter([*filled, *responses]), None),
+        response=_response(data),
         block=roles.block + ("position",) * (PREVIOUS in data and "position" in data),
         site=(SITE,) * (SITE in data and data[SITE].nunique() > 1),
     )
+
+
+def _response(data: pd.DataFrame) -> Hashable | None:
+    """The first that has been filled in. A column of notes has no numbers, and comes after."""
+    responses = [name for name in response_columns(data.columns) if name in data]
+    filled = [name for name in responses if data[name].notna().any()]
+    numeric = [name for name in filled if pd.to_numeric(data[name], errors="coerce").notna().any()]
+    return next(iter([*numeric, *filled, *responses]), None)

@@ -13,12 +13,14 @@ import pandas as pd
 
 from ...core.arrays import Array, is_constant
 from ...core.errors import IbdError
-from ...core.factor import Factor
+from ...core.factor import Factor, combine
 from ...core.phrases import quoted
 from ..design import Design, layout_of
 from ..layout import Layout
 from ..schemes.components import scheme_if_small
+from ..units import outermost_first
 from .checks import is_named, require_checks_in_place, with_checks_in_place
+from .columns import refuse_clashes
 from .names import MOST_NAMES, level_names
 from .places import shuffled_within
 
@@ -131,6 +133,16 @@ def factorial_treatments(
     goes_to = _factorial_order(design, sizes)
     table = _checks_placed(layout, table, checks or (), False)
     return Allocation(table, lambda random: np.argsort(goes_to(random)))
+
+
+def own_factors(layout: Layout) -> Allocation:
+    """A design whose units were given its treatment columns keeps those, as its factors."""
+    # A column that merely groups the levels of another goes first, or it could not be read back.
+    factors = [layout.factors[i] for i in outermost_first(layout.factors)]
+    refuse_clashes([factor.name for factor in factors], 3)
+    labels = {factor.name: factor.labels for factor in factors}
+    table = pd.DataFrame({"treatment": combine(factors).labels, **labels})
+    return Allocation(table, lambda _: np.arange(len(table)))
 
 
 def _as_labelled(layout: Layout, table: pd.DataFrame) -> Array | None:

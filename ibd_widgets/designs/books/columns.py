@@ -1,9 +1,11 @@
 """The names of a field book's columns. They are its format, which every later release reads."""
 
+import re
 from collections.abc import Hashable, Iterable
 
 import pandas as pd
 
+from ...core.errors import IbdError
 from ...core.factor import Factor
 
 SHARED_PREFIX = "shared_"
@@ -13,6 +15,36 @@ FORMAT_1 = {"plot", "replicate", "block", "position", "treatment", "response", *
 # Format 2 has a column `format`, and every column after it is a response.
 FORMAT, SITE, CHECK, CODE, PREVIOUS = "format", "site", "check", "code", "previous"
 FORMAT_2 = {*FORMAT_1, FORMAT, SITE, CHECK, CODE, PREVIOUS} - {"response"}
+
+# Format 3 has a column for each kind of unit. A word that is needed again gets a number: subplot_2.
+WHOLE_PLOT, SUBPLOT, ROW_STRIP, COLUMN_STRIP = "whole_plot", "subplot", "row_strip", "column_strip"
+TREATED_UNITS = (WHOLE_PLOT, SUBPLOT, ROW_STRIP, COLUMN_STRIP)
+_UNIT_HEADING = re.compile(rf"(replicate|block|row|column|{'|'.join(TREATED_UNITS)})(_\d+)?")
+
+
+def unit_word(name: Hashable) -> str | None:
+    """The kind of unit that a heading of format 3 stands for, if it stands for one."""
+    found = _UNIT_HEADING.fullmatch(str(name))
+    return found[1] if found else None
+
+
+def unit_columns(columns: Iterable[Hashable]) -> list[Hashable]:
+    return [name for name in columns if unit_word(name)]
+
+
+def is_own_column(name: Hashable, format_: int) -> bool:
+    """Whether a book of format 2 or 3 keeps this heading for itself."""
+    heading = str(name).casefold()
+    return heading in FORMAT_2 or (format_ == 3 and unit_word(heading) is not None)
+
+
+def refuse_clashes(names: Iterable[Hashable], format_: int = 2) -> None:
+    """The user's own columns must differ from each other and from the book's."""
+    seen = set()
+    for name in names:
+        if is_own_column(name, format_) or str(name).casefold() in seen:
+            raise IbdError(f"The field book already has a column '{name}'; choose another name.")
+        seen.add(str(name).casefold())
 
 
 def response_columns(columns: Iterable[Hashable]) -> list[Hashable]:

@@ -6,6 +6,7 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from ...core.arrays import Array
+from ...core.factor import constant
 from ..construction.operations import prove
 from ..layout import Layout
 
@@ -13,17 +14,28 @@ from ..layout import Layout
 def prove_same_design(design: Layout, book: Layout, treatment: Array, sites: int) -> None:
     """`treatment` holds the design's treatment that each plot of the book stands for."""
     prove(book.treatment.width == design.treatment.width, "a name for each treatment")
-    planned = [_contents(unit, design.treatment.codes) for unit in _units(design)]
-    for once, unit in zip(planned, _units(book), strict=True):
-        expected = {content: count * sites for content, count in once.items()}
-        prove(_contents(unit, treatment) == expected, "the same treatments in each block")
+    planned = _census(design, design.treatment.codes, sites)
+    prove(_census(book, treatment, 1) == planned, "the same treatments in each unit")
+
+
+def _census(layout: Layout, treatment: Array, copies: int) -> set[frozenset[object]]:
+    """What each kind of unit holds, whatever the kinds are called and however they are ordered."""
+    return {
+        frozenset((held, count * copies) for held, count in _contents(unit, treatment).items())
+        for unit in _units(layout)
+    }
 
 
 def _units(layout: Layout) -> list[Array]:
-    """Each plot's level of each blocking factor, and its cell where two of them cross."""
-    factors = [factor for factor in layout.blocking if factor is not layout.site]
-    cells = [a.codes.astype(np.int64) * b.width + b.codes for a, b in combinations(factors, 2)]
-    return [*(factor.codes for factor in factors), *cells]
+    """Each plot's site, the plot itself, its unit of each kind, and its cell where two cross."""
+    factors = [unit.factor for unit in layout.units if unit.kind != "site"]
+    cells = [
+        a.factor.codes.astype(np.int64) * b.factor.width + b.factor.codes
+        for a, b in combinations(layout.units, 2)
+        if a.crosses(b)
+    ]
+    site = layout.site or constant(layout.plots)
+    return [site.codes, np.arange(layout.plots), *(factor.codes for factor in factors), *cells]
 
 
 def _contents(unit: Array, treatment: Array) -> Counter[tuple[int, ...]]:

@@ -1,4 +1,4 @@
-"""The columns of format 2: checks, blinding codes, the previous sample, classes and responses."""
+"""A book's further columns: checks, blinding codes, the previous sample, classes, responses."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import pandas as pd
 from ...core.arrays import Array
 from ...core.errors import IbdError
 from ..layout import Layout
-from .columns import CHECK, CODE, FORMAT, FORMAT_2, PREVIOUS
+from .columns import CHECK, CODE, FORMAT, FORMAT_2, PREVIOUS, refuse_clashes
 
 
 def extra_columns(
@@ -60,15 +60,8 @@ def _blinding_codes(table: pd.DataFrame, random: np.random.Generator) -> Array:
     return np.asarray(random.permutation(usable)[keys])
 
 
-def refuse_clashes(names: Sequence[Hashable]) -> None:
-    """The user's own columns must differ from each other and from those of format 2."""
-    seen = set(FORMAT_2)
-    for name in names:
-        if str(name).casefold() in seen:
-            raise IbdError(f"The field book already has a column '{name}'; choose another name.")
-        seen.add(str(name).casefold())
-
-
-def in_format_2(table: pd.DataFrame, responses: Sequence[Hashable]) -> pd.DataFrame:
+def with_responses(
+    table: pd.DataFrame, responses: Sequence[Hashable], format_: int
+) -> pd.DataFrame:
     empty = pd.DataFrame(np.nan, table.index, pd.Index(responses))
-    return pd.concat([table.assign(**{FORMAT: 2}), empty], axis=1)
+    return pd.concat([table.assign(**{FORMAT: format_}), empty], axis=1)

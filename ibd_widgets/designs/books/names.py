@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sized
+from collections.abc import Hashable, Iterable, Mapping, Sized
 from itertools import islice
 from typing import TypeVar
 
@@ -12,6 +12,7 @@ import pandas as pd
 from ...core.checks import whole_number
 from ...core.columns import is_listed
 from ...core.errors import IbdError, TooLarge
+from .columns import FORMAT_1
 
 T = TypeVar("T")
 
@@ -44,3 +45,13 @@ def level_names(given: object, what: str, least: int = 2, most: int = MOST_NAMES
         if counts[str(name).casefold()] > 1:
             raise IbdError(f"The name '{name}' is given twice; the {what} need different names.")
     return names
+
+
+def factor_levels(factors: object, most: int) -> dict[str, list[Hashable]]:
+    if not isinstance(factors, Mapping) or not factors:
+        raise IbdError("factors must map names to levels, as in {'N': 3, 'P': [0, 40]}.")
+    at_most(factors, "factors", most)
+    levels = {str(name): level_names(given, f"levels of {name}") for name, given in factors.items()}
+    if taken := FORMAT_1 & {name.casefold() for name in levels}:
+        raise IbdError(f"The field book has its own column '{taken.pop()}'; rename that factor.")
+    return levels

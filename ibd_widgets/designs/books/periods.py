@@ -1,22 +1,30 @@
-"""Recognising a design whose treatments are given one after another, so that a book keeps that."""
+"""Recognising what comes one after another in a design, so that its book keeps that order."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Hashable
 from dataclasses import replace
 
 import numpy as np
 
 from ...core.arrays import Array, is_constant
 from ...core.errors import IbdError
-from ...core.factor import Factor, combine, natural_key
+from ...core.factor import Factor, combine, cross
 from ...core.phrases import quoted
 from ..layout import Layout
+from ..timeline import read_timeline
+from ..units import Unit
 
 # "Day" and "week" are left out: in a Latin square they are usually blocks like any other.
 _PERIOD_HEADING = re.compile(
     r"(?<![a-z])(p[eé]r[ií]od[eo]?|pos|position|posici[oó]n|order|ordre|orden|reihenfolge|serving"
     r"|visit|turn)s?(?![a-z])"
+)
+# Only as the first word, since a "sowing date" or a "cooking time" is applied like any treatment.
+_OCCASION_HEADING = re.compile(
+    r"((sampl(e|ing)|measurement)[ _.]?)?(time(point)?|minute|hour|day|week|month|year|date|age"
+    r"|period|visit|occasion|depth)s?([^a-z].*)?"
 )
 _FIELD_HEADING = re.compile(r"(shared_)?(row|col|column)s?", re.IGNORECASE)
 # One in four Latin squares of order 4 is balanced for carry-over by chance; hardly any larger is.
@@ -56,6 +64,8 @@ def lost_order(layout: Layout) -> tuple[str, ...]:
     """A caution if the user's design is balanced for carry-over, but has no period to keep."""
     if layout.numbering is not None or layout.period is not None or layout.is_served:
         return ()
+    if not layout.blocks or layout.randomized_units:
+        return ()
     if len(layout.blocks) > 1:
         balanced = any(_balances(layout, block) for block in layout.blocks)
     else:
@@ -83,8 +93,7 @@ def _period_of(layout: Layout) -> Factor | None:
         return None
     candidates = layout.blocks[::-1]  # the period is usually named after the subject
     for block in candidates:
-        words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", block.name).casefold()
-        if _PERIOD_HEADING.search(words):
+        if _PERIOD_HEADING.search(_words(block.name)):
             return block
     is_small = layout.plots <= _MOST_PLOTS_BY_CHANCE
     for block in candidates:
@@ -111,18 +120,63 @@ def _follow_evenly(treatment: Factor, subject: Factor, time: Array) -> bool:
 
 
 def _in_time_order(period: Factor, layout: Layout) -> Factor:
-    """Words such as "first" and "fourth" do not sort into time, so the table's order is taken."""
-    levels = layout.columns[layout.unit_of(period).columns[-1]].levels.tolist()
-    are_words = all(isinstance(level, str) for level in levels) and any(
-        len(level) > 1 and not re.search(r"\d", level) for level in levels
-    )
-    if not are_words or levels != sorted(levels, key=natural_key):  # or a categorical set the order
-        return period
-    rank = np.argsort(np.argsort(period.first_rows))
-    subject = subject_of(layout, period)
-    if any((np.diff(rank[period.codes[plots]]) < 0).any() for plots in subject.members()):
+    column = layout.unit_of(period).columns[-1]
+    time = _times(layout, column, subject_of(layout, period))[period.first_rows]
+    order = np.argsort(time, kind="stable")
+    return Factor(period.name, np.argsort(order)[period.codes], period.levels.take(order))
+
+
+def _times(layout: Layout, column: Hashable, subject: Factor) -> Array:
+    """When each plot came. A book is not made from a guess that the table's rows contradict."""
+    period, sittings = layout.columns[column], cross([*layout.outer, subject], "")
+    timeline = read_timeline(period, sittings, layout.categories.get(column))
+    times = timeline.places[period.codes]
+    if timeline.is_guess and any((np.diff(times[rows]) < 0).any() for rows in sittings.members()):
         raise IbdError(
-            f"The table does not show in which order {quoted(levels)} come; number the levels of "
-            f"'{period.name}', or list the rows of each {subject.name} in order."
+            f"The table does not show in which order {quoted(period.levels)} come; number the "
+            f"levels of '{period.name}', or list the rows of each {subject.name} in order."
         )
-    return Factor(period.name, rank[period.codes], period.levels.take(np.argsort(rank)))
+    return np.asarray(times)
+
+
+def _repeated_measures(layout: Layout) -> dict[Hashable, Unit]:
+    """The treatment columns that say when or where a unit was measured, each with that unit."""
+    if layout.numbering is not None:  # the package's own designs apply every factor
+        return {}
+    found = {}
+    for name in layout.roles.treatment:
+        subjects = [unit for unit in layout.randomized_units if name not in unit.applied]
+        if subjects and _OCCASION_HEADING.fullmatch(_words(str(name))):
+            found[name] = subjects[-1]
+    return found
+
+
+def turns(layout: Layout, unit: Factor) -> Array:
+    """For each plot, the turn that its unit must keep; all alike if the units may be shuffled."""
+    subjects = _repeated_measures(layout).items()
+    times = [
+        _times(layout, name, subject.factor)
+        for name, subject in subjects
+        if unit.is_nested_in(layout.columns[name])
+    ]
+    if layout.period is not None:
+        period = layout.unit_named(layout.period).factor
+        is_met_in_turn = period.lies_in(unit) and not subject_of(layout, period).is_nested_in(unit)
+        if unit is period or is_met_in_turn:
+            times.append(unit.codes)
+    if not times:
+        return np.zeros(layout.plots)
+    return np.unique(np.column_stack(times), axis=0, return_inverse=True)[1].ravel()
+
+
+def kept_order(layout: Layout) -> tuple[str, ...]:
+    """A caution for each factor that is left in order on the strength of its heading."""
+    return tuple(
+        f"'{name}' is taken for repeated measures, so it stays in order. If it is a treatment "
+        "that you apply, give it another heading, and it will be randomized."
+        for name in _repeated_measures(layout)
+    )
+
+
+def _words(heading: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,43 +11,75 @@ import pandas as pd
 from ...core.arrays import Array
 from ...core.errors import IbdError
 from ...core.factor import Factor, combine, encode
+from ...core.roles import Roles
 from ..layout import Layout
 from .columns import CROSSED_NAMES, SHARED_PREFIX, SITE
 from .periods import subject_of
 
+_SERVED = ("block", "position")
 
-def shuffled_places(
-    layout: Layout, random: np.random.Generator
-) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """New numbers for each plot's replicate and blocks, and the roles of those columns."""
-    if layout.is_served or layout.classes is not None:
-        return _places_of_people(layout, random)
-    if len(layout.blocks) > len(CROSSED_NAMES):
-        raise IbdError("A field book can have at most three crossed blocking factors.")
-    places: dict[str, Array] = {}
-    outer, roles = layout.replicate, dict[str, Any](block=[])
-    period = None if layout.period is None else layout.unit_named(layout.period).factor
-    if outer is not None:
-        places["replicate"] = random.permutation(outer.width)[outer.codes] + 1
-        if period is not None and not subject_of(layout, period).is_nested_in(outer):
-            places["replicate"] = outer.codes + 1  # each subject meets the replicates in turn
-        roles["replicate"] = "replicate"
-    names = CROSSED_NAMES if len(layout.blocks) > 1 else ("block",)
-    for name, block in zip(names, layout.blocks, strict=False):
-        nested = outer is not None and block.is_nested_in(outer)
-        if outer is not None and not nested:
-            name = SHARED_PREFIX + name
-            roles.setdefault("shared", []).append(name)
-        within = random.random(block.width)
-        if block is period:
-            within, roles["carry_over"] = np.arange(block.width) / block.width, name
-        places[name] = _numbered(block, places["replicate"] if nested else None, within)
-        roles["block"].append(name)
-    if len(layout.blocks) == 1 or pd.DataFrame(places).duplicated().any():
-        places["position"] = random.permutation(layout.plots)
-    if len(layout.blocks) == 1:
-        roles["block"] = roles["block"][0]
-    return pd.DataFrame(places), roles
+
+class PlotsInBlocks:
+    """Blocks, which may cross and may lie in replicates, as formats 1 and 2 have them.
+
+    A seed must always give these books as it did, so the draws and their order cannot change.
+    """
+
+    def __init__(self, layout: Layout) -> None:
+        if len(layout.blocks) > len(CROSSED_NAMES):
+            raise IbdError("A field book can have at most three crossed blocking factors.")
+        self._layout = layout
+        self._is_for_people = layout.is_served or layout.classes is not None
+        self._replicate = None if self._is_for_people else layout.replicate
+        self._period = None if layout.period is None else layout.unit_named(layout.period).factor
+        words = CROSSED_NAMES if len(layout.blocks) > 1 else ("block",)
+        self._blocks: dict[str, Factor] = {}
+        for word, block in zip(_SERVED if layout.is_served else words, layout.blocks, strict=False):
+            is_shared = self._replicate is not None and not block.is_nested_in(self._replicate)
+            self._blocks[SHARED_PREFIX + word if is_shared else word] = block
+
+    def shuffled(self, random: np.random.Generator) -> pd.DataFrame:
+        """New numbers for each plot's replicate and blocks, which put it in place when sorted."""
+        layout, outer, period = self._layout, self._replicate, self._period
+        if self._is_for_people:
+            return _places_of_people(layout, random)
+        places: dict[str, Array] = {}
+        if outer is not None:
+            places["replicate"] = random.permutation(outer.width)[outer.codes] + 1
+            if period is not None and not subject_of(layout, period).is_nested_in(outer):
+                places["replicate"] = outer.codes + 1  # each subject meets the replicates in turn
+        for name, block in self._blocks.items():
+            within = random.random(block.width)
+            if block is period:
+                within = np.arange(block.width) / block.width
+            replicate = None if name.startswith(SHARED_PREFIX) else places.get("replicate")
+            places[name] = _numbered(block, replicate, within)
+        if len(layout.blocks) == 1 or pd.DataFrame(places).duplicated().any():
+            places["position"] = random.permutation(layout.plots)
+        return pd.DataFrame(places)
+
+    def blocks(self) -> list[str]:
+        """The columns within whose levels `position` counts."""
+        return [*self._blocks] if self._replicate is None else ["replicate", *self._blocks]
+
+    def lines(self) -> list[str]:
+        """The columns that name a line of the field."""
+        return self.blocks()[: 1 if self._replicate is None else 2]
+
+    def roles(self, table: pd.DataFrame) -> dict[str, Any]:
+        shared = [name for name in self._blocks if name.startswith(SHARED_PREFIX)]
+        replicate = None if self._replicate is None else "replicate"
+        roles = Roles(None, ("treatment",), tuple(self._blocks), replicate).keywords()
+        return roles | {"shared": shared} if shared else roles
+
+    def completed(self, book: Layout, table: pd.DataFrame) -> Layout:
+        """The book's own layout, with what its roles do not say."""
+        layout = self._layout
+        if layout.is_served:
+            subject, period = layout.blocks
+            return replace(book, is_served=subject.width * period.width == layout.plots)
+        periods = (name for name, block in self._blocks.items() if block is self._period)
+        return replace(book, period=next(periods, None))
 
 
 def _numbered(block: Factor, replicate: Array | None, within: Array) -> Array:
@@ -55,16 +88,13 @@ def _numbered(block: Factor, replicate: Array | None, within: Array) -> Array:
     return np.asarray(np.argsort(np.argsort(key))[block.codes] + 1)
 
 
-def _places_of_people(
-    layout: Layout, random: np.random.Generator
-) -> tuple[pd.DataFrame, dict[str, Any]]:
+def _places_of_people(layout: Layout, random: np.random.Generator) -> pd.DataFrame:
     """A serving keeps its order, and a block stays within its class."""
     block, classes = layout.blocks[0], layout.classes
     alike = np.zeros(block.width) if classes is None else class_codes(classes)
     numbers = shuffled_within(alike, random.permutation(block.width))[block.codes] + 1
     position = layout.blocks[1].codes + 1 if layout.is_served else random.permutation(layout.plots)
-    roles = {"block": ["block", "position"] if layout.is_served else "block"}
-    return pd.DataFrame({"block": numbers, "position": position}), roles
+    return pd.DataFrame({"block": numbers, "position": position})
 
 
 def class_codes(classes: pd.DataFrame) -> Array:

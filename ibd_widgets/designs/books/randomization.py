@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -21,15 +21,16 @@ from ...core.result import Result, Table
 from ...core.roles import Roles
 from ..design import Design, as_design, design_of, layout_of
 from ..layout import Layout, read_layout
-from ..schemes.components import treatment_parts
-from .allocation import Allocation, factorial_treatments, named_treatments
+from ..precision import effect_parts, error_df_of_factors
+from .allocation import Allocation, factorial_treatments, named_treatments, own_factors
 from .checks import scarce_checks
-from .columns import FORMAT_1, FORMAT_2, SITE
+from .columns import FORMAT_2, SITE, refuse_clashes
 from .counting import prove_same_design
-from .extras import extra_columns, in_format_2, refuse_clashes
-from .names import MOST_NAMES, at_most, level_names
-from .periods import as_serving, lost_order, with_period
-from .places import in_serpentine_order, shuffled_places
+from .extras import extra_columns, with_responses
+from .names import MOST_NAMES, at_most, factor_levels, level_names
+from .nesting import UnitsInUnits, needs_format_3
+from .periods import as_serving, kept_order, lost_order, with_period
+from .places import PlotsInBlocks, in_serpentine_order
 
 # Working columns: a plot's treatment in the design, and its row of the allocation's labels.
 _PLANNED, _LABEL = "planned", "label"
@@ -38,6 +39,7 @@ _MOST_SITES = 500
 _MOST_FACTORS = 16  # more, at two levels each, make more treatments than there may be names
 _MOST_RESPONSES = 16_000  # a spreadsheet has 16,384 columns
 _MOST_RESPONSE_CELLS = 20_000_000  # 160 MB
+_FEWEST_ERROR_DF = 5  # with fewer, the 5% point of t is over 40% above its limit of 1.96
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,7 +57,7 @@ class FieldBook(Result):
     @property
     def cautions(self) -> tuple[str, ...]:
         """What this plan will not be able to estimate, and what it may not have kept."""
-        return (*self._not_estimable(), *self._cautions)
+        return (*self._not_estimable(), *self._thin_errors(), *self._cautions)
 
     def _not_estimable(self) -> tuple[str, ...]:
         if self.design.is_connected and self.design.residual_df == 0:
@@ -74,19 +76,32 @@ class FieldBook(Result):
             "Unless that is planned, reorder the factors or choose another design.",
         )
 
+    def _thin_errors(self) -> Iterator[str]:
+        for name, df in error_df_of_factors(layout_of(self.design)).items():
+            if df == 0:
+                yield f"The plan leaves '{name}' no df for error, so it could not be tested."
+            elif df < _FEWEST_ERROR_DF:
+                yield (
+                    f"'{name}' will be tested against an error with only {df} df, so only a large "
+                    "effect could show; if it matters, add replicates."
+                )
+
     @cached_property
     def efficiency(self) -> Table | None:
-        """The efficiency of each factorial effect; None without `factors`."""
+        """The efficiency of each factorial effect, where it is tested; None without factors."""
         if not self.factors:
             return None
         layout = layout_of(self.design)
         factors = [
             encode(c).take(layout.treatment.first_rows) for _, c in self._factor_levels.items()
         ]
-        terms = [combine([factors[i] for i in axes]) for axes in model_terms(len(factors))]
-        parts = treatment_parts(layout, layout.information, [t.matrix.toarray() for t in terms])
-        rows = [(part.df, part.efficiency) for part in parts]
-        return Table(rows, pd.Index([t.name for t in terms], name="effect"), ["df", "efficiency"])
+        effects = [
+            (tuple(self.factors[i] for i in axes), combine([factors[i] for i in axes]))
+            for axes in model_terms(len(factors))
+        ]
+        rows = [(part.df, part.efficiency) for part in effect_parts(layout, effects)]
+        names = pd.Index([cells.name for _, cells in effects], name="effect")
+        return Table(rows, names, ["df", "efficiency"])
 
 
 def field_book(
@@ -103,9 +118,10 @@ def field_book(
 ) -> FieldBook:
     """Randomize a design and list its plots, with an empty response column.
 
-    Replicates, blocks within replicates and plots within blocks are shuffled; rows and columns move
-    whole. Treatments are shuffled too, unless you wrote the design and it is not balanced. Unequal
-    replication, the periods of a serving or a crossover, and classes of blocks are kept.
+    Each kind of unit is shuffled within those that hold it: replicates, blocks, whole plots, plots.
+    Rows, columns and strips move whole. Treatments are shuffled too, unless you wrote the design
+    and it is not balanced. Unequal replication, classes of blocks, and the order of periods and of
+    repeated measures are kept.
 
     Parameters
     ----------
@@ -128,7 +144,7 @@ def field_book(
     codes : bool, default False
         Whether to add three-digit blinding codes.
     serpentine : bool, default False
-        Whether the plot numbers run back along every other block or row.
+        Whether the plot numbers run back along every other block, row or whole plot.
 
     Returns
     -------
@@ -142,85 +158,98 @@ def field_book(
     (['plot', 'block', 'position', 'treatment', 'response'], 1)
     """
     layout = layout_of(as_design(design))
-    if layout.site is not None or layout.roles.whole_plot:
+    if layout.site is not None:
         raise IbdError(
-            "This design has sites or whole plots, which shuffling plots within blocks would not "
-            "keep; randomize the design of one site, or of the whole plots."
+            "This design has sites, and each is randomized afresh; give the design of one site, "
+            "and name them all in sites."
         )
     if seed is None:
         seed = int(seeded(None).integers(10**6))
     random = seeded(seed)
     if serpentine and layout.is_served:
         raise IbdError("Samples are numbered as they are served; leave out serpentine.")
-    layout = with_period(layout) if serpentine else as_serving(with_period(layout))
+    format_ = 3 if needs_format_3(layout) else 2
+    layout = with_period(layout)
+    if format_ == 2 and not serpentine:
+        layout = as_serving(layout)
     site_names = [1] if sites is None else _some_names(sites, "sites", _MOST_SITES)
     measured = _some_names(_as_list(responses), "responses", _MOST_RESPONSES)
     _require_size(layout.plots, len(site_names), len(measured))
     named = None if checks is None else at_most(_as_list(checks), "checks", MOST_NAMES)
     treatments, greek = _two_alphabets(treatments, layout)
-    allocation = _allocation(design_of(layout), treatments, factors, named)
+    allocation = _allocation(layout, treatments, factors, named)
     factor_names = list(allocation.labels.columns[1:])
 
-    places, roles = _plots(layout, allocation, len(site_names), serpentine, random)
-    period = roles.pop("carry_over", None)
+    arrangement = UnitsInUnits(layout) if format_ == 3 else PlotsInBlocks(layout)
+    places = _plots(layout, arrangement, allocation, len(site_names), random)
+    if serpentine:
+        places = in_serpentine_order(places, arrangement.lines())
+    if sites is not None or format_ == 3:
+        refuse_clashes(factor_names, format_)
     table = places.drop(columns=[SITE, _PLANNED, _LABEL])
     table = table.join(allocation.labels.iloc[places[_LABEL]].reset_index(drop=True))
     if greek is not None:
         table["greek"] = [greek[number - 1] for number in table["greek"]]
     if sites is not None:
-        refuse_clashes(factor_names)
         table.insert(0, SITE, pd.Series(site_names).array.take(places[SITE].to_numpy()))
-    roles |= {"site": SITE} if len(site_names) > 1 else {}
     table.insert(0, "plot", np.arange(1, len(table) + 1))
-    randomized = read_layout(table, Roles.of(treatment="treatment", **roles))
+    roles = arrangement.roles(table)
+    if len(site_names) > 1:
+        roles["site"] = SITE
+    randomized = read_layout(table, Roles.of(**roles))
     prove_same_design(layout, randomized, places[_PLANNED].to_numpy(), len(site_names))
 
     if named is None:
         named = allocation.labels["treatment"][layout.is_check].tolist()
     marked = _in_book_order(named, randomized)
-    is_whole_serving = layout.is_served and _has_every_period(layout)
-    randomized = replace(randomized, checks=marked, is_served=is_whole_serving, period=period)
+    randomized = replace(arrangement.completed(randomized, table), checks=marked)
     extras = extra_columns(table, layout, marked, codes, random)
-    if sites is None and extras.columns.empty and measured == ["response"]:
+    if format_ == 2 and sites is None and extras.columns.empty and measured == ["response"]:
         book = table.assign(response=np.nan)
     else:
         own = [name for name in extras if name not in FORMAT_2]
-        refuse_clashes([*factor_names, *own, *measured])
-        book = in_format_2(table.join(extras), measured)
+        refuse_clashes([*factor_names, *own, *measured], format_)
+        book = with_responses(table.join(extras), measured, format_)
     return FieldBook(
         Table(book),
-        {"response": measured[0], "treatment": "treatment", **roles},
+        {"response": measured[0], **roles},
         seed,
         tuple(factor_names),
         design_of(randomized),
         table[factor_names].copy(),
-        (*scarce_checks(randomized), *lost_order(layout)),
+        (*scarce_checks(randomized), *lost_order(layout), *kept_order(layout)),
     )
 
 
 def _allocation(
-    design: Design, treatments: object, factors: object, checks: Sequence[Hashable] | None
+    layout: Layout, treatments: object, factors: object, checks: Sequence[Hashable] | None
 ) -> Allocation:
+    if needs_format_3(layout) and len(layout.factors) > 1:
+        if treatments is not None or factors is not None:
+            raise IbdError(
+                f"The design has its own factors, {quoted(layout.roles.treatment)}; name their "
+                "levels when you make it, and leave out treatments and factors here."
+            )
+        return own_factors(layout)
     if factors is None:
-        return named_treatments(design, treatments, checks)
+        return named_treatments(design_of(layout), treatments, checks)
     if treatments is not None:
         raise IbdError("Give either treatment names or factors, not both.")
-    return factorial_treatments(design, _factor_levels(factors), checks)
+    return factorial_treatments(design_of(layout), factor_levels(factors, _MOST_FACTORS), checks)
 
 
 def _plots(
     layout: Layout,
+    arrangement: PlotsInBlocks | UnitsInUnits,
     allocation: Allocation,
     sites: int,
-    serpentine: bool,
     random: np.random.Generator,
-) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """The plots of every site in order, in numbers alone, and the roles of their columns."""
+) -> pd.DataFrame:
+    """The plots of every site in order, in numbers alone."""
     tables, labels = [], []
     for _ in range(sites):
         labels.append(allocation.draw(random)[layout.treatment.codes])
-        places, roles = shuffled_places(layout, random)
-        tables.append(places)
+        tables.append(arrangement.shuffled(random))
     table = pd.concat(tables, ignore_index=True)
     table.insert(0, SITE, np.repeat(np.arange(sites), layout.plots))
     keys = list(table.columns)
@@ -228,11 +257,8 @@ def _plots(
     table[_LABEL] = np.concatenate(labels)
     table = table.sort_values(keys, ignore_index=True)
     if "position" in keys and not layout.is_served:
-        table["position"] = table.groupby(keys[:-1]).cumcount() + 1
-    if serpentine:
-        lanes = [*as_names(roles.get("replicate")), as_names(roles["block"])[0]]
-        table = in_serpentine_order(table, lanes)
-    return table, roles
+        table["position"] = table.groupby([SITE, *arrangement.blocks()]).cumcount() + 1
+    return table
 
 
 def _as_list(names: Names) -> Iterable[Hashable]:
@@ -264,16 +290,11 @@ def _in_book_order(names: Iterable[Hashable], book: Layout) -> tuple[Hashable, .
     return tuple(book.treatment.levels[places].tolist())
 
 
-def _has_every_period(layout: Layout) -> bool:
-    subject, period = layout.blocks
-    return subject.width * period.width == layout.plots
-
-
 def _two_alphabets(given: object, layout: Layout) -> tuple[Any, list[Hashable] | None]:
     """The names of the treatments and, for a Graeco-Latin square, of its Greek letters."""
     if not isinstance(given, list | tuple) or len(given) != 2:
         return given, None
-    if len(layout.blocks) != 3 or not all(map(is_listed, given)):
+    if len(layout.blocks) != 3 or needs_format_3(layout) or not all(map(is_listed, given)):
         return given, None
     greek, width = level_names(given[1], "Greek letters"), layout.blocks[2].width
     if len(greek) != width or layout.replicate is not None:
@@ -282,13 +303,3 @@ def _two_alphabets(given: object, layout: Layout) -> tuple[Any, list[Hashable] |
             f"{len(greek)} were given."
         )
     return given[0], greek
-
-
-def _factor_levels(factors: object) -> dict[str, list[Hashable]]:
-    if not isinstance(factors, Mapping) or not factors:
-        raise IbdError("factors must map names to levels, as in {'N': 3, 'P': [0, 40]}.")
-    at_most(factors, "factors", _MOST_FACTORS)
-    levels = {str(name): level_names(given, f"levels of {name}") for name, given in factors.items()}
-    if taken := FORMAT_1 & {name.casefold() for name in levels}:
-        raise IbdError(f"The field book has its own column '{taken.pop()}'; rename that factor.")
-    return levels

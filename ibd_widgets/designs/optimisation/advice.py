@@ -6,6 +6,7 @@ import numpy as np
 from scipy.linalg import orth
 
 from ...core.arrays import Array
+from ...core.errors import IbdError
 from ..layout import Layout
 from .exchange import distances
 from .tabu import TIE
@@ -19,6 +20,8 @@ def best_swap(layout: Layout) -> tuple[int, int] | None:
     A swap adds u d′ + d u′ + q d d′ to the information matrix, where d is the difference of the
     two treatments and u that of the two plots, so Woodbury's identity gives every new trace.
     """
+    if not layout.blocks or layout.randomized_units:
+        raise IbdError("Swapping plots needs blocks, and would break up any whole plots or strips.")
     v, codes = layout.treatment.width, layout.treatment.codes
     blocks = orth(np.hstack([np.eye(factor.width)[factor.codes] for factor in layout.blocking]))
     within = np.eye(layout.plots) - blocks @ blocks.T

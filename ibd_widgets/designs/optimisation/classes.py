@@ -87,6 +87,10 @@ def assign_classes(design: Design, classes: object, *, seed: int | None = 0) -> 
     [1.0, 0.7778]
     """
     layout, random = layout_of(as_design(design)), seeded(seed)
+    if not layout.blocks:
+        raise IbdError("The design has no blocks to hand out to classes.")
+    if layout.randomized_units:
+        raise IbdError("Blocks that hold whole plots or strips cannot be handed out to classes.")
     if layout.site or (len(layout.blocks) > 1 and not layout.is_served):
         raise IbdError(
             "Blocks that cross others, or lie at sites, cannot be handed out to classes."

@@ -182,6 +182,8 @@ def association_scheme(design: Design, classes: object = None) -> AssociationSch
 
 
 def _supplied(layout: Layout, given: object) -> SchemeAlgebra:
+    if not layout.blocks:
+        raise IbdError("A scheme says how often treatments share a block, and there are no blocks.")
     classes = _class_matrix(layout, given)
     closed = refine(classes)
     if closed is None or closed.max() != classes.max():

@@ -69,12 +69,28 @@ def test_an_order_that_may_be_chance_is_shuffled_with_a_caution():
 
 def test_periods_in_words_come_as_the_table_lists_them():
     table = crossover(UNEVEN)
-    table["period"] = table["period"].map({1: "morning", 2: "noon", 3: "evening"})
+    table["period"] = table["period"].map({1: "spring", 2: "summer", 3: "autumn"})
     design = ibd.Design.from_frame(table, block=["cow", "period"])
     assert orders_in(ibd.field_book(design, seed=1)) == sorted(UNEVEN)
     mixed = ibd.Design.from_frame(table.sample(frac=1, random_state=0), block=["cow", "period"])
     with pytest.raises(ibd.IbdError, match="number the levels of 'period'"):
         ibd.field_book(mixed)
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["morning", "noon", "evening"],
+        ["IX", "X", "XI"],
+        ["2025-12-30", "2026-01-06", "2026-01-13"],
+        pd.Categorical(["evening", "morning", "noon"], ordered=True),
+    ],
+)
+def test_periods_whose_labels_have_an_order_keep_it_however_the_rows_run(labels):
+    table = crossover(UNEVEN).sample(frac=1, random_state=0)
+    table["period"] = pd.Series(labels).array.take(table["period"].to_numpy() - 1)
+    design = ibd.Design.from_frame(table, block=["cow", "period"])
+    assert orders_in(ibd.field_book(design, seed=1)) == sorted(UNEVEN)
 
 
 def test_a_missing_period_stays_a_gap():
