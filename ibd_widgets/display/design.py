@@ -16,6 +16,7 @@ from ..designs.design import Design, layout_of
 from ..designs.layout import Layout
 from .tools.grids import MOST_WRITTEN, count_map, label_grid, pair_map
 from .tools.marks import AMOUNTS, INK, bare, colour_map, label_axis, plain
+from .unit_layout import has_large_units, unit_layout
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -100,6 +101,8 @@ def plot_places(layout: Layout) -> tuple[Factor, pd.Index | None, Array]:
 
 def design_layout(design: Design, ax: Axes) -> None:
     layout = layout_of(design)
+    if has_large_units(layout) and unit_layout(layout, ax):
+        return None
     block, across, places = plot_places(layout)
     shape = block.width, places.max() + 1
     if shape[0] * shape[1] > MOST_WRITTEN:

@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ..designs.books.randomization import FieldBook
+from ..designs.design import layout_of
 from .design import design_layout
+from .unit_layout import plots_in_order
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,7 +27,11 @@ def tables(book: FieldBook) -> dict[str, pd.DataFrame]:
 
 
 def _layout(book: FieldBook, ax: Axes) -> None:
-    design_layout(book.design, ax)
+    layout = layout_of(book.design)
+    if layout.blocks or layout.randomized_units:
+        design_layout(book.design, ax)
+    else:
+        plots_in_order(layout, ax)
 
 
 PICTURES = {"layout": _layout}

@@ -13,10 +13,11 @@ from ..core.columns import as_names, as_table
 from ..core.errors import IbdError
 from ..core.roles import Roles
 from ..data.roles.stored import stated_roles
-from ..designs.books.columns import CHECK, CODE, FORMAT_2, SITE, response_columns
+from ..designs.books.columns import CHECK, CODE, FORMAT_2, SITE, response_columns, unit_columns
 from ..designs.books.randomization import FieldBook
 from .report import Report
 from .tools.markup import Markup, document, joined, tag
+from .unit_boxes import UnitBoxes
 
 # Of plots side by side, so that a name of ten letters fits on a line.
 _UPRIGHT, _WIDEST = 8, 12
@@ -41,8 +42,8 @@ class _Plot:
 def field_map(book: FieldBook | pd.DataFrame) -> Report:
     """Where each plot lies, to print on A4 from a browser.
 
-    Each replicate is boxed, checks are starred, and a block's classes stand beside it. A plot that
-    is not in the table leaves a gap.
+    Each replicate is boxed, and so is each whole plot or strip, with the level that it gets. Checks
+    are starred, and a block's classes stand beside it. A plot not in the table leaves a gap.
 
     Parameters
     ----------
@@ -61,11 +62,28 @@ def field_map(book: FieldBook | pd.DataFrame) -> Report:
     True
     """
     table, roles = _table_of(book)
+    return _map_of_blocks(table, roles) if roles.block else _map_of_units(table, roles)
+
+
+def _map_of_units(table: pd.DataFrame, roles: Roles) -> Report:
+    sections = []
+    for site, plots in _parts(table, roles.site):
+        boxes = UnitBoxes(plots, roles.treatment)
+        sections.append(_site_map(site, boxes.key, CHECK in table, [boxes.html]))
+    return _document("Field map", sections, "")
+
+
+def _site_map(site: object, key: str, has_checks: bool, parts: list[Markup]) -> Markup:
+    heading = "Field map" if site is None else f"Field map: site {site}"
+    if has_checks:
+        key += " ★ marks a check."
+    return tag("div", tag("h1", heading), tag("p", key), *parts, class_="site")
+
+
+def _map_of_blocks(table: pd.DataFrame, roles: Roles) -> Report:
     down = roles.block[0]
     across = roles.block[1] if len(roles.block) > 1 else "position"
     key = "Each plot has its number and its treatment."
-    if CHECK in table:
-        key += " ★ marks a check."
     sections, widest = [], 0
     described = _columns_about_blocks(table, roles)
     for site, plots in _parts(table, roles.site):
@@ -81,8 +99,7 @@ def field_map(book: FieldBook | pd.DataFrame) -> Report:
             widest = max(widest, grid.shape[1])
             title = "" if replicate is None else f"Replicate {replicate}"
             grids += _grid_tables(grid, title, _about_blocks(part, down, described))
-        heading = "Field map" if site is None else f"Field map: site {site}"
-        sections.append(tag("div", tag("h1", heading), tag("p", key), *grids, class_="site"))
+        sections.append(_site_map(site, key, CHECK in table, grids))
     return _document("Field map", sections, "wide" if widest > _UPRIGHT else "")
 
 
@@ -179,6 +196,8 @@ def serving_sheets(book: FieldBook | pd.DataFrame) -> Report:
     8
     """
     table, roles = _table_of(book)
+    if not roles.block:
+        raise IbdError("This book is not of samples in plain blocks; print its field_map.")
     if not {"block", "position"} <= set(table.columns):
         raise IbdError("This book has rows and columns, and no servings; print its field_map.")
     responses = response_columns(table.columns)
@@ -224,8 +243,11 @@ def _table_of(book: FieldBook | pd.DataFrame) -> tuple[pd.DataFrame, Roles]:
     roles = stated_roles(table) if "plot" in table else None
     if roles is None:
         raise IbdError("This table is not a field book; make one with field_book(design).")
-    for name in [*roles.block[:2], *["position"] * (len(roles.block) == 1)]:
-        if table[name].dtype.kind not in "iu" or table[name].hasnans:
+    numbered = list(roles.block[:2]) if roles.block else unit_columns(table.columns)
+    if len(roles.block) < 2:
+        numbered.append("position")
+    for name in numbered:
+        if name not in table or table[name].dtype.kind not in "iu" or table[name].hasnans:
             raise IbdError(f"Column '{name}' must hold the whole numbers that the field book gave.")
     return table, replace(roles, site=(SITE,) * (SITE in table))
 
