@@ -61,14 +61,16 @@ class Origin:
         script = self.script.copy()
         if self.design is None:
             return self.data, script
+        classes: dict[str, object] = {}
+        if blocks := layout_of(self.design).blocks:
+            classes = {"classes": min(2, blocks[-1].width), "class_effects": simulation.class_sd}
         data = script.call(
             "data",
             simulate,
             self.design,
             treatment_effects=simulation.treatment_sd,
             block_effects=simulation.block_sd,
-            classes=min(2, layout_of(self.design).blocks[-1].width),
-            class_effects=simulation.class_sd,
+            **classes,
             mean=10.0,
             seed=simulation.seed,
         )

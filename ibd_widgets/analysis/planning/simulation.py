@@ -35,6 +35,7 @@ def simulate(
         The design, or a fit whose design is meant.
     treatment_effects, block_effects : float, list or mapping, default 0
         Effects in the order of the levels or by label, or the standard deviation of random ones.
+        Whole plots and the other errors of a formula of units vary with that of the blocks.
     classes : int, list or mapping, optional
         The class of each block of the last block column, or how many classes to deal them into.
     class_effects : float, list or mapping, optional
@@ -60,13 +61,19 @@ def simulate(
     design = as_design(design)
     layout, frame = layout_of(design), design.to_frame()
     # Separate streams, so that changing one kind of effect leaves the others as they were.
-    for_plots, for_treatments, for_blocks, for_classes = seeded(seed).spawn(4)
+    for_plots, for_treatments, for_blocks, for_classes, for_errors = seeded(seed).spawn(5)
     response = real_number(sigma, "sigma", 0) * for_plots.normal(size=layout.plots)
     response += real_number(mean, "mean")
     response += _effects(treatment_effects, layout.treatment, "treatment_effects", for_treatments)
     listed = is_listed(block_effects)
+    if not layout.blocks and (listed or classes is not None):
+        raise IbdError("The design has no blocks, so it takes no classes or list of block effects.")
     for block in layout.blocks[-1:] if listed else layout.blocks:
         response += _effects(block_effects, block, "block_effects", for_blocks)
+    # A design that was given by `block` has never had these, and its seeds must repeat.
+    if not listed and not layout.roles.block:
+        for unit in layout.errors:
+            response += _effects(block_effects, unit.factor, "block_effects", for_errors)
     if classes is None and class_effects is not None:
         raise IbdError("class_effects needs classes, the class of each block.")
     added = {"response": response}
