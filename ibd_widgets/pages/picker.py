@@ -4,18 +4,21 @@ from __future__ import annotations
 
 from typing import Any, cast
 
+from ..core.phrases import listed
 from ..designs.books.randomization import FieldBook, field_book
 from ..designs.design import Design, layout_of
 from ..designs.efficiency_factors import efficiency
+from ..designs.precision import error_df_of_factors
 from ..display.efficiency import GROUPS, has_groups
 from ..display.links import link
 from ..display.sheets import field_map, serving_sheets
-from .entries import parse_names, parse_pairs, write_names
+from .entries import parse_names, write_names
 from .form import Form, named
 from .jobs.budget import budget
 from .jobs.families import textbook_family
 from .jobs.field_trial import field_trial
-from .jobs.job import Asker, Plan
+from .jobs.job import Asker, Plan, factors_and_levels
+from .jobs.split_plot import split_plot
 from .jobs.tasting import tasting
 from .origins import Origin, design_origin
 from .page import Outcome, Page
@@ -24,6 +27,7 @@ from .script import Script
 FIELD_TRIAL, _TASTING, _BUDGET = "A field trial", "A tasting", "To a budget"
 _JOBS = {
     FIELD_TRIAL: field_trial,
+    "A split plot": split_plot,
     _TASTING: tasting,
     _BUDGET: budget,
     "A textbook design": textbook_family,
@@ -76,12 +80,11 @@ class Picker(Asker):
         return page
 
     def _book_form(self, form: Form, is_tasting: bool) -> dict[str, Any]:
-        tip = "Levels of each factor; in a group divisible design the first choose the group"
-        typed: dict[str, Any] = {
-            "factors": form.text(
-                self.setting("factors", ""), "Factors", tip, "N=4; sown=early, late"
-            )
-        }
+        typed: dict[str, Any] = {"factors": ""}
+        if "Factors" not in form.labels:  # or the job has asked for them
+            tip = "Levels of each factor; in a group divisible design the first choose the group"
+            slot = self.setting("factors", "")
+            typed["factors"] = form.text(slot, "Factors", tip, "N=4; sown=early, late")
         tip = "What will be measured, with commas between"
         typed["responses"] = form.text(self.setting("responses", ""), "Responses", tip, "response")
         tip = "How many, or their names; each is randomized afresh"
@@ -101,9 +104,8 @@ def _book_options(
     plan: Plan, factors: str, responses: str, sites: str, **options: object
 ) -> dict[str, object]:
     """The keywords of `field_book`."""
-    pairs = parse_pairs(factors, "N=3 or sown=early, late")
-    if pairs:
-        options["factors"] = {name: parse_names(levels) for name, levels in pairs.items()}
+    if levels := factors_and_levels(factors):
+        options["factors"] = levels
     else:
         options |= {"treatments": plan.names, "checks": plan.checks}
     if responses.strip():
@@ -122,12 +124,7 @@ def _describe(page: Page, plan: Plan, book: FieldBook) -> None:
     page.cautions = cautions
     subject = plan.title if plan.title.startswith("Design") else "This design"
     each = " at each site" * (layout_of(book.design).site is not None)
-    page.note(
-        [
-            f"{subject} takes {design.plots:,} plots and leaves {design.residual_df:,} df for "
-            f"error{each}."
-        ]
-    )
+    page.note([f"{subject} takes {design.plots:,} plots and leaves {_errors(design)}{each}."])
     page.figure(book.design)
     if served:
         page.figure(book.design, "positions")
@@ -136,3 +133,12 @@ def _describe(page: Page, plan: Plan, book: FieldBook) -> None:
         page.table(GROUPS, page.script.know(of_the_book, "ibd.efficiency(book.design)"), "groups")
     if book.efficiency is not None:
         page.table("Efficiency of each effect", book, "efficiency")
+
+
+def _errors(design: Design) -> str:
+    layout = layout_of(design)
+    larger = error_df_of_factors(layout)
+    if not larger:
+        return f"{design.residual_df:,} df for error"
+    df = {name: larger.get(name, design.residual_df) for name in layout.roles.treatment}
+    return listed(f"{count:,} df for the error of {name}" for name, count in df.items())

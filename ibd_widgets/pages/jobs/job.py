@@ -12,7 +12,7 @@ from ...core.checks import whole_number
 from ...core.errors import IbdWarning
 from ...designs.design import Design
 from ..chooser import Chooser
-from ..entries import parse_names
+from ..entries import parse_names, parse_pairs
 from ..form import Form, T
 from ..page import Page
 
@@ -76,3 +76,8 @@ def count_and_names(typed: str) -> tuple[int, list[Hashable] | None]:
     if isinstance(given, list):
         return len(given), list(given)
     return whole_number(given, "The number of treatments", 2), None
+
+
+def factors_and_levels(typed: str) -> dict[str, object]:
+    pairs = parse_pairs(typed, "N=3 or sown=early, late")
+    return {name: parse_names(levels) for name, levels in pairs.items()}
