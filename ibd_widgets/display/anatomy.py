@@ -27,8 +27,8 @@ from .tools.marks import (
     YELLOW,
     label_axis,
     legend_below,
-    make_room,
     plain,
+    resize,
     tint,
 )
 
@@ -80,11 +80,14 @@ def finding(result: Anatomy) -> str:
             homes["nowhere until block totals are used"].append(term)
         if any(_kind(layer) == "block" for layer, _ in pieces):
             recoverable.append(term)
-    said = "; ".join(f"{listed(terms, most=4)} {where}" for where, terms in homes.items())
+    said = "; ".join(
+        f"{listed(terms, most=4)} {'is' if len(terms) == 1 else 'are'} compared {where}"
+        for where, terms in homes.items()
+    )
     if not recoverable:
-        return f"Treatments are compared as follows: {said}. Block totals hold nothing to recover."
+        return f"In this layout, {said}. Block totals hold nothing to recover."
     return (
-        f"Treatments are compared as follows: {said}. Block totals hold more on "
+        f"In this layout, {said}. Block totals hold more on "
         f"{listed(recoverable, most=4)}, which recovery can win back in part."
     )
 
@@ -119,9 +122,9 @@ def information(result: Anatomy, ax: Axes) -> None:
             tip = f"{term} in {layer.name}: efficiency {words}"
             marks.append(Mark((left, y - 0.35, left + width, y + 0.35), tip, [source_key(term)]))
             left += width
-    make_room(ax, 2 * len(terms))
+    resize(ax, 1.7 + 0.3 * len(terms))
     label_axis(ax, "y", list(terms))
-    ax.set(xlim=(0, 1), ylim=(max(len(terms), 3) - 0.5, -0.5), xlabel="share of the information")
+    ax.set(xlim=(0, 1), ylim=(len(terms) - 0.5, -0.5), xlabel="share of the information")
     names = [plain(layer.name, 18) + uses.get(_kind(layer), "") for layer in keys]
     legend_below(ax, list(keys.values()), names, columns=2)
     ax.set_title("Where each term's information lies", loc="left")

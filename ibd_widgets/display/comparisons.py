@@ -82,7 +82,7 @@ def _means(result: Comparisons, ax: Axes) -> None:
     if has_several_lsds(result):
         lsd = result.lsd
         low, high = (lsd["LSD"], lsd["LSD"]) if len(lsd) > 1 else (lsd["least"], lsd["greatest"])
-        figures.append(f"LSDs {number(low.min())} to {number(high.max())} by pair")
+        figures.append(f"LSDs {number(low.min())} to {number(high.max())}")
     elif not np.isnan(precision["LSD"]):
         figures.append(f"unadjusted LSD {number(precision['LSD'])}")
     if not np.isnan(precision["CV"]):

@@ -41,6 +41,14 @@ def make_room(ax: Axes, rows: int) -> None:
         ax.figure.set_size_inches(4.3, max(SIZE[1], 1.1 + 0.125 * rows))  # type: ignore[union-attr]
 
 
+def resize(ax: Axes, height: float) -> None:
+    """Of our own figure, in inches."""
+    from .canvas import SIZE, NotebookAxes
+
+    if isinstance(ax, NotebookAxes):
+        ax.figure.set_size_inches(SIZE[0], height)  # type: ignore[union-attr]
+
+
 def shortened(label: object, most: int) -> str:
     text = " ".join(str(label).split())
     if len(text) > most:
