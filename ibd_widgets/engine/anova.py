@@ -28,6 +28,14 @@ RESIDUAL = Stratum("Residual", "the residual")
 
 
 @dataclass(frozen=True)
+class Dispersion:
+    """How many times the variance is that of the model. If it is known, its df are infinite."""
+
+    value: float
+    df: float
+
+
+@dataclass(frozen=True)
 class Source:
     """A source of variation, with the error that it is tested against."""
 
@@ -39,20 +47,27 @@ class Source:
     wald: Wald | None = None  # in place of the ratio of mean squares
     against: tuple[Stratum, ...] = ()  # the errors that test it, where there are several
     stratum: Stratum | None = None  # if the row is itself an error
+    is_deviance: bool = False  # whether `ss` is a deviance, and no sum of squares
+    dispersion: Dispersion | None = None  # of a residual deviance, in place of its mean
 
     @property
     def ms(self) -> float:
         return self.ss / self.df if self.df else np.nan
 
     @property
+    def spread(self) -> Dispersion:
+        """The variance that this row gives as an error; NaN if it measures none."""
+        return self.dispersion or Dispersion(self.ms if self.ss > 0 else np.nan, self.df)
+
+    @property
     def f(self) -> float:
         if self.wald:
             return self.wald.f
-        return self.ms / self.error.ms if self.error and self.error.ss > 0 else np.nan
+        return self.ms / self.error.spread.value if self.error else np.nan
 
     @property
     def error_df(self) -> float:
-        return self.wald.error_df if self.wald else self.error.df if self.error else np.nan
+        return self.wald.error_df if self.wald else self.error.spread.df if self.error else np.nan
 
     @property
     def error_name(self) -> str:
@@ -61,6 +76,8 @@ class Source:
 
     @property
     def p(self) -> float:
+        if self.error_df == np.inf:
+            return float(special.chdtrc(self.df, self.df * self.f))
         return float(special.fdtrc(self.df, self.error_df, self.f))
 
 
@@ -89,6 +106,11 @@ def anova_table(sources: Sequence[Source], total: Source | None = None, **extra:
         "F": np.array([row.f for row in rows]),
         "p": np.array([row.p for row in rows]),
     }
+    if any(row.is_deviance for row in rows):
+        columns = {"deviance" if name == "ss" else name: each for name, each in columns.items()}
+        del columns["ms"]
+        if any(row.error_df == np.inf for row in rows):  # the deviance is itself the statistic
+            del columns["F"]
     if any(row.wald for row in rows):
         columns["error_df"] = np.array([row.error_df for row in rows])
     if any(row.against for row in rows):

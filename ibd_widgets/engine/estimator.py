@@ -67,7 +67,10 @@ class Estimator:
         span, random = self._fixed, np.random.default_rng(0)
         trials = []
         for _ in range(2):
+            # The absorbed levels are always estimable, unless their rows have no weight.
             truth: dict[Term, Array] = {span.absorbed: np.zeros(span.absorbed.width)}
+            if (is_empty := span.sizes == 0).any():
+                truth[span.absorbed][is_empty] = random.normal(size=is_empty.sum())
             response = np.zeros(len(span.absorbed.codes))
             for term in (*span.others, *span.spanned):
                 truth[term] = random.normal(size=term.width) / _magnitude(term)
@@ -142,6 +145,10 @@ class Estimator:
             loads += (span.adjusted_products(factor.matrix.T.tocsr()) @ slopes.T).T
         return np.asarray(loads)
 
+    def influences(self, scores: sparse.csr_array) -> Array:
+        """How far each cluster moves each function, from its scores on the unabsorbed columns."""
+        return np.asarray((scores @ self._span.equations.times_inverse(self._reduced[0]).T).T)
+
     def combined_variances(self, weights: sparse.csr_array) -> Array:
         """The diagonal of `combined_covariance`."""
         span = self._span
@@ -169,7 +176,8 @@ class Estimator:
 def leverages(span: Span) -> Array:
     """How much each row's fitted value follows its own response."""
     own = {term: term.matrix for term in (span.absorbed, *span.others)}
-    return Estimator(span, own).variances
+    variances = Estimator(span, own).variances
+    return variances if span.weights is None else span.weights * variances
 
 
 def is_estimable(defects: Array) -> Array:

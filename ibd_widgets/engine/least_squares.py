@@ -50,10 +50,16 @@ class Span:
     """The column space of some terms, at least one of them a factor.
 
     `ridge` adds a constant to a term's diagonal in the normal equations, which makes them
-    Henderson's mixed-model equations with that term random.
+    Henderson's mixed-model equations with that term random. `weights` are those of the rows, and
+    a row with none takes no part.
     """
 
-    def __init__(self, terms: Sequence[Term], ridge: Mapping[Term, float] | None = None) -> None:
+    def __init__(
+        self,
+        terms: Sequence[Term],
+        ridge: Mapping[Term, float] | None = None,
+        weights: Array | None = None,
+    ) -> None:
         self.ridge = dict(ridge or {})
         factors = [term for term in terms if isinstance(term, Factor)]
         self.absorbed = absorbed = max(factors, key=lambda factor: factor.width)
@@ -63,15 +69,34 @@ class Span:
         self.others = [term for term in terms if term is not absorbed and term not in self.spanned]
         self.width = sum(term.width for term in self.others)
         self._groups = _groups_of_columns(absorbed, self.others, coarser)
+        if self.width:
+            self.columns = side_by_side([term.matrix for term in self.others])
+            self._unweighted = self.columns.T.tocsr()
+        self._weigh(weights)
+
+    def with_weights(self, weights: Array) -> Span:
+        other = copy(self)
+        other._weigh(weights)
+        return other
+
+    def _weigh(self, weights: Array | None) -> None:
+        self.weights, absorbed = weights, self.absorbed
+        self.sizes = absorbed.counts if weights is None else absorbed.totals(weights)
         self._kept: Array | None = None
         self._reduced: Array | sparse.csr_array | None = None
         if self.width:
-            self.columns = side_by_side([term.matrix for term in self.others])
-            self._transposed = self.columns.T.tocsr()
+            self._transposed = self._weighted(self._unweighted)
             self._products = self._transposed @ self.columns
             self._totals = self._transposed @ absorbed.matrix
         self._factorize()
-        self.rank = absorbed.width + (0 if self._kept is None else int(self._kept.sum()))
+        others = 0 if self._kept is None else int(self._kept.sum())
+        self.rank = int(np.count_nonzero(self.sizes)) + others
+
+    def _weighted(self, transposed: sparse.csr_array) -> sparse.csr_array:
+        if self.weights is None:
+            return transposed
+        entries = transposed.data * self.weights[transposed.indices]
+        return sparse.csr_array((entries, transposed.indices, transposed.indptr), transposed.shape)
 
     def with_ridge(self, ridge: Mapping[Term, float]) -> Span:
         """Other ridges on the same terms, without forming their products again."""
@@ -81,7 +106,7 @@ class Span:
         return other
 
     def _factorize(self) -> None:
-        self.divisors = self.absorbed.counts + self.ridge.get(self.absorbed, 0.0)
+        self.divisors = np.where(self.sizes > 0, self.sizes, 1) + self.ridge.get(self.absorbed, 0.0)
         if not self.width:
             return
         reduced = self._reduced
@@ -115,7 +140,8 @@ class Span:
         return means
 
     def _level_average(self, values: Array) -> Array:
-        return np.asarray(self.absorbed.totals(values) / self.divisors)
+        weighted = values if self.weights is None else self.weights * values
+        return np.asarray(self.absorbed.totals(weighted) / self.divisors)
 
     def solve(self, response: Array, passes: int = 2) -> Solution:
         """One solution. The second pass wins back the digits that normal equations lose."""
@@ -153,13 +179,15 @@ class Span:
         return traces
 
     def adjusted_products(self, transposed: sparse.csr_array) -> sparse.csr_array:
+        transposed = self._weighted(transposed)
         return transposed @ self.columns - (transposed @ self.absorbed.matrix) @ self.level_means
 
     def information(self, columns: sparse.csr_array) -> Array:
         """X'(I − P)X: the cross-products of other columns once this span is taken out."""
         transposed = columns.T.tocsr()
-        totals = transposed @ self.absorbed.matrix
-        products = (transposed @ columns).toarray()
+        weighted = self._weighted(transposed)
+        totals = weighted @ self.absorbed.matrix
+        products = (weighted @ columns).toarray()
         products -= (totals @ self._means_of(totals)).toarray()
         if self.width:
             adjusted = self.adjusted_products(transposed)
@@ -230,8 +258,14 @@ def side_by_side(matrices: Sequence[sparse.csr_array]) -> sparse.csr_array:
 
 @dataclass(frozen=True, eq=False)
 class Submodel:
+    """Some terms, fitted to a response."""
+
     span: Span
     solution: Solution
+
+    @property
+    def rank(self) -> int:
+        return self.span.rank
 
     @property
     def residuals(self) -> Array:

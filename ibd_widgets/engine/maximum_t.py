@@ -14,6 +14,7 @@ from ..core.arrays import Array
 _W = np.linspace(0, 12, 601)
 _Z = np.linspace(-9, 14, 461)
 _Z_WEIGHTS = np.exp(-(_Z**2) / 2) * (_Z[1] - _Z[0]) / np.sqrt(2 * np.pi)
+_AS_GOOD_AS_KNOWN = 1e8  # df
 _CHUNK_ENTRIES = 1_000_000
 
 
@@ -29,7 +30,7 @@ class MaximumT:
         self._width = 0.25 / np.log(2 + count) ** 0.9
 
     def p(self, t: Array, df: Array) -> Array:
-        found = np.full(len(t), np.nan)
+        found, df = np.full(len(t), np.nan), np.minimum(df, _AS_GOOD_AS_KNOWN)
         known = np.flatnonzero(np.isfinite(t) & (df > 0))
         if not len(known):
             return found
@@ -51,6 +52,7 @@ class MaximumT:
         """The ratio that is exceeded with chance 1 − level, for each df."""
         from scipy.interpolate import CubicSpline
 
+        df = np.minimum(df, _AS_GOOD_AS_KNOWN)
         distinct = np.unique(df[df > 0])
         if not len(distinct):
             return np.full(len(df), np.nan)

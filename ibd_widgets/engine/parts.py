@@ -18,6 +18,7 @@ class Part:
     directions: Array  # orthonormal under the information matrix
     factors: Array  # the efficiency factor of each direction
     possible_df: int  # the df it would have with nothing to adjust for
+    bases: Sequence[Array] = ()  # of the terms before it, and last its own, as they were given
 
     @property
     def df(self) -> int:
@@ -43,10 +44,8 @@ def split(information: Array, unadjusted: Array, bases: Sequence[Array]) -> list
         scaled.append(basis / np.where(lengths > 0, lengths, np.inf))
     possible = [directions for directions, _ in orthonormalize(unadjusted, scaled)]
     return [
-        Part(directions, np.minimum(factors, 1), basis.shape[1])
-        for basis, (directions, factors) in zip(
-            possible, orthonormalize(information, possible), strict=True
-        )
+        Part(directions, np.minimum(factors, 1), possible[i].shape[1], bases[: i + 1])
+        for i, (directions, factors) in enumerate(orthonormalize(information, possible))
     ]
 
 
@@ -79,5 +78,6 @@ def each_after_the_rest(information: Array, parts: Sequence[Part]) -> list[Part]
         # Only combinations that avoid the lost directions can be estimated.
         reach, axes = np.linalg.eigh(vectors[rows][:, ~kept] @ vectors[rows][:, ~kept].T)
         own = np.linalg.qr(root[rows].T @ axes[:, reach < RANK_TOLERANCE])[0]
-        found.append(Part(whole @ own, np.full(own.shape[1], np.nan), part.possible_df))
+        bases = [*(other.directions for other in parts if other is not part), part.directions]
+        found.append(Part(whole @ own, np.full(own.shape[1], np.nan), part.possible_df, bases))
     return found

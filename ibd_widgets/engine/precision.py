@@ -67,6 +67,29 @@ class Precision:
         return Wald(f, self._df)
 
 
+class Sandwich(Precision):
+    """From how much each cluster of rows moves the estimates (Huber 1967; Liang and Zeger 1986)."""
+
+    def __init__(self, estimator: Estimator, scores: sparse.csr_array) -> None:
+        super().__init__(estimator, 1.0, scores.shape[0] - 1)
+        self._scores = scores
+
+    @cached_property
+    def _covariance(self) -> Array:
+        influences = self.estimator.influences(self._scores)
+        return np.asarray(influences @ influences.T)
+
+    @property
+    def variances(self) -> Array:
+        return self._covariance.diagonal()
+
+    def combined_variances(self, weights: sparse.csr_array) -> Array:
+        return _forms(weights, self._covariance)
+
+    def combined_covariance(self, weights: sparse.csr_array) -> Array:
+        return np.asarray(weights @ (weights @ self._covariance).T)
+
+
 class Satterthwaite(Precision):
     """With random factors too. `uncertainty` gives W, the covariance of their variances and σ².
 

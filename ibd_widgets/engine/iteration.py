@@ -1,0 +1,143 @@
+"""Counts, proportions and choices, by weighted least squares again and again.
+
+Each step is Newton's (Nelder and Wedderburn 1972). With μ the means and w their variances at the
+present predictor η, it regresses (y − μ)/w on the terms with weights w, and adds the fit to η.
+
+Some data have no finite estimates: a treatment with no counts, or an item that always wins. Those
+rows are fitted ever more exactly, and in the end get no weight. The usual test of estimability then
+says what the other rows still determine.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from ..core.arrays import Array
+from ..core.errors import IbdError
+from ..core.factor import Factor
+from .least_squares import Solution, Span, Submodel, Term
+
+_MOST_STEPS = 100
+_LONGEST_STEP = 6.0  # in η: a longer one comes from a row that is far from its fit
+_CLOSE_ENOUGH = 1e-6  # in η; the step after it would be about its square
+_CERTAIN = 1e-8  # a row whose variance is this small a share of the usual is fitted exactly
+
+
+class Distribution:
+    """The observed values, and how their mean and their variance follow from η."""
+
+    def __init__(self, observed: Array, offset: Array | float = 0.0) -> None:
+        self.observed, self.offset = observed, offset
+
+    def start(self) -> Array:
+        """A first η, which need not lie in the span of the terms."""
+        return np.asarray(np.log((self.observed + self.observed.mean()) / 2) - self.offset)
+
+    def means(self, predictor: Array) -> Array:
+        return np.asarray(np.exp(predictor + self.offset))
+
+    def variances(self, means: Array) -> Array:
+        return means
+
+    def deviances(self, means: Array) -> Array:
+        return np.asarray(2 * special.kl_div(self.observed, means))
+
+
+class Poisson(Distribution):
+    """With the log link."""
+
+
+class Binomial(Distribution):
+    """With the logit link."""
+
+    def __init__(self, successes: Array, trials: Array) -> None:
+        super().__init__(successes)
+        self.trials = trials
+
+    def start(self) -> Array:
+        return np.asarray(special.logit((self.observed + 0.5) / (self.trials + 1)))
+
+    def means(self, predictor: Array) -> Array:
+        return np.asarray(self.trials * special.expit(predictor))
+
+    def variances(self, means: Array) -> Array:
+        return np.asarray(means * (1 - means / self.trials))
+
+    def deviances(self, means: Array) -> Array:
+        failures = special.kl_div(self.trials - self.observed, self.trials - means)
+        return np.asarray(super().deviances(means) + 2 * failures)
+
+
+class Choice(Distribution):
+    """One row of each set is chosen. It is Poisson, with an effect for each set (Palmgren 1981)."""
+
+    def __init__(self, chosen: Array, offset: Array, sets: Factor) -> None:
+        super().__init__(chosen, offset)
+        self.sets = sets
+
+    def start(self) -> Array:
+        return np.zeros(len(self.observed))
+
+    def means(self, predictor: Array) -> Array:
+        """The effect of a set only makes its chances add to 1, so it is found exactly."""
+        sets, logs = self.sets, predictor + self.offset
+        odds = np.exp(logs - (sets.totals(logs) / sets.counts)[sets.codes])
+        return np.asarray(odds / sets.totals(odds)[sets.codes])
+
+
+@dataclass(frozen=True, eq=False)
+class Converged(Submodel):
+    """Its span has the last weights, and its residuals are those of the deviance."""
+
+    means: Array
+    nominal_rank: int  # with every row, even those that are fitted exactly
+
+    @property
+    def rank(self) -> int:
+        return self.nominal_rank
+
+
+def converge(terms: Sequence[Term], family: Distribution) -> Converged:
+    observed, predictor = family.observed, family.start()
+    means = family.means(predictor)
+    weights = family.variances(means)
+    span = Span(terms, weights=weights)
+    rank, usual = span.rank, weights.mean()
+    first = span.solve(working := predictor + (observed - means) / weights)
+    coefficients, predictor = first.coefficients, working - first.residuals
+    for _ in range(_MOST_STEPS):
+        means = family.means(predictor)
+        weights = family.variances(means)
+        is_certain = (weights < _CERTAIN * min(usual, 1)) & (np.abs(observed - means) < 0.01)
+        span = span.with_weights(np.where(is_certain, 0, weights))
+        working = np.where(is_certain, 0, observed - means) / np.maximum(weights, 1e-300)
+        step = span.solve(working, passes=1)
+        change = working - step.residuals
+        longest = np.abs(change[~is_certain]).max(initial=0)
+        share = _downhill(family, predictor, change, longest)
+        predictor = predictor + share * change
+        for term, values in step.coefficients.items():
+            coefficients[term] = coefficients[term] + share * values
+        if longest < _CLOSE_ENOUGH or not share:
+            means = np.where(is_certain, np.round(observed), family.means(predictor))
+            residuals = np.sign(observed - means) * np.sqrt(np.abs(family.deviances(means)))
+            return Converged(span, Solution(coefficients, residuals), means, rank)
+    raise IbdError("The estimates did not converge; fit fewer terms.")
+
+
+def _downhill(family: Distribution, predictor: Array, change: Array, longest: float) -> float:
+    """The share of a step that lowers the deviance; 0 if only rounding is left to gain."""
+    if longest < 0.1:  # so near, Newton's method needs no safeguard
+        return 1.0
+    before, share = family.deviances(family.means(predictor)).sum(), min(_LONGEST_STEP / longest, 1)
+    for _ in range(20):
+        with np.errstate(over="ignore", invalid="ignore"):
+            after = family.deviances(family.means(predictor + share * change)).sum()
+        if after <= before * (1 + 1e-12):
+            return share
+        share /= 2
+    return 0.0
