@@ -29,7 +29,7 @@ from ..engine.least_squares import Submodel, side_by_side
 from ..engine.parts import orthonormalize, split
 from .anova_rows import ordered_cells
 from .fit import Fit, shared_cautions
-from .model import Model
+from .model import Model, model_of_layout
 from .treatment_terms import REMAINDER
 
 WITHIN = "Within"
@@ -146,10 +146,9 @@ def anatomy(design: Design | Fit) -> Anatomy:
     """
     fit = design if isinstance(design, Fit) else None
     if fit is None:
-        layout = layout_of(as_design(design))
-        model = Model("", np.zeros(layout.plots), layout, [])
+        model = model_of_layout(layout_of(as_design(design)))
     else:
-        model = facts_of(fit).model
+        model = facts_of(fit).model.linear
     layout = model.layout
     units = [*map(layout.unit_of, layout.blocking), *model.upper_errors]
     factors = [unit.factor for unit in units]
@@ -167,7 +166,13 @@ def anatomy(design: Design | Fit) -> Anatomy:
         for unit, own_df, share, own in zip([*units, None], df, shares, pieces, strict=True)
         if own_df
     ]
-    return Anatomy(tuple(_order_notes(model, units)), AnatomyFacts(layers, model, bool(fit)), fit)
+    notes, has_sums = list(_order_notes(model, units)), fit is not None
+    if fit is not None and not facts_of(fit).model.is_normal:
+        notes.append(
+            "A deviance does not split into strata, so these are the layout's own figures."
+        )
+        has_sums = False
+    return Anatomy(tuple(notes), AnatomyFacts(layers, model, has_sums), fit)
 
 
 def _from_the_terms(model: Model, steps: list[Submodel], shares: list[Array]) -> list[list[Piece]]:

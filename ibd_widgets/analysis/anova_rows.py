@@ -12,7 +12,7 @@ from ..core.factor import Factor
 from ..core.interactions import Axes
 from ..designs.units import Unit
 from ..engine.anova import RESIDUAL, QuotedTests, Source, order_free
-from ..engine.least_squares import Term
+from ..engine.least_squares import Submodel, Term
 from ..engine.precision import Wald
 from .crossed_terms import crossed_term
 from .inference import Inference
@@ -87,9 +87,12 @@ class AnovaRows:
     @cached_property
     def blocks_last(self) -> list[Source]:
         model, before, blocks = self._model, self._before_blocks, self._model.layout.blocks
-        rows = model.sequential([*before, *blocks, *self._inside_blocks], [])
-        for position, block in enumerate(blocks, len(before)):
-            rows[position] = units_tested(model, block, rows[position])
+        rows = model.sequential(before, [])
+        for count, block in enumerate(blocks, 1):
+            smaller, larger = (model.submodel([*before, *blocks[:n]]) for n in (count - 1, count))
+            rows.append(units_tested(model, block, smaller, larger))
+        inside = [*before, *blocks, *self._inside_blocks]
+        rows += model.sequential(inside, [], len(before) + len(blocks))
         return [*rows, model.error]
 
     @cached_property
@@ -101,8 +104,9 @@ class AnovaRows:
             others = [other for other in blocks if other is not block and not other.lies_in(block)]
             smaller = model.submodel([*before, *others])
             larger = model.submodel([*before, *others, block])
-            adjusted.append(units_tested(model, block, model.gain(block.name, smaller, larger)))
-        return order_free(self.blocks_last[len(before) : len(before) + len(blocks)], adjusted)
+            adjusted.append(units_tested(model, block, smaller, larger))
+        start = len(model.sequential(before, []))
+        return order_free(self.blocks_last[start : start + len(blocks)], adjusted)
 
 
 def ordered_cells(model: Model) -> dict[Axes, Factor]:
@@ -116,12 +120,11 @@ def ordered_cells(model: Model) -> dict[Axes, Factor]:
     return {axes: terms[axes] for axes in sorted(terms, key=latest_margin)}
 
 
-def units_tested(model: Model, units: Factor, row: Source) -> Source:
-    """A row for the variation among some units, tested against the variation within them."""
+def units_tested(model: Model, units: Factor, smaller: Submodel, larger: Submodel) -> Source:
+    """What some units add to a fit, tested against the variation within them."""
     parts = error_within(model, units)
-    if len(parts) == 1:
-        return replace(row, error=parts[0][1])
-    return _with_quasi_f(row, row.ms, parts)
+    row = replace(model.gain(units.name, smaller, larger, parts[0][1]), kind="blocks")
+    return row if len(parts) == 1 else _with_quasi_f(replace(row, error=None), row.ms, parts)
 
 
 def _interaction_tested(model: Model, unit: Unit, row: Source) -> Source:

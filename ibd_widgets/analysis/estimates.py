@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
+from scipy import sparse, special
 
 from ..core.arrays import Array
 from ..core.factor import Factor
@@ -16,6 +16,7 @@ from ..core.result import Table
 from ..engine.distributions import t_probability, t_quantile
 from ..engine.estimator import Estimator, identity, is_estimable
 from ..engine.precision import Precision
+from .responses.scales import Scale
 
 EstimateKind = Literal["adjusted", "combined", "predicted"]
 
@@ -30,6 +31,7 @@ class Estimates:
     offset: float
     response: str
     kind: EstimateKind
+    scale: Scale
 
     @property
     def estimator(self) -> Estimator:
@@ -95,7 +97,7 @@ class Estimates:
 
     def missing_means(self) -> list[str]:
         """A caution if the means that are shown are not all the means."""
-        lost = ~self.estimator.estimable
+        lost = np.isnan(self.readable()["mean"])
         if not lost.any():
             return []
         share = "None" if lost.all() else f"Only {int((~lost).sum()):,}"
@@ -105,18 +107,33 @@ class Estimates:
             "terms."
         ]
 
+    def readable(self, level: float = 0.95, added: Array | float = 0.0) -> dict[str, Array]:
+        """Means, errors and limits on the scale of the data. `added` is a further variance."""
+        values, se = self._against_the_rest() if self.scale.is_relative else (self.means, self.se)
+        se = np.sqrt(se**2 + added)
+        return self.scale.taken_back(values, se, t_quantile(level, self.df) * se)
+
+    def _against_the_rest(self) -> tuple[Array, Array]:
+        """The logit of each worth and its error, within the largest set that can be compared."""
+        sets = pd.factorize(self.estimator.comparable_sets())[0]
+        main = np.flatnonzero(sets == np.bincount(sets).argmax())
+        values, se = np.full((2, len(sets)), np.nan)
+        if len(main) > 1:
+            others = np.where(np.eye(len(main), dtype=bool), -np.inf, self.centred[main])
+            slopes = np.eye(len(main)) - special.softmax(others, axis=1)
+            covariance = self.precision.covariance()[np.ix_(main, main)]
+            values[main] = self.centred[main] - special.logsumexp(others, axis=1)
+            se[main] = np.sqrt(np.maximum(np.einsum("ij,ij->i", slopes @ covariance, slopes), 0))
+        return values, se
+
     def table(self, units: Factor, response: Array, level: float = 0.95) -> Table:
         """Beside the raw means of `response` at each level of `units`."""
-        margin = t_quantile(level, self.df) * self.se
-        columns = {
-            "mean": self.means,
-            "se": self.se,
-            "lower": self.means - margin,
-            "upper": self.means + margin,
-            "raw_mean": units.totals(response - self.offset) / units.counts + self.offset,
-            "plots": units.counts,
-        }
-        return Table(columns, self.levels, copy=True)
+        columns = self.readable(level)
+        raw = units.totals(response - response[0]) / units.counts + response[0]
+        for limit in self.scale.limits:
+            is_at_it = units.totals(response != limit) == 0
+            columns["mean"] = np.where(is_at_it, limit, columns["mean"])
+        return Table(columns | {"raw_mean": raw, "plots": units.counts}, self.levels, copy=True)
 
     def effects_table(self) -> Table:
         """For estimates that are tested against zero."""

@@ -83,13 +83,19 @@ class Fit(Result):
 
     @property
     def residuals(self) -> pd.Series:
-        return pd.Series(
-            self._model.full.residuals, self._facts.data.index, name="residual", copy=True
-        )
+        """On the scale of the analysis; for counts and proportions, those of the deviance."""
+        return pd.Series(self._model.residuals, self._facts.data.index, name="residual", copy=True)
 
     @property
     def fitted(self) -> pd.Series:
-        return (self._model.response - self.residuals).rename("fitted")
+        return pd.Series(
+            self._model.fitted_values, self._facts.data.index, name="fitted", copy=True
+        )
+
+    @property
+    def dispersion(self) -> float:
+        """The residual variance; for counts and proportions, Pearson's multiple of the family's."""
+        return self._model.variance
 
     @cached_property
     def slopes(self) -> Table:
@@ -131,7 +137,8 @@ class Fit(Result):
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What was left out, and the reason for every NaN."""
-        return (*self._facts.left_out, *self._facts.doubts, *self._limits())
+        facts = self._facts
+        return (*facts.left_out, *facts.doubts, *self._model.notes, *self._limits())
 
     @cached_property
     def cautions(self) -> tuple[str, ...]:
@@ -161,7 +168,7 @@ class Fit(Result):
                 f"The design is disconnected: its treatments fall into {sets} that can only be "
                 f"compared within themselves, so {means} the adjusted means can be estimated."
             )
-        elif not self._facts.estimates.estimator.estimable.all():
+        elif not model.beyond_reach and self._facts.estimates.missing_means():
             notes.append(
                 "Some adjusted means are not estimable, because the terms that they are "
                 "averaged over are confounded with each other or with the treatments."
@@ -183,9 +190,11 @@ def _merged_errors(model: Model) -> list[str]:
 
 
 def error_notes(model: Model) -> list[str]:
-    if model.error.df == 0:
+    if model.error.spread.df == np.inf:
+        return []
+    if model.error.spread.df == 0:
         return ["No degrees of freedom are left for error, so plots give no tests or intervals."]
-    if model.error.ss == 0:
+    if np.isnan(model.variance):
         return ["The model fits every plot exactly, so plots give no tests or intervals."]
     if not all(row.ss for row in model.strata):
         return ["One of the errors is exactly zero, so there are no tests or intervals."]
@@ -207,6 +216,9 @@ def analyze(
     subsamples: bool | Hashable = False,
     carry_over: Hashable | None = None,
     units: str | None = None,
+    family: str = "normal",
+    transform: str | None = None,
+    trials: Hashable | None = None,
 ) -> Fit:
     """Fit blocks and treatments to a table with one row for each plot.
 
@@ -215,7 +227,8 @@ def analyze(
     data : DataFrame
         A pandas or polars table with one row for each plot. It is not changed.
     response : str
-        The column of measurements. A plot without one counts as absent.
+        The column of observations. A plot without one counts as absent. Ordered categories count
+        as 1, 2, 3 and so on.
     treatment : str or list of str
         The column of treatments. Several columns mean their combinations.
     block : str or list of str, optional
@@ -246,6 +259,14 @@ def analyze(
         backticks quote a name. A strip plot is ``"rep/(variety*nitrogen)"``, and repeated
         measures are ``"animal"``. Units that each have one level of a treatment factor are its
         error.
+    family : {"normal", "counts", "proportions", "ranks", "best-worst"}, default "normal"
+        What the response is: a measurement; a count; the successes out of `trials`; the rank in
+        the block, 1 for the best; or 1 for the best, −1 for the worst and 0 for the rest. Means are
+        then rates, proportions or worths, and differences are log ratios.
+    transform : {"log", "sqrt", "logit"}, optional
+        Tests and differences are on that scale. Means and their limits are taken back.
+    trials : str, optional
+        The column that says how many each response is out of, for proportions or logits.
 
     Returns
     -------
@@ -279,6 +300,9 @@ def analyze(
         subsamples=subsamples,
         carry_over=carry_over,
         units=units,
+        family=family,
+        transform=transform,
+        trials=trials,
     )
     require_roles(data, {"the response": [response]})
     roles.check(data)

@@ -10,18 +10,19 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import Array
-from ..core.columns import numbers, unused_categories
+from ..core.columns import as_names, numbers, unused_categories
 from ..core.errors import IbdError
 from ..core.factor import Factor
 from ..core.phrases import counted, quoted, rows_named
 from ..core.result import Table
 from ..core.roles import Roles
 from ..designs.books.columns import marked_checks
-from ..designs.layout import Layout, places_in_blocks, read_layout
+from ..designs.layout import Layout, has_labels, places_in_blocks, read_layout
 from ..engine.anova import Source
 from ..engine.least_squares import covariate
 from .anova_rows import AnovaRows
 from .checks.doubts import doubts_about
+from .checks.kinds import other_kinds, unnamed_people
 from .checks.residual_suspicions import deciding_plot, own_responses, unexplained
 from .checks.sphericity import uneven_covariance
 from .checks.suspicions import Suspicion, repeats_in_blocks, rough_tests, unused_columns
@@ -29,8 +30,15 @@ from .correlation_terms import correlation_columns
 from .estimates import Estimates
 from .inference import Inference, within_blocks
 from .model import Model
-from .refusals import require_sound_units
+from .refusals import require_sound_units, require_suitable_units
+from .responses.choices import ChoiceModel
+from .responses.generalized import GeneralizedModel
+from .responses.rankings import completed
+from .responses.response import Response, read_response
+from .responses.scales import AS_MEASURED, LOG
 from .sequence import read_predecessors
+
+_MODELS: dict[str, type[Model]] = {"normal": Model, "ranks": ChoiceModel, "best-worst": ChoiceModel}
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +51,7 @@ class FitFacts:
     present: Array  # whether each row has a response
     left_out: tuple[str, ...]
     doubts: tuple[str, ...]  # signs that the model is wrong which are seen at once
+    readings: pd.DataFrame | None = None  # the user's table, if its counts were added up by plot
 
     @cached_property
     def data(self) -> pd.DataFrame:
@@ -53,6 +62,8 @@ class FitFacts:
     def suspicions(self) -> tuple[Suspicion, ...]:
         """If the layout is wrong, the residuals of this model say nothing more."""
         unused = unused_columns(self.data, self.roles)
+        if not self.model.has_block_levels:
+            return tuple(unnamed_people(self.model, self.roles, unused))
         if repeats := repeats_in_blocks(self.layout, self.roles, unused):
             return (repeats,)
         plots = self.by_plot
@@ -64,6 +75,7 @@ class FitFacts:
             ]
             unused = [c for c in unused_columns(plots.data, self.roles) if c.name in alike]
         found = [
+            *other_kinds(self.model, self.roles),
             *rough_tests(self.inference),
             *own_responses(plots.model, self.roles),
             *uneven_covariance(plots.model, plots.rows.treatment_tests),
@@ -76,7 +88,11 @@ class FitFacts:
     @property
     def cautions(self) -> tuple[str, ...]:
         """Those that every result drawn from the fit repeats."""
-        return (*self.doubts, *(each.sentence for each in self.suspicions if each.of_the_layout))
+        return (
+            *self.doubts,
+            *self.model.cautions,
+            *(each.sentence for each in self.suspicions if each.of_the_layout),
+        )
 
     @property
     def layout(self) -> Layout:
@@ -110,19 +126,14 @@ class FitFacts:
         if self.layout.plot_unit is None:
             return self
         plots = self.layout.plot_unit.factor
-        data = self.data.iloc[np.sort(plots.first_rows)].copy()
-        order = plots.codes[np.sort(plots.first_rows)]
-        for name in (self.roles.response, *self.roles.covariates):
-            data[name] = (plots.totals(numbers(self.data[name], "")) / plots.counts)[order]
-        if self.model.predecessors is not None:  # a plot with no response still carries over
-            data = pd.concat([data, self.all_rows[~self.present]])
-        return read_facts(data, self.roles.of_the_plots, self.doubts)
+        data, observed = _by_plot(self, plots, self.model.observed)
+        return read_facts(data, self.roles.of_the_plots, self.doubts, observed)
 
     @property
     def cv(self) -> float:
         """The standard deviation of a plot, in percent of the mean."""
         model = self.by_plot.model
-        return coefficient_of_variation(model.variance, model.response)
+        return coefficient_of_variation(model, model.variance, model.response)
 
     def means_table(
         self, estimates: Estimates, groups: Factor | None = None, level: float = 0.95
@@ -132,7 +143,7 @@ class FitFacts:
         units = model.layout.treatment
         if groups is not None:
             units = groups.spread(units)
-        return estimates.table(units, model.response, level)
+        return estimates.table(units, model.observed.shown, level)
 
     @property
     def total(self) -> Source:
@@ -155,12 +166,17 @@ class FitFacts:
         return self.model.confounders(bool(sets.any()), self.test.df < within_blocks)
 
 
-def read_facts(data: pd.DataFrame, roles: Roles, doubts: tuple[str, ...] | None = None) -> FitFacts:
+def read_facts(
+    data: pd.DataFrame,
+    roles: Roles,
+    doubts: tuple[str, ...] | None = None,
+    observed: Response | None = None,
+) -> FitFacts:
     """`data` must be a copy that nobody else holds, and the roles must suit it."""
-    values = numbers(data[roles.response], "the response")
-    present = ~np.isnan(values)
-    if not present.any():
-        raise IbdError(f"Column '{roles.response}' is empty; fill in the responses first.")
+    observed = observed or read_response(data, roles)
+    if observed.scale.is_relative:
+        observed = _with_blanks_filled(data, roles, observed)
+    present = ~np.isnan(observed.values)
     used = data if present.all() else data[present]
     layout = read_layout(used, roles)
     if not present.all() or "position" in data:
@@ -170,30 +186,68 @@ def read_facts(data: pd.DataFrame, roles: Roles, doubts: tuple[str, ...] | None 
         raise IbdError(f"'{layout.treatment.name}' has one level; comparing needs at least two.")
     if doubts is None:
         require_sound_units(layout, roles)
-    model = Model(
-        str(roles.response),
-        values[present],
+    require_suitable_units(layout, roles)
+    model = _MODELS.get(roles.family, GeneralizedModel)(
+        observed.take(present),
         layout,
         [covariate(str(name), complete_numbers(used[name])) for name in roles.covariates],
         correlation_columns(layout) if roles.correlation_effects else None,
         None if roles.carry_over is None else read_predecessors(data, present, layout, roles),
     )
-    notes = _left_out(data, present, roles.response, list(roles.treatment))
+    notes = [*_left_out(data, present, roles.response, list(roles.treatment)), *observed.notes]
     notes += [note for name in layout.columns for note in unused_categories(data[name])]
     notes += model.predecessors.notes if model.predecessors else ()
     if doubts is None:
         doubts = tuple(doubts_about(used, layout, roles))
         doubts += model.predecessors.cautions if model.predecessors else ()
-    return FitFacts(model, roles, data, present, tuple(notes), doubts)
+    facts = FitFacts(model, roles, data, present, tuple(notes), doubts)
+    return facts if model.is_normal or layout.plot_unit is None else _added_up(facts)
 
 
-def coefficient_of_variation(variance: float, response: Array) -> float:
-    """It means nothing for a response that can be negative."""
-    return (
-        float(100 * np.sqrt(variance) / response.mean())
-        if response.min() >= 0 < response.max()
-        else np.nan
-    )
+def _with_blanks_filled(data: pd.DataFrame, roles: Roles, observed: Response) -> Response:
+    """In a ranking, a blank can mean that an item was offered and not chosen."""
+    offered = has_labels(data, roles) | ~np.isnan(observed.values)
+    rows, values = data[offered], observed.values.copy()
+    filled = completed(observed.take(offered), rows[roles.response], read_layout(rows, roles))
+    values[offered] = filled.values
+    return replace(filled, values=values, shown=values)
+
+
+def _by_plot(facts: FitFacts, plots: Factor, observed: Response) -> tuple[pd.DataFrame, Response]:
+    """One row for each plot, labelled as its first reading."""
+    rows = np.sort(plots.first_rows)
+    data, order = facts.data.iloc[rows].copy(), plots.codes[rows]
+    observed = observed.of_plots(plots).take(order)
+    data[facts.roles.response] = observed.shown if facts.model.is_normal else observed.values
+    for name in as_names(facts.roles.trials) if observed.sizes is not None else ():
+        data[name] = observed.sizes
+    for name in facts.roles.covariates:
+        data[name] = (plots.totals(numbers(facts.data[name], "")) / plots.counts)[order]
+    if facts.model.predecessors is not None:  # a plot with no response still carries over
+        data = pd.concat([data, facts.all_rows[~facts.present]])
+        observed = observed.with_absent_rows(len(data) - len(rows))
+    return data, observed
+
+
+def _added_up(facts: FitFacts) -> FitFacts:
+    assert facts.layout.plot_unit is not None
+    plots = facts.layout.plot_unit.factor
+    data, observed = _by_plot(facts, plots, facts.model.observed)
+    summed = read_facts(data, facts.roles.of_the_plots, facts.doubts, observed)
+    note = "The readings of each plot are added up"
+    if facts.roles.trials is None:
+        note += f", and rates are for a plot of {np.median(plots.counts):g} readings"
+    left_out = (*facts.left_out, f"{note}.")
+    return replace(summed, roles=facts.roles, left_out=left_out, readings=facts.all_rows)
+
+
+def coefficient_of_variation(model: Model, variance: float, response: Array) -> float:
+    """It means nothing for a response that can be negative, or on most other scales."""
+    if model.scale is LOG:
+        return float(100 * np.sqrt(np.expm1(min(variance, 700))))
+    if model.scale is AS_MEASURED and response.min() >= 0 < response.max():
+        return float(100 * np.sqrt(variance) / response.mean())
+    return np.nan
 
 
 def complete_numbers(column: pd.Series) -> np.ndarray:

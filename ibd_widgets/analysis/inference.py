@@ -49,9 +49,11 @@ class Inference:
         offset: float,
     ) -> Estimates:
         fixed = self.model.submodel(self.fixed).span
+        own, common = self.model.as_fitted(own), self.model.as_fitted(common)
         estimator = Estimator(self.fitted.span, own, common, fixed)
         values, precision = estimator.values(self.fitted.solution), self.precision_of(estimator)
-        return Estimates(levels, precision, values, offset, self.model.name, self.kind)
+        model = self.model
+        return Estimates(levels, precision, values, offset, model.name, self.kind, model.scale)
 
     def group_means(self, groups: Factor) -> Estimates:
         """The average of each group's treatment means, at the average of everything else."""
@@ -69,7 +71,7 @@ class Inference:
         if self.kinds is not None:
             own[self.kinds] = weights @ self.kinds.matrix[treatment.first_rows]
         averaged = [term for term in self.fixed if isinstance(term, Factor) and term not in own]
-        return self.estimates(own, self.model.averages(averaged), levels, self.model.mean)
+        return self.estimates(own, self.model.averages(averaged), levels, self.model.offset)
 
     @cached_property
     def information(self) -> Array:
@@ -86,9 +88,8 @@ class Inference:
         """A part of the treatments, with its test. `cells` are those of its term, if any."""
         model = self.model
         if self.kind == "adjusted":
-            row = model.source(
-                name, part.df, part.sum_of_squares(model.adjusted_totals), model.error
-            )
+            columns, totals = model.layout.treatment.matrix, model.adjusted_totals
+            row = model.part_row(name, part, columns, model.nuisance, totals, model.error)
         else:
             row = Source(name, part.df, np.nan)
         row = self._naming_errors(row, cells)
@@ -136,11 +137,7 @@ def least_squares(model: Model, fixed: list[Term] | None = None) -> Inference:
     """With no error but what the fixed terms leave."""
     fixed = fixed or model.fixed_terms
     fitted = model.submodel(fixed)
-    left = model.source(
-        "", model.layout.plots - fitted.span.rank, float(fitted.residuals @ fitted.residuals)
-    )
-    variance = left.ms if left.ss > 0 else np.nan
-    return Inference(model, fixed, fitted, partial(Precision, variance=variance, df=left.df))
+    return Inference(model, fixed, fitted, model.precision_of(fitted))
 
 
 def within_blocks(model: Model) -> Inference:

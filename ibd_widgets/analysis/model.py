@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
+from typing import TypeVar
 
 import numpy as np
+from scipy import sparse
 
 from ..core.arrays import Array
 from ..core.factor import Factor, constant
@@ -14,8 +16,14 @@ from ..core.phrases import listed
 from ..designs.layout import Layout
 from ..designs.units import Unit, outermost
 from ..engine.anova import RESIDUAL, Kind, Source, Stratum
+from ..engine.estimator import Estimator
 from ..engine.least_squares import Regressors, Span, Submodel, Term
+from ..engine.parts import Part
+from ..engine.precision import Precision
+from .responses.response import Response, measured
 from .sequence import Predecessors
+
+Weights = TypeVar("Weights")
 
 
 class Model:
@@ -25,16 +33,20 @@ class Model:
     data can measure. It settles no variances: `Inference` does that.
     """
 
+    is_normal = True
+    has_block_levels = True  # whether a whole block can be high or low, as a ranking cannot
+
     def __init__(
         self,
-        name: str,
-        response: Array,
+        observed: Response,
         layout: Layout,
-        covariates: Sequence[Regressors],
+        covariates: Sequence[Regressors] = (),
         correlation: Regressors | None = None,
         predecessors: Predecessors | None = None,
     ) -> None:
-        self.name, self.response, self.layout = name, response, layout
+        self.observed, self.layout = observed, layout
+        self.name, self.scale, response = observed.name, observed.scale, observed.values
+        self.response = response
         self.covariates, self.correlation = list(covariates), correlation
         self.predecessors = predecessors
         company = [correlation, predecessors.columns if predecessors else None]
@@ -43,10 +55,42 @@ class Model:
         shifted = response - response[0]
         self.centred = shifted - shifted.mean()
         self.mean = float(response[0] + shifted.mean())
-        self.total = Source("Total", layout.plots - 1, float(self.centred @ self.centred))
         spacing = np.finfo(float).eps * np.abs(response).max()
-        self._rounding = layout.plots * spacing**2 / 4 + 1e-26 * self.total.ss
+        self._rounding = layout.plots * spacing**2 / 4 + 1e-26 * _squared(self.centred)
         self._fitted: dict[frozenset[Term], Submodel] = {}
+
+    @property
+    def linear(self) -> Model:
+        """The same terms in ordinary least squares, which alone decides df and efficiencies."""
+        return self
+
+    @property
+    def offset(self) -> float:
+        """What was taken off the response before it was fitted."""
+        return self.mean
+
+    @cached_property
+    def total(self) -> Source:
+        return Source("Total", self.layout.plots - 1, _squared(self.centred))
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """On what this kind of response leaves out."""
+        return []
+
+    @cached_property
+    def cautions(self) -> list[str]:
+        return [*self.beyond_reach, *self.rough_tests]
+
+    @cached_property
+    def rough_tests(self) -> list[str]:
+        """Cautions on tests that hold only for many counts or choices."""
+        return []
+
+    @cached_property
+    def beyond_reach(self) -> list[str]:
+        """A caution on the treatments whose estimates are infinite."""
+        return []
 
     @property
     def nuisance(self) -> list[Term]:
@@ -61,9 +105,7 @@ class Model:
         """The same with further covariates, or on the same plots with further units."""
         covariates = [*self.covariates, *terms]
         layout = layout or self.layout
-        return Model(
-            self.name, self.response, layout, covariates, self.correlation, self.predecessors
-        )
+        return type(self)(self.observed, layout, covariates, self.correlation, self.predecessors)
 
     @cached_property
     def errors(self) -> list[Unit]:
@@ -139,9 +181,34 @@ class Model:
     def submodel(self, terms: Sequence[Term]) -> Submodel:
         key = frozenset(terms)
         if key not in self._fitted:
-            span = self._span(terms)
-            self._fitted[key] = Submodel(span, span.solve(self.centred))
+            self._fitted[key] = self._fit(terms)
         return self._fitted[key]
+
+    def _fit(self, terms: Sequence[Term]) -> Submodel:
+        span = self._span(terms)
+        return Submodel(span, span.solve(self.centred))
+
+    def as_fitted(self, weights: Mapping[Term, Weights]) -> dict[Term, Weights]:
+        """Weights on some terms, keyed as the coefficients of a fit are."""
+        return dict(weights)
+
+    def precision_of(self, fitted: Submodel) -> Callable[[Estimator], Precision]:
+        """With no error but what that fit leaves."""
+        spread = self.left_by(fitted).spread
+        return partial(Precision, variance=spread.value, df=spread.df)
+
+    @cached_property
+    def is_certain(self) -> Array:
+        """For each plot, whether it is fitted exactly, by an estimate that is not finite."""
+        return np.zeros(self.layout.plots, dtype=bool)
+
+    @property
+    def residuals(self) -> Array:
+        return self.full.residuals
+
+    @property
+    def fitted_values(self) -> Array:
+        return self.response - self.full.residuals
 
     def _span(self, terms: Sequence[Term]) -> Span:
         layout = self.layout
@@ -159,15 +226,17 @@ class Model:
 
     @cached_property
     def error(self) -> Source:
-        full = self.full
-        df = self.layout.plots - full.span.rank
-        row = self.source(self.residual.name, df, _squared(full.residuals))
-        return replace(row, kind="error", stratum=self.residual)
+        row = self.left_by(self.full)
+        return replace(row, name=self.residual.name, kind="error", stratum=self.residual)
+
+    def left_by(self, fitted: Submodel) -> Source:
+        df = self.layout.plots - fitted.rank
+        return self.source(RESIDUAL.name, df, _squared(fitted.residuals))
 
     @property
     def variance(self) -> float:
         """The residual mean square; NaN if the data leave no error to measure."""
-        return self.error.ms if self.error.ss > 0 else np.nan
+        return self.error.spread.value
 
     def gain(
         self, name: str, smaller: Submodel, larger: Submodel, error: Source | None = None
@@ -175,6 +244,18 @@ class Model:
         """What the larger model adds."""
         df = larger.span.rank - smaller.span.rank
         return self.source(name, df, _squared(smaller.residuals - larger.residuals), error)
+
+    def part_row(
+        self,
+        name: str,
+        part: Part,
+        columns: sparse.csr_array,
+        base: Sequence[Term],
+        totals: Array,
+        error: Source | None,
+    ) -> Source:
+        """What a part of some columns adds to the base terms. `totals` are of what those leave."""
+        return self.source(name, part.df, part.sum_of_squares(totals), error)
 
     def sequential(
         self, terms: Sequence[Term], tested: Sequence[Term], start: int = 0
@@ -214,6 +295,11 @@ class Model:
         if not self.regressors:
             return self.layout.information
         return self.submodel(self.nuisance).span.information(self.layout.treatment.matrix)
+
+
+def model_of_layout(layout: Layout) -> Model:
+    """For a design that has no responses yet."""
+    return Model(measured("", np.zeros(layout.plots)), layout)
 
 
 def _squared(values: Array) -> float:

@@ -47,7 +47,7 @@ def require_errors(model: Model) -> None:
 
     A model that is too large is also refused here, and not on first use.
     """
-    fixed = model.submodel(model.fixed_terms).span.rank
+    fixed = model.submodel(model.fixed_terms).rank
     needed = list(model.layout.randomized_units)
     if not any(unit.sites for unit in model.errors):
         needed += model.layout.interactions[-1:]
@@ -58,3 +58,22 @@ def require_errors(model: Model) -> None:
                 f"No df are left for {unit.name}, which {tested} would be tested against; each "
                 "treatment must be repeated in such units."
             )
+
+
+def require_suitable_units(layout: Layout, roles: Roles) -> None:
+    """Counts and choices have one error. The readings of a plot can be added up, and no more."""
+    plots, is_choice = layout.plot_unit, roles.family in ("ranks", "best-worst")
+    if is_choice and roles.correlation_effects:
+        raise IbdError("Correlation effects cannot be fitted to ranks or choices.")
+    if roles.family == "normal":
+        return
+    readings = [u for u in layout.errors if plots and (u is plots or u.lies_in(plots))]
+    if not (larger := [unit.words for unit in layout.errors if unit not in readings or is_choice]):
+        return
+    way_out = {
+        "counts": 'take square roots or logarithms instead (transform="sqrt" or "log")',
+        "proportions": 'take logits instead (transform="logit", with the same trials)',
+    }.get(roles.family, "leave those out, and classify the blocks by them to see who prefers what")
+    raise IbdError(
+        f"{roles.family.capitalize()} cannot be tested against {listed(larger, most=3)}; {way_out}."
+    )

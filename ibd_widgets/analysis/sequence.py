@@ -13,7 +13,7 @@ from ..core.errors import IbdError
 from ..core.factor import Factor, combine, cross
 from ..core.phrases import quoted, rows_named
 from ..core.roles import Roles
-from ..designs.layout import Layout, read_layout
+from ..designs.layout import Layout, has_labels, read_layout
 from ..designs.timeline import read_timeline
 from ..engine.least_squares import Regressors
 
@@ -43,8 +43,7 @@ def read_predecessors(
     data: pd.DataFrame, present: Array, layout: Layout, roles: Roles
 ) -> Predecessors:
     """A plot with no response was still served, so it counts as a predecessor."""
-    labels = data[list(roles.labels)]
-    labelled = present | (labels.notna() & (labels != "")).all(axis=1).to_numpy()
+    labelled = present | has_labels(data, roles)
     served, analysed = read_layout(data[labelled], roles.of_the_plots), present[labelled]
     period, treatment = served.columns[roles.carry_over], served.treatment
     subject = _subjects(served, period)

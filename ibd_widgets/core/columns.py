@@ -40,7 +40,7 @@ def from_other_library(given: Any) -> Any:
     # Polars' own to_pandas() needs pyarrow.
     if type(given.dtype).__name__ == "Enum":
         levels = given.dtype.categories.to_list()
-        return pd.Series(pd.Categorical(given.to_list(), levels), name=given.name)
+        return pd.Series(pd.Categorical(given.to_list(), levels, ordered=True), name=given.name)
     return pd.Series(given.to_numpy(), name=given.name)
 
 
@@ -97,6 +97,14 @@ def numbers(column: pd.Series, role: str) -> Array:
             f"{rows_named(column.index[unusable])}; correct or empty those cells."
         )
     return values
+
+
+def is_ordered(column: pd.Series) -> bool:
+    """Whether it holds words, such as poor, fair and good, whose order is known."""
+    kind = column.dtype
+    if not isinstance(kind, pd.CategoricalDtype) or not kind.ordered:
+        return False
+    return bool(pd.to_numeric(kind.categories.astype(object), errors="coerce").isna().any())
 
 
 def _parse_text(column: pd.Series, role: str) -> pd.Series:

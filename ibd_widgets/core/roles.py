@@ -14,6 +14,8 @@ from .columns import as_names, is_listed, require_roles
 from .errors import IbdError
 from .formula import Columns, columns_of, formula_terms, in_formula
 
+FAMILIES = ("normal", "counts", "proportions", "ranks", "best-worst")
+TRANSFORMS = (None, "log", "sqrt", "logit")
 SHORTHAND = ("block", "replicate", "shared", "whole_plot", "subsamples")
 
 
@@ -36,6 +38,9 @@ class Roles:
     subsamples: bool | Hashable = False  # or the column that names the plots
     carry_over: Hashable | None = None
     units: str | None = None
+    family: str = "normal"
+    transform: str | None = None
+    trials: Hashable | None = None
 
     @classmethod
     def of(cls, **keywords: object) -> Roles:
@@ -65,7 +70,7 @@ class Roles:
             value = getattr(self, role.name)
             if isinstance(value, tuple) and value:
                 written[role.name] = value[0] if len(value) == 1 else list(value)
-            elif value is not role.default and not isinstance(value, tuple):
+            elif not isinstance(value, tuple) and not _is_default(value, role.default):
                 written[role.name] = value
         return written
 
@@ -83,7 +88,13 @@ class Roles:
 
     @property
     def columns(self) -> tuple[Hashable, ...]:
-        return (*as_names(self.response), *self.labels, *self.covariates, *self.plot_column)
+        return (
+            *as_names(self.response),
+            *as_names(self.trials),
+            *self.labels,
+            *self.covariates,
+            *self.plot_column,
+        )
 
     @property
     def plot_column(self) -> tuple[Hashable, ...]:
@@ -99,6 +110,9 @@ class Roles:
             correlation_effects=False,
             subsamples=False,
             carry_over=None,
+            family="normal",
+            transform=None,
+            trials=None,
         )
 
     @property
@@ -115,7 +129,7 @@ class Roles:
             if role in keywords or chosen._rules_out(role):
                 continue
             if (
-                role in ("shared", "whole_plot", "carry_over", "units")
+                role in ("shared", "whole_plot", "carry_over", "units", "family", "transform")
                 or isinstance(value, bool)
                 or free == as_names(value)
             ):
@@ -127,13 +141,17 @@ class Roles:
         return Roles.of(**merged.consistent().keywords() | keywords)
 
     def _rules_out(self, role: str) -> bool:
-        """Whether these roles give the units in the one way, and that role in the other."""
+        """Whether these roles already say, in another way, what that role would say."""
+        if role in ("family", "transform", "trials"):
+            return self.family != "normal" or self.transform is not None
         if self.units is not None:
             return role in SHORTHAND
         return role == "units" and any(name in SHORTHAND for name in self.keywords())
 
     def consistent(self) -> Roles:
         """Without the roles that the others leave nothing to refer to."""
+        if self.trials is not None and not self.takes_trials:
+            return replace(self, trials=None).consistent()
         if self.units is not None:
             is_named = self.carry_over is None or in_formula(self.carry_over) in self.units
             return self if is_named else replace(self, carry_over=None)
@@ -158,6 +176,7 @@ class Roles:
         named_by_formula = () if self.units is None else self.unit_columns
         spoken_of = {
             "the response": [] if self.response is None else [self.response],
+            "the number of trials": as_names(self.trials),
             "the treatment": self.treatment,
             "a block": self.block,
             "the replicate": as_names(self.replicate),
@@ -168,6 +187,7 @@ class Roles:
         }
         require_roles(data, spoken_of)
         self._check_shorthand()
+        self._check_scale()
         if self.carry_over is not None and self.carry_over not in self.possible_periods:
             raise IbdError(
                 "carry_over names the block column that gives the order within the first, as in "
@@ -180,6 +200,22 @@ class Roles:
         if self.units is None:
             return self.block[1:]
         return tuple(name for name in self.unit_columns if name not in self.treatment)
+
+    @property
+    def takes_trials(self) -> bool:
+        return self.family == "proportions" or self.transform == "logit"
+
+    def _check_scale(self) -> None:
+        one_of(self.family, "family", FAMILIES)
+        one_of(self.transform, "transform", TRANSFORMS)
+        if self.family != "normal" and self.transform is not None:
+            raise IbdError("A family has a scale of its own; give family or transform, not both.")
+        if self.family == "proportions" and self.trials is None:
+            raise IbdError(
+                "Proportions need trials: the column that says how many each count is out of."
+            )
+        if self.trials is not None and not self.takes_trials:
+            raise IbdError('trials goes with family="proportions" or transform="logit".')
 
     def _check_shorthand(self) -> None:
         if self.replicate is not None and not self.block:
@@ -202,3 +238,8 @@ class Roles:
                 "A split plot needs a treatment column that varies within whole plots; if rows are "
                 "readings of one plot, give subsamples=True instead."
             )
+
+
+def _is_default(value: object, default: object) -> bool:
+    """A column called 0 is not False."""
+    return value is default or (isinstance(value, str) and value == default)

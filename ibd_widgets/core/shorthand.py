@@ -106,3 +106,10 @@ def with_readings(roles: Roles) -> Roles:
         return replace(roles, subsamples=True)
     further = [in_formula(name) for name in roles.treatment if name not in roles.unit_columns]
     return replace(roles, units=f"({roles.units})/{':'.join(further)}")
+
+
+def within_units(roles: Roles, column: Hashable) -> Roles:
+    """With all the units nested in one more."""
+    if roles.units is None and roles.replicate is None:
+        return replace(roles, replicate=column)
+    return with_formula(roles, f"{in_formula(column)}/({formula_of(roles)})")

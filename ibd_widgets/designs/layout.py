@@ -244,14 +244,19 @@ class Layout:
             sets = self.effects.comparable_sets()
         return np.asarray(pd.factorize(sets)[0])
 
-    def level_weights(self, factor: Factor) -> Array:
-        """Weights for averaging over a blocking factor: equal within what it is nested in."""
-        parents = [f for f in self.blocking if f.width < factor.width and factor.is_nested_in(f)]
+    def level_weights(self, factor: Factor, plots: Array | None = None) -> Array:
+        """Weights for averaging over a blocking factor: equal within what it is nested in.
+
+        If only some `plots` are marked, a level that has none of them gets no weight.
+        """
+        counted = np.ones(factor.width) if plots is None else 1.0 * (factor.totals(plots) > 0)
+        parents = [other for other in self.blocking if factor.lies_in(other)]
         if not parents:
-            return np.full(factor.width, 1 / factor.width)
+            return np.asarray(counted / max(counted.sum(), 1))
         parent = max(parents, key=lambda f: f.width)
         owner = parent.codes[factor.first_rows]
-        return np.asarray((self.level_weights(parent) / np.bincount(owner))[owner])
+        shares = self.level_weights(parent, plots) / np.maximum(np.bincount(owner, counted), 1)
+        return np.asarray(shares[owner] * counted)
 
 
 def read_layout(data: pd.DataFrame, roles: Roles, numbering: Numbering | None = None) -> Layout:
@@ -266,6 +271,12 @@ def read_layout(data: pd.DataFrame, roles: Roles, numbering: Numbering | None = 
         period=roles.carry_over,
         categories={name: data[name].dtype for name in columns if data[name].dtype == "category"},
     )
+
+
+def has_labels(data: pd.DataFrame, roles: Roles) -> Array:
+    """Whether each row can be placed in the layout, with or without a response."""
+    labels = data[list(roles.labels)]
+    return np.asarray((labels.notna() & (labels.astype(object) != "")).all(axis=1))
 
 
 def places_in_blocks(data: pd.DataFrame, layout: Layout) -> Array:

@@ -1,0 +1,243 @@
+"""The model of rankings and best–worst answers: each term acts on the items that are on offer."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
+
+import numpy as np
+from scipy import sparse, special
+from scipy.sparse import csgraph
+
+from ...core.arrays import Array
+from ...core.factor import Factor
+from ...core.phrases import counted, quoted
+from ...engine.anova import Dispersion, Source
+from ...engine.estimator import Estimator
+from ...engine.iteration import Choice, Converged, converge
+from ...engine.least_squares import Regressors, Submodel, Term
+from ...engine.precision import Precision, Sandwich, Wald
+from ..model import Weights
+from .generalized import GeneralizedModel, converged
+from .rankings import Offers, offers_of, ranked_block
+
+_FEWEST_PEOPLE = 10  # with fewer, the spread among them is too rough to rest tests on
+# With fewer choices than this for each df, or more of the places tied, simulated 5% tests
+# rejected under 3% or over 7% of true nulls.
+_FEWEST_CHOICES, _MOST_TIED = 6, 0.25
+
+
+class ChoiceModel(GeneralizedModel):
+    """Plackett and Luce's: an item's chance to be chosen from a set goes with its worth."""
+
+    has_block_levels = False
+
+    @cached_property
+    def block(self) -> Factor:
+        return ranked_block(self.layout)
+
+    @cached_property
+    def offers(self) -> Offers:
+        return offers_of(self.observed, self.block)
+
+    @cached_property
+    def distribution(self) -> Choice:
+        return Choice(self.offers.chosen, self.offers.offsets, self.offers.sets)
+
+    @cached_property
+    def _on_offers(self) -> dict[Term, Regressors]:
+        return {}
+
+    def _offered(self, term: Term) -> Regressors | None:
+        """None for what is the same throughout a block, since that changes no choice."""
+        if isinstance(term, Factor) and self.block.is_nested_in(term):
+            return None
+        if term not in self._on_offers:
+            rows = term.matrix[self.offers.plots]
+            rows.data *= np.repeat(self.offers.signs, np.diff(rows.indptr))
+            self._on_offers[term] = Regressors(term.name, rows)
+        return self._on_offers[term]
+
+    def as_fitted(self, weights: Mapping[Term, Weights]) -> dict[Term, Weights]:
+        return {own: each for term, each in weights.items() if (own := self._offered(term))}
+
+    def submodel(self, terms: Sequence[Term]) -> Submodel:
+        return super().submodel([term for term in terms if self._offered(term)])
+
+    def _fit(self, terms: Sequence[Term]) -> Submodel:
+        offered = filter(None, map(self._offered, terms))
+        return converge([self.offers.sets, *offered], self.distribution)
+
+    def sequential(
+        self, terms: Sequence[Term], tested: Sequence[Term], start: int = 0
+    ) -> list[Source]:
+        """Blocks have no rows."""
+        rows = zip(terms[start:], super().sequential(terms, tested, start), strict=True)
+        return [row for term, row in rows if self._offered(term)]
+
+    def averages(self, factors: Iterable[Factor]) -> dict[Term, Array]:
+        return {}
+
+    @cached_property
+    def is_certain(self) -> Array:
+        return self.linear.is_certain
+
+    def _dispersion(self, fitted: Converged) -> Dispersion:
+        return Dispersion(1.0, np.inf)
+
+    @cached_property
+    def people(self) -> Factor | None:
+        """Who gave each answer, if some gave several and there are enough of them."""
+        person = self._holder
+        enough = max(_FEWEST_PEOPLE, self.layout.treatment.width + 2)
+        return person if person and person.width >= enough else None
+
+    @property
+    def _holder(self) -> Factor | None:
+        holders = (factor for factor in self.layout.blocking if self.block.lies_in(factor))
+        return max(holders, key=lambda factor: factor.width, default=None)
+
+    def _scores(self, fitted: Submodel, columns: sparse.csr_array) -> sparse.csr_array:
+        """Each person's total of the columns, times what was chosen less what was expected."""
+        assert self.people is not None
+        misses = self.offers.chosen - converged(fitted).means
+        places = self.people.codes[self.offers.plots], np.arange(len(misses))
+        return sparse.csr_array((misses, places), (self.people.width, len(misses))) @ columns
+
+    def precision_of(self, fitted: Submodel) -> Callable[[Estimator], Precision]:
+        if self.people is None:
+            return super().precision_of(fitted)
+        return partial(Sandwich, scores=self._scores(fitted, fitted.span.columns))
+
+    def gain(
+        self, name: str, smaller: Submodel, larger: Submodel, error: Source | None = None
+    ) -> Source:
+        row = super().gain(name, smaller, larger, error)
+        if self.people is None or error is None or not row.df:
+            return row
+        return replace(row, error=None, wald=self._among_people(smaller, larger, row.df))
+
+    def _among_people(self, smaller: Submodel, larger: Submodel, df: int) -> Wald:
+        """The robust score test: Hotelling's, that people's scores on the new columns average 0."""
+        span, columns = smaller.span, larger.span.columns
+        scores = self._scores(smaller, columns).toarray()
+        if span.width:
+            slopes = span.equations.solve(span.adjusted_products(columns.T.tocsr()).T.toarray())
+            scores -= self._scores(smaller, span.columns) @ slopes
+        people = len(scores)
+        if people <= df + 1:
+            return Wald(np.nan, np.nan)
+        directions, sizes, _ = np.linalg.svd(scores, full_matrices=False)
+        explained = float(np.sum(directions[:, :df][:, sizes[:df] > 1e-9].sum(axis=0) ** 2))
+        left = max(people - explained, 1e-12)
+        return Wald(explained / df * (people - df) / left, people - df)
+
+    def _per_plot(self, values: Array) -> Array:
+        return np.bincount(self.offers.plots, values, minlength=self.layout.plots)
+
+    @cached_property
+    def _chances(self) -> Array:
+        return converged(self.full).means
+
+    @cached_property
+    def fitted_values(self) -> Array:
+        """The expected rank; or the chance to be the best less that to be the worst."""
+        block, coefficients = self.block, self.full.solution.coefficients
+        own = ((term, self._offered(term)) for term in self.fixed_terms)
+        logs = np.sum(
+            [term.matrix @ coefficients[fitted] for term, fitted in own if fitted], axis=0
+        )
+        if self.observed.family == "ranks":
+            item, rival = (block.matrix @ block.matrix.T).nonzero()
+            return np.bincount(item, special.expit(logs[rival] - logs[item])) + 0.5
+        best, worst = (Choice(logs, np.zeros(len(logs)), block).means(s * logs) for s in (1, -1))
+        return np.asarray(best - worst)
+
+    @property
+    def residuals(self) -> Array:
+        return np.asarray(self.response - self.fitted_values)
+
+    @property
+    def adjusted_totals(self) -> Array:
+        expected = converged(self.submodel(self.nuisance)).means
+        wins = self._per_plot(self.offers.signs * (self.offers.chosen - expected))
+        return self.layout.treatment.totals(wins)
+
+    def surprises(self) -> tuple[Array, Array]:
+        """Each item's wins less those expected, standardized, and a p for its block's answer.
+
+        The p is the answer's chance times the number of possible answers, which is never too small.
+        """
+        offers, chances = self.offers, self._chances
+        wins = self._per_plot(offers.signs * (offers.chosen - chances))
+        spread = np.sqrt(self._per_plot(chances * (1 - chances)))
+        sizes = wins / np.where(spread > 1e-6, spread, np.nan)
+        logs = special.xlogy(offers.chosen, chances * offers.sets.counts[offers.sets.codes])
+        p = np.exp(np.minimum(self.block.totals(self._per_plot(logs)), 0))[self.block.codes]
+        return (-sizes if self.observed.family == "ranks" else sizes), p
+
+    @cached_property
+    def notes(self) -> list[str]:
+        notes = []
+        if self._tied_share:
+            notes.append("Ties are shared out by Efron's method; those for last place need none.")
+        if self.people is not None:
+            notes.append(
+                f"Tests and intervals count each {self.people.name} once, however many answers "
+                "they gave."
+            )
+        return notes
+
+    @property
+    def _tied_share(self) -> float:
+        chosen = self.offers.chosen
+        return float(chosen[chosen < 1].sum() / chosen.sum())
+
+    @cached_property
+    def rough_tests(self) -> list[str]:
+        found, effects = [], self.full.rank - self.offers.sets.width
+        if self.people is None and (holder := self._holder) is not None:
+            found.append(
+                f"'{holder.name}' has too few levels to be a sample of people, so each "
+                f"{self.block.name} counts as a new person. If one person gave several answers, "
+                "the results hold only for those who took part."
+            )
+        if self.offers.sets.width < _FEWEST_CHOICES * effects:
+            found.append(
+                f"With only {counted(self.offers.sets.width, 'choice')} to go on, the tests "
+                "find too much. Do not lean on a p near 0.05."
+            )
+        if self._tied_share > _MOST_TIED and self.people is None:
+            found.append(
+                "With so many ties the tests miss differences; if these are scores, analyse them "
+                "as measurements."
+            )
+        return found
+
+    @cached_property
+    def beyond_reach(self) -> list[str]:
+        """Worths are finite only among items that beat each other, directly or not (Ford 1957)."""
+        offers, treatment = self.offers, self.layout.treatment
+        item, shape = treatment.codes[offers.plots], (offers.sets.width, treatment.width)
+        is_picked = offers.chosen > 0
+
+        def of_sets(marked: Array) -> sparse.csr_array:
+            return sparse.csr_array((1.0 * marked, (offers.sets.codes, item)), shape)
+
+        is_best = offers.signs > 0
+        beats = of_sets(is_picked & is_best).T @ of_sets(is_best)
+        beats += of_sets(~is_best).T @ of_sets(is_picked & ~is_best)
+        beats.eliminate_zeros()
+        count, sets = csgraph.connected_components(beats, connection="strong")
+        if count == 1 or self.layout.component_codes.any():
+            return []
+        is_main = sets == np.bincount(sets).argmax()
+        is_above = np.isfinite(csgraph.shortest_path(beats.T, indices=is_main.argmax())) & ~is_main
+        sides = ("never lost", is_above), ("never won", ~is_main & ~is_above)
+        return [
+            f"Against the rest, {quoted(treatment.levels[side])} {words}, so no worth can be put "
+            "on it. That counts in the overall test, and the rest are compared among themselves."
+            for words, side in sides
+            if side.any()
+        ]

@@ -1,0 +1,177 @@
+"""The model of counts or proportions: the same terms, with deviances for sums of squares."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ...core.arrays import Array
+from ...core.errors import TooLarge
+from ...core.factor import Factor, constant
+from ...core.phrases import counted, quoted
+from ...engine.anova import RESIDUAL, Dispersion, Source
+from ...engine.iteration import Binomial, Converged, Distribution, Poisson, converge
+from ...engine.least_squares import Regressors, Submodel, Term
+from ...engine.parts import Part
+from ..model import Model
+from .response import measured
+
+_MOST_PRODUCTS = 2e9  # in one step of a fit; a few seconds
+# Where the variance that the family gives a typical plot is below this many times the dispersion,
+# simulated 5% tests rejected under 3% or over 7% of true nulls.
+_LEAST_INFORMATION = 1.5
+
+
+class GeneralizedModel(Model):
+    """Quasi-likelihood (Wedderburn 1974): the variance is the family's, times a dispersion."""
+
+    is_normal = False
+
+    @cached_property
+    def linear(self) -> Model:
+        shown = measured(self.name, self.observed.shown)
+        return Model(shown, self.layout, self.covariates, self.correlation, self.predecessors)
+
+    @cached_property
+    def distribution(self) -> Distribution:
+        sizes = self.observed.sizes
+        if self.observed.family == "proportions" and sizes is not None:
+            return Binomial(self.response, sizes)
+        return Poisson(self.response, 0.0 if sizes is None else np.log(sizes))
+
+    @property
+    def offset(self) -> float:
+        return 0.0
+
+    @cached_property
+    def total(self) -> Source:
+        return replace(self.left_by(self.submodel([])), name="Total", dispersion=None)
+
+    def _fit(self, terms: Sequence[Term]) -> Submodel:
+        if not any(isinstance(term, Factor) for term in terms):
+            terms = [constant(self.layout.plots), *terms]
+        return converge(terms, self.distribution)
+
+    def source(self, name: str, df: int, ss: float, error: Source | None = None) -> Source:
+        deviance = float(ss) if df and ss > 1e-9 else 0.0
+        return Source(name, int(df), deviance, error, is_deviance=True)
+
+    def gain(
+        self, name: str, smaller: Submodel, larger: Submodel, error: Source | None = None
+    ) -> Source:
+        drop = smaller.residuals @ smaller.residuals - larger.residuals @ larger.residuals
+        return self.source(name, larger.rank - smaller.rank, drop, error)
+
+    def left_by(self, fitted: Submodel) -> Source:
+        residuals = fitted.residuals
+        row = self.source(RESIDUAL.name, len(residuals) - fitted.rank, float(residuals @ residuals))
+        return replace(row, dispersion=self._dispersion(converged(fitted)))
+
+    def _dispersion(self, fitted: Converged) -> Dispersion:
+        """Pearson's. Plots that are fitted exactly, as those with no counts are, take no part."""
+        weights = fitted.span.weights
+        assert weights is not None
+        used = weights > 0
+        df = int(used.sum()) - fitted.span.rank
+        misses = (self.distribution.observed - fitted.means)[used]
+        pearson = float(np.sum(misses**2 / weights[used]))
+        return Dispersion(pearson / df if df and pearson > 1e-9 else np.nan, df)
+
+    def part_row(
+        self,
+        name: str,
+        part: Part,
+        columns: sparse.csr_array,
+        base: Sequence[Term],
+        totals: Array,
+        error: Source | None,
+    ) -> Source:
+        """Deviances do not follow from totals, so the model is fitted with and without the part."""
+        if not part.df:
+            return self.source(name, 0, 0.0, error)
+        *earlier, own = (_as_term(columns @ sparse.csr_array(basis)) for basis in part.bases)
+        smaller, larger = self._fit([*base, *earlier]), self._fit([*base, *earlier, own])
+        return self.gain(name, smaller, larger, error)
+
+    def averages(self, factors: Iterable[Factor]) -> dict[Term, Array]:
+        """A block with no counts would pull every mean to zero, so it is left out."""
+        layout, is_used = self.layout, ~self.is_certain
+        weights = super().averages([])
+        for factor in factors:
+            weights[factor] = layout.level_weights(factor, is_used)
+        return weights
+
+    @cached_property
+    def is_certain(self) -> Array:
+        return np.asarray(self.full.span.weights == 0)
+
+    @property
+    def fitted_values(self) -> Array:
+        means, sizes = converged(self.full).means, self.observed.sizes
+        return means if sizes is None else means / sizes
+
+    @property
+    def adjusted_totals(self) -> Array:
+        expected = converged(self.submodel(self.nuisance)).means
+        return self.layout.treatment.totals(self.response - expected)
+
+    @property
+    def treatment_information(self) -> Array:
+        return self.linear.treatment_information
+
+    @cached_property
+    def notes(self) -> list[str]:
+        notes = []
+        for block in self.layout.blocks:
+            if len(empty := block.levels[block.totals(~self.is_certain) == 0]):
+                notes.append(
+                    f"Every plot has the same outcome in {block.name} {quoted(empty)}, which says "
+                    "nothing of the treatments; the means average over the others."
+                )
+        return notes
+
+    @cached_property
+    def beyond_reach(self) -> list[str]:
+        treatment, shown, found = self.layout.treatment, self.observed.shown, []
+        for limit in self.scale.limits:
+            if len(names := treatment.levels[treatment.totals(shown != limit) == 0]):
+                outcome = "nothing but successes" if limit else f"no {self.name} in any plot"
+                found.append(
+                    f"With {outcome}, {quoted(names)} can have no interval and no "
+                    f"{self.scale.ratio} to the others. That counts in the overall test, and the "
+                    "others are compared among themselves."
+                )
+        return found
+
+    @cached_property
+    def rough_tests(self) -> list[str]:
+        spread, weights = self.error.spread.value, self.full.span.weights
+        assert weights is not None
+        if not np.isfinite(spread) or np.median(weights[weights > 0]) > _LEAST_INFORMATION * max(
+            spread, 1
+        ):
+            return []
+        plots = counted(self.layout.plots, "plot")
+        return [
+            f"The {plots} have so few counts, for how much they vary, that the tests and intervals "
+            "are rough. Do not lean on a p near 0.05."
+        ]
+
+
+def converged(fitted: Submodel) -> Converged:
+    assert isinstance(fitted, Converged)
+    return fitted
+
+
+def _as_term(columns: sparse.csr_array) -> Regressors:
+    products = np.sum(np.diff(columns.indptr).astype(float) ** 2)
+    if products > _MOST_PRODUCTS:
+        raise TooLarge(
+            f"This split of the deviance takes {products:,.0f} products in each step, and the "
+            f"limit is {_MOST_PRODUCTS:,.0f}; split it by factors instead."
+        )
+    return Regressors("part", sparse.csr_array(columns))

@@ -1,0 +1,93 @@
+"""The scale on which effects add up, and the way back to the one that people read."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from ...core.arrays import Array
+
+
+@dataclass(frozen=True)
+class Scale:
+    """The response as it was measured. The subclasses are the other scales."""
+
+    noun: str = "means"  # what its means are called
+    name: str = ""  # of the scale, as in "the log scale"
+    ratio: str = ""  # what a difference becomes when it is taken back, if it becomes anything
+    limits: tuple[float, ...] = ()  # means that no finite estimate gives
+    is_share: bool = False  # whether means are read in percent
+    is_relative: bool = False  # whether only differences mean anything, as in a ranking
+
+    def back(self, values: Array) -> Array:
+        return values
+
+    def slope(self, values: Array) -> Array:
+        """Of `back`, by which a standard error is carried over."""
+        return np.ones(len(values))
+
+    def taken_back(self, values: Array, se: Array, reach: Array) -> dict[str, Array]:
+        """Means, with intervals that reach so far either way on this scale."""
+        return {
+            "mean": self.back(values),
+            "se": se * self.slope(values),
+            "lower": self.back(values - reach),
+            "upper": self.back(values + reach),
+        }
+
+    def ratios(self, differences: Array, reach: Array) -> dict[str, Array]:
+        """Differences as people read them, if they have such a reading."""
+        if not self.ratio:
+            return {}
+        ends = {"ratio": 0.0, "ratio_lower": -reach, "ratio_upper": reach}
+        found = {name: np.exp(np.minimum(differences + end, 700)) for name, end in ends.items()}
+        return found | {"chance": special.expit(differences)} if self.is_relative else found
+
+    @property
+    def notes(self) -> list[str]:
+        """For any result that has differences."""
+        if not self.name:
+            return []
+        return [f"Differences and their errors, the SED and the LSD are on the {self.name} scale."]
+
+
+@dataclass(frozen=True)
+class Logarithms(Scale):
+    def back(self, values: Array) -> Array:
+        return np.asarray(np.exp(np.minimum(values, 700)))
+
+    def slope(self, values: Array) -> Array:
+        return self.back(values)
+
+
+@dataclass(frozen=True)
+class Roots(Scale):
+    def back(self, values: Array) -> Array:
+        return np.asarray(np.maximum(values, 0) ** 2)
+
+    def slope(self, values: Array) -> Array:
+        return np.asarray(2 * np.abs(values))
+
+
+@dataclass(frozen=True)
+class Logits(Scale):
+    whole: float = 1.0  # 100 if the response is in percent
+
+    def back(self, values: Array) -> Array:
+        return np.asarray(self.whole * special.expit(values))
+
+    def slope(self, values: Array) -> Array:
+        return np.asarray(self.back(values) * special.expit(-values))
+
+
+AS_MEASURED = Scale()
+LOG = Logarithms("geometric means", "log", "ratio")
+SQRT = Roots("means", "square root")
+LOGIT = Logits("proportions", "logit", "odds ratio", is_share=True)
+PERCENT_LOGIT = Logits("percentages", "logit", "odds ratio", whole=100.0)
+RATES = Logarithms("rates", "log", "ratio", limits=(0.0,))
+PROPORTIONS = Logits("proportions", "logit", "odds ratio", limits=(0.0, 1.0), is_share=True)
+# The logit of a worth sets its item against all the others together, so needs no reference item.
+WORTHS = Logits("worths", "log", "ratio", is_relative=True)
