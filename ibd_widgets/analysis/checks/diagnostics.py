@@ -7,12 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ...core.arrays import Array
 from ...core.phrases import counted, listed, rows_named
 from ...core.result import Result, Table, facts_of
 from ...engine.anova import source_index
 from ...engine.distributions import t_probability
 from ...engine.estimator import leverages
 from ..fit import Fit, error_notes, model_of
+from ..model import Model
+from ..responses.choices import ChoiceModel
 
 OUTLIER_LEVEL = 0.05
 
@@ -70,20 +73,17 @@ def diagnose(fit: Fit) -> Diagnostics:
     True
     """
     model = model_of(fit)
-    layout, error, residuals = model.layout, model.error, model.full.residuals
-    room = 1 - leverages(model.full.span)
-    judged = (room > 1e-8) & (error.df > 1) & (error.ss > 0)
-    room = np.where(judged, room, np.nan)
-    others = np.maximum(error.ss - residuals**2 / room, 1e-14 * error.ss) / max(error.df - 1, 1)
-    studentized = residuals / np.sqrt(others * room)
+    layout, error = model.layout, model.error
+    studentized, p = _of_choices(model) if isinstance(model, ChoiceModel) else _studentized(model)
+    judged = ~np.isnan(studentized)
     labels = (layout.treatment, *filter(None, [layout.site]), *layout.blocks)
     columns = [
         *((factor.name, factor.labels.to_numpy()) for factor in labels),
-        (model.name, model.response),
-        ("fitted", model.response - residuals),
-        ("residual", residuals * (error.ss > 0)),
+        (model.name, model.observed.shown),
+        ("fitted", model.fitted_values),
+        ("residual", model.residuals * (error.ss > 0)),
         ("studentized", studentized),
-        ("p", np.minimum(t_probability(studentized, np.array(error.df - 1)) * judged.sum(), 1)),
+        ("p", np.minimum(p, 1)),
     ]
     names = source_index(name for name, _ in columns)
     rows = pd.Index(facts_of(fit).data.index.to_flat_index(), name="table row")
@@ -97,4 +97,28 @@ def diagnose(fit: Fit) -> Diagnostics:
         notes.append(
             f"Residuals are what is left within {listed(units.name for units in model.random)}."
         )
+    if isinstance(model, ChoiceModel):
+        notes.append("An answer is judged whole, and its p stands beside its most surprising item.")
+    elif not model.is_normal:
+        notes.append("The residuals are those of the deviance.")
+    elif model.scale.name:
+        notes.append(f"Fitted values and residuals are on the {model.scale.name} scale.")
     return Diagnostics(fit, table, tuple(notes))
+
+
+def _studentized(model: Model) -> tuple[Array, Array]:
+    residuals, ss, df = model.full.residuals, model.error.ss, model.error.spread.df
+    room = 1 - leverages(model.full.span)
+    judged = (room > 1e-8) & (df > 1) & (ss > 0)
+    if model.full.span.weights is not None:
+        judged &= model.full.span.weights > 0
+    room = np.where(judged, room, np.nan)
+    others = np.maximum(ss - residuals**2 / room, 1e-14 * ss) / max(df - 1, 1)
+    studentized = residuals / np.sqrt(others * room)
+    return studentized, t_probability(studentized, np.array(df - 1)) * judged.sum()
+
+
+def _of_choices(model: ChoiceModel) -> tuple[Array, Array]:
+    sizes, p = model.surprises()
+    largest = pd.Series(np.nan_to_num(np.abs(sizes))).groupby(model.block.codes).idxmax()
+    return sizes, np.where(np.isin(np.arange(len(p)), largest), p * model.block.width, 1)

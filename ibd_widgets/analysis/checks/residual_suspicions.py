@@ -21,6 +21,7 @@ from ...engine.anova import Source
 from ...engine.least_squares import Regressors, Term, covariate
 from ..inference import within_blocks
 from ..model import Model
+from ..responses.response import measured
 from .suspicions import Suspicion
 
 # Each level is shared among all the columns, or all the plots, that were tried.
@@ -54,14 +55,14 @@ def unexplained(
         if test is None or not test.p * len(candidates) < _COLUMN_LEVEL:
             continue
         assert test.error is not None
-        share = 1 - test.error.ms / model.error.ms
+        share = 1 - test.error.spread.value / model.variance
         if share >= _LEAST_SHARE and (sign := _about(model, roles, candidate, share, verdict)):
             yield sign
 
 
 def _has_error(model: Model) -> bool:
     """Enough to test one more term against."""
-    return model.error.ss > 0 and model.error.df >= 2
+    return model.variance > 0 and model.error.spread.df >= 2
 
 
 def _candidate(model: Model, data: pd.DataFrame, column: Column) -> _Candidate | None:
@@ -96,9 +97,7 @@ def _added(model: Model, term: Term) -> Source | None:
         larger = model.submodel([*model.fixed_terms, *model.random, term])
     except IbdError:
         return None
-    df = model.layout.plots - larger.span.rank
-    error = model.source("Residual", df, float(larger.residuals @ larger.residuals))
-    return model.gain(term.name, model.full, larger, error)
+    return model.gain(term.name, model.full, larger, model.left_by(larger))
 
 
 def _about(
@@ -153,7 +152,7 @@ def own_responses(model: Model, roles: Roles) -> Iterator[Suspicion]:
         sorted(groups, key=lambda unit: -unit.factor.width)[:2] if _has_error(model) else ()
     ):
         own = with_each_treatment(unit, layout.treatment, roles.treatment)
-        if own is None:
+        if own is None or not model.is_normal:
             continue
         test = _added(model, own.factor)
         if test is not None and test.p < _PLOT_LEVEL:
@@ -186,7 +185,8 @@ def deciding_plot(model: Model, rows: pd.Index, verdict: float) -> Iterator[Susp
         label = rows[worst : worst + 1].tolist()[0]
         sign = (
             f"One plot decides the verdict: {p_words(verdict)} with {rows_named([label])} "
-            f"({model.name} = {model.response[worst]:.6g}), and {p_words(without)} without it."
+            f"({model.name} = {model.observed.shown[worst]:.6g}), and {p_words(without)} "
+            "without it."
         )
         yield Suspicion(
             f"row {label}", sign, "Check its record.", row=label if rows.is_unique else None
@@ -200,7 +200,7 @@ def _treatments_with(model: Model, term: Regressors) -> float:
 def _is_affected(model: Model, term: Regressors) -> bool:
     """If the treatments plainly move it, it is another trait and no covariate."""
     values = term.matrix.toarray().ravel()
-    own = Model(term.name, values, model.layout, [])
+    own = Model(measured(term.name, values), model.layout)
     return within_blocks(own).treatments.p < _PLOT_LEVEL
 
 

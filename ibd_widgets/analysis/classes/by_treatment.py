@@ -25,6 +25,7 @@ from ..crossed_terms import CrossedTerm, TermSplit, crossed_term, loss_cautions
 from ..estimates import Estimates
 from ..inference import Inference, within_blocks
 from ..model import Model
+from ..responses.scales import Scale
 from .class_model import ClassModel
 from .profiles import by_each_treatment, profile_means
 
@@ -35,6 +36,7 @@ MAX_CLASS_BY_TREATMENT_COLUMNS = 3000
 class InteractionFacts:
     quoted: QuotedTests
     response: str
+    scale: Scale
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,6 +46,7 @@ class ClassByTreatment(Result):
     _fitted: ClassModel
     _model: Model  # with any further error that these tests need
     _split: TermSplit
+    _columns: sparse.csr_array  # each of the class model's, split by treatment
     _totals: Array
     _block_variance: float
     _doubts: tuple[str, ...]
@@ -64,7 +67,7 @@ class ClassByTreatment(Result):
     @cached_property
     def _errors(self) -> list[Source]:
         model, parts = self._model, self._split.sequential
-        if model.random:
+        if model.random or not model.is_normal:
             wider = self._inference.model
             return [*wider.strata, wider.error]
         ss = model.error.ss - sum(part.sum_of_squares(self._totals) for part in parts)
@@ -74,8 +77,8 @@ class ClassByTreatment(Result):
     def _sources(self, parts: Iterable[tuple[str, Part]]) -> list[Source]:
         rows = []
         for (name, part), term in zip(parts, self._split.terms, strict=True):
-            ss = part.sum_of_squares(self._totals)
-            row = self._model.source(name, part.df, ss, self._errors[-1])
+            model, error = self._model, self._errors[-1]
+            row = model.part_row(name, part, self._columns, model.fixed_terms, self._totals, error)
             rows.append(self._against_its_error(row, part, term) if self._model.random else row)
         return rows
 
@@ -115,7 +118,7 @@ class ClassByTreatment(Result):
         quoted = QuotedTests(self._rows)
         if self._fitted.ss_type == 1:
             quoted = order_free(self._rows, self._sources(self._split.order_free()))
-        return InteractionFacts(quoted, self._fitted.model.name)
+        return InteractionFacts(quoted, self._model.name, self._model.scale)
 
     @cached_property
     def means(self) -> Table:
@@ -144,14 +147,18 @@ class ClassByTreatment(Result):
         notes = list(self._losses)
         if notes:
             notes.append("A mean is not estimable if it needs a cell or a link that is missing.")
-        if any(row.df and np.isnan(row.p) for row in self._rows) or self._errors[-1].ss == 0:
+        if (
+            any(row.df and np.isnan(row.p) for row in self._rows)
+            or not self._errors[-1].spread.value > 0
+        ):
             notes.append("The interactions leave no measure of error, so they cannot be tested.")
         return tuple(notes)
 
     @property
     def cautions(self) -> tuple[str, ...]:
         """The df that the tests lack."""
-        return (*self._doubts, *loss_cautions(self._losses))
+        own = [] if self._model.is_normal else self._inference.model.rough_tests
+        return tuple(dict.fromkeys([*self._doubts, *own, *loss_cautions(self._losses)]))
 
 
 def interaction_columns(fitted: ClassModel) -> int:
@@ -175,16 +182,16 @@ def class_by_treatment(
     in_cells = (np.arange(count) < fitted.classes.cell.width)[:, None]
     margins = np.hstack([np.kron(in_cells, each), np.kron(np.eye(count), np.ones((len(each), 1)))])
     explained = products @ split(products, products, [margins])[0].directions
-    base = model.submodel(model.fixed_terms)
+    base = model.linear.submodel(model.fixed_terms)
     if fitted.classes.block in model.random:
-        base = model.submodel([*model.fixed_terms, *fitted.class_factors, *fitted.slopes])
+        base = model.linear.submodel([*model.fixed_terms, *fitted.class_factors, *fitted.slopes])
     information = base.span.information(columns)
     unblocked = products - explained @ explained.T
     # `split` rescales each column, which would pass off one that is only rounding as real.
     left = unblocked.diagonal() > RANK_TOLERANCE * products.diagonal()
     shared = TermSplit(terms, information, unblocked * np.outer(left, left))
     totals = columns.T @ base.residuals
-    return ClassByTreatment(fitted, model, shared, totals, block_variance, doubts)
+    return ClassByTreatment(fitted, model, shared, columns, totals, block_variance, doubts)
 
 
 def _with_own_responses(fitted: ClassModel) -> Model:
@@ -192,7 +199,11 @@ def _with_own_responses(fitted: ClassModel) -> Model:
     model, layout = fitted.model, fitted.model.layout
     unit = layout.unit_of(fitted.classes.block)
     own = with_each_treatment(unit, layout.treatment, layout.roles.treatment)
-    if own is None or any(own.factor.groups_as(error.factor) for error in layout.errors):
+    if (
+        own is None
+        or not model.is_normal
+        or any(own.factor.groups_as(error.factor) for error in layout.errors)
+    ):
         return model
     return model.widened(layout=replace(layout, units=(*layout.units, own)))
 

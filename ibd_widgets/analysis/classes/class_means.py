@@ -26,7 +26,8 @@ def class_means(fitted: ClassModel, block_variance: float, plot_variance: float)
         centred = {term: rows - rows.mean(axis=0) for term, rows in weights.items()}
         mean, se = _estimate(fitted, weights, _averages(fitted), block_variance, plot_variance)
         effect = _estimate(fitted, centred, {}, block_variance, plot_variance)
-        values = np.column_stack([mean + fitted.model.mean, se, *effect])
+        mean, scale = mean + fitted.model.offset, fitted.model.scale
+        values = np.column_stack([scale.back(mean), se * scale.slope(mean), *effect])
         values[~complete] = np.nan
         if not complete.all():
             values[:, 2:] = np.nan

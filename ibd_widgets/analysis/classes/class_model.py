@@ -39,10 +39,11 @@ class ClassModel:
         self.cell_factors = [attribute.take(cell.first_rows) for attribute in classes.attributes]
         self.terms = self._terms()
         self.columns = side_by_side([classes.on_plots(cell).matrix, *map(_unit, self.slopes)])
-        self.information = self.base.span.information(self.columns)
+        linear = model.linear.submodel(self.base_terms)
+        self.information = linear.span.information(self.columns)
         unadjusted = Span([constant(model.layout.plots)]).information(self.columns)
         self.split = TermSplit(self.terms, self.information, unadjusted)
-        self.totals = self.columns.T @ self.base.residuals
+        self.totals = self.columns.T @ linear.residuals
 
     def _terms(self) -> list[CrossedTerm]:
         cells, count = self.classes.cell.width, len(self.slopes)
@@ -84,13 +85,15 @@ class ClassModel:
     def fitted(self) -> Submodel:
         if not self.terms:
             return self.base
-        span = Span([*self.base_terms, *self.slopes, *self.class_factors])
-        return Submodel(span, span.solve(self.model.centred))
+        if not self.model.has_block_levels:
+            return self.base
+        return self.model.submodel([*self.base_terms, *self.slopes, *self.class_factors])
 
     def block_variance_weight(self, part: Part) -> float:
         """The coefficient of the variance among blocks in a part's expected mean square."""
         block = self.classes.block
-        adjusted = (self.base.span.solve(self.columns @ d).residuals for d in part.directions.T)
+        span = self.model.linear.submodel(self.base_terms).span
+        adjusted = (span.solve(self.columns @ d).residuals for d in part.directions.T)
         return sum(float(np.sum(block.totals(r) ** 2)) for r in adjusted) / (part.df or np.nan)
 
     def effects_in(self, term: CrossedTerm, part: Part) -> list[str]:
@@ -108,6 +111,8 @@ class ClassModel:
         return names
 
     def notes(self) -> list[str]:
+        if not self.model.has_block_levels:
+            return []
         others = [term.name for term in self.base_terms[1:]]
         nuisance = listed(["treatments", *others], joiner="or")
         notes = []

@@ -14,6 +14,7 @@ from scipy import special
 
 from ...core.checks import one_of
 from ...core.columns import Names
+from ...core.errors import IbdError
 from ...core.phrases import listed
 from ...core.result import Result, Table, facts_of
 from ...engine.anova import QuotedTests, Source, anova_table, order_free, source_index
@@ -29,6 +30,7 @@ from .class_model import ClassModel
 
 ERRORS = ("blocks", "residual", "pooled")
 WITHIN_CLASSES = "Blocks within classes"
+NO_LEVELS = "A whole block has no level in a ranking, so a class's main effect has no meaning."
 _NO_BLOCK_ERROR = "No df are left among blocks, so classes are tested against the residual."
 
 
@@ -79,13 +81,13 @@ class Classification(Result):
     @property
     def equivalent(self) -> bool:
         """Whether the classes span the same space as the blocks."""
-        return self._within.df == 0
+        return self._within.df == 0 and self._fitted.model.has_block_levels
 
     @cached_property
     def _within(self) -> Source:
         fitted = self._fitted
-        row = fitted.model.gain(WITHIN_CLASSES, fitted.fitted, fitted.with_blocks)
-        return units_tested(fitted.model, fitted.classes.block, row)
+        row = units_tested(fitted.model, fitted.classes.block, fitted.fitted, fitted.with_blocks)
+        return replace(row, name=WITHIN_CLASSES)
 
     @cached_property
     def _below(self) -> Source:
@@ -109,7 +111,10 @@ class Classification(Result):
 
     def _source(self, name: str, part: Part) -> Source:
         fitted = self._fitted
-        return fitted.model.source(name, part.df, part.sum_of_squares(fitted.totals), self._error)
+        model, error = fitted.model, self._error
+        if not model.has_block_levels:
+            return model.source(name, 0, 0.0)
+        return model.part_row(name, part, fitted.columns, fitted.base_terms, fitted.totals, error)
 
     @cached_property
     def _quoted_parts(self) -> list[tuple[str, Part]]:
@@ -139,18 +144,24 @@ class Classification(Result):
     def reductions(self) -> Table:
         """R(μ,τ), R(μ,τ,classes) and R(μ,τ,β), uncorrected, each with its residual."""
         fitted, model = self._fitted, self._fitted.model
+        submodels = fitted.base, fitted.fitted, fitted.with_blocks
+        index = pd.Index(["treatments", "classes", "blocks"], name="model")
+        if not model.is_normal:
+            deviances = [(row.df, row.ss) for row in map(model.left_by, submodels)]
+            return Table(deviances, index, ["residual_df", "residual_deviance"])
         plots, rows = model.layout.plots, []
-        for submodel in (fitted.base, fitted.fitted, fitted.with_blocks):
+        for submodel in submodels:
             rank, residuals = submodel.span.rank, submodel.residuals
             explained = plots * model.mean**2 + np.sum((model.centred - residuals) ** 2)
             left = model.source("Residual", plots - rank, float(residuals @ residuals))
             rows.append((rank, explained, left.df, left.ss))
-        index = pd.Index(["treatments", "classes", "blocks"], name="model")
         return Table(rows, index, ["df", "ss", "residual_df", "residual_ss"])
 
     @property
     def r2_difference(self) -> float:
         """R² of the block model less that of the class model, on the uncorrected total."""
+        if not self._fitted.model.is_normal:
+            return np.nan
         response = self._fitted.model.response
         return self._within.ss / (float(response @ response) or np.nan)
 
@@ -177,7 +188,12 @@ class Classification(Result):
     @cached_property
     def means(self) -> Table:
         """Each class's least-squares mean, and its effect: the mean less the average mean."""
+        self._require_block_levels()
         return class_means(self._fitted, *self._variances)
+
+    def _require_block_levels(self) -> None:
+        if not self._fitted.model.has_block_levels:
+            raise IbdError(f"{NO_LEVELS} See class × treatment instead.")
 
     @cached_property
     def by_treatment(self) -> ClassByTreatment:
@@ -192,21 +208,22 @@ class Classification(Result):
     def _variances(self) -> tuple[float, float]:
         """The variance among blocks and among plots that standard errors rest on."""
         within, residual = self._within, self._below
-        if self.error == "blocks" and within.ms > residual.ms:
+        if self.error == "blocks" and within.ms > residual.ms and self._fitted.model.is_normal:
             return (within.ms - residual.ms) / self._within_weight, residual.ms
         # Even where blocks agree better than plots do, errors rest on the F test's mean square.
-        return 0.0, self._error.ms if self._error.ss > 0 else np.nan
+        return 0.0, self._error.spread.value
 
     @cached_property
     def slopes(self) -> Table:
         """The slope of each block covariate, adjusted for treatments and classes."""
         fitted, rows = self._fitted, []
-        for term in fitted.slopes:
+        slopes = fitted.slopes if fitted.model.has_block_levels else []
+        for term in slopes:
             slope = Estimator(fitted.fitted.span, each_level(term))
             se = np.sqrt(with_block_variance(slope, fitted.classes.block, *self._variances)[0])
             found = (slope.values(fitted.fitted.solution)[0], se)
             rows.append(found if slope.estimable[0] else (np.nan, np.nan))
-        index = source_index(term.name for term in fitted.slopes)
+        index = source_index(term.name for term in slopes)
         return Table(rows, index, ["estimate", "se"], dtype=float)
 
     @property
@@ -232,6 +249,8 @@ class Classification(Result):
         σ² stands for all that varies within blocks, as the row below them measures it.
         """
         fitted, rows = self._fitted, []
+        if not fitted.model.is_normal:
+            raise IbdError("Mean squares, and their expectations, are for measurements only.")
         for term, part in zip(fitted.terms, fitted.parts, strict=True):
             weight = fitted.block_variance_weight(part)
             effects = ", ".join(fitted.effects_in(term, part))
@@ -246,6 +265,8 @@ class Classification(Result):
     def notes(self) -> tuple[str, ...]:
         """A sentence for each lost or confounded term, and the reason for every NaN."""
         classes = self._fitted.classes
+        if not self._fitted.model.has_block_levels:
+            return (NO_LEVELS, *classes.notes)
         notes = [*self._losses, *classes.notes]
         empty = prod(classes.shape) - classes.cell.width
         if empty and self._fitted.interactions:
@@ -279,7 +300,7 @@ class Classification(Result):
                 "blocks; use fewer classes, so that some hold several blocks."
             ]
         if self.error == "blocks":
-            return self._inexact_tests()
+            return self._inexact_tests() if self._fitted.model.is_normal else []
         if not self._within.f > 1:
             return []
         return [

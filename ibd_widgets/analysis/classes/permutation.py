@@ -95,6 +95,11 @@ def permutation_test(
     (20, True)
     """
     instance_of(classification, Classification, "the result of classify()")
+    if not facts_of(classification).fitted.model.is_normal:
+        raise IbdError(
+            "Blocks are reassigned by their sums of squares, so the test is for measurements, "
+            "transformed or not."
+        )
     samples, random = whole_number(samples, "samples", 1, MAX_SAMPLES), seeded(seed)
     plan = _plan(facts_of(classification).fitted, term)
     f_ratios = _Statistic(facts_of(classification).fitted, plan)

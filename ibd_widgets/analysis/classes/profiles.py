@@ -48,29 +48,38 @@ def profile_means(
         }
         own[treatment] = sparse.csr_array(sparse.kron(np.ones((attribute.width, 1)), each))
         own[model.covariates[-1]] = sparse.csr_array(sparse.kron(weights @ on_blocks, each))
-        found = inference.estimates(own, model.averages([]), pd.RangeIndex(len(repeat)), model.mean)
-        blank = np.where(complete[repeat], 1.0, np.nan)
         among_blocks = block_variance * (weights**2).sum(1)[repeat]
-        columns = {
-            "plots": classes.on_plots(attribute).crosstab(treatment).toarray().ravel(),
-            "mean": found.means * blank,
-            "se": np.sqrt(found.se**2 + among_blocks) * blank,
-        }
+        # Worths add up to 1 within each class, so each class is taken back on its own.
+        rows = np.arange(len(repeat))
+        sets = np.split(rows, attribute.width) if model.scale.is_relative else [rows]
+        found = [_readable(inference, own, each, among_blocks[each]) for each in sets]
+        blank = np.where(complete[repeat], 1.0, np.nan)
+        columns = {"plots": classes.on_plots(attribute).crosstab(treatment).toarray().ravel()}
+        for name in ("mean", "se"):
+            columns[name] = np.concatenate([each[name] for each in found]) * blank
         index = pd.MultiIndex.from_product([attribute.levels.astype(object), treatment.levels])
         tables[attribute.name] = pd.DataFrame(columns, index)
     return Table(pd.concat(tables, names=["classification", "class", treatment.name]))
 
 
+def _readable(
+    inference: Inference, own: dict[Term, sparse.csr_array], rows: Array, among_blocks: Array
+) -> dict[str, Array]:
+    model, chosen = inference.model, {term: weights[rows] for term, weights in own.items()}
+    found = inference.estimates(chosen, model.averages([]), pd.RangeIndex(len(rows)), model.offset)
+    return found.readable(added=among_blocks)
+
+
 def _block_weights(fitted: ClassModel, axis: int) -> tuple[Array, Array]:
     """Each class's weight on every block, and whether the filled cells can stand for that class."""
-    cell = fitted.classes.cell
+    cell, is_used = fitted.classes.cell, fitted.classes.block.totals(~fitted.model.is_certain) > 0
     wanted, complete = cell_weights(fitted, axis)
     plots = fitted.classes.block.first_rows[cell.first_rows]
     holding = np.hstack([factor.matrix[plots].toarray() for factor in fitted.class_factors])
     target = np.hstack([wanted[factor] for factor in fitted.class_factors])
     on_cells = target @ np.linalg.pinv(holding)
     complete = complete & np.isclose(on_cells @ holding, target).all(axis=1)
-    return (on_cells / cell.counts)[:, cell.codes], complete
+    return (on_cells / np.maximum(cell.totals(is_used), 1))[:, cell.codes] * is_used, complete
 
 
 def _spread(weights: Array, block: Factor, factor: Factor, layout: Layout) -> Array:

@@ -18,7 +18,7 @@ from ...engine.least_squares import Span, Term
 from ...engine.parts import Part
 from ..anova_rows import ordered_cells
 from ..fit_facts import FitFacts
-from ..model import Model
+from ..model import Model, model_of_layout
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +35,13 @@ def planned_tests(
     layout: Layout, facts: FitFacts | None, algebra: SchemeAlgebra | None
 ) -> PlannedTests:
     """`facts` are those of a fit to this layout, if there is one."""
-    model = facts.model if facts else Model("", np.zeros(layout.plots), layout, [])
-    notes = []
+    model = facts.model if facts else model_of_layout(layout)
+    if not model.is_normal:
+        raise IbdError(
+            f"The power for {model.observed.family} depends on their own rates or worths, and is "
+            "not worked out; the design's power holds for measurements only."
+        )
+    notes = [f"σ and the effects are on the {model.scale.name} scale."] if model.scale.name else []
     if model.regressors:
         notes.append(f"The tests allow for {listed(term.name for term in model.regressors)}.")
     if model.residual is not RESIDUAL:

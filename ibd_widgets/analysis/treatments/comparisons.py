@@ -51,8 +51,11 @@ class Comparisons(Result):
         way_out = "Treatments with no letter in common differ only if they share a component."
         if self.method == "dunnett":
             way_out = "The finding leaves them out; each component needs a control of its own."
-        lost = [f"{note} {way_out}" for note in _lost_pairs(self.table["difference"].to_numpy())]
-        missing = self._facts.missing_means()
+        lost = [
+            f"{note} {way_out}"
+            for note in _lost_pairs(self.fit, self.table["difference"].to_numpy())
+        ]
+        missing = [] if _has_infinite_estimates(self.fit) else self._facts.missing_means()
         return (*shared_cautions(self.fit), *self._further_cautions(), *missing, *lost)
 
     def _further_cautions(self) -> list[str]:
@@ -92,6 +95,8 @@ class Comparisons(Result):
             order = np.lexsort((-estimates.centred[members].round(10), sets[members]))
             if not np.isnan(estimates.variance):
                 letters[members] = letter_display(alike[np.ix_(members, members)], order)
+        if _has_infinite_estimates(self.fit):  # a letter of its own would say that it differs
+            letters[np.bincount(sets)[sets] == 1] = ""
         return pd.Series(letters.tolist(), self._index, name="letters")
 
     @cached_property
@@ -114,7 +119,7 @@ class Comparisons(Result):
         table = facts_of(self.fit).means_table(self._facts, self._groups, self.level)
         table.index = self._index
         sets = pd.factorize(self._facts.estimator.comparable_sets())[0]
-        if sets.any():
+        if sets.any() and not _has_infinite_estimates(self.fit):
             table["component"] = sets + 1
         if self.letters is not None:
             table["letters"] = self.letters
@@ -180,8 +185,9 @@ def compare(
         "lower": difference - critical * se,
         "upper": difference + critical * se,
         "p": p,
+        **estimates.scale.ratios(difference, critical * se),
     }
-    notes = [*error_notes(model_of(fit)), *_lost_pairs(difference)]
+    notes = [*error_notes(model_of(fit)), *estimates.scale.notes, *_lost_pairs(fit, difference)]
     if method == "holm":
         notes.append("Holm's method has no intervals of its own, so these are Bonferroni's.")
     if not is_exact:
@@ -290,9 +296,14 @@ def _by_single_tests(method: str, t: Array, df: Array, level: float) -> tuple[Ar
     return np.minimum(p, 1), t_quantile(1 - (1 - level) / count, df)
 
 
-def _lost_pairs(differences: Array) -> list[str]:
+def _has_infinite_estimates(fit: Fit) -> bool:
+    """Then the fit's own caution says which treatments cannot be compared, and why."""
+    return fit.design.is_connected and bool(model_of(fit).beyond_reach)
+
+
+def _lost_pairs(fit: Fit, differences: Array) -> list[str]:
     lost = int(np.isnan(differences).sum())
-    if not lost:
+    if not lost or _has_infinite_estimates(fit):
         return []
     return [
         f"{lost:,} of the {len(differences):,} pairs lie in different components and are not "

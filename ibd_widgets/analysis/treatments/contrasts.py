@@ -15,11 +15,14 @@ from ...core.errors import IbdError
 from ...core.factor import Factor, combine
 from ...core.phrases import listed, quoted
 from ...core.result import Result, Table, facts_of
+from ...engine.anova import Source
 from ...engine.distributions import t_probability, t_quantile
 from ...engine.estimator import is_estimable
+from ...engine.least_squares import Regressors
 from ..estimates import Estimates
 from ..fit import Fit, error_notes, model_of, shared_cautions
 from ..inference import least_squares
+from ..model import Model
 from .contrast_weights import named_contrasts, trends
 from .margins import Margin, treatment_factors
 from .recovery import Recovery, fit_and_inference
@@ -109,34 +112,51 @@ def contrast(
     value, variance = estimates.contrasts(rows)
     se, df = np.sqrt(variance * estimates.variance), estimates.precision.df(rows)
     # Sums of squares and efficiencies belong to least squares, whichever error tests them.
-    plain = (
-        estimates if recovered or not inference.is_mixed else least_squares(inference.model).means
-    )
+    model = inference.model
+    is_plain = recovered or (model.is_normal and not inference.is_mixed)
+    plain = estimates if is_plain else least_squares(model.linear).means
     plain_value, plain_variance = plain.contrasts(rows)
+    f, p = (value / se) ** 2, t_probability(value / se, df)
+    explained = {
+        "ss": np.full(len(value), np.nan) if recovered else plain_value**2 / plain_variance
+    }
+    if not model.is_normal:
+        tests = [_by_deviance(model, weights) for weights in dense]
+        explained = {"deviance": np.array([test.ss if test.df else np.nan for test in tests])}
+        p = np.where(np.isnan(value), [test.p for test in tests], p)
     reach = t_quantile(level, df) * se
     columns = {
         "estimate": value,
         "se": se,
         "lower": value - reach,
         "upper": value + reach,
-        "ss": np.full(len(value), np.nan) if recovered else plain_value**2 / plain_variance,
-        "F": (value / se) ** 2,
+        **explained,
+        "F": f,
         "error_df": df,
-        "p": t_probability(value / se, df),
+        "p": p,
         "efficiency": np.nan_to_num(dense**2 @ (1 / treatment.counts) / plain_variance),
+        **{
+            name: each
+            for name, each in model.scale.ratios(value, reach).items()
+            if name != "chance"
+        },
     }
     index = pd.Index(named, name="contrast")
-    known = np.flatnonzero(~np.isnan(value))
+    known = np.flatnonzero(~np.isnan(plain_value))
     covariance = plain.precision.combined_covariance(rows[known])
     correlation = covariance / np.sqrt(np.outer(covariance.diagonal(), covariance.diagonal()))
     orthogonal = bool(np.allclose(correlation, np.eye(len(known)), atol=1e-8))
     losses = []
-    if (lost := np.isnan(value)).any():
+    if (lost := np.isnan(plain_value)).any():
         cause = "the fixed terms" if recovered else _confounders(fit, dense[lost])
         losses.append(f"Confounded with {cause}, so not estimable: {quoted(index[lost])}.")
-    notes += losses
+    notes += [*losses, *model.scale.notes]
+    if (np.isnan(value) & ~lost).any():
+        notes.append("A contrast with no finite estimate is tested by its deviance.")
     if recovered:
         notes.append("Combined estimates draw on two errors, so they have no sum of squares.")
+    elif not model.is_normal:
+        orthogonal = orthogonal and len(known) < 2  # deviances of contrasts never add up exactly
     elif not orthogonal:
         notes.append("These contrasts are correlated, so their sums of squares do not add up.")
     table = Table(columns, index)
@@ -151,6 +171,16 @@ def contrast(
         cautions,
         estimates,
     )
+
+
+def _by_deviance(model: Model, weights: Array) -> Source:
+    """What is lost when the contrast is held at zero."""
+    pivot = int(np.abs(weights).argmax())
+    free = np.eye(len(weights))
+    free[pivot] = -weights / weights[pivot]
+    held = model.layout.treatment.matrix @ sparse.csr_array(np.delete(free, pivot, axis=1))
+    smaller = model.submodel([*model.nuisance, Regressors("held", held)])
+    return model.gain("", smaller, model.full, model.error)
 
 
 def _like_with_like(

@@ -41,7 +41,7 @@ class CorrelationEffects(Result):
         blank = np.where(estimator.estimable, 1.0, np.nan)
         estimate = estimator.values(model.full.solution) * blank
         se = np.sqrt(estimator.variances * model.variance) * blank
-        p = t_probability(estimate / se, np.array(model.error.df))
+        p = t_probability(estimate / se, np.array(model.error.spread.df))
         index = pair_index(treatment.levels, first, second)
         return Table({"estimate": estimate, "se": se, "p": p}, index)
 

@@ -98,7 +98,7 @@ def factorial(
     model, combined = inference.model, inference.kind == "combined"
     require_dense(fit.design.v, "Splitting the treatments", MAX_SPLIT_TREATMENTS)
     one_of(ss_type, "ss_type", (1, 2, 3))
-    if pool and (inference.is_mixed or order is None):
+    if pool and (inference.is_mixed or order is None or not model.has_block_levels):
         raise IbdError(
             "pool adds the interactions above order to the residual, so it needs an order, and a "
             "fit with one error and fixed blocks."

@@ -100,7 +100,7 @@ def overview(data: pd.DataFrame, *, responses: Names, **roles: Any) -> Overview:
 
 
 def _row(fit: Fit) -> list[float]:
-    test, mean = facts_of(fit).test, model_of(fit).mean
+    test, mean = facts_of(fit).test, model_of(fit).observed.shown.mean()
     return [fit.design.plots, mean, test.df, test.error_df, test.f, test.p, *fit.precision]
 
 

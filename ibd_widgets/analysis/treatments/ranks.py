@@ -101,7 +101,8 @@ def rank_test(fit: Fit) -> RankTest:
     layout = layout_of(design)
     block, treatment = layout.first_block, layout.treatment
     # 0.1 + 0.2 ties with 0.3.
-    order = ranks_up_to_rounding(model.response, 1e-13 * np.abs(model.response).max())
+    values = model.response if model.is_normal else model.observed.shown
+    order = ranks_up_to_rounding(values, 1e-13 * np.abs(values).max())
     ranks = pd.Series(order).groupby(block.codes).rank().to_numpy()
     sizes = block.counts[block.codes]
     centred = ranks - (sizes + 1) / 2

@@ -96,7 +96,9 @@ class Recovery(Result):
     def precision(self) -> pd.Series:
         """The average standard error of a difference (SED), the 5% LSD, and the CV in percent."""
         plot_means = facts_of(self.fit).by_plot.model.response
-        cv = coefficient_of_variation(self._plot_ratio * self._point.variance, plot_means)
+        cv = coefficient_of_variation(
+            self._model, self._plot_ratio * self._point.variance, plot_means
+        )
         summary = self._facts.means.summary(cv)
         if self._are_all_alike:
             summary[["SED", "LSD"]] = np.nan
@@ -306,6 +308,13 @@ def recover(
     {'batch': 8.0167, 'Residual': 0.65}
     """
     model = model_of(fit)
+    if not model.has_block_levels:
+        raise IbdError("A whole block has no level in a ranking, so there is nothing to recover.")
+    if not model.is_normal:
+        raise IbdError(
+            f"Block totals are recovered for measurements only; for {model.observed.family}, take "
+            "logarithms, square roots or logits instead."
+        )
     if model.error.ss == 0:
         raise IbdError("Recovery needs a measure of plot error, and this fit leaves none.")
     one_of(treatments, "treatments", ("fixed", "random"))

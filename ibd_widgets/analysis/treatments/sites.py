@@ -29,6 +29,13 @@ class Sites(Result):
     @cached_property
     def means(self) -> Table:
         """Treatments × sites, each adjusted for that site's blocks; NaN where not grown."""
+        analysed = analysed_means(self)
+        return Table(
+            self._facts.model.scale.back(analysed.to_numpy()), analysed.index, analysed.columns
+        )
+
+    @cached_property
+    def _analysed_means(self) -> Table:
         model, site, cells = self._facts.by_plot.model, self._site, self._cells
         layout, fitted = model.layout, model.submodel([*model.fixed_terms, cells])
         at, of = site.codes[cells.first_rows], layout.treatment.codes[cells.first_rows]
@@ -53,10 +60,13 @@ class Sites(Result):
         columns = {
             "plots": site.counts,
             "treatments": np.bincount(site.codes[self._cells.first_rows]),
-            "raw_mean": [response.mean() for response in responses],
+            "raw_mean": site.totals(model.observed.shown) / site.counts,
             "error_df": df,
             "variance": variance,
-            "CV": list(map(coefficient_of_variation, variance, responses)),
+            "CV": [
+                coefficient_of_variation(model, *each)
+                for each in zip(variance, responses, strict=True)
+            ],
         }
         return Table(columns, site.levels)
 
@@ -108,3 +118,8 @@ class Sites(Result):
         ):
             return "understated, and a real one missed"
         return "overstated"
+
+
+def analysed_means(sites: Sites) -> Table:
+    """On the scale on which effects add up."""
+    return sites._analysed_means

@@ -1,0 +1,106 @@
+"""Signs that the response is another kind of thing than it was analysed as."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.roles import Roles
+from ...core.shorthand import within_units
+from ...data.roles.columns import Column
+from ...data.roles.outcomes import choice_family
+from ..model import Model
+from .suspicions import Suspicion
+
+# Twice the log likelihood ratio by which a root or a logarithm must beat the data as they are.
+_PLAINLY_BETTER = 8.0
+_PLAINLY_WIDER = 1.8  # the spread among the high plots, over that among the low
+_FEWEST_DF = 4
+_FEWEST_PEOPLE = 10
+
+
+def other_kinds(model: Model, roles: Roles) -> Iterator[Suspicion]:
+    if roles.family != "normal" or roles.transform is not None:
+        return
+    blocks = () if model.layout.errors else model.layout.blocks
+    if family := next(filter(None, (choice_family(model.response, b) for b in blocks)), None):
+        held = "ranks" if family == "ranks" else "a best and a worst"
+        sign = f"In each block '{model.name}' holds {held}, but they are analysed as measurements."
+        remedy = f"analyse them as {family}", replace(roles, family=family)
+        advice = f'For worths, and the chance that one beats another, give family="{family}".'
+        yield Suspicion("kind", sign, advice, (remedy,), of_the_layout=True, decisive=False)
+    elif _spread_grows(model):
+        yield _with_ways_out(model, roles)
+
+
+def _spread_grows(model: Model) -> bool:
+    """Whether it plainly grows with the mean.
+
+    The evidence is the likelihood of Box and Cox (1964). Residuals alone can miss it: where effects
+    multiply, an additive model leaves large ones among the low plots too.
+    """
+    values, error = model.response, model.error
+    if values.min() < 0 or error.df < _FEWEST_DF or not error.ss:
+        return False
+    shifted = values + (values[values > 0].min() / 2 if values.min() == 0 else 0)
+    typical = np.exp(np.log(shifted).mean())
+    rescaled = 2 * np.sqrt(shifted * typical), typical * np.log(shifted)
+    least = min(np.sum(model.full.span.solve(each).residuals ** 2) for each in rescaled)
+    if least * np.exp(_PLAINLY_BETTER / error.df) > error.ss:
+        return False
+    treatment = model.layout.treatment
+    means = (treatment.totals(values) / treatment.counts)[treatment.codes]
+    is_repeated = treatment.counts[treatment.codes] > 1
+    ratio = max(
+        _widening(model.fitted_values, model.residuals),
+        _widening(means[is_repeated], (values - means)[is_repeated]),
+    )
+    return ratio >= _PLAINLY_WIDER
+
+
+def _widening(means: Array, misses: Array) -> float:
+    """From the lowest third to the highest. Medians keep one wild plot from deciding it."""
+    if len(means) < 6:
+        return 0.0
+    sizes = np.abs(misses[np.argsort(means, kind="stable")])
+    low, high = sizes[: len(sizes) // 3], sizes[-(len(sizes) // 3) :]
+    return float(np.median(high) / max(np.median(low), low.mean() / 2, 1e-9 * sizes.max(), 1e-300))
+
+
+def _with_ways_out(model: Model, roles: Roles) -> Suspicion:
+    values, ways = model.response, []
+    plots = model.layout.plot_unit
+    has_one_error = all(plots and (u is plots or u.lies_in(plots)) for u in model.layout.errors)
+    are_counts = not (values % 1).any()
+    if are_counts and has_one_error:
+        ways.append(("analyse them as counts", 'family="counts"', replace(roles, family="counts")))
+    if values.min() > 0:
+        ways.append(("take logarithms", 'transform="log"', replace(roles, transform="log")))
+    ways.append(("take square roots", 'transform="sqrt"', replace(roles, transform="sqrt")))
+    like_counts = ", as that of counts does" if are_counts else ""
+    sign = (
+        f"The spread of {model.name} grows with its mean{like_counts}. One pooled error then hides "
+        "differences among the low treatments, and invents them among the high."
+    )
+    advice = f"Give {' or '.join(code for _, code, _ in ways[:2])}."
+    remedies = tuple((words, changed) for words, _, changed in ways)
+    return Suspicion("spread", sign, advice, remedies, of_the_layout=True)
+
+
+def unnamed_people(model: Model, roles: Roles, unused: list[Column]) -> Iterator[Suspicion]:
+    """In a ranking, a column that gathers the blocks into many small groups may name people."""
+    block = model.layout.first_block
+    for column in unused if model.layout.is_simple and not model.layout.outer else ():
+        people = column.factor
+        if people and block.lies_in(people) and _FEWEST_PEOPLE <= people.width <= block.width / 2:
+            sign = (
+                f"Each '{column.name}' has several blocks. If it names the person who answered, "
+                "one taste is counted several times, and the tests find too much."
+            )
+            remedy = f"count each {column.name} once", within_units(roles, column.name)
+            advice = f"If so, give replicate={column.name!r}."
+            yield Suspicion(f"people {column.name}", sign, advice, (remedy,), of_the_layout=True)
+            return
