@@ -134,7 +134,7 @@ def information(result: Anatomy, ax: Axes) -> None:
 def sums(result: Anatomy, ax: Axes) -> None:
     facts = facts_of(result)
     if not facts.has_response:
-        raise IbdError("A design has no sums of squares; ask for the anatomy of a fit.")
+        raise IbdError("Only a fit to measurements has sums of squares in every stratum.")
     colours, shares = _colours(facts.layers), []
     for layer in facts.layers:
         parts = [

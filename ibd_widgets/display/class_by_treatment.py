@@ -14,6 +14,7 @@ from .tools.digits import number
 from .tools.intervals import MOST_LABELLED
 from .tools.live import Mark, set_marks, treatment_key
 from .tools.marks import CLASS_COLOURS, label_axis, legend_below, plain
+from .tools.means import mean_name
 from .tools.verdicts import SIGNIFICANCE, quoted_clause
 
 if TYPE_CHECKING:
@@ -42,7 +43,7 @@ def tables(result: ClassByTreatment) -> dict[str, pd.DataFrame]:
 
 def _profiles(result: ClassByTreatment, ax: Axes) -> None:
     """Of the classification that interacts most clearly."""
-    means = result.means
+    means, facts = result.means, facts_of(result)
     if means.empty:
         raise IbdError("Profiles need classes; a slope alone has none.")
     treatment, p = means.index.names[-1], result.table["p"].fillna(1)
@@ -64,9 +65,12 @@ def _profiles(result: ClassByTreatment, ax: Axes) -> None:
         ax.text(0.5, 0.5, "Not estimable", ha="center", transform=ax.transAxes)
     label_axis(ax, "x", profile.index)
     legend_below(ax, lines, [plain(level, 14) for level in levels], columns=4)
-    ax.set(xlabel=plain(treatment), ylabel=plain(facts_of(result).response))
+    ax.set(xlabel=plain(treatment), ylabel=plain(mean_name(facts.response, facts.scale)))
     some = f", first {len(levels)}" * (len(levels) < len(own.index.unique("class")))
-    ax.set_title(f"Means by {plain(name, 16)}{some}, ± 1 standard error", loc="left")
+    ax.set_title(
+        f"{facts.scale.noun.capitalize()} by {plain(name, 16)}{some}, ± 1 standard error",
+        loc="left",
+    )
 
     def tip(place: int, label: object) -> str:
         rows = ((level, profiles[level].iloc[place]) for level in levels)

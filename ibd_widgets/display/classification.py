@@ -29,6 +29,8 @@ ERROR_NAMES = {
 
 def finding(result: Classification) -> str:
     quoted = facts_of(result).quoted
+    if quoted.sources and not facts_of(result).fitted.model.has_block_levels:
+        return _interaction_sentence(result)
     if not quoted.sources:
         return "The blocks are not classified, so their sum of squares stays whole."
     tested = f"Against {ERROR_NAMES[result.error]}, {quoted_clause(quoted)}"
@@ -54,6 +56,8 @@ def _interaction_sentence(result: Classification) -> str:
 
 
 def tables(result: Classification) -> dict[str, pd.DataFrame]:
+    if not facts_of(result).fitted.model.has_block_levels and facts_of(result).fitted.terms:
+        return {"Class × treatment": result.by_treatment.table}
     found = {f"Blocks adjusted for treatments (type {result.ss_type})": result.table}
     if (interaction := quick_interaction(result)) is not None:
         found["Class × treatment"] = interaction.table
@@ -65,7 +69,9 @@ def _blocks(result: Classification) -> Share:
     parts = parts_of(facts.sequential)
     parts += (Share(facts.within.name, facts.within.ss, facts.within.df, BLUE),)
     whole = sum(part.ss for part in parts), sum(part.df for part in parts)
-    return Share(facts.classes.block.name, *whole, BLUE, parts)
+    return Share(
+        facts.classes.block.name, *whole, BLUE, parts, is_deviance=facts.within.is_deviance
+    )
 
 
 def _class_title(result: Classification) -> str:
@@ -73,6 +79,9 @@ def _class_title(result: Classification) -> str:
 
 
 def block_sums(result: Classification, ax: Axes) -> None:
+    if not facts_of(result).fitted.model.has_block_levels:
+        result.by_treatment.plot(ax=ax)
+        return
     cascade(ax, _blocks(result), _class_title(result))
 
 

@@ -16,7 +16,7 @@ from ..core.result import facts_of
 from .tools.digits import number, percent
 from .tools.intervals import MOST_LABELLED, MOST_VECTOR_POINTS, intervals
 from .tools.marks import GREY, plain
-from .tools.means import flat_label, means_chart, means_finding
+from .tools.means import difference_name, flat_label, means_chart, means_finding
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -48,15 +48,29 @@ def finding(result: Comparisons) -> str:
 
 
 def means_caption(result: Comparisons) -> str:
-    kind = "Combined" if facts_of(result).combined else "Adjusted"
-    return f"{kind} and raw means, with {percent(result.level)} intervals"
+    estimates, level = facts_of(result), percent(result.level)
+    kind, noun = "Combined" if estimates.combined else "Adjusted", estimates.scale.noun
+    if estimates.scale.is_relative:
+        return f"Worths, with {level} intervals, beside the raw mean {estimates.response}"
+    if noun == "means":
+        return f"{kind} and raw means, with {level} intervals"
+    return f"{kind} {noun}, with {level} intervals, beside the raw means"
+
+
+def differences_caption(result: Comparisons) -> str:
+    scale = facts_of(result).scale
+    if scale.is_relative:
+        return "First against second: the ratio of their worths, and the chance that it wins"
+    if scale.ratio:
+        return f"First over second: the {scale.ratio}"
+    return "Differences, first less second"
 
 
 def tables(result: Comparisons) -> dict[str, pd.DataFrame]:
     found = {means_caption(result): result.means}
     if has_several_lsds(result):
         found[LSD_CAPTION] = result.lsd
-    return found | {"Differences, first less second": result.table}
+    return found | {differences_caption(result): result.table}
 
 
 def has_several_lsds(result: Comparisons) -> bool:
@@ -78,7 +92,15 @@ def _means(result: Comparisons, ax: Axes) -> None:
             differing[one].append(other)
             differing[other].append(one)
     means_chart(ax, means, facts_of(result), result.level, differing)
-    precision, figures = result.precision, []
+    noun, figures = facts_of(result).scale.noun.capitalize(), _figures(result)
+    ax.set_title(f"{noun} ({', '.join(figures)})" if figures else noun, loc="left")
+
+
+def _figures(result: Comparisons) -> list[str]:
+    """An LSD on another scale cannot be laid against the chart."""
+    precision, figures = result.precision, list[str]()
+    if facts_of(result).scale.name:
+        return figures
     if has_several_lsds(result):
         lsd = result.lsd
         low, high = (lsd["LSD"], lsd["LSD"]) if len(lsd) > 1 else (lsd["least"], lsd["greatest"])
@@ -87,7 +109,7 @@ def _means(result: Comparisons, ax: Axes) -> None:
         figures.append(f"unadjusted LSD {number(precision['LSD'])}")
     if not np.isnan(precision["CV"]):
         figures.append(f"CV {number(precision['CV'])}%")
-    ax.set_title(f"Means ({', '.join(figures)})" if figures else "Means", loc="left")
+    return figures
 
 
 def differences(result: Comparisons, ax: Axes) -> None:
@@ -98,7 +120,7 @@ def differences(result: Comparisons, ax: Axes) -> None:
     labels = [": ".join([*map(str, within), f"{a} − {b}"]) for *within, a, b in table.index]
     intervals(ax, table, "difference", labels)
     ax.axvline(0, color=GREY, linewidth=0.8)
-    ax.set_xlabel(plain(facts_of(result.fit).response))
+    ax.set_xlabel(plain(difference_name(facts_of(result)), 40))
     ax.set_title(f"Differences, with {percent(result.level)} intervals", loc="left")
 
 

@@ -15,6 +15,7 @@ from .fit import treatment_split
 from .tools.digits import percent
 from .tools.intervals import intervals
 from .tools.marks import GREY, plain
+from .tools.means import difference_name
 from .tools.verdicts import after_allowing, tests_clause
 
 if TYPE_CHECKING:
@@ -35,12 +36,15 @@ def tables(result: Contrasts) -> dict[str, pd.DataFrame]:
 def contrast_intervals(result: Contrasts, ax: Axes) -> None:
     intervals(ax, result.table, "estimate", list(result.table.index))
     ax.axvline(0, color=GREY, linewidth=0.8)
-    ax.set_xlabel(plain(facts_of(result.fit).response))
+    ax.set_xlabel(plain(difference_name(facts_of(result)), 40))
     ax.set_title(f"Contrasts, with {percent(result.level)} intervals", loc="left")
 
 
 def _sums(result: Contrasts, ax: Axes) -> None:
-    sums, whole = result.table["ss"].dropna(), facts_of(result.fit).test
+    sums, whole = (
+        result.table.filter(["ss", "deviance"]).iloc[:, 0].dropna(),
+        facts_of(result.fit).test,
+    )
     if sums.empty:
         raise IbdError("These contrasts have no sums of squares to draw.")
     rows = [Source(str(name), 1, ss) for name, ss in sums.items()]

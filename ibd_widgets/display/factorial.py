@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 def finding(result: Factorial) -> str:
-    basis = " and using block totals" * bool(result.table["ss"].isna().all())
+    basis = " and using block totals" if np.isnan(facts_of(result).rows[0].ss) else ""
     return f"Among the treatment factors{basis}, {quoted_clause(facts_of(result).quoted)}."
 
 

@@ -17,7 +17,7 @@ from ..engine.anova import Source
 from .plots_of_a_fit import points_by_block, residual_map, response_map
 from .tools.cascade import cascade, parts_of, shares_of, whole_of
 from .tools.digits import p_clause
-from .tools.means import means_chart
+from .tools.means import means_chart, scaled_name
 from .tools.verdicts import SIGNIFICANCE, after_allowing, quoted_clause, treatment_verdict
 
 if TYPE_CHECKING:
@@ -38,7 +38,18 @@ def finding(fit: Fit) -> str:
         return f"The data leave no measure of error, so {test.name} cannot be tested."
     else:
         verdict = treatment_verdict(test)
+    if not facts.model.has_block_levels:
+        return after_allowing(["which were offered together", *facts.adjusted_for[1:]], verdict)
+    if facts.model.scale.name:
+        verdict = f"and on the {facts.model.scale.name} scale, {verdict}"
     return after_allowing(facts.adjusted_for, verdict + _across_sites(facts))
+
+
+def anova_caption(fit: Fit) -> str:
+    model = facts_of(fit).model
+    if not model.is_normal:
+        return f"Analysis of deviance of {model.name}"
+    return f"Analysis of variance of {scaled_name(model.name, model.scale)}"
 
 
 def _across_sites(facts: FitFacts) -> str:
@@ -56,7 +67,7 @@ def block_finding(fit: Fit) -> str:
 
 
 def tables(fit: Fit) -> dict[str, pd.DataFrame]:
-    found = {f"Analysis of variance of {facts_of(fit).response}": fit.anova}
+    found = {anova_caption(fit): fit.anova}
     if len(fit.slopes):
         found["Slopes of the covariates"] = fit.slopes
     if fit.carry_over is not None:
@@ -65,7 +76,8 @@ def tables(fit: Fit) -> dict[str, pd.DataFrame]:
 
 
 def _title(facts: FitFacts) -> str:
-    return "Treatments adjusted for blocks" if facts.layout.blocks else "Where the variation lies"
+    has_blocks = facts.layout.blocks and facts.model.has_block_levels
+    return "Treatments adjusted for blocks" if has_blocks else "Where the variation lies"
 
 
 def _sums(fit: Fit, ax: Axes) -> None:

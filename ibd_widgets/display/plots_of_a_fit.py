@@ -12,7 +12,7 @@ from ..analysis.fit import Fit
 from ..core.arrays import Array
 from ..core.errors import TooLarge
 from ..core.result import facts_of
-from ..designs.layout import Layout, places_in_blocks, read_layout
+from ..designs.layout import Layout, has_labels, places_in_blocks, read_layout
 from .design import plot_places
 from .tools.digits import number
 from .tools.grids import tiles
@@ -47,11 +47,8 @@ class _Plots:
 
 def _plots(fit: Fit, analysed: Array, name: str) -> _Plots:
     facts = facts_of(fit)
-    labels = facts.all_rows[list(facts.roles.labels)]
-    rows = np.flatnonzero(
-        facts.present | (labels.notna() & (labels.astype(object) != "")).all(axis=1)
-    )
-    data, values = facts.all_rows.iloc[rows], np.full(len(labels), np.nan)
+    rows = np.flatnonzero(facts.present | has_labels(facts.all_rows, facts.roles))
+    data, values = facts.all_rows.iloc[rows], np.full(len(facts.present), np.nan)
     values[facts.present] = analysed
     layout = read_layout(data, facts.roles.of_the_plots)
     layout = replace(layout, places=places_in_blocks(data, layout))
@@ -60,14 +57,14 @@ def _plots(fit: Fit, analysed: Array, name: str) -> _Plots:
 
 def response_map(fit: Fit, ax: Axes) -> None:
     model = facts_of(fit).model
-    low, high = model.response.min(), model.response.max()
+    low, high = model.observed.shown.min(), model.observed.shown.max()
     title = f"{plain(model.name)}: {number(low)} (light) to {number(high)} (dark)"
-    _map(ax, fit, _plots(fit, model.response, model.name), (low, high), AMOUNTS, title)
+    _map(ax, fit, _plots(fit, model.observed.shown, model.name), (low, high), AMOUNTS, title)
 
 
 def residual_map(fit: Fit, ax: Axes) -> None:
     model = facts_of(fit).model
-    residuals = model.full.residuals * (model.error.ss > 0)
+    residuals = model.residuals * (model.error.ss > 0)
     top = float(np.abs(residuals).max())
     title = f"Residuals: −{number(top)} (blue) to +{number(top)} (red)"
     _map(ax, fit, _plots(fit, residuals, "residual"), (-top, top), SIGNS, title)
@@ -110,7 +107,7 @@ def _map(
 
 def points_by_block(fit: Fit, ax: Axes) -> None:
     model = facts_of(fit).model
-    plots = _plots(fit, model.response, model.name)
+    plots = _plots(fit, model.observed.shown, model.name)
     block, many = plots.layout.lanes.factor, len(plots.values) > MOST_VECTOR_POINTS
     ax.plot(
         block.codes,

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ..analysis.treatments.sites import Sites
+from ..analysis.treatments.sites import Sites, analysed_means
 from ..core.arrays import Array
 from ..core.factor import encode
 from ..core.phrases import counted
@@ -37,7 +37,8 @@ def tables(result: Sites) -> dict[str, pd.DataFrame]:
 
 def _interaction(result: Sites, ax: Axes) -> None:
     """The best treatments are at the top, so a row that changes colour is an interaction."""
-    above = result.means.sub(_site_levels(result.means))
+    means = analysed_means(result)
+    above = means.sub(_site_levels(means))
     ranked = above.loc[above.mean(axis=1).sort_values(ascending=False).index]
     signed_map(ax, ranked, f"{plain(facts_of(result).response, 20)} less the site's level,")
 

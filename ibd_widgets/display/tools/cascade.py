@@ -31,6 +31,7 @@ class Share:
     additive: bool = True  # whether the parts lie end to end
     against: tuple[Stratum, ...] = ()  # the errors that test it, where there are several
     stratum: Stratum | None = None  # if it is itself an error
+    is_deviance: bool = False
 
 
 def shares_of(rows: Iterable[Source]) -> list[Share]:
@@ -50,7 +51,7 @@ def _errors_of(row: Source) -> tuple[Stratum, ...]:
 
 
 def whole_of(total: Source, shares: Iterable[Share]) -> Share:
-    return Share(total.name, total.ss, total.df, GREY, tuple(shares))
+    return Share(total.name, total.ss, total.df, GREY, tuple(shares), is_deviance=total.is_deviance)
 
 
 def parts_of(rows: Iterable[Source], additive: bool = True) -> tuple[Share, ...]:
@@ -113,7 +114,8 @@ def cascade(ax: Axes, whole: Share, title: str) -> None:
         style: dict[str, Any] = {"va": "center", "fontsize": size, "fontweight": weight}
         ax.text(-0.86 + 0.05 * depth, y, plain(share.name, 23 - depth), **style)
         ax.text(1.58, y, f"{share.ss / scale:.1%}", ha="right", **style)
-    ax.text(1.58, -0.85, "share of the sum of squares", ha="right", va="center", fontsize=size)
+    measure = "deviance" if whole.is_deviance else "sum of squares"
+    ax.text(1.58, -0.85, f"share of the {measure}", ha="right", va="center", fontsize=size)
     ax.add_collection(PolyCollection(boxes, facecolors=colours, linewidths=0), autolim=False)
     ax.vlines([0, _BARS], -0.5, len(rows) - 0.5, color=GREY, linewidth=0.5)
     right = _arrows_to_errors(ax, [share for share, _, _ in rows], size)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...analysis.estimates import Estimates
+from ...analysis.responses.scales import Scale
 from ...core.phrases import counted
 from .digits import number, percent
 from .intervals import MOST_BARS, MOST_LABELLED, MOST_VECTOR_POINTS, interval_text, intervals
@@ -21,10 +22,30 @@ if TYPE_CHECKING:
 
 
 _KINDS = {
-    "adjusted": "adjusted means",
-    "combined": "combined means (using block totals)",
-    "predicted": "predicted means (BLUPs)",
+    "adjusted": "adjusted {}",
+    "combined": "combined {} (using block totals)",
+    "predicted": "predicted {} (BLUPs)",
 }
+
+
+def scaled_name(response: str, scale: Scale) -> str:
+    return f"the {scale.name} of {response}" if scale.name else response
+
+
+def mean_name(response: str, scale: Scale) -> str:
+    """For an axis of means."""
+    if scale.is_relative:
+        return "worth"
+    return f"share {response}" if scale.is_share else response
+
+
+def difference_name(estimates: Estimates) -> str:
+    scale = estimates.scale
+    return f"log {scale.ratio}" if scale.ratio else scaled_name(estimates.response, scale)
+
+
+def mean_text(value: float, scale: Scale) -> str:
+    return percent(value) if scale.is_share else number(value)
 
 
 def _of(estimates: Estimates) -> str:
@@ -32,12 +53,13 @@ def _of(estimates: Estimates) -> str:
 
 
 def means_finding(table: pd.DataFrame, estimates: Estimates) -> str:
-    kind = _KINDS[estimates.kind]
+    scale = estimates.scale
+    kind = scale.noun if scale.is_relative else _KINDS[estimates.kind].format(scale.noun)
     means = table["mean"].dropna()
     if means.empty:
         return f"The {kind} are not estimable."
     low, high = (
-        f"{number(means[label])} ({flat_label(label)})"
+        f"{mean_text(means[label], scale)} ({flat_label(label)})"
         for label in (means.idxmin(), means.idxmax())
     )
     if len(means) == len(table):
@@ -72,22 +94,28 @@ def means_chart(
         table = ranked(table)
     table = table.set_axis(pd.Index(map(flat_label, table.index), name=estimates.levels.name))
     adjusted = intervals(ax, table, "mean", list(table.index))
-    (raw,) = ax.plot(
-        table["raw_mean"],
-        range(len(table)),
-        "x",
-        color=ORANGE,
-        zorder=1 if len(table) > MOST_LABELLED else 3,
-        markersize=2 if len(table) > MOST_LABELLED else 5 if len(table) <= 24 else 4,
-        rasterized=len(table) > MOST_VECTOR_POINTS / 5,
-    )
+    scale = estimates.scale
+    kind = "worth" if scale.is_relative else estimates.kind
+    keys = {f"{kind}, with {percent(level)} interval": adjusted}
+    if not scale.is_relative:  # a mean rank is on another scale
+        (keys["raw"],) = ax.plot(
+            table["raw_mean"],
+            range(len(table)),
+            "x",
+            color=ORANGE,
+            zorder=1 if len(table) > MOST_LABELLED else 3,
+            markersize=2 if len(table) > MOST_LABELLED else 5 if len(table) <= 24 else 4,
+            rasterized=len(table) > MOST_VECTOR_POINTS / 5,
+        )
+    if scale.is_share:
+        ax.xaxis.set_major_formatter(lambda share, _: f"{100 * share:.3g}%")
     if "letters" in table and len(table) <= MOST_LABELLED:
         style: dict[str, Any] = {"va": "center", "fontsize": FONT_SIZE - 2 * (len(table) > 14)}
         for y, letters in enumerate(table["letters"].fillna("")):
             ax.text(1.02, y, _abridged(letters), transform=ax.get_yaxis_transform(), **style)
-    legend_below(ax, [adjusted, raw], [f"{estimates.kind}, with {percent(level)} interval", "raw"])
-    ax.set(xlabel=plain(estimates.response), ylabel=plain(table.index.name))
-    ax.set_title("Treatment means", loc="left")
+    legend_below(ax, list(keys.values()), list(keys))
+    ax.set(xlabel=plain(mean_name(estimates.response, scale)), ylabel=plain(table.index.name))
+    ax.set_title(f"Treatment {scale.noun}", loc="left")
     set_marks(ax, _marks(table, differing), len(table))
 
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from ...core.phrases import listed
@@ -26,9 +27,10 @@ def against_clause(rows: Sequence[Source]) -> str:
 
 def treatment_verdict(test: Source) -> str:
     verdict = "differ" if test.p < SIGNIFICANCE else "do not clearly differ"
-    figures = (
-        f"F = {number(test.f)} on {test.df} and {number(test.error_df)} df, {p_clause(test.p)}"
-    )
+    figures = f"F = {number(test.f)} on {test.df} and {number(test.error_df)} df"
+    if test.error_df == np.inf:
+        figures = f"χ² = {number(test.ss)} on {test.df} df"
+    figures += f", {p_clause(test.p)}"
     against = f", {against_clause([test])}" if test.against else ""
     return f"the levels of {test.name} {verdict} ({figures}{against})"
 
