@@ -12,6 +12,7 @@ from ..core.phrases import listed
 from ..core.shorthand import with_formula
 from .form import Form, Slot, named
 from .origins import example_origin
+from .response_form import response_form
 from .study import Study
 
 
@@ -55,6 +56,8 @@ def roles_form(study: Study, form: Form) -> None:
         form.menu(
             slot, label, tip, [("none", None), *named(columns)] if is_optional else named(columns)
         )
+        if position == 0:
+            response_form(study, form)
     if roles.units is not None:
         _units_box(study, form)
     more = form.drawer(

@@ -98,7 +98,7 @@ def _handmade(value: Any) -> bool:
 _TAB_SETTINGS: dict[Check, str] = {
     _flag: "algebra, combined, lab, overview, pair_efficiencies, pool, random, ranks, unbalanced",
     _text: "cell_probabilities, class_detail, class_names, df, event, listed, mapped, method, "
-    "new_name, split, subclasses",
+    "new_name, order of *, split, subclasses",
     _whole: "arranged_blocks, degree, factor_ss, new_count",
     _optional(_whole): "order",
     _number: "alpha, effect_size, target",

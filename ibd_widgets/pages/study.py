@@ -39,6 +39,7 @@ from .script import Script
 from .set_aside import blanked, truer_notes
 from .state import digest
 from .state_format import damaged
+from .words import with_order
 from .workspace import Workspace
 
 _MOST_DEFAULT_CLASSES = 6
@@ -97,7 +98,8 @@ class Study(Workspace):
         if self._read_for != (self.origin, choices.answers):
             self._read_for = self.origin, choices.answers
             self.reading = self.origin.read(choices.answers)
-        wanted = self.origin, choices.simulation, choices.roles, choices.left_out, self.reading.only
+        rows = choices.left_out, self.reading.only, self._typed_order
+        wanted = self.origin, choices.simulation, choices.roles, rows
         if wanted != self._fitted_for:
             self._fitted_for = wanted
             self._refit()
@@ -124,8 +126,13 @@ class Study(Workspace):
             self._script, self._attributes = script, dict[str | None, list[Hashable]]()
             self._usual_block = described_block(self.facts)
 
+    @property
+    def _typed_order(self) -> str:
+        return self.setting(f"order of {self.choices.roles.response}", "").value
+
     def _chosen_rows(self, data: pd.DataFrame, script: Script) -> pd.DataFrame:
         only, rows = self.reading.only, self.choices.left_out
+        data = with_order(data, self.roles.response, self._typed_order, script)
         if rows:
             data = blanked(data, self.roles.response, rows, script)
         if only is not None and only[0] not in self.roles.columns:

@@ -18,6 +18,12 @@ from .study import Study, Tab
 from .tabs.means import add_ranked_means, chosen_responses
 
 _MOST_LISTED = 15  # past this the chart, which names them all, stands for the table
+_MODELS = {
+    "counts": "a quasi-Poisson model with a log link",
+    "proportions": "a quasi-binomial model with a logit link",
+    "ranks": "the Plackett–Luce model",
+    "best-worst": "a model that chooses the best of all, and then the worst of the rest",
+}
 
 
 def summaries(study: Study) -> list[Tab]:
@@ -66,13 +72,19 @@ def _summary(page: Page, fit: Fit) -> Page:
 
 def methods(facts: FitFacts) -> str:
     model = facts.model
+    if not model.is_normal:
+        terms = listed((row.name for row in facts.rows.whole if row.kind != "error"), most=20)
+        return (
+            f"Methods. {facts.response} was fitted by {_MODELS[facts.roles.family]}, with {terms}."
+        )
     fixed = listed((term.name for term in model.fixed_terms), most=20)
     errors = [units.name for units in model.random]
+    on_scale = f" on the {model.scale.name} scale" if model.scale.name else ""
     further = f" Further errors were allowed for {listed(errors)}." if errors else ""
     adjusted = (
         f" Means are adjusted for {listed(facts.adjusted_for)}." if facts.adjusted_for else ""
     )
     return (
-        f"Methods. {facts.response} was fitted by a linear model with fixed effects of {fixed}, "
-        f"assuming normal errors of equal variance.{further}{adjusted}"
+        f"Methods. {facts.response} was fitted{on_scale} by a linear model with fixed effects of "
+        f"{fixed}, assuming normal errors of equal variance.{further}{adjusted}"
     )

@@ -49,7 +49,7 @@ def _compose(study: Study, form: Form) -> Page:
     tip = "Error term, type of sums of squares, slopes and cuts"
     _options(study, form.drawer("Options", tip), offered)
     tip = "What to show of the classes"
-    detail = form.menu(study.setting("class_detail", "tests"), "Show", tip, _DETAILS)
+    detail = form.menu(study.setting("class_detail", "tests"), "Show", tip, _details(study))
     term: Hashable = None
     if detail == "permutation":
         terms: list[tuple[str, Hashable]] = [("All together", None), *named(chosen.by)]
@@ -66,6 +66,13 @@ def _compose(study: Study, form: Form) -> Page:
     if not offered:
         page.note(["No column describes whole blocks; use By hand to make a classification."])
     return page
+
+
+def _details(study: Study) -> dict[str, str]:
+    model = study.facts.model
+    lacking = set() if model.is_normal else {"efficiency", "permutation"}
+    lacking |= set() if model.has_block_levels else {"means"}
+    return {label: detail for label, detail in _DETAILS.items() if detail not in lacking}
 
 
 def _options(study: Study, form: Form, offered: list[Hashable]) -> None:
@@ -95,7 +102,11 @@ def _options(study: Study, form: Form, offered: list[Hashable]) -> None:
 
 def _add_tests(page: Page, classes: Classification, board: Board) -> None:
     found = facts_of(classes).classes
-    is_split = bool(found.attributes or found.covariates)
+    is_split, model = bool(found.attributes or found.covariates), facts_of(classes).fitted.model
+    if is_split and not model.has_block_levels:
+        _add_by_treatment(page, classes)
+        _add_board(page, classes, board)
+        return
     if is_split:
         page.figure(classes)
     else:  # the whole would be one bar
@@ -103,9 +114,7 @@ def _add_tests(page: Page, classes: Classification, board: Board) -> None:
     page.table(f"Adjusted for treatments (type {classes.ss_type})", classes, "table")
     if not is_split:
         return
-    page.gestures["move"] = board.move
-    draw = (lambda *_: board.html()) if board.can_be_shown else cell_table
-    page.table(f"Blocks in each cell{_arrangement(found)}", classes, "cells", draw)
+    _add_board(page, classes, board)
     if (interaction := quick_interaction(classes)) is not None:
         page.script.know(interaction, "classes.by_treatment")
         if stands_out(interaction) and len(classes.assignment.columns):
@@ -114,10 +123,17 @@ def _add_tests(page: Page, classes: Classification, board: Board) -> None:
         page.note(interaction.notes)
     verdict = "equivalent" if classes.equivalent else "not equivalent"
     page.table(f"Class model and block model: {verdict}", classes, "reductions")
-    if not classes.equivalent:
+    if not classes.equivalent and model.is_normal:
         page.note([f"Blocks add {number(classes.r2_difference)} to the uncorrected R²."])
     if len(classes.slopes):
         page.table("Slopes", classes, "slopes")
+
+
+def _add_board(page: Page, classes: Classification, board: Board) -> None:
+    page.gestures["move"] = board.move
+    draw = (lambda *_: board.html()) if board.can_be_shown else cell_table
+    kind = _arrangement(facts_of(classes).classes)
+    page.table(f"Blocks in each cell{kind}", classes, "cells", draw)
 
 
 def _arrangement(found: BlockClasses) -> str:

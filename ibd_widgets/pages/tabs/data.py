@@ -24,7 +24,7 @@ def _compose(study: Study, form: Form) -> Page:
     page.figure(study.fit, kind)
     page.figure(study.fit, "points")
     page.shown("The table", data, "data", wide=True)
-    if is_sent_whole(data):
+    if is_sent_whole(data) and study.facts.readings is None:
         page.panels[-1] = replace(page.tables[-1], keys=[[row_key(i)] for i in range(len(data))])
     page.gestures[SET_ASIDE] = partial(_set_aside, study)
     page.note(["In the widget, click a plot to set it aside, and its cross to bring it back."])
@@ -34,6 +34,8 @@ def _compose(study: Study, form: Form) -> Page:
 def _set_aside(study: Study, keys: Sequence[str]) -> None:
     index, aside = study.data.index, study.choices.left_out
     whole = study.data if study.origin.data is None else study.origin.data
+    if study.facts.readings is not None:
+        raise IbdError("This plot is the sum of several rows; empty those in your table instead.")
     if not whole.index.is_unique:
         raise IbdError("The table's rows share labels; give data.reset_index() to set plots aside.")
     position = [row_key(i) for i in range(len(index))].index(keys[0])

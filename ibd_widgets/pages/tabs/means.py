@@ -12,7 +12,13 @@ from ...core.errors import TooLarge
 from ...data.roles.columns import read_column
 from ...data.roles.stored import stated_roles
 from ...designs.books.columns import FORMAT_2, response_columns
-from ...display.comparisons import LSD_CAPTION, METHOD_NAMES, has_several_lsds, means_caption
+from ...display.comparisons import (
+    LSD_CAPTION,
+    METHOD_NAMES,
+    differences_caption,
+    has_several_lsds,
+    means_caption,
+)
 from ...display.tools.means import means_finding, ranked
 from ..form import Form, Slot, named
 from ..page import Page
@@ -42,7 +48,8 @@ def _compose(study: Study, form: Form) -> Page:
     options = adjustment(study, form, levels)
     tip = "Recover inter-block information"
     slot = study.setting("combined", False)
-    combined = bool(study.facts.layout.blocks) and form.toggle(slot, "Use block totals", tip)
+    can_recover = bool(study.facts.layout.blocks) and study.facts.model.is_normal
+    combined = can_recover and form.toggle(slot, "Use block totals", tip)
     page, source = study.new_page(), study.fit
     if combined:
         source = page.script.call("combined", recover, study.fit, df=chosen_df(study).value)
@@ -61,11 +68,24 @@ def _compose(study: Study, form: Form) -> Page:
     add_ranked_means(page, means_caption(result), result)
     if has_several_lsds(result):
         page.table(LSD_CAPTION, result, "lsd")
-    else:
+    elif study.facts.model.is_normal:
         page.table("Precision", result, "precision")
-    page.table("Differences, first less second", result, "table")
+    _add_differences(page, result)
     page.note(source.notes)
     return page
+
+
+def _add_differences(page: Page, result: Comparisons) -> None:
+    """Ratios stand in for their logarithms."""
+    read = [
+        name for name in ("ratio", "ratio_lower", "ratio_upper", "chance") if name in result.table
+    ]
+    if not read:
+        page.table(differences_caption(result), result, "table")
+        return
+    columns, script = [*read, "p"], page.script
+    code = f"{script.literal(result)}.table[{script.literal(columns)}]"
+    page.shown(differences_caption(result), result.table[columns], code)
 
 
 def add_ranked_means(page: Page, caption: str, result: Comparisons) -> None:

@@ -14,7 +14,7 @@ from ...analysis.treatments.partition import Partition, partition
 from ...core.errors import IbdError
 from ...core.result import Result, facts_of
 from ...display.anatomy import CAPTION
-from ...display.fit import block_finding
+from ...display.fit import anova_caption, block_finding
 from ...display.meanings import component_meanings, term_meanings, weight_meanings
 from ..form import Form, named
 from ..page import Page
@@ -38,14 +38,14 @@ _DEGREES = {"Linear": 1, "Quadratic": 2, "Cubic": 3, "Quartic": 4}
 
 
 def _compose(study: Study, form: Form) -> Page:
-    fit = study.fit
+    fit, has_levels = study.fit, study.facts.model.has_block_levels
     lacking = {
         "factors": not treatment_attributes(fit),
         "correlation": fit.correlation is None,
         "carry_over": fit.carry_over is None,
         "sites": fit.sites is None,
-        "blocks": not study.facts.layout.blocks,
-        "classes": not classifiable(study.facts.layout),
+        "blocks": not (study.facts.layout.blocks and has_levels),
+        "classes": not (classifiable(study.facts.layout) and has_levels),
     }
     splits = [(label, split) for label, split in _SPLITS.items() if not lacking.get(split)]
     tip = "Which sum of squares to divide"
@@ -54,7 +54,7 @@ def _compose(study: Study, form: Form) -> Page:
     if split in ("blocks", "classes"):
         page.table("Blocks adjusted for treatments", fit, "block_anova")
     else:
-        page.table(f"Analysis of variance of {study.facts.response}", fit, "anova")
+        page.table(anova_caption(fit), fit, "anova")
     if len(fit.slopes):
         page.table("Slopes of the covariates", fit, "slopes")
     page.note(fit.notes)
@@ -95,7 +95,7 @@ def _split_page(
     page = study.new_page()
     result = page.script.call("result", question, study.fit, *args, **options)
     page.conclude(result)
-    if result.table["ss"].notna().any():
+    if result.table.filter(["ss", "deviance"]).notna().any(axis=None):
         page.figure(result, "sums")
     page.table(caption, result, "table")
     if isinstance(result, Contrasts):
@@ -126,7 +126,7 @@ def _factors(study: Study, form: Form) -> Page:
             *((f"Up to {n} factors", n) for n in range(2, len(factors))),
         ]
         order = form.menu(study.setting("order", None), "Interactions", "Which to fit", orders)
-    if order is not None and not study.facts.model.random:
+    if order is not None and not study.facts.model.random and study.facts.model.has_block_levels:
         tip = "Add the interactions that are not fitted to the error"
         pool = form.toggle(study.setting("pool", False), "Pool the rest", tip)
     caption = f"Treatments by factor (type {ss_type})"
