@@ -43,7 +43,10 @@ class Fit(Result):
     @property
     def data(self) -> pd.DataFrame:
         """The rows that were analysed."""
-        return self._facts.data
+        facts = self._facts
+        if facts.readings is None:
+            return facts.data
+        return facts.readings[facts.readings[facts.roles.response].notna()]
 
     @property
     def units(self) -> str | None:

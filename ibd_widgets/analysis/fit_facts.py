@@ -53,6 +53,10 @@ class FitFacts:
     doubts: tuple[str, ...]  # signs that the model is wrong which are seen at once
     readings: pd.DataFrame | None = None  # the user's table, if its counts were added up by plot
 
+    @property
+    def given_table(self) -> pd.DataFrame:
+        return self.all_rows if self.readings is None else self.readings
+
     @cached_property
     def data(self) -> pd.DataFrame:
         """The analysed rows."""

@@ -109,8 +109,9 @@ def origin_of(given: object) -> Origin:
         _name_given(script, "design", given, given)
         return design_origin(given, script)
     if isinstance(given, Fit):
-        _name_given(script, "data", facts_of(given).all_rows, given, ".data")
-        return Origin("Your table", script, facts_of(given).roles, facts_of(given).all_rows)
+        table = facts_of(given).given_table
+        _name_given(script, "data", table, given, ".data")
+        return Origin("Your table", script, facts_of(given).roles, table)
     data = as_table(given).copy()
     _name_given(script, "data", data, given)
     return table_origin("Your table", script, data)

@@ -110,7 +110,7 @@ _TAB_SETTINGS: dict[Check, str] = {
 _PICKER_SETTINGS: dict[Check, str] = {
     _flag: "codes, listing, serpentine",
     _text: "checks, choice, classes, factors, family, initial, job, layout, names, responses, "
-    "sites, treatments, variant",
+    "sites, split factors, treatments, variant",
     _whole: "blocks, check plots, k, replicates, rows, seed, twice, *: *",
     _number: "difference",
 }

@@ -11,7 +11,7 @@ from ...analysis.treatments.recovery import fit_and_inference, recover
 from ...core.errors import TooLarge
 from ...data.roles.columns import read_column
 from ...data.roles.stored import stated_roles
-from ...designs.books.columns import FORMAT_2, response_columns
+from ...designs.books.columns import is_own_column, response_columns
 from ...display.comparisons import (
     LSD_CAPTION,
     METHOD_NAMES,
@@ -111,7 +111,7 @@ def _other_responses(study: Study) -> list[Hashable]:
     data = study.data.loc[:, ~study.data.columns.duplicated(keep=False)]
     taken = {*study.roles.columns, *study.attributes, *treatment_attributes(study.fit)}
     if stated_roles(data) is not None:  # a field book
-        taken |= FORMAT_2
+        taken |= {name for name in data if is_own_column(name, 3)}
     numeric = (read_column(*each) for each in data.select_dtypes("number").items())
     return [
         column.name
