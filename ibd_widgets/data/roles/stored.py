@@ -1,4 +1,4 @@
-"""Tables that state their own roles: field books, and matrices that were read from a file."""
+"""Tables that state their own roles: field books, and those reshaped from a file."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ from ...designs.books.columns import (
     SITE,
     TREATED_UNITS,
     WHOLE_PLOT,
+    family_of,
     response_columns,
     unit_columns,
     unit_word,
@@ -25,9 +26,14 @@ from ...designs.books.structure import as_factor, roles_of_format_3
 
 
 def stated_roles(data: pd.DataFrame) -> Roles | None:
-    known = data.attrs.get("roles")
-    if known and set(known.values()) <= set(data.columns):
-        return Roles.of(**known)
+    known = Roles.of(**data.attrs.get("roles") or {})
+    if known.columns and set(known.columns) <= set(data.columns):
+        return known
+    roles = _of_a_book(data)
+    return None if roles is None else replace(roles, family=family_of(roles.response))
+
+
+def _of_a_book(data: pd.DataFrame) -> Roles | None:
     if (
         not {"plot", "treatment"} <= set(data.columns)
         or not data.columns.is_unique
@@ -89,12 +95,12 @@ def _in_blocks(data: pd.DataFrame) -> Roles | None:
 
 
 def _with_format_2(roles: Roles, data: pd.DataFrame) -> Roles:
-    return replace(
-        roles,
-        response=_response(data),
-        block=roles.block + ("position",) * (PREVIOUS in data and "position" in data),
-        site=(SITE,) * (SITE in data and data[SITE].nunique() > 1),
-    )
+    if PREVIOUS in data and "position" in data:
+        # In a serving order a replicate is a taster, and coming first is the same for them all.
+        shared = roles.shared if roles.replicate is None else (*roles.shared, "position")
+        roles = replace(roles, block=(*roles.block, "position"), shared=shared)
+    has_sites = SITE in data and data[SITE].nunique() > 1
+    return replace(roles, response=_response(data), site=(SITE,) if has_sites else ())
 
 
 def _response(data: pd.DataFrame) -> Hashable | None:

@@ -21,6 +21,18 @@ WHOLE_PLOT, SUBPLOT, ROW_STRIP, COLUMN_STRIP = "whole_plot", "subplot", "row_str
 TREATED_UNITS = (WHOLE_PLOT, SUBPLOT, ROW_STRIP, COLUMN_STRIP)
 _UNIT_HEADING = re.compile(rf"(replicate|block|row|column|{'|'.join(TREATED_UNITS)})(_\d+)?")
 
+# The end of a response's heading tells whoever fills it in, and `stated_roles`, what it holds.
+_FAMILY_ENDINGS = {"ranks": "(1 = best)", "best-worst": "(1 = best / -1 = worst)"}
+
+
+def family_of(heading: Hashable) -> str:
+    """
+    >>> family_of("taste (1 = best)"), family_of("rank")
+    ('ranks', 'normal')
+    """
+    text = str(heading).rstrip()
+    return next((name for name, end in _FAMILY_ENDINGS.items() if text.endswith(end)), "normal")
+
 
 def unit_word(name: Hashable) -> str | None:
     """The kind of unit that a heading of format 3 stands for, if it stands for one."""
