@@ -42,6 +42,7 @@ class Piece:
     term: str
     factors: Array  # the efficiency factor of each of its df there
     ss: float
+    possible_df: int  # in all strata together
     is_treatment: bool = True  # and not a covariate
 
 
@@ -190,10 +191,16 @@ def _from_the_terms(model: Model, steps: list[Submodel], shares: list[Array]) ->
     left = [step.span.information(columns) for step in steps]
     found = []
     for information, share in zip([*-np.diff(left, axis=0), left[-1]], shares, strict=True):
-        parts, totals = split(information, left[0], bases), columns.T @ share
+        parts, totals = split(information, left[0], bases, len(regressors)), columns.T @ share
         found.append(
             [
-                Piece(name, part.factors, part.sum_of_squares(totals), place >= len(regressors))
+                Piece(
+                    name,
+                    part.factors,
+                    part.sum_of_squares(totals),
+                    part.possible_df,
+                    place >= len(regressors),
+                )
                 for place, (name, part) in enumerate(zip(names, parts, strict=True))
             ]
         )
@@ -212,17 +219,17 @@ def _from_the_units(model: Model, factors: list[Factor], shares: list[Array]) ->
     bases = [basis for basis, _ in orthonormalize((units.T @ units).toarray(), columns)][1:]
     incidence = units.T @ treatment.matrix
     overlap = (incidence.multiply(1 / treatment.counts) @ incidence.T).toarray()
-    found = []
+    found, name, df = [], treatment.name, treatment.width - 1
     for basis, share in zip(bases, shares, strict=False):
         values, axes = np.linalg.eigh(basis.T @ overlap @ basis)
         kept = values > RANK_TOLERANCE
         scores = (units.T @ share) @ basis @ axes[:, kept]
-        found.append([Piece(treatment.name, np.minimum(values[kept], 1), float(scores @ scores))])
+        found.append([Piece(name, np.minimum(values[kept], 1), float(scores @ scores), df)])
     every = np.hstack([np.zeros((len(overlap), 0)), *bases])
     lost = linalg.eigvalsh(every.T @ overlap @ every) if every.size else np.zeros(0)
-    within = np.concatenate([1 - np.maximum(lost, 0), np.ones(treatment.width - 1 - len(lost))])
+    within = np.concatenate([1 - np.maximum(lost, 0), np.ones(df - len(lost))])
     fitted = model.gain("", model.submodel(factors[1:]), model.submodel([*factors[1:], treatment]))
-    return [*found, [Piece(treatment.name, within[within > RANK_TOLERANCE], fitted.ss)]]
+    return [*found, [Piece(name, within[within > RANK_TOLERANCE], fitted.ss, df)]]
 
 
 def _order_notes(model: Model, units: list[Unit]) -> Iterator[str]:

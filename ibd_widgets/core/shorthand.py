@@ -6,7 +6,7 @@ formula leaves to the table. Nothing past this module knows which way the units 
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -91,6 +91,20 @@ def with_unit(roles: Roles, *columns: Hashable) -> Roles:
     """With one more term in the formula of units."""
     terms = [formula_of(roles), ":".join(map(in_formula, columns))]
     return with_formula(roles, " + ".join(filter(None, terms)))
+
+
+def with_own_responses(roles: Roles, unit: Columns, treatments: Sequence[Hashable]) -> Roles:
+    """With some units' interaction with each term of those treatment columns."""
+    crossed = "*".join(map(in_formula, treatments))
+    each = [*map(in_formula, unit), crossed if len(treatments) == 1 else f"({crossed})"]
+    return with_formula(roles, f"{formula_of(roles)} + {':'.join(each)}")
+
+
+def as_sites(roles: Roles, sites: Columns) -> Roles:
+    """With some columns of the units as sites, which hold all the other units."""
+    terms = ([name for name in term.columns if name not in sites] for term in unit_terms(roles))
+    formula = " + ".join(dict.fromkeys(":".join(map(in_formula, term)) for term in terms if term))
+    return replace(with_formula(roles, formula or None), site=sites)
 
 
 def with_block(roles: Roles, column: Hashable) -> Roles:

@@ -22,7 +22,14 @@ from ..core.roles import Roles
 from ..core.shorthand import UnitKind
 from ..engine.estimator import Estimator, each_level
 from ..engine.least_squares import Span
-from .units import Unit, highest_order, outermost_first, read_units, site_interactions
+from .units import (
+    Unit,
+    highest_order,
+    outermost_first,
+    read_units,
+    site_interactions,
+    with_each_level,
+)
 
 
 @dataclass(frozen=True)
@@ -140,8 +147,31 @@ class Layout:
         name, columns = self.treatment.name, self.roles.treatment
         return Unit(name, name, "error", columns, self.treatment, columns)
 
+    def own_responses(self, unit: Unit) -> list[Unit]:
+        """Those units' interactions with each treatment term, where repeats let them be seen.
+
+        One that is already an error is left out.
+        """
+        found = []
+        for axes, cells in self.terms.items():
+            applied = tuple(self.roles.treatment[axis] for axis in axes)
+            if set(applied) & set(unit.applied):
+                continue
+            own = with_each_level(unit, cells.spread(self.treatment), applied)
+            if own and not any(own.factor.groups_as(error.factor) for error in self.errors):
+                found.append(own)
+        return found
+
+    @cached_property
+    def site_columns(self) -> tuple[Unit, ...]:
+        """Such as the places and the years, if the sites are their combinations."""
+        names = self.roles.site if len(self.roles.site) > 1 else ()
+        own = (Unit(str(name), str(name), "site", (name,), self.columns[name]) for name in names)
+        return tuple(unit for unit in own if self.site and self.site.lies_in(unit.factor))
+
     def unit_of(self, factor: Factor) -> Unit:
-        return next(unit for unit in (*self.units, *self.interactions) if unit.factor is factor)
+        units = (*self.units, *self.interactions, *self.site_columns)
+        return next(unit for unit in units if unit.factor is factor)
 
     @property
     def is_check(self) -> Array:
@@ -150,7 +180,7 @@ class Layout:
 
     def unit_named(self, name: Hashable) -> Unit:
         """By the name of its row, or by the last of its columns."""
-        by_row = (unit for unit in self.units if unit.name == str(name))
+        by_row = (unit for unit in (*self.units, *self.site_columns) if unit.name == str(name))
         by_column = (unit for unit in self.units if str(unit.columns[-1]) == str(name))
         if (found := next(chain(by_row, by_column), None)) is not None:
             return found

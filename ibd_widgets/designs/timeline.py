@@ -20,9 +20,11 @@ _COUNTING_WORDS = (
     "a b c d e f g h i j k l",
 )
 # Words that only have an order. Each is known by its first three letters.
+_WEEKDAYS = "mon tue wed thu fri sat sun"
+_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 _ORDERED_WORDS = (
-    "mon tue wed thu fri sat sun",
-    "jan feb mar apr may jun jul aug sep oct nov dec",
+    _WEEKDAYS,
+    _MONTHS,
     "mor noo aft eve nig",
     "ear fir mid lat las",
     "am pm",
@@ -61,7 +63,10 @@ def read_timeline(
     for known in map(str.split, _ORDERED_WORDS):
         starts = {word[:3] for word in words}
         if len(starts) == period.width and starts <= set(known):
-            return Timeline(_ranks([known.index(word[:3]) for word in words]))
+            places = np.array([known.index(word[:3]) for word in words])
+            if " ".join(known) in (_WEEKDAYS, _MONTHS):
+                return _round_the_calendar(period, subject, places, len(known))
+            return Timeline(_ranks(places))
     if all(_YEAR_FIRST.fullmatch(str(level)) for level in period.levels):
         return Timeline(_ranks(period.levels.astype(str)))
     return _as_the_rows_run(period, subject)
@@ -113,6 +118,26 @@ def _counted(period: Factor, numbers: Array) -> Timeline:
             "directly; if something came between, add its rows with an empty response.",
         )
     return Timeline(places)
+
+
+def _round_the_calendar(period: Factor, subject: Factor, places: Array, length: int) -> Timeline:
+    """A trial may run from November to February, or from Friday to Monday."""
+    ranks, by_rows = _ranks(places), _as_the_rows_run(period, subject)
+    turns = (by_rows.places - ranks) % period.width
+    is_alphabetical = np.array_equal(by_rows.places, _ranks(period.levels.astype(str)))
+    if np.ptp(turns) == 0 and not (turns[0] and is_alphabetical):
+        return by_rows if turns[0] else Timeline(ranks)
+    gaps = np.diff(np.sort(places))
+    if gaps.max() <= places.min() + length - places.max():
+        return Timeline(ranks)
+    ranks = (ranks - gaps.argmax() - 1) % period.width
+    return Timeline(
+        ranks,
+        f"Carry-over takes '{period.name}' to start after its longest break, and so to run "
+        f"{quoted(period.levels[np.argsort(ranks)], 12)}. If that is not the order in time, number "
+        "the periods.",
+        is_guess=True,
+    )
 
 
 def _as_the_rows_run(period: Factor, subject: Factor) -> Timeline:

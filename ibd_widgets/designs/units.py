@@ -151,10 +151,11 @@ def outermost(units: Sequence[Unit]) -> list[Unit]:
     return [unit for unit in units if not any(map(unit.lies_in, units))]
 
 
-def with_each_treatment(unit: Unit, treatment: Factor, applied: Columns) -> Unit | None:
+def with_each_level(unit: Unit, levels: Factor, applied: Columns) -> Unit | None:
     """Such as a taster's own liking for each product, if most were served more than once."""
-    name = f"{unit.name}:{treatment.name}"
-    cells = cross([unit.factor, treatment], name)
+    name = f"{unit.name}:{levels.name}"
+    cells = cross([unit.factor, levels], name)
     if np.mean(cells.counts > 1) < _MOSTLY:
         return None
-    return Unit(name, name, "error", columns_of([unit.columns, applied]), cells, applied)
+    columns, applied = columns_of([unit.columns, applied]), columns_of([unit.applied, applied])
+    return Unit(name, name, "error", columns, cells, applied)

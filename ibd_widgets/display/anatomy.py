@@ -57,6 +57,8 @@ def _kind(layer: Layer) -> str:
 
 
 def _where(layer: Layer, result: Anatomy) -> str:
+    if layer.unit is not None and layer.unit.sites:
+        return "across the sites"
     if layer.unit is not None:
         return (
             f"between {layer.unit.words}" if layer.unit.words != layer.name else f"in {layer.name}"
@@ -84,6 +86,8 @@ def finding(result: Anatomy) -> str:
         f"{listed(terms, most=4)} {'is' if len(terms) == 1 else 'are'} compared {where}"
         for where, terms in homes.items()
     )
+    if not any(_kind(layer) == "block" for layer in facts_of(result).layers):
+        return f"In this layout, {said}."
     if not recoverable:
         return f"In this layout, {said}. Block totals hold nothing to recover."
     return (
@@ -106,12 +110,12 @@ def _colours(layers: list[Layer]) -> dict[Layer, str]:
 
 
 def information(result: Anatomy, ax: Axes) -> None:
-    """A piece is as long as its factors add up to, so a term's pieces fill its bar."""
+    """A piece is as long as its factors add up to, so only covariates leave a bar short."""
     terms = dict(list(_by_term(result).items())[:_MOST_TERMS])
     colours, keys, marks = _colours(facts_of(result).layers), {}, []
     uses = {"block": " (recovery can use it)", "replicate": " (lost)", "site": " (lost)"}
     for y, (term, pieces) in enumerate(terms.items()):
-        left, whole = 0.0, sum(piece.factors.sum() for _, piece in pieces)
+        left, whole = 0.0, max(pieces[0][1].possible_df, sum(p.factors.sum() for _, p in pieces))
         for layer, piece in pieces:
             width = piece.factors.sum() / whole
             keys[layer] = ax.barh(y, width, 0.7, left, color=tint(colours[layer], 0.6))

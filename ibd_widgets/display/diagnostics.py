@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import special
 
 from ..analysis.checks.diagnostics import OUTLIER_LEVEL, Diagnostics
+from ..analysis.fit import model_of
 from ..core.arrays import Array
 from ..core.phrases import counted, rows_named
 from ..core.result import facts_of
@@ -25,14 +26,15 @@ _MOST_NAMED = 3
 
 def finding(result: Diagnostics) -> str:
     outliers = result.outliers
+    row = "plot" if model_of(result.fit).layout.plot_unit is None else "reading"
     if len(outliers):
         stand = "stands" if len(outliers) == 1 else "stand"
-        return f"{counted(len(outliers), 'plot')} {stand} out: check {rows_named(outliers.index)}."
+        return f"{counted(len(outliers), row)} {stand} out: check {rows_named(outliers.index)}."
     largest = result.largest["studentized"].iloc[:1]
     if largest.isna().all():
-        return "Too little error is left to judge any plot."
+        return f"Too little error is left to judge any {row}."
     return (
-        f"No plot is outlying; the largest studentized residual is {largest.iloc[0]:.2f}, "
+        f"No {row} is outlying; the largest studentized residual is {largest.iloc[0]:.2f}, "
         f"in row {largest.index[0]}."
     )
 

@@ -33,16 +33,20 @@ class Part:
         return float(np.sum((totals @ self.directions) ** 2))
 
 
-def split(information: Array, unadjusted: Array, bases: Sequence[Array]) -> list[Part]:
+def split(
+    information: Array, unadjusted: Array, bases: Sequence[Array], nuisances: int = 0
+) -> list[Part]:
     """Each basis's part of `information`, after those before it.
 
-    Efficiency is measured against `unadjusted`, the information with only the mean taken out.
+    Efficiency is measured against `unadjusted`, the information with only the mean taken out. What
+    the first few bases take from the others counts as a loss, if they are `nuisances`.
     """
     scaled = []
     for basis in bases:
         lengths = np.sqrt(np.abs(unadjusted.diagonal()) @ basis**2)
         scaled.append(basis / np.where(lengths > 0, lengths, np.inf))
-    possible = [directions for directions, _ in orthonormalize(unadjusted, scaled)]
+    groups = scaled[:nuisances], scaled[nuisances:]
+    possible = [found for group in groups for found, _ in orthonormalize(unadjusted, group)]
     return [
         Part(directions, np.minimum(factors, 1), possible[i].shape[1], bases[: i + 1])
         for i, (directions, factors) in enumerate(orthonormalize(information, possible))

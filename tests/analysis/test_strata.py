@@ -138,10 +138,10 @@ def test_sites_with_very_different_errors_draw_a_caution():
     data = data.eval("rep = rep + 2 * copy").assign(
         y=np.random.default_rng(0).normal(size=len(data))
     )
-    assert fitted(data, **SITES).cautions == ()
+    assert not any("as large" in caution for caution in fitted(data, **SITES).cautions)
     noisy = fitted(data.eval("y = y * (1 + 4 * site)"), **SITES)
-    assert "as large at site 1 as at 0" in noisy.cautions[0]
-    assert noisy.cautions[0] in ibd.compare(noisy).cautions
+    (caution,) = (each for each in noisy.cautions if "as large at site 1 as at 0" in each)
+    assert caution in ibd.compare(noisy).cautions
 
 
 def test_one_plot_at_each_site_is_tested_against_the_interaction():

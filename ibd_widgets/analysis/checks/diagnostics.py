@@ -14,6 +14,7 @@ from ...engine.anova import source_index
 from ...engine.distributions import t_probability
 from ...engine.estimator import leverages
 from ..fit import Fit, error_notes, model_of
+from ..fit_facts import FitFacts
 from ..model import Model
 from ..responses.choices import ChoiceModel
 
@@ -30,12 +31,13 @@ class Diagnostics(Result):
 
     @property
     def cautions(self) -> tuple[str, ...]:
-        """The plots that could not be judged."""
-        unjudged = self.table["studentized"].isna()
+        """The plots that could not be judged, or that stand out only as a whole."""
+        unjudged, facts = self.table["studentized"].isna(), facts_of(self.fit)
+        shared = (*facts.cautions, *_outlying_plots(facts))
         if unjudged.all() or not unjudged.any():
-            return facts_of(self.fit).cautions
+            return shared
         return (
-            *facts_of(self.fit).cautions,
+            *shared,
             f"The model has to fit {counted(int(unjudged.sum()), 'plot')} exactly. An error in "
             f"{rows_named(unjudged.index[unjudged])} would not show; check the records.",
         )
@@ -104,6 +106,22 @@ def diagnose(fit: Fit) -> Diagnostics:
     elif model.scale.name:
         notes.append(f"Fitted values and residuals are on the {model.scale.name} scale.")
     return Diagnostics(fit, table, tuple(notes))
+
+
+def _outlying_plots(facts: FitFacts) -> list[str]:
+    """All the readings of a plot can be out together, which their residuals do not show."""
+    plots = facts.by_plot
+    if plots is facts:
+        return []
+    is_outlying = _studentized(plots.model)[1] < OUTLIER_LEVEL
+    if not is_outlying.any():
+        return []
+    count, rows = int(is_outlying.sum()), rows_named(plots.data.index[is_outlying])
+    stand = "stands" if count == 1 else "stand"
+    return [
+        f"By the mean of the readings, {counted(count, 'plot')} {stand} "
+        f"out: check the readings that start at {rows}."
+    ]
 
 
 def _studentized(model: Model) -> tuple[Array, Array]:

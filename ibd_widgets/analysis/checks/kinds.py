@@ -31,7 +31,9 @@ def other_kinds(model: Model, roles: Roles) -> Iterator[Suspicion]:
         sign = f"In each block '{model.name}' holds {held}, but they are analysed as measurements."
         remedy = f"analyse them as {family}", replace(roles, family=family)
         advice = f'For worths, and the chance that one beats another, give family="{family}".'
-        yield Suspicion("kind", sign, advice, (remedy,), of_the_layout=True, decisive=False)
+        yield Suspicion(
+            "kind", sign, advice, (remedy,), of_the_layout=True, decisive=False, of_the_values=True
+        )
     elif _spread_grows(model):
         yield _with_ways_out(model, roles)
 
@@ -87,7 +89,7 @@ def _with_ways_out(model: Model, roles: Roles) -> Suspicion:
     )
     advice = f"Give {' or '.join(code for _, code, _ in ways[:2])}."
     remedies = tuple((words, changed) for words, _, changed in ways)
-    return Suspicion("spread", sign, advice, remedies, of_the_layout=True)
+    return Suspicion("spread", sign, advice, remedies, of_the_layout=True, of_the_values=True)
 
 
 def unnamed_people(model: Model, roles: Roles, unused: list[Column]) -> Iterator[Suspicion]:

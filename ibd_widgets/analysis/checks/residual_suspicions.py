@@ -14,9 +14,9 @@ from ...core.errors import IbdError
 from ...core.factor import Factor, cross
 from ...core.phrases import listed, p_words, rows_named
 from ...core.roles import Roles
-from ...core.shorthand import with_block, with_unit
+from ...core.shorthand import as_sites, with_block, with_own_responses, with_unit
 from ...data.roles.columns import Column
-from ...designs.units import with_each_treatment
+from ...designs.units import Unit
 from ...engine.anova import Source
 from ...engine.least_squares import Regressors, Term, covariate
 from ..inference import within_blocks
@@ -31,6 +31,7 @@ _VERDICT_LEVEL = 0.05
 _LEAST_SHARE = 0.05  # of the residual variance: in a large table a trifle is significant
 _MOST_FITS = 4
 _MOST_QUICK_PLOTS = 2000
+_MOST_TERMS = 7  # of three factors
 _MOST_CLASSES = 12
 _MOST_LEVELS = 900
 
@@ -147,25 +148,40 @@ def _applied_to(model: Model, units: Factor) -> list[str]:
 def own_responses(model: Model, roles: Roles) -> Iterator[Suspicion]:
     """Tasters who have each product several times may each have a taste of their own."""
     layout = model.layout
-    groups = (unit for unit in layout.units if unit.kind in ("block", "replicate"))
-    for unit in (
-        sorted(groups, key=lambda unit: -unit.factor.width)[:2] if _has_error(model) else ()
-    ):
-        own = with_each_treatment(unit, layout.treatment, roles.treatment)
-        if own is None or not model.is_normal:
-            continue
-        test = _added(model, own.factor)
-        if test is not None and test.p < _PLOT_LEVEL:
-            wider = with_unit(roles, *own.columns)
-            sign = (
-                f"Each {unit.name} has each {layout.treatment.name} several times, and the "
-                f"differences change from one {unit.name} to another ({p_words(test.p)}). The "
-                "tests count the repeats as fresh evidence, so they hold for these alone."
-            )
-            advice = f"To speak of others like them, give the units as {wider.units}."
-            remedy = f"test against {own.name}", wider
-            yield Suspicion(f"own {unit.name}", sign, advice, (remedy,), of_the_layout=True)
+    if not (model.is_normal and _has_error(model)):
         return
+    groups = (unit for unit in layout.units if unit.kind != "site")
+    smallest = sorted(groups, key=lambda unit: -unit.factor.width)[:2]
+    tests = [
+        (unit, own, test)
+        for unit in smallest
+        for own in layout.own_responses(unit)[:_MOST_TERMS]
+        if (test := _added(model, own.factor)) and test.p >= 0
+    ]
+    if tests:
+        unit, own, test = min(tests, key=lambda each: (each[2].p, -each[2].f))
+        if test.p * len(tests) < _PLOT_LEVEL:
+            yield _about_own_responses(model, roles, unit, own, test.p)
+
+
+def _about_own_responses(model: Model, roles: Roles, unit: Unit, own: Unit, p: float) -> Suspicion:
+    levels = ":".join(str(name) for name in own.applied if name not in unit.applied)
+    sign = (
+        f"Each {unit.name} has each {levels} several times, and the differences change from one "
+        f"{unit.name} to another ({p_words(p)}). The tests count the repeats as fresh evidence, so "
+        "they hold for these alone."
+    )
+    holders = [other for other in model.layout.units if unit.lies_in(other)]
+    if not roles.site and any(a.crosses(b) for a in holders for b in holders):
+        wider = as_sites(roles, unit.columns)
+        rest = f"the units as {wider.units}" if wider.units else "no units"
+        advice = f"To speak of others like them, give site={list(wider.site)!r}, and {rest}."
+    else:
+        varying = [name for name in roles.treatment if name not in unit.applied]
+        wider = with_own_responses(roles, unit.columns, varying)
+        advice = f"To speak of others like them, give the units as {wider.units}."
+    remedy = f"test against {own.name}", wider
+    return Suspicion(f"own {unit.name}", sign, advice, (remedy,), of_the_layout=True)
 
 
 def deciding_plot(model: Model, rows: pd.Index, verdict: float) -> Iterator[Suspicion]:

@@ -2,71 +2,124 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
+from ...core.arrays import Array
 from ...core.factor import Factor, cross
 from ...core.phrases import listed, p_words, quoted
+from ...core.shorthand import with_own_responses
 from ...data.roles.names import names_a_time
+from ...designs.layout import Layout
+from ...designs.units import Unit
 from ...engine.anova import Source
 from ..model import Model
 from .suspicions import Suspicion
 
 _LEVEL = 0.01
 _PLAINLY_UNEVEN = 0.85  # above this ε, a 5% test still rejects under 6% of true nulls
+_LEAST_HELD = 0.8  # of the error, by those cells; less, and it is mostly of readings within them
 _LEAST_FILLED = 0.7  # of the units × levels, for the covariances to mean anything
 
 
+@dataclass(frozen=True)
+class _Repeats:
+    """An error that is made of the same units, such as animals, measured at several levels."""
+
+    error: Source
+    values: Array  # what that error holds of each row
+    units: Factor
+    within: list[Hashable]  # the treatment columns whose levels those are
+
+
 def uneven_covariance(model: Model, tests: Sequence[Source]) -> Iterator[Suspicion]:
-    """`tests` are those of the treatments, of which the ones against the residual are at risk."""
-    at_risk = [row for row in tests if set(row.against) <= {model.residual} and row.p >= 0]
-    for units, within in _repeated_measures(model) if at_risk else ():
-        epsilon, p = _greenhouse_geisser(model, units, cross(within, ""))
+    """`tests` are those of the treatments, of which the ones against such an error are at risk."""
+    for repeats in _repeated_measures(model):
+        at_risk = [row for row in tests if row.p >= 0 and _is_at_risk(model, row, repeats)]
+        levels = cross([model.layout.columns[name] for name in repeats.within], "")
+        epsilon, p = _greenhouse_geisser(repeats, levels) if at_risk else (1.0, 1.0)
         if p < _LEVEL and epsilon < _PLAINLY_UNEVEN:
-            corrected = (
-                f"{p_words(special.fdtrc(epsilon * row.df, epsilon * row.error_df, row.f))} for "
-                f"{row.name}"
-                for row in at_risk
-            )
-            names = quoted(factor.name for factor in within)
-            sign = (
-                f"Within each {units.name}, some levels of {names} vary more, or agree more, than "
-                f"others, so their tests find too much. Greenhouse and Geisser's correction "
-                f"(ε = {epsilon:.2f}) gives {listed(corrected, most=4)}."
-            )
-            advice = "For pairs, analyse one level at a time, or a summary such as the gain."
-            yield Suspicion("covariance", sign, advice, of_the_layout=True, decisive=False)
-            return
+            yield _caution(model.layout, repeats, at_risk, epsilon)
 
 
-def _repeated_measures(model: Model) -> Iterator[tuple[Factor, list[Factor]]]:
-    """The smallest units, each with the treatment columns that vary within it.
+def _caution(layout: Layout, repeats: _Repeats, at_risk: list[Source], epsilon: float) -> Suspicion:
+    key, units = f"covariance {repeats.error.name}", repeats.units.name
+    sign = (
+        f"Within each {units}, some levels of {quoted(repeats.within)} vary more, or agree more, "
+        "than others, so their tests find too much."
+    )
+    if len(repeats.within) > 1:  # one ε would not fit all their terms
+        columns = layout.unit_of(repeats.units).columns
+        wider = with_own_responses(layout.roles, columns, repeats.within)
+        advice = f"Give each term its own error, with the units as {wider.units}."
+        return Suspicion(key, sign, advice, of_the_layout=True, of_the_values=True)
+    corrected = (
+        f"{p_words(special.fdtrc(epsilon * row.df, epsilon * row.error_df, row.f))} for {row.name}"
+        for row in at_risk
+    )
+    sign += (
+        f" Greenhouse and Geisser's correction (ε = {epsilon:.2f}) gives "
+        f"{listed(corrected, most=4)}."
+    )
+    advice = "For pairs, analyse one level at a time, or a summary such as the gain."
+    return Suspicion(key, sign, advice, of_the_layout=True, decisive=False, of_the_values=True)
+
+
+def _is_at_risk(model: Model, row: Source, repeats: _Repeats) -> bool:
+    """In a series a term is tested against its interactions with sites, which hold that error."""
+    if set(row.against or [model.residual]) == {repeats.error.stratum}:
+        return True
+    with_sites = [unit for unit in model.errors if unit.sites and unit in row.against]
+    return any(set(repeats.within) <= set(unit.applied) for unit in with_sites)
+
+
+def _repeated_measures(model: Model) -> Iterator[_Repeats]:
+    """Each error, with the smallest units that hold it.
 
     Treatments that were drawn for plots within blocks covary evenly by their randomization. Times
     cannot be drawn, so blocks count only if the treatment is one.
     """
-    layout = model.layout
+    layout, residuals = model.layout, model.full.residuals
+    treatments = layout.roles.treatment
     own = [unit for unit in model.upper_errors if not unit.sites]
-    for unit in own:
-        varying = [name for name in layout.roles.treatment if name not in unit.applied]
-        if varying and not any(other.lies_in(unit) for other in own):
-            yield unit.factor, [layout.columns[name] for name in varying]
-    if not own and len(layout.roles.treatment) == 1 and names_a_time(layout.treatment.name):
-        yield layout.first_block, [layout.treatment]
+    if not own and len(treatments) == 1 and names_a_time(layout.treatment.name):
+        yield _Repeats(model.error, residuals, layout.first_block, list(treatments))
+    for error, row in zip(model.upper_errors, model.strata, strict=True):
+        if holders := _smallest([unit for unit in own if error in own and error.lies_in(unit)]):
+            within = [name for name in error.applied if name not in holders[0].applied]
+            earlier = [*model.fixed_terms, *model.random[: model.random.index(error.factor)]]
+            before, after = model.submodel(earlier), model.submodel([*earlier, error.factor])
+            if within:
+                yield _Repeats(row, before.residuals - after.residuals, holders[0].factor, within)
+    found = [
+        _Repeats(model.error, residuals, unit.factor, within)
+        for unit in _smallest(own)
+        if (within := [name for name in treatments if name not in unit.applied])
+    ]
+    # Of several that cross, the units with the most levels within them show the most.
+    yield from sorted(found, key=lambda repeats: repeats.units.width)[:1]
 
 
-def _greenhouse_geisser(model: Model, units: Factor, levels: Factor) -> tuple[float, float]:
+def _smallest(units: list[Unit]) -> list[Unit]:
+    return [unit for unit in units if not any(other.lies_in(unit) for other in units)]
+
+
+def _greenhouse_geisser(repeats: _Repeats, levels: Factor) -> tuple[float, float]:
     """Greenhouse and Geisser's ε, and the p of John's (1971) test that it is 1."""
-    contrasts, cells = levels.width - 1, units.crosstab(levels)
-    df = model.error.df / max(contrasts, 1)
-    is_a_grid = cells.nnz == len(units.codes) >= _LEAST_FILLED * units.width * levels.width
-    if contrasts < 2 or df < 2 or not is_a_grid:
+    units, contrasts = repeats.units, levels.width - 1
+    df = repeats.error.df / max(contrasts, 1)
+    cells = cross([units, levels], "")
+    if contrasts < 2 or df < 2 or cells.width < _LEAST_FILLED * units.width * levels.width:
         return 1.0, 1.0
-    residuals = np.zeros((units.width, levels.width))
-    residuals[units.codes, levels.codes] = model.full.residuals
-    products = residuals.T @ residuals
+    means = cells.totals(repeats.values) / cells.counts
+    if cells.counts @ means**2 <= _LEAST_HELD * (repeats.values @ repeats.values):
+        return 1.0, 1.0
+    grid, rows = np.zeros((units.width, levels.width)), cells.first_rows
+    grid[units.codes[rows], levels.codes[rows]] = means
+    products = grid.T @ grid
     epsilon = float(np.trace(products) ** 2 / (contrasts * np.sum(products**2)))
     statistic = df * contrasts * (1 / epsilon - 1) / 2
     return epsilon, float(special.chdtrc(contrasts * (contrasts + 1) / 2 - 1, statistic))

@@ -33,6 +33,7 @@ class Suspicion:
     row: Hashable | None = None  # a row that could be left out
     of_the_layout: bool = False  # then it bears on every result, and not only on the F test
     decisive: bool = True  # whether the verdict may depend on it
+    of_the_values: bool = False  # whether it concerns their distribution, and so spares ranks
 
     @property
     def sentence(self) -> str:

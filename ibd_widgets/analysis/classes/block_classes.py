@@ -74,7 +74,11 @@ def classifiable(layout: Layout) -> list[Factor]:
     plots = layout.plot_unit
     larger = (u.factor for u in layout.randomized_units if not (plots and u.lies_in(plots)))
     own = [units for units in larger if plots is None or units is not plots.factor]
-    return [*reversed(layout.blocks), *own, *reversed(layout.outer)]
+    return [*reversed(layout.blocks), *own, *reversed(_outer(layout))]
+
+
+def _outer(layout: Layout) -> list[Factor]:
+    return [*(unit.factor for unit in reversed(layout.site_columns)), *layout.outer]
 
 
 def classified_block(fit: FitFacts, name: Hashable = None) -> Factor:
@@ -107,10 +111,11 @@ def described_block(fit: FitFacts) -> str | None:
     return None
 
 
-def _holder(layout: Layout, block: Factor, cell: Factor) -> Factor:
+def _holder(layout: Layout, block: Factor, cell: Factor, slopes: Sequence[Array] = ()) -> Factor:
     """The largest units that each lie in one class. It is they that replicate the classes."""
-    on_plots = cell.spread(block)
-    return next((outer for outer in layout.outer if outer.lies_in(on_plots)), block)
+    on_plots = cross([cell, *(encode(pd.Series(each)) for each in slopes)], "").spread(block)
+    enough = (outer for outer in _outer(layout) if outer.width > cell.width + len(slopes))
+    return next((outer for outer in enough if outer.is_nested_in(on_plots)), block)
 
 
 def read_classes(
@@ -128,7 +133,7 @@ def read_classes(
     tables = list(filter(is_class_table, entries))
     fitting, refusals = [], []
     for block in classifiable(layout):
-        if block in layout.outer and not all(names_only(block, table, fit) for table in tables):
+        if block in _outer(layout) and not all(names_only(block, table, fit) for table in tables):
             continue
         try:
             fitting.append(_classes_of(block, fit, entries, slopes, cuts))
@@ -139,8 +144,7 @@ def read_classes(
     if not fitting:
         raise refusals[0] if refusals else IbdError(f"Index the classes by '{first.name}'.")
     found = _best_fitting(fitting, tables, fit)
-    values = (encode(pd.Series(each)) for each in found.covariates.values())
-    holder = _holder(layout, found.block, cross([found.cell, *values], ""))
+    holder = _holder(layout, found.block, found.cell, list(found.covariates.values()))
     if holder is not found.block and not tables:
         return _classes_of(holder, fit, entries, slopes, cuts)
     return found

@@ -14,7 +14,6 @@ from ...core.arrays import Array, require_dense
 from ...core.errors import IbdError
 from ...core.factor import Factor, cross
 from ...core.result import Result, Table
-from ...designs.units import with_each_treatment
 from ...engine.anova import QuotedTests, Source, anova_table, order_free
 from ...engine.estimator import each_level, identity
 from ...engine.factorization import RANK_TOLERANCE
@@ -198,14 +197,10 @@ def _with_own_responses(fitted: ClassModel) -> Model:
     """A taster who has each product twice is still one taster, with a taste of their own."""
     model, layout = fitted.model, fitted.model.layout
     unit = layout.unit_of(fitted.classes.block)
-    own = with_each_treatment(unit, layout.treatment, layout.roles.treatment)
-    if (
-        own is None
-        or not model.is_normal
-        or any(own.factor.groups_as(error.factor) for error in layout.errors)
-    ):
+    own = layout.own_responses(unit)
+    if not model.is_normal or not any(each.factor.is_nested_in(layout.treatment) for each in own):
         return model
-    return model.widened(layout=replace(layout, units=(*layout.units, own)))
+    return model.widened(layout=replace(layout, units=(*layout.units, *own)))
 
 
 def _by_error(model: Model) -> list[CrossedTerm]:

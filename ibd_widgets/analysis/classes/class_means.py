@@ -54,9 +54,10 @@ def cell_weights(fitted: ClassModel, axis: int) -> tuple[dict[Term, Array], Arra
 
 
 def _averages(fitted: ClassModel) -> dict[Term, Array]:
-    treatment = fitted.model.layout.treatment
-    blocking = [factor for factor in fitted.model.layout.blocking if factor in fitted.base_terms]
-    alike = [treatment, *(units for units in fitted.model.random if units in fitted.base_terms)]
+    layout = fitted.model.layout
+    blocking = [factor for factor in layout.blocking if factor in fitted.base_terms]
+    others = (*(unit.factor for unit in layout.site_columns), *fitted.model.random)
+    alike = [layout.treatment, *(units for units in others if units in fitted.base_terms)]
     return fitted.model.averages(blocking) | {f: np.full(f.width, 1 / f.width) for f in alike}
 
 

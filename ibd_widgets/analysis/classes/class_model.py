@@ -29,7 +29,9 @@ class ClassModel:
         self.model, self.classes, self.ss_type = model, classes, ss_type
         self.interactions = interactions and len(classes.attributes) > 1
         block, cell = classes.block, classes.cell
-        terms = [term for term in (*model.nuisance, *model.random) if term is not block]
+        site_columns = [unit.factor for unit in model.layout.site_columns]
+        crossing = site_columns if block in site_columns else []
+        terms = [term for term in (*crossing, *model.nuisance, *model.random) if term is not block]
         self.inner = [term for term in terms if isinstance(term, Factor) and term.lies_in(block)]
         others = [term for term in terms if term not in self.inner]
         self.base_terms: list[Term] = [model.layout.treatment, *others]

@@ -56,7 +56,9 @@ class Comparisons(Result):
             for note in _lost_pairs(self.fit, self.table["difference"].to_numpy())
         ]
         missing = [] if _has_infinite_estimates(self.fit) else self._facts.missing_means()
-        return (*shared_cautions(self.fit), *self._further_cautions(), *missing, *lost)
+        source = self._source
+        shared = source.cautions if isinstance(source, RankTest) else shared_cautions(self.fit)
+        return (*shared, *self._further_cautions(), *missing, *lost)
 
     def _further_cautions(self) -> list[str]:
         source, margin, pairs = self._source, self._margin, self._pairs

@@ -40,12 +40,14 @@ class RankTest(Result):
         facts = facts_of(self._fit).by_plot
         name, layout = f"rank of {facts.response}", facts.roles.of_the_layout
         data = facts.data.assign(**{name: self._ranks})
-        return fit_of(read_facts(data, replace(layout, response=name), facts.cautions))
+        return fit_of(read_facts(data, replace(layout, response=name), doubts=()))
 
     @property
     def cautions(self) -> tuple[str, ...]:
         """What the ranks leave out."""
-        found, possible = list(facts_of(self._fit).doubts), self._fit.design.v - 1
+        whole, possible = facts_of(self._fit), self._fit.design.v - 1
+        signs = (each for each in whole.suspicions if each.of_the_layout and not each.of_the_values)
+        found = [*whole.doubts, *(each.sentence for each in signs)]
         if self.df < possible:
             found.append(
                 f"The test has {self.df:,} of the {possible:,} df, because the design is "
