@@ -4,15 +4,12 @@ import warnings
 
 import numpy as np
 import pandas as pd
+from null_rates import crossing
 
 import ibd_widgets as ibd
 
 TRIALS = 2000
 ROLES = {"response": "y", "treatment": "treatment", "block": "block"}
-
-
-def crossing(**sizes):
-    return pd.MultiIndex.from_product(map(range, sizes.values()), names=list(sizes)).to_frame(False)
 
 
 def fitted(layout, units, random, lost, **roles):

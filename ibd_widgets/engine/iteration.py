@@ -40,6 +40,10 @@ class Distribution:
     def means(self, predictor: Array) -> Array:
         return np.asarray(np.exp(predictor + self.offset))
 
+    def means_given(self, predictor: Array, is_certain: Array) -> Array:
+        """With some rows fitted exactly, wherever their η has drifted."""
+        return np.where(is_certain, self.observed, self.means(np.where(is_certain, 0, predictor)))
+
     def variances(self, means: Array) -> Array:
         return means
 
@@ -83,9 +87,14 @@ class Choice(Distribution):
         return np.zeros(len(self.observed))
 
     def means(self, predictor: Array) -> Array:
+        return self.means_given(predictor, np.zeros(len(predictor), dtype=bool))
+
+    def means_given(self, predictor: Array, is_certain: Array) -> Array:
         """The effect of a set only makes its chances add to 1, so it is found exactly."""
-        sets, logs = self.sets, predictor + self.offset
-        odds = np.exp(logs - (sets.totals(logs) / sets.counts)[sets.codes])
+        sets, is_open = self.sets, ~is_certain
+        logs = (predictor + self.offset) * is_open
+        centres = sets.totals(logs) / sets.totals(is_open)
+        odds = np.exp((logs - centres[sets.codes]) * is_open) * is_open
         return np.asarray(odds / sets.totals(odds)[sets.codes])
 
 
@@ -109,35 +118,42 @@ def converge(terms: Sequence[Term], family: Distribution) -> Converged:
     rank, usual = span.rank, weights.mean()
     first = span.solve(working := predictor + (observed - means) / weights)
     coefficients, predictor = first.coefficients, working - first.residuals
+    is_certain = np.zeros(len(observed), dtype=bool)
     for _ in range(_MOST_STEPS):
-        means = family.means(predictor)
+        means = family.means_given(predictor, is_certain)
         weights = family.variances(means)
-        is_certain = (weights < _CERTAIN * min(usual, 1)) & (np.abs(observed - means) < 0.01)
+        is_certain |= (weights < _CERTAIN * min(usual, 1)) & (np.abs(observed - means) < 0.01)
         span = span.with_weights(np.where(is_certain, 0, weights))
         working = np.where(is_certain, 0, observed - means) / np.maximum(weights, 1e-300)
         step = span.solve(working, passes=1)
         change = working - step.residuals
         longest = np.abs(change[~is_certain]).max(initial=0)
-        share = _downhill(family, predictor, change, longest)
+        share = _downhill(family, predictor, change, is_certain)
         predictor = predictor + share * change
         for term, values in step.coefficients.items():
             coefficients[term] = coefficients[term] + share * values
         if longest < _CLOSE_ENOUGH or not share:
-            means = np.where(is_certain, np.round(observed), family.means(predictor))
+            means = family.means_given(predictor, is_certain)
             residuals = np.sign(observed - means) * np.sqrt(np.abs(family.deviances(means)))
             return Converged(span, Solution(coefficients, residuals), means, rank)
     raise IbdError("The estimates did not converge; fit fewer terms.")
 
 
-def _downhill(family: Distribution, predictor: Array, change: Array, longest: float) -> float:
+def _downhill(family: Distribution, predictor: Array, change: Array, is_certain: Array) -> float:
     """The share of a step that lowers the deviance; 0 if only rounding is left to gain."""
+    longest = np.abs(change[~is_certain]).max(initial=0)
     if longest < 0.1:  # so near, Newton's method needs no safeguard
         return 1.0
-    before, share = family.deviances(family.means(predictor)).sum(), min(_LONGEST_STEP / longest, 1)
-    for _ in range(20):
+
+    def deviance(share: float) -> float:
         with np.errstate(over="ignore", invalid="ignore"):
-            after = family.deviances(family.means(predictor + share * change)).sum()
-        if after <= before * (1 + 1e-12):
+            return family.deviances(
+                family.means_given(predictor + share * change, is_certain)
+            ).sum()
+
+    before, share = deviance(0.0), min(_LONGEST_STEP / longest, 1)
+    for _ in range(20):
+        if deviance(share) <= before * (1 + 1e-12):
             return share
         share /= 2
     return 0.0

@@ -23,9 +23,9 @@ from .generalized import GeneralizedModel, converged
 from .rankings import Offers, offers_of, ranked_block
 
 _FEWEST_PEOPLE = 10  # with fewer, the spread among them is too rough to rest tests on
-# With fewer choices than this for each df, or more of the places tied, simulated 5% tests
+# With fewer choices than this times df^1.5, or more of the places tied, simulated 5% tests
 # rejected under 3% or over 7% of true nulls.
-_FEWEST_CHOICES, _MOST_TIED = 6, 0.25
+_FEWEST_CHOICES, _MOST_TIED = 4.5, 0.25
 
 
 class ChoiceModel(GeneralizedModel):
@@ -203,10 +203,11 @@ class ChoiceModel(GeneralizedModel):
                 f"{self.block.name} counts as a new person. If one person gave several answers, "
                 "the results hold only for those who took part."
             )
-        if self.offers.sets.width < _FEWEST_CHOICES * effects:
+        if self.offers.sets.width < _FEWEST_CHOICES * effects**1.5:
             found.append(
-                f"With only {counted(self.offers.sets.width, 'choice')} to go on, the tests "
-                "find too much. Do not lean on a p near 0.05."
+                f"With only {counted(self.offers.sets.width, 'choice')} for so many worths, the "
+                "overall tests find too much, and those of pairs too little. Do not lean on a p "
+                "near 0.05."
             )
         if self._tied_share > _MOST_TIED and self.people is None:
             found.append(

@@ -21,9 +21,6 @@ from ..model import Model
 from .response import measured
 
 _MOST_PRODUCTS = 2e9  # in one step of a fit; a few seconds
-# Where the variance that the family gives a typical plot is below this many times the dispersion,
-# simulated 5% tests rejected under 3% or over 7% of true nulls.
-_LEAST_INFORMATION = 1.5
 
 
 class GeneralizedModel(Model):
@@ -151,15 +148,23 @@ class GeneralizedModel(Model):
     def rough_tests(self) -> list[str]:
         spread, weights = self.error.spread.value, self.full.span.weights
         assert weights is not None
-        if not np.isfinite(spread) or np.median(weights[weights > 0]) > _LEAST_INFORMATION * max(
-            spread, 1
-        ):
+        needed = _least_information(spread, self.layout.treatment.width - 1)
+        if not np.isfinite(spread) or np.median(weights[weights > 0]) > needed:
             return []
         plots = counted(self.layout.plots, "plot")
         return [
             f"The {plots} have so few counts, for how much they vary, that the tests and intervals "
             "are rough. Do not lean on a p near 0.05."
         ]
+
+
+def _least_information(dispersion: float, df: int) -> float:
+    """The variance that the family must give a typical plot, for 5% tests to reject 3% to 7%.
+
+    A deviance of small counts runs high for each df, and more df make that plainer. The constants
+    were fitted to simulated true nulls of 7 to 1,000 treatments.
+    """
+    return float(max(1.5 * max(dispersion, 1), 0.87 * np.sqrt(df) * (dispersion - 0.75)))
 
 
 def converged(fitted: Submodel) -> Converged:
