@@ -22,6 +22,7 @@ lint: $(VENV)/.installed-dev node_modules
 
 bench: $(VENV)/.installed-dev
 	$(BIN)/python benchmarks/run.py
+	$(BIN)/python benchmarks/responses.py
 	$(BIN)/python benchmarks/designs.py
 	$(BIN)/python benchmarks/field_designs.py
 	$(BIN)/python benchmarks/click_to_paint.py

@@ -178,11 +178,12 @@ def read_facts(
 ) -> FitFacts:
     """`data` must be a copy that nobody else holds, and the roles must suit it."""
     observed = observed or read_response(data, roles)
+    on_offer = None
     if observed.scale.is_relative:
-        observed = _with_blanks_filled(data, roles, observed)
+        observed, on_offer = _with_blanks_filled(data, roles, observed)
     present = ~np.isnan(observed.values)
     used = data if present.all() else data[present]
-    layout = read_layout(used, roles)
+    layout = on_offer if on_offer and on_offer.plots == len(used) else read_layout(used, roles)
     if not present.all() or "position" in data:
         layout = replace(layout, places=places_in_blocks(data, layout)[present])
     layout = replace(layout, checks=marked_checks(used, layout.treatment))
@@ -208,13 +209,19 @@ def read_facts(
     return facts if model.is_normal or layout.plot_unit is None else _added_up(facts)
 
 
-def _with_blanks_filled(data: pd.DataFrame, roles: Roles, observed: Response) -> Response:
-    """In a ranking, a blank can mean that an item was offered and not chosen."""
+def _with_blanks_filled(
+    data: pd.DataFrame, roles: Roles, observed: Response
+) -> tuple[Response, Layout]:
+    """In a ranking, a blank can mean that an item was offered and not chosen.
+
+    The layout is that of everything that was offered.
+    """
     offered = has_labels(data, roles) | ~np.isnan(observed.values)
-    rows, values = data[offered], observed.values.copy()
-    filled = completed(observed.take(offered), rows[roles.response], read_layout(rows, roles))
+    rows, values = data if offered.all() else data[offered], observed.values.copy()
+    layout = read_layout(rows, roles)
+    filled = completed(observed.take(offered), rows[roles.response], layout)
     values[offered] = filled.values
-    return replace(filled, values=values, shown=values)
+    return replace(filled, values=values, shown=values), layout
 
 
 def _by_plot(facts: FitFacts, plots: Factor, observed: Response) -> tuple[pd.DataFrame, Response]:

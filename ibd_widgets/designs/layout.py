@@ -306,7 +306,8 @@ def read_layout(data: pd.DataFrame, roles: Roles, numbering: Numbering | None = 
 def has_labels(data: pd.DataFrame, roles: Roles) -> Array:
     """Whether each row can be placed in the layout, with or without a response."""
     labels = data[list(roles.labels)]
-    return np.asarray((labels.notna() & (labels.astype(object) != "")).all(axis=1))
+    words = labels.select_dtypes(exclude="number").astype(object)
+    return np.asarray(labels.notna().all(axis=1) & (words != "").all(axis=1))
 
 
 def places_in_blocks(data: pd.DataFrame, layout: Layout) -> Array:

@@ -35,15 +35,15 @@ class Node:
 
 def hasse_nodes(facts: FitFacts) -> list[Node]:
     """Each factor with its df after those before it, as in the analysis of variance."""
-    model, plots = facts.model, facts.layout.plots
+    model, plots = facts.model.linear, facts.layout.plots
     terms = [*model.nuisance, *_treatment_terms(facts), *model.random]
     mean = constant(plots)
     nodes = [
         Node(row.name, term if isinstance(term, Factor) else mean, row.df)
         for term, row in zip(terms, model.sequential(terms, []), strict=True)
     ]
-    each_row = Factor("", np.arange(plots), pd.RangeIndex(plots))
-    return [Node("Mean", mean, 1), *nodes, Node(model.error.name, each_row, model.error.df)]
+    each_row, error = Factor("", np.arange(plots), pd.RangeIndex(plots)), model.error
+    return [Node("Mean", mean, 1), *nodes, Node(error.name, each_row, error.df)]
 
 
 def _treatment_terms(facts: FitFacts) -> list[Term]:

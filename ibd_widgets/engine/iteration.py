@@ -14,6 +14,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from ..core.arrays import Array
@@ -24,6 +25,7 @@ from .least_squares import Solution, Span, Submodel, Term
 _MOST_STEPS = 100
 _LONGEST_STEP = 6.0  # in η: a longer one comes from a row that is far from its fit
 _CLOSE_ENOUGH = 1e-6  # in η; the step after it would be about its square
+_SAFE_LOG = 300.0  # its exponential neither overflows nor vanishes
 _CERTAIN = 1e-8  # a row whose variance is this small a share of the usual is fitted exactly
 
 
@@ -91,10 +93,11 @@ class Choice(Distribution):
 
     def means_given(self, predictor: Array, is_certain: Array) -> Array:
         """The effect of a set only makes its chances add to 1, so it is found exactly."""
-        sets, is_open = self.sets, ~is_certain
-        logs = (predictor + self.offset) * is_open
-        centres = sets.totals(logs) / sets.totals(is_open)
-        odds = np.exp((logs - centres[sets.codes]) * is_open) * is_open
+        sets, logs = self.sets, predictor + self.offset
+        logs[is_certain] = -np.inf
+        if logs.max() > _SAFE_LOG or logs[~is_certain].min() < -_SAFE_LOG:
+            logs -= pd.Series(logs).groupby(sets.codes).transform("max").to_numpy()
+        odds = np.exp(logs)
         return np.asarray(odds / sets.totals(odds)[sets.codes])
 
 
@@ -142,7 +145,7 @@ def converge(terms: Sequence[Term], family: Distribution) -> Converged:
 def _downhill(family: Distribution, predictor: Array, change: Array, is_certain: Array) -> float:
     """The share of a step that lowers the deviance; 0 if only rounding is left to gain."""
     longest = np.abs(change[~is_certain]).max(initial=0)
-    if longest < 0.1:  # so near, Newton's method needs no safeguard
+    if longest < 0.5:  # the weights then change too little for Newton's method to overshoot
         return 1.0
 
     def deviance(share: float) -> float:

@@ -22,6 +22,7 @@ from .factorization import BORDER, Bordered, Cholesky
 
 _FEWEST_GROUPED = 150
 _GROUP_COLUMNS = 32
+_LEVELS_AT_ONCE = 25_000  # their means stay in the processor's cache
 _MOST_GROUPED_ENTRIES = 30_000_000
 
 
@@ -72,6 +73,8 @@ class Span:
         if self.width:
             self.columns = side_by_side([term.matrix for term in self.others])
             self._unweighted = self.columns.T.tocsr()
+            self._are_disjoint = weights is not None and np.diff(self.columns.indptr).max() <= 1
+            self._single_levels = None if weights is None else self._level_of_each_entry()
         self._weigh(weights)
 
     def with_weights(self, weights: Array) -> Span:
@@ -86,11 +89,37 @@ class Span:
         self._reduced: Array | sparse.csr_array | None = None
         if self.width:
             self._transposed = self._weighted(self._unweighted)
-            self._products = self._transposed @ self.columns
-            self._totals = self._transposed @ absorbed.matrix
+            self._products = self._cross_products(self._transposed)
+            self._totals = self._totals_in_levels(self._transposed)
         self._factorize()
         others = 0 if self._kept is None else int(self._kept.sum())
         self.rank = int(np.count_nonzero(self.sizes)) + others
+
+    def _cross_products(self, transposed: sparse.csr_array) -> sparse.csr_array:
+        """Columns that share no row, as those of one factor, have only their squares."""
+        if not self._are_disjoint:
+            return transposed @ self.columns
+        entries = transposed.data * self._unweighted.data, transposed.indices, transposed.indptr
+        squares = sparse.csr_array(entries, transposed.shape).sum(axis=1)
+        return sparse.diags_array(squares, format="csr")
+
+    def _level_of_each_entry(self) -> Array | None:
+        """None if some column has several entries in one absorbed level."""
+        columns = self._unweighted
+        levels = self.absorbed.codes[columns.indices].astype(columns.indices.dtype)
+        placed = sparse.csr_array((columns.data, levels, columns.indptr), self._totals_shape)
+        return levels if placed.has_canonical_format else None
+
+    @property
+    def _totals_shape(self) -> tuple[int, int]:
+        return self.width, self.absorbed.width
+
+    def _totals_in_levels(self, transposed: sparse.csr_array) -> sparse.csr_array:
+        """With nothing to add up, as among the items of a choice, it takes no product."""
+        if self._single_levels is None:
+            return transposed @ self.absorbed.matrix
+        entries = transposed.data, self._single_levels, transposed.indptr
+        return sparse.csr_array(entries, self._totals_shape)
 
     def _weighted(self, transposed: sparse.csr_array) -> sparse.csr_array:
         if self.weights is None:
@@ -112,8 +141,7 @@ class Span:
         reduced = self._reduced
         if reduced is None or self.absorbed in self.ridge:
             self.level_means = self._means_of(self._totals)
-            explained = self._totals @ self.level_means
-            reduced = self._products - explained
+            reduced = self._products - self._explained()
             reduced = reduced.toarray() if self._groups is None else reduced
             self._reduced = (
                 reduced.copy() if self.ridge and self.absorbed not in self.ridge else None
@@ -132,6 +160,19 @@ class Span:
             reduced = sparse.csr_array(reduced + sparse.diags_array(self._ridges))
             self.equations = Bordered(reduced, scale, self._groups, self._kept)
         self._kept = self.equations.kept
+
+    def _explained(self) -> sparse.csr_array:
+        """What the absorbed factor takes from the cross-products of the other columns."""
+        means = self.level_means
+        if means.shape[0] <= 2 * _LEVELS_AT_ONCE:
+            return self._totals @ means
+        explained = sparse.csr_array((self.width, self.width))
+        for start in range(0, means.shape[0], _LEVELS_AT_ONCE):
+            levels = slice(start, start + _LEVELS_AT_ONCE)
+            totals = (some := means[levels]).T.tocsr()
+            totals.data *= self.divisors[levels][totals.indices]
+            explained += totals @ some
+        return explained
 
     def _means_of(self, totals: sparse.csr_array) -> sparse.csr_array:
         """From some columns' totals in each absorbed level, their means there."""

@@ -46,18 +46,20 @@ class ChoiceModel(GeneralizedModel):
         return Choice(self.offers.chosen, self.offers.offsets, self.offers.sets)
 
     @cached_property
-    def _on_offers(self) -> dict[Term, Regressors]:
+    def _on_offers(self) -> dict[Term, Regressors | None]:
         return {}
 
     def _offered(self, term: Term) -> Regressors | None:
         """None for what is the same throughout a block, since that changes no choice."""
-        if isinstance(term, Factor) and self.block.is_nested_in(term):
-            return None
         if term not in self._on_offers:
-            rows = term.matrix[self.offers.plots]
-            rows.data *= np.repeat(self.offers.signs, np.diff(rows.indptr))
-            self._on_offers[term] = Regressors(term.name, rows)
+            is_alike = isinstance(term, Factor) and self.block.is_nested_in(term)
+            self._on_offers[term] = None if is_alike else self._columns_on_offers(term)
         return self._on_offers[term]
+
+    def _columns_on_offers(self, term: Term) -> Regressors:
+        rows = term.matrix[self.offers.plots]
+        rows.data *= np.repeat(self.offers.signs, np.diff(rows.indptr))
+        return Regressors(term.name, rows)
 
     def as_fitted(self, weights: Mapping[Term, Weights]) -> dict[Term, Weights]:
         return {own: each for term, each in weights.items() if (own := self._offered(term))}

@@ -38,6 +38,8 @@ def ranked_block(layout: Layout) -> Factor:
     """The blocks within which items were ranked: the first in which none comes twice."""
     if not layout.blocks:
         raise IbdError("Ranks and choices need a block column, such as the taster or the question.")
+    if len(layout.blocks) == 1:
+        return layout.blocks[0]
     repeats = [layout.plots - layout.treatment.crosstab(block).nnz for block in layout.blocks]
     return layout.blocks[int(np.argmin(repeats))]
 
@@ -45,9 +47,9 @@ def ranked_block(layout: Layout) -> Factor:
 def completed(response: Response, column: pd.Series, layout: Layout) -> Response:
     """Checked, and with the blanks filled that only mean "not chosen". All are on the same rows."""
     block = ranked_block(layout)
-    cells = cross([block, layout.treatment], "")
-    is_repeat = cells.counts[cells.codes] > 1
-    if is_repeat.any():
+    if layout.treatment.crosstab(block).nnz < layout.plots:
+        cells = cross([block, layout.treatment], "")
+        is_repeat = cells.counts[cells.codes] > 1
         name = f"{block.name} {block.labels[is_repeat.argmax()]}"
         remedy = f"{name} has one {layout.treatment.name} twice, so name the question as the block"
         refuse_rows(column, is_repeat, "cannot be one answer", remedy)
@@ -66,6 +68,8 @@ def _with_the_rest_last(
     )
     notes = [f"'{column.cat.categories[0]}' is taken as the best."] if is_ordered else []
     is_blank = np.isnan(ranks)
+    if not is_blank.any():
+        return ranks, notes
     given, last = block.totals(~is_blank), pd.Series(ranks).groupby(block.codes).max().to_numpy()
     is_top_few = (given < block.counts) & (last <= given)
     if is_top_few.any() and is_top_few.sum() >= _TOP_FEW_SHARE * np.count_nonzero(given):
@@ -125,9 +129,8 @@ def _of_ranks(ranks: Array, block: Factor) -> Offers:
     further = np.arange(len(sets)) - np.repeat(np.cumsum(counts) - counts, counts)
     share = (further < sizes[place]) / sizes[place]
     offsets = np.log1p(-share * (place - starts[place]))
-    return Offers(
-        order[starts[place] + further], _numbered(sets), share, np.ones(len(sets)), offsets
-    )
+    numbered = Factor("choice", sets, pd.RangeIndex(len(choices)))
+    return Offers(order[starts[place] + further], numbered, share, np.ones(len(sets)), offsets)
 
 
 def _of_best_and_worst(choices: Array, block: Factor) -> Offers:

@@ -1,0 +1,149 @@
+"""Counts and proportions, against statsmodels' GLM."""
+
+import numpy as np
+import pytest
+import statsmodels.api as sm
+import statsmodels.formula.api as smf
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import special, stats
+from support import assert_close, grid
+
+import ibd_widgets as ibd
+
+ROLES = {"response": "y", "treatment": "t", "block": "block"}
+COUNTS, SHARES = {"family": "counts"}, {"family": "proportions", "trials": "n"}
+
+
+def trial(seed=0, lost=0):
+    """Overdispersed counts `y`, which are also successes out of `n`."""
+    random = np.random.default_rng(seed)
+    data = grid(block=6, a=2, b=3).eval("t = 10 * a + b").eval("group = block % 2")
+    data["x"], data["n"] = random.normal(size=36), random.integers(40, 60, 36)
+    logits = 0.4 * data["a"] - 0.3 * data["b"] + random.normal(0, 0.4, 36)
+    data["y"] = random.binomial(data["n"], special.expit(logits))
+    return data.drop(random.choice(36, lost, replace=False))
+
+
+def glm(data, kind, terms):
+    if kind is COUNTS:
+        return smf.glm(f"y ~ {terms}", data, family=sm.families.Poisson()).fit(tol=1e-12)
+    model = smf.glm(f"y + I(n - y) ~ {terms}", data, family=sm.families.Binomial())
+    return model.fit(tol=1e-12)
+
+
+def dispersion(fitted):
+    return fitted.pearson_chi2 / fitted.df_resid
+
+
+@settings(max_examples=12)
+@given(st.sampled_from([COUNTS, SHARES]), st.integers(0, 99), st.integers(0, 4), st.booleans())
+def test_tests_and_differences_are_those_of_a_quasi_likelihood(kind, seed, lost, adjusted):
+    data, more = trial(seed, lost), " + x" * adjusted
+    fit = ibd.analyze(data, **ROLES, **kind, covariates=["x"] * adjusted)
+    full, blocks = glm(data, kind, f"C(block) + C(t){more}"), glm(data, kind, f"C(block){more}")
+    drop, spread = blocks.deviance - full.deviance, dispersion(full)
+    assert_close(fit.dispersion, spread, 1e-6)
+    assert_close(fit.anova.loc[["t", "Residual"], "deviance"], [drop, full.deviance], 1e-6)
+    assert_close(fit.anova.loc["t", "p"], stats.f.sf(drop / 5 / spread, 5, full.df_resid), 1e-6)
+    pair, own = ibd.compare(fit, "none").table.loc[(11, 12)], "C(t)[T.12]"
+    want = [-full.params[own], full.bse[own] * np.sqrt(spread), np.exp(-full.params[own])]
+    assert_close(pair[["difference", "se", "ratio"]], want, 1e-6)
+
+
+@pytest.mark.parametrize("kind", [COUNTS, SHARES])
+def test_means_average_the_blocks_on_the_scale_of_the_link(kind):
+    data = trial(lost=3)
+    full = glm(data, kind, "C(block) + C(t)")
+    cells = grid(block=6).merge(data[["t"]].drop_duplicates(), how="cross")
+    links = full.predict(cells, which="linear").groupby(cells["t"]).mean()
+    means = ibd.analyze(data, **ROLES, **kind).means
+    assert_close(means["mean"], full.family.link.inverse(links), 1e-6)
+    assert (means["lower"] > 0).all()
+
+
+@pytest.mark.parametrize("kind", [COUNTS, SHARES])
+def test_factors_and_classes_partition_the_deviance(kind):
+    data = trial(lost=2)
+    fit = ibd.analyze(data, response="y", treatment=["a", "b"], block="block", **kind)
+    models = ["C(block)", "C(block) + C(a)", "C(block) + C(a) + C(b)", "C(block) + C(t)"]
+    deviances = [glm(data, kind, terms).deviance for terms in models]
+    assert_close(ibd.factorial(fit, ["a", "b"]).table["deviance"][:3], -np.diff(deviances), 1e-6)
+    classes = ibd.classify(fit, "group")
+    drop = glm(data, kind, "C(t)").deviance - glm(data, kind, "C(t) + group").deviance
+    assert_close(classes.table["deviance"].iloc[0], drop, 1e-6)
+    own = " + ".join(f"I(group * (t == {t}))" for t in (12, 13, 21, 22, 23))
+    drop = deviances[-1] - glm(data, kind, f"C(block) + C(t) + {own}").deviance
+    assert_close(classes.by_treatment.table["deviance"].iloc[0], drop, 1e-5)
+
+
+def test_a_treatment_with_no_counts_leaves_the_others_as_they_would_be_without_it():
+    data = trial()
+    data.loc[data["t"] == 11, "y"] = 0
+    fit = ibd.analyze(data, **ROLES, **COUNTS)
+    want = ibd.compare(ibd.analyze(data[data["t"] != 11], **ROLES, **COUNTS), "none").table
+    assert_close(ibd.compare(fit, "none").table.loc[want.index, "p"], want["p"], 1e-6)
+    assert "'11'" in fit.cautions[0]
+    assert ibd.compare(fit).letters[11] == ""
+
+
+@pytest.mark.parametrize("kind", [COUNTS, SHARES])
+def test_readings_of_a_plot_are_added_up(kind):
+    readings = grid(reading=2).merge(trial(), how="cross")
+    readings["y"] -= readings["reading"]
+    plots = readings.groupby(["block", "t"], as_index=False)[["y", "n"]].sum()
+    fit = ibd.analyze(readings, **ROLES, **kind, subsamples=True)
+    assert_close(fit.anova["deviance"], ibd.analyze(plots, **ROLES, **kind).anova["deviance"])
+    assert len(fit.data) == len(readings)
+    assert_close(ibd.Explorer(fit).value.anova["deviance"], fit.anova["deviance"])
+
+
+def test_whole_plots_are_refused_and_the_transform_that_is_offered_works():
+    roles = {"response": "y", "treatment": ["a", "b"], "block": "block", "whole_plot": "a"}
+    with pytest.raises(ibd.IbdError, match='transform="sqrt"'):
+        ibd.analyze(trial(), **roles, **COUNTS)
+    want = ibd.analyze(trial().eval("y = y ** 0.5"), **roles)
+    assert_close(ibd.analyze(trial(), **roles, transform="sqrt").anova["p"], want.anova["p"])
+
+
+@pytest.mark.parametrize(
+    ("kind", "value", "words"),
+    [
+        (COUNTS, -1, "is negative in row 7"),
+        (COUNTS, 2.5, "not a whole number in row 7"),
+        (SHARES, 999, "more than 'n' in row 7"),
+        ({"transform": "log"}, 0, "is 0 in row 7"),
+        ({"transform": "sqrt"}, -1, "is negative in row 7"),
+        ({"transform": "logit"}, 100, "between 0 and 100 in row 7"),
+    ],
+)
+def test_a_bad_value_is_refused_by_its_row(kind, value, words):
+    data = trial().astype({"y": float})
+    data.loc[7, "y"] = value
+    with pytest.raises(ibd.IbdError, match=words):
+        ibd.analyze(data, **ROLES, **kind)
+
+
+@pytest.mark.parametrize(
+    ("transform", "forth", "back"),
+    [
+        ("log", np.log, np.exp),
+        ("sqrt", np.sqrt, np.square),
+        ("logit", lambda y: special.logit(y / 100), lambda x: 100 * special.expit(x)),
+    ],
+)
+def test_a_transform_tests_on_its_scale_and_takes_the_means_back(transform, forth, back):
+    data = trial(lost=3)
+    fit = ibd.analyze(data, **ROLES, transform=transform)
+    want = ibd.analyze(data.assign(y=forth(data["y"])), **ROLES)
+    assert_close(ibd.compare(fit).table["p"], ibd.compare(want).table["p"])
+    for got, plain in ((fit, want), (ibd.recover(fit), ibd.recover(want))):
+        columns = ["mean", "lower", "upper"]
+        assert_close(got.means[columns], back(plain.means[columns]), 1e-6)
+
+
+def test_few_counts_for_many_treatments_draw_a_caution():
+    data, random = grid(block=3, t=100), np.random.default_rng(0)
+    for mean, is_rough in ((8, True), (80, False)):
+        data["y"] = random.poisson(random.gamma(mean / 3, 3, len(data)))
+        assert bool(ibd.analyze(data, **ROLES, **COUNTS).cautions) == is_rough
