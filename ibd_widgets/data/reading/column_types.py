@@ -37,7 +37,7 @@ class _Cells:
 
     def holding(self, texts: Collection[str]) -> pd.Index:
         wanted = set(texts)
-        return self.rows[np.array([text in wanted for text in self.texts])[self.codes]]
+        return self.rows[np.array([text in wanted for text in self.texts])[self.codes]].unique()
 
     def spread(self, values: list[Hashable]) -> pd.Series:
         return pd.Series(pd.Series(values).to_numpy()[self.codes], self.rows)

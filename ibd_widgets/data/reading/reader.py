@@ -13,6 +13,8 @@ from ...core.checks import instance_of, one_of
 from ...core.columns import Names, as_names, require_roles
 from ...core.errors import IbdError, IbdWarning
 from ...core.phrases import rows_named
+from .choices.finding import find_questions
+from .choices.reshaping import from_questions
 from .column_types import typed
 from .files import content_of, decode
 from .long_form import filled_down, from_header, named_columns, without_blank_rows
@@ -47,7 +49,8 @@ def read_table(
     source : path or bytes
         CSV, TSV, aligned text, xlsx, xls or ods.
     layout : {"auto", "long", "matrix", "matrix_transposed", "square"}, default "auto"
-        A row for each plot, for each treatment or for each block; or cells such as A=24.
+        A row for each plot, for each treatment or for each block; or cells such as A=24. "auto"
+        also recognises a row for each question: the items shown, then the best and the worst.
     sheet : str, optional
         The name of the sheet; by default the first that holds a table.
     encoding, separator : str, optional
@@ -86,8 +89,11 @@ def read_table(
         raise IbdError("The file is empty.")
     grid = without_blank_rows(_replaced(grid, replace, notes), notes)
     body = _one_row_for_each_plot(grid, layout, header_row, fill_down, notes)
-    require_roles(body, {"a label": as_names(labels)})
-    table = typed(body, decimal, as_names(labels), notes)
+    # A column of items that was named as text is now part of the one column of items.
+    moved = body.attrs.pop("moved", {})
+    as_text = list(dict.fromkeys(moved.get(name, name) for name in as_names(labels)))
+    require_roles(body, {"a label": as_text})
+    table = typed(body, decimal, as_text, notes)
     table.attrs = {**body.attrs, "notes": tuple(notes)}
     if notes:
         warnings.warn("\n".join(notes), IbdWarning, stacklevel=2)
@@ -114,6 +120,9 @@ def _one_row_for_each_plot(
     if layout == "square" or (layout == "auto" and is_square(grid)):
         return from_square(grid, notes)
     grid = from_header(grid, header_row, notes)
+    if layout == "auto" and (questions := find_questions(grid, notes)):
+        body = named_columns(grid, notes, sure=header_row is not None)
+        return from_questions(body, questions, fill_down, notes)
     if layout == "auto":
         layout = matrix_layout(grid, notes) or "long"
     if layout != "long":

@@ -1,0 +1,1 @@
+"""Files with a row for each farmer or question: the items shown, and then the answers."""
