@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..analysis.anova_rows import ordered_cells
 from ..analysis.fit_facts import FitFacts
+from ..analysis.responses.rankings import ranked_block
 from ..core.factor import Factor, constant
 from ..engine.least_squares import Term
 from .tools.marks import shortened
@@ -37,6 +38,9 @@ def hasse_nodes(facts: FitFacts) -> list[Node]:
     """Each factor with its df after those before it, as in the analysis of variance."""
     model, plots = facts.model.linear, facts.layout.plots
     terms = [*model.nuisance, *_treatment_terms(facts), *model.random]
+    if not model.has_block_levels:  # what is the same throughout a ranking has no row and no df
+        block = ranked_block(model.layout)
+        terms = [t for t in terms if not (isinstance(t, Factor) and block.is_nested_in(t))]
     mean = constant(plots)
     nodes = [
         Node(row.name, term if isinstance(term, Factor) else mean, row.df)
