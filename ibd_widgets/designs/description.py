@@ -104,6 +104,10 @@ def triple_concurrence(layout: Layout) -> int | None:
 
 def _crossed(layout: Layout) -> str:
     v, replicate = layout.treatment.width, layout.replicate
+    if (taster := layout.taster) is not None:
+        b = layout.first_block.width
+        each = f"{counted(taster.width, 'taster')} with {b // taster.width} questions each"
+        return f"Serving order: v={v}, b={b}, {_served(layout)}; {each}"
     squares = [np.arange(layout.plots)] if replicate is None else replicate.members()
     name = {2: "Latin square", 3: "Graeco-Latin square"}.get(
         len(layout.blocks), "Hyper-Graeco-Latin square"

@@ -53,7 +53,7 @@ class Layout:
     numbering: Numbering | None = None  # None if the user wrote the design
     checks: tuple[Hashable, ...] = ()
     is_served: bool = False  # then the second blocking factor is the order, which must be kept
-    classes: pd.DataFrame | None = field(default=None, repr=False)  # a row for each block
+    classes: pd.DataFrame | None = field(default=None, repr=False)  # by block, or by taster
     places: Array | None = field(default=None, repr=False)  # in its block, if some plots are lost
     period: Hashable | None = None  # the block column along which treatments carry over
     categories: dict[Hashable, pd.CategoricalDtype] = field(default_factory=dict, repr=False)
@@ -74,6 +74,11 @@ class Layout:
     def replicate(self) -> Factor | None:
         """The innermost, if there are several."""
         return next(reversed(self._of_kind("replicate")), None)
+
+    @property
+    def taster(self) -> Factor | None:
+        """The replicates of a serving order, which has them if a taster gets several blocks."""
+        return self.replicate if self.is_served else None
 
     @cached_property
     def blocks(self) -> tuple[Factor, ...]:

@@ -37,7 +37,7 @@ def finding(design: Design) -> str:
         follows = design.follows.to_numpy()[~np.eye(design.v, dtype=bool)]
         return (
             f"{design.description}. Each treatment takes each position "
-            f"{_times(design.positions.to_numpy())}, and follows each other {_times(follows)}."
+            f"{times(design.positions.to_numpy())}, and follows each other {times(follows)}."
         )
     elif not layout_of(design).is_simple:
         meaning = (
@@ -54,7 +54,7 @@ def finding(design: Design) -> str:
     return f"{design.description}, so {meaning}."
 
 
-def _times(counts: Array) -> str:
+def times(counts: Array) -> str:
     least, most = int(counts.min()), int(counts.max())
     joiner = "or" if most == least + 1 else "to"
     return counted(most, "time") if least == most else f"{least} {joiner} {most} times"

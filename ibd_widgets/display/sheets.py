@@ -13,9 +13,18 @@ from ..core.columns import as_names, as_table
 from ..core.errors import IbdError
 from ..core.roles import Roles
 from ..data.roles.stored import stated_roles
-from ..designs.books.columns import CHECK, CODE, FORMAT_2, SITE, response_columns, unit_columns
+from ..designs.books.columns import (
+    CHECK,
+    CODE,
+    FORMAT_2,
+    PREVIOUS,
+    SITE,
+    response_columns,
+    unit_columns,
+)
 from ..designs.books.randomization import FieldBook
 from .report import Report
+from .slips import slip
 from .tools.markup import Markup, document, joined, tag
 from .unit_boxes import UnitBoxes
 
@@ -123,18 +132,19 @@ def _columns_about_blocks(table: pd.DataFrame, roles: Roles) -> list[Hashable]:
 
     A factor that is confounded with blocks is not one of them, since it would unblind a slip.
     """
-
-    def follows(name: Hashable, *labels: Hashable) -> bool:
-        return bool(table.groupby(list(labels), observed=True)[name].nunique().le(1).all())
-
     taken = {*FORMAT_2, *roles.labels, *response_columns(table.columns)}
     return [
         name
         for name in table.columns
         if name not in taken
-        and follows(name, *roles.site, roles.block[0])
-        and not follows(name, *roles.site, "treatment")
+        and _is_of_each(table, name, *roles.site, roles.block[0])
+        and not _is_of_each(table, name, *roles.site, "treatment")
     ]
+
+
+def _is_of_each(table: pd.DataFrame, name: Hashable, *labels: Hashable) -> bool:
+    """Whether a column has one value for each combination of the labels."""
+    return bool(table.groupby(list(labels), observed=True)[name].nunique().le(1).all())
 
 
 def _about_blocks(table: pd.DataFrame, block: Hashable, names: list[Hashable]) -> _About:
@@ -176,7 +186,8 @@ def serving_sheets(book: FieldBook | pd.DataFrame) -> Report:
     """A plan for the servers, and then a slip for each taster, to print on A4 from a browser.
 
     Both give each taster's classes and name, if the book has them. A slip shows any blinding codes,
-    and never a treatment's name.
+    and never a treatment's name. It has boxes for ranks, or for the best and the worst, if the
+    book asks for those.
 
     Parameters
     ----------
@@ -202,22 +213,30 @@ def serving_sheets(book: FieldBook | pd.DataFrame) -> Report:
         raise IbdError("This book has rows and columns, and no servings; print its field_map.")
     responses = response_columns(table.columns)
     described, sections = _columns_about_blocks(table, roles), []
+    has_questions = PREVIOUS in table and roles.replicate is not None
+    taster = roles.replicate if has_questions else "block"
+    described = [name for name in described if _is_of_each(table, name, *roles.site, taster)]
     for site, samples in _parts(table, roles.site):
         at = "" if site is None else f", site {site}"
-        codes = samples[CODE] if CODE in samples else [""] * len(samples)
-        served = map(_Plot, codes, samples["treatment"])
-        grid = _grid(served, samples["block"].rename("taster"), samples["position"])
-        about = _about_blocks(samples, "block", described)
+        about = _about_blocks(samples, taster, described)
         slips = [
-            _slip(f"Taster {number}{at}", about[number], own, responses)
-            for number, own in _parts(samples, ["block"])
+            slip(f"Taster {number}{at}", about[number], own, responses)
+            for number, own in _parts(samples, [taster])
         ]
+        if has_questions:
+            plans = [
+                plan
+                for number, own in _parts(samples, [taster])
+                for plan in _plan_of_questions(own, "; ".join([f"Taster {number}", *about[number]]))
+            ]
+        else:
+            plans = list(_grid_tables(_servings(samples, samples["block"], "taster"), "", about))
         sections.append(
             tag(
                 "div",
                 tag("h1", f"Serving plan{at}"),
                 tag("p", "For the servers only. The tasters' slips start on a new page."),
-                *_grid_tables(grid, "", about),
+                *plans,
                 tag("div", *slips, class_="slips"),
                 class_="site",
             )
@@ -227,15 +246,14 @@ def serving_sheets(book: FieldBook | pd.DataFrame) -> Report:
     )
 
 
-def _slip(
-    title: str, about: list[str], samples: pd.DataFrame, responses: Sequence[Hashable]
-) -> Markup:
-    shown = ["position", CODE] if CODE in samples else ["position"]
-    header = _row("th", [*["Order", "Sample"][: len(shown)], *responses])
-    ordered = samples.sort_values("position")[shown].itertuples(index=False)
-    rows = [_row("td", [*cells, *[""] * len(responses)]) for cells in ordered]
-    whom = tag("p", "; ".join(about)) if about else ""
-    return tag("div", tag("h2", title), whom, tag("table", header, *rows), class_="slip together")
+def _servings(samples: pd.DataFrame, down: pd.Series, word: str) -> pd.DataFrame:
+    codes = samples[CODE] if CODE in samples else [""] * len(samples)
+    return _grid(map(_Plot, codes, samples["treatment"]), down.rename(word), samples["position"])
+
+
+def _plan_of_questions(samples: pd.DataFrame, title: str) -> Iterator[Markup]:
+    turns = samples["block"].rank(method="dense").astype(int)
+    return _grid_tables(_servings(samples, turns, "question"), title, {})
 
 
 def _table_of(book: FieldBook | pd.DataFrame) -> tuple[pd.DataFrame, Roles]:

@@ -30,7 +30,9 @@ def stated_roles(data: pd.DataFrame) -> Roles | None:
     if known.columns and set(known.columns) <= set(data.columns):
         return known
     roles = _of_a_book(data)
-    return None if roles is None else replace(roles, family=family_of(roles.response))
+    if roles is None or (family := family_of(roles.response)) == "normal":
+        return roles
+    return replace(roles, family=family, site=())  # its blocks are numbered on across the sites
 
 
 def _of_a_book(data: pd.DataFrame) -> Roles | None:

@@ -23,6 +23,24 @@ _UNIT_HEADING = re.compile(rf"(replicate|block|row|column|{'|'.join(TREATED_UNIT
 
 # The end of a response's heading tells whoever fills it in, and `stated_roles`, what it holds.
 _FAMILY_ENDINGS = {"ranks": "(1 = best)", "best-worst": "(1 = best / -1 = worst)"}
+_PLAIN_NAMES = {"ranks": "rank", "best-worst": "choice"}  # in place of "response"
+
+
+def response_heading(name: Hashable, family: str) -> Hashable:
+    """
+    >>> response_heading("taste", "ranks"), response_heading("response", "ranks")
+    ('taste (1 = best)', 'rank (1 = best)')
+    """
+    if family in ("normal", family_of(name)):
+        return name
+    return f"{_PLAIN_NAMES[family] if name == 'response' else name} {_FAMILY_ENDINGS[family]}"
+
+
+def trait_of(heading: Hashable) -> str:
+    """What the items are ranked or chosen for; empty if the user named nothing."""
+    family = family_of(heading)
+    name = str(heading).rstrip().removesuffix(_FAMILY_ENDINGS.get(family, "")).rstrip()
+    return "" if name == _PLAIN_NAMES.get(family) else name
 
 
 def family_of(heading: Hashable) -> str:

@@ -34,7 +34,8 @@ def extra_columns(
             layout.classes if _is_numbered(layout.classes.index) else layout.classes.reset_index()
         )
         refuse_clashes([*table.columns.difference(list(FORMAT_2), sort=False), *classes.columns])
-        extras = extras.join(classes.iloc[table["block"] - 1].reset_index(drop=True))
+        person = table["block" if layout.taster is None else "replicate"]
+        extras = extras.join(classes.iloc[(person - 1) % len(classes)].reset_index(drop=True))
     return extras
 
 

@@ -31,6 +31,7 @@ class PlotsInBlocks:
         self._layout = layout
         self._is_for_people = layout.is_served or layout.classes is not None
         self._replicate = None if self._is_for_people else layout.replicate
+        self._taster = layout.taster
         self._period = None if layout.period is None else layout.unit_named(layout.period).factor
         words = CROSSED_NAMES if len(layout.blocks) > 1 else ("block",)
         self._blocks: dict[str, Factor] = {}
@@ -67,6 +68,8 @@ class PlotsInBlocks:
         return self.blocks()[: 1 if self._replicate is None else 2]
 
     def roles(self, table: pd.DataFrame) -> dict[str, Any]:
+        if self._taster is not None:
+            return Roles(None, ("treatment",), _SERVED, "replicate", ("position",)).keywords()
         shared = [name for name in self._blocks if name.startswith(SHARED_PREFIX)]
         replicate = None if self._replicate is None else "replicate"
         roles = Roles(None, ("treatment",), tuple(self._blocks), replicate).keywords()
@@ -89,12 +92,16 @@ def _numbered(block: Factor, replicate: Array | None, within: Array) -> Array:
 
 
 def _places_of_people(layout: Layout, random: np.random.Generator) -> pd.DataFrame:
-    """A serving keeps its order, and a block stays within its class."""
+    """A serving keeps its order, a person stays within their class, and their questions move."""
     block, classes = layout.blocks[0], layout.classes
-    alike = np.zeros(block.width) if classes is None else class_codes(classes)
-    numbers = shuffled_within(alike, random.permutation(block.width))[block.codes] + 1
+    person = layout.taster or block
+    alike = np.zeros(person.width) if classes is None else class_codes(classes)
+    numbers = shuffled_within(alike, random.permutation(person.width))[person.codes] + 1
     position = layout.blocks[1].codes + 1 if layout.is_served else random.permutation(layout.plots)
-    return pd.DataFrame({"block": numbers, "position": position})
+    if layout.taster is None:
+        return pd.DataFrame({"block": numbers, "position": position})
+    questions = _numbered(block, numbers, random.random(block.width))
+    return pd.DataFrame({"replicate": numbers, "block": questions, "position": position})
 
 
 def class_codes(classes: pd.DataFrame) -> Array:

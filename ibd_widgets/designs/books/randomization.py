@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.arrays import MAX_LISTED_ROWS
-from ...core.checks import seeded
+from ...core.checks import one_of, seeded
 from ...core.columns import Names, as_names, is_listed
 from ...core.errors import IbdError, TooLarge
 from ...core.factor import combine, encode
@@ -24,7 +24,7 @@ from ..layout import Layout, read_layout
 from ..precision import effect_parts, error_df_of_factors
 from .allocation import Allocation, factorial_treatments, named_treatments, own_factors
 from .checks import scarce_checks
-from .columns import FORMAT_2, SITE, refuse_clashes
+from .columns import FORMAT_2, SITE, family_of, refuse_clashes, response_heading
 from .counting import prove_same_design
 from .extras import extra_columns, with_responses
 from .names import MOST_NAMES, at_most, factor_levels, level_names
@@ -115,6 +115,7 @@ def field_book(
     checks: Names | None = None,
     codes: bool = False,
     serpentine: bool = False,
+    family: str = "normal",
 ) -> FieldBook:
     """Randomize a design and list its plots, with an empty response column.
 
@@ -145,6 +146,9 @@ def field_book(
         Whether to add three-digit blinding codes.
     serpentine : bool, default False
         Whether the plot numbers run back along every other block, row or whole plot.
+    family : {"normal", "ranks", "best-worst"}, default "normal"
+        Whether each block's treatments are measured, ranked, or have a best and a worst chosen.
+        The headings of the responses say so, and the serving sheets ask for it.
 
     Returns
     -------
@@ -174,6 +178,10 @@ def field_book(
         layout = as_serving(layout)
     site_names = [1] if sites is None else _some_names(sites, "sites", _MOST_SITES)
     measured = _some_names(_as_list(responses), "responses", _MOST_RESPONSES)
+    one_of(family, "family", ("normal", "ranks", "best-worst"))
+    measured = [response_heading(name, family) for name in measured]
+    if (family := family_of(measured[0])) != "normal":
+        _require_plain_blocks(layout, format_)
     _require_size(layout.plots, len(site_names), len(measured))
     named = None if checks is None else at_most(_as_list(checks), "checks", MOST_NAMES)
     treatments, greek = _two_alphabets(treatments, layout)
@@ -186,6 +194,8 @@ def field_book(
         places = in_serpentine_order(places, arrangement.lines())
     if sites is not None or format_ == 3:
         refuse_clashes(factor_names, format_)
+    if family != "normal":
+        places = _numbered_across_sites(places)
     table = places.drop(columns=[SITE, _PLANNED, _LABEL])
     table = table.join(allocation.labels.iloc[places[_LABEL]].reset_index(drop=True))
     if greek is not None:
@@ -210,6 +220,8 @@ def field_book(
         own = [name for name in extras if name not in FORMAT_2]
         refuse_clashes([*factor_names, *own, *measured], format_)
         book = with_responses(table.join(extras), measured, format_)
+    if family != "normal":
+        roles = replace(Roles.of(**roles), site=(), family=family).keywords()
     return FieldBook(
         Table(book),
         {"response": measured[0], **roles},
@@ -261,6 +273,12 @@ def _plots(
     return table
 
 
+def _numbered_across_sites(places: pd.DataFrame) -> pd.DataFrame:
+    """Rankings are analysed all together, with the site as a class of the blocks."""
+    names = places.columns.intersection(["replicate", "block"])
+    return places.assign(**{n: places[n] + places[SITE] * places[n].max() for n in names})
+
+
 def _as_list(names: Names) -> Iterable[Hashable]:
     """As `as_names`, but without reading what may be endless."""
     return names if is_listed(names) else as_names(names)
@@ -270,6 +288,15 @@ def _some_names(given: object, what: str, most: int) -> list[Hashable]:
     if not (names := level_names(given, what, 1, most)):
         raise IbdError(f"Name at least one of the {what}.")
     return names
+
+
+def _require_plain_blocks(layout: Layout, format_: int) -> None:
+    is_crossed = len(layout.blocks) > 1 and not layout.is_served
+    if format_ == 3 or is_crossed or layout.incidence.nnz < layout.plots:
+        raise IbdError(
+            "Ranks and choices need plain blocks that hold no treatment twice, as those of "
+            "serving_order do."
+        )
 
 
 def _require_size(plots: int, sites: int, responses: int) -> None:

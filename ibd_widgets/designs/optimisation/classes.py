@@ -49,6 +49,7 @@ class ClassAssignment(Result):
         """Each block's classes and treatments."""
         classes = layout_of(self.design).classes
         assert classes is not None
+        classes = classes.iloc[np.arange(self.design.b) // (self.design.b // len(classes))]
         contents = [", ".join(map(str, block)) for block in self.design.blocks.values()]
         table = classes.reset_index(drop=classes.index.name is None).assign(treatments=contents)
         return Table(table.set_axis(pd.RangeIndex(1, len(table) + 1, name="block")))
@@ -67,7 +68,8 @@ def assign_classes(design: Design, classes: object, *, seed: int | None = 0) -> 
     Parameters
     ----------
     design : Design
-        A block design or a serving order.
+        A block design or a serving order. A taster's several questions stay together, and count
+        as one block here.
     classes : DataFrame, list or mapping
         A row or an entry for each block, with a column for each classification; or the number of
         blocks in each class, as in `{"women": 30, "men": 26}`.
@@ -95,7 +97,9 @@ def assign_classes(design: Design, classes: object, *, seed: int | None = 0) -> 
         raise IbdError(
             "Blocks that cross others, or lie at sites, cannot be handed out to classes."
         )
-    b = whole_number(layout.blocks[0].width, "The number of blocks", 2, _MOST_BLOCKS)
+    whole = _by_taster(layout)
+    whole_number(layout.blocks[0].width, "The number of blocks", 2, _MOST_BLOCKS)
+    b = whole.blocks[0].width
     whole_number(layout.treatment.width, "The number of treatments", 2, _MOST_TREATMENTS)
     table = _class_table(classes, b)
     factors = [encode(column) for _, column in table.items()]
@@ -108,19 +112,24 @@ def assign_classes(design: Design, classes: object, *, seed: int | None = 0) -> 
             )
     incidence = layout.incidence.toarray().astype(float)
 
+    together = np.arange(layout.blocks[0].width).reshape(b, -1)  # the blocks that move as one
+    of_blocks = [factor.take(np.repeat(np.arange(b), together.shape[1])) for factor in factors]
+
     def measured(given: Array) -> Array:
-        return np.array([e for f in factors for e in _efficiencies(incidence[:, given], f)])
+        held = incidence[:, together[given].ravel()]
+        return np.array([e for f in of_blocks for e in _efficiencies(held, f)])
 
     def merit(given: Array) -> float:
         return float(-np.sum(1 / (measured(given) + 1e-6)).round(9))
 
-    likeness, closeness = _likeness(layout), _closeness(factors)
+    likeness = _likeness(layout).reshape(*together.shape, *together.shape).sum(axis=(1, 3))
+    closeness = _closeness(factors)
     best = max(_search(likeness, closeness, random), key=merit)
     drawn = np.array([measured(random.permutation(b)) for _ in range(_RANDOM_DRAWS)])
-    reasons = [why_unlinkable(layout, factor) for factor in factors]
+    reasons = [why_unlinkable(whole, factor) for factor in factors]
     linkable = [factor for factor, reason in zip(factors, reasons, strict=True) if reason is None]
-    if linkable and Links(layout, linkable, best).gaps:
-        linked = _linked(Links(layout, linkable, best), likeness, closeness, random)
+    if linkable and Links(whole, linkable, best).gaps:
+        linked = _linked(Links(whole, linkable, best), likeness, closeness, random)
         best = max([best, linked], key=merit)
     names = [name for f in factors for name in (f.name, f"{f.name} × {layout.treatment.name}")]
     columns = {"assigned": measured(best), "random": drawn.mean(axis=0)}
@@ -128,7 +137,7 @@ def assign_classes(design: Design, classes: object, *, seed: int | None = 0) -> 
         f"'random' is the mean of {_RANDOM_DRAWS} random assignments, with 0 where one leaves a "
         "contrast that cannot be estimated. Both are against complete blocks with as many plots."
     ]
-    if layout.replicate is not None:
+    if layout.replicate is not None and layout.taster is None:
         notes.append("The blocks are no longer grouped into replicates.")
     efficiency = Table(columns, pd.Index(names, name="effect"))
     cautions = tuple(
@@ -137,6 +146,14 @@ def assign_classes(design: Design, classes: object, *, seed: int | None = 0) -> 
         if columns["assigned"][row] == 0
     )
     return ClassAssignment(_renumbered(layout, best, table), efficiency, tuple(notes), cautions)
+
+
+def _by_taster(layout: Layout) -> Layout:
+    """With all of a taster's questions as one block."""
+    if layout.taster is None:
+        return layout
+    frame = pd.DataFrame({"block": layout.taster.labels, "treatment": layout.treatment.labels})
+    return read_layout(frame, Roles(None, ("treatment",), ("block",)))
 
 
 def _class_table(classes: object, b: int) -> pd.DataFrame:
@@ -283,10 +300,14 @@ def _linked(links: Links, likeness: Array, closeness: Array, random: np.random.G
 
 
 def _renumbered(layout: Layout, given: Array, classes: pd.DataFrame) -> Design:
-    frame = pd.DataFrame({"block": np.argsort(given)[layout.blocks[0].codes] + 1})
+    each = layout.blocks[0].width // len(given)
+    person, turn = np.divmod(layout.blocks[0].codes, each)
+    frame = pd.DataFrame({"block": np.argsort(given)[person] * each + turn + 1})
     if layout.is_served:
         frame["position"] = layout.blocks[1].codes + 1
     roles = Roles(None, ("treatment",), tuple(frame.columns))
+    if layout.taster is not None:
+        frame["replicate"], roles = np.argsort(given)[person] + 1, layout.roles
     frame["treatment"] = pd.Categorical.from_codes(layout.treatment.codes, layout.treatment.levels)
     frame = frame.sort_values(list(roles.block), kind="stable")
     found = read_layout(frame, roles, layout.numbering)

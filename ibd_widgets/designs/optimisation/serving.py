@@ -21,6 +21,7 @@ from ..construction.recipes import bibd_recipe
 from ..design import Design, design_of, layout_of
 from ..layout import Numbering, read_layout
 from .driver import MAX_SEARCHED_PLOTS, search
+from .questions import question_contents
 from .tabu import MOST_CANDIDATES, walk
 
 _MOST_PRODUCTS = 200
@@ -29,7 +30,9 @@ _WORK = 1.0e6  # in microseconds on a laptop, roughly
 _FULL_EFFORT_PLOTS = 90
 
 
-def serving_order(v: int, k: int, blocks: int, *, seed: int | None = 0) -> Design:
+def serving_order(
+    v: int, k: int, blocks: int, *, questions: int = 1, seed: int | None = 0
+) -> Design:
     """A serving of k of the v products for each taster, balanced for position and carry-over.
 
     Each product takes each position equally often, to within one, and follows each other product
@@ -44,6 +47,9 @@ def serving_order(v: int, k: int, blocks: int, *, seed: int | None = 0) -> Desig
         How many each taster gets.
     blocks : int
         The number of tasters.
+    questions : int, default 1
+        How many servings of k each taster gets. With several, each is a block and the taster is
+        the `replicate`, who gets every product equally often, to within one.
     seed : int or None, default 0
         The same seed gives the same design.
 
@@ -60,23 +66,31 @@ def serving_order(v: int, k: int, blocks: int, *, seed: int | None = 0) -> Desig
     v, k = whole_number(v, "The number of products", 2, _MOST_PRODUCTS), whole_number(k, "k", 2)
     if k > v:
         raise IbdError(f"A taster cannot get {k} different products out of {v}; choose k ≤ {v}.")
-    b = whole_number(blocks, "The number of tasters", 1, MAX_SEARCHED_PLOTS // k)
-    fewest = max(-(-(v + k - 2) // (k - 1)), 2)
-    if b < fewest:
+    most_blocks = MAX_SEARCHED_PLOTS // k
+    questions = whole_number(questions, "The number of questions", 1, most_blocks // 2)
+    tasters = whole_number(blocks, "The number of tasters", 1, most_blocks // questions)
+    fewest_blocks = -(-(v + k - 2) // (k - 1))
+    if tasters < (fewest := max(-(-fewest_blocks // questions), 2)):
         raise IbdError(
-            f"{counted(b, 'taster')} with {k} samples cannot compare {v} products free of tasters "
-            f"and positions; use at least {fewest} tasters."
+            f"{counted(tasters, 'taster')} with {k * questions} samples cannot compare {v} "
+            f"products free of tasters and positions; use at least {fewest} tasters."
         )
     random = seeded(seed)
-    plan = _from_williams_squares(v, k, b)
-    if plan is None:
-        plan = _in_even_positions(_contents(v, k, b, random), v)
+    if questions > 1:
+        plan = _in_even_positions(question_contents(v, k, tasters, questions, random), v)
+    elif (squares := _from_williams_squares(v, k, tasters)) is not None:
+        plan = squares
+    else:
+        plan = _in_even_positions(_contents(v, k, tasters, random), v)
     plan = _with_even_carry_over(plan, v, random)
     prove(np.ptp(_position_counts(plan, v)) <= 1, "even positions")
     block, position = np.indices(plan.shape).reshape(2, -1)
     frame = pd.DataFrame({"block": block, "position": position, "treatment": plan.ravel()}) + 1
-    layout = read_layout(frame, Roles(None, ("treatment",), ("block", "position")), Numbering())
-    return design_of(replace(layout, is_served=True))
+    roles = Roles(None, ("treatment",), ("block", "position"))
+    if questions > 1:
+        frame["replicate"] = block // questions + 1
+        roles = replace(roles, replicate="replicate", shared=("position",))
+    return design_of(replace(read_layout(frame, roles, Numbering()), is_served=True))
 
 
 def _williams(k: int) -> Array:
