@@ -74,7 +74,25 @@ class Origin:
             mean=10.0,
             seed=simulation.seed,
         )
+        if self.roles.family != "normal":
+            _rank_within_blocks(data, self.roles.family, script)
         return data, script
+
+
+def _rank_within_blocks(data: pd.DataFrame, family: str, script: Script) -> None:
+    """Simulated likings become what their tasters would answer."""
+    liking = data.groupby("block")["response"]
+    script.lines.append('liking = data.groupby("block")["response"]')
+    if family == "ranks":
+        data["response"] = liking.rank(ascending=False)
+        script.lines.append('data["response"] = liking.rank(ascending=False)')
+    else:
+        best, worst = liking.rank(ascending=False) == 1, liking.rank() == 1
+        data["response"] = best.astype(int) - worst.astype(int)
+        script.lines += [
+            "best, worst = liking.rank(ascending=False) == 1, liking.rank() == 1",
+            'data["response"] = best.astype(int) - worst.astype(int)',
+        ]
 
 
 def example_origin(name: str) -> Origin:
@@ -93,8 +111,10 @@ def table_origin(
     return Origin(title, script, Roles(), data, notes=notes, upload=upload, reader=Reader(data))
 
 
-def design_origin(design: Design, script: Script) -> Origin:
+def design_origin(design: Design, script: Script, family: str = "normal") -> Origin:
     roles = replace(layout_of(design).roles, response="response")
+    if family != "normal":  # as in its book, whose blocks are numbered on across any sites
+        roles = replace(roles, family=family, site=())
     return Origin("Your design (simulated responses)", script, roles, design=design)
 
 

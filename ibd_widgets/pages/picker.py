@@ -9,6 +9,7 @@ from ..designs.books.randomization import FieldBook, field_book
 from ..designs.design import Design, layout_of
 from ..designs.efficiency_factors import efficiency
 from ..designs.precision import error_df_of_factors
+from ..display.design import times
 from ..display.efficiency import GROUPS, has_groups
 from ..display.links import link
 from ..display.sheets import field_map, serving_sheets
@@ -41,6 +42,7 @@ class Picker(Asker):
     ) -> None:
         start = {"treatments": write_names(treatments), "k": block_size, "blocks": blocks}
         super().__init__({**start, "job": job})
+        self._family = "normal"  # of the page that was last composed
         if job == _BUDGET and (start["treatments"], block_size, blocks) != ("7", 3, 14):
             self.choose(settings=start)  # as if typed, so that the other jobs keep them
 
@@ -54,7 +56,7 @@ class Picker(Asker):
             return None
         script = page.script.copy()
         script.lines = [line for line in script.lines if not line.startswith("display(")]
-        return design_origin(cast(Design, page.value), script)
+        return design_origin(cast(Design, page.value), script, self._family)
 
     def _compose(self, form: Form) -> Page:
         page, slot = Page(Script()), self.setting("job", self.start["job"])
@@ -65,6 +67,7 @@ class Picker(Asker):
         listing = form.toggle(self.setting("listing", False), "List plots", "Show the field book")
 
         plan = build(page)
+        self._family = plan.family
         options = _book_options(plan, **typed)
         book = page.script.call("book", field_book, plan.source or plan.design, **options)
         _describe(page, plan, book)
@@ -108,6 +111,7 @@ def _book_options(
         options["factors"] = levels
     else:
         options |= {"treatments": plan.names, "checks": plan.checks}
+    options["family"] = plan.family
     if responses.strip():
         options["responses"] = parse_names(f"{responses},")
     if sites.strip() not in ("", "1"):
@@ -124,7 +128,9 @@ def _describe(page: Page, plan: Plan, book: FieldBook) -> None:
     page.cautions = cautions
     subject = plan.title if plan.title.startswith("Design") else "This design"
     each = " at each site" * (layout_of(book.design).site is not None)
-    page.note([f"{subject} takes {design.plots:,} plots and leaves {_errors(design)}{each}."])
+    # Ranks and choices are not tested against an error.
+    leaves = f" and leaves {_errors(design)}" if plan.family == "normal" else ""
+    page.note([f"{subject} takes {design.plots:,} plots{leaves}{each}.", *_of_tasters(design)])
     page.figure(book.design)
     if served:
         page.figure(book.design, "positions")
@@ -133,6 +139,17 @@ def _describe(page: Page, plan: Plan, book: FieldBook) -> None:
         page.table(GROUPS, page.script.know(of_the_book, "ibd.efficiency(book.design)"), "groups")
     if book.efficiency is not None:
         page.table("Efficiency of each effect", book, "efficiency")
+
+
+def _of_tasters(design: Design) -> list[str]:
+    layout = layout_of(design)
+    if layout.taster is None:
+        return []
+    seen = times(layout.treatment.crosstab(layout.taster).toarray())
+    return [
+        f"Each taster gets each product {seen}. In the book, 'replicate' is the taster and 'block' "
+        "the question."
+    ]
 
 
 def _errors(design: Design) -> str:

@@ -111,7 +111,7 @@ _PICKER_SETTINGS: dict[Check, str] = {
     _flag: "codes, listing, serpentine",
     _text: "checks, choice, classes, factors, family, initial, job, layout, names, responses, "
     "sites, split factors, treatments, variant",
-    _whole: "blocks, check plots, k, replicates, rows, seed, twice, *: *",
+    _whole: "blocks, check plots, k, questions, replicates, rows, seed, twice, *: *",
     _number: "difference",
 }
 

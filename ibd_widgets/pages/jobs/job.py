@@ -28,6 +28,7 @@ class Plan:
     names: list[Hashable] | dict[int, Hashable] | None = None
     checks: list[Hashable] | None = None
     source: object = None  # what `field_book` is given, if not the design
+    family: str = "normal"  # of the responses that will be asked for
 
 
 Build = Callable[[Page], Plan]

@@ -10,11 +10,17 @@ from ..form import Form
 from ..page import Page
 from .job import Asker, Build, Plan, count_and_names
 
+_ANSWERS = {"Scores": "normal", "Ranks": "ranks", "Best and worst": "best-worst"}
+
 
 def tasting(asker: Asker, form: Form) -> Build:
     typed = asker.treatments(form, 6, "Products")
-    k = asker.number(form, "k", 3, "Samples each", "How many products a taster gets")
+    k = asker.number(form, "k", 3, "Samples each", "How many products a taster gets at a time")
     tasters = asker.number(form, "blocks", 30, "Tasters", "How many people take part")
+    tip = "How many sets of samples each taster gets, one after another"
+    questions = asker.number(form, "questions", 1, "Questions each", tip)
+    tip = "What a taster says about each set of samples"
+    family = form.menu(asker.setting("answers", "normal"), "Ask for", tip, _ANSWERS)
     tip = "Tasters in each class, one class on each line. Commas cross classes: women, young = 8"
     classes = form.lines(
         asker.setting("classes", ""), "Classes of tasters", tip, "women = 16\nmen = 14"
@@ -23,14 +29,16 @@ def tasting(asker: Asker, form: Form) -> Build:
     def build(page: Page) -> Plan:
         v, names = count_and_names(typed)
         counts = _class_counts(classes)
-        design = asker.slowly(page, "design", designs.serving_order, v, k, tasters)
+        design = asker.slowly(
+            page, "design", designs.serving_order, v, k, tasters, questions=questions
+        )
         if not counts:
-            return Plan(design, names=names)
+            return Plan(design, names=names, family=family)
         assigned = asker.slowly(page, "assigned", designs.assign_classes, design, counts)
         page.table("Balance over the classes", assigned, "efficiency")
         page.caution(assigned.cautions)
         page.note(assigned.notes)
-        return Plan(design, names=names, source=assigned)
+        return Plan(design, names=names, source=assigned, family=family)
 
     return build
 
