@@ -18,7 +18,7 @@ def tasting(asker: Asker, form: Form) -> Build:
     k = asker.number(form, "k", 3, "Samples each", "How many products a taster gets at a time")
     tasters = asker.number(form, "blocks", 30, "Tasters", "How many people take part")
     tip = "How many sets of samples each taster gets, one after another"
-    questions = asker.number(form, "questions", 1, "Questions each", tip)
+    questions = asker.number(form, "questions", 1, "Questions", tip)
     tip = "What a taster says about each set of samples"
     family = form.menu(asker.setting("answers", "normal"), "Ask for", tip, _ANSWERS)
     tip = "Tasters in each class, one class on each line. Commas cross classes: women, young = 8"

@@ -116,7 +116,7 @@ def test_ranks_need_plain_blocks():
 def test_the_picker_s_tasting_is_simulated_as_it_will_be_answered(asked, answers):
     explorer = ibd.Explorer()
     click(explorer, "Pick a design")
-    choices = {"I am planning": "A tasting", "Samples each": 4, "Tasters": 12, "Questions each": 3}
+    choices = {"I am planning": "A tasting", "Samples each": 4, "Tasters": 12, "Questions": 3}
     for label, value in {**choices, "Ask for": asked, "Sites": "2"}.items():
         choose(explorer, label, value)
     assert not problems(explorer)
