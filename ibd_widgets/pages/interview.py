@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import pandas as pd
 
 from ..core.columns import as_names
-from ..core.roles import Roles
+from ..core.roles import SHORTHAND, Roles
 from ..data.roles.guess import Reader
-from ..data.roles.questions import Question, Reading
+from ..data.roles.questions import LAYOUT, Option, Reading
 
 Answers = Mapping[str, Hashable]
+
+_OF_THE_LAYOUT = ("treatment", "site", "units", *SHORTHAND)
+# Stored states may hold answers to separate questions about the layout, under these keys.
+_EARLIER_KEYS = ("treatment", "meaning of ", "sites", "whole plots", "readings")
 
 
 def read_with(
@@ -20,25 +24,36 @@ def read_with(
 ) -> Reading:
     """`given` holds the roles that the widget was made with. A guess never changes their model."""
     stated = Roles.of(**given)
-    if len(stated.treatment) == 1:
-        answers = {"treatment": stated.treatment[0], **answers}
-    reading = reader.read(answers)
-    guessed = reading.roles
-    roles = guessed.overridden(**given)
-    questions = [each for each in reading.questions if not set(each.roles) & set(given)]
+    if stated.response is not None:
+        answers = {**answers, "response": stated.response}
+    reading = reader.read(answers, stated.treatment)
+    questions = tuple(each for each in reading.questions if each.key not in given)
     if stated.treatment and (stated.units or "block" in given):
         # This is a whole layout, as `analyze` reads it. Only what was measured can be open.
-        roles = Roles(response=guessed.response).overridden(**given)
-        questions = _about_responses(questions)
+        roles = Roles(response=reading.roles.response).overridden(**given)
         if stated.response is not None and "trait" not in answers:
             return Reading(roles)
-    elif _differ_in_layout(roles, guessed):
-        # What was guessed about the strata rested on the layout that the user has replaced.
-        plain = replace(guessed, site=(), whole_plot=(), subsamples=False)
-        roles, questions = plain.overridden(**given), _about_responses(questions)
+        return Reading(roles, questions=questions, only=reading.only)
+    wanted = {role: getattr(stated, role) for role in given if role in _OF_THE_LAYOUT}
+    options = [
+        replace(option, roles=option.roles.overridden(**given))
+        for option in reading.options
+        if all(_are_alike(getattr(option.roles, role), names) for role, names in wanted.items())
+    ]
+    if options:
+        return replace(reading, roles=options[0].roles, questions=questions, options=tuple(options))
+    guessed = reading.roles
+    roles = guessed.overridden(**given)
+    if (set(roles.block), roles.units) != (set(guessed.block), guessed.units):
+        # What was guessed about the strata rested on the blocks that the user has replaced.
+        roles = replace(guessed, site=(), whole_plot=(), subsamples=False).overridden(**given)
     if stated.subsamples is not False:
         roles = _with_readings(roles, data, given)
-    return replace(reading, roles=roles, questions=tuple(questions))
+    return Reading(roles, questions=questions, only=reading.only)
+
+
+def _are_alike(first: object, second: object) -> bool:
+    return set(as_names(first)) == set(as_names(second))
 
 
 def _with_readings(roles: Roles, data: pd.DataFrame, given: Mapping[str, object]) -> Roles:
@@ -66,24 +81,23 @@ def _with_readings(roles: Roles, data: pd.DataFrame, given: Mapping[str, object]
     return roles
 
 
-def still_relevant(reading: Reading, roles: Roles) -> list[Question]:
-    """The questions that the user has not overtaken by choosing roles in the menus."""
-    changed = set(changes(reading.roles, roles))
-    questions = [question for question in reading.questions if not changed & set(question.roles)]
-    return _about_responses(questions) if _differ_in_layout(roles, reading.roles) else questions
+def has_the_layout(roles: Roles, option: Option) -> bool:
+    return all(_are_alike(getattr(roles, r), getattr(option.roles, r)) for r in _OF_THE_LAYOUT)
 
 
-def changes(before: Roles, after: Roles) -> dict[str, object]:
-    values = {role.name: getattr(after, role.name) for role in fields(Roles)}
-    return {role: value for role, value in values.items() if value != getattr(before, role)}
+def with_layout(roles: Roles, other: Roles) -> Roles:
+    """With the other's treatments and units, and without any covariate that those take."""
+    roles = replace(roles, **{role: getattr(other, role) for role in _OF_THE_LAYOUT})
+    free = tuple(name for name in roles.covariates if name not in roles.labels)
+    return replace(roles, covariates=free)
 
 
-def _differ_in_layout(first: Roles, second: Roles) -> bool:
-    return set(first.treatment) != set(second.treatment) or (set(first.block), first.units) != (
-        set(second.block),
-        second.units,
-    )
-
-
-def _about_responses(questions: list[Question]) -> list[Question]:
-    return [question for question in questions if question.key in ("response", "trait")]
+def is_layout_open(reading: Reading, roles: Roles, answers: Answers) -> bool:
+    """Whether the user has yet to say which of several layouts the experiment had."""
+    if len(reading.options) < 2:
+        return False
+    if LAYOUT in answers:
+        return not answers[LAYOUT]  # False once the user has asked to choose again
+    if any(key.startswith(_EARLIER_KEYS) and answers[key] != "trait" for key in answers):
+        return False
+    return any(has_the_layout(roles, option) for option in reading.options)

@@ -7,6 +7,7 @@ from functools import partial
 
 from ..analysis.checks.suspicions import Suspicion
 from ..core.phrases import counted, rows_named
+from ..data.roles.questions import LAYOUT
 from .form import Form, Slot
 from .study import Study
 
@@ -16,10 +17,15 @@ _MOST_ROWS_LISTED = 50  # each is a control, and thousands would take minutes to
 
 def questions_form(study: Study, form: Form) -> None:
     for question in study.open_questions:
+        if question.key == LAYOUT:  # it is asked in pictures
+            continue
         form.question(question.text)
         for position, (words, value) in enumerate(question.answers[:_MOST_BUTTONS]):
             label = f"{words} (assumed)" if position == 0 else words
             _answer(form, question.key, label, partial(study.answer, question.key, value))
+    for slip in study.open_slips:
+        form.question(slip)
+        _answer(form, slip, "the labels are right", partial(study.answer, slip, True))
     for suspicion in study.open_suspicions:
         _offer_remedies(study, form, suspicion)
 
@@ -41,10 +47,10 @@ def _answer(form: Form, key: str, words: str, action: Callable[[], None]) -> Non
 
 
 def answers_form(study: Study, form: Form) -> None:
-    """What has been answered can be changed. The roles already have menus of their own."""
-    for question in study.questions:
+    """The trait and the rows set aside can be changed. The roles have controls of their own."""
+    for question in study.reading.questions:
         key, answers = question.key, study.choices.answers
-        if key == "trait" or (key in answers and key not in ("treatment", "response")):
+        if key == "trait":
             slot = Slot(f"answer {key}", answers.get(key), partial(study.answer, key))
             form.menu(slot, key[0].upper() + key[1:], question.text, question.answers)
     rows = study.choices.left_out

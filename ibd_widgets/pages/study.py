@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -22,7 +23,7 @@ from ..core.factor import Factor
 from ..core.phrases import rows_named
 from ..core.result import facts_of
 from ..core.roles import Roles
-from ..data.roles.questions import Question
+from ..data.roles.questions import LAYOUT, Option, Question, layout_question
 from ..designs.schemes.components import scheme_if_small
 from ..display.hasse import hasse_svg
 from ..display.meanings import class_meanings, fit_meanings
@@ -31,7 +32,7 @@ from ..display.tools.live import treatment_key
 from .choices import Classes
 from .entries import parse_numbers
 from .form import Form
-from .interview import changes, still_relevant
+from .interview import has_the_layout, is_layout_open
 from .origins import origin_of
 from .page import Outcome, Page
 from .problems import quietly, sentence_for
@@ -65,19 +66,47 @@ class Study(Workspace):
         super().__init__(replace(origin_of(given), given=roles or {}))
 
     def answer(self, key: str, value: Hashable) -> None:
-        """Read the table again, and keep the roles that the user has chosen by hand."""
-        answers = {**self.choices.answers, key: value}
-        by_hand = changes(self.reading.roles, self.choices.roles)
-        self.choose(answers=answers, roles=self.origin.read(answers).roles.overridden(**by_hand))
+        roles = self.choices.roles
+        if key == "response":
+            roles = self.with_family(replace(roles, response=value))
+        self.choose(answers={**self.choices.answers, key: value}, roles=roles)
+
+    def lay_out(self, roles: Roles) -> None:
+        """Take these roles as the user's answer to which layout the experiment had."""
+        answers = {**self.choices.answers, LAYOUT: True}
+        self.choose(answers=answers, roles=self.with_family(roles))
+
+    def with_family(self, roles: Roles) -> Roles:
+        """A family that was only proposed is proposed afresh. One that the user chose stays."""
+        reader, before = self.origin.reader, self.roles
+        with suppress(IbdError):  # bad roles are reported with the fit
+            if reader is not None and reader.with_family(before) == before:
+                return reader.with_family(roles)
+        return roles
 
     @property
-    def questions(self) -> list[Question]:
-        """About how the table is to be read, whether answered or not."""
-        return still_relevant(self.reading, self.choices.roles)
+    def open_layouts(self) -> tuple[Option, ...]:
+        """Those that the user has yet to choose between."""
+        is_open = is_layout_open(self.reading, self.roles, self.choices.answers)
+        return self.reading.options if is_open else ()
 
     @property
     def open_questions(self) -> list[Question]:
-        return [each for each in self.questions if each.key not in self.choices.answers]
+        settled = set(self.choices.answers)
+        if self.roles.response != self.reading.roles.response:
+            settled.add("response")
+        # The layout that is in use is the one that is assumed.
+        options = sorted(self.open_layouts, key=lambda each: not has_the_layout(self.roles, each))
+        layouts = [layout_question(options)] if options else []
+        return layouts + [each for each in self.reading.questions if each.key not in settled]
+
+    @property
+    def open_slips(self) -> list[str]:
+        """They were found under the first layout, and need not be slips under another."""
+        options, slips = self.reading.options, self.reading.slips
+        if not options or not has_the_layout(self.roles, options[0]):
+            return []
+        return [slip for slip in slips if slip not in self.choices.answers]
 
     @property
     def open_suspicions(self) -> list[Suspicion]:
@@ -91,7 +120,9 @@ class Study(Workspace):
     def doubts(self) -> list[str]:
         """What is open, for where there are no buttons."""
         questions = [question.sentence for question in self.open_questions]
-        return questions + [suspicion.sentence for suspicion in self.open_suspicions]
+        return [*questions, *self.open_slips] + [
+            suspicion.sentence for suspicion in self.open_suspicions
+        ]
 
     def _settle(self) -> None:
         choices = self.choices

@@ -14,6 +14,7 @@ from ...core.factor import Factor
 
 # The evidence, in nats, that is taken for a plan. Chance reaches it about one time in fifty.
 CLEAR = 3.0
+LIKELY = 1.5  # about one time in ten: enough where something else points the same way
 
 
 def pairs_in(counts: Array) -> float:

@@ -1,22 +1,37 @@
-"""What the columns of a table seem to be, and what is left in doubt."""
+"""The layouts that a table allows, the likeliest first.
+
+Three questions are asked in turn, and each has its answers in order: which columns are the
+treatments, what units the others make, and how the factors were given to those units. The first
+layout takes the first answer to each. The alternatives change as little of that as they can.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from itertools import chain, zip_longest
 from typing import Any
 
 import pandas as pd
 
 from ...core.columns import as_table
+from ...core.formula import Columns
 from ...core.result import Result
-from .columns import Survey
-from .draft import Draft
-from .questions import Reading
-from .readings import ranked_units
+from ...core.roles import Roles
+from .names import kind_named
+from .questions import Option, Question, Reading, layout_question
+from .responses import response_options, response_reasons, with_response
+from .splits import split_options
 from .stored import stated_roles
-from .units import Units
+from .structure import Structure, structure_of
+from .survey import Survey
+from .treatments import treatment_options
+from .units import unit_options
+from .wording import reasons, slips, titles
+
+_MOST_LAYOUTS = 5  # as many pictures as can be taken in at a glance
+_MOST_RESPONSES = 30  # that a question names
+_TRAIT_PREFIX = "meaning of "  # and then a heading: the key of an answer in stored states
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,14 +46,21 @@ class Guess(Result):
         return self._facts.roles.keywords()
 
     @property
+    def alternatives(self) -> tuple[dict[str, Any], ...]:
+        """Up to four other sets of keywords, the likeliest first. None if the layout is certain."""
+        return tuple(option.roles.keywords() for option in self._facts.options[1:])
+
+    @property
     def reasons(self) -> tuple[str, ...]:
-        """Why each column got its role."""
+        """Why each column got its role, and which are not used."""
         return self._facts.reasons
 
     @property
     def doubts(self) -> tuple[str, ...]:
         """What else the table could mean."""
-        return tuple(question.sentence for question in self._facts.questions)
+        facts = self._facts
+        layouts = [layout_question(facts.options)] if self.alternatives else []
+        return (*(each.sentence for each in (*layouts, *facts.questions)), *facts.slips)
 
     @property
     def cautions(self) -> tuple[str, ...]:
@@ -47,9 +69,10 @@ class Guess(Result):
 
 
 def guess_roles(data: pd.DataFrame) -> Guess:
-    """Work out the roles of a table's columns from how they nest and cross.
+    """Work out the roles of a table's columns from their headings and their structure.
 
-    Headings only break ties, and no test of a response plays any part.
+    A heading proposes a role, and the way in which the columns nest and cross checks it. No test of
+    a response plays any part.
 
     Parameters
     ----------
@@ -59,7 +82,8 @@ def guess_roles(data: pd.DataFrame) -> Guess:
     Returns
     -------
     Guess
-        `.roles` for `analyze`, the `.reasons` for them, and `.doubts` that the table leaves open.
+        `.roles` for `analyze`, the `.reasons` for them, the `.alternatives` that the table also
+        fits, and the `.doubts` that it leaves open.
 
     Examples
     --------
@@ -70,25 +94,122 @@ def guess_roles(data: pd.DataFrame) -> Guess:
     return Guess(Reader(as_table(data)).read({}))
 
 
+def trait_key(column: Hashable) -> str:
+    """The answer "trait" under this key says that the column stacks several traits."""
+    return f"{_TRAIT_PREFIX}{column}"
+
+
 class Reader:
     """Reads one table under any answers to its questions."""
 
     def __init__(self, data: pd.DataFrame) -> None:
-        self._survey, self._stated = Survey(data), stated_roles(data)
+        self._data = data.loc[:, ~data.columns.duplicated()]
+        self._stated = stated_roles(data)
+        self._read: dict[object, tuple[Survey, list[Structure]]] = {}
 
-    @cached_property
-    def _ranked(self) -> list[tuple[float, Units]]:
-        return ranked_units(self._survey)
-
-    def read(self, answers: Mapping[str, Hashable]) -> Reading:
-        draft = Draft(self._survey, answers)
+    def read(self, answers: Mapping[str, Hashable], treatment: Columns = ()) -> Reading:
+        """`treatment` holds any columns that the user has given as such."""
+        if self._stated is not None and self._stated.response is not None:
+            return Reading(self._stated, ("The table states its own layout.",))
+        only, questions = self._trait(answers)
+        survey, structures = self._structures(only, treatment)
+        first = structures[0]
+        responses = response_options(survey, first)
+        if len(responses) > 1:
+            offered = tuple((f"'{name}'", name) for name in responses[:_MOST_RESPONSES])
+            questions.append(Question("response", "Which column is the response?", offered))
+        response = answers.get("response", next(iter(responses), None))
+        structures = [first, *(each for each in structures[1:] if response not in each.columns)]
+        options = [
+            Option(title, each, with_response(survey, each, self._roles(survey, each), response))
+            for title, each in zip(titles(structures), structures, strict=True)
+        ]
+        roles = options[0].roles
         if self._stated is not None:
-            draft.roles = self._stated
-            draft.reasons.append("The table states its own layout.")
-        elif self._survey.rows > 1 and self._ranked:
-            draft.lay_out(draft.choose_treatment(self._ranked))
-        else:
-            draft.without_blocks()
-        if draft.roles.response is None:
-            draft.choose_response()
-        return Reading(draft.roles, tuple(draft.reasons), tuple(draft.questions), draft.only)
+            return Reading(roles, ("The table states its own layout.",), tuple(questions))
+        taken = (response, roles.trials)
+        said = (*response_reasons(roles), *reasons(survey, first, taken))
+        odd = tuple(slips(survey, first))
+        return Reading(roles, said, tuple(questions), only, tuple(options), odd)
+
+    def with_family(self, roles: Roles) -> Roles:
+        """With the family that their response seems to have, in place of any other."""
+        if self._stated is not None:
+            return roles
+        survey = next(iter(self._read.values()))[0]
+        plain = replace(roles, family="normal", transform=None, trials=None)
+        return with_response(survey, structure_of(plain), plain, roles.response)
+
+    def _roles(self, survey: Survey, structure: Structure) -> Roles:
+        return self._stated or structure.roles(survey.data)
+
+    def _trait(
+        self, answers: Mapping[str, Hashable]
+    ) -> tuple[tuple[Hashable, Hashable] | None, list[Question]]:
+        """The column that stacks traits with the one to use, and the question that chooses it."""
+        for name, values in self._data.items() if self._stated is None else ():
+            is_named = kind_named(name) == "trait" and values.dtype.kind not in "iuf"
+            # A stored state may name the trait, and leave its column to be found.
+            holds_it = "trait" in answers and values.dtype.kind == "O"
+            is_implied = is_named or (holds_it and (values == answers["trait"]).any())
+            if answers.get(trait_key(name), "trait" if is_implied else None) != "trait":
+                continue
+            levels = values.dropna().unique().tolist()
+            if 1 < len(levels) <= len(values) / 2:
+                text = f"Column '{name}' stacks several traits. Which is to be analysed?"
+                question = Question("trait", text, tuple((str(each), each) for each in levels))
+                chosen = answers["trait"] if answers.get("trait") in levels else levels[0]
+                return (name, chosen), [question]
+        return None, []
+
+    def _structures(
+        self, only: tuple[Hashable, Hashable] | None, treatment: Columns
+    ) -> tuple[Survey, list[Structure]]:
+        if (only, treatment) not in self._read:
+            data = self._data
+            if only is not None:
+                data = data[data[only[0]] == only[1]].drop(columns=[only[0]])
+            if self._stated is None:
+                survey = Survey(data, treatment)
+                self._read[only, treatment] = survey, _ranked(survey) or [Structure()]
+            else:
+                survey = Survey(data, self._stated.labels)
+                self._read[only, treatment] = survey, [structure_of(self._stated)]
+        return self._read[only, treatment]
+
+
+def _ranked(survey: Survey) -> list[Structure]:
+    """After the first layout come its other splits, and then other units and treatments in turn."""
+    units = [unit_options(survey, each) for each in treatment_options(survey)[:_MOST_LAYOUTS]]
+    if not units:
+        return []
+    first, *splits = split_options(survey, units[0][0])
+    others = [*_in_turn(units[0][1:], [each[0] for each in units[1:]])]
+    others += _in_turn(*(each[1:] for each in units[1:]))
+    distinct = {first.roles(survey.data): first}
+
+    def add_one_of(structures: list[Structure]) -> None:
+        for each in structures:
+            roles = each.roles(survey.data)
+            if roles not in distinct and _leaves_an_error(survey, each):
+                distinct[roles] = each
+                return
+
+    # Two factors can be split in three ways, and those should be seen together.
+    turns = chain([splits] * 3, (split_options(survey, each) for each in others), [splits])
+    for structures in turns:
+        if len(distinct) == _MOST_LAYOUTS:
+            break
+        add_one_of(structures)
+    return list(distinct.values())
+
+
+def _in_turn(*lists: list[Structure]) -> list[Structure]:
+    return [each for turn in zip_longest(*lists) for each in turn if each is not None]
+
+
+def _leaves_an_error(survey: Survey, found: Structure) -> bool:
+    """Whether the effects of treatments and blocks leave any rows over to test them with."""
+    outer = (*found.sites, *found.replicates)
+    blocks = sum(survey.count(*outer, name) - survey.count(*outer) for name in found.blocks)
+    return survey.count(*outer) + blocks + survey.count(*found.treatment) <= survey.rows

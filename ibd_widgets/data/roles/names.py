@@ -1,97 +1,119 @@
-"""What a heading, or the look of a column's labels, suggests."""
+"""What a heading, or the look of a column's labels, proposes that the column is."""
 
 from __future__ import annotations
 
 import re
 import unicodedata
 from collections.abc import Hashable, Sequence
-from typing import cast
+from numbers import Real
 
 import numpy as np
 
-# Without accents, in order of preference. English, then German, French, Spanish and others.
+# Without accents. English, then German, French, Spanish and others.
 _WORDS = {
-    "treatment": "treatment trt treat tmt genotype gen geno germplasm variety var cultivar cv "
-    "entry accession line hybrid clone product catalyst formulation mixture diet drug dose "
-    "nitrogen nitro fertilizer fertiliser irrigation tillage density spacing recipe method "
-    "behandlung sorte variante prufglied produkt dungung traitement variete produit modalite "
-    "tratamiento tratamento trat variedad variedade genotipo producto produto dosis trattamento "
-    "varieta prodotto behandeling ras behandling odmiana obiekt сорт вариант 品种 处理 品種 処理",
-    "block": "block blk iblock incblock batch litter taster judge panelist panellist assessor "
-    "consumer subject patient animal cow operator day bloc bloque bloco blocco blok lote lot "
-    "charge prufer proband juge sujet juez catador provador sujeto блок 区组 ブロック",
+    "treatment": "treatment trt treat tmt trmt tx genotype gen geno germplasm variety var cultivar "
+    "cv entry accession line hybrid clone cross family provenance strain species rootstock product "
+    "catalyst formulation mixture diet feed ration supplement drug dose therapy nitrogen nitro "
+    "phosphorus potash lime manure fertilizer fertiliser fert irrigation tillage density spacing "
+    "herbicide fungicide insecticide spray inoculum recipe method condition behandlung sorte "
+    "variante prufglied produkt dungung traitement variete produit modalite tratamiento tratamento "
+    "trat variedad variedade genotipo producto produto dosis trattamento varieta prodotto "
+    "behandeling ras behandling odmiana obiekt сорт вариант 品种 处理 品種 処理",
+    "block": "block blk iblock incblock subblock batch litter pair pot tray bench operator bloc "
+    "bloque bloco blocco blok lote lot charge блок 区组 ブロック",
+    "subject": "subject subj id person participant volunteer patient worker taster judge panelist "
+    "panellist assessor consumer respondent rater farmer animal cow calf pig sheep dog rat mouse "
+    "rabbit chick bird prufer proband juge sujet juez catador provador sujeto",
     "replicate": "replicate rep replication repl superblock square wiederholung wdh repetition "
     "repeticion repeticao ripetizione replica herhaling powtorzenie повторность 重复 反復",
-    "site": "site loc location env environment trial year yr season farm county station centre "
-    "center ort standort umwelt jahr lieu annee milieu sitio localidad local ambiente ano anno "
-    "localita locatie jaar место год 地点 年份",
-    "row": "row range zeile reihe ligne fila linha riga rij ряд 行",
-    "column": "column col greek spalte colonne columna coluna colonna kolom столбец 列",
-    "period": "period position order rank serving visit periode reihenfolge ordre rang "
-    "periodo orden ordem posicion posicao ordine период",
-    "reading": "subsample unit sample reading plant session repeat duplicate aliquot quadrat tree "
-    "leaf stichprobe pflanze sitzung echantillon plante seance muestra submuestra amostra planta "
-    "sesion",
+    "site": "site loc location place env environment trial experiment expt farm county station "
+    "centre center ort standort umwelt lieu milieu sitio localidad local ambiente localita locatie "
+    "место 地点",
+    "year": "year yr season jahr annee ano anno jaar год 年份",
+    "row": "row range lat latitude northing zeile reihe ligne fila linha riga rij ряд 行",
+    "column": "column col bed long longitude easting "
+    "spalte colonne columna coluna colonna kolom столбец 列",
+    "period": "period position order serving greek periode reihenfolge ordre periodo orden ordem "
+    "posicion posicao ordine период",
+    "time": "time date day week month hour minute visit occasion age tag woche jour semaine dia",
+    "session": "session sitting sitzung seance sesion",
+    "reading": "subsample unit sample reading plant repeat duplicate aliquot quadrat tree leaf "
+    "stichprobe pflanze echantillon plante muestra submuestra amostra planta",
+    "plot": "plot plate pen cage tank parzelle parcelle parcela делянка 小区",
+    "class": "sex gender sequence carry carryover region zone",
     "trait": "trait variable attribute measure parameter descriptor character merkmal caractere "
     "caracter rasgo variavel",
-    "response": "response y yield yld liking score rating gain time rate value weight wt height "
-    "ertrag note wert gewicht rendement poids valeur rendimiento rendimento producao peso "
-    "valor nota resa opbrengst plon урожай урожайность 产量 収量",
-    "identifier": "plot id index unnamed obs no nr rownames parzelle parcelle parcela делянка 小区",
+    "response": "response y yield yld liking score rating gain value weight wt height length count "
+    "ertrag wert gewicht rendement poids valeur rendimiento rendimento producao peso valor nota "
+    "resa opbrengst plon урожай урожайность 产量 収量",
+    "rank": "rank ranking rang",
+    "note": "note comment remark bemerkung remarque observacion",
+    "index": "index unnamed obs rownames",
 }
-_RANKS = {
-    word: (kind, rank) for kind, words in _WORDS.items() for rank, word in enumerate(words.split())
-}
+_KINDS = {word: kind for kind, words in _WORDS.items() for word in words.split()}
+# They add nothing to a heading: "Block no." and "rowpos" are as plain as "block" and "row".
+_FILLERS = ("id", "no", "nr", "num", "number", "code", "name", "pos", "level", "db")
 # What labels such as G01 or R2 begin with.
 _STEMS = {"t": "treatment", "g": "treatment", "v": "treatment", "b": "block", "r": "replicate"}
-_STEMS |= dict.fromkeys("sle", "site")
-_TIMES = ["time", "date", "day", "week", "month", "year", "hour", "minute", "visit", "occasion"]
 _ROMAN = re.compile(r"X{0,3}(IX|IV|V?I{0,3})")
 
+# Words that say more about a column than its kind does.
+THE_RESPONSE = {
+    *("response", "y", "yield", "yld", "liking", "ertrag", "rendement", "rendimiento"),
+    *("rendimento", "resa", "opbrengst", "plon", "урожай", "урожайность", "产量", "収量"),
+}
+BEFOREHAND = {"init", "initial", "prev", "previous", "pre", "before", "baseline", "start"}
+ANY_VALUE = {"value", "result", "measurement", "score", "wert", "valeur", "valor"}
+COUNTED = {"count", "counts", "anzahl"}
+TOTALS = {"n", "total", "tot", "trials", "tested", "sown", "exposed"}
+HARD_TO_CHANGE = {"irrigation", "water", "tillage", "temperature", "main", "whole", "mainplot"}
 
-def _words_of(name: Hashable) -> list[str]:
+# Of the steps from one number to the next. A few numbers may have been lost or skipped.
+_MOSTLY_BY_ONE = 0.7
+
+
+def words_of(name: Hashable) -> list[str]:
+    """Those of a heading, less any that only fill it out.
+
+    >>> words_of("Block no."), words_of("InitWt"), words_of("ID")
+    (['block'], ['init', 'wt'], ['id'])
+    """
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name))
     plain = re.sub("[\u0300-\u0305\u0307-\u036f]", "", unicodedata.normalize("NFD", spaced))
-    return re.findall(r"[^\W\d_]+", unicodedata.normalize("NFC", plain).casefold())
+    words = re.findall(r"[^\W\d_]+", unicodedata.normalize("NFC", plain).casefold())
+    return [word for word in words if word not in _FILLERS] or words
 
 
-def named_as(name: Hashable) -> tuple[str, int] | None:
-    """The kind of column that a heading suggests, and how strongly: 0 is best."""
-    words = _words_of(name)
-    known = [_RANKS.get(word) or _RANKS.get(word.removesuffix("s")) for word in words]
-    found = [each for each in known if each]
-    # "Block no" is a block, and "plot yield" a response.
-    best = next((each for each in found if each[0] != "identifier"), next(iter(found), None))
-    return best and (best[0], best[1] + 100 * (len(words) > 1))
+def _kind_of(word: str) -> str | None:
+    stems = (word, *(word.removesuffix(ending) for ending in ("s", *_FILLERS)))
+    return next((_KINDS[stem] for stem in stems if stem in _KINDS), None)
 
 
 def kind_named(name: Hashable) -> str | None:
-    found = named_as(name)
-    return found[0] if found else None
-
-
-def names_a_response(name: Hashable) -> int | None:
-    """Its rank among responses. "Litter weight" is a measurement, whatever its first word."""
-    words = _words_of(name)
-    ranks = [_RANKS[word][1] for word in words if _RANKS.get(word, ("",))[0] == "response"]
-    return min(ranks) + 100 * (len(words) > 1) if ranks else None
+    """The last word that is known decides, but "yield per plot" is a response."""
+    kinds = [kind for word in words_of(name) if (kind := _kind_of(word))]
+    return "response" if "response" in kinds else next(reversed(kinds), None)
 
 
 def names_a_time(name: Hashable) -> bool:
-    return any(word.removesuffix("s") in _TIMES for word in _words_of(name))
+    return kind_named(name) in ("time", "year")
 
 
 def names_an_identifier(name: str) -> bool:
-    return kind_named(name) == "identifier" or name.casefold() in ("row", "#")
+    words = words_of(name)
+    is_a_number = bool(words) and set(words) <= {"id", "no", "nr"}
+    return is_a_number or kind_named(name) in ("plot", "index") or name.casefold() in ("row", "#")
+
+
+def runs_by_one(numbers: Sequence[float]) -> bool:
+    return bool(np.mean(np.diff(np.sort(numbers)) == 1) >= _MOSTLY_BY_ONE)
 
 
 def look_of(labels: Sequence[object]) -> str:
     """One of "numbered" (1, 2 or I, II), a kind (G1, G2), "coded", "amounts" and "names"."""
-    if all(isinstance(label, int | float) for label in labels):
-        steps = np.diff(np.sort(np.array(labels, float)))
-        return (
-            "numbered" if np.mean(steps == 1) >= 0.7 and min(cast(list, labels)) >= 0 else "amounts"
-        )
+    numbers = [float(label) for label in labels if isinstance(label, Real)]
+    if len(numbers) == len(labels):
+        return "numbered" if runs_by_one(numbers) and min(numbers) >= 0 else "amounts"
     texts = [str(label) for label in labels]
     if all(_ROMAN.fullmatch(text) or text.isdigit() for text in texts):
         return "numbered"

@@ -6,6 +6,9 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 
 from ...core.roles import Roles
+from .structure import Structure
+
+LAYOUT = "layout"  # the key of the question that the user answers by picking a layout
 
 
 @dataclass(frozen=True)
@@ -13,7 +16,6 @@ class Question:
     key: str
     text: str
     answers: tuple[tuple[str, Hashable], ...]  # each in words and as a value; the first is assumed
-    roles: tuple[str, ...]  # a user who sets one of these has answered it
 
     @property
     def sentence(self) -> str:
@@ -22,8 +24,24 @@ class Question:
 
 
 @dataclass(frozen=True)
+class Option:
+    """One layout that the table allows."""
+
+    title: str  # what tells it from the others
+    structure: Structure
+    roles: Roles
+
+
+@dataclass(frozen=True)
 class Reading:
     roles: Roles
     reasons: tuple[str, ...] = ()
-    questions: tuple[Question, ...] = ()  # answered or not
+    questions: tuple[Question, ...] = ()  # about the response and the trait, answered or not
     only: tuple[Hashable, Hashable] | None = None  # a column of stacked traits, and the one to use
+    options: tuple[Option, ...] = ()  # the likeliest first
+    slips: tuple[str, ...] = ()
+
+
+def layout_question(options: list[Option] | tuple[Option, ...]) -> Question:
+    answers = tuple((option.title, option.title) for option in options)
+    return Question(LAYOUT, "The table fits more than one layout.", answers)

@@ -1,196 +1,272 @@
-"""Given the treatments, the blocks that the other columns make."""
+"""Given the treatments, the sites, blocks and plots that the other columns could make.
+
+The columns are placed one at a time, those with the plainest headings first. The heading proposes
+a place, and the way in which the column meets what has been placed so far checks it.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import combinations
-from math import prod
+from collections.abc import Hashable
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from .columns import Column, Survey
-from .evenness import (
-    CLEAR,
-    evenly_crossed,
-    evenly_met,
-    evenly_repeated,
-    lies_together,
-    shared_by_chance,
-)
+from ...core.formula import Columns
+from .evenness import CLEAR, evenly_met, evenly_repeated, lies_together
+from .names import words_of
+from .structure import Structure
+from .survey import Survey
 
-_NOT_BLOCKS = ("treatment", "response", "trait", "identifier")
-_COORDINATES = ("row", "column")
-
-
-@dataclass(frozen=True, eq=False)
-class Units:
-    """`base` columns together make the largest groups that hold no treatment twice."""
-
-    treatment: Column
-    base: tuple[Column, ...]
-    inner: tuple[Column, ...] = ()  # split those groups into smaller blocks
-    crossed: tuple[Column, ...] = ()  # meet each group once, as periods or a square's columns do
-    square: Column | None = None  # within which they cross, if not throughout
-    places: tuple[Column, ...] = ()  # only say where a plot lies
-    repeats: bool = False  # whether treatments repeat with no column to tell the rows apart
-
-    @property
-    def used(self) -> tuple[Column, ...]:
-        squares = () if self.square is None or self.square in self.base else (self.square,)
-        return self.treatment, *self.base, *self.inner, *self.crossed, *squares
+_NEARLY_ALL = 0.9  # of the blocks or the rows; the rest may be slips
+_MOST_KEPT = 6  # options that are carried on to the next column
+# On the scale of `evenly_met`, where a good design is near 0 and a shuffled field near 1.
+_MET_BY_PLAN = 0.7
 
 
-def find_units(survey: Survey, treatment: Column) -> Units | None:
-    others = [
-        c for c in survey.labels if c is not treatment and not survey.determines([c], treatment)
-    ]
-    free = [c for c in others if not survey.determines([treatment], c)]
-    base = _base(survey, treatment, free)
-    if base is None:
-        return _grid(survey, treatment, free) or _with_repeats(survey, treatment, free)
-    rest = [column for column in others if not survey.determines(base, column)]
-    units = _with_crossed(survey, Units(treatment, base), [c for c in rest if c in free])
-    return _with_inner(survey, units, [c for c in rest if c not in (*units.crossed, *units.places)])
-
-
-def _base(survey: Survey, treatment: Column, free: list[Column]) -> tuple[Column, ...] | None:
-    found: dict[tuple[Column, ...], float] = {}
-    for size in (1, 2, 3):
-        for columns in combinations(free, size):
-            if any(set(smaller) <= set(columns) for smaller in found):
-                continue
-            if size > 1 and not all(c.named or c.evenness >= 1 or c.is_in_runs for c in columns):
-                continue
-            if survey.identify_rows(treatment, *columns):
-                groups = survey.joined(*columns)
-                if survey.rows >= 1.6 * groups.width:
-                    found[columns] = shared_by_chance(groups, treatment.coded)
-
-    def score(columns: tuple[Column, ...]) -> float:
-        """Groups of equal size, in runs, and with fitting names are the less likely by chance."""
-        named = [c.named for c in columns]
-        even = min(evenly_repeated(survey.joined(*columns).counts), 4)
-        hints = 0.6 * np.mean([c.is_in_runs for c in columns]) - 0.6 * len(columns)
-        hints += 0.7 * np.mean([name in ("block", "replicate", "site") for name in named])
-        hints -= 0.5 * sum(name in (*_COORDINATES, "period", "identifier") for name in named)
-        return float(2 * np.log1p(found[columns]) + even / 2 + hints)
-
-    return max(found, key=score, default=None)
-
-
-def _with_crossed(survey: Survey, units: Units, rest: list[Column]) -> Units:
-    base, treatment = units.base, units.treatment
-    groups = survey.joined(*base)
-    size = int(np.quantile(groups.counts, 0.9, method="higher"))
-    outers = [
-        c for c in survey.labels if survey.determines(base, c) and c.coded.width < groups.width
-    ]
-    has_blocks = any(c.named in ("block", "replicate") for c in base)
-    for column in sorted(rest, key=lambda c: -c.evenness):
-        if not survey.identify_rows(column, *base):
-            continue
-        # A square is the smallest thing in which the column is complete.
-        squares = [
-            c
-            for c in outers
-            if groups.width <= size * c.coded.width == survey.joined(c, column).width
+def unit_options(survey: Survey, treatment: Columns) -> list[Structure]:
+    """The likeliest first: those that take a column's first place most often."""
+    ranked = list(enumerate(_with_sites(survey, Structure(small=treatment))))
+    named = survey.named("replicate", "block", "subject", "session")
+    named.sort(key=lambda name: _is_a_session(survey, name))
+    unnamed = survey.named("period", "treatment", "time", None, "class", "plot", "reading", "rank")
+    unnamed.sort(key=lambda name: _turn(survey, name))
+    for name in (*named, _COORDINATES, *unnamed):
+        placed = [
+            (departures + place, option)
+            for departures, found in ranked
+            for place, option in enumerate(_options(survey, found, name))
         ]
-        square = next((c for c in squares if survey.identify_rows(c, column, treatment)), None)
-        if square is not None and survey.joined(square, column).width * 1.6 <= survey.rows:
-            units = replace(units, crossed=(*units.crossed, column), square=square)
-        elif column.coded.width <= size + (size > 4):
-            even = evenly_crossed(column.coded, treatment.coded, survey.joined(column, treatment))
-            latin = (
-                survey.identify_rows(column, treatment) and treatment.coded.width * 2 <= survey.rows
-            )
-            in_turn = groups.width >= 3 * size and column.named not in (*_COORDINATES, "identifier")
-            if column.named == "period" or latin or even >= CLEAR + 3 * has_blocks or in_turn:
-                units = replace(units, crossed=(*units.crossed, column))
-            else:
-                units = replace(units, places=(*units.places, column))
-    return units
+        ranked = sorted(placed, key=lambda pair: pair[0])[:_MOST_KEPT]
+    return [found for _, found in ranked]
 
 
-def _with_inner(survey: Survey, units: Units, rest: list[Column]) -> Units:
-    groups = survey.joined(*units.base)
-    splits = [column for column in rest if _splits(survey, units, column)]
-    named = [column for column in splits if column.named == "block"]
-    if named or not splits:
-        places = [c for c in splits if c not in named[:1]]
-        return replace(units, inner=tuple(named[:1]), places=(*units.places, *places))
-    met = {
-        column: evenly_met(survey.joined(*units.base, column), units.treatment.coded, groups.width)
-        for column in splits
-    }
-    grids = [p for p in combinations(splits, 2) if survey.identify_rows(*units.base, *p)]
-    on_a_grid = {column for pair in grids for column in pair}
-    # Coordinates are blocks only if the treatments were arranged with them in mind.
-    planned = [c for c in splits if (ratio := met[c]) is None or ratio < 0.7]
-    inner: Sequence[Column] = next((pair for pair in grids if set(pair) <= set(planned)), ())
-    if not inner or any(c not in on_a_grid and c in planned and met[c] is not None for c in splits):
-        lone = [c for c in splits if c not in on_a_grid and c.named not in _COORDINATES]
-        sure = [c for c in planned if met[c] is not None]
-        inner = sorted(sure or lone, key=lambda c: (c in on_a_grid, not c.is_in_runs))[:1]
-    places = [column for column in splits if column not in inner]
-    return replace(units, inner=tuple(inner), places=(*units.places, *places))
+_COORDINATES = object()  # rows and columns are placed together
 
 
-def _splits(survey: Survey, units: Units, column: Column) -> bool:
-    """Whether a column cuts the base groups into smaller blocks, as no chance attribute would."""
-    blocks, groups = survey.joined(*units.base, column), survey.joined(*units.base)
-    if column.named in _NOT_BLOCKS or survey.rows < 1.6 * blocks.width:
-        return False
-    if blocks.width < 1.5 * groups.width:
-        return False
-    if column.named == "block":
-        return True
-    in_runs = lies_together(blocks)
-    if survey.determines([units.treatment], column):
-        # The same halves in every replicate, as when an interaction is confounded.
-        factors = [c for c in survey.labels if survey.determines([units.treatment], c)]
-        factors = [c for c in factors if c not in (column, units.treatment)]
-        return bool(in_runs and len(factors) > 1 and survey.determines(factors, units.treatment))
-    if len(units.base) > 1 and units.treatment.coded.width < 6:
-        return in_runs  # so few treatments need no smaller blocks
-    if column.coded.is_nested_in(groups):
-        return True
-    even = evenly_crossed(groups, column.coded, blocks)
-    alike = np.mean(blocks.counts >= blocks.counts.max() - 1) >= 0.8
-    if alike and blocks.counts.min() == blocks.counts.max():  # even if the groups differ in size
-        even = max(even, evenly_repeated(blocks.counts))
-    even -= 3 * (not alike)
-    if np.mean(blocks.counts == 1) < 0.05:  # a series, whose sites differ in their blocks
-        even = max(even, evenly_repeated(blocks.counts) - 2 * CLEAR)
-    return bool(in_runs or even >= CLEAR + 1 or (even >= 1 and column.named in _COORDINATES))
+def _turn(survey: Survey, name: Hashable) -> tuple[bool, bool, int]:
+    column = survey.columns[name]
+    is_minor = column.named in ("plot", "reading", "rank")
+    return is_minor, not column.is_even, column.coded.width
 
 
-def _grid(survey: Survey, treatment: Column, free: list[Column]) -> Units | None:
-    """Rows and columns in both of which a treatment can repeat, as in a switchback trial."""
-    for pair in combinations(free, 2):
-        cells = prod(column.coded.width for column in pair)
-        if cells <= 1.3 * survey.rows and survey.identify_rows(*pair):
-            even = max(
-                evenly_crossed(c.coded, treatment.coded, survey.joined(c, treatment)) for c in pair
-            )
-            if (
-                even >= 2
-                or treatment.named == "treatment"
-                or all(c.named in _COORDINATES for c in pair)
-            ):
-                first, second = sorted(pair, key=lambda column: -column.coded.width)
-                return Units(treatment, (first,), crossed=(second,))
-    return None
+def _is_a_session(survey: Survey, name: Hashable) -> bool:
+    """The replicates of a tasting are sittings of the same tasters."""
+    kind, subjects = survey.proposed(name), survey.named("subject")
+    recurs = any(survey.is_complete([subject], [name]) for subject in subjects)
+    return kind == "session" or (kind == "replicate" and recurs)
 
 
-def _with_repeats(survey: Survey, treatment: Column, free: list[Column]) -> Units | None:
-    def score(column: Column) -> float:
-        even = evenly_crossed(column.coded, treatment.coded, survey.joined(column, treatment))
-        return (
-            min(even + column.evenness, 6)
-            + 6 * (column.named in ("block", "replicate"))
-            + column.is_in_runs
+def _with_sites(survey: Survey, found: Structure) -> list[Structure]:
+    named = [name for name in survey.named("site", "year") if name not in found.treatment]
+    sites = [
+        name
+        for name in named
+        if not any(other != name and survey.determines([other], name) for other in named)
+    ]
+    if not sites:
+        return [found]
+    if any(survey.determines(sites, factor) for factor in found.treatment):
+        return [found.adding("plots", *sites)]  # as when each farm got one treatment
+    series = found.adding("sites", *sites)
+    if survey.repeats(*sites, *found.treatment):
+        # If chance decided how often a site has each treatment, it is only a class of the blocks.
+        counts = survey.joined(*sites, *found.treatment).counts
+        is_haphazard = 2 * np.bincount(counts).max() <= len(counts)
+        blocks_in = (
+            n for n in survey.named("block", "subject") if survey.determines([n], sites[0])
         )
+        is_a_class = any(not survey.is_complete([name], found.treatment) for name in blocks_in)
+        return [found, series] if is_haphazard and is_a_class else [series]
+    # A site with one plot of each treatment is a block.
+    blocks = found.adding("replicates", *sites[:-1]).adding("blocks", sites[-1])
+    has_repeats = survey.count(*sites, *found.treatment) < survey.rows
+    if has_repeats and survey.named("replicate", "block", "row"):
+        return [series, blocks]
+    return [blocks, series] if len(sites) > 1 else [blocks]
 
-    blocks = [column for column in free if survey.rows >= 1.6 * column.coded.width]
-    return Units(treatment, (max(blocks, key=score),), repeats=True) if blocks else None
+
+def _options(survey: Survey, found: Structure, name: Hashable) -> list[Structure]:
+    if name is _COORDINATES:
+        return _with_coordinates(survey, found)
+    kind, groups = survey.proposed(name), found.groups
+    is_named = kind in ("replicate", "block", "subject", "session")
+    if name in found.columns or found.sessions or survey.determines(found.sites, name):
+        return [found]
+    if survey.determines(found.treatment, name) and not (is_named and found.blocks):
+        return [found]
+    if survey.determines(groups, name):
+        return _above_the_blocks(survey, found, name)
+    if _names_plots(survey, found, name):
+        return [found.adding("plots", name)]
+    if not survey.repeats(*groups, *found.plots, name):
+        return _across_the_blocks(survey, found, name)
+    if not (is_named or _is_planned(survey, found, name)):
+        return [found]
+    if not found.blocks:
+        return _as_the_blocks(survey, found, name)
+    cells = (*groups, *found.treatment)
+    if survey.repeats(*cells) and survey.is_complete(cells, [name]):
+        return _as_repeats(survey, found, name)
+    if kind in ("plot", "reading", "rank", "class", "treatment") or found.plots:
+        return [found]
+    smaller = found.adding("replicates", *found.blocks).adding("blocks", name)
+    if kind in ("block", "subject"):
+        return [smaller]
+    return [found, smaller] if survey.columns[name].look == "names" else [smaller, found]
+
+
+def _is_planned(survey: Survey, found: Structure, name: Hashable) -> bool:
+    """Whether a column with no telling heading makes groups that chance would not."""
+    cells = survey.joined(*found.groups, name)
+    if lies_together(cells) or np.ptp(cells.counts) == 0:
+        return True
+    if survey.columns[name].look == "coded":
+        return True  # labels such as A1, A2 and A3 were made up for a plan
+    # Sites may differ in the size of their blocks, and a block may have lost a plot.
+    sites = survey.joined(*found.sites).codes[cells.first_rows]
+    usual = pd.Series(cells.counts).groupby(sites).transform("median")
+    are_alike = np.mean(np.abs(cells.counts - usual) <= 1) >= _NEARLY_ALL
+    is_even = are_alike and evenly_repeated(cells.counts) >= CLEAR and cells.counts.min() > 1
+    return bool(is_even or (not found.blocks and survey.is_balanced([name], found.treatment)))
+
+
+def _names_plots(survey: Survey, found: Structure, name: Hashable) -> bool:
+    """Whether each of its units has several rows, and one level of some treatment factor."""
+    outer = (*found.groups, *found.plots)
+    if not survey.repeats(*outer, name) or survey.determines(outer, name):
+        return False
+    applied = [factor for factor in found.treatment if survey.determines([*outer, name], factor)]
+    return any(not survey.determines(outer, factor) for factor in applied)
+
+
+def _above_the_blocks(survey: Survey, found: Structure, name: Hashable) -> list[Structure]:
+    """A column that is constant in each block describes the blocks, unless it is named as more."""
+    kind = survey.proposed(name)
+    if len(found.blocks) > 1 and not any(survey.determines([b], name) for b in found.blocks):
+        return _across_the_blocks(survey, found, name)
+    if kind in ("replicate", "block") and not survey.determines(found.replicates, name):
+        return [replace(found, replicates=(name, *found.replicates))]
+    could_be_sites = kind is None and not found.sites and survey.columns[name].is_even
+    if could_be_sites and survey.is_complete(found.groups, found.treatment):
+        return [found, found.adding("sites", name)]
+    return [found]
+
+
+def _across_the_blocks(survey: Survey, found: Structure, name: Hashable) -> list[Structure]:
+    """A column that meets each block in one row is a period, or only numbers the plots."""
+    kind, crossed = survey.proposed(name), found.adding("blocks", name)
+    if not survey.repeats(*found.sites, name) or found.plots:
+        return [found]
+    if found.replicates and not survey.repeats(*found.sites, *found.replicates, *found.treatment):
+        crossed = found.adding("shared", name)
+    is_balanced = survey.is_balanced([*found.sites, name], found.treatment)
+    meets_once = survey.count(*found.groups, name) >= _NEARLY_ALL * survey.rows
+    if not found.blocks or kind in ("plot", "reading") or (kind is None and not meets_once):
+        return [found]
+    if kind == "period" and not (is_balanced or survey.named("subject")):
+        # A plot's position in a field is no block, though a place in a serving order is.
+        return [found] if words_of(name) == ["position"] else [crossed, found]
+    if kind == "rank":  # an outcome, unless it is the order of serving
+        return [found, crossed] if is_balanced else [found]
+    if kind in ("block", "subject", "session", "period") or (is_balanced and kind != "class"):
+        is_in_squares = found.replicates and name in crossed.blocks
+        return [crossed, found.adding("shared", name)] if is_in_squares else [crossed]
+    return [found, crossed] if kind == "time" else [found]
+
+
+def _as_the_blocks(survey: Survey, found: Structure, name: Hashable) -> list[Structure]:
+    kind, blocks = survey.proposed(name), found.adding("blocks", name)
+    if kind in ("replicate", "block", "subject", "session"):
+        return [blocks]
+    if kind == "rank" or (found.plots and not survey.determines(found.plots, name)):
+        return [found]
+    if kind in ("plot", "reading"):
+        # Plant 1 of one treatment has nothing to do with plant 1 of the next.
+        return [found, blocks] if survey.is_complete([name], found.treatment) else [found]
+    options = [blocks]
+    if survey.columns[name].look == "numbered" and survey.is_complete([name], found.treatment):
+        options.append(found)
+    return options
+
+
+def _as_repeats(survey: Survey, found: Structure, name: Hashable) -> list[Structure]:
+    """Each treatment recurs in a block, once for each level of this column."""
+    kind = survey.proposed(name)
+    readings, sites = found.adding("readings", name), found.adding("sites", name)
+    nested = found.adding("replicates", *found.blocks).adding("blocks", name)
+    if _is_a_session(survey, name):
+        return [found.adding("sessions", name), nested]
+    if kind in ("block", "subject"):
+        return [nested, found.adding("sites", *found.blocks).adding("blocks", name)]
+    if kind in ("reading", "plot", "time"):
+        return [readings, found]
+    are_names = survey.columns[name].look == "names"
+    is_outermost = survey.columns[name].changes < survey.columns[found.blocks[0]].changes
+    return [sites, readings, nested] if is_outermost or are_names else [readings, sites, nested]
+
+
+def _with_coordinates(survey: Survey, found: Structure) -> list[Structure]:
+    """Rows and columns are blocks only if the treatments were arranged with them in mind."""
+    groups, treatment = found.groups, found.treatment
+    lines = [name for name in survey.named("row", "column") if name not in treatment]
+    lines = [name for name in lines if not survey.determines(groups, name)]
+    cutting = [name for name in lines if survey.repeats(*groups, name)]
+    if found.plots or found.sessions:
+        return [found]
+
+    def with_blocks(names: list[Hashable]) -> Structure:
+        return found.adding("replicates", *found.blocks).adding("blocks", *names)
+
+    if not found.blocks or survey.repeats(*groups, *treatment):
+        return _in_squares(survey, found, cutting) or [found]
+    for name in lines:
+        if name not in cutting and survey.is_balanced([*found.sites, name], treatment):
+            if found.replicates and survey.repeats(*groups[:-1], *treatment):
+                return _across_the_blocks(survey, found, name)
+            if found.replicates:  # the blocks that the table names are believed first
+                return [found, found.adding("shared", name)]
+            return [found.adding("blocks", name), found]
+    if len(treatment) > 1 or found.replicates or not survey.is_complete(groups, treatment):
+        return [found]
+    met = {
+        name: evenly_met(
+            survey.joined(*groups, name), survey.joined(*treatment), survey.count(*groups)
+        )
+        for name in cutting
+    }
+    planned = [name for name, ratio in met.items() if ratio is not None and ratio < _MET_BY_PLAN]
+    possible = [name for name in cutting if name in planned or met[name] is None]
+    if len(planned) == 2:
+        return [with_blocks(planned)]
+    if planned:
+        return [with_blocks(possible), found, with_blocks(cutting)]
+    # A field's own coordinates would run on from one replicate to the next.
+    start_afresh = len(cutting) == 2 and all(survey.is_complete(groups, [n]) for n in cutting)
+    return [found, with_blocks(cutting)] if start_afresh else [found]
+
+
+def _in_squares(survey: Survey, found: Structure, lines: list[Hashable]) -> list[Structure]:
+    """Where treatments repeat within all that has been placed, lines may be what spreads them."""
+    groups, treatment = found.groups, found.treatment
+    above = found.adding("replicates", *found.blocks)
+    balanced = [name for name in lines if survey.is_balanced([*groups, name], treatment)]
+    could_be = [n for n in lines if n in balanced or not _has_doubles(survey, found, n)]
+    if len(balanced) == 2:
+        squares = above.adding("blocks", *balanced)
+        recurring = [n for n in balanced if found.blocks and survey.is_complete(groups, [n])]
+        shared = [squares.adding("shared", name) for name in recurring]
+        return [squares, *shared, *([squares.adding("shared", *recurring)] if shared else [])]
+    if found.blocks:
+        return []
+    if len(could_be) == 2:
+        options = [above.adding("blocks", *could_be), above.adding("blocks", *balanced)]
+        is_complete = any(survey.is_complete([*groups, name], treatment) for name in balanced)
+        return options[::-1] if is_complete else options
+    if balanced:
+        return [above.adding("blocks", *balanced)]
+    return [found, above.adding("blocks", *lines)] if lines else []
+
+
+def _has_doubles(survey: Survey, found: Structure, line: Hashable) -> bool:
+    return survey.count(*found.groups, line, *found.treatment) < survey.rows

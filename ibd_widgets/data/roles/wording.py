@@ -1,0 +1,158 @@
+"""A structure in words, and why each column has its part in it."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Sequence
+
+import numpy as np
+
+from ...core.formula import Columns
+from ...core.phrases import listed, quoted, rows_named
+from .structure import Structure
+from .survey import Survey
+
+_MOST_SLIPS = 3  # more than these were probably meant
+
+_PARTS = {
+    "sites": "the sites",
+    "replicates": "the replicates, which hold the blocks",
+    "blocks": "the blocks",
+    "shared": "blocks that run through every replicate",
+    "sessions": "the sessions",
+    "plots": "units that have several rows, and one level of a treatment factor",
+    "readings": "the readings of a plot",
+}
+
+
+def _clauses(found: Structure) -> list[str]:
+    """One for each thing in which two structures can differ."""
+    blocks = f"{listed(found.blocks)} as blocks" if found.blocks else "no blocks"
+    if found.replicates:
+        blocks += f" within {listed(found.replicates)}"
+    if found.shared:
+        blocks = f"{listed(found.shared)} running through every {listed(found.replicates)}"
+    return [
+        f"comparing {listed(sorted(map(str, found.treatment)))}",
+        f"{listed(found.sites)} as sites" if found.sites else "",
+        blocks,
+        f"{listed(found.sessions)} as sessions" if found.sessions else "",
+        f"several rows for each {listed(found.plots)}" if found.plots else "",
+        f"{listed(found.large)} on large plots" if is_split(found) and found.large else "",
+        f"{listed(found.strips)} in strips" if found.strips else "",
+        f"{listed(found.medium)} on parts of them" if found.medium and found.small else "",
+        "several readings of each plot" if has_readings(found) else "",
+    ]
+
+
+def is_split(found: Structure) -> bool:
+    return bool(found.strips or (found.large and (found.small or found.medium)))
+
+
+def has_readings(found: Structure) -> bool:
+    return bool(found.readings or not (found.small or found.strips))
+
+
+def titles(structures: Sequence[Structure]) -> list[str]:
+    """What tells each from the first, or the first from the others. Headings keep their case."""
+    clauses = [_clauses(each) for each in structures]
+    varying = [len(set(alike)) > 1 for alike in zip(*clauses, strict=True)]
+    found = []
+    for own in clauses:
+        # The treatments and the blocks are worth a mention only in those that change them.
+        is_usual = [text == usual for text, usual in zip(own, clauses[0], strict=True)]
+        told = [
+            text
+            for place, text in enumerate(own)
+            if text and varying[place] and (place not in (0, 2) or not is_usual[place])
+        ]
+        plain = [text for place, text in enumerate(own) if text and varying[place]]
+        is_unsplit = any(varying[5:]) and not any(own[5:])
+        title = "; ".join(told or ["every plot drawn separately"] * is_unsplit or plain)
+        found.append(title or "one experiment")
+    return found
+
+
+def description(found: Structure) -> str:
+    """How the experiment was done, if this is its structure."""
+    sentences = list(_splitting(found)) if is_split(found) else [_allocation(found)]
+    if found.replicates and found.blocks:
+        sentences.append(f"Each {found.replicates[-1]} has blocks of its own.")
+    if has_readings(found):
+        each = f"once for each {listed(found.readings)}" if found.readings else "several times"
+        sentences.append(f"Each plot was read {each}.")
+    if found.sites:
+        sentences.append(f"The trial was repeated for each {listed(found.sites)}.")
+    return " ".join(sentences)
+
+
+def _allocation(found: Structure) -> str:
+    factors, blocks = found.treatment, (*found.blocks, *found.shared)
+    levels = f"{'combinations' if len(factors) > 1 else 'levels'} of {listed(factors)}"
+    if found.sessions:
+        return f"Each {listed(blocks)} had the {levels} again in each {listed(found.sessions)}."
+    if found.plots:
+        return f"The {levels} are compared, and the rows of one {found.plots[-1]} belong together."
+    if len(blocks) > 1:
+        return f"The {levels} were spread over {listed(blocks)} at once."
+    if blocks:
+        return f"The {levels} were shuffled within each {blocks[0]}."
+    return f"The {levels} were shuffled over all the plots."
+
+
+def _splitting(found: Structure) -> Iterator[str]:
+    if found.large:
+        inner = listed(found.strips or found.medium or found.small)
+        yield f"Each large plot got one {listed(found.large)}, and was split for {inner}."
+    if found.strips:
+        along, *across = found.strips
+        yield f"Strips of {along} ran one way, and strips of {listed(across)} across them."
+    if found.strips and found.medium:
+        yield f"Each crossing was split for {listed(found.medium)}."
+    if found.small and (found.strips or found.medium):
+        yield f"Each part was split again for {listed(found.small)}."
+
+
+def reasons(survey: Survey, found: Structure, taken: Columns) -> Iterator[str]:
+    """Every column is mentioned. Those that are `taken` have a reason of their own."""
+    for name in found.treatment:
+        yield f"'{name}' is compared, {_ground(survey, name, 'treatment')}."
+    for part, words in _PARTS.items():
+        for name in getattr(found, part):
+            yield f"'{name}' gives {words}, {_ground(survey, name, part)}."
+    unused = [name for name in survey.columns if name not in (*found.columns, *taken)]
+    for name in unused:
+        if name in survey.aliases:
+            yield f"'{name}' is not used: it says the same as '{survey.aliases[name]}'."
+    if rest := [name for name in unused if name not in survey.aliases]:
+        yield f"Not used: {quoted(rest, most=len(rest))}."
+
+
+def _ground(survey: Survey, name: Hashable, part: str) -> str:
+    named = survey.columns[name].named
+    is_believed = named is not None and part.startswith(named)
+    is_believed |= part == "blocks" and named in ("replicate", "subject", "period")
+    return "by its heading" if is_believed else "by how it meets the other columns"
+
+
+def slips(survey: Survey, found: Structure) -> Iterator[str]:
+    """The few rows that repeat a treatment in a block, where it is otherwise there once."""
+    blocks = (*found.sites, *found.replicates, *found.blocks[:1])
+    if len(found.groups) != len(blocks) or not found.blocks:
+        return
+    if found.replicates and not survey.repeats(*blocks[:-1], *found.treatment):
+        blocks = blocks[:-1]
+    cells = survey.joined(*blocks, *found.sessions, *found.plots, *found.treatment, *found.readings)
+    treatment = survey.joined(*found.treatment)
+    owners, is_doubled = treatment.codes[cells.first_rows], cells.counts > 1
+    is_usually_single = 2 * np.bincount(owners, is_doubled) <= np.bincount(owners)
+    odd = np.flatnonzero(is_doubled & is_usually_single[owners])
+    for cell in odd if len(odd) <= _MOST_SLIPS else ():
+        rows = survey.data[cells.codes == cell]
+        what, where = (
+            ", ".join(f"{name} {rows[name].iloc[0]}" for name in names)
+            for names in (found.treatment, blocks)
+        )
+        yield (
+            f"There are {len(rows)} plots of {what} in {where} ({rows_named(rows.index)}), and "
+            "one elsewhere. Check for a mistyped label."
+        )
