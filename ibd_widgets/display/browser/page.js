@@ -2,6 +2,7 @@
 // `send(action, detail, onAnswer)` reaches the kernel; a report has none.
 
 import { dragging, swapping } from "./chips.js";
+import { picking } from "./layouts.js";
 import { pointing } from "./pointing.js";
 import { weighing } from "./settings.js";
 import { enliven } from "./tables.js";
@@ -13,6 +14,7 @@ export function enhance(root, send = null, memory = new Map()) {
   for (const box of root.querySelectorAll("[data-table]")) enliven(box, memory, send);
   for (const panels of root.querySelectorAll(".ibd-panels")) pointing(panels, send);
   for (const board of send ? root.querySelectorAll(".ibd-board") : []) dragging(board, send);
+  for (const cards of send ? root.querySelectorAll(".ibd-layouts") : []) picking(cards, send);
   for (const lab of send ? root.querySelectorAll(".ibd-lab") : []) swapping(lab, send);
   for (const grid of send ? root.querySelectorAll(".ibd-chances") : []) weighing(grid, send);
 }
