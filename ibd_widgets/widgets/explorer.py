@@ -21,12 +21,13 @@ from ..pages.picker import FIELD_TRIAL, Picker
 from ..pages.problems import problem_html
 from ..pages.questions_form import answers_form, questions_form
 from ..pages.report import report_of
-from ..pages.roles_form import data_menu, roles_form, simulation_form, story
+from ..pages.roles_form import CHANGE_THE_LAYOUT, data_menu, roles_form, simulation_form, story
 from ..pages.state import StateReader, written
 from ..pages.state_format import FORMAT, checked
 from ..pages.study import Study
 from ..pages.tabs import TAB_NAMED
 from .forms import FormBox
+from .layout_views import LayoutCards, LayoutTrays
 from .links import Links
 from .loader import Loader
 from .outermost import Outermost
@@ -87,7 +88,9 @@ class Explorer(Outermost):
         self._picker = Picker(job=FIELD_TRIAL)
         self._picker.choose(settings=StateReader(None).mapping(stored.get("picker", ())))
         drawers = {"Load a table": self._new_loader, "Pick a design": self._new_picker}
-        self._data_form, self._roles_form = FormBox(self._act, drawers), FormBox(self._act)
+        self._data_form = FormBox(self._act, drawers)
+        self._roles_form = FormBox(self._act, {CHANGE_THE_LAYOUT: lambda: LayoutTrays(study)})
+        self._cards: LayoutCards | None = None  # made when a table first allows several layouts
         self._offered, self._story = Links(lambda: self._act(self._offer_report)), w.HTML()
         self._tabs = w.Tab([w.VBox() for _ in VIEWS], titles=list(VIEWS))
         self.tab = tab
@@ -195,6 +198,9 @@ class Explorer(Outermost):
         questions = Form()
         questions_form(study, questions)
         self._questions.show(questions)
+        if study.open_layouts and self._cards is None:
+            self._cards, place = LayoutCards(study), self.children.index(self._message)
+            self.children = [*self.children[:place], self._cards, *self.children[place:]]
         self._structure.value = study.structure[1]
         self._data_form.show(data)
         self._roles_form.show(roles)

@@ -30,7 +30,14 @@ export function dragging(board, send) {
       event.dataTransfer.setData("text/plain", chip.textContent);
     });
   });
-  for (const cell of board.querySelectorAll(".ibd-cell")) {
+  const cells = [...board.querySelectorAll(".ibd-cell")];
+  board.addEventListener("keydown", (event) => {
+    const step = { ArrowLeft: -1, ArrowUp: -1, ArrowRight: 1, ArrowDown: 1 }[event.key];
+    if (!step) return;
+    keep(event);
+    cells.at((cells.indexOf(event.target.closest(".ibd-cell")) + step) % cells.length).focus();
+  });
+  for (const cell of cells) {
     cell.tabIndex = 0;
     onPress(cell, () => moveTo(cell));
     cell.addEventListener("dragover", keep);
