@@ -6,6 +6,7 @@ import re
 import ipywidgets as w
 
 from ibd_widgets.widgets.controls import Toggles
+from ibd_widgets.widgets.layout_views import LayoutCards, LayoutTrays
 from ibd_widgets.widgets.links import Links
 from ibd_widgets.widgets.surface import Surface
 
@@ -51,6 +52,38 @@ def text(widget):
 def problems(widget):
     found = re.findall('<p class="ibd-problem"[^>]*>(.*?)</p>', markup(widget))
     return [html.unescape(problem) for problem in found]
+
+
+def _send(widget, kind, action, detail):
+    view = next(each for each in visible(widget) if isinstance(each, kind))
+    gesture(view, action, detail)
+
+
+def cards(widget):
+    """The titles of the layouts that are on offer."""
+    found = re.findall('class="ibd-layout".*?<b>(.*?)</b>', markup(widget))
+    return [html.unescape(title) for title in found]
+
+
+def pick(widget, title):
+    _send(widget, LayoutCards, "pick", cards(widget).index(title))
+
+
+def trays(widget):
+    """By its title, each tray's number and the numbers of its chips by their headings."""
+    control(widget, "Change the layout").value = True
+    board = next(each for each in visible(widget) if isinstance(each, LayoutTrays))
+    pattern = r'data-cell="(\d+)"[^>]*aria-label="(.*?)">(.*?)</div>'
+    return {
+        title: (int(number), {n: int(i) for i, n in re.findall(r'block="(\d+)">(.*?)<', chips)})
+        for number, title, chips in re.findall(pattern, markup(board))
+    }
+
+
+def move(widget, column, tray):
+    shown = trays(widget)
+    chip = next(chips[column] for _, chips in shown.values() if column in chips)
+    _send(widget, LayoutTrays, "move", {"blocks": [chip], "cell": shown[tray][0]})
 
 
 def gesture(view, action, detail, age=0):

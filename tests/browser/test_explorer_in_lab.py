@@ -60,13 +60,13 @@ def test_every_field_is_labelled_and_the_keyboard_is_enough(lab):
     for label in ("By hand", "Create"):
         press(page, label)
     expect(field(page, "Name")).to_be_hidden()
-    for label in ("Options", "By hand", "More roles", "Load a table", "Download"):
+    for label in ("Options", "By hand", "Change the layout", "Load a table", "Download"):
         press(page, label)
     expect(field(page, "Format")).to_be_visible()
     unlabelled = page.locator(".ibd-root :is(input, select, textarea):visible").evaluate_all(
         "fields => fields.map(each => !each.labels[0]?.textContent.trim() || each.tabIndex < 0)"
     )
-    assert len(unlabelled) > 20
+    assert len(unlabelled) > 15
     assert not any(unlabelled)
     toggle = page.locator(".ibd-root").get_by_role("button", name="panel", exact=True)
     toggle.focus()
@@ -78,37 +78,18 @@ def test_every_field_is_labelled_and_the_keyboard_is_enough(lab):
     expect(finding(page)).to_contain_text("6 blocks in 2 × 2 cells")
 
 
-def test_each_doubt_is_answered_with_one_click(lab):
-    table = (
-        "data = pd.MultiIndex.from_product([range(4), range(5), range(3)], "
-        "names=['block', 'variety', 'unit']).to_frame(index=False)\n"
-        "data['y'] = np.random.default_rng(0).normal(20, 1, 60) + data.variety"
-    )
-    page = lab.open(
-        f"import ibd_widgets as ibd, numpy as np, pandas as pd\n{table}\nibd.Explorer(data)"
-    )
-    expect(finding(page)).to_contain_text("Provisional")
-    expect(page.locator(".ibd-hasse")).to_contain_text("variety: 4 df")
-    press(page, "Levels of a second treatment factor")
-    expect(page.locator(".ibd-question", has_text="as in a split plot")).to_be_visible()
-    press(page, "Whole plots of 'variety'")
-    expect(finding(page)).not_to_contain_text("Provisional")
-    expect(page.locator(".ibd-question:visible")).to_have_count(0)
-    expect(page.locator(".ibd-root").first).to_contain_text("with whole plots of variety")
-
-
 def test_answering_one_question_leaves_the_others_to_be_answered(lab):
     page = lab.open(
         "import itertools, numpy as np, pandas as pd, ibd_widgets as ibd\n"
-        "plots = itertools.product(['I', 'II', 'III', 'IV', 'V', 'VI'], 'abc', 'pqrs')\n"
-        "data = pd.DataFrame(plots, columns=['B', 'V', 'N'])\n"
-        "data[['U', 'W']] = np.random.default_rng(1).normal(size=(72, 2))\n"
+        "plots = itertools.product(range(4), 'abc', ['height', 'width'])\n"
+        "data = pd.DataFrame(plots, columns=['block', 'variety', 'trait'])\n"
+        "data[['U', 'W']] = np.random.default_rng(1).normal(size=(24, 2))\n"
         "ibd.Explorer(data)"
     )
     rows = page.locator(".ibd-asking:visible")
     finding(page).wait_for()
     asked = rows.locator(".ibd-question:visible").all_inner_texts()
-    assert len(asked) >= 3
+    assert len(asked) == 2
     while asked:
         rows.first.get_by_role("button", name="(assumed)").click()
         asked.pop(0)

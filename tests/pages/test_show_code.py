@@ -3,7 +3,7 @@
 import ipywidgets as w
 import pandas as pd
 import pytest
-from driving import choose, click, control, markup, problems, visible
+from driving import choose, click, control, markup, move, problems, visible
 from results import awkward_table
 from support import ROLES, crossover, fitted, series, simulated, split_plot
 
@@ -119,11 +119,10 @@ def test_new_roles_and_options_are_chosen_with_controls(monkeypatch):
     explorer = ibd.Explorer(
         data, **(ROLES | {"treatment": ["A", "B"]}), whole_plot=(), subsamples=False
     )
-    click(explorer, "More roles")
-    choose(explorer, "Subsamples", "Same block and treatment")
+    move(explorer, "reading", "Readings of a plot")
     for label, choice in (("Split", "Treatments into factors"), ("Interactions", "None")):
         choose(explorer, label, choice)
-    click(explorer, "A", among="Whole plots")
+    move(explorer, "A", "Applied to large plots")
     assert explorer.view.value.table["error"].tolist()[:2] == ["Whole plots", "Plots"]
     explorer.tab = "Means"
     choose(explorer, "Means of", "B")

@@ -3,7 +3,7 @@ import gc
 import ipywidgets as w
 import pandas as pd
 import pytest
-from driving import choose, click, control, markup, problems, text, visible
+from driving import choose, click, control, markup, move, problems, text, visible
 from ipywidgets.widgets.widget import _instances
 from matplotlib.figure import Figure
 from results import awkward_table
@@ -98,13 +98,12 @@ def test_an_attribute_that_changes_within_a_block():
 
 def test_roles_can_be_chosen_when_none_can_be_guessed():
     explorer = ibd.Explorer(pd.DataFrame({"only": [1.5, 2.5]}))
-    assert problems(explorer) == ["Choose the response, the treatment and the block column."]
+    assert problems(explorer) == ["Choose the response and the treatment column."]
 
 
-def test_more_roles_and_returning_to_the_users_table():
+def test_a_further_block_and_returning_to_the_users_table():
     explorer = ibd.Explorer(example("rocket_propellant"))
-    click(explorer, "More roles")
-    click(explorer, "assembly", among="Crossed blocks")
+    move(explorer, "assembly", "Blocks")
     assert explorer.value.anova.loc["Residual", "df"] == 8
     choose(explorer, "Data", "Hog feed mixtures in litters")
     choose(explorer, "Data", "Your table")

@@ -49,7 +49,7 @@ def test_roles_in_full_give_the_fit_of_analyze(data, roles):
     from_the_fit = ibd.Explorer(data, state=ibd.Explorer(fit).state)
     for widget in (explorer, restored, from_the_fit, ibd.widgets.DataView(data, **roles)):
         pd.testing.assert_frame_equal(widget.value.anova, fit.anova)
-        assert "(assumed)" not in text(widget)
+        assert "assumed" not in text(widget)
         widget.close()
 
 

@@ -4,7 +4,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from driving import choose, click, markup, text
+from driving import choose, click, markup, move, pick, text
 from layouts import FAMILIES
 
 import ibd_widgets as ibd
@@ -55,14 +55,18 @@ def test_the_diagram_of_a_split_plot_is_the_textbook_one():
 def test_an_answer_settles_the_finding_and_can_be_changed(explore):
     data, roles = table("subsamples")
     explorer = explore(data)
-    assert "once for each 'sample'" in text(explorer)
     assert "Provisional:" in text(explorer)
-    assert "once for each 'sample'" in html.unescape(explorer.report().html)
-    click(explorer, "Readings of one plot (subsamples) (assumed)")
-    assert "Provisional" not in text(explorer)
+    report = html.unescape(explorer.report().html)
+    assert "Provisional:" in report
+    assert "Assumed: several readings of each plot" in report
+    pick(explorer, "Several readings of each plot")
+    assert "Provisional" not in text(explorer) + explorer.report().html
     same_analysis(explorer, data, roles)
-    choose(explorer, "Meaning of sample", "different sites or years")
+    move(explorer, "sample", "Sites")
     same_analysis(explorer, data, roles | {"subsamples": False, "site": "sample"})
+    click(explorer, "Show the pictures")
+    pick(explorer, "Every plot drawn separately")
+    same_analysis(explorer, data, roles | {"subsamples": False})
 
 
 def test_a_role_that_is_given_is_not_asked_about(explore):
@@ -76,10 +80,8 @@ def test_an_answer_keeps_the_response_that_was_chosen_by_hand(explore):
     data["other"] = data.y.to_numpy()[::-1]
     explorer = explore(data)
     choose(explorer, "Response", "other")
-    click(explorer, "Different sites or years")
-    same_analysis(
-        explorer, data, roles | {"response": "other", "subsamples": False, "site": "sample"}
-    )
+    pick(explorer, "Every plot drawn separately")
+    same_analysis(explorer, data, roles | {"response": "other", "subsamples": False})
 
 
 def test_stacked_traits_are_analysed_one_at_a_time(explore):
@@ -100,14 +102,15 @@ def test_a_plot_that_decides_can_be_left_out_and_put_back(explore):
     click(explorer, "Set aside row 7")
     same_analysis(explorer, data.drop(index=7), roles)
     click(explorer, "7", among="Rows set aside")
-    click(explorer, "Keep the analysis as it is")
+    while "What should be done?" in text(explorer):
+        click(explorer, "Keep the analysis as it is")
     same_analysis(explorer, data, roles)
     assert "Provisional" not in text(explorer)
 
 
 def test_a_view_alone_states_the_doubts_that_it_has_no_buttons_for():
     view = ibd.widgets.SumsOfSquaresView(table("subsamples")[0])
-    assert "Assumed: readings of one plot" in text(view)
+    assert "Assumed: several readings of each plot" in text(view)
     view.close()
 
 

@@ -1,7 +1,7 @@
 """Every tab and the report, on experiments that are not plain blocks."""
 
 import pytest
-from driving import choose, click, control, problems, text, visible
+from driving import click, move, problems, visible
 from ipywidgets import Dropdown
 from support import assert_close, grid, varied
 
@@ -48,18 +48,13 @@ def test_every_tab_and_menu_works_or_says_why_it_does_not_apply(case):
     assert restored.value.finding == explorer.value.finding
 
 
-def test_a_formula_can_be_typed_and_a_bad_one_leaves_no_old_numbers():
-    explorer = ibd.Explorer(STRIPS, response="y", treatment=["A", "B"], block="rep")
-    click(explorer, "More roles")
-    choose(explorer, "Units", "rep/(A*B")
+def test_a_bad_formula_leaves_no_numbers_and_is_mended_with_the_trays():
+    roles = {"response": "y", "treatment": ["A", "B"], "units": "rep/(A*B"}
+    explorer = ibd.Explorer(STRIPS, state={"format": 1, "roles": roles})
     assert "a closing bracket" in problems(explorer)[0]
     assert explorer.value is None
-    choose(explorer, "Units", "rep/(A*B)")
-    assert "with strips of A and strips of B" in text(explorer)
-    assert 'units="rep/(A*B)"' in explorer.view.code
-    choose(explorer, "Units", "")
-    assert control(explorer, "Blocks").label == "none"
-    assert explorer.value.units is None
+    move(explorer, "rep", "Blocks")
+    assert explorer.value.units == "rep"
 
 
 def test_a_table_with_no_blocks_opens_on_its_treatments():
