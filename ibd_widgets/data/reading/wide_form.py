@@ -13,6 +13,8 @@ from .numerals import MISSING_MARKS, any_number
 from .textbook import descriptions, margins
 
 _MOST_CELLS = 1_000_000
+# The columns of a matrix may be headed Sample A, Week 2 or Spring season.
+_COULD_BE_LEVELS = (None, "reading", "session", "site", "year", "time", "class", "note")
 
 
 def matrix_layout(grid: pd.DataFrame, notes: list[str]) -> str | None:
@@ -69,9 +71,9 @@ def _orientation(corner: str, down: pd.Series, across: pd.Series) -> str:
 
 def _looks_long(corner: str, heads: pd.Series, cells: pd.DataFrame, numbered: bool) -> bool:
     """Headings that name roles, or columns of few labels that together tell the rows apart."""
-    if not numbered and any(kind_named(head) not in (None, "reading", "site") for head in heads):
+    if not numbered and any(kind_named(head) not in _COULD_BE_LEVELS for head in heads):
         return True
-    if kind_named(corner) in ("block", "treatment"):
+    if kind_named(corner) in ("block", "subject", "time", "treatment"):
         return False
     complete = [column for _, column in cells.items() if not column.isin(MISSING_MARKS).any()]
     labels = [column for column in complete if _is_evenly_repeated(column)]

@@ -70,20 +70,25 @@ def _with_sites(survey: Survey, found: Structure) -> list[Structure]:
         return [found.adding("plots", *sites)]  # as when each farm got one treatment
     series = found.adding("sites", *sites)
     if survey.repeats(*sites, *found.treatment):
-        # If chance decided how often a site has each treatment, it is only a class of the blocks.
-        counts = survey.joined(*sites, *found.treatment).counts
-        is_haphazard = 2 * np.bincount(counts).max() <= len(counts)
-        blocks_in = (
-            n for n in survey.named("block", "subject") if survey.determines([n], sites[0])
-        )
-        is_a_class = any(not survey.is_complete([name], found.treatment) for name in blocks_in)
-        return [found, series] if is_haphazard and is_a_class else [series]
+        return [found, series] if _only_class_the_blocks(survey, series) else [series]
     # A site with one plot of each treatment is a block.
     blocks = found.adding("replicates", *sites[:-1]).adding("blocks", sites[-1])
     has_repeats = survey.count(*sites, *found.treatment) < survey.rows
     if has_repeats and survey.named("replicate", "block", "row"):
         return [series, blocks]
     return [blocks, series] if len(sites) > 1 else [blocks]
+
+
+def _only_class_the_blocks(survey: Survey, series: Structure) -> bool:
+    """Whether the sites share out the incomplete blocks of one design, and have no trial each."""
+    counts = survey.joined(*series.sites, *series.treatment).counts
+    if survey.named("replicate") or np.bincount(counts).max() >= _NEARLY_ALL * len(counts):
+        return False
+    return any(
+        survey.determines([name], series.sites[0])
+        and not survey.is_complete([name], series.treatment)
+        for name in survey.named("block", "subject")
+    )
 
 
 def _options(survey: Survey, found: Structure, name: Hashable) -> list[Structure]:
