@@ -42,8 +42,13 @@ class Result(Shown):
             return Table(value.copy()) if isinstance(value, Table) else value.copy()
 
     @property
+    def headline(self) -> str:
+        """The practical answer, in your own names. It says so if there are cautions."""
+        return str(_display("headlines").headline_of(self))
+
+    @property
     def finding(self) -> str:
-        """The result in one plain sentence."""
+        """The evidence for the headline, in one sentence."""
         return str(_display("subjects").subject_of(self).finding(self))
 
     @property

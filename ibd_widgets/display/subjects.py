@@ -29,9 +29,12 @@ class Subject(Protocol):
 
 def subject_of(result: Result) -> Subject:
     """A `RankTest` is shown by `rank_test.py`, and so on."""
+    return cast(Subject, import_module(f"{__package__}.{subject_name(result)}"))
+
+
+def subject_name(result: Result) -> str:
     own = next(kind for kind in type(result).__mro__ if kind.__module__.startswith("ibd_widgets."))
-    name = re.sub("(?<=.)(?=[A-Z])", "_", own.__name__).lower()
-    return cast(Subject, import_module(f"{__package__}.{name}"))
+    return re.sub("(?<=.)(?=[A-Z])", "_", own.__name__).lower()
 
 
 def notes_of(result: Result) -> Sequence[str]:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ...core.arrays import Array
 from ...core.roles import Roles
@@ -20,6 +21,7 @@ _PLAINLY_BETTER = 8.0
 _PLAINLY_WIDER = 1.8  # the spread among the high plots, over that among the low
 _FEWEST_DF = 4
 _FEWEST_PEOPLE = 10
+_DATE = r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}\b"
 
 
 def other_kinds(model: Model, roles: Roles) -> Iterator[Suspicion]:
@@ -96,7 +98,7 @@ def unnamed_people(model: Model, roles: Roles, unused: list[Column]) -> Iterator
     """In a ranking, a column that gathers the blocks into many small groups may name people."""
     block = model.layout.first_block
     for column in unused if model.layout.is_simple and not model.layout.outer else ():
-        people = column.factor
+        people = None if _holds_dates(column) else column.factor
         if people and block.lies_in(people) and _FEWEST_PEOPLE <= people.width <= block.width / 2:
             sign = (
                 f"Each '{column.name}' has several blocks. If it names the person who answered, "
@@ -106,3 +108,8 @@ def unnamed_people(model: Model, roles: Roles, unused: list[Column]) -> Iterator
             advice = f"If so, give replicate={column.name!r}."
             yield Suspicion(f"people {column.name}", sign, advice, (remedy,), of_the_layout=True)
             return
+
+
+def _holds_dates(column: Column) -> bool:
+    levels = column.factor.levels if column.factor else pd.Index([])
+    return levels.dtype.kind == "M" or bool(levels.astype(str).str.match(_DATE).all())

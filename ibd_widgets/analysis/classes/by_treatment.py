@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -26,7 +26,7 @@ from ..inference import Inference, within_blocks
 from ..model import Model
 from ..responses.scales import Scale
 from .class_model import ClassModel
-from .profiles import by_each_treatment, profile_means
+from .profiles import Profiles, by_each_treatment
 
 MAX_CLASS_BY_TREATMENT_COLUMNS = 3000
 
@@ -36,6 +36,10 @@ class InteractionFacts:
     quoted: QuotedTests
     response: str
     scale: Scale
+    treatment: str
+    units: str  # the name of the classified blocks
+    attributes: dict[str, list[str]]  # those in each tested term
+    gaps: Callable[[str], Table]  # between the classes of an attribute, for each treatment
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -117,15 +121,31 @@ class ClassByTreatment(Result):
         quoted = QuotedTests(self._rows)
         if self._fitted.ss_type == 1:
             quoted = order_free(self._rows, self._sources(self._split.order_free()))
-        return InteractionFacts(quoted, self._model.name, self._model.scale)
+        model, classes = self._model, self._fitted.classes
+        names = [*(each.name for each in classes.attributes), *classes.covariates]
+        attributes = {
+            term.name: [names[axis] for axis in term.axes if axis < len(names)]
+            for term in self._split.terms
+        }
+        treatment, units = model.layout.treatment.name, classes.block.name
+        return InteractionFacts(
+            quoted, model.name, model.scale, treatment, units, attributes, self._gaps
+        )
+
+    def _gaps(self, attribute: str) -> Table:
+        return self._profiles.gaps(attribute)
+
+    @cached_property
+    def _profiles(self) -> Profiles:
+        # Units that are an error already count in the model's own covariance.
+        is_an_error = self._fitted.classes.block in self._model.random
+        among_blocks = 0.0 if is_an_error else self._block_variance
+        return Profiles(self._fitted, self._inference, self._coding, among_blocks)
 
     @cached_property
     def means(self) -> Table:
         """Each treatment's mean in each class, averaged equally over the other classifications."""
-        fitted = self._fitted
-        # Units that are an error already count in the model's own covariance.
-        among_blocks = 0.0 if fitted.classes.block in self._model.random else self._block_variance
-        return profile_means(fitted, self._inference, self._coding, among_blocks)
+        return self._profiles.means()
 
     @cached_property
     def _losses(self) -> list[str]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 from scipy import sparse
@@ -10,6 +12,7 @@ from ...core.arrays import Array
 from ...core.factor import Factor
 from ...core.result import Table
 from ...designs.layout import Layout
+from ...engine.distributions import t_probability
 from ...engine.estimator import identity
 from ...engine.least_squares import Term
 from ..inference import Inference
@@ -27,47 +30,86 @@ def by_each_treatment(columns: sparse.csr_array, treatment: Factor) -> sparse.cs
     return sparse.csr_array((columns.data, places, columns.indptr), shape)
 
 
-def profile_means(
-    fitted: ClassModel, inference: Inference, coding: sparse.csr_array, block_variance: float
-) -> Table:
+@dataclass(frozen=True, eq=False)
+class Profiles:
     """A mean averages its class's own blocks, so its error also counts how those blocks vary.
 
     The model's last covariate is class × treatment, made from the class terms' `coding`.
     """
-    model, classes = inference.model, fitted.classes
-    treatment, each = model.layout.treatment, identity(model.layout.treatment.width)
-    if not classes.attributes:
-        return Table(columns=_COLUMNS)
-    on_blocks, tables = fitted.columns[classes.block.first_rows] @ coding, {}
-    for axis, attribute in enumerate(classes.attributes):
-        weights, complete = _block_weights(fitted, axis)
-        repeat = np.repeat(np.arange(attribute.width), treatment.width)
+
+    fitted: ClassModel
+    inference: Inference
+    coding: sparse.csr_array
+    block_variance: float
+
+    def means(self) -> Table:
+        classes, treatment = self.fitted.classes, self.inference.model.layout.treatment
+        tables = {}
+        for axis, attribute in enumerate(classes.attributes):
+            weights, complete = _block_weights(self.fitted, axis)
+            found = self._readable(weights)
+            counts = classes.on_plots(attribute).crosstab(treatment).toarray()
+            blank = np.repeat(np.where(complete, 1.0, np.nan), treatment.width)
+            columns = {"plots": counts.ravel()} | {x: found[x] * blank for x in ("mean", "se")}
+            index = pd.MultiIndex.from_product([attribute.levels.astype(object), treatment.levels])
+            tables[attribute.name] = pd.DataFrame(columns, index)
+        if not tables:
+            return Table(columns=_COLUMNS)
+        return Table(pd.concat(tables, names=["classification", "class", treatment.name]))
+
+    def gaps(self, name: str) -> Table:
+        """One class less another for each treatment, on the model's scale, with unadjusted p.
+
+        A worth has no level of its own, so there it is each item against the average item.
+        """
+        model, attributes = self.inference.model, self.fitted.classes.attributes
+        axis = [attribute.name for attribute in attributes].index(name)
+        weights, complete = _block_weights(self.fitted, axis)
+        first, second = np.triu_indices(len(weights), 1)
+        between, treatments = weights[first] - weights[second], model.layout.treatment.levels
+        own = self._functions(between)
+        if model.scale.is_relative:
+            centring = sparse.kron(
+                identity(len(first)), np.eye(len(treatments)) - 1 / len(treatments)
+            )
+            own = {term: sparse.csr_array(centring @ rows) for term, rows in own.items()}
+        found = self.inference.effects(own, pd.RangeIndex(len(first) * len(treatments)))
+        se = np.sqrt(found.se**2 + self._among_blocks(between))
+        gaps = np.where(
+            np.repeat(complete[first] & complete[second], len(treatments)), found.means, np.nan
+        )
+        levels = attributes[axis].levels
+        pairs = (levels[each].repeat(len(treatments)) for each in (first, second))
+        index = pd.MultiIndex.from_arrays([*pairs, np.tile(treatments, len(first))])
+        return Table({"difference": gaps, "se": se, "p": t_probability(gaps / se, found.df)}, index)
+
+    def _functions(self, weights: Array) -> dict[Term, sparse.csr_array]:
+        """For each row of weights on the blocks, and then each treatment."""
+        model, block = self.inference.model, self.fitted.classes.block
+        treatment, each = model.layout.treatment, identity(model.layout.treatment.width)
+        repeat = np.repeat(np.arange(len(weights)), treatment.width)
         own: dict[Term, sparse.csr_array] = {
-            factor: sparse.csr_array(_spread(weights, classes.block, factor, model.layout))[repeat]
+            factor: sparse.csr_array(_spread(weights, block, factor, model.layout))[repeat]
             for factor in model.layout.blocking
         }
-        own[treatment] = sparse.csr_array(sparse.kron(np.ones((attribute.width, 1)), each))
+        on_blocks = self.fitted.columns[block.first_rows] @ self.coding
+        own[treatment] = sparse.csr_array(sparse.kron(weights.sum(axis=1, keepdims=True), each))
         own[model.covariates[-1]] = sparse.csr_array(sparse.kron(weights @ on_blocks, each))
-        among_blocks = block_variance * (weights**2).sum(1)[repeat]
-        # Worths add up to 1 within each class, so each class is taken back on its own.
-        rows = np.arange(len(repeat))
-        sets = np.split(rows, attribute.width) if model.scale.is_relative else [rows]
-        found = [_readable(inference, own, each, among_blocks[each]) for each in sets]
-        blank = np.where(complete[repeat], 1.0, np.nan)
-        columns = {"plots": classes.on_plots(attribute).crosstab(treatment).toarray().ravel()}
-        for name in ("mean", "se"):
-            columns[name] = np.concatenate([each[name] for each in found]) * blank
-        index = pd.MultiIndex.from_product([attribute.levels.astype(object), treatment.levels])
-        tables[attribute.name] = pd.DataFrame(columns, index)
-    return Table(pd.concat(tables, names=["classification", "class", treatment.name]))
+        return own
 
+    def _among_blocks(self, weights: Array) -> Array:
+        treatments = self.inference.model.layout.treatment.width
+        return np.repeat(self.block_variance * (weights**2).sum(axis=1), treatments)
 
-def _readable(
-    inference: Inference, own: dict[Term, sparse.csr_array], rows: Array, among_blocks: Array
-) -> dict[str, Array]:
-    model, chosen = inference.model, {term: weights[rows] for term, weights in own.items()}
-    found = inference.estimates(chosen, model.averages([]), pd.RangeIndex(len(rows)), model.offset)
-    return found.readable(added=among_blocks)
+    def _readable(self, weights: Array) -> dict[str, Array]:
+        model = self.inference.model
+        if model.scale.is_relative and len(weights) > 1:  # worths add up to 1 within each class
+            found = [self._readable(each[None]) for each in weights]
+            return {name: np.concatenate([each[name] for each in found]) for name in found[0]}
+        rows = pd.RangeIndex(len(weights) * model.layout.treatment.width)
+        own, common = self._functions(weights), model.averages([])
+        estimates = self.inference.estimates(own, common, rows, model.offset)
+        return estimates.readable(added=self._among_blocks(weights))
 
 
 def _block_weights(fitted: ClassModel, axis: int) -> tuple[Array, Array]:
@@ -92,7 +134,7 @@ def _spread(weights: Array, block: Factor, factor: Factor, layout: Layout) -> Ar
         outer for outer in holders if block.is_nested_in(outer) and factor.is_nested_in(outer)
     ]
     if not shared:
-        return np.tile(level, (len(weights), 1))
+        return np.outer(weights.sum(axis=1), level)
     owner = shared[-1].codes[factor.first_rows]
     share = _spread(weights, block, shared[-1], layout) / layout.level_weights(shared[-1])
     return np.asarray(share[:, owner] * level)

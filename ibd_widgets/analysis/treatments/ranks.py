@@ -132,6 +132,11 @@ def rank_test(fit: Fit) -> RankTest:
     return RankTest(method, float(statistic), df, p, table, tuple(notes), fit, ranks, block)
 
 
+def ranks_are_given(test: RankTest) -> bool:
+    """Whether the response is itself a rank, so that the smallest is the best."""
+    return facts_of(test._fit).roles.family == "ranks"
+
+
 def _ranked_design(fit: Fit) -> Design:
     """That of the first blocking factor in which no treatment comes twice, such as the tasters."""
     layout = layout_of(fit.design)

@@ -23,6 +23,22 @@ def number(value: float) -> str:
     return f"{value:,.0f}" if 1e4 <= abs(value) < 1e12 else f"{value:.4g}"
 
 
+def decimals_for(se: float) -> int:
+    """Enough to show a standard error to one digit, or to two if it starts with 1 or 2.
+
+    >>> decimals_for(0.49), decimals_for(0.12), decimals_for(31)
+    (1, 2, 0)
+    """
+    return max(-floor(log10(se / 2.95)), 0)
+
+
+def to_its_error(value: float, se: float) -> str:
+    """One number in a sentence, with no more digits than its standard error bears out."""
+    if not (se > 1e-9 * abs(value) and np.isfinite(se)) or abs(value) >= 1e12:
+        return number(value)
+    return f"{round(value, decimals_for(se)) + 0.0:,.{decimals_for(se)}f}"
+
+
 def percent(share: float) -> str:
     """Never rounded to none or to all."""
     if 0 < share < 0.0005:

@@ -10,6 +10,7 @@ from ...analysis.treatments.overview_of_responses import overview
 from ...analysis.treatments.recovery import fit_and_inference, recover
 from ...core.errors import TooLarge
 from ...data.roles.columns import read_column
+from ...data.roles.outcomes import choice_family
 from ...data.roles.stored import stated_roles
 from ...designs.books.columns import is_own_column, response_columns
 from ...display.comparisons import (
@@ -125,6 +126,10 @@ def _responses_slot(study: Study, others: list[Hashable]) -> Slot[tuple[Hashable
     columns = [read_column(name, study.data[name]) for name in others]
     planned = response_columns(study.data.columns) if stated_roles(study.data) else ()
     measured = [c.name for c in columns if c.kind == "measurement" or c.name in planned]
+    if not study.facts.model.has_block_levels:  # the others must be answers of the same kind
+        block, data = study.facts.layout.first_block, study.facts.data
+        families = {name: choice_family(data[name].to_numpy(float), block) for name in others}
+        measured = [name for name in others if families[name] == study.roles.family]
     return study.setting("responses", (study.roles.response, *measured[:_MOST_TICKED]))
 
 

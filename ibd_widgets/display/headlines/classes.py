@@ -1,0 +1,113 @@
+"""How the classes of blocks differ, and who prefers what."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+
+import pandas as pd
+
+from ...analysis.classes.by_treatment import ClassByTreatment
+from ...analysis.classes.classify import Classification
+from ...analysis.classes.permutation import PermutationTest
+from ...core.phrases import listed
+from ...core.result import facts_of
+from ..classification import quick_interaction
+from ..tools.digits import to_its_error
+from ..tools.nouns import plural_of
+from ..tools.verdicts import SIGNIFICANCE
+from .standing import Means
+from .words import higher, named, sentence, speaks_for_itself
+
+
+def _groups(attribute: str, first: Hashable, second: Hashable, units: str) -> list[str]:
+    if speaks_for_itself(first) and speaks_for_itself(second):
+        return [f"{first} {units}", f"{second} {units}"]
+    return [f"{units} with {attribute} {first}", f"those with {attribute} {second}"]
+
+
+def classification(result: Classification) -> str:
+    facts = facts_of(result)
+    units, response = plural_of(facts.classes.block.name), facts_of(result.fit).response
+    if not facts.quoted.sources:
+        return f"The {units} are not yet sorted into classes."
+    interaction = quick_interaction(result)
+    if interaction is not None:
+        is_clear = any(row.p < SIGNIFICANCE for row in facts_of(interaction).quoted.sources)
+        if is_clear or not facts.fitted.model.has_block_levels:
+            return class_by_treatment(interaction)
+    tested = [row for row in facts.quoted.sources if row.p >= 0]
+    names = [*facts.classes.covariates, *(each.name for each in facts.classes.attributes)]
+    if not tested:
+        return sentence(f"these data cannot show whether {response} goes with {listed(names)}")
+    clearest = min(tested, key=lambda row: row.p)
+    if clearest.p >= SIGNIFICANCE:
+        shown = listed((row.name for row in tested if row.name in names), joiner="or") or "class"
+        return f"The {units} do not clearly differ in {response} by {shown}."
+    if clearest.name in facts.classes.covariates:
+        direction = "rises" if result.slopes.loc[clearest.name, "estimate"] > 0 else "falls"
+        return sentence(f"{response} {direction} with the {clearest.name} of the {units}")
+    if clearest.name not in names:
+        return sentence(f"{response} depends on how {clearest.name.replace(':', ' and ')} combine")
+    return sentence(_class_difference(result, clearest.name, units))
+
+
+def _class_difference(result: Classification, name: str, units: str) -> str:
+    facts = facts_of(result.fit)
+    means = Means(result.means.loc[name], facts.response, facts.model.scale)
+    if len(means.values) < 2:
+        return f"the {units} differ in {facts.response} by {name}"
+    top, bottom = _groups(name, means.top, means.bottom, units)
+    gap = to_its_error(means.values.iloc[0] - means.values.iloc[-1], means.se)
+    size = "clearly" if means.scale.name else gap
+    return f"{facts.response} is {size} higher among {top} than among {bottom}"
+
+
+def class_by_treatment(result: ClassByTreatment) -> str:
+    facts = facts_of(result)
+    units, tested = plural_of(facts.units), [row for row in facts.quoted.sources if row.p >= 0]
+    if not tested:
+        return f"These data cannot show whether the classes of {units} respond alike."
+    clearest = min(tested, key=lambda row: row.p)
+    if clearest.p >= SIGNIFICANCE:
+        return f"The classes of {units} respond much alike to each {facts.treatment}."
+    attributes = facts.attributes[clearest.name]
+    changes = f"which {facts.treatment} is highest in {facts.response} may change with"
+    if len(attributes) != 1 or attributes[0] not in result.means.index.unique(0):
+        return sentence(f"{changes} the {listed(attributes)} of the {units}")
+    gaps = facts.gaps(attributes[0]).dropna()
+    clear = gaps[gaps["p"] * len(gaps) < SIGNIFICANCE]
+    if clear.empty:
+        return sentence(f"{changes} the {attributes[0]} of the {units}")
+    first, second, _ = clear["p"].idxmin()
+    pair = clear.xs((first, second), level=(0, 1))
+    groups = _groups(attributes[0], first, second, units)
+    return sentence(_who_prefers_what(result, pair, groups))
+
+
+def _who_prefers_what(result: ClassByTreatment, gaps: pd.DataFrame, groups: list[str]) -> str:
+    """`gaps` are the clear differences between two classes, by treatment."""
+    facts = facts_of(result)
+
+    def clause(label: Hashable) -> str:
+        gap, se = gaps.loc[label, ["difference", "se"]]
+        size = "clearly" if facts.scale.name else to_its_error(abs(gap), se)
+        return f"{size} {higher(gap)}"
+
+    label = gaps["difference"].abs().idxmax()
+    name, said = named(facts.treatment, label), clause(label)
+    words = f"for {name}, {facts.response} is {said} among {groups[0]} than among {groups[1]}"
+    if facts.scale.is_relative:
+        words = f"{groups[0]} rank {name} {said} than {groups[1]} do"
+    opposite = gaps["difference"][gaps["difference"] * gaps.loc[label, "difference"] < 0]
+    if opposite.empty:
+        return words
+    other = opposite.abs().idxmax()
+    if facts.scale.is_relative:
+        return f"{words}, and {named(facts.treatment, other)} {clause(other)}"
+    return f"{words}; for {named(facts.treatment, other)} it is {clause(other)}"
+
+
+def permutation_test(result: PermutationTest) -> str:
+    chance = "seldom" if result.p <= SIGNIFICANCE else "can well"
+    gives = "gives" if result.p <= SIGNIFICANCE else "give"
+    return f"Chance alone {chance} {gives} as large a difference by {result.term} as this one."

@@ -1,0 +1,161 @@
+"""Which treatments are highest and lowest, as far as their comparisons bear it out."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ...analysis.responses.scales import Scale
+from ...analysis.treatments.comparisons import Comparisons
+from ...core.phrases import counted
+from ...core.result import facts_of
+from ..tools.digits import to_its_error
+from .words import MOST_NAMED, all_named, are, between, named, span, typical, whole_percent
+
+
+class Means:
+    """The means that can be estimated, from the highest down, and how to word them."""
+
+    def __init__(self, table: pd.DataFrame, response: str, scale: Scale) -> None:
+        self.values = table["mean"].dropna().sort_values(ascending=False, kind="stable")
+        self.heading, self.response, self.scale = table.index.name, response, scale
+        self._errors = table["se"]
+        self.se = typical(self._errors)
+
+    @property
+    def top(self) -> Hashable:
+        return self.values.index[0]
+
+    @property
+    def bottom(self) -> Hashable:
+        return self.values.index[-1]
+
+    def name(self, label: Hashable) -> str:
+        return named(self.heading, label)
+
+    def amount(self, label: Hashable) -> str:
+        value = self.values.loc[label]
+        if self.scale.is_share:
+            return whole_percent(value)
+        return to_its_error(value, self._errors.loc[label] if self.scale.name else self.se)
+
+    def has(self, extreme: str) -> str:
+        """Such as 'has the highest yield'."""
+        if self.scale.is_relative:
+            return f"ranks {extreme}"
+        share = "share of " if self.scale.is_share else ""
+        return f"has the {extreme} {share}{self.response}"
+
+    @property
+    def extremes(self) -> str:
+        top, bottom = self.name(self.top), self.name(self.bottom)
+        if self.scale.is_relative:
+            odds = self.values.iloc[0] / (self.values.iloc[0] + self.values.iloc[-1])
+            often = f"{whole_percent(odds)} of the time"
+            return f"{top} ranks highest, and beats the lowest, {bottom}, {often}"
+        return (
+            f"{top} {self.has('highest')} ({self.amount(self.top)}) and {bottom} the lowest "
+            f"({self.amount(self.bottom)})"
+        )
+
+    def no_difference(self) -> str:
+        if self.scale.is_relative:
+            return f"no {self.heading} clearly ranks above another"
+        words = f"no {self.heading} clearly differs from another in {self.response}"
+        if len(self.values) < 2:
+            return words
+        return f"{words}; they average {between(self.amount(self.bottom), self.amount(self.top))}"
+
+
+class Standing:
+    """For comparisons of every pair, within one level of any other factor."""
+
+    def __init__(self, result: Comparisons) -> None:
+        estimates = facts_of(result)
+        self._result, self._pairs = result, result.table
+        self.means = Means(result.means, estimates.response, estimates.scale)
+        self.clear = self._pairs[self._pairs["p"] < 1 - result.level]
+
+    @cached_property
+    def _ordered(self) -> pd.DataFrame:
+        """The clear pairs, as the one `above` and the one `below`."""
+        first, second = (self.clear.index.get_level_values(i).to_numpy(object) for i in (-2, -1))
+        is_above = self.clear["difference"].to_numpy() > 0
+        above, below = np.where(is_above, first, second), np.where(is_above, second, first)
+        return pd.DataFrame({"above": above, "below": below}, dtype=object)
+
+    def below(self, label: Hashable) -> set[Hashable]:
+        return set(self._ordered["below"][self._ordered["above"] == label])
+
+    def above(self, label: Hashable) -> set[Hashable]:
+        return set(self._ordered["above"][self._ordered["below"] == label])
+
+    def clause(self) -> str:
+        means, tested = self.means, self._pairs["p"].notna()
+        if not tested.any():
+            return f"these data cannot tell one {means.heading} from another"
+        if self.clear.empty:
+            some = "" if tested.all() else "among those that can be compared, "
+            return some + means.no_difference()
+        others = len(means.values) - 1
+        if others > 0 and tested.all() and len(self.below(means.top)) == others:
+            return self._alone(means.top, "highest" if others > 1 else "higher")
+        if others > 0 and tested.all() and len(self.above(means.bottom)) == others:
+            return self._alone(means.bottom, "lowest")
+        if others < 1 or not self.below(means.top):
+            return self.clearest_pair()
+        return f"{means.extremes}{self._rivals()}"
+
+    def _alone(self, label: Hashable, extreme: str) -> str:
+        means = self.means
+        rest = means.values.drop(label)
+        them = "each of the others" if len(rest) > 1 else means.name(rest.index[0])
+        opening, is_low = f"{means.name(label)} {means.has(extreme)}", extreme == "lowest"
+        if means.scale.is_relative:
+            wins = means.values.loc[label] / (means.values.loc[label] + rest)
+            chances = between(*map(whole_percent, (wins.min(), wins.max())))
+            return f"{opening}, and beats {them} {chances} of the time"
+        if means.scale.name:
+            theirs = between(means.amount(rest.index[-1]), means.amount(rest.index[0]))
+            others = "the others" if len(rest) > 1 else them
+            return f"{opening}, {means.amount(label)} against {theirs} for {others}"
+        gaps = span((rest - means.values.loc[label]).abs(), typical(self._pairs["se"]))
+        return f"{opening}, {gaps} {'below' if is_low else 'above'} {them}"
+
+    def _rivals(self) -> str:
+        means, beaten = self.means, self.below(self.means.top)
+        rivals = [label for label in means.values.index[1:] if label not in beaten]
+        if not rivals:
+            return ""
+        some = all_named(means.heading, rivals)
+        some = some if len(rivals) <= MOST_NAMED else counted(len(rivals), "other")
+        return f"; {some} {are(len(rivals))} not clearly below {means.name(means.top)}"
+
+    def clearest_pair(self) -> str:
+        place = int(self.clear["p"].to_numpy().argmin())
+        row, (above, below) = self.clear.iloc[place], self._ordered.iloc[place]
+        means, heading = self.means, self._result.means.index.names[-1]
+        size = f", by {to_its_error(abs(row['difference']), row['se'])}"
+        more = counted(len(self.clear) - 1, "other pair")
+        return (
+            f"{named(heading, above)} is clearly above {named(heading, below)} in {means.response}"
+            f"{'' if means.scale.name else size}"
+            f"{f'; so much is clear for {more}' if len(self.clear) > 1 else ''}"
+        )
+
+    def against_checks(self, checks: tuple[Hashable, ...]) -> str:
+        """Empty if there are no checks among the means."""
+        means = self.means
+        known = [label for label in means.values.index if label in checks]
+        if not known or len(known) == len(means.values):
+            return ""
+        check, words = known[0], "the highest check" if len(known) > 1 else "the check"
+        counts = [len(side(check) - set(checks)) for side in (self.above, self.below)]
+        above, below = (f"{count:,}" if count else "none" for count in counts)
+        return (
+            f"of the other entries, {above} {are(max(counts[0], 1))} clearly above {words}, "
+            f"{means.name(check)} ({means.amount(check)}), and {below} clearly below"
+        )

@@ -1,0 +1,270 @@
+"""How the treatments differ."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+
+import numpy as np
+
+from ...analysis.fit import Fit
+from ...analysis.treatments.comparisons import Comparisons, compare
+from ...analysis.treatments.contrasts import Contrasts
+from ...analysis.treatments.factorial import Factorial
+from ...analysis.treatments.factorial import factorial as by_factor
+from ...analysis.treatments.overview_of_responses import Overview
+from ...analysis.treatments.partition import Partition
+from ...analysis.treatments.ranks import RankTest, ranks_are_given
+from ...analysis.treatments.recovery import Recovery
+from ...core.errors import IbdError
+from ...core.phrases import counted, listed
+from ...core.result import facts_of
+from ..tools.digits import to_its_error
+from ..tools.nouns import nouns_of
+from ..tools.verdicts import SIGNIFICANCE
+from .standing import Means, Standing
+from .words import MOST_NAMED, all_named, are, higher, named, sentence, whole_percent
+
+_MOST_COMPARED = 300  # treatments whose pairs are tested unasked; more would keep the user waiting
+_MOST_FACTORS = 4
+_WORTHWHILE_GAIN = 0.01
+
+
+def fit(result: Fit) -> str:
+    facts = facts_of(result)
+    if 1 < len(facts.roles.treatment) <= _MOST_FACTORS and result.design.v <= _MOST_COMPARED:
+        try:
+            return factorial(by_factor(result, list(facts.roles.treatment)))
+        except IbdError:  # the combinations can still be ranked
+            pass
+    return sentence(_overall(result) + _if_it_varies_by_site(result))
+
+
+def _overall(fitted: Fit) -> str:
+    """Pairs are named only once the overall test has found a difference."""
+    facts = facts_of(fitted)
+    if np.isnan(p := facts.test.p):
+        return f"these data cannot tell one {facts.treatment} from another"
+    means = Means(fitted.means, facts.response, facts.model.scale)
+    if p >= SIGNIFICANCE:
+        return means.no_difference()
+    if fitted.design.v <= _MOST_COMPARED:
+        standing = Standing(compare(fitted))
+        if not standing.clear.empty:
+            return _with_checks(standing, fitted)
+        unsure = ", though no single pair is clearly apart"
+    else:
+        unsure = ""
+    differs = f"{facts.treatment} makes a difference to {facts.response}{unsure}"
+    return f"{differs}: {means.extremes}" if len(means.values) > 1 else differs
+
+
+def _with_checks(standing: Standing, fitted: Fit) -> str:
+    checks = standing.against_checks(fitted.design.checks)
+    if not checks or standing.clear.empty:
+        return standing.clause()
+    return f"{standing.means.extremes}; {checks}"
+
+
+def _if_it_varies_by_site(result: Fit) -> str:
+    varies = any(row.p < SIGNIFICANCE for row in facts_of(result).rows.errors)
+    return ". The differences change from site to site" if varies else ""
+
+
+def comparisons(result: Comparisons) -> str:
+    if result.table.index.nlevels > 2:
+        return sentence(_within_each(result))
+    if result.method == "dunnett":
+        return sentence(_against_the_control(result))
+    return sentence(_with_checks(Standing(result), result.fit))
+
+
+def _within_each(result: Comparisons) -> str:
+    table, (outer, inner) = result.table, result.means.index.names
+    response = facts_of(result).response
+    is_clear = (table["p"] < 1 - result.level).groupby(level=0, sort=False).any()
+    if table["p"].isna().all():
+        return f"these data cannot tell one {inner} from another within any {outer}"
+    if not is_clear.any():
+        return f"{inner} makes no clear difference to {response} within any {outer}"
+    where = "every " + str(outer) if is_clear.all() else all_named(outer, is_clear.index[is_clear])
+    opening = f"{inner} makes a clear difference to {response} with {where}"
+    means = result.means["mean"].dropna()
+    tops = {
+        own.idxmax()[1] for level, own in means.groupby(level=0, sort=False) if is_clear.get(level)
+    }
+    if len(tops) != 1:
+        return opening
+    return f"{opening}, where {named(inner, tops.pop())} comes out highest"
+
+
+def _against_the_control(result: Comparisons) -> str:
+    table, heading = result.table, result.means.index.name
+    control, response = named(heading, table.index[0][1]), facts_of(result).response
+    clear = table["difference"][table["p"] < 1 - result.level].droplevel(1)
+    if table["p"].isna().all():
+        return f"these data cannot tell any {heading} from {control}"
+    if clear.empty:
+        return f"no {heading} clearly differs from {control} in {response}"
+    sides = clear[clear > 0].sort_values(ascending=False), clear[clear < 0].sort_values()
+    said = [
+        f"{all_named(heading, side.index)} {are(len(side))} clearly {higher(side.iloc[0])}"
+        for side in sides
+        if len(side)
+    ]
+    if facts_of(result).scale.is_relative:
+        response = "rank"
+    return ", and ".join([f"{said[0]} in {response} than {control}", *said[1:]])
+
+
+def recovery(result: Recovery) -> str:
+    facts, blocks = facts_of(result.fit), nouns_of(facts_of(result.fit).layout).blocks
+    means = Means(result.means, facts.response, facts.model.scale)
+    if facts_of(result).kind == "predicted":
+        if result.heritability == 0:
+            return sentence(f"nothing shows one {facts.treatment} to differ from another")
+        return sentence(
+            f"about {whole_percent(result.heritability)} of the spread among the means is real "
+            f"(the heritability). Allowing for that, {means.extremes}"
+        )
+    if np.isnan(result.gain):
+        return sentence(f"only the totals of the {blocks} let every pair be compared")
+    if result.gain < _WORTHWHILE_GAIN:
+        return sentence(f"using the totals of the {blocks} adds next to nothing here")
+    return sentence(
+        f"using the totals of the {blocks} makes comparisons {whole_percent(result.gain)} more "
+        "precise"
+    )
+
+
+def factorial(result: Factorial) -> str:
+    """An interaction is said first, since it makes the main effects only averages."""
+    facts, response = facts_of(result), facts_of(result.fit).response
+    orders = {term.name: len(term.axes) for term in facts.split.terms}
+    tested = [row for row in facts.quoted.sources if row.p >= 0 and row.name in orders]
+    factors = [row.name for row in tested if orders[row.name] == 1]
+    clear = sorted((row for row in tested if row.p < SIGNIFICANCE), key=lambda row: row.p)
+    if not tested:
+        return sentence(f"these data cannot show which factors change {response}")
+    if not clear:
+        names = listed(factors, joiner="or") or "any factor"
+        return sentence(f"no clear difference in {response} comes from {names}")
+    if joint := [row.name for row in clear if orders[row.name] > 1]:
+        first, *others = _factors_of(result, joint[0])
+        depends = f"the effect of {first} on {response} depends on {listed(others)}"
+        return sentence(depends + _highest_combination(result, [first, *others]))
+    mains = [row.name for row in clear]
+    said = [_effect_of(result, name) for name in mains[:2]]
+    if mains[2:]:
+        said.append(f"{listed(mains[2:])} also {'counts' if len(mains) == 3 else 'count'}")
+    if quiet := [name for name in factors if name not in mains]:
+        said.append(f"{listed(quiet)} {'makes' if len(quiet) == 1 else 'make'} no clear difference")
+    return sentence("; ".join(said))
+
+
+def _factors_of(result: Factorial, name: str) -> list[str]:
+    terms = facts_of(result).split.terms
+    mains = {term.axes[0]: term.name for term in terms if len(term.axes) == 1}
+    return [mains[axis] for axis in next(term.axes for term in terms if term.name == name)]
+
+
+def _means_of(result: Factorial, names: list[str]) -> Means | None:
+    """None unless every level has one, from the same analysis as the tests."""
+    facts = facts_of(result.fit)
+    columns: dict[str, Hashable] = {str(column): column for column in facts.data.columns}
+    if np.isnan(facts_of(result).rows[0].ss) or result.fit.design.v > _MOST_COMPARED:
+        return None
+    try:
+        table = compare(result.fit, "none", factor=[columns[name] for name in names]).means
+    except IbdError:
+        return None
+    return None if table["mean"].isna().any() else Means(table, facts.response, facts.model.scale)
+
+
+def _highest_combination(result: Factorial, names: list[str]) -> str:
+    means = _means_of(result, names)
+    if means is None or means.scale.is_relative:
+        return ""
+    low, high = (f"{means.amount(end)} ({end})" for end in (means.bottom, means.top))
+    return f"; it runs from {low} to {high}"
+
+
+def _effect_of(result: Factorial, name: str) -> str:
+    means = _means_of(result, [name])
+    if means is None:
+        return f"{name} makes a difference to {facts_of(result.fit).response}"
+    if means.scale.name:
+        return means.extremes
+    gap = to_its_error(means.values.iloc[0] - means.values.iloc[-1], means.se)
+    return f"{means.response} is {gap} higher with {name} {means.top} than with {means.bottom}"
+
+
+def contrasts(result: Contrasts) -> str:
+    table, estimates = result.table.dropna(subset="p"), facts_of(result)
+    clear = table[table["p"] < 1 - result.level].sort_values("p")
+    if table.empty:
+        return "These data cannot test that comparison."
+    if len(table) == 1 and (sides := _two_sides(result, table.index[0])):
+        row = table.iloc[0]
+        if clear.empty:
+            return sentence(
+                f"{estimates.response} does not clearly differ between {sides[0]} and {sides[1]}"
+            )
+        size = "clearly" if estimates.scale.name else to_its_error(abs(row["estimate"]), row["se"])
+        high, low = sides if row["estimate"] > 0 else sides[::-1]
+        if estimates.scale.is_relative:
+            return sentence(f"{high} clearly ranks above {low}")
+        return sentence(f"{estimates.response} is {size} higher with {high} than with {low}")
+    if clear.empty:
+        return sentence(f"none of these comparisons shows clearly in {estimates.response}")
+    names = listed((f"'{name}'" for name in clear.index), MOST_NAMED)
+    show = "shows" if len(clear) == 1 else "show"
+    return sentence(
+        f"of {counted(len(table), 'comparison')}, {names} {show} clearly in {estimates.response}"
+    )
+
+
+def _two_sides(result: Contrasts, name: Hashable) -> tuple[str, str] | None:
+    """If the contrast is one plain average less another."""
+    weights, sides = result.weights.loc[name], []
+    for side in (weights[weights > 0], -weights[weights < 0]):
+        if len(side) > MOST_NAMED + 1 or not np.allclose(side, 1 / len(side)):
+            return None
+        names = all_named(facts_of(result.fit).treatment, side.index)
+        sides.append(names if len(side) == 1 else f"the average of {names}")
+    return sides[0], sides[1]
+
+
+def partition(result: Partition) -> str:
+    tested = [row for row in facts_of(result).quoted.sources if row.p >= 0]
+    clear = [row.name.lower() for row in tested if row.p < SIGNIFICANCE]
+    response = facts_of(result.fit).response
+    if len(tested) < 2 or result.scheme is None:
+        return fit(result.fit)
+    if not clear:
+        return sentence(f"no part of the differences in {response} is clear on its own")
+    return sentence(f"the clear differences in {response} lie in: {listed(clear, MOST_NAMED)}")
+
+
+def rank_test(result: RankTest) -> str:
+    facts = facts_of(result)
+    order, heading = facts.means["mean"].dropna().sort_values(), facts_of(facts).treatment
+    if result.p >= SIGNIFICANCE:
+        return f"Going by the order alone, no {heading} clearly differs from another."
+    if len(order) < 2:
+        return f"Going by the order alone, {heading} makes a difference."
+    low, high = named(heading, order.index[0]), named(heading, order.index[-1])
+    response = facts_of(facts).response.removeprefix("rank of ")
+    if ranks_are_given(result):
+        return f"Going by the order alone, {low} tends to be put first, and {high} last."
+    return f"Going by the order alone, {high} tends to be highest in {response}, and {low} lowest."
+
+
+def overview(result: Overview) -> str:
+    p, heading = result.table["p"].dropna(), result.means.index.name
+    clear, quiet = p.index[p < SIGNIFICANCE], p.index[p >= SIGNIFICANCE]
+    if p.empty:
+        return "None of these responses can be tested."
+    if clear.empty:
+        return sentence(f"{heading} makes no clear difference to {listed(quiet, 4, 'or')}")
+    but = f", but not clearly to {listed(quiet, 4, 'or')}" if len(quiet) else ""
+    return sentence(f"{heading} makes a difference to {listed(clear, 4)}{but}")

@@ -1,0 +1,74 @@
+"""The user's labels and amounts, as they go into a sentence."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+
+import numpy as np
+
+from ...core.phrases import listed
+from ..tools.digits import to_its_error
+from ..tools.means import flat_label
+
+MOST_NAMED = 3
+
+
+def speaks_for_itself(label: Hashable) -> bool:
+    """'Mango' and 'G12' do. '4', 'B' and 'yes' need their heading."""
+    text = flat_label(label)
+    has_letters = any(map(str.isalpha, text)) and not text[0].isdigit()
+    return has_letters and len(text) > 1 and text.casefold() not in ("yes", "no", "true", "false")
+
+
+def named(heading: object, label: Hashable) -> str:
+    text = flat_label(label)
+    return text if speaks_for_itself(label) else f"{heading} {text}"
+
+
+def all_named(heading: object, labels: Iterable[Hashable]) -> str:
+    """
+    >>> all_named("catalyst", [1, 3]), all_named("jam", ["plum", "fig"])
+    ('catalyst 1 and 3', 'plum and fig')
+    """
+    labels = list(labels)
+    names = listed(map(flat_label, labels), MOST_NAMED)
+    return names if all(map(speaks_for_itself, labels)) else f"{heading} {names}"
+
+
+def sentence(words: str) -> str:
+    """A first word with a capital of its own, such as pH, is left as it is."""
+    first = words.split(" ", 1)[0]
+    return f"{words[0].upper()}{words[1:]}." if first.islower() else f"{words}."
+
+
+def are(count: int) -> str:
+    return "is" if count == 1 else "are"
+
+
+def span(values: Iterable[float], se: float) -> str:
+    """
+    >>> span([3.625, 3.0], 0.7), span([2.04, 1.96], 0.7)
+    ('3.0 to 3.6', '2.0')
+    """
+    values = list(values)
+    return between(to_its_error(min(values), se), to_its_error(max(values), se))
+
+
+def between(low: str, high: str) -> str:
+    return low if low == high else f"{low} to {high}"
+
+
+def whole_percent(share: float) -> str:
+    """Never rounded to none or to all."""
+    if 0 < share < 0.005:
+        return "under 1%"
+    return "over 99%" if 0.995 <= share < 1 - 1e-12 else f"{share:.0%}"
+
+
+def higher(difference: float) -> str:
+    return "higher" if difference > 0 else "lower"
+
+
+def typical(errors: Iterable[float]) -> float:
+    finite = [error for error in errors if np.isfinite(error)]
+    return float(np.median(finite)) if finite else np.nan
