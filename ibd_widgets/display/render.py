@@ -6,9 +6,11 @@ from collections.abc import Iterable, Sequence
 import pandas as pd
 
 from ..core.result import Result
+from .headlines import answer_of
 from .subjects import notes_of, subject_of
 from .tools.markup import Markup, joined, tag
 from .tools.tables import printed_cells, table_html, table_text
+from .tools.terms import with_meanings
 
 
 def captioned(caption: str, content: Markup) -> Markup:
@@ -23,10 +25,11 @@ def code_html(source: str) -> Markup:
     return tag("pre", source, class_="ibd-code")
 
 
-def finding_html(finding: str, cautions: Iterable[str]) -> Markup:
-    """The finding, with whatever limits it directly below."""
+def answer_html(headline: str, finding: str, cautions: Iterable[str]) -> Markup:
+    """The answer, its evidence, and whatever limits it directly below."""
     limits = (tag("p", tag("b", "Caution."), " ", each, class_="ibd-caution") for each in cautions)
-    return joined([tag("p", finding, class_="ibd-finding", role="status"), *limits])
+    answer = tag("p", tag("b", headline), class_="ibd-headline", role="status")
+    return joined([answer, tag("p", with_meanings(finding), class_="ibd-finding"), *limits])
 
 
 def not_yet_said(notes: Iterable[str], cautions: Sequence[str]) -> list[str]:
@@ -39,7 +42,9 @@ def as_html(result: Result | pd.DataFrame) -> Markup:
     found = subject_of(result).tables(result)
     tables = (captioned(name, as_html(table)) for name, table in found.items())
     notes = notes_html(not_yet_said(notes_of(result), result.cautions))
-    return tag("div", finding_html(result.finding, result.cautions), *tables, notes)
+    return tag(
+        "div", answer_html(answer_of(result), result.finding, result.cautions), *tables, notes
+    )
 
 
 def as_text(result: Result | pd.DataFrame) -> str:
@@ -47,7 +52,8 @@ def as_text(result: Result | pd.DataFrame) -> str:
         return table_text(printed_cells(result))
     found = subject_of(result).tables(result)
     tables = (f"{name}\n{as_text(table)}" for name, table in found.items())
-    opening = [result.finding, *(f"Caution. {caution}" for caution in result.cautions)]
+    cautions = (f"Caution. {caution}" for caution in result.cautions)
+    opening = [answer_of(result), result.finding, *cautions]
     notes = not_yet_said(notes_of(result), result.cautions)
     return "\n\n".join([*map(_wrapped, opening), *tables, *map(_wrapped, notes)])
 

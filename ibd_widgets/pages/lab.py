@@ -14,6 +14,7 @@ from ..designs.design import Design, layout_of
 from ..designs.efficiency_factors import efficiency
 from ..designs.layout import Layout
 from ..designs.optimisation.advice import best_swap
+from ..display.headlines import answer_of
 from ..display.meanings import efficiency_meanings
 from ..display.tools.live import treatment_key
 from ..display.tools.markup import Markup, joined, tag
@@ -72,7 +73,7 @@ def lab_page(study: Study, form: Form) -> Page:
     form.button("Best next swap", tip, partial(_take_best_swap, design, edits))
     result = page.script.call("result", efficiency, design)
     before = f" It began at A = {efficiency(start).a:.4f}." if edits.made else ""
-    page.conclude(design, f"{design.description}. {result.finding}{before}")
+    page.conclude(design, f"{design.description}. {result.finding}{before}", answer_of(result))
     if lost := [name for name in start.treatments if name not in design.treatments]:
         page.caution([f"No plot is left of {quoted(lost)}; the figures are for the others."])
     page.gestures["edit"] = edits.add

@@ -5,7 +5,7 @@ from __future__ import annotations
 from base64 import b64encode
 
 from ..core.errors import IbdError
-from ..display.render import captioned, finding_html, notes_html
+from ..display.render import captioned, notes_html
 from ..display.tools.canvas import figure_bytes, title_of
 from ..display.tools.markup import Markup, joined, tag
 from ..display.tools.tables import cells_of, table_html
@@ -35,7 +35,7 @@ def last_view(page: Page | None, otherwise: Markup, limit: str = "") -> dict[str
         plain = page.plain_tables[:1]
         tables = (captioned(each.caption, table_html(cells_of(each.frame, 0))) for each in plain)
         panels = tag("div", *pictures, tag("div", *tables))
-        content = joined([finding_html(page.finding, page.cautions), panels])
+        content = joined([page.answer_html, panels])
     opening = tag("p", tag("b", _RUN_IT), f" {limit}" if limit else "", class_="ibd-run")
     return {
         "text/html": tag("div", tag("style", _STYLE), opening, content, class_="ibd-last"),

@@ -9,7 +9,8 @@ from typing import Any
 import pandas as pd
 
 from ..core.result import Result
-from ..display.render import not_yet_said, notes_html
+from ..display.headlines import answer_of
+from ..display.render import answer_html, not_yet_said, notes_html
 from ..display.tools.markup import Markup, joined, tag
 from ..display.tools.tables import PAGE_ROWS
 from .columns import in_columns
@@ -22,6 +23,7 @@ from .script import Script
 class Page:
     script: Script
     value: object = None
+    headline: str = ""
     finding: str = ""
     panels: list[TablePanel | FigurePanel] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -32,11 +34,19 @@ class Page:
     scheme: Mapping[str, object] | None = None  # their keys, and each pair's associate class
     meanings: dict[str, str] = field(default_factory=dict)  # the contrasts behind each source
 
-    def conclude(self, result: Result, finding: str | None = None) -> None:
-        """Make this the page's result, with its finding, cautions and notes."""
-        self.value, self.finding = result, finding or result.finding
+    def conclude(self, result: Result, finding: str = "", headline: str = "") -> None:
+        """Make this the page's result, with its answer, cautions and notes."""
+        self.value = result
+        self.answer(result, finding, headline)
         self.caution(result.cautions)
         self.note(getattr(result, "notes", ()))
+
+    def answer(self, result: Result, finding: str = "", headline: str = "") -> None:
+        self.headline, self.finding = headline or answer_of(result), finding or result.finding
+
+    @property
+    def answer_html(self) -> Markup:
+        return answer_html(self.headline, self.finding, self.cautions)
 
     def caution(self, cautions: Iterable[str]) -> None:
         self.cautions += [caution for caution in cautions if caution not in self.cautions]

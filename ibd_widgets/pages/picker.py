@@ -11,6 +11,8 @@ from ..designs.efficiency_factors import efficiency
 from ..designs.precision import error_df_of_factors
 from ..display.design import times
 from ..display.efficiency import GROUPS, has_groups
+from ..display.headlines import answer_of
+from ..display.headlines.designs import size_of
 from ..display.links import link
 from ..display.sheets import field_map, serving_sheets
 from .entries import parse_names, write_names
@@ -124,7 +126,9 @@ def _describe(page: Page, plan: Plan, book: FieldBook) -> None:
     served, title = layout_of(design).is_served, f"{plan.title}. " * bool(plan.title)
     what = design.finding if served else f"{design.description}."
     cautions = [*page.cautions, *book.cautions]
-    page.conclude(page.script.know(book.design, "book.design"), f"{title}{what} {found.finding}")
+    headline = f"{size_of(book.design)}. {answer_of(found if found.a < 1 - 1e-9 else design)}"
+    planned = page.script.know(book.design, "book.design")
+    page.conclude(planned, f"{title}{what} {found.finding}", headline)
     page.cautions = cautions
     subject = plan.title if plan.title.startswith("Design") else "This design"
     each = " at each site" * (layout_of(book.design).site is not None)

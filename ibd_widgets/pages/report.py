@@ -8,7 +8,7 @@ from itertools import count
 
 from .._version import __version__
 from ..display.links import link
-from ..display.render import code_html, finding_html, notes_html
+from ..display.render import code_html, notes_html
 from ..display.report import Report
 from ..display.tools.canvas import Canvas
 from ..display.tools.live import browser_module
@@ -72,7 +72,7 @@ def _page_html(page: Page | str, salts: Iterator[int]) -> Markup:
     figures = [panel.svg(Canvas(str(next(salts))), page.finding) for panel in page.figures]
     body = page.html(figures, lambda frame: None if len(frame) <= _MOST_ROWS else 0)
     code = tag("details", tag("summary", "Code"), code_html(page.script.source()))
-    return joined([finding_html(page.finding, page.cautions), body, code])
+    return joined([page.answer_html, body, code])
 
 
 def _document(

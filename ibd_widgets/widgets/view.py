@@ -9,7 +9,7 @@ import ipywidgets as w
 import traitlets as t
 
 from ..core.checks import one_of
-from ..display.render import code_html, finding_html
+from ..display.render import code_html
 from ..display.tools.canvas import Canvas
 from ..display.tools.markup import Markup
 from ..pages.chooser import Chooser
@@ -122,7 +122,7 @@ class PageView(Outermost):
         except (Exception, KeyboardInterrupt) as error:
             self._message.value = problem_html(sentence_for(error))
         else:
-            self._page, self._message.value = page, finding_html(page.finding, page.cautions)
+            self._page, self._message.value = page, page.answer_html
 
     def _draw_body(self) -> None:
         page = self._page

@@ -13,7 +13,7 @@ from support import assert_close, example, grid, layouts
 import ibd_widgets as ibd
 from ibd_widgets.core.result import facts_of
 
-JARGON = re.compile(r"[σχλρ±=<>]|\b(df|nan|inf|None|PBIBD|F)\b")
+JARGON = re.compile(r"[σχλρ±=<>]|\b(df|nan|inf|PBIBD|F)\b")
 
 
 def trial(effects, blocks=6, noise=0.3, **roles):

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from ...analysis.checks.diagnostics import Diagnostics
+from ...analysis.fit import Fit
 from ...analysis.treatments.carry_over import CarryOver
 from ...analysis.treatments.correlation import CorrelationEffects
 from ...analysis.treatments.sites import Sites
-from ...core.phrases import counted, rows_named
+from ...core.phrases import counted, listed, rows_named
 from ...core.result import facts_of
 from ..tools.digits import number, to_its_error
 from ..tools.nouns import nouns_of
@@ -71,3 +72,14 @@ def diagnostics(result: Diagnostics) -> str:
         f"one {record} is out of line: {named(facts.treatment, label)} has {facts.response} "
         f"{number(value)} in {rows_named(outliers.index)}, so check that record"
     )
+
+
+def blocks_headline(fit: Fit) -> str:
+    facts = facts_of(fit)
+    tested = [row for row in facts.rows.block_tests.sources if row.p >= 0]
+    if clear := [row.name for row in tested if row.p < SIGNIFICANCE]:
+        return sentence(f"{facts.response} differs from one {listed(clear)} to another")
+    if not tested:
+        return f"These data cannot show whether the {nouns_of(facts.layout).blocks} differ."
+    names = listed((row.name for row in tested), joiner="or")
+    return sentence(f"{facts.response} does not clearly differ from one {names} to another")

@@ -151,7 +151,8 @@ def _add_means(page: Page, classes: Classification) -> None:
 
 def _add_by_treatment(page: Page, classes: Classification) -> None:
     interaction = page.script.know(classes.by_treatment, "classes.by_treatment")
-    page.finding, page.cautions = interaction.finding, list(interaction.cautions)
+    page.answer(interaction)
+    page.cautions = list(interaction.cautions)
     page.note(interaction.notes)
     if len(interaction.means):
         page.figure(interaction)
@@ -167,7 +168,8 @@ def _add_efficiency(page: Page, classes: Classification) -> None:
 def _add_permutation(page: Page, classes: Classification, term: Hashable) -> None:
     samples = 9999 if facts_of(classes).classes.block.width <= 300 else 999
     test = page.script.call("test", permutation_test, classes, term, samples=samples)
-    page.finding, page.cautions = test.finding, list(test.cautions)
+    page.answer(test)
+    page.cautions = list(test.cautions)
     page.figure(test)
     page.table("Permutation test", test, "table")
 

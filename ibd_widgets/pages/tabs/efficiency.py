@@ -25,7 +25,7 @@ def _compose(study: Study, form: Form) -> Page:
     page.meanings = efficiency_meanings(layout, result.table.index)
     strata = _anatomy(study, page)
     if strata and layout.randomized_units:  # what blocks cost is then the lesser part of the story
-        page.finding = strata.finding
+        page.answer(strata)
         _add_anatomy(page, strata)
     if layout.blocks:
         page.figure(result, None if len(result.table) > 1 else "block_size")  # not a single bar

@@ -15,6 +15,7 @@ from ...core.errors import IbdError
 from ...core.result import Result, facts_of
 from ...display.anatomy import CAPTION
 from ...display.fit import anova_caption, block_finding
+from ...display.headlines.conditions import blocks_headline
 from ...display.meanings import component_meanings, term_meanings, weight_meanings
 from ..form import Form, named
 from ..page import Page
@@ -76,7 +77,7 @@ def _strata(study: Study, form: Form) -> Page:
 
 def _blocks(study: Study, form: Form) -> Page:
     page = study.new_page()
-    page.conclude(study.fit, block_finding(study.fit))
+    page.conclude(study.fit, block_finding(study.fit), blocks_headline(study.fit))
     page.figure(study.fit, "blocks")
     return page
 
