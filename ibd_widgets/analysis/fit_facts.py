@@ -87,7 +87,7 @@ class FitFacts:
         ]
         if plots is not self:  # a plot of several readings has no one row to name
             return tuple(found)
-        return (*found, *deciding_plot(self.model, self.data.index, self.test.p))
+        return (*found, *deciding_plot(self.model, self.data, self.roles, self.test.p))
 
     @property
     def cautions(self) -> tuple[str, ...]:
@@ -178,6 +178,7 @@ def read_facts(
 ) -> FitFacts:
     """`data` must be a copy that nobody else holds, and the roles must suit it."""
     observed = observed or read_response(data, roles)
+    roles, lone_site = _without_a_lone_site(data, roles, observed)
     on_offer = None
     if observed.scale.is_relative:
         observed, on_offer = _with_blanks_filled(data, roles, observed)
@@ -200,6 +201,7 @@ def read_facts(
         None if roles.carry_over is None else read_predecessors(data, present, layout, roles),
     )
     notes = [*_left_out(data, present, roles.response, list(roles.treatment)), *observed.notes]
+    notes += lone_site
     notes += [note for name in layout.columns for note in unused_categories(data[name])]
     notes += model.predecessors.notes if model.predecessors else ()
     if doubts is None:
@@ -207,6 +209,19 @@ def read_facts(
         doubts += model.predecessors.cautions if model.predecessors else ()
     facts = FitFacts(model, roles, data, present, tuple(notes), doubts)
     return facts if model.is_normal or layout.plot_unit is None else _added_up(facts)
+
+
+def _without_a_lone_site(
+    data: pd.DataFrame, roles: Roles, observed: Response
+) -> tuple[Roles, list[str]]:
+    """A series of which only one site has been harvested so far is a single trial."""
+    sites = data[list(roles.site)].dropna()
+    recorded = data.loc[~np.isnan(observed.values), list(roles.site)].drop_duplicates()
+    if not roles.site or len(recorded) != 1 or len(sites.drop_duplicates()) < 2:
+        return roles, []
+    site = ", ".join(f"{name} {recorded[name].iloc[0]}" for name in roles.site)
+    note = f"Only {site} has any {roles.response}, so the results hold for that site alone."
+    return replace(roles, site=()), [note]
 
 
 def _with_blanks_filled(

@@ -14,17 +14,20 @@ _CYRILLIC_TWINS = str.maketrans("АВЕКМНОРСТХаеорсух", "ABEKMHO
 _UNSEEN = ("Cf", "Cc", "Zs")
 _LATIN_ACCENT = re.compile(r"(?<=[A-Za-z])[\u0300-\u036f]+")
 _STRAY_ENDS = re.compile(r"^[\"“”,;:]+|[\"“”.,;:。]+$")
+# What comes along when a label is pasted from a web page, or typed with a line break in Excel.
+_MARKUP = re.compile(r"</?[A-Za-z][^<>]*>|&nbsp;|_x000[9AD]_")
 _JOINER = re.compile(r"(?<=[^\W\d_])[-_.–]+(?=[^\W_])|(?<=[^\W_])[-_.–]+(?=[^\W\d_])")
 
 
 def skeleton(label: str) -> str:
-    """A label without case, accents, spacing, width or stray punctuation.
+    """A label without case, accents, spacing, width, markup or stray punctuation.
 
     >>> {skeleton(label) for label in ("Iron", "iron.", "Ｉｒｏｎ", "Íron", "I-ron")}
     {'iron'}
     >>> len({skeleton(label) for label in ("+P", "-P", "1.1", "11", "N1-2", "N12")})
     6
     """
+    label = _MARKUP.sub("", label) or label
     if not label.isascii():
         label = _LATIN_ACCENT.sub("", unicodedata.normalize("NFKD", label))
         label = "".join(c for c in label if unicodedata.category(c) not in _UNSEEN)

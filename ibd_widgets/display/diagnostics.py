@@ -11,8 +11,9 @@ from scipy import special
 from ..analysis.checks.diagnostics import OUTLIER_LEVEL, Diagnostics
 from ..analysis.fit import model_of
 from ..core.arrays import Array
-from ..core.phrases import counted, rows_named
+from ..core.phrases import counted, listed, rows_named
 from ..core.result import facts_of
+from ..data.roles.plot_names import plot_named
 from .tools.digits import number
 from .tools.intervals import MOST_VECTOR_POINTS
 from .tools.live import Mark, set_marks, treatment_key
@@ -24,12 +25,21 @@ if TYPE_CHECKING:
 _MOST_NAMED = 3
 
 
+def _named(result: Diagnostics) -> str:
+    facts, rows = facts_of(result.fit), result.outliers.index
+    if len(rows) > _MOST_NAMED or not facts.data.index.is_unique:
+        return rows_named(rows)
+    return listed(
+        plot_named(facts.data, facts.roles, facts.data.index.get_loc(row)) for row in rows
+    )
+
+
 def finding(result: Diagnostics) -> str:
     outliers = result.outliers
     row = "plot" if model_of(result.fit).layout.plot_unit is None else "reading"
     if len(outliers):
         stand = "stands" if len(outliers) == 1 else "stand"
-        return f"{counted(len(outliers), row)} {stand} out: check {rows_named(outliers.index)}."
+        return f"{counted(len(outliers), row)} {stand} out: check {_named(result)}."
     largest = result.largest["studentized"].iloc[:1]
     if largest.isna().all():
         return f"Too little error is left to judge any {row}."

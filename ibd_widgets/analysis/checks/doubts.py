@@ -14,6 +14,8 @@ from ...core.phrases import counted, quoted, rows_named
 from ...core.roles import Roles
 from ...designs.layout import Layout
 
+_SPELLED_OUT = str.maketrans({"\t": "\\t", "\n": "\\n", "\r": "\\r"})  # or they would not show
+
 
 def doubts_about(data: pd.DataFrame, layout: Layout, roles: Roles) -> list[str]:
     found = (
@@ -67,8 +69,9 @@ def _lookalikes(factor: Factor) -> str | None:
     for group in alike:
         # Labels such as A and a, each used as fully as the rest, are meant to differ.
         if min(factor.counts[factor.position(x)] for x in group) < np.median(factor.counts):
+            shown = (str(label).translate(_SPELLED_OUT) for label in group)
             return (
-                f"Column '{factor.name}' holds {quoted(group)}, which look alike but count as "
+                f"Column '{factor.name}' holds {quoted(shown)}, which look alike but count as "
                 "different levels; if they are the same, spell them the same."
             )
     return None

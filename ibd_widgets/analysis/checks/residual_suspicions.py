@@ -12,10 +12,11 @@ from scipy import special
 
 from ...core.errors import IbdError
 from ...core.factor import Factor, cross
-from ...core.phrases import listed, p_words, rows_named
+from ...core.phrases import listed, p_words
 from ...core.roles import Roles
 from ...core.shorthand import as_sites, with_block, with_own_responses, with_unit
 from ...data.roles.columns import Column
+from ...data.roles.plot_names import plot_named
 from ...designs.units import Unit
 from ...engine.anova import Source
 from ...engine.least_squares import Regressors, Term, covariate
@@ -184,7 +185,9 @@ def _about_own_responses(model: Model, roles: Roles, unit: Unit, own: Unit, p: f
     return Suspicion(f"own {unit.name}", sign, advice, (remedy,), of_the_layout=True)
 
 
-def deciding_plot(model: Model, rows: pd.Index, verdict: float) -> Iterator[Suspicion]:
+def deciding_plot(
+    model: Model, data: pd.DataFrame, roles: Roles, verdict: float
+) -> Iterator[Suspicion]:
     """A term for one plot alone has the same effect as leaving it out."""
     if not _has_error(model):
         return
@@ -198,10 +201,12 @@ def deciding_plot(model: Model, rows: pd.Index, verdict: float) -> Iterator[Susp
     worst = min(outlying, key=lambda i: tests[i])
     without = _treatments_with(model, terms[worst])
     if _reverses(verdict, without):
+        rows = data.index
         label = rows[worst : worst + 1].tolist()[0]
         sign = (
-            f"One plot decides the verdict: {p_words(verdict)} with {rows_named([label])} "
-            f"({model.name} = {model.observed.shown[worst]:.6g}), and {p_words(without)} "
+            f"One plot decides the verdict: {p_words(verdict)} with "
+            f"{plot_named(data, roles, worst)}, where {model.name} = "
+            f"{model.observed.shown[worst]:.6g}, and {p_words(without)} "
             "without it."
         )
         yield Suspicion(

@@ -10,4 +10,4 @@ def test_diagnostics_match_statsmodels_and_name_the_row():
     result = ibd.diagnose(fitted(data))
     peer = smf.ols("y ~ C(block) + C(treatment)", data).fit().outlier_test()
     assert_close(result.table[["studentized", "p"]], peer[["student_resid", "bonf(p)"]])
-    assert result.finding == "1 plot stands out: check row 17."
+    assert result.finding == "1 plot stands out: check row 17 (treatment 6, block 5)."
