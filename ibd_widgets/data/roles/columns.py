@@ -79,7 +79,9 @@ def read_column(name: Hashable, values: pd.Series) -> Column:
     if len(filled) == len(values):
         return Column(name, "identifier", factor)
     has_gaps = filled.sum() <= (1 - _MOST_GAPS) * len(values)
-    return Column(name, "constant" if has_gaps else "label", factor)
+    # Gaps that are as many as each level are a level too: pandas reads a control "None" as empty.
+    is_sparse = has_gaps and np.ptp(factor.counts) > 0
+    return Column(name, "constant" if is_sparse else "label", factor)
 
 
 def _numbers(levels: pd.Index, counts: Array) -> Array | None:

@@ -47,13 +47,17 @@ def _splits(survey: Survey, found: Structure) -> list[Structure]:
     treatment = found.treatment if len(found.treatment) > 1 else parts_of(survey, *found.treatment)
     factors = tuple(n for n in survey.labels if n in treatment and not survey.determines(outer, n))
     if len(found.blocks) > 1 and 0 < len(factors) < len(treatment):  # a square of large plots
-        applied = (name for name in treatment if name not in factors)
+        applied = tuple(name for name in treatment if name not in factors)
         return [replace(found, small=treatment).adding("large", *applied)]
     if len(factors) < 2 or not (found.blocks or found.plots) or found.sessions:
         return [found]
     if not survey.is_complete(outer, factors):
         return [found]
     whole = replace(found, small=treatment)
+    for name in survey.named("plot"):  # a column of large plots, beside that of the combinations
+        applied = tuple(n for n in factors if survey.determines([*outer, name], n))
+        if 0 < len(applied) < len(factors) and name not in outer:
+            return [whole.adding("large", *applied), found]
     usual = list(_usual_splits(whole, factors))
     if (is_compact := _on_the_map(survey, outer)) is not None:
         mapped = _split_where(survey, whole, factors, is_compact)

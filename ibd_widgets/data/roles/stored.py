@@ -23,24 +23,28 @@ from ...designs.books.columns import (
     unit_word,
 )
 from ...designs.books.structure import as_factor, roles_of_format_3
+from .edited_books import has_outgrown, own_headings, under_headings
+from .names import kind_named
 
 
 def stated_roles(data: pd.DataFrame) -> Roles | None:
     known = Roles.of(**data.attrs.get("roles") or {})
     if known.columns and set(known.columns) <= set(data.columns):
         return known
-    roles = _of_a_book(data)
-    if roles is None or (family := family_of(roles.response)) == "normal":
-        return roles
-    return replace(roles, family=family, site=())  # its blocks are numbered on across the sites
+    if not data.columns.is_unique:
+        return None
+    restored = own_headings(data.columns)
+    book = data.rename(columns=restored) if restored else data
+    roles = _of_a_book(book)
+    if roles is None or has_outgrown(book, roles):
+        return None
+    if (family := family_of(roles.response)) != "normal":
+        roles = replace(roles, family=family, site=())  # its blocks are numbered on across sites
+    return under_headings(roles, restored)
 
 
 def _of_a_book(data: pd.DataFrame) -> Roles | None:
-    if (
-        not {"plot", "treatment"} <= set(data.columns)
-        or not data.columns.is_unique
-        or not data["plot"].is_unique
-    ):
+    if not {"plot", "treatment"} <= set(data.columns):
         return None
     if is_format_3(data):
         return replace(roles_of_format_3(data), response=_response(data))
@@ -93,7 +97,8 @@ def _in_blocks(data: pd.DataFrame) -> Roles | None:
     replicate = "replicate" if "replicate" in names else None
     shared = [name for name in blocks if replicate and name.startswith(SHARED_PREFIX)]
     roles = Roles(None, ("treatment",), tuple(blocks), replicate, tuple(shared))
-    return _with_format_2(roles, data) if is_second else roles
+    # With the column `format` gone, the others of format 2 still mean what they did.
+    return _with_format_2(roles, data) if is_second or {SITE, PREVIOUS} & names else roles
 
 
 def _with_format_2(roles: Roles, data: pd.DataFrame) -> Roles:
@@ -106,8 +111,11 @@ def _with_format_2(roles: Roles, data: pd.DataFrame) -> Roles:
 
 
 def _response(data: pd.DataFrame) -> Hashable | None:
-    """The first that has been filled in. A column of notes has no numbers, and comes after."""
-    responses = [name for name in response_columns(data.columns) if name in data]
+    """The first that has been filled in with numbers. Notes may hold a stray number too."""
+    declared = [name for name in data if family_of(name) != "normal"]
+    planned = [name for name in (*response_columns(data.columns), *declared) if name in data]
+    responses = [name for name in planned if kind_named(name) != "note"] or planned
     filled = [name for name in responses if data[name].notna().any()]
-    numeric = [name for name in filled if pd.to_numeric(data[name], errors="coerce").notna().any()]
+    numbers = {name: pd.to_numeric(data[name].dropna(), errors="coerce") for name in filled}
+    numeric = [name for name in filled if numbers[name].notna().mean() >= 0.5]
     return next(iter([*numeric, *filled, *responses]), None)

@@ -14,7 +14,7 @@ import pandas as pd
 
 from ...core.formula import Columns
 from .evenness import CLEAR, evenly_met, evenly_repeated, lies_together
-from .names import words_of
+from .names import names_a_time, words_of
 from .structure import Structure
 from .survey import Survey
 
@@ -102,9 +102,11 @@ def _options(survey: Survey, found: Structure, name: Hashable) -> list[Structure
         return [found]
     if survey.determines(groups, name):
         return _above_the_blocks(survey, found, name)
-    if _names_plots(survey, found, name):
+    if kind is None and _has_its_own_replicates(survey, found, name):
+        return [found.adding("sites", name)]
+    if kind != "period" and _names_plots(survey, found, name):
         return [found.adding("plots", name)]
-    if not survey.repeats(*groups, *found.plots, name):
+    if _is_a_position(survey, name) or not survey.repeats(*groups, *found.plots, name):
         return _across_the_blocks(survey, found, name)
     if not (is_named or _is_planned(survey, found, name)):
         return [found]
@@ -134,6 +136,22 @@ def _is_planned(survey: Survey, found: Structure, name: Hashable) -> bool:
     are_alike = np.mean(np.abs(cells.counts - usual) <= 1) >= _NEARLY_ALL
     is_even = are_alike and evenly_repeated(cells.counts) >= CLEAR and cells.counts.min() > 1
     return bool(is_even or (not found.blocks and survey.is_balanced([name], found.treatment)))
+
+
+def _is_a_position(survey: Survey, name: Hashable) -> bool:
+    """A plot's position in a field is no block, though a taster's place in a serving order is."""
+    return words_of(name) == ["position"] and not survey.named("subject")
+
+
+def _has_its_own_replicates(survey: Survey, found: Structure, name: Hashable) -> bool:
+    """Whether each of its levels has every replicate in full, with the blocks drawn afresh."""
+    cells = (*found.sites, *found.replicates, *found.treatment)
+    return (
+        bool(found.replicates)
+        and survey.is_complete(cells, [name])
+        and not survey.repeats(*cells, name)
+        and not survey.is_complete((*cells, *found.blocks), [name])
+    )
 
 
 def _names_plots(survey: Survey, found: Structure, name: Hashable) -> bool:
@@ -169,9 +187,9 @@ def _across_the_blocks(survey: Survey, found: Structure, name: Hashable) -> list
     meets_once = survey.count(*found.groups, name) >= _NEARLY_ALL * survey.rows
     if not found.blocks or kind in ("plot", "reading") or (kind is None and not meets_once):
         return [found]
-    if kind == "period" and not (is_balanced or survey.named("subject")):
-        # A plot's position in a field is no block, though a place in a serving order is.
-        return [found] if words_of(name) == ["position"] else [crossed, found]
+    if _is_a_position(survey, name):
+        options = [crossed, found] if "previous" in survey.columns else [found, crossed]
+        return options if is_balanced and meets_once else [found]
     if kind == "rank":  # an outcome, unless it is the order of serving
         return [found, crossed] if is_balanced else [found]
     if kind in ("block", "subject", "session", "period") or (is_balanced and kind != "class"):
@@ -187,8 +205,12 @@ def _as_the_blocks(survey: Survey, found: Structure, name: Hashable) -> list[Str
     if kind == "rank" or (found.plots and not survey.determines(found.plots, name)):
         return [found]
     if kind in ("plot", "reading"):
-        # Plant 1 of one treatment has nothing to do with plant 1 of the next.
-        return [found, blocks] if survey.is_complete([name], found.treatment) else [found]
+        if not survey.is_complete([name], found.treatment):
+            return [found]
+        # Plant 1 of one variety has nothing to do with plant 1 of the next, but it is itself later.
+        is_followed = all(map(names_a_time, found.treatment))
+        is_numbered = survey.columns[name].look == "numbered"
+        return [found, blocks] if is_numbered and not is_followed else [blocks, found]
     options = [blocks]
     if survey.columns[name].look == "numbered" and survey.is_complete([name], found.treatment):
         options.append(found)

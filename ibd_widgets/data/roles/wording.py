@@ -135,6 +135,18 @@ def _ground(survey: Survey, name: Hashable, part: str) -> str:
 
 
 def slips(survey: Survey, found: Structure) -> Iterator[str]:
+    """What looks wrong in the table itself, if it has this structure."""
+    yield from _doubled_treatments(survey, found)
+    for name in survey.named("plot") if found.blocks else ():
+        is_used_again = name not in found.columns and survey.repeats(*found.groups, name)
+        if is_used_again and not survey.repeats(*found.groups, name, *found.treatment):
+            yield (
+                f"The same '{name}' has several treatments in a block. If two trials were stacked, "
+                "their blocks have been merged; add a column that tells the trials apart."
+            )
+
+
+def _doubled_treatments(survey: Survey, found: Structure) -> Iterator[str]:
     """The few rows that repeat a treatment in a block, where it is otherwise there once."""
     blocks = (*found.sites, *found.replicates, *found.blocks[:1])
     if len(found.groups) != len(blocks) or not found.blocks:
