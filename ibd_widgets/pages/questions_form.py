@@ -6,9 +6,10 @@ from collections.abc import Callable
 from functools import partial
 
 from ..analysis.checks.suspicions import Suspicion
-from ..core.phrases import counted, rows_named
+from ..core.phrases import counted, quoted, rows_named
 from ..data.roles.questions import LAYOUT
 from .form import Form, Slot
+from .lost_plots import stray_words
 from .study import Study
 
 _MOST_BUTTONS = 8
@@ -23,11 +24,25 @@ def questions_form(study: Study, form: Form) -> None:
         for position, (words, value) in enumerate(question.answers[:_MOST_BUTTONS]):
             label = f"{words} (assumed)" if position == 0 else words
             _answer(form, question.key, label, partial(study.answer, question.key, value))
+    _offer_missing(study, form)
     for slip in study.open_slips:
         form.question(slip)
         _answer(form, slip, "the labels are right", partial(study.answer, slip, True))
     for suspicion in study.open_suspicions:
         _offer_remedies(study, form, suspicion)
+
+
+def _offer_missing(study: Study, form: Form) -> None:
+    """The choice is left to the user, since a dead plant may be a true zero."""
+    response, done = study.roles.response, study.missing_words
+    if words := [word for word in stray_words(study.origin.data, response) if word not in done]:
+        form.question(
+            f"Some cells of '{response}' say {quoted(words, joiner='or')}. If such a plot truly "
+            "gave nothing, put 0 in the table instead."
+        )
+        slot = study.setting(f"missing in {response}", tuple[str, ...]())
+        action = partial(slot.choose, (*done, *words))
+        _answer(form, "missing", f"treat {quoted(words, most=3)} as missing", action)
 
 
 def _offer_remedies(study: Study, form: Form, suspicion: Suspicion) -> None:

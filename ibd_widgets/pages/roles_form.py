@@ -8,7 +8,7 @@ from functools import partial
 
 from .. import datasets
 from ..core.columns import as_names
-from ..core.phrases import listed
+from ..core.phrases import listed, quoted
 from .form import Form, Slot, named
 from .origins import example_origin
 from .response_form import response_form
@@ -84,5 +84,9 @@ def story(study: Study) -> list[str]:
     clauses = [f"{words} {listed(names)}" for words, names in extras.items() if names]
     more = f"Also: {'; '.join(clauses)}." if clauses else ""
     left_out = study.facts.left_out if study.has_fit else ()
-    lines = (study.structure[0], study.origin.story, more, *study.origin.notes, *left_out)
+    notes = list(study.origin.notes)
+    if words := study.missing_words:  # the reader's advice to correct them has been overtaken
+        notes = [note for note in notes if not note.startswith(f"'{roles.response}' holds numbers")]
+        notes.append(f"You chose to treat {quoted(words)} as missing.")
+    lines = (study.structure[0], study.origin.story, more, *notes, *left_out)
     return [line for line in lines if line]

@@ -18,6 +18,7 @@ from ..analysis.classes.block_classes import (
 from ..analysis.classes.classify import Classification, classify
 from ..analysis.fit import Fit, analyze, shared_cautions
 from ..analysis.fit_facts import FitFacts
+from ..core.columns import as_names
 from ..core.errors import IbdError
 from ..core.factor import Factor
 from ..core.phrases import rows_named
@@ -33,6 +34,7 @@ from .choices import Classes
 from .entries import parse_numbers
 from .form import Form
 from .interview import has_the_layout, is_layout_open
+from .lost_plots import stray_words, without_words
 from .origins import origin_of
 from .page import Outcome, Page
 from .problems import quietly, sentence_for
@@ -129,7 +131,7 @@ class Study(Workspace):
         if self._read_for != (self.origin, choices.answers):
             self._read_for = self.origin, choices.answers
             self.reading = self.origin.read(choices.answers)
-        rows = choices.left_out, self.reading.only, self._typed_order
+        rows = choices.left_out, self.reading.only, self._typed_order, self.missing_words
         wanted = self.origin, choices.simulation, choices.roles, rows
         if wanted != self._fitted_for:
             self._fitted_for = wanted
@@ -161,8 +163,16 @@ class Study(Workspace):
     def _typed_order(self) -> str:
         return self.setting(f"order of {self.choices.roles.response}", "").value
 
+    @property
+    def missing_words(self) -> list[str]:
+        """The words in the response that the user has said mark a missing plot."""
+        response = self.choices.roles.response
+        said = self.setting(f"missing in {response}", ()).value
+        return [word for word in stray_words(self.origin.data, response) if word in as_names(said)]
+
     def _chosen_rows(self, data: pd.DataFrame, script: Script) -> pd.DataFrame:
         only, rows = self.reading.only, self.choices.left_out
+        data = without_words(data, self.roles.response, self.missing_words, script)
         data = with_order(data, self.roles.response, self._typed_order, script)
         if rows:
             data = blanked(data, self.roles.response, rows, script)
@@ -248,7 +258,11 @@ class Study(Workspace):
         page.cautions[:] = [sentence for sentence in page.cautions if sentence not in settled]
         if self.open_tab is None:
             page.caution(self.doubts)
-        if self.open_questions or any(each.decisive for each in self.open_suspicions):
+        if (
+            self.open_questions
+            or self.open_slips
+            or any(each.decisive for each in self.open_suspicions)
+        ):
             page.finding = f"Provisional: {page.finding}"
 
     @property
