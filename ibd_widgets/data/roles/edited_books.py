@@ -10,7 +10,14 @@ import pandas as pd
 
 from ...core.formula import in_formula
 from ...core.roles import Roles
-from ...designs.books.columns import FORMAT, SITE, is_own_column
+from ...designs.books.columns import (
+    CROSSED_NAMES,
+    FORMAT,
+    SHARED_PREFIX,
+    SITE,
+    is_own_column,
+    unit_word,
+)
 from .names import kind_named, words_of
 
 _NAME_IN_A_FORMULA = re.compile(r"`(?:[^`]|``)*`|[\w.]+")
@@ -61,7 +68,7 @@ def has_outgrown(book: pd.DataFrame, roles: Roles) -> bool:
     sites = [SITE] if SITE in book else []
     if labelled.duplicated([*sites, "plot"]).any():
         return True
-    places = [name for name in book if is_own_column(name, 3) and _gives_a_place(name)]
+    places = [name for name in book if _gives_a_place(name)]
     is_placed = "position" in book or len(roles.block) > 1
     if is_placed and labelled.duplicated([*sites, *places]).any():
         return True
@@ -72,7 +79,8 @@ def has_outgrown(book: pd.DataFrame, roles: Roles) -> bool:
 
 
 def _gives_a_place(name: Hashable) -> bool:
-    return name not in ("plot", "treatment", "check", "code", "previous", FORMAT, SITE)
+    word = str(name).removeprefix(SHARED_PREFIX)
+    return word in ("position", *CROSSED_NAMES) or unit_word(word) is not None
 
 
 def _holds_whole_trials(book: pd.DataFrame, name: Hashable) -> bool:
