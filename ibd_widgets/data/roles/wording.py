@@ -158,6 +158,10 @@ def _doubled_treatments(survey: Survey, found: Structure) -> Iterator[str]:
     owners, is_doubled = treatment.codes[cells.first_rows], cells.counts > 1
     is_usually_single = 2 * np.bincount(owners, is_doubled) <= np.bincount(owners)
     odd = np.flatnonzero(is_doubled & is_usually_single[owners])
+    if len(odd) > _MOST_SLIPS:  # among filler plots, a slip also leaves its block a treatment short
+        homes = survey.joined(*blocks).codes[cells.first_rows]
+        held = np.bincount(homes)
+        odd = odd[held[homes[odd]] < np.median(held)]
     for cell in odd if len(odd) <= _MOST_SLIPS else ():
         rows = survey.data[cells.codes == cell]
         what, where = (
