@@ -15,7 +15,7 @@ from ibd_widgets.core.result import facts_of
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from layouts import FAMILIES, disguised, is_equivalent, with_irrelevant_columns
 
-OUTCOMES = ("Right", "Right, with a doubt", "Wrong, with a doubt", "Wrong", "Cautioned")
+OUTCOMES = ("First", "One of five", "Wrong with no doubt", "Cautioned")
 
 
 def outcomes(family: str, seed: int) -> list[str]:
@@ -26,8 +26,9 @@ def outcomes(family: str, seed: int) -> list[str]:
     cautioned = facts_of(fit).doubts or facts_of(fit).suspicions
     hidden, roles = disguised(data, roles, generator)
     guess = ibd.guess_roles(hidden)
-    verdict = "Right" if is_equivalent(hidden, roles, guess.roles) else "Wrong"
-    return [verdict + ", with a doubt" * bool(guess.doubts), *["Cautioned"] * bool(cautioned)]
+    right = [is_equivalent(hidden, roles, each) for each in (guess.roles, *guess.alternatives)]
+    happened = right[0], any(right), not (right[0] or guess.doubts), cautioned
+    return [outcome for outcome, holds in zip(OUTCOMES, happened, strict=True) if holds]
 
 
 def main(tables: int) -> None:
@@ -39,4 +40,4 @@ def main(tables: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 300)
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 50)
