@@ -18,19 +18,18 @@ from .tools.digits import percent
 from .tools.live import Mark, set_marks, source_key
 from .tools.marks import (
     BLUE,
-    FONT_SIZE,
     GREEN,
     GREY,
     ORANGE,
     PURPLE,
     SKY,
     YELLOW,
-    label_axis,
+    label_rows,
     legend_below,
     plain,
-    resize,
     tint,
 )
+from .tools.room import FONT_SIZE, resize
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -126,8 +125,8 @@ def information(result: Anatomy, ax: Axes) -> None:
             tip = f"{term} in {layer.name}: efficiency {words}"
             marks.append(Mark((left, y - 0.35, left + width, y + 0.35), tip, [source_key(term)]))
             left += width
-    resize(ax, 1.7 + 0.3 * len(terms))
-    label_axis(ax, "y", list(terms))
+    resize(ax, 100 + 20 * len(terms))
+    label_rows(ax, list(terms), 20 * len(terms))
     ax.set(xlim=(0, 1), ylim=(len(terms) - 0.5, -0.5), xlabel="share of the information")
     names = [plain(layer.name, 18) + uses.get(_kind(layer), "") for layer in keys]
     legend_below(ax, list(keys.values()), names, columns=2)

@@ -13,7 +13,7 @@ from ..core.result import facts_of
 from ..designs.design import layout_of
 from ..designs.schemes.association import AssociationScheme
 from .tools.grids import label_grid, pair_map
-from .tools.marks import label_axis
+from .tools.marks import SERIES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -59,16 +59,18 @@ def scheme_structure(scheme: AssociationScheme, ax: Axes) -> None:
     coloured = kinds[2][1] if len(kinds) > 2 else [] if scheme.family == "triangular" else rows
     for hue, line in enumerate(coloured):
         hues[line] = hue
-    if not label_grid(ax, codes, list(map(str, scheme.design.treatments)), hues + 3):
-        return scheme_classes(scheme, ax)
-    label_axis(ax, "y", range(1, len(codes) + 1))
-    label_axis(ax, "x", range(1, codes.shape[1] + 1))
     if scheme.family == "rectangular":
         meaning = "a row, second a column"
     elif len(kinds) > 2:
-        meaning = "a row, column or letter"
-    ax.set(ylabel=down.lower(), xlabel=across.lower())
-    ax.set_title(f"First associates share {meaning}", loc="left")
+        meaning = "a row, column or colour"
+    names, title = list(map(str, scheme.design.treatments)), f"First associates share {meaning}"
+    row_numbers = pd.RangeIndex(1, codes.shape[0] + 1, name=down.lower())
+    column_numbers = pd.RangeIndex(1, codes.shape[1] + 1, name=across.lower())
+    has_too_many_letters = len(kinds) > 2 and len(coloured) > len(SERIES)
+    if has_too_many_letters or not label_grid(
+        ax, codes, names, row_numbers, title, column_numbers, hues=hues
+    ):
+        scheme_classes(scheme, ax)
 
 
 PICTURES = {"structure": scheme_structure, "classes": scheme_classes}

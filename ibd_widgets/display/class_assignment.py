@@ -9,7 +9,8 @@ import pandas as pd
 
 from ..designs.optimisation.classes import ClassAssignment
 from .tools.live import row_marks, set_marks
-from .tools.marks import BLUE, GREY, label_axis, legend_below
+from .tools.marks import BLUE, GREY, label_rows, legend_below
+from .tools.room import resize
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,7 +35,8 @@ def _efficiency(result: ClassAssignment, ax: Axes) -> None:
         ax.barh(places + shift, table[name], 0.36, color=colour)
         for name, shift, colour in (("assigned", -0.19, BLUE), ("random", 0.19, GREY))
     ]
-    label_axis(ax, "y", table.index)
+    resize(ax, 90 + 20 * len(table))
+    label_rows(ax, list(table.index), 20 * len(table))
     ax.set(xlim=(0, 1), ylim=(len(table) - 0.5, -0.5), xlabel="efficiency")
     legend_below(ax, bars, ["as assigned", "at random"])
     ax.set_title("Balance over the classes", loc="left")

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from ..analysis.classes.by_treatment import ClassByTreatment
+from ..analysis.responses.scales import Scale
 from ..core.errors import IbdError
 from ..core.result import facts_of
-from .tools.digits import number
-from .tools.intervals import MOST_LABELLED
+from .tools.digits import number, rounded, shared_decimals, to_its_error
+from .tools.intervals import MOST_LABELLED, Column, dot_style, frame_rows, say_if_empty
 from .tools.live import Mark, set_marks, treatment_key
-from .tools.marks import CLASS_COLOURS, label_axis, legend_below, plain
-from .tools.means import mean_name
+from .tools.marks import CLASS_COLOURS, INK, SLATE, fitted, legend_below, plain
+from .tools.means import mean_name, mean_texts
 from .tools.verdicts import SIGNIFICANCE, quoted_clause
 
 if TYPE_CHECKING:
@@ -42,50 +44,97 @@ def tables(result: ClassByTreatment) -> dict[str, pd.DataFrame]:
 
 
 def _profiles(result: ClassByTreatment, ax: Axes) -> None:
-    """Of the classification that interacts most clearly."""
+    """Of the classification that interacts most clearly, in order of the difference."""
     means, facts = result.means, facts_of(result)
     if means.empty:
         raise IbdError("Profiles need classes; a slope alone has none.")
     treatment, p = means.index.names[-1], result.table["p"].fillna(1)
-    names = means.index.unique("classification")
-    name = min(names, key=lambda each: p.get(f"{each}:{treatment}", 1))
-    own, lines = means.loc[name], []
-    levels = own.index.unique("class")[:_MOST_PROFILES]
-    profiles = dict(list(own.groupby(level="class", sort=False)))  # .loc would misread False
-    for i, level in enumerate(levels):
-        profile = profiles[level].droplevel("class")
-        places = np.arange(len(profile)) + 0.08 * (i - (len(levels) - 1) / 2)
-        colour, small = CLASS_COLOURS[i], len(profile) > MOST_LABELLED
-        lines += ax.plot(
-            places, profile["mean"], marker=_MARKERS[i], color=colour, markersize=2 if small else 5
-        )
-        ends = profile["mean"] - profile["se"], profile["mean"] + profile["se"]
-        ax.vlines(places, *ends, color=colour, linewidth=0.8, alpha=0.3 if small else 1)
-    if own["mean"].isna().all():
-        ax.text(0.5, 0.5, "Not estimable", ha="center", transform=ax.transAxes)
-    label_axis(ax, "x", profile.index)
-    legend_below(ax, lines, [plain(level, 14) for level in levels], columns=4)
-    ax.set(xlabel=plain(treatment), ylabel=plain(mean_name(facts.response, facts.scale)))
-    some = f", first {len(levels)}" * (len(levels) < len(own.index.unique("class")))
-    ax.set_title(
-        f"{facts.scale.noun.capitalize()} by {plain(name, 16)}{some}, ± 1 standard error",
-        loc="left",
-    )
+    name = min(means.index.unique("classification"), key=lambda x: p.get(f"{x}:{treatment}", 1))
+    own = means.loc[name]
+    classes = list(own.groupby(level="class", sort=False))  # .loc would misread False
+    pair, gaps = _clearest_gaps(facts.gaps(name), len(own) // len(classes))
+    order = np.argsort(-gaps["difference"].to_numpy(), kind="stable")
+    gaps = gaps.iloc[order]
+    profiles = {level: rows.iloc[order] for level, rows in classes[:_MOST_PROFILES]}
+    labels = own.index.get_level_values(-1)[order]
 
-    def tip(place: int, label: object) -> str:
-        rows = ((level, profiles[level].iloc[place]) for level in levels)
+    say_if_empty(ax, own["mean"])
+    keys = _draw_classes(ax, [rows["mean"] for rows in profiles.values()], gaps["is_clear"])
+    columns = [_gap_column(gaps, pair, facts.scale)] if pair else []
+    if len(profiles) == 2:
+        errors = own["se"] if facts.scale.name else gaps["se"]  # so that the digits agree
+        columns[:0] = [
+            Column(fitted(level, 36), mean_texts(rows["mean"], errors, facts.scale), colour)
+            for (level, rows), colour in zip(profiles.items(), CLASS_COLOURS, strict=False)
+        ]
+    frame_rows(ax, list(labels), columns, key_lines=-(-len(keys) // 4))
+    legend_below(ax, keys, [fitted(level, 64) for level in profiles], columns=4)
+    if facts.scale.is_share:
+        ax.xaxis.set_major_formatter(lambda share, _: f"{100 * share:.3g}%")
+    ax.set_xlabel(plain(mean_name(facts.response, facts.scale)))
+    some = f", first {len(profiles)}" if len(profiles) < len(classes) else ""
+    clear = (
+        "; clear differences in bold"
+        if gaps["is_clear"].any() and len(gaps) <= MOST_LABELLED
+        else ""
+    )
+    ax.set_title(f"{facts.scale.noun.capitalize()} by {plain(name, 16)}{some}{clear}", loc="left")
+
+    def tip(place: int) -> str:
+        rows = ((level, rows.iloc[place]) for level, rows in profiles.items())
         each = (f"{name} {level}: {_with_error(row['mean'], row['se'])}" for level, row in rows)
-        return "\n".join([str(label), *each])
+        return "\n".join([str(labels[place]), *each])
 
     marks = (
-        Mark((x - 0.5, -np.inf, x + 0.5, np.inf), tip(x, label), [treatment_key(label)])
-        for x, label in enumerate(profile.index)
+        Mark((-np.inf, y - 0.5, np.inf, y + 0.5), tip(y), [treatment_key(label)])
+        for y, label in enumerate(labels)
     )
-    set_marks(ax, marks, len(profile))
+    set_marks(ax, marks, len(labels))
+
+
+def _clearest_gaps(gaps: pd.DataFrame, count: int) -> tuple[tuple[Hashable, ...], pd.DataFrame]:
+    """The two classes that differ most clearly on some treatment, and their rows of `gaps`."""
+    if gaps.empty:
+        return (), pd.DataFrame({"difference": np.nan, "is_clear": False}, range(count))
+    # Bonferroni's rule over all the pairs, as in the headline.
+    gaps = gaps.assign(is_clear=gaps["p"] * gaps["p"].count() < SIGNIFICANCE)
+    start = int(gaps["p"].fillna(2).to_numpy().argmin()) // count * count
+    return gaps.index[start][:2], gaps.iloc[start : start + count]
+
+
+def _draw_classes(ax: Axes, means: list[pd.Series], is_clear: pd.Series) -> list[Any]:
+    from matplotlib.colors import to_rgba
+
+    places, spans = np.arange(len(is_clear)), pd.DataFrame(np.array(means))
+    style = dot_style(len(places))
+    colours = [to_rgba(INK if clear else SLATE, 1 if clear else 0.4) for clear in is_clear]
+    ax.hlines(places, spans.min(), spans.max(), colors=colours, rasterized=style["rasterized"])
+    return [
+        ax.plot(values, places, marker=marker, color=colour, **style)[0]
+        for values, marker, colour in zip(means, _MARKERS, CLASS_COLOURS, strict=False)
+    ]
+
+
+def _gap_column(gaps: pd.DataFrame, pair: tuple[Hashable, ...], scale: Scale) -> Column:
+    decimals = shared_decimals(gaps["se"].to_numpy())
+
+    def text(gap: float, se: float) -> str:
+        if np.isnan(gap):
+            return ""
+        size = number(abs(gap)) if decimals is None else rounded(abs(gap), decimals)
+        error = "" if decimals is None else f" ± {rounded(se, decimals)}"
+        return f"{'−' if gap < 0 else '+'}{size}{error}"
+
+    first, second = (fitted(level, 40) for level in pair)
+    measure = f"log {scale.ratio}" if scale.ratio else scale.name or "difference"
+    texts = list(map(text, gaps["difference"], gaps["se"]))
+    return Column(f"{first} − {second}\n{measure} ± SE", texts, bold=gaps["is_clear"].tolist())
 
 
 def _with_error(mean: float, se: float) -> str:
-    return "not estimable" if np.isnan(mean) else f"{number(mean)} ± {number(se)}"
+    return (
+        "not estimable" if np.isnan(mean) else f"{to_its_error(mean, se)} ± {to_its_error(se, se)}"
+    )
 
 
 PICTURES = {"profiles": _profiles}

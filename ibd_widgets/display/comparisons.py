@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Hashable
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,10 +14,11 @@ from ..analysis.least_differences import has_several_kinds
 from ..analysis.treatments.comparisons import Comparisons
 from ..core.phrases import counted
 from ..core.result import facts_of
-from .tools.digits import number, percent
+from .tools.digits import percent, to_its_error
 from .tools.intervals import MOST_LABELLED, MOST_VECTOR_POINTS, intervals
 from .tools.marks import GREY, plain
-from .tools.means import difference_name, flat_label, means_chart, means_finding
+from .tools.means import difference_name, flat_label, means_finding
+from .tools.means_chart import means_chart
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -91,9 +93,32 @@ def _means(result: Comparisons, ax: Axes) -> None:
             one, other = flat_label((*within, first)), flat_label((*within, second))
             differing[one].append(other)
             differing[other].append(one)
-    means_chart(ax, means, facts_of(result), result.level, differing)
-    noun, figures = facts_of(result).scale.noun.capitalize(), _figures(result)
-    ax.set_title(f"{noun} ({', '.join(figures)})" if figures else noun, loc="left")
+    means_chart(
+        ax, means, facts_of(result), checks_among(result), result.level, differing, _leaders(result)
+    )
+    if figures := _figures(result):
+        noun = facts_of(result).scale.noun.capitalize()
+        ax.set_title(f"{noun} ({', '.join(figures)})", loc="left")
+
+
+def checks_among(result: Comparisons) -> tuple[Hashable, ...]:
+    """The levels of one factor are not treatments, even if some share their labels."""
+    is_whole = result.means.index.names == [facts_of(result.fit).treatment]
+    return result.fit.design.checks if is_whole else ()
+
+
+def _leaders(result: Comparisons) -> set[str]:
+    """The highest of each family, with those that were tested against it and do not differ."""
+    means, p = result.means["mean"].dropna(), result.table["p"].dropna()
+    if means.empty or p.empty:
+        return set()
+    is_grouped = means.index.nlevels > 1
+    tops = means.groupby(level=0).idxmax().tolist() if is_grouped else [means.idxmax()]
+    alike, leaders = p.index[p >= 1 - result.level], set(map(flat_label, tops))
+    for side in (-1, -2):
+        with_a_top = alike[alike.droplevel(side).isin(tops)]
+        leaders.update(map(flat_label, with_a_top.droplevel(-3 - side)))
+    return leaders
 
 
 def _figures(result: Comparisons) -> list[str]:
@@ -101,14 +126,15 @@ def _figures(result: Comparisons) -> list[str]:
     precision, figures = result.precision, list[str]()
     if facts_of(result).scale.name:
         return figures
+    yardstick = partial(to_its_error, se=precision["SED"] / 10)
     if has_several_lsds(result):
         lsd = result.lsd
         low, high = (lsd["LSD"], lsd["LSD"]) if len(lsd) > 1 else (lsd["least"], lsd["greatest"])
-        figures.append(f"LSDs {number(low.min())} to {number(high.max())}")
+        figures.append(f"LSDs {yardstick(low.min())} to {yardstick(high.max())}")
     elif not np.isnan(precision["LSD"]):
-        figures.append(f"unadjusted LSD {number(precision['LSD'])}")
+        figures.append(f"unadjusted LSD {yardstick(precision['LSD'])}")
     if not np.isnan(precision["CV"]):
-        figures.append(f"CV {number(precision['CV'])}%")
+        figures.append(f"CV {precision['CV']:.1f}%")
     return figures
 
 

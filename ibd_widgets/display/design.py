@@ -14,8 +14,20 @@ from ..core.factor import Factor, combine
 from ..core.phrases import counted, listed
 from ..designs.design import Design, layout_of
 from ..designs.layout import Layout
-from .tools.grids import MOST_WRITTEN, count_map, label_grid, pair_map
-from .tools.marks import AMOUNTS, INK, bare, colour_map, label_axis, plain
+from .site_maps import SiteMaps, site_maps
+from .tools.grids import (
+    MOST_WRITTEN,
+    cell_names,
+    count_map,
+    frame_grid,
+    label_grid,
+    pair_map,
+    tiles,
+    treatment_colours,
+    write_cells,
+)
+from .tools.live import MOST_MARKS, Mark, cell_box, set_marks, treatment_key
+from .tools.marks import AMOUNTS, INK, bare, colour_map, plain
 from .unit_layout import has_large_units, unit_layout
 
 if TYPE_CHECKING:
@@ -101,30 +113,50 @@ def plot_places(layout: Layout) -> tuple[Factor, pd.Index | None, Array]:
 
 def design_layout(design: Design, ax: Axes) -> None:
     layout = layout_of(design)
+    is_a_series = layout.site is not None and layout.plots <= MOST_MARKS
+    if is_a_series and (maps := site_maps(layout, *plot_places(layout))):
+        return _layout_by_site(layout, maps, ax)
     if has_large_units(layout) and unit_layout(layout, ax):
         return None
     block, across, places = plot_places(layout)
+    labels, title = list(map(str, design.treatments)), f"Layout of {plain(layout.treatment.name)}"
     shape = block.width, places.max() + 1
     if shape[0] * shape[1] > MOST_WRITTEN:
         return design_incidence(design, ax)
     codes = np.full(shape, -1)
     codes[block.codes, places] = layout.treatment.codes
-    labels, hues = list(map(str, design.treatments)), np.arange(design.v)
     across = pd.RangeIndex(1, shape[1] + 1, name="plot") if across is None else across
     if block.width > _MOST_LISTED and _folded(ax, codes, labels, block):
         return None
-    for turned in (False, True):
-        if label_grid(ax, codes.T if turned else codes, labels, hues):
-            down, over = ("x", "y") if turned else ("y", "x")
-            label_axis(ax, down, block.levels)
-            label_axis(ax, over, across)
-            ax.set(**{f"{down}label": plain(block.name), f"{over}label": plain(across.name)})
-            outer = layout.replicate.codes[block.first_rows] if layout.replicate else np.zeros(1)
-            for edge in np.flatnonzero(np.diff(outer)):
-                (ax.axvline if turned else ax.axhline)(edge + 0.5, color=INK, linewidth=1.5)
-            ax.set_title(f"Layout of {plain(layout.treatment.name)}", loc="left")
-            return None
-    return design_incidence(design, ax)
+    down = block.levels.rename(block.name)
+    outer = layout.replicate.codes[block.first_rows] if layout.replicate else np.zeros(1)
+    if label_grid(ax, codes, labels, down, title, across):
+        rule = ax.axhline
+    elif label_grid(ax, codes.T, labels, across, title, down):
+        rule = ax.axvline  # type: ignore[assignment]
+    else:
+        return design_incidence(design, ax)
+    for edge in np.flatnonzero(np.diff(outer)):
+        rule(edge + 0.5, color=INK, linewidth=1.5)
+    return None
+
+
+def _layout_by_site(layout: Layout, maps: SiteMaps, ax: Axes) -> None:
+    """With names where they fit; otherwise a plot gives its name when it is pointed at."""
+    treatment = layout.treatment
+    if names := cell_names(list(treatment.levels), maps.cell[0]):
+        texts = np.full(maps.shape, "", dtype=object)
+        texts[maps.y, maps.x] = np.array(names, dtype=object)[treatment.codes]
+        write_cells(ax, texts, maps.cell)
+    colours = np.zeros((*maps.shape, 4))
+    colours[maps.y, maps.x] = treatment_colours(treatment.width)[treatment.codes]
+    tiles(ax, colours)
+    maps.frame(ax, f"Layout of {plain(treatment.name)}")
+    marks = (
+        Mark(cell_box(x, y), str(label), [treatment_key(label)])
+        for x, y, label in zip(maps.x, maps.y, treatment.labels, strict=True)
+    )
+    set_marks(ax, marks, layout.plots)
 
 
 def _folded(ax: Axes, codes: Array, labels: list[str], block: Factor) -> bool:
@@ -133,13 +165,9 @@ def _folded(ax: Axes, codes: Array, labels: list[str], block: Factor) -> bool:
     height = -(-block.width // stacks)
     named = np.full((stacks * height, codes.shape[1] + 1), -1)
     named[: block.width] = np.column_stack([len(labels) + np.arange(block.width), codes])
-    hues = np.append(np.arange(len(labels)), np.full(block.width, -1))
-    texts = [*labels, *map(str, block.levels)]
-    if not label_grid(ax, np.hstack(np.split(named, stacks)), texts, hues):
-        return False
-    ax.set(xticks=[], yticks=[])
-    ax.set_title(f"Each {plain(block.name)} (white) and its treatments", loc="left")
-    return True
+    title, unnamed = f"Each {plain(block.name)} (white) and its treatments", pd.Index([""] * height)
+    folded, headings = np.hstack(np.split(named, stacks)), list(map(str, block.levels))
+    return label_grid(ax, folded, labels, unnamed, title, headings=headings)
 
 
 def design_positions(design: Design, ax: Axes) -> None:
@@ -178,10 +206,7 @@ def _raster(ax: Axes, values: Array, rows: Factor, columns: Factor, title: str) 
         vmin=0,
         vmax=top,
     )
-    label_axis(ax, "y", rows.levels, 10)
-    label_axis(ax, "x", columns.levels, 10)
-    ax.set(ylabel=plain(rows.name), xlabel=plain(columns.name))
-    ax.set_title(title, loc="left")
+    frame_grid(ax, rows.levels.rename(rows.name), columns.levels.rename(columns.name), title)
     bare(ax)
 
 

@@ -17,7 +17,8 @@ from ..data.roles.plot_names import plot_named
 from .tools.digits import number
 from .tools.intervals import MOST_VECTOR_POINTS
 from .tools.live import Mark, set_marks, treatment_key
-from .tools.marks import BLUE, FONT_SIZE, GREY, RED, plain
+from .tools.marks import BLUE, GREY, RED, plain
+from .tools.room import FONT_SIZE
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

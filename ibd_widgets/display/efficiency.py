@@ -17,7 +17,7 @@ from .tools.digits import percent
 from .tools.grids import pair_map
 from .tools.intervals import MOST_BARS, MOST_VECTOR_POINTS
 from .tools.live import Mark, set_marks, source_key
-from .tools.marks import BLUE, INK, RED, legend_below, plain, series_colour
+from .tools.marks import BLUE, INK, ORANGE, RED, legend_below, plain, series_colour
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -62,7 +62,7 @@ def efficiency_factors(result: Efficiency, ax: Axes) -> None:
     else:
         heights = np.repeat(edges, 2)[1:-1]
         widths, many = np.repeat(table["efficiency"], 2), count > MOST_VECTOR_POINTS
-        ax.fill_betweenx(heights, widths, color=BLUE, linewidth=0, rasterized=many)
+        ax.fill_betweenx(heights, widths, color=ORANGE, linewidth=0, rasterized=many)
         ax.set_ylabel("contrasts, worst first")
     lines = [
         ax.axvline(result.a, color=INK, linewidth=1.2),
@@ -83,15 +83,20 @@ def efficiency_factors(result: Efficiency, ax: Axes) -> None:
 def _bands(result: Efficiency, ax: Axes, edges: Array) -> None:
     table, algebra = result.table, scheme_if_small(layout_of(result.design))
     # The same colours as in the partition, which lists a scheme's components in its own order.
-    order = algebra.component_names if algebra else list(table.index)
+    # With no components, the bands have the colour that treatments have there.
+    order = algebra.component_names if algebra else []
     leading = [name.split(" + ")[0] for name in table.index]
-    colours = [series_colour(order.index(name) if name in order else 0) for name in leading]
+    has_parts = len(order) > 1
+    colours = [
+        series_colour(order.index(name)) if has_parts and name in order else ORANGE
+        for name in leading
+    ]
     middles, thickness = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
     ax.barh(middles, table["efficiency"], height=thickness, color=colours)
     if edges[-1] <= _MOST_RULED:
         ax.hlines(range(1, edges[-1]), 0, result.factors[1:], color="white", linewidth=0.8)
     names = table.index if algebra else [f"{value:.4f}" for value in table["efficiency"]]
-    roomy = thickness > edges[-1] / 20
+    roomy = thickness > edges[-1] / 10
     ax.set_yticks(middles[roomy], [plain(name, 22) for name in np.array(names)[roomy]])
 
 

@@ -17,7 +17,8 @@ from ..engine.anova import Source
 from .plots_of_a_fit import points_by_block, residual_map, response_map
 from .tools.cascade import cascade, parts_of, shares_of, whole_of
 from .tools.digits import p_clause
-from .tools.means import means_chart, scaled_name
+from .tools.means import scaled_name
+from .tools.means_chart import means_chart
 from .tools.verdicts import SIGNIFICANCE, after_allowing, quoted_clause, treatment_verdict
 
 if TYPE_CHECKING:
@@ -107,7 +108,7 @@ def treatment_split(ax: Axes, fit: Fit, rows: Iterable[Source], additive: bool =
 
 
 def _means(fit: Fit, ax: Axes) -> None:
-    means_chart(ax, fit.means, facts_of(fit).estimates)
+    means_chart(ax, fit.means, facts_of(fit).estimates, fit.design.checks)
 
 
 PICTURES = {

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from ..analysis.fit import Fit
 from ..core.arrays import Array
@@ -14,17 +15,34 @@ from ..core.errors import TooLarge
 from ..core.result import facts_of
 from ..designs.layout import Layout, has_labels, places_in_blocks, read_layout
 from .design import plot_places
-from .tools.digits import number
-from .tools.grids import tiles
+from .site_maps import site_maps
+from .tools.digits import number, rounded, shared_decimals
+from .tools.grids import MOST_WRITTEN, Cell, cell_names, frame_grid, tiles, write_cells
 from .tools.intervals import MOST_VECTOR_POINTS
 from .tools.live import Mark, cell_box, row_key, set_marks, treatment_key
-from .tools.marks import AMOUNTS, BLUE, GREY, SIGNS, colour_map, label_axis, plain
+from .tools.marks import AMOUNTS, BLUE, GREY, SIGNS, colour_map, label_columns, plain
+from .tools.room import HEIGHT, LINE, resize, widest
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 SET_ASIDE = "set aside"
 _MOST_CELLS = 2_000_000
+_MOST_TREATMENT_ROWS, _MOST_BLOCK_COLUMNS, _MOST_TALL_ROWS = 16, 300, 12
+_MOST_FIELD_ROWS = 30  # more are tasters or animals, and would make a barcode
+_LIGHTEST = 0.08  # so that the lowest value is not taken for an empty cell
+_DARKEST = 0.7  # of the colour scale, so that black type can be read on every cell
+
+
+@dataclass(frozen=True)
+class _Grid:
+    """The cell of each plot."""
+
+    x: Array
+    y: Array
+    shape: tuple[int, int]
+    cell: Cell
+    names_rows: bool = False  # whether a row's label already gives the treatment
 
 
 @dataclass(frozen=True)
@@ -57,52 +75,94 @@ def _plots(fit: Fit, analysed: Array, name: str) -> _Plots:
 
 def response_map(fit: Fit, ax: Axes) -> None:
     model = facts_of(fit).model
+    plots = _plots(fit, model.observed.shown, model.name)
     low, high = model.observed.shown.min(), model.observed.shown.max()
+    shades = (plots.values - low) / (high - low) if high > low else 0.5 + 0 * plots.values
     title = f"{plain(model.name)}: {number(low)} (light) to {number(high)} (dark)"
-    _map(ax, fit, _plots(fit, model.observed.shown, model.name), (low, high), AMOUNTS, title)
+    grid = _by_treatment(ax, plots.layout, title) or _in_the_field(ax, plots.layout, title)
+    _fill(
+        ax, fit, plots, grid, colour_map(AMOUNTS)(np.interp(shades, (0, 1), (_LIGHTEST, _DARKEST)))
+    )
 
 
 def residual_map(fit: Fit, ax: Axes) -> None:
+    """Always as the plots lie, since it is looked at for patches and trends."""
     model = facts_of(fit).model
     residuals = model.residuals * (model.error.ss > 0)
-    top = float(np.abs(residuals).max())
+    top, plots = float(np.abs(residuals).max()), _plots(fit, residuals, "residual")
     title = f"Residuals: −{number(top)} (blue) to +{number(top)} (red)"
-    _map(ax, fit, _plots(fit, residuals, "residual"), (-top, top), SIGNS, title)
+    colours = colour_map(SIGNS)((1 + _DARKEST * plots.values / (top or 1)) / 2)
+    _fill(ax, fit, plots, _in_the_field(ax, plots.layout, title), colours)
 
 
-def _map(
-    ax: Axes,
-    fit: Fit,
-    plots: _Plots,
-    ends: tuple[float, float],
-    colours: tuple[str, ...],
-    title: str,
-) -> None:
-    block, across, places = plot_places(plots.layout)
+def _by_treatment(ax: Axes, layout: Layout, title: str) -> _Grid | None:
+    """Treatments down and blocks across, for a few treatments that have no rows and columns."""
+    treatment, block = layout.treatment, layout.first_block
+    is_a_field = len(layout.blocks) > 1 and not layout.is_served and block.width <= _MOST_FIELD_ROWS
+    if not layout.blocking or layout.site is not None or is_a_field:
+        return None
+    if treatment.width > _MOST_TREATMENT_ROWS or block.width > _MOST_BLOCK_COLUMNS:
+        return None
+    if layout.incidence.max() > 1:
+        return None
+    down, across = treatment.levels.rename(treatment.name), block.levels.rename(block.name)
+    cell = frame_grid(ax, down, across, title)
+    return _Grid(block.codes, treatment.codes, (len(down), len(across)), cell, names_rows=True)
+
+
+def _in_the_field(ax: Axes, layout: Layout, title: str) -> _Grid:
+    block, across, places = plot_places(layout)
+    if (maps := site_maps(layout, block, across, places)) is not None:
+        maps.frame(ax, title)
+        return _Grid(maps.x, maps.y, maps.shape, maps.cell)
     shape = block.width, int(places.max()) + 1
     if shape[0] * shape[1] > _MOST_CELLS:
         raise TooLarge(
             f"A map of {shape[0]:,} blocks of up to {shape[1]:,} plots is past the limit of "
             f"{_MOST_CELLS:,} cells."
         )
-    grid = np.full(shape, np.nan)
-    grid[block.codes, places] = (
-        (plots.values - ends[0]) / (ends[1] - ends[0])
-        if ends[1] > ends[0]
-        else 0.5 + 0 * plots.values
-    )
-    tiles(ax, colour_map(colours)(grid))
-    lost = np.isnan(plots.values)
-    ax.scatter(places[lost], block.codes[lost], marker="x", color=GREY, s=18)
-    label_axis(ax, "y", block.levels)
-    label_axis(ax, "x", range(1, shape[1] + 1) if across is None else across)
-    place = "place in the block" if plots.layout.blocks else "in the order of the table"
-    ax.set(
-        ylabel=plain(block.name),
-        xlabel=place if across is None else plain(across.name),
-    )
-    ax.set_title(title, loc="left")
-    set_marks(ax, plots.marks(fit, map(cell_box, places, block.codes)), len(places))
+    if across is None:
+        name = "place in the block" if layout.blocks else "in the order of the table"
+        across = pd.RangeIndex(1, shape[1] + 1, name=name)
+    lines = 2 if shape[0] <= _MOST_TALL_ROWS else 1
+    cell = frame_grid(ax, block.levels.rename(block.name), across, title, lines)
+    return _Grid(places, block.codes, shape, cell, names_rows=block is layout.treatment)
+
+
+def _fill(ax: Axes, fit: Fit, plots: _Plots, grid: _Grid, colours: Array) -> None:
+    picture, lost = np.zeros((*grid.shape, 4)), np.isnan(plots.values)
+    picture[grid.y, grid.x] = colours
+    tiles(ax, picture)
+    ax.scatter(grid.x[lost], grid.y[lost], marker="x", color=GREY, s=18)
+    if len(lost) <= MOST_WRITTEN:
+        texts = np.full(grid.shape, "", dtype=object)
+        for wording in _wordings(plots, grid):
+            texts[grid.y, grid.x] = np.where(lost, "", np.array(wording, dtype=object))
+            if write_cells(ax, texts, grid.cell):
+                break
+    set_marks(ax, plots.marks(fit, map(cell_box, grid.x, grid.y)), len(lost))
+
+
+def _wordings(plots: _Plots, grid: _Grid) -> Iterator[list[str]]:
+    """What the cells could say, from the fullest down."""
+    values, treatment = _value_texts(plots.values, steps=40), plots.layout.treatment
+    if not grid.names_rows:
+        for joiner, room in (("\n", grid.cell[0]), (": ", grid.cell[0] - widest(values))):
+            if names := cell_names(list(treatment.levels), room):
+                pairs = zip(treatment.codes, values, strict=True)
+                yield [f"{names[code]}{joiner}{value}" for code, value in pairs]
+    yield values
+    yield _value_texts(plots.values, steps=3)
+
+
+def _value_texts(values: Array, steps: int) -> list[str]:
+    """As they were recorded, but with only the digits that so many steps of their range need."""
+    known = values[np.isfinite(values)]
+    most = shared_decimals(np.array([np.ptp(known) / steps]))
+    if most is None:
+        return [number(value) for value in values]
+    decimals = next((n for n in range(most) if (known.round(n) == known).all()), most)
+    return [rounded(value, decimals) for value in values]
 
 
 def points_by_block(fit: Fit, ax: Axes) -> None:
@@ -118,7 +178,7 @@ def points_by_block(fit: Fit, ax: Axes) -> None:
         markersize=2 if many else 4,
         rasterized=many,
     )
-    label_axis(ax, "x", block.levels)
+    resize(ax, HEIGHT - LINE + label_columns(ax, list(block.levels)))
     ax.set(xlabel=plain(block.name), ylabel=plain(model.name), xlim=(-0.6, block.width - 0.4))
     ax.set_title(
         f"The plots of each {'block' if plots.layout.blocks else plain(block.name)}", loc="left"

@@ -10,7 +10,7 @@ import pandas as pd
 from ..analysis.treatments.recovery import MAX_TESTED_TREATMENTS, Recovery
 from ..core.result import facts_of
 from .tools.digits import p_clause, percent
-from .tools.means import means_chart
+from .tools.means_chart import means_chart
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,7 +53,7 @@ def recovered_means_caption(result: Recovery) -> str:
 
 
 def _means(result: Recovery, ax: Axes) -> None:
-    means_chart(ax, result.means, facts_of(result).means)
+    means_chart(ax, result.means, facts_of(result).means, result.fit.design.checks)
 
 
 PICTURES = {"means": _means}

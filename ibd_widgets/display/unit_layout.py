@@ -14,9 +14,9 @@ from ..core.phrases import listed
 from ..designs.books.nesting import line_of
 from ..designs.layout import Layout
 from ..designs.units import Unit
-from .tools.grids import label_grid, tiles
+from .tools.grids import frame_grid, label_grid, tiles, treatment_colours
 from .tools.live import Mark, cell_box, set_marks, treatment_key
-from .tools.marks import INK, label_axis, plain, series_colour, tint
+from .tools.marks import INK, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,17 +40,13 @@ def unit_layout(layout: Layout, ax: Axes) -> bool:
     plots = _plots_in_lines(layout, line)
     inner = [name for name in layout.roles.treatment if name not in line.applied]
     shown = combine([layout.columns[name] for name in inner or layout.roles.treatment])
-    _fill(ax, plots, shown)
-    for unit in layout.units:
-        _outline(ax, _of(plots, unit.factor), _UNIT_LINE if unit.kind == "error" else _BLOCK_LINE)
-
     named = combine([layout.columns[name] for name in line.applied or line.columns[-1:]])
-    label_axis(ax, "y", named.labels[plots[:, 0]], 27)
-    ax.set(xticks=[], ylabel=plain(named.name))
     title = f"Layout of {plain(shown.name)}"
     if blocks := [plain(factor.name) for factor in layout.blocking]:
         title += f"; heavy lines bound each {listed(blocks)}"
-    ax.set_title(title, loc="left")
+    _fill(ax, plots, shown, pd.Index(named.labels[plots[:, 0]], name=named.name), title)
+    for unit in layout.units:
+        _outline(ax, _of(plots, unit.factor), _UNIT_LINE if unit.kind == "error" else _BLOCK_LINE)
     labels = layout.treatment.labels.astype(str)
     marks = (
         Mark(cell_box(x, y), labels[plot], [treatment_key(labels[plot])])
@@ -66,10 +62,8 @@ def plots_in_order(layout: Layout, ax: Axes) -> None:
     across = max(_FEWEST_ACROSS, isqrt(layout.plots))
     plots = np.pad(np.arange(layout.plots), (0, -layout.plots % across), constant_values=-1)
     plots = plots.reshape(-1, across)
-    _fill(ax, plots, layout.treatment)
-    label_axis(ax, "y", (plots[:, 0] + 1).tolist())
-    ax.set(xticks=[], ylabel="first plot of the line")
-    ax.set_title(f"Layout of {plain(layout.treatment.name)}", loc="left")
+    down = pd.Index(plots[:, 0] + 1, name="first plot")
+    _fill(ax, plots, layout.treatment, down, f"Layout of {plain(layout.treatment.name)}")
 
 
 def _plots_in_lines(layout: Layout, line: Unit) -> Array:
@@ -93,12 +87,12 @@ def _of(plots: Array, factor: Factor) -> Array:
     return np.where(plots < 0, -1, factor.codes[plots])
 
 
-def _fill(ax: Axes, plots: Array, shown: Factor) -> None:
-    """With names where they fit, and otherwise with colours alone."""
-    codes, hues = _of(plots, shown), np.arange(shown.width)
-    if not label_grid(ax, codes, list(map(str, shown.levels)), hues):
-        palette = [[*tint(series_colour(hue)), 1] for hue in range(shown.width)]
-        tiles(ax, np.array([*palette, [0, 0, 0, 0]])[codes])
+def _fill(ax: Axes, plots: Array, shown: Factor, down: pd.Index, title: str) -> None:
+    """With names where they fit; otherwise a plot gives its name when it is pointed at."""
+    codes = _of(plots, shown)
+    if not label_grid(ax, codes, list(map(str, shown.levels)), down, title):
+        tiles(ax, np.vstack([treatment_colours(shown.width), np.zeros(4)])[codes])
+        frame_grid(ax, down, pd.Index([]), title)
 
 
 def _outline(ax: Axes, units: Array, width: float) -> None:

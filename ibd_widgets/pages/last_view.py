@@ -33,7 +33,10 @@ def last_view(page: Page | None, otherwise: Markup, limit: str = "") -> dict[str
     if page is not None:
         pictures = map(_picture, page.figures[:1])
         plain = page.plain_tables[:1]
-        tables = (captioned(each.caption, table_html(cells_of(each.frame, 0))) for each in plain)
+        tables = (
+            captioned(each.caption, table_html(cells_of(each.shown, 0, each.decimals)))
+            for each in plain
+        )
         panels = tag("div", *pictures, tag("div", *tables))
         content = joined([page.answer_html, panels])
     opening = tag("p", tag("b", _RUN_IT), f" {limit}" if limit else "", class_="ibd-run")

@@ -13,9 +13,10 @@ from ..core.result import Result
 from ..display.render import captioned
 from ..display.subjects import subject_of
 from ..display.tools.canvas import Canvas, size_of
+from ..display.tools.digits import decimals_on_screen
 from ..display.tools.live_tables import LongTable, is_sent_whole, keys_of_rows, live_table
-from ..display.tools.markup import Markup, tag
-from ..display.tools.tables import cells_of
+from ..display.tools.markup import Markup, joined, tag
+from ..display.tools.tables import Decimals, cells_of
 from .columns import Breadth, Section
 
 Draw = Callable[[pd.DataFrame, int | None], Markup]  # in place of a plain table
@@ -29,6 +30,16 @@ class TablePanel:
     whole: bool = False  # whether `draw` shows every row, and so needs no pager
     wide: bool = False  # whether it takes a whole row
     keys: list[list[str]] | None = None  # of each row, if its labels do not give them
+    is_data: bool = False  # the user's own numbers are never rounded to an error
+    on_screen: pd.DataFrame | None = None  # the same rows, with columns that no download has
+
+    @property
+    def shown(self) -> pd.DataFrame:
+        return self.frame if self.on_screen is None else self.on_screen
+
+    @cached_property
+    def decimals(self) -> Decimals:
+        return {} if self.is_data else decimals_on_screen(self.shown)
 
     @property
     def is_paged(self) -> bool:
@@ -36,17 +47,16 @@ class TablePanel:
 
     @cached_property
     def _long(self) -> LongTable:
-        return LongTable(self.frame)
+        return LongTable(self.shown)
 
     def html(self, page: int | None, treatment: str) -> Markup:
         if self.draw is not None:
             content = self.draw(self.frame, page)
-        elif is_sent_whole(self.frame):
-            content = live_table(
-                self.caption, self.frame, self.keys or _keys(self.frame, treatment)
-            )
+        elif is_sent_whole(self.shown):
+            keys = self.keys or _keys(self.frame, treatment)
+            content = live_table(self.caption, self.shown, keys, self.decimals)
         else:
-            content = self._long.html(self.caption)
+            content = self._long.html(self.caption, self.decimals)
         return captioned(self.caption, content)
 
     def section(self, page: int | None, treatment: str) -> Section:
@@ -71,7 +81,8 @@ class TablePanel:
     def rows(self, asked: Mapping[str, Any], treatment: str) -> dict[str, object]:
         """The part of a long table that the browser has asked for."""
         part, count = self._long.rows(*(asked[x] for x in ("column", "sign", "filter", "start")))
-        return {"rows": cells_of(part).rows, "keys": _keys(part, treatment), "count": count}
+        rows = cells_of(part, decimals=self.decimals).rows
+        return {"rows": rows, "keys": _keys(part, treatment), "count": count}
 
 
 def _keys(frame: pd.DataFrame, treatment: str) -> list[list[str]]:
@@ -82,15 +93,19 @@ def _keys(frame: pd.DataFrame, treatment: str) -> list[list[str]]:
 class FigurePanel:
     result: Result
     kind: str | None
+    readouts: Mapping[str, str] | None = None  # the headline at each stop of its marker
 
     @property
     def caption(self) -> str:
         return f"Figure: {self.kind or next(iter(subject_of(self.result).PICTURES))}"
 
     def svg(self, canvas: Canvas, description: str) -> Markup:
-        return canvas.svg(lambda ax: self.result.plot(self.kind, ax=ax), description)
+        drawing = canvas.svg(lambda ax: self.result.plot(self.kind, ax=ax), description)
+        if self.readouts is None:
+            return drawing
+        return joined([drawing, tag("span", hidden=True, data_readouts=self.readouts)])
 
 
 def picture_section(svg: Markup) -> Section:
     width, height = size_of(svg)
-    return Section(tag("div", svg, class_="ibd-picture"), 380 * height / width)
+    return Section(tag("div", svg, class_="ibd-picture"), 480 * height / width)

@@ -145,7 +145,7 @@ def test_combined_means_say_that_they_are_combined():
     result = ibd.compare(combined)
     assert result.finding.startswith("Combined means")
     assert "Combined and raw means" in repr(result)
-    assert result.plot().get_legend().get_texts()[0].get_text().startswith("combined")
+    assert result.plot().get_xlabel().startswith("combined")
     assert "block totals" in ibd.contrast(combined, degree=1).finding
 
 

@@ -12,19 +12,24 @@ from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
+from matplotlib.text import Text
+from matplotlib.transforms import ScaledTranslation
 
 from ...core.errors import IbdWarning
 from ...core.phrases import quoted
 from .fonts import add_fallback_fonts
 from .live import collect_marks, marks_svg
-from .marks import FONT_SIZE, INK
+from .marks import INK, PAPER, fitted
 from .markup import Markup, tag
+from .room import FONT_SIZE, HEIGHT, OUR_FIGURE, WIDTH, resize
 
-SIZE = (5.0, 3.4)
 _RC: Any = {
     "font.size": FONT_SIZE,
-    "axes.titlesize": FONT_SIZE + 1,
+    "axes.titlesize": FONT_SIZE,
+    "axes.titleweight": "bold",
+    "axes.titley": 1.0,
     "axes.titlelocation": "left",
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -63,6 +68,29 @@ def house_style(salt: str = "ibd") -> Iterator[None]:
 class NotebookAxes(Axes):
     """Axes that show their figure when they are the value of a notebook cell."""
 
+    _heading: Text | None = None
+
+    def set_title(self, label: str, *args: Any, **options: Any) -> Text:
+        lines = label.replace("\\$", "$").split("\n")
+        label = "\n".join(fitted(line, WIDTH - 4, bold=True) for line in lines)
+        self._heading = super().set_title(label, *args, **options)
+        return self._heading
+
+    def draw(self, renderer: RendererBase) -> None:
+        """The title stands in the figure's corner, like a table's caption, once all is laid out."""
+        heading = self._heading
+        if heading is None:
+            return super().draw(renderer)
+        usual = heading.get_transform(), heading.get_position(), heading.get_verticalalignment()
+        corner = self.figure.transFigure + ScaledTranslation(
+            0.01, -0.04, self.figure.dpi_scale_trans
+        )
+        heading.set(transform=corner, position=(0, 1), va="top")
+        try:
+            return super().draw(renderer)
+        finally:
+            heading.set(transform=usual[0], position=usual[1], va=usual[2])
+
     def _repr_png_(self) -> tuple[bytes, dict[str, Any]]:
         return figure_bytes(self, "png"), {"width": 520, "alt": title_of(self)}
 
@@ -76,7 +104,8 @@ def title_of(ax: Axes) -> str:
 
 
 def new_axes() -> Axes:
-    figure = Figure(figsize=SIZE, layout="constrained")
+    figure = Figure(figsize=(WIDTH / 72, HEIGHT / 72), layout="constrained")
+    figure.set_label(OUR_FIGURE)
     return figure.add_subplot(axes_class=NotebookAxes)
 
 
@@ -107,6 +136,7 @@ class Canvas:
         ax = self.ax
         if ax.axison:
             ax.clear()
+            ax.grid(False)
             ax.tick_params(length=3.5, labelrotation=0)
             ax.spines[["left", "bottom"]].set_visible(True)
         else:  # no ticks were used, and rebuilding them is the slow part of clearing
@@ -116,8 +146,7 @@ class Canvas:
             ax.set(xlim=(0, 1), ylim=(0, 1), autoscale_on=True)
             ax.relim()
         ax.set_in_layout(True)
-        if tuple(ax.figure.get_size_inches()) != SIZE:  # type: ignore[union-attr]
-            ax.figure.set_size_inches(SIZE)  # type: ignore[union-attr]
+        resize(ax, HEIGHT)
         ax.figure.set_layout_engine("constrained")  # type: ignore[union-attr]
 
     def svg(self, draw: Callable[[Axes], Any], description: str) -> Markup:
@@ -145,6 +174,7 @@ def _in_the_theme(file: str) -> Markup:
     """The content of Matplotlib's SVG, in the font and the ink of the page."""
     drawing = file.partition("</defs>")[2].rpartition("</svg>")[0]
     drawing = re.sub(f'font-family: [^;"<]*{_WITHIN_A_TAG}', "font-family: inherit", drawing)
+    drawing = re.sub(PAPER + _WITHIN_A_TAG, "var(--jp-layout-color0, #fff)", drawing)
     return Markup(re.sub(INK + _WITHIN_A_TAG, "currentColor", drawing))
 
 

@@ -11,13 +11,15 @@ import numpy as np
 from ...engine.anova import Source, Stratum
 from .digits import number
 from .live import Mark, set_marks, source_key
-from .marks import BLUE, FONT_SIZE, GREEN, GREY, INK, ORANGE, plain, series_colour, without_axes
+from .marks import BLUE, GREEN, GREY, INK, ORANGE, fitted, series_colour
+from .room import FONT_SIZE, WIDTH, place, row_height
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_PARTS = 10
-_BARS = 1.24  # the length of the whole, in the picture's units
+_NAMES = -1.15  # where they start
+_BARS = 1.16  # the length of the whole, in the picture's units
 _COLOURS = {"blocks": BLUE, "treatments": ORANGE, "error": GREY, "other": GREEN}
 
 
@@ -75,7 +77,7 @@ def _rows(share: Share, start: float, depth: int) -> list[tuple[Share, float, in
     return rows
 
 
-def _arrows_to_errors(ax: Axes, shares: list[Share], size: float) -> float:
+def _arrows_to_errors(ax: Axes, shares: list[Share]) -> float:
     """Join each tested row to its error, and return how far right the picture now reaches."""
     right = 1.6
     for y, error in enumerate(shares):
@@ -90,7 +92,7 @@ def _arrows_to_errors(ax: Axes, shares: list[Share], size: float) -> float:
             )
             ax.scatter(1.66, ends[-1], marker="<", s=14, color=INK)
     if right > 1.6:
-        ax.text(1.66, -0.85, "error", va="center", fontsize=size)
+        ax.text(1.66, -0.85, "error", va="center", fontsize=FONT_SIZE)
     return max(right, 1.95) if right > 1.6 else right
 
 
@@ -99,7 +101,8 @@ def cascade(ax: Axes, whole: Share, title: str) -> None:
     from matplotlib.collections import PolyCollection
 
     rows, scale = _rows(whole, 0.0, 0), whole.ss or 1.0
-    size = FONT_SIZE + 0.5 if len(rows) <= 13 else FONT_SIZE - 1.5
+    right_edge = _arrows_to_errors(ax, [share for share, _, _ in rows])
+    points = (WIDTH - 4) / (right_edge - _NAMES)  # in one of the picture's units
     boxes, colours = [], []
     for y, (share, start, depth) in enumerate(rows):
         pieces = share.parts if depth == 0 else (share,)
@@ -111,16 +114,18 @@ def cascade(ax: Axes, whole: Share, title: str) -> None:
             colours.append(piece.colour)
             start += piece.ss
         weight = "bold" if depth == 0 else "normal"
-        style: dict[str, Any] = {"va": "center", "fontsize": size, "fontweight": weight}
-        ax.text(-0.86 + 0.05 * depth, y, plain(share.name, 23 - depth), **style)
-        ax.text(1.58, y, f"{share.ss / scale:.1%}", ha="right", **style)
+        style: dict[str, Any] = {"va": "center", "fontsize": FONT_SIZE, "fontweight": weight}
+        indent = _NAMES + 0.05 * depth
+        ax.text(indent, y, fitted(share.name, -indent * points - 3, depth == 0), **style)
+        ax.text(1.58, y, f"{share.ss / scale:.{1 if depth else 0}%}", ha="right", **style)
     measure = "deviance" if whole.is_deviance else "sum of squares"
-    ax.text(1.58, -0.85, f"share of the {measure}", ha="right", va="center", fontsize=size)
+    ax.text(1.58, -0.85, f"share of the {measure}", ha="right", va="center", fontsize=FONT_SIZE)
     ax.add_collection(PolyCollection(boxes, facecolors=colours, linewidths=0), autolim=False)
     ax.vlines([0, _BARS], -0.5, len(rows) - 0.5, color=GREY, linewidth=0.5)
-    right = _arrows_to_errors(ax, [share for share, _, _ in rows], size)
-    ax.set(xlim=(-0.87, right), ylim=(max(len(rows), 5) - 0.4, -1.3))
-    without_axes(ax, title)
+    ax.set(xlim=(_NAMES, right_edge), ylim=(len(rows) - 0.4, -1.3))
+    ax.set_axis_off()
+    ax.set_title(title, loc="left", y=1)
+    place(ax, (len(rows) + 0.9) * max(row_height(len(rows) + 2), 14), 1, 3, 2)
     marks = (
         Mark(
             (-np.inf, y - 0.5, 1.6, y + 0.5),

@@ -1,5 +1,6 @@
 """How many digits a number is shown with."""
 
+from collections.abc import Hashable
 from math import floor, isnan, log10
 
 import numpy as np
@@ -7,6 +8,9 @@ import pandas as pd
 
 from ...core.arrays import Array
 
+OF_CHECK = "% of check"
+_WITH_AN_ERROR = ("mean", "raw_mean", "effect", "estimate", "difference", "se", "lower", "upper")
+_MOST_DECIMALS = 8
 _FIXED_DECIMALS = {"F": 3, "efficiency": 4, "power": 4}
 
 
@@ -39,6 +43,35 @@ def to_its_error(value: float, se: float) -> str:
     return f"{round(value, decimals_for(se)) + 0.0:,.{decimals_for(se)}f}"
 
 
+def rounded(value: float, decimals: int) -> str:
+    # Rounding first stops the last bit from deciding a tie differently on different machines.
+    return "" if isnan(value) else f"{round(float(f'{value:.13g}'), decimals) + 0.0:.{decimals}f}"
+
+
+def shared_decimals(errors: Array) -> int | None:
+    """Enough for the most precise of several estimates; None if their errors give no guide."""
+    errors = errors[np.isfinite(errors) & (errors > 0)]
+    if not len(errors) or errors.max() > 1e12:
+        return None
+    decimals = decimals_for(errors[errors > 1e-6 * errors.max()].min())
+    return decimals if decimals <= _MOST_DECIMALS else None
+
+
+def decimals_on_screen(table: pd.DataFrame) -> dict[Hashable, int]:
+    """For the columns of a result that have a standard error to go by."""
+    found: dict[Hashable, int] = {OF_CHECK: 0}
+    if "se" in table and table["se"].dtype.kind == "f":
+        errors, names, extra = table["se"], list(_WITH_AN_ERROR), 0
+    elif "SED" in table:  # a yardstick gets one more digit than what it measures
+        errors, names, extra = table["SED"], ["SED", "LSD", "least", "greatest"], 1
+    elif list(table.columns) == ["precision"] and "SED" in table.index:
+        errors, names, extra = table["precision"][["SED"]], ["precision"], 1
+    else:
+        return found
+    decimals = shared_decimals(errors.to_numpy(float))
+    return found if decimals is None else found | dict.fromkeys(names, decimals + extra)
+
+
 def percent(share: float) -> str:
     """Never rounded to none or to all."""
     if 0 < share < 0.0005:
@@ -48,13 +81,15 @@ def percent(share: float) -> str:
     return f"{100 * share:.1f}".removesuffix(".0") + "%"
 
 
-def column_text(column: pd.Series) -> list[str]:
+def column_text(column: pd.Series, decimals: int | None = None) -> list[str]:
     """A column with its decimal points aligned, and blanks for NaN."""
     if not pd.api.types.is_float_dtype(column):
         return ["" if pd.isna(value) is True else str(value) for value in column.tolist()]
     values = column.to_numpy(float, na_value=np.nan)
     if column.name == "p":
         return [p_value(p) for p in values]
+    if decimals is not None:
+        return [rounded(value, decimals) for value in values]
     finite = np.isfinite(values)
     if column.name != "probability":
         # Beside the rest of its column, anything below this is rounding error.
@@ -84,5 +119,4 @@ def _fixed(value: float, decimals: int) -> str:
         return ""
     if value and (abs(value) >= 1e15 or abs(value) < 10.0**-decimals):
         return f"{value:.2e}" if abs(value) < 1 else f"{value:.5e}"
-    # Rounding first stops the last bit from deciding a tie differently on different machines.
-    return f"{float(f'{value:.13g}') + 0.0:.{decimals}f}"
+    return rounded(value, decimals)

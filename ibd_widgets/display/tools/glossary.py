@@ -47,6 +47,7 @@ GLOSSARY = {
     "greatest": "The largest LSD among these pairs",
     "CV": "The standard deviation of a plot, in percent of the mean",
     "error": "The units whose variation this row is tested against",
+    "% of check": "The mean in percent of the average of the checks",
     "r": "Plots for each treatment",
 }
 

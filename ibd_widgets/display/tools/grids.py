@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,38 +12,85 @@ from ...core.arrays import Array
 from .live import Mark, cell_box, set_marks, treatment_key
 from .marks import (
     AMOUNTS,
-    FONT_SIZE,
+    PAPER,
+    SERIES,
     SIGNS,
+    SKY,
     bare,
     colour_map,
-    label_axis,
+    fitted,
+    label_columns,
+    label_rows,
     plain,
-    series_colour,
+    shortened,
     tint,
 )
+from .room import FONT_SIZE, LINE, TITLE, WIDTH, place, row_height, widest
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_WRITTEN = 640
+_SMALLEST_TYPE, _FEWEST_LETTERS = 6.5, 8
+_TALLEST = 420  # in points
+_FEWEST_SHADES = 3  # so that a count keeps its shade while a design is edited
+Cell = tuple[float, float]  # its width and height, in points
 
 
-def _write(ax: Axes, texts: Array, dark: Array | None = None, width: float = 290) -> bool:
-    """Put text in the cells, at a size that fits, if any legible size does."""
-    rows, columns = texts.shape
-    room = int(width / columns / (0.66 * 5.5))
-    longest = max(map(len, texts.ravel()))
-    if longest > room < 5 or rows > 27 or texts.size > MOST_WRITTEN:
+def grid_height(rows: int, lines: int = 1) -> float:
+    """For rows with so many lines of text in each. Too many to be read are squeezed."""
+    if rows * LINE > _TALLEST:
+        return 250
+    return min(rows * max(row_height(rows), lines * LINE), _TALLEST)
+
+
+def frame_grid(ax: Axes, down: pd.Index, across: pd.Index, title: str, lines: int = 1) -> Cell:
+    """Label the rows and the columns, each under its name, and make room for the cells."""
+    height = grid_height(len(down), lines)
+    left = label_rows(ax, list(down), height) + (8 if down.name is None else 23)
+    bottom = label_columns(ax, list(across), WIDTH - left - 12) + 20 if len(across) else 4
+    if not len(across):
+        ax.set_xticks([])
+    if down.name is not None:
+        ax.set_ylabel(fitted(down.name, height + 30))
+    if across.name is not None:
+        ax.set_xlabel(plain(across.name))
+    ax.set_title(title, loc="left")
+    place(ax, height, left, 12, bottom, TITLE + LINE * title.count("\n"))
+    return (WIDTH - left - 12) / max(len(across), 1), height / len(down)
+
+
+def type_size(texts: Iterable[str], cell: Cell) -> float:
+    """The size at which all of them fit in a cell, or 0 if that is too small to read."""
+    texts = set(texts)
+    lines = 1 + max(text.count("\n") for text in texts)
+    shrunk = min(1, (cell[0] - 2) / max(widest(texts), 1), cell[1] / (lines * LINE))
+    return FONT_SIZE * shrunk if FONT_SIZE * shrunk >= _SMALLEST_TYPE else 0
+
+
+def write_cells(ax: Axes, texts: Array, cell: Cell, dark: Array | None = None) -> bool:
+    """Put text in the cells, if it fits at a legible size."""
+    size = type_size(texts.ravel(), cell) if np.count_nonzero(texts) <= MOST_WRITTEN else 0
+    if not size:
         return False
-    size = min(FONT_SIZE, 175 / rows, width / columns / (0.66 * max(min(longest, room), 1)))
     for (y, x), text in np.ndenumerate(texts):
         if text:
             colour = "#ffffff" if dark is not None and dark[y, x] else "#111111"
-            label = plain(text, room)
+            label = text.replace("$", r"\$")
             ax.text(
-                x, y, label, ha="center", va="center", fontsize=size, color=colour, clip_on=True
+                x, y, label, ha="center", va="center", fontsize=size, color=colour
             ).set_in_layout(False)
     return True
+
+
+def cell_names(labels: Sequence[object], width: float) -> list[str] | None:
+    """Shortened to fit cells so wide, unless they could then not be read or told apart."""
+    longest = min(max(len(str(label)) for label in labels), 40)
+    for most in range(longest, min(longest, _FEWEST_LETTERS) - 1, -1):
+        names = [shortened(label, most) for label in labels]
+        if type_size(names, (width, LINE)):
+            return names if most == longest or len(set(names)) == len(set(labels)) else None
+    return None
 
 
 def tiles(ax: Axes, colours: Array) -> None:
@@ -53,24 +100,44 @@ def tiles(ax: Axes, colours: Array) -> None:
         ax.imshow(colours, aspect="auto", interpolation="none")
     else:
         edges = np.arange(columns + 1) - 0.5, np.arange(rows + 1) - 0.5
-        mesh = ax.pcolormesh(*edges, colours, linewidth=0.6)
-        mesh.set_edgecolor([(1, 1, 1, alpha) for alpha in colours[..., 3].ravel()])
+        gap = min(1.5, 20 / max(rows, columns))  # a small part of a cell, however many they are
+        mesh = ax.pcolormesh(*edges, colours, linewidth=gap)
+        mesh.set_edgecolor(PAPER)
         ax.set(xlim=(-0.5, columns - 0.5), ylim=(rows - 0.5, -0.5))
     bare(ax)
 
 
-def label_grid(ax: Axes, codes: Array, labels: Sequence[str], hues: Array) -> bool:
-    """A grid of treatments, in which a negative code is a gap and a negative hue is white."""
-    texts = np.array([*labels, ""], dtype=object)[codes]
-    if not _write(ax, texts):
+def treatment_colours(count: int) -> Array:
+    """A colour for each while the palette lasts, since one colour must not mean two of them."""
+    if count > len(SERIES):
+        return np.tile([*tint(SKY, 0.3), 1], (count, 1))
+    return np.array([[*tint(colour), 1] for colour in SERIES[:count]])
+
+
+def label_grid(
+    ax: Axes,
+    codes: Array,
+    labels: Sequence[str],
+    down: pd.Index,
+    title: str,
+    across: pd.Index | None = None,
+    headings: Sequence[str] = (),
+    hues: Array | None = None,  # of each treatment, if some are to share a colour
+) -> bool:
+    """A grid of treatments, in which −1 is a gap and codes past the labels are `headings`."""
+    rows, columns = codes.shape
+    cell = (WIDTH - 35 - min(widest(map(str, down)), 120)) / columns, grid_height(rows) / rows
+    names = cell_names([*labels, *headings], cell[0])
+    if names is None or not write_cells(ax, np.array([*names, ""], dtype=object)[codes], cell):
         return False
-    colours = [(1, 1, 1) if hue < 0 else tint(series_colour(hue)) for hue in hues]
-    palette = np.array([[*colour, 1] for colour in colours] + [[0, 0, 0, 0]])
-    tiles(ax, palette[codes])
+    hues = np.arange(len(labels)) if hues is None else hues
+    colours = treatment_colours(hues.max() + 1)[hues]
+    tiles(ax, np.vstack([colours, np.ones((len(headings), 4)), np.zeros(4)])[codes])
+    frame_grid(ax, down, pd.Index([]) if across is None else across, title)
     marks = (
         Mark(cell_box(x, y), labels[code], [treatment_key(labels[code])])
         for (y, x), code in np.ndenumerate(codes)
-        if code >= 0 and hues[code] >= 0
+        if 0 <= code < len(labels)
     )
     set_marks(ax, marks, codes.size)
     return True
@@ -95,12 +162,9 @@ def count_map(ax: Axes, table: pd.DataFrame, title: str) -> None:
     _mark_cells(ax, table)
     scaled = counts / max(counts.max(), 1)
     tiles(ax, colour_map(AMOUNTS)(0.7 * scaled))
-    if not _write(ax, counts.astype(str).astype(object), width=250):
-        title += f": {counts.min()} (light) to {counts.max()} (dark)"
-    label_axis(ax, "y", table.index)
-    label_axis(ax, "x", table.columns)
-    ax.set(ylabel=plain(table.index.name), xlabel=plain(table.columns.name))
-    ax.set_title(title, loc="left")
+    cell = frame_grid(ax, table.index, table.columns, title)
+    if not write_cells(ax, counts.astype(str).astype(object), cell):
+        ax.set_title(f"{title}: {counts.min()} (light) to {counts.max()} (dark)", loc="left")
 
 
 def signed_map(ax: Axes, table: pd.DataFrame, title: str) -> None:
@@ -109,10 +173,8 @@ def signed_map(ax: Axes, table: pd.DataFrame, title: str) -> None:
     values = table.to_numpy(float)
     top = float(np.abs(values[np.isfinite(values)]).max(initial=0)) or 1.0
     tiles(ax, colour_map(SIGNS)((values / top + 1) / 2))
-    label_axis(ax, "y", table.index)
-    label_axis(ax, "x", table.columns)
-    ax.set(ylabel=plain(table.index.name), xlabel=plain(table.columns.name))
-    ax.set_title(f"{title}\nfrom −{top:.3g} (blue) to +{top:.3g} (red)", loc="left")
+    title += f"\nfrom −{top:.3g} (blue) to +{top:.3g} (red)"
+    frame_grid(ax, table.index, table.columns, title)
 
 
 def pair_map(
@@ -123,6 +185,8 @@ def pair_map(
     finite = values[np.isfinite(values)]
     top = float(np.abs(finite).max(initial=0)) or 1.0
     bottom = -top if signed else min(finite.min(initial=top), 0.8 * top)
+    if form == ".0f" and not signed:  # counts
+        bottom, top = 0, max(top, _FEWEST_SHADES)
     scaled = (values - bottom) / (top - bottom)
     colours = colour_map(SIGNS if signed else AMOUNTS)(scaled)
     tiles(ax, colours)
@@ -136,16 +200,12 @@ def pair_map(
         if np.isfinite(value)
     )
     set_marks(ax, marks, values.size)
-    written = False
+    cell, written = frame_grid(ax, levels, levels, title), False
     if len(values) <= 16:
         texts = np.array([["" if np.isnan(x) else format(x, form) for x in row] for row in values])
-        written = _write(
-            ax, texts.astype(object), np.abs(2 * scaled - 1 if signed else scaled) > 0.8, width=250
-        )
+        dark = np.abs(2 * scaled - 1 if signed else scaled) > 0.8
+        written = write_cells(ax, texts.astype(object), cell, dark)
     if not written and len(finite):
         title += f": {finite.min():{form}} ({'blue' if signed else 'light'}) to "
         title += f"{finite.max():{form}} ({'red' if signed else 'dark'})"
-    label_axis(ax, "y", levels)
-    label_axis(ax, "x", levels)
-    ax.set(xlabel=plain(levels.name), ylabel=plain(levels.name))
-    ax.set_title(title, loc="left")
+        ax.set_title(title, loc="left")

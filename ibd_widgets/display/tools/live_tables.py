@@ -12,7 +12,7 @@ from ...core.arrays import Array
 from ...core.factor import natural_key
 from .live import source_key, treatment_key
 from .markup import Markup, joined, tag
-from .tables import PAGE_ROWS, Cells, cells_of, first_columns, table_html
+from .tables import PAGE_ROWS, Cells, Decimals, cells_of, first_columns, table_html
 
 _MOST_SENT_ROWS, _MOST_SENT_CELLS = 5000, 60_000
 _FEWEST_FILTERED = 13
@@ -22,9 +22,11 @@ def is_sent_whole(frame: pd.DataFrame) -> bool:
     return len(frame) <= _MOST_SENT_ROWS and frame.size <= _MOST_SENT_CELLS
 
 
-def live_table(caption: str, frame: pd.DataFrame, keys: Sequence[Sequence[str]]) -> Markup:
+def live_table(
+    caption: str, frame: pd.DataFrame, keys: Sequence[Sequence[str]], decimals: Decimals
+) -> Markup:
     """The first rows as HTML, and all of them for the browser to sort, filter and scroll."""
-    cells = cells_of(frame)
+    cells = cells_of(frame, decimals=decimals)
     if all(dtype.kind in "iuf" for dtype in frame.dtypes):  # the usual case, and much quicker
         columns = list(frame.to_numpy(float, na_value=np.nan).T)
     else:
@@ -58,8 +60,8 @@ class LongTable:
         self._columns = [*_labels(frame), *(column for _, column in self._frame.items())]
         self._view, self._order = (-1, 1, ""), np.arange(len(frame))
 
-    def html(self, caption: str) -> Markup:
-        first = cells_of(self._frame.iloc[:PAGE_ROWS])
+    def html(self, caption: str, decimals: Decimals) -> Markup:
+        first = cells_of(self._frame.iloc[:PAGE_ROWS], decimals=decimals)
         omitted = f"Showing {self._omitted}." if self._omitted else ""
         return _scrolling(caption, replace(first, omitted=omitted), len(self._frame))
 

@@ -6,6 +6,10 @@ from collections.abc import Sequence
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from .room import FONT_SIZE, LINE, WIDTH, is_ours, text_width, widest
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
@@ -15,38 +19,13 @@ SKY, PURPLE, YELLOW, GREY = "#56b4e9", "#cc79a7", "#f0e442", "#999999"
 SERIES = (RED, GREEN, PURPLE, SKY, YELLOW, BLUE, ORANGE)
 CLASS_COLOURS = (BLUE, ORANGE, GREEN, PURPLE, RED, SKY, GREY)
 INK = "#30343b"  # becomes the theme's text colour in a widget
+PAPER = "#fffffe"  # becomes its background
+SLATE = "#848b95"  # for what is not singled out; it shows on light and on dark
 AMOUNTS = ("#f1f6fa", SKY, BLUE)
 SIGNS = (BLUE, "#f4f4f4", RED)
 
-FONT_SIZE = 9
-_MOST_TICKS = 26
-
-
-def without_axes(ax: Axes, title: str) -> None:
-    """A picture that places all its own text. On our own figure it needs no layout pass."""
-    ax.set_axis_off()
-    ax.set_title(title, loc="left", y=1)
-    from .canvas import NotebookAxes
-
-    if isinstance(ax, NotebookAxes):
-        ax.figure.set_layout_engine(None)  # type: ignore[union-attr]
-        ax.set_position((0.01, 0.01, 0.98, 0.91))
-
-
-def make_room(ax: Axes, rows: int) -> None:
-    """Our own figure grows to give each row a legible label, and narrows to sit by its table."""
-    from .canvas import SIZE, NotebookAxes
-
-    if isinstance(ax, NotebookAxes):
-        ax.figure.set_size_inches(4.3, max(SIZE[1], 1.1 + 0.125 * rows))  # type: ignore[union-attr]
-
-
-def resize(ax: Axes, height: float) -> None:
-    """Of our own figure, in inches."""
-    from .canvas import SIZE, NotebookAxes
-
-    if isinstance(ax, NotebookAxes):
-        ax.figure.set_size_inches(SIZE[0], height)  # type: ignore[union-attr]
+_MOST_TICKS = 24
+_WIDEST_LABEL = 120  # in points
 
 
 def shortened(label: object, most: int) -> str:
@@ -61,16 +40,33 @@ def plain(label: object, most: int = 26) -> str:
     return shortened(label, most).replace("$", r"\$")
 
 
-def label_axis(ax: Axes, axis: str, labels: Sequence[object], most: int = _MOST_TICKS) -> None:
-    """Labels at 0, 1, 2, …, thinned so that they do not overlap."""
-    places = list(range(0, len(labels), -(-len(labels) // most)))
-    texts = [plain(labels[i], 16 if axis == "y" else 12) for i in places]
-    size = FONT_SIZE if len(places) <= 14 else FONT_SIZE - 2
-    if axis == "y":
-        ax.set_yticks(places, texts, fontsize=size)
-    else:
-        crowded = len(texts) * (max(map(len, texts)) + 1) > 48
-        ax.set_xticks(places, texts, fontsize=size, rotation=90 if crowded else 0)
+def fitted(label: object, room: float, bold: bool = False) -> str:
+    """As `plain`, but shortened only as far as so many points of room need."""
+    most = min(len(str(label)), int(room))
+    while most > 3 and text_width(shortened(label, most), bold) > room:
+        most -= 1
+    return plain(label, max(most, 3))
+
+
+def label_rows(ax: Axes, labels: Sequence[object], height: float) -> float:
+    """Labels at 0, 1, 2, …, thinned so that they do not overlap. Returns the width they take."""
+    places = range(0, len(labels), -(-len(labels) // max(int(height / LINE + 0.01), 1)))
+    texts = [fitted(labels[i], _WIDEST_LABEL) for i in places]
+    ax.set_yticks(places, texts)
+    return widest(texts)
+
+
+def label_columns(ax: Axes, labels: Sequence[object], width: float = WIDTH - 70) -> float:
+    """Short labels are thinned and long ones are turned. Returns the height they take."""
+    step = -(-len(labels) // min(_MOST_TICKS, int(width / LINE)))
+    texts = [fitted(label, _WIDEST_LABEL * 0.6) for label in labels[::step]]
+    room, needed = width / len(labels), widest(texts) + 4
+    if needed > room * step and needed > 2.5 * LINE:
+        ax.set_xticks(range(0, len(labels), step), texts, rotation=90)
+        return needed
+    places = range(0, len(labels), max(step, int(np.ceil(needed / room))))
+    ax.set_xticks(places, [fitted(labels[i], _WIDEST_LABEL * 0.6) for i in places], rotation=0)
+    return LINE
 
 
 def bare(ax: Axes) -> None:
@@ -98,15 +94,14 @@ def series_colour(position: int) -> str:
 def legend_below(ax: Axes, handles: Sequence[Any], labels: Sequence[str], columns: int = 3) -> None:
     from matplotlib.transforms import ScaledTranslation
 
-    below = ax.transAxes + ScaledTranslation(0, -0.48, ax.figure.dpi_scale_trans)
-    ax.legend(
-        handles,
-        labels,
-        loc="upper right",
-        bbox_to_anchor=(1, 0),
-        bbox_transform=below,
-        ncols=columns,
-        borderaxespad=0,
-        columnspacing=1.2,
-        fontsize=FONT_SIZE - 1,
-    )
+    where: dict[str, Any]
+    if is_ours(ax) and not ax.get_in_layout():  # it was placed, with room for this at the foot
+        where = {"loc": "lower left", "bbox_to_anchor": (0, 0)}
+        where["bbox_transform"] = ax.figure.transFigure
+    else:
+        where = {"loc": "upper right", "bbox_to_anchor": (1, 0)}
+        where["bbox_transform"] = ax.transAxes + ScaledTranslation(
+            0, -0.45, ax.figure.dpi_scale_trans
+        )
+    spacing: dict[str, Any] = {"borderaxespad": 0, "columnspacing": 1.2, "handletextpad": 0.5}
+    ax.legend(handles, labels, ncols=columns, fontsize=FONT_SIZE - 1, **where, **spacing)

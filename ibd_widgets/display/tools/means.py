@@ -1,25 +1,15 @@
-"""Treatment means in a sentence and in a chart, whichever analysis they come from."""
+"""Treatment means in words and in order, whichever analysis they come from."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Mapping
-from string import ascii_lowercase, ascii_uppercase
-from typing import TYPE_CHECKING, Any
+from collections.abc import Collection, Hashable
 
 import numpy as np
 import pandas as pd
 
 from ...analysis.estimates import Estimates
 from ...analysis.responses.scales import Scale
-from ...core.phrases import counted
-from .digits import number, percent
-from .intervals import MOST_BARS, MOST_LABELLED, MOST_VECTOR_POINTS, interval_text, intervals
-from .live import Mark, set_marks, treatment_key
-from .marks import FONT_SIZE, ORANGE, legend_below, plain, shortened
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
+from .digits import OF_CHECK, number, percent, rounded, shared_decimals
 
 _KINDS = {
     "adjusted": "adjusted {}",
@@ -82,57 +72,23 @@ def ranked(means: pd.DataFrame) -> pd.DataFrame:
     return means.sort_values("mean", ascending=False, kind="stable")
 
 
-def means_chart(
-    ax: Axes,
-    table: pd.DataFrame,
-    estimates: Estimates,
-    level: float = 0.95,
-    differing: Mapping[Hashable, list[Hashable]] | None = None,
-) -> None:
-    """`differing` holds, for each treatment, those that clearly differ from it."""
-    if len(table) > MOST_BARS:
-        table = ranked(table)
-    table = table.set_axis(pd.Index(map(flat_label, table.index), name=estimates.levels.name))
-    adjusted = intervals(ax, table, "mean", list(table.index))
-    scale = estimates.scale
-    kind = "worth" if scale.is_relative else estimates.kind
-    keys = {f"{kind}, with {percent(level)} interval": adjusted}
-    if not scale.is_relative:  # a mean rank is on another scale
-        (keys["raw"],) = ax.plot(
-            table["raw_mean"],
-            range(len(table)),
-            "x",
-            color=ORANGE,
-            zorder=1 if len(table) > MOST_LABELLED else 3,
-            markersize=2 if len(table) > MOST_LABELLED else 5 if len(table) <= 24 else 4,
-            rasterized=len(table) > MOST_VECTOR_POINTS / 5,
-        )
-    if scale.is_share:
-        ax.xaxis.set_major_formatter(lambda share, _: f"{100 * share:.3g}%")
-    if "letters" in table and len(table) <= MOST_LABELLED:
-        style: dict[str, Any] = {"va": "center", "fontsize": FONT_SIZE - 2 * (len(table) > 14)}
-        for y, letters in enumerate(table["letters"].fillna("")):
-            ax.text(1.02, y, _abridged(letters), transform=ax.get_yaxis_transform(), **style)
-    legend_below(ax, list(keys.values()), list(keys))
-    ax.set(xlabel=plain(mean_name(estimates.response, scale)), ylabel=plain(table.index.name))
-    ax.set_title(f"Treatment {scale.noun}", loc="left")
-    set_marks(ax, _marks(table, differing), len(table))
+def mean_texts(means: pd.Series, errors: pd.Series, scale: Scale) -> list[str]:
+    """With the digits that their standard errors bear out, as in the table."""
+    factor, unit = (100, "%") if scale.is_share else (1, "")
+    decimals = shared_decimals(factor * errors.to_numpy(float))
+    texts = (number(x) if decimals is None else rounded(x, decimals) for x in factor * means)
+    return ["" if np.isnan(x) else text + unit for x, text in zip(means, texts, strict=True)]
 
 
-def _abridged(letters: str) -> str:
-    """A long unbroken run, such as cdefghi, as c–i."""
-    in_a_run = len(letters) > 5 and letters in ascii_lowercase + ascii_uppercase
-    return f"{letters[0]}–{letters[-1]}" if in_a_run else shortened(letters, 14)
-
-
-def _marks(
-    table: pd.DataFrame, differing: Mapping[Hashable, list[Hashable]] | None
-) -> Iterator[Mark]:
-    rows = table[["mean", "lower", "upper", "raw_mean"]].itertuples()
-    for y, (label, *interval, raw) in enumerate(rows):
-        tip, others = f"{label}: {interval_text(*interval)}; raw {number(raw)}", None
-        if differing is not None:
-            others = list(map(treatment_key, differing.get(label, ())))
-            some = f"Differs from {counted(len(others), 'other')}; click to mark them"
-            tip += "\n" + (some if others else "Does not clearly differ from any other")
-        yield Mark((-np.inf, y - 0.5, np.inf, y + 0.5), tip, [treatment_key(label)], others)
+def beside_the_checks(
+    means: pd.DataFrame, checks: Collection[Hashable], scale: Scale
+) -> pd.DataFrame:
+    """For the screen: the checks marked, and each mean in percent of the average check."""
+    if not checks:
+        return means
+    is_check = means.index.isin(checks)
+    marked = means.assign(check=np.where(is_check, "★", ""))
+    standard = means["mean"][is_check].mean(skipna=False)
+    if scale.is_relative or not standard > 0:
+        return marked
+    return marked.assign(**{OF_CHECK: 100 * means["mean"] / standard})

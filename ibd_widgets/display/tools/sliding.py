@@ -23,10 +23,14 @@ def marker(ax: Axes, at: float, stops: Sequence[float], tip: Callable[[int], str
     ax.plot([at, at], [0, 1], color=INK, transform=across, gid="ibd-marker", **style)  # type: ignore[arg-type]
     edges = [-np.inf, *(np.add(stops[1:], stops[:-1]) / 2), np.inf]
     marks = (
-        Mark((edges[i], -np.inf, edges[i + 1], np.inf), tip(i), [f"x:{stop:.10g}"], action=SLIDE)
+        Mark((edges[i], -np.inf, edges[i + 1], np.inf), tip(i), [stop_key(stop)], action=SLIDE)
         for i, stop in enumerate(stops)
     )
     set_marks(ax, marks, len(stops))
+
+
+def stop_key(stop: float) -> str:
+    return f"x:{stop:.10g}"
 
 
 def stop_of(keys: Sequence[str]) -> float:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -10,6 +10,8 @@ import pandas as pd
 from .digits import column_text
 from .glossary import GLOSSARY, heading
 from .markup import Markup, joined, tag, tag_each
+
+Decimals = Mapping[Hashable, int]  # of the columns that do not choose their own
 
 PAGE_ROWS = 25
 _PRINTED_ROWS = 60
@@ -50,7 +52,9 @@ def printed_cells(frame: pd.DataFrame) -> Cells:
     return replace(cells, omitted=f"{cells.omitted} The table's .to_string() gives all of it.")
 
 
-def cells_of(frame: pd.DataFrame, page: int | None = None) -> Cells:
+def cells_of(
+    frame: pd.DataFrame, page: int | None = None, decimals: Decimals | None = None
+) -> Cells:
     shown, position = page_of(frame, page)
     omitted = [position] if position else []
     if page is not None and frame.shape[1] > _MOST_COLUMNS:
@@ -58,7 +62,7 @@ def cells_of(frame: pd.DataFrame, page: int | None = None) -> Cells:
         omitted.append(columns)
     index = shown.index
     labels = [list(map(str, index.get_level_values(i))) for i in range(index.nlevels)]
-    values = [column_text(column) for _, column in shown.items()]
+    values = [column_text(column, (decimals or {}).get(name)) for name, column in shown.items()]
     corner = ["" if name in (None, "source") else str(name) for name in index.names]
     if frame.columns.name is not None:
         corner[-1] = f"{corner[-1]} \\ {frame.columns.name}"

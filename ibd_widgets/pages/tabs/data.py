@@ -1,4 +1,4 @@
-"""The table itself, its plots by block, and a map in which a plot can be set aside."""
+"""The table itself, a map in which a plot can be set aside, and the means."""
 
 from __future__ import annotations
 
@@ -6,15 +6,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+from ...analysis.fit import Fit
+from ...analysis.treatments.comparisons import compare
 from ...core.errors import IbdError
 from ...display.plots_of_a_fit import SET_ASIDE
+from ...display.tools.intervals import MOST_LABELLED
 from ...display.tools.live import row_key
 from ...display.tools.live_tables import is_sent_whole
 from ..form import Form
 from ..page import Page
 from ..study import Study, Tab
 
-_MAPS = {"Response": "map", "Residuals": "residual_map"}
+_MAPS = {"Response": "map", "Residuals": "residual_map", "Response, as points": "points"}
 
 
 def _compose(study: Study, form: Form) -> Page:
@@ -22,13 +25,22 @@ def _compose(study: Study, form: Form) -> Page:
     page, data = study.new_page(), study.data
     page.conclude(study.fit)
     page.figure(study.fit, kind)
-    page.figure(study.fit, "points")
+    _add_means(page, study.fit)
     page.shown("The table", data, "data", wide=True)
-    if is_sent_whole(data) and study.facts.readings is None:
-        page.panels[-1] = replace(page.tables[-1], keys=[[row_key(i)] for i in range(len(data))])
+    has_keys = is_sent_whole(data) and study.facts.readings is None
+    keys = [[row_key(i)] for i in range(len(data))] if has_keys else None
+    page.panels[-1] = replace(page.tables[-1], keys=keys, is_data=True)
     page.gestures[SET_ASIDE] = partial(_set_aside, study)
     page.note(["In the widget, click a plot to set it aside, and its cross to bring it back."])
     return page
+
+
+def _add_means(page: Page, fit: Fit) -> None:
+    """With their letters, if there is room to write them."""
+    if 1 < fit.design.v <= MOST_LABELLED:
+        page.figure(page.script.call("pairs", compare, fit))
+    else:
+        page.figure(fit, "means")
 
 
 def _set_aside(study: Study, keys: Sequence[str]) -> None:

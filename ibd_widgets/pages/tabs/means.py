@@ -20,9 +20,10 @@ from ...display.comparisons import (
     has_several_lsds,
     means_caption,
 )
-from ...display.tools.means import means_finding, ranked
+from ...display.tools.means import means_finding
 from ..form import Form, Slot, named
 from ..page import Page
+from ..ranked_means import add_ranked_means
 from ..study import Study, Tab
 from .recovery import chosen_df
 
@@ -60,7 +61,7 @@ def _compose(study: Study, form: Form) -> Page:
         page.conclude(source, means_finding(source.means, fit_and_inference(source)[1].means))
         page.figure(source, "means")
         kind = "Combined" if combined else "Adjusted"
-        page.table(f"{kind} means, with 95% intervals", source, "means")
+        add_ranked_means(page, f"{kind} means, with 95% intervals", source)
         page.table("Precision, averaged over all pairs", source, "precision")
         page.note([str(refusal)])
         return page
@@ -87,13 +88,6 @@ def _add_differences(page: Page, result: Comparisons) -> None:
     columns, script = [*read, "p"], page.script
     code = f"{script.literal(result)}.table[{script.literal(columns)}]"
     page.shown(differences_caption(result), result.table[columns], code)
-
-
-def add_ranked_means(page: Page, caption: str, result: Comparisons) -> None:
-    code = f"{page.script.literal(result)}.means"
-    if result.means.index.nlevels == 1:
-        code += '.sort_values("mean", ascending=False, kind="stable")'
-    page.shown(caption, ranked(result.means), code)
 
 
 def adjustment(study: Study, form: Form, levels: Sequence[Hashable]) -> dict[str, Hashable]:

@@ -6,13 +6,16 @@ from collections.abc import Hashable
 
 from ...analysis.least_differences import has_several_kinds
 from ...analysis.treatments.recovery import MAX_TESTED_TREATMENTS, kenward_roger_work, recover
+from ...core.errors import IbdError
 from ...display.comparisons import LSD_CAPTION
 from ...display.recovery import recovered_means_caption, recovered_test_caption
 from ..form import Form, Slot
 from ..page import Page
+from ..ranked_means import add_ranked_means
 from ..study import Study, Tab
 
 _QUICK_WORK = 3e8  # a tenth of a second or so
+_FEWEST_ENTRIES, _MOST_ENTRIES = 8, 300  # fewer say next to nothing about their variance
 _MOST_PAIRED = 1000
 _DF_METHODS = {"Kenward–Roger": "kenward-roger", "Satterthwaite": "satterthwaite"}
 
@@ -34,6 +37,8 @@ def _compose(study: Study, form: Form) -> Page:
     page = study.new_page()
     result = page.script.call("result", recover, study.fit, **options)
     page.conclude(result)
+    if "df" in options:
+        _add_heritability(page, study)
     page.figure(result)
     page.table("Variance components (REML)", result, "variances")
     if "df" not in options or result.fit.design.v <= MAX_TESTED_TREATMENTS:
@@ -42,8 +47,26 @@ def _compose(study: Study, form: Form) -> Page:
         page.table(LSD_CAPTION, result, "lsd")
     else:
         page.table("Precision", result, "precision")
-    page.table(recovered_means_caption(result), result, "means")
+    add_ranked_means(page, recovered_means_caption(result), result)
     return page
+
+
+def _add_heritability(page: Page, study: Study) -> None:
+    """Unasked, where the treatments could be a sample of entries and a second fit is quick."""
+    design = study.fit.design
+    is_quick = design.v <= _MOST_ENTRIES and design.b <= _MOST_ENTRIES
+    if len(study.roles.treatment) > 1 or design.v < _FEWEST_ENTRIES or not is_quick:
+        return
+    try:
+        sample = recover(study.fit, treatments="random")
+    except IbdError:  # the toggle gives the reason
+        return
+    page.script.lines.append('heritability = ibd.recover(fit, treatments="random").heritability')
+    is_rough = set(sample.cautions) - set(page.cautions)
+    page.headline += (
+        f" The heritability is {'roughly ' if is_rough else ''}{sample.heritability:.2f}."
+    )
+    page.note(["The heritability takes the treatments as a sample; Random treatments has more."])
 
 
 def _chosen_checks(study: Study, form: Form) -> list[Hashable] | None:
