@@ -15,6 +15,7 @@ from ..designs.efficiency_factors import efficiency
 from ..designs.layout import Layout
 from ..designs.optimisation.advice import best_swap
 from ..display.headlines import answer_of
+from ..display.headlines.words import named
 from ..display.meanings import efficiency_meanings
 from ..display.tools.live import treatment_key
 from ..display.tools.markup import Markup, joined, tag
@@ -28,7 +29,8 @@ from .study import Study, Tab
 _MOST_PLOTS = 600
 _HINT = (
     "Drag a plot onto another to swap them, or choose one and then the other. Double-click, or "
-    "press Delete, to knock a plot out or put it back."
+    "press Delete, to knock a plot out or put it back. "
+    "The last two that were swapped are ringed."
 )
 
 
@@ -37,7 +39,9 @@ class _Edits:
 
     def __init__(self, study: Study, layout: Layout) -> None:
         codes = [factor.codes.tolist() for factor in (layout.treatment, *layout.blocking)]
-        self._slot = study.setting(f"edits of {digest(codes)}", tuple[tuple[int, int], ...]())
+        self._start = digest(codes)
+        self._slot = study.setting(f"edits of {self._start}", tuple[tuple[int, int], ...]())
+        self._searched = study.setting("searched in vain", "")
         self.made, self.order = self._slot.value, np.arange(layout.plots)
         self.kept = np.ones(layout.plots, dtype=bool)
         if any(max(pair) >= layout.plots for pair in self.made):
@@ -51,6 +55,22 @@ class _Edits:
 
     def clear(self) -> None:
         self._slot.choose(())
+
+    @property
+    def last_swap(self) -> tuple[int, ...]:
+        """Empty unless the last edit was a swap."""
+        return self.made[-1] if self.made and len(set(self.made[-1])) == 2 else ()
+
+    @property
+    def _state(self) -> str:
+        return digest([self._start, self.order.tolist(), self.kept.tolist()])
+
+    @property
+    def cannot_be_bettered(self) -> bool:
+        return self._searched.value == self._state
+
+    def found_no_swap(self) -> None:
+        self._searched.choose(self._state)
 
 
 def lab_page(study: Study, form: Form) -> Page:
@@ -73,7 +93,8 @@ def lab_page(study: Study, form: Form) -> Page:
     form.button("Best next swap", tip, partial(_take_best_swap, design, edits))
     result = page.script.call("result", efficiency, design)
     before = f" It began at A = {efficiency(start).a:.4f}." if edits.made else ""
-    page.conclude(design, f"{design.description}. {result.finding}{before}", answer_of(result))
+    headline = f"{_news(layout, edits)} {answer_of(result)}".strip()
+    page.conclude(design, f"{design.description}. {result.finding}{before}", headline)
     if lost := [name for name in start.treatments if name not in design.treatments]:
         page.caution([f"No plot is left of {quoted(lost)}; the figures are for the others."])
     page.gestures["edit"] = edits.add
@@ -112,8 +133,23 @@ def _edited(page: Page, start: Design, edits: _Edits) -> Design:
 def _take_best_swap(design: Design, edits: _Edits) -> None:
     pair = best_swap(layout_of(design))
     if pair is None:
-        raise IbdError("No single swap makes this design better.")
-    edits.add(np.flatnonzero(edits.kept)[list(pair)].tolist())
+        edits.found_no_swap()
+    else:
+        edits.add(np.flatnonzero(edits.kept)[list(pair)].tolist())
+
+
+def _news(layout: Layout, edits: _Edits) -> str:
+    if edits.cannot_be_bettered:
+        return "✓ No single swap makes this design better."
+    if not edits.last_swap:
+        return ""
+    block, treatment = layout.blocks[0], layout.treatment
+    labels = treatment.labels[edits.order]
+    second, first = (
+        f"{named(treatment.name, labels[plot])} (now in {block.name} {block.labels[plot]})"
+        for plot in edits.last_swap
+    )
+    return f"Swapped {first} with {second}."
 
 
 def _board(layout: Layout, edits: _Edits) -> Markup:
@@ -121,6 +157,8 @@ def _board(layout: Layout, edits: _Edits) -> Markup:
 
     def chip(plot: int) -> Markup:
         kind = "ibd-chip" if edits.kept[plot] else "ibd-chip ibd-out"
+        if plot in edits.last_swap:
+            kind += " ibd-swapped"
         keys = [treatment_key(labels[plot])]
         return tag("span", labels[plot], class_=kind, data_plot=plot, data_keys=keys)
 

@@ -98,7 +98,8 @@ def test_the_lab_edits_a_copy_and_its_code_reproduces_it():
     click(lab, "Start again")
     assert lab.value.blocks == design.blocks
     click(lab, "Best next swap")
-    assert problems(lab) == ["No single swap makes this design better."]
+    assert problems(lab) == []
+    assert "✓ No single swap makes this design better." in text(lab)
 
 
 def crossed_design():
@@ -128,6 +129,11 @@ def test_the_best_next_swap_joins_a_disconnected_design():
     assert "disconnected" in text(lab)
     click(lab, "Best next swap")
     assert lab.value.is_connected
+    ringed = re.findall(r'ibd-swapped"[^>]*>(\d)<', markup(lab))
+    said = re.findall(r"treatment (\d) \(now in block (\d)\)", text(lab))
+    assert len(ringed) == 2
+    assert sorted(ringed) == sorted(treatment for treatment, _ in said)
+    assert all(int(treatment) in lab.value.blocks[int(block)] for treatment, block in said)
 
 
 def test_a_brief_view_keeps_the_named_controls_and_its_gestures():
