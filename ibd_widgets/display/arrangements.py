@@ -16,7 +16,7 @@ from .tools.digits import number, percent
 from .tools.intervals import MOST_BARS
 from .tools.live import row_marks, set_marks
 from .tools.marks import BLUE, GREEN, GREY, ORANGE, legend_below, plain
-from .tools.sliding import marker
+from .tools.sliding import marker, stop_key
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,6 +38,20 @@ def finding(result: Arrangements, event: str = "all_filled") -> str:
         f"With {counted(result.blocks, 'block')} in {cells} cells, the chance that "
         f"{EVENT_NAMES[event]} is {chance_text(result.probability(event))}."
     )
+
+
+def event_headline(event: str, blocks: int, chance: float) -> str:
+    opening = f"If {counted(blocks, 'block')} {'falls' if blocks == 1 else 'fall'} at random"
+    if chance == 0:
+        return f"{opening}, there is no chance that {EVENT_NAMES[event]}."
+    return f"{opening} into the classes, {EVENT_NAMES[event]} {percent(chance)} of the time."
+
+
+def readouts(result: Arrangements, event: str) -> dict[str, str]:
+    """The headline at each stop of the marker, for the browser to show while it is dragged."""
+    stops = _stops(result)
+    chances = zip(stops, _curve(event, result.p.tobytes(), result.levels, stops), strict=True)
+    return {stop_key(blocks): event_headline(event, blocks, chance) for blocks, chance in chances}
 
 
 def planning_finding(result: Arrangements, event: str, target: float, needed: int | None) -> str:

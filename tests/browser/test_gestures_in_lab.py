@@ -126,7 +126,12 @@ def test_the_marker_the_grid_and_the_deal_by_mouse_and_by_keyboard(lab):
         "2))\nview"
     )
     stop = ".ibd-mark[data-tip^='{} blocks']".format
-    page.locator(stop(5)).drag_to(page.locator(stop(13)))
+    page.locator(stop(5)).hover()
+    page.mouse.down()
+    page.locator(stop(13)).hover(force=True)
+    expect(page.locator(".ibd-headline:visible")).to_contain_text("If 13 blocks")
+    assert in_kernel(page, "view.value.blocks") == "5"
+    page.mouse.up()
     expect(finding(page)).to_contain_text("With 13 blocks")
     page.mouse.move(0, 0)
     page.locator("svg.ibd-figure").focus()

@@ -1,6 +1,6 @@
 // Values that are set in the picture itself: a marker on a curve, and weights on a grid.
 
-import { keep } from "./elements.js";
+import { keep, keysOf } from "./elements.js";
 
 export function middle(element) {
   const { left, width } = element.getBoundingClientRect();
@@ -12,8 +12,28 @@ export function nearest(marks, x) {
   return marks.find((mark) => mark.getBoundingClientRect().right >= x) ?? marks.at(-1);
 }
 
+// Shows the headline for a mark and dims the numbers that wait for the kernel; null undoes both.
+function previewing(figure) {
+  const readouts = JSON.parse(figure.nextElementSibling?.dataset.readouts ?? "null");
+  let shown = null;
+  return (mark) => {
+    if (shown) {
+      shown.headline.textContent = shown.before;
+      shown.root.classList.remove("ibd-moving");
+      shown = null;
+    }
+    const root = mark && readouts && figure.closest(".ibd-root:has(.ibd-headline)");
+    const headline = root && [...root.querySelectorAll(".ibd-headline b")].find((b) => b.offsetParent);
+    if (!headline) return;
+    shown = { root, headline, before: headline.textContent };
+    headline.textContent = readouts[keysOf(mark)[0]];
+    root.classList.add("ibd-moving");
+  };
+}
+
 // The marker follows the pointer, and the kernel hears only where it is let go.
 export function sliding(figure, marker, marks, point, press) {
+  const preview = previewing(figure);
   let start = null;
 
   function follow(event) {
@@ -21,11 +41,13 @@ export function sliding(figure, marker, marks, point, press) {
     const mark = nearest(marks, event.clientX);
     const shift = (middle(mark) - start) / figure.getScreenCTM().a;
     marker.setAttribute("transform", `translate(${shift})`);
+    preview(mark);
     point(mark);
   }
 
   function release() {
     start = null;
+    preview(null);
     marker.removeAttribute("transform");
   }
 
@@ -39,6 +61,7 @@ export function sliding(figure, marker, marks, point, press) {
   });
   figure.addEventListener("pointermove", follow);
   figure.addEventListener("pointercancel", release);
+  figure.addEventListener("lostpointercapture", () => preview(null));
   figure.addEventListener("pointerup", (event) => {
     if (start !== null) press(nearest(marks, event.clientX));
     start = null;

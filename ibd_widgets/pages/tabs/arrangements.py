@@ -3,15 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 
-from ...analysis.classes.block_classes import BlockClasses
+from ...analysis.classes.block_classes import BlockClasses, classifiable
 from ...cells.arrangement import Arrangements, arrangements
 from ...cells.patterns import count_patterns
 from ...core.columns import as_names
 from ...core.errors import IbdError, TooLarge
 from ...core.result import facts_of
-from ...display.arrangements import EVENT_NAMES, curved_events, planning_finding
+from ...display.arrangements import (
+    EVENT_NAMES,
+    curved_events,
+    event_headline,
+    planning_finding,
+    readouts,
+)
 from ...display.tools.cards import pattern_cards
 from ...display.tools.sliding import SLIDE, stop_of
 from ..chance_grid import ChanceGrid
@@ -23,6 +30,7 @@ from ..script import Script
 from ..study import Study, Tab
 
 _EVENTS = {words.capitalize(): event for event, words in EVENT_NAMES.items()}
+_EXAMPLE_BLOCKS = 5
 _MOST_DRAWN_PATTERNS = 100_000
 _LISTS = {"Types": "types", "Patterns": "patterns", "Tables": "tables"}
 _TARGETS = {f"{target:.0%}": target for target in (0.5, 0.8, 0.9, 0.95, 0.99)}
@@ -53,8 +61,9 @@ def _follow_data(study: Study) -> None:
 
 def _compose(study: Study, form: Form) -> Page:
     observed = _observed(study)
+    has_blocks = study.has_fit and bool(classifiable(study.facts.layout))
     usual = (
-        observed.block.width if observed else 5,
+        study.block_factor.width if has_blocks else _EXAMPLE_BLOCKS,
         _written((observed and observed.shape) or (2, 2)),
     )
     size = study.setting("arranged_blocks", usual[0])
@@ -77,6 +86,7 @@ def _compose(study: Study, form: Form) -> Page:
         tip = "Return to the data's blocks and classes"
         form.button("As observed", tip, partial(_follow_data, study))
 
+    is_example = study.has_fit and not has_blocks and blocks == _EXAMPLE_BLOCKS
     page, levels = Page(Script()), tuple(parse_numbers(shape, "numbers of subclasses"))
     if names.strip() or (observed is not None and observed.shape != levels):
         observed = None  # other classifications than the data's
@@ -89,9 +99,12 @@ def _compose(study: Study, form: Form) -> Page:
         p=parse_numbers(p.value, "probabilities") or None,
         names=parse_names(f"{names},") if names.strip() else own_names,
     )
-    page.conclude(result, _finding(page, result, event, target))
+    finding = _finding(page, result, event, target)
+    if is_example:
+        finding += f" This experiment has no blocks to classify, so the {blocks} are an example."
+    page.conclude(result, finding, event_headline(event, blocks, result.probability(event)))
     dealer = Dealer(study, result)
-    _add_curves(page, result, size)
+    _add_curves(page, result, size, event)
     _add_grid(page, ChanceGrid(result, p, _subclasses(result, observed)), dealer)
     try:
         _add_list(page, result, listed, observed if blocks == usual[0] else None, dealer)
@@ -111,10 +124,12 @@ def _subclasses(result: Arrangements, observed: BlockClasses | None) -> list[Seq
     return [attribute.levels for attribute in observed.attributes]
 
 
-def _add_curves(page: Page, result: Arrangements, blocks: Slot[int]) -> None:
+def _add_curves(page: Page, result: Arrangements, blocks: Slot[int], event: str) -> None:
     drawn = curved_events(result)
     if drawn:
         page.figure(result, "curves")
+        if event in drawn:
+            page.panels[-1] = replace(page.figures[-1], readouts=readouts(result, event))
         page.gestures[SLIDE] = lambda keys: blocks.choose(round(stop_of(keys)))
     if len(drawn) < len(EVENT_NAMES):
         page.note(["With this many cells, the events that are slow to work out have no curve."])
