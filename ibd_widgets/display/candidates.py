@@ -42,7 +42,7 @@ def candidate_factors(result: Candidates, ax: Axes) -> None:
             "linewidth": 2,
         }
         lines += ax.plot([*places, places[-1] + 1], values, drawstyle="steps-post", **style)
-    legend_below(ax, lines, [str(number + 1) for number in range(len(lines))], columns=7)
+    legend_below(ax, lines, [f"Design {i + 1}" for i in range(len(lines))], columns=4)
     ax.set(xlabel="contrasts, worst first", ylabel="efficiency factor", ylim=(0, 1.03))
     ax.locator_params("x", integer=True)
     ax.set_title("Efficiency factors of the candidates", loc="left")

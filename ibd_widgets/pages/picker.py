@@ -130,6 +130,7 @@ def _describe(page: Page, plan: Plan, book: FieldBook) -> None:
     planned = page.script.know(book.design, "book.design")
     page.conclude(planned, f"{title}{what} {found.finding}", headline)
     page.cautions = cautions
+    page.finding = f"{page.finding} {plan.remark}".strip()
     subject = plan.title if plan.title.startswith("Design") else "This design"
     each = " at each site" * (layout_of(book.design).site is not None)
     # Ranks and choices are not tested against an error.
@@ -143,6 +144,7 @@ def _describe(page: Page, plan: Plan, book: FieldBook) -> None:
         page.table(GROUPS, page.script.know(of_the_book, "ibd.efficiency(book.design)"), "groups")
     if book.efficiency is not None:
         page.table("Efficiency of each effect", book, "efficiency")
+        page.finding += " That is an average, so single effects can keep more or less."
 
 
 def _of_tasters(design: Design) -> list[str]:

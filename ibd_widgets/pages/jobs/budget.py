@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import pandas as pd
+
 from ... import designs
+from ...display.tools.digits import percent
 from ..form import Form, named
 from ..page import Page
 from .job import Asker, Build, Plan, count_and_names
@@ -37,6 +40,16 @@ def budget(asker: Asker, form: Form) -> Build:
         page.figure(found)
         page.note(found.notes)
         design = page.script.assign("design", found.designs[number], f"found.designs[{number}]")
-        return Plan(design, f"Design {number}", names)
+        return Plan(design, f"Design {number}", names, remark=_remark(found.table, number))
 
     return build
+
+
+def _remark(table: pd.DataFrame, number: int) -> str:
+    """The bound on a design's efficiency holds only for its own size and kind."""
+    efficiency = table["efficiency"].round(4)
+    best = efficiency.idxmax()
+    if efficiency[best] <= efficiency[number]:
+        return ""
+    size = f"{table['plots'][best]:,} plots in {table['blocks'][best]:,} blocks"
+    return f"Design {best} keeps more ({percent(efficiency[best])}) with {size}."

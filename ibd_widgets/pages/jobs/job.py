@@ -29,6 +29,7 @@ class Plan:
     checks: list[Hashable] | None = None
     source: object = None  # what `field_book` is given, if not the design
     family: str = "normal"  # of the responses that will be asked for
+    remark: str = ""  # on how it stands among the other designs that the page shows
 
 
 Build = Callable[[Page], Plan]
