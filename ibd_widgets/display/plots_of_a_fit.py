@@ -79,6 +79,9 @@ def response_map(fit: Fit, ax: Axes) -> None:
     low, high = model.observed.shown.min(), model.observed.shown.max()
     shades = (plots.values - low) / (high - low) if high > low else 0.5 + 0 * plots.values
     title = f"{plain(model.name)}: {number(low)} (light) to {number(high)} (dark)"
+    if model.observed.family == "ranks":  # dark is ahead, as it is for an amount
+        shades = 1 - shades
+        title = f"Rank in {plain(model.name)}: {number(low)} (dark) to {number(high)} (light)"
     grid = _by_treatment(ax, plots.layout, title) or _in_the_field(ax, plots.layout, title)
     _fill(
         ax, fit, plots, grid, colour_map(AMOUNTS)(np.interp(shades, (0, 1), (_LIGHTEST, _DARKEST)))
@@ -147,8 +150,10 @@ def _wordings(plots: _Plots, grid: _Grid) -> Iterator[list[str]]:
     """What the cells could say, from the fullest down."""
     values, treatment = _value_texts(plots.values, steps=40), plots.layout.treatment
     if not grid.names_rows:
+        # A bare number would be taken for a value.
+        labels = [f"#{name}" if str(name).isdecimal() else name for name in treatment.levels]
         for joiner, room in (("\n", grid.cell[0]), (": ", grid.cell[0] - widest(values))):
-            if names := cell_names(list(treatment.levels), room):
+            if names := cell_names(labels, room):
                 pairs = zip(treatment.codes, values, strict=True)
                 yield [f"{names[code]}{joiner}{value}" for code, value in pairs]
     yield values

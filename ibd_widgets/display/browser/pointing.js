@@ -17,7 +17,7 @@ export function pointing(panels, send) {
   function paint(name, valueOf) {
     for (const element of panels.querySelectorAll("[data-keys]")) {
       element.keys ??= keysOf(element);
-      const value = valueOf(element.keys);
+      const value = valueOf(element.keys, element);
       if (value) element.dataset[name] = value;
       else if (name in element.dataset) delete element.dataset[name];
     }
@@ -29,8 +29,9 @@ export function pointing(panels, send) {
     const keys = target ? keysOf(target) : [];
     const treatments = keys.filter((key) => scheme?.keys.includes(key));
     const classes = treatments.length === 1 && scheme.classes[scheme.keys.indexOf(treatments[0])];
-    paint("lit", (own) => {
+    paint("lit", (own, element) => {
       if (own.some((key) => keys.includes(key))) return "same";
+      if (element.dataset.differs) return null; // on a chart of means, blue is for the leaders
       return classes && own.length === 1 && classes[scheme.keys.indexOf(own[0])];
     });
     // A figure's own colours would be mistaken for those of the associates.
@@ -38,7 +39,8 @@ export function pointing(panels, send) {
       const hasAssociates = classes && figure.querySelector("[data-lit='1'], [data-lit='2']");
       figure.classList.toggle("ibd-greyed", Boolean(hasAssociates));
     }
-    const legend = classes ? ASSOCIATES.slice(0, Math.max(...classes)).join(", ") : "";
+    const isColoured = classes && panels.querySelector("[data-lit='1'], [data-lit='2']");
+    const legend = isColoured ? ASSOCIATES.slice(0, Math.max(...classes)).join(", ") : "";
     const own = target?.dataset.tip;
     const lines = [own, own && legend && `Associates: ${legend}`, meanings.get(keys[0])];
     tip.textContent = lines.filter(Boolean).join("\n");

@@ -62,6 +62,9 @@ def decimals_on_screen(table: pd.DataFrame) -> dict[Hashable, int]:
     found: dict[Hashable, int] = {OF_CHECK: 0}
     if "se" in table and table["se"].dtype.kind == "f":
         errors, names, extra = table["se"], list(_WITH_AN_ERROR), 0
+    elif "ratio_lower" in table:  # a quarter of its interval stands in for a ratio's error
+        errors, extra = (table["ratio_upper"] - table["ratio_lower"]) / 4, 0
+        names = ["ratio", "ratio_lower", "ratio_upper"]
     elif "SED" in table:  # a yardstick gets one more digit than what it measures
         errors, names, extra = table["SED"], ["SED", "LSD", "least", "greatest"], 1
     elif list(table.columns) == ["precision"] and "SED" in table.index:

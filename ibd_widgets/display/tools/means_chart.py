@@ -78,10 +78,12 @@ def _raw_means(ax: Axes, values: Array) -> Any:
 
 
 def _checks(ax: Axes, table: pd.DataFrame) -> Any:
-    """At the edge of their rows, since a check's dot may be a leader's too."""
     places = np.flatnonzero(table["check"] != "")
-    style: dict[str, Any] = {"color": ORANGE, "markersize": 9}
-    style |= {"transform": ax.get_yaxis_transform(), "markeredgewidth": 0, "clip_on": False}
+    style: dict[str, Any] = {"color": ORANGE, "markersize": 9, "markeredgewidth": 0, "zorder": 4}
+    if len(table) > MOST_LABELLED:  # the nearest name would be that of another row
+        return ax.plot(table["mean"].iloc[places], places, "*", **style)[0]
+    # By the name, since its dot may be a leader's.
+    style |= {"transform": ax.get_yaxis_transform(), "clip_on": False}
     return ax.plot(np.full(len(places), 0.015), places, "*", **style)[0]
 
 
