@@ -8,6 +8,7 @@ from support import example, filled, fitted, series
 
 import ibd_widgets as ibd
 from ibd_widgets.display.tools.marks import BLUE
+from ibd_widgets.pages.picker import Picker
 from ibd_widgets.pages.study import Study
 from ibd_widgets.pages.tabs import TAB_NAMED
 
@@ -116,3 +117,11 @@ def test_arrangements_says_when_its_blocks_are_not_those_of_the_trial():
     roles = {"response": "time", "treatment": "catalyst", "block": ()}
     study = Study(ibd.datasets.load("catalyst").drop(columns="batch"), roles)
     assert "the 5 are an example" in page_of(study, "Arrangements").finding
+
+
+def test_the_picker_explains_a_candidate_that_is_above_the_bound():
+    picker = Picker(10, 4, 15)
+    assert "keeps more" not in picker.outcome().page.finding
+    picker.setting("choice", "").choose("2. Alpha design (resolvable) (15 blocks)")
+    finding = picker.outcome().page.finding
+    assert finding.endswith("Design 1 keeps more (83.3%) with 60 plots in 15 blocks.")
