@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from datetime import date
 from importlib.resources import files
 from itertools import count
 
-from .._version import __version__
+from ..analysis.classes.classify import Classification
+from ..display.headlines.classes import matters
 from ..display.links import link
 from ..display.render import code_html, notes_html
 from ..display.report import Report
 from ..display.tools.canvas import Canvas
 from ..display.tools.live import browser_module
 from ..display.tools.markup import Markup, document, joined, tag
-from .page import Page
-from .study import Study, Tab
+from .page import Outcome, Page
+from .study import Study
 from .summary import summaries
 from .tabs import TABS
 from .tabs.arrangements import ARRANGEMENTS
 from .tabs.classification import CLASSIFICATION
+from .tabs.means import MEANS
 
 _MOST_ROWS = 2000
 _STYLE = (
@@ -27,6 +30,7 @@ _STYLE = (
     ".ibd-root .ibd-figure{max-height:640px}"
     "details:not([open]),.ibd-tools,.ibd-root a.ibd-download{display:none}}"
     ".ibd-root pre.ibd-code{max-height:none}"
+    "h1{font-size:1.6em;margin:0}h2.ibd-chosen{display:block;margin:1em 0 0}"
     "summary{cursor:pointer;margin-top:8px}.ibd-next{break-before:page}"
 )
 
@@ -50,19 +54,41 @@ def report(data: object, **roles: object) -> Report:
 
 
 def report_of(study: Study) -> Report:
-    def pages(tabs: Iterable[Tab]) -> dict[str, Page | str]:
-        outcomes = {tab.title: study.outcome(tab) for tab in tabs}
-        return {title: outcome.page or outcome.problem for title, outcome in outcomes.items()}
-
-    title = f"{study.facts.response} by {study.facts.treatment}"
     unwanted = () if study.choices.classes.by else (CLASSIFICATION, ARRANGEMENTS)
-    details = pages(tab for tab in TABS if tab not in unwanted)
+    outcomes = {tab.title: study.outcome(tab) for tab in TABS if tab not in unwanted}
+    opening = {tab.title: study.outcome(tab) for tab in summaries(study)}
+    chosen = {
+        title: outcome.page.brief()
+        for title, outcome in outcomes.items()
+        if outcome.page and title != MEANS.title and _is_switched_on(study, outcome)
+    }
     origin = study.origin
     asked = study.doubts if study.open_tab else []  # otherwise every page repeats them
-    lines = (f"{origin.title}.", study.structure[0], origin.story, *origin.notes, *asked)
-    notes = [line for line in lines if line]
-    data_link = link(study.data, "data", "csv", "The data")
-    return _document(title, notes, pages(summaries(study)), details, data_link)
+    notes = [line for line in (origin.story, *origin.notes, *asked) if line]
+    today = date.today()
+    dated = tag("p", f"{origin.title}, {today.day} {today:%B %Y}. ", class_="ibd-note")
+    salts = count()
+    pages = [_page_html(each.page or each.problem, salts) for each in opening.values()]
+    sections = [dated, pages[0], notes_html(notes)]
+    for title, page in chosen.items():
+        sections += [tag("h2", title, class_="ibd-chosen"), _page_html(page, salts)]
+    for title, html in zip(list(opening)[1:], pages[1:], strict=True):
+        sections += [tag("h1", title, class_="ibd-next"), html]
+    for title, outcome in outcomes.items():
+        html = _page_html(outcome.page or outcome.problem, salts)
+        sections.append(tag("details", tag("summary", tag("h2", title)), html))
+    sections.append(tag("p", link(study.data, "data", "csv", "The data"), class_="ibd-note"))
+    return _document(f"{study.facts.response} by {study.facts.treatment}", sections)
+
+
+def _is_switched_on(study: Study, outcome: Outcome) -> bool:
+    """Whether the user has set anything in this tab. A classification that matters counts too."""
+    settings = study.choices.settings
+    slots = (control.slot for row in outcome.form.rows for control in row)
+    if any(settings.get(slot.key) not in (None, False, "whole") for slot in slots):
+        return True
+    result = outcome.page.value if outcome.page else None
+    return isinstance(result, Classification) and (study.has_own_classes or matters(result))
 
 
 def _page_html(page: Page | str, salts: Iterator[int]) -> Markup:
@@ -75,28 +101,8 @@ def _page_html(page: Page | str, salts: Iterator[int]) -> Markup:
     return joined([page.answer_html, body, code])
 
 
-def _document(
-    title: str,
-    notes: Sequence[str],
-    opening: Mapping[str, Page | str],
-    details: Mapping[str, Page | str],
-    data_link: Markup,
-) -> Report:
-    salts, sections = count(), list[Markup]()
-    for heading, page in opening.items():
-        if sections:
-            sections.append(tag("h1", heading, class_="ibd-next"))
-        sections.append(_page_html(page, salts))
-    for heading, page in details.items():
-        sections.append(tag("details", tag("summary", tag("h2", heading)), _page_html(page, salts)))
-    body = tag(
-        "body",
-        tag("h1", title),
-        notes_html(notes),
-        tag("p", f"Made with ibd_widgets {__version__}. ", data_link, class_="ibd-note"),
-        *sections,
-        tag("script", Markup(f"{browser_module()}enhance(document.body);"), type="module"),
-        class_="ibd-root",
-    )
+def _document(title: str, sections: Sequence[Markup]) -> Report:
+    script = tag("script", Markup(f"{browser_module()}enhance(document.body);"), type="module")
+    body = tag("body", tag("h1", title), *sections, script, class_="ibd-root")
     style = files("ibd_widgets.display").joinpath("style.css").read_text("utf-8") + _STYLE
     return Report(document(title, Markup(style), body))

@@ -6,30 +6,29 @@ from collections.abc import Hashable
 from functools import partial
 
 from ..analysis.fit import Fit, analyze
-from ..analysis.fit_facts import FitFacts
-from ..analysis.treatments.comparisons import compare
+from ..analysis.treatments.comparisons import Comparisons, compare
+from ..analysis.treatments.recovery import Recovery, fit_and_inference, recover
 from ..core.errors import TooLarge
-from ..core.phrases import listed
 from ..core.result import facts_of
-from ..display.comparisons import LSD_CAPTION, has_several_lsds, means_caption
+from ..display.comparisons import LSD_CAPTION, has_several_lsds
+from ..display.fit import anova_caption
+from ..display.tools.digits import to_its_error
+from ..display.tools.means import ranked
 from .form import Form
+from .methods import methods
 from .page import Page
 from .study import Study, Tab
-from .tabs.means import add_ranked_means, chosen_responses
+from .tabs.means import adjustment, chosen_responses
+from .tabs.recovery import chosen_df
 
-_MOST_LISTED = 15  # past this the chart, which names them all, stands for the table
-_MODELS = {
-    "counts": "a quasi-Poisson model with a log link",
-    "proportions": "a quasi-binomial model with a logit link",
-    "ranks": "the Plackett–Luce model",
-    "best-worst": "a model that chooses the best of all, and then the worst of the rest",
-}
+_MOST_CHARTED = 40  # past this the chart would push the analysis off the page
+METHODS = "Methods. "
 
 
 def summaries(study: Study) -> list[Tab]:
     """One for the study's response, and one for each other that is chosen in the Means tab."""
     return [
-        Tab("Summary", lambda study, _: _summary(study.new_page(), study.fit)),
+        Tab("Summary", lambda study, _: _summary(study, study.new_page(), study.fit)),
         *(
             Tab(f"Summary of {name}", partial(_of_another, name), needs_fit=False)
             for name in chosen_responses(study)
@@ -39,52 +38,53 @@ def summaries(study: Study) -> list[Tab]:
 
 def _of_another(response: Hashable, study: Study, form: Form) -> Page:
     page, roles = study.new_page(), study.roles.keywords() | {"response": response}
-    _summary(page, page.script.call("other", analyze, study.data, **roles))
+    _summary(study, page, page.script.call("other", analyze, study.data, **roles))
     page.treatment = study.facts.treatment
     if study.open_questions:
-        page.finding = f"Provisional: {page.finding}"
+        page.headline = f"Provisional: {page.headline}"
     if study.choices.left_out:
         page.note([f"The plots that you set aside for {study.facts.response} are kept here."])
     return page
 
 
-def _summary(page: Page, fit: Fit) -> Page:
+def _summary(study: Study, page: Page, fit: Fit) -> Page:
+    """The means are compared as the Means tab is set to compare them."""
+    facts, df = facts_of(fit), chosen_df(study).value
     page.conclude(fit)
+    source: Fit | Recovery = fit
+    if study.setting("combined", False).value and facts.layout.blocks and facts.model.is_normal:
+        source = page.script.call("combined", recover, fit, df=df)
+    pairs: Comparisons | None = None
     try:
-        result = page.script.call("result", compare, fit)
+        options = adjustment(study, Form(), fit.design.treatments)
+        pairs = page.script.call("result", compare, source, **options)
     except TooLarge:
-        page.figure(fit, "means")
-        page.figure(fit, "map")
-        page.note([methods(facts_of(fit))])
-        return page
-    page.figure(result)
+        page.table("Means", source, "means")
+    else:
+        _add_means(page, pairs)
+        if source is not fit or pairs.method != "tukey":  # or the letters could belie the headline
+            page.answer(pairs, f"{pairs.finding} {fit.finding}")
+    page.table(anova_caption(fit), fit, "anova")
     page.figure(fit, "map")
-    if len(result.means) <= _MOST_LISTED:
-        add_ranked_means(page, means_caption(result), result)
-    if has_several_lsds(result):
-        page.table(LSD_CAPTION, result, "lsd")
-    page.caution(result.cautions)
-    pairs = "Pairs were compared by Tukey's method at 5%."
-    pairs += " Those that share a letter do not clearly differ." * (result.letters is not None)
-    page.note([result.finding, f"{methods(facts_of(fit))} {pairs}"])
+    page.note([METHODS + methods(facts, fit_and_inference(source)[1], df, pairs)])
     return page
 
 
-def methods(facts: FitFacts) -> str:
-    model = facts.model
-    if not model.is_normal:
-        terms = listed((row.name for row in facts.rows.whole if row.kind != "error"), most=20)
-        return (
-            f"Methods. {facts.response} was fitted by {_MODELS[facts.roles.family]}, with {terms}."
-        )
-    fixed = listed((term.name for term in model.fixed_terms), most=20)
-    errors = [units.name for units in model.random]
-    on_scale = f" on the {model.scale.name} scale" if model.scale.name else ""
-    further = f" Further errors were allowed for {listed(errors)}." if errors else ""
-    adjusted = (
-        f" Means are adjusted for {listed(facts.adjusted_for)}." if facts.adjusted_for else ""
-    )
-    return (
-        f"Methods. {facts.response} was fitted{on_scale} by a linear model with fixed effects of "
-        f"{fixed}, assuming normal errors of equal variance.{further}{adjusted}"
-    )
+def _add_means(page: Page, pairs: Comparisons) -> None:
+    table, script = ranked(pairs.means), page.script
+    columns = [name for name in ("mean", "se", "letters") if name in table]
+    code = f'{script.literal(pairs)}.means.sort_values("mean", ascending=False, kind="stable")'
+    if len(table) <= _MOST_CHARTED:
+        page.figure(pairs)
+    page.shown(_caption(pairs), table[columns], f"{code}[{script.literal(columns)}]")
+    if has_several_lsds(pairs):
+        page.table(LSD_CAPTION, pairs, "lsd")
+    page.caution(pairs.cautions)
+
+
+def _caption(pairs: Comparisons) -> str:
+    estimates, precision = facts_of(pairs), pairs.precision
+    caption = f"{estimates.scale.noun.capitalize()} of {estimates.response}"
+    if estimates.scale.name or has_several_lsds(pairs) or not precision["LSD"] > 0:
+        return caption
+    return f"{caption} (unadjusted 5% LSD {to_its_error(precision['LSD'], precision['SED'])})"

@@ -25,6 +25,13 @@ def _groups(attribute: str, first: Hashable, second: Hashable, units: str) -> li
     return [f"{units} with {attribute} {first}", f"those with {attribute} {second}"]
 
 
+def matters(result: Classification) -> bool:
+    """Whether the classes clearly differ, in their level or in how they respond."""
+    interaction = quick_interaction(result)
+    tests = [facts_of(result).quoted, *([facts_of(interaction).quoted] if interaction else [])]
+    return any(row.p < SIGNIFICANCE for each in tests for row in each.sources)
+
+
 def classification(result: Classification) -> str:
     facts = facts_of(result)
     units, response = plural_of(facts.classes.block.name), facts_of(result.fit).response
