@@ -56,7 +56,10 @@ def write_explorer_notebook(table: Path) -> Path:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the Explorer shows the notes
         read_table(table)
-    code = f"import ibd_widgets as ibd\n\ndata = ibd.read_table({str(table)!r})\nibd.Explorer(data)"
+    code = (
+        f"import ibd_widgets as ibd\n\ndata = ibd.read_table({str(table)!r})\n"
+        'ibd.Explorer(data, tab="Data")'
+    )
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
     notebook.metadata["kernelspec"] = {"name": "python3", "display_name": "Python 3"}
     names = (Path(f"explore_{table.stem}{f'_{n}' * (n > 1)}.ipynb") for n in count(1))

@@ -49,3 +49,16 @@ def type_name(value: object) -> str:
         if library in ("builtins", "ibd_widgets")
         else f"{library}.{type(value).__name__}"
     )
+
+
+def between_counts(counts: Iterable[int]) -> str:
+    """
+    >>> between_counts([3, 3]), between_counts([1200, 2, 7])
+    ('3', '2 to 1,200')
+    """
+    distinct = set(counts)
+    return between(f"{min(distinct):,}", f"{max(distinct):,}")
+
+
+def between(low: str, high: str) -> str:
+    return low if low == high else f"{low} to {high}"

@@ -5,9 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..analysis.fit_facts import FitFacts
-from ..core.arrays import Array
 from ..core.factor import Factor
-from ..core.phrases import counted, listed
+from ..core.phrases import between_counts, counted, listed
 from ..designs.description import randomization_clauses
 from ..designs.layout import Layout
 
@@ -19,7 +18,7 @@ def structure_line(facts: FitFacts) -> str:
     if applied := randomization_clauses(layout):
         line += f", with {listed(applied)}"
     if (plots := facts.layout.plot_unit) is not None:
-        line += f", with {_span(plots.factor.counts)} readings of a plot"
+        line += f", with {between_counts(plots.factor.counts)} readings of a plot"
     return f"{line}; response: {facts.response}."
 
 
@@ -32,21 +31,17 @@ def _blocking(layout: Layout) -> str:
             parts.append(f"in {_how_many(layout, factor, outer, 'replicate')} ({factor.name})")
         outer = factor
     blocks = [
-        f"{_how_many(layout, block, outer, 'block')} of {_span(block.counts)} ({block.name})"
+        f"{_how_many(layout, block, outer, 'block')} of {between_counts(block.counts)} "
+        f"({block.name})"
         for block in layout.blocks
     ]
     parts.append(f"in {' crossed with '.join(blocks)}" if blocks else "with no blocks")
     if parts == ["with no blocks"] and not layout.randomized_units:
-        return f"on {_span(layout.treatment.counts)} plots each, with no blocks"
+        return f"on {between_counts(layout.treatment.counts)} plots each, with no blocks"
     return ", each ".join(parts)
 
 
 def _how_many(layout: Layout, factor: Factor, outer: Factor | None, noun: str) -> str:
     counts = np.array([factor.width]) if outer is None else np.diff(outer.crosstab(factor).indptr)
     complete = "complete " if layout.is_complete(factor) else ""
-    return f"{_span(counts)} {complete}{noun}{'s' if counts.max() > 1 else ''}"
-
-
-def _span(counts: Array) -> str:
-    least, most = int(counts.min()), int(counts.max())
-    return f"{least:,}" if least == most else f"{least:,} to {most:,}"
+    return f"{between_counts(counts)} {complete}{noun}{'s' if counts.max() > 1 else ''}"

@@ -20,6 +20,7 @@ ControlKind = Literal[
     "button",
     "drawer",
     "remark",
+    "words",
     "question",
 ]
 
@@ -40,7 +41,7 @@ class Control:
     label: str
     tip: str
     options: tuple[tuple[str, object], ...] = ()
-    size: Literal["", "narrow", "wide"] = ""
+    size: str = ""  # a class of the style sheet: "narrow", "wide", or a look such as "word"
     placeholder: str = ""
     limits: tuple[float, float, float] = (0, 1, 1)  # of a slider: lowest, highest and step
     inside: Form | None = None  # of a drawer
@@ -125,20 +126,28 @@ class Form:
         group: str = "",
         enabled: bool = True,
         finishes: bool = False,
+        look: str = "",
     ) -> None:
         slot = Slot(group + label, enabled, lambda _: action())
-        self._add("button", slot, label, tip, finishes=finishes)
+        self._add("button", slot, label, tip, finishes=finishes, size=look)
 
     def remark(self, words: str) -> None:
         self._add("remark", Slot(words, None, lambda _: None), words, "")
+
+    def words(self, key: str, words: str) -> None:
+        """Part of a sentence, between its controls."""
+        self._add("words", Slot(key, words, lambda _: None), "", "")
 
     def question(self, words: str) -> None:
         """Starts a row, in which the buttons that follow are its answers."""
         self.new_row()
         self._add("question", Slot(words, None, lambda _: None), words, "")
 
-    def drawer(self, label: str, tip: str, first_opened: Callable[[], None] = lambda: None) -> Form:
+    def drawer(
+        self, label: str, tip: str, first_opened: Callable[[], None] = lambda: None, look: str = ""
+    ) -> Form:
         """Controls that show while a toggle is on. Whether it is on is not one of the choices."""
         inside = Form()
-        self._add("drawer", Slot(label, None, lambda _: first_opened()), label, tip, inside=inside)
+        slot = Slot(label, None, lambda _: first_opened())
+        self._add("drawer", slot, label, tip, inside=inside, size=look)
         return inside

@@ -14,8 +14,9 @@ from .study import Study
 
 
 def history_buttons(study: Study, form: Form) -> None:
-    form.button("Undo", "Take back the last choice", study.undo, enabled=bool(study.history.past))
-    form.button("Redo", "Make it again", study.redo, enabled=bool(study.history.future))
+    past, future = bool(study.history.past), bool(study.history.future)
+    form.button("Undo", "Undo the last choice (Ctrl+Z)", study.undo, enabled=past, look="undo")
+    form.button("Redo", "Make it again (Ctrl+Shift+Z)", study.redo, enabled=future, look="redo")
 
 
 def restoring_cell(origin: Origin, state: Mapping[str, object]) -> str:

@@ -42,7 +42,9 @@ def methods(facts: FitFacts, inference: Inference, df: str, pairs: Comparisons |
     if facts.model.scale.name and facts.model.has_block_levels:
         said.append(f"They were taken back from the {facts.model.scale.name} scale.")
     if pairs is not None:
-        letters = "" if pairs.letters is None else "; those that share a letter do not clearly differ"
+        letters = (
+            "" if pairs.letters is None else "; those that share a letter do not clearly differ"
+        )
         said.append(f"{_ADJUSTMENTS[pairs.method]}, at {percent(1 - pairs.level)}{letters}.")
     return " ".join([*said, f"The analysis used ibd_widgets {__version__}."])
 
@@ -67,13 +69,19 @@ def _variances(facts: FitFacts) -> list[str]:
     if isinstance(model, ChoiceModel):
         if model.people is None:
             return ["Tests were by likelihood ratio."]
-        return [f"Tests and errors were robust (sandwich), with each {model.people.name} as a cluster."]
+        return [
+            f"Tests and errors were robust (sandwich), with each {model.people.name} as a cluster."
+        ]
     if not model.is_normal:
-        return [f"F tests allowed for a dispersion of {model.variance:.3g}, estimated as Pearson's."]
+        return [
+            f"F tests allowed for a dispersion of {model.variance:.3g}, estimated as Pearson's."
+        ]
     if not model.random:
         return []
     if not inference.is_balanced:
-        return ["Variances were estimated by REML, and tests have Satterthwaite's degrees of freedom."]
+        return [
+            "Variances were estimated by REML, and tests have Satterthwaite's degrees of freedom."
+        ]
     return [
         "Each term was tested against its own error, from the mean squares; where errors were "
         "combined, the degrees of freedom are Satterthwaite's."

@@ -48,6 +48,14 @@ class Page:
     def answer_html(self) -> Markup:
         return answer_html(self.headline, self.finding, self.cautions)
 
+    def reword(self, change: Callable[[str], str]) -> None:
+        """Of its prose. The headline is already in the user's words."""
+        self.finding = change(self.finding)
+        self.cautions, self.notes = (
+            list(map(change, each)) for each in (self.cautions, self.notes)
+        )
+        self.panels = [replace(panel, wording=change) for panel in self.panels]
+
     def caution(self, cautions: Iterable[str]) -> None:
         self.cautions += [caution for caution in cautions if caution not in self.cautions]
 

@@ -8,7 +8,10 @@ from functools import cached_property
 from typing import Any
 
 import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.text import Text
 
+from ..analysis.classes.classify import WITHIN_CLASSES
 from ..core.result import Result
 from ..display.render import captioned
 from ..display.subjects import subject_of
@@ -32,10 +35,15 @@ class TablePanel:
     keys: list[list[str]] | None = None  # of each row, if its labels do not give them
     is_data: bool = False  # the user's own numbers are never rounded to an error
     on_screen: pd.DataFrame | None = None  # the same rows, with columns that no download has
+    wording: Callable[[str], str] = str  # for our own words in it
 
-    @property
+    @cached_property
     def shown(self) -> pd.DataFrame:
-        return self.frame if self.on_screen is None else self.on_screen
+        table = self.frame if self.on_screen is None else self.on_screen
+        if self.is_data or self.wording is str:
+            return table
+        ours = {name: self.wording(name) for name in ("plots", "blocks", WITHIN_CLASSES)}
+        return table.rename(index={WITHIN_CLASSES: ours[WITHIN_CLASSES]}, columns=ours)
 
     @cached_property
     def decimals(self) -> Decimals:
@@ -57,7 +65,7 @@ class TablePanel:
             content = live_table(self.caption, self.shown, keys, self.decimals)
         else:
             content = self._long.html(self.caption, self.decimals)
-        return captioned(self.caption, content)
+        return captioned(self.wording(self.caption), content)
 
     def section(self, page: int | None, treatment: str) -> Section:
         html = tag(
@@ -94,16 +102,22 @@ class FigurePanel:
     result: Result
     kind: str | None
     readouts: Mapping[str, str] | None = None  # the headline at each stop of its marker
+    wording: Callable[[str], str] = str  # for our own words in it
 
     @property
     def caption(self) -> str:
         return f"Figure: {self.kind or next(iter(subject_of(self.result).PICTURES))}"
 
     def svg(self, canvas: Canvas, description: str) -> Markup:
-        drawing = canvas.svg(lambda ax: self.result.plot(self.kind, ax=ax), description)
+        drawing = canvas.svg(self._draw, description)
         if self.readouts is None:
             return drawing
         return joined([drawing, tag("span", hidden=True, data_readouts=self.readouts)])
+
+    def _draw(self, ax: Axes) -> None:
+        self.result.plot(self.kind, ax=ax)
+        for text in ax.findobj(Text) if self.wording is not str else ():
+            text.set_text(self.wording(text.get_text()))
 
 
 def picture_section(svg: Markup) -> Section:

@@ -22,14 +22,20 @@ _KINDS: dict[str, tuple[str, str | None]] = {
 }
 
 
-def response_form(study: Study, form: Form) -> None:
+def kind_menu(study: Study, form: Form) -> None:
     roles = study.roles
 
     def choose(kind: tuple[str, str | None]) -> None:
         study.choose(roles=replace(study.choices.roles, family=kind[0], transform=kind[1]))
 
     slot = Slot("kind", (roles.family, roles.transform), choose)
-    form.menu(slot, "Analyse as", "What kind of thing the response is, or its scale", _KINDS)
+    form.menu(
+        slot, "Analyse as", "What kind of thing the response is, or its scale", _KINDS, "aside"
+    )
+
+
+def response_form(study: Study, form: Form) -> None:
+    roles = study.roles
     if roles.takes_trials:
         numeric = dict.fromkeys(study.data.select_dtypes("number").columns)
         offered: list[tuple[str, Hashable]] = [("none", None), *named(numeric)]

@@ -30,6 +30,8 @@ from ..display.hasse import hasse_svg
 from ..display.meanings import class_meanings, fit_meanings
 from ..display.structure import structure_line
 from ..display.tools.live import treatment_key
+from ..display.tools.nouns import Nouns, nouns_of
+from .advice import without_calls
 from .choices import Classes
 from .entries import parse_numbers
 from .form import Form
@@ -227,10 +229,20 @@ class Study(Workspace):
                 page.notes, page.cautions = self.reworded(page.notes), self.reworded(page.cautions)
                 page.finding += f" Set aside by you: {rows_named(self.choices.left_out)}."
             if tab.uses_responses and self.origin.design is not None:
-                page.finding = f"Simulated responses: {page.finding}"
+                page.headline = f"Simulated responses: {page.headline}"
+            if tab.needs_fit:
+                page.cautions = [without_calls(each, self, form) for each in page.cautions]
+                if self.nouns.are_of_a_tasting:
+                    page.reword(self.nouns.reworded)
             return page
 
         return self.shown(tab.title, compose)
+
+    @property
+    def nouns(self) -> Nouns:
+        """The textbook's, if the table has a column that rewording would seem to rename."""
+        headings = {str(name).casefold() for name in self.roles.columns}
+        return Nouns() if headings & {"block", "plot"} else nouns_of(self.facts.layout)
 
     def reworded(self, notes: Iterable[str]) -> list[str]:
         """A plot that was set aside is not said to lack its response."""
@@ -255,15 +267,19 @@ class Study(Workspace):
         """In an Explorer a doubt stands above the tabs, with its buttons, and is not repeated."""
         asked = [*self.choices.answers, *(each.key for each in self.open_suspicions)]
         settled = [each.sentence for each in self.facts.suspicions if each.key in asked]
-        page.cautions[:] = [sentence for sentence in page.cautions if sentence not in settled]
+        # One that must wait its turn for its buttons is stated without the advice for code.
+        waiting = {each.sentence: each.sign for each in self.facts.suspicions if each.remedies}
+        page.cautions = [waiting.get(said, said) for said in page.cautions if said not in settled]
         if self.open_tab is None:
             page.caution(self.doubts)
-        if (
-            self.open_questions
-            or self.open_slips
-            or any(each.decisive for each in self.open_suspicions)
-        ):
-            page.finding = f"Provisional: {page.finding}"
+        is_open = self.open_questions or self.open_slips
+        if is_open or any(each.decisive for each in self.open_suspicions):
+            page.headline = f"Provisional: {page.headline}"
+
+    @property
+    def has_own_classes(self) -> bool:
+        """Whether the user has classified the blocks otherwise than they first were."""
+        return self.choices.classes.by != self._first_classes()
 
     @property
     def block_factor(self) -> Factor:

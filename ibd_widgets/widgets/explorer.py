@@ -14,14 +14,17 @@ from ..display.links import link
 from ..display.render import code_html, notes_html
 from ..display.report import Report
 from ..display.tools.markup import joined
+from ..pages.advice import without_calls
 from ..pages.form import Form
 from ..pages.keeping import history_buttons, may_use_server_files, restoring_cell, save_upload
 from ..pages.last_view import last_view
+from ..pages.model_sentence import model_sentence
 from ..pages.picker import FIELD_TRIAL, Picker
 from ..pages.problems import problem_html
 from ..pages.questions_form import answers_form, questions_form
 from ..pages.report import report_of
-from ..pages.roles_form import CHANGE_THE_LAYOUT, data_menu, roles_form, simulation_form, story
+from ..pages.response_form import response_form
+from ..pages.roles_form import data_menu, simulation_form, table_notes
 from ..pages.state import StateReader, written
 from ..pages.state_format import FORMAT, checked
 from ..pages.study import Study
@@ -38,6 +41,7 @@ from .tab_views import (
 )
 
 _FIRST_TAB = "Sums of squares"
+OPEN, PLAN, CHANGE_THE_LAYOUT = "Open", "Plan", "Change the layout"
 
 
 class Explorer(Outermost):
@@ -87,19 +91,20 @@ class Explorer(Outermost):
         super().__init__(study)
         self._picker = Picker(job=FIELD_TRIAL)
         self._picker.choose(settings=StateReader(None).mapping(stored.get("picker", ())))
-        drawers = {"Load a table": self._new_loader, "Pick a design": self._new_picker}
-        self._data_form = FormBox(self._act, drawers)
-        self._roles_form = FormBox(self._act, {CHANGE_THE_LAYOUT: lambda: LayoutTrays(study)})
+        drawers = {
+            OPEN: self._new_loader,
+            PLAN: self._new_picker,
+            CHANGE_THE_LAYOUT: lambda: LayoutTrays(study),
+        }
+        self._bar = FormBox(self._act, drawers).add_class("ibd-frame")
         self._cards: LayoutCards | None = None  # made when a table first allows several layouts
         self._offered, self._story = Links(lambda: self._act(self._offer_report)), w.HTML()
         self._tabs = w.Tab([w.VBox() for _ in VIEWS], titles=list(VIEWS))
         self.tab = tab
         self._fill_tab()
         self._tabs.observe(lambda _: self._act(self._switched), "selected_index")
-        self._questions, self._structure = FormBox(self._act).add_class("ibd-questions"), w.HTML()
-        reading = w.HBox([w.VBox([self._story, self._questions]), self._structure])
-        reading.add_class("ibd-reading")
-        top = [self._data_form, self._offered, self._roles_form, reading, self._message]
+        self._questions = FormBox(self._act).add_class("ibd-questions")
+        top = [self._bar, self._offered, self._story, self._message, self._questions]
         self.children = [*self._stand_alone(), *top, self._tabs]
         self._revised()
 
@@ -161,7 +166,7 @@ class Explorer(Outermost):
         self._offered.value = notes_html([save_upload(self._study.origin)])
 
     def _new_loader(self) -> Loader:
-        return Loader(self._study, lambda: self._data_form.shut("Load a table"))
+        return Loader(self._study, lambda: self._bar.shut(OPEN))
 
     def _new_picker(self) -> DesignPicker:
         view = DesignPicker(self._picker)
@@ -177,35 +182,42 @@ class Explorer(Outermost):
         self._study.notify()
         self._fill_tab()
 
-    def _revised(self) -> None:
-        study, data, roles = self._study, Form(), Form()
-        data_menu(study, data)
-        data.drawer("Load a table", "Upload, name or paste your own data")
-        data.drawer("Pick a design", "Plan an experiment and get its field book", self._picked)
-        data.button(
-            "Report", "Put every tab, as it is now set, in one HTML file", self._offer_report
-        )
+    def _bar_form(self) -> Form:
+        """One line for the table, the model and the actions, and below it what only some need."""
+        study, form = self._study, Form()
+        data_menu(study, form)
+        model_sentence(study, form)
+        tip = "Say what each column was: sites, blocks, large plots and more"
+        form.drawer(CHANGE_THE_LAYOUT, tip, look="last-word")
+        form.drawer(OPEN, "Upload, name or paste your own data")
+        form.drawer(PLAN, "Plan an experiment and get its field book", self._picked)
+        tip = "Put the answer, and every tab as it is now set, in one HTML file"
+        form.button("Report", tip, self._offer_report)
         tip = "Show the cell that restores every choice, and save any upload that it reads"
-        data.button("Keep", tip, self._offer_cell)
+        form.button("Keep", tip, self._offer_cell)
+        history_buttons(study, form)
+        form.new_row()
+        response_form(study, form)
+        simulation_form(study, form)
+        answers_form(study, form)
         if study.origin.upload is not None and may_use_server_files():
             tip = "Write the file beside the notebook, so that Show code runs"
-            data.button("Save upload", tip, self._save_upload)
-        history_buttons(study, data)
-        simulation_form(study, roles)
-        roles.new_row()
-        roles_form(study, roles)
-        answers_form(study, roles)
-        questions = Form()
+            form.button("Save upload", tip, self._save_upload)
+        return form
+
+    def _revised(self) -> None:
+        study, questions = self._study, Form()
+        if study.open_tab not in (None, self.tab):  # a button has asked for another
+            self.tab = str(study.open_tab)
+        problem = without_calls(study.problem, study, questions)
         questions_form(study, questions)
         self._questions.show(questions)
         if study.open_layouts and self._cards is None:
-            self._cards, place = LayoutCards(study), self.children.index(self._message)
+            self._cards, place = LayoutCards(study), self.children.index(self._tabs)
             self.children = [*self.children[:place], self._cards, *self.children[place:]]
-        self._structure.value = study.structure[1]
-        self._data_form.show(data)
-        self._roles_form.show(roles)
-        self._story.value = notes_html(study.reworded(story(study)))
-        self._offered.value, self._message.value = "", problem_html(study.problem)
+        self._bar.show(self._bar_form())
+        self._story.value = notes_html(study.reworded(table_notes(study)))
+        self._offered.value, self._message.value = "", problem_html(problem)
         self.set_trait("value", study.fit if study.has_fit else None)
         self._view_changed()
 

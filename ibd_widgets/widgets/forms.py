@@ -22,7 +22,7 @@ class _Field:
         self.widget = _make(control)
         if control.kind == "button":
             self.widget.on_click(lambda _: act(self._press))
-        elif control.kind not in ("drawer", "remark", "question"):
+        elif control.kind not in ("drawer", "remark", "question", "words"):
             self.widget.observe(lambda _: None if self._writing else act(self._choose), "value")
 
     def _press(self) -> None:
@@ -58,6 +58,8 @@ class _Field:
             )
         if control.kind == "button":
             self.widget.disabled = not value
+        elif control.kind == "words":
+            self.widget.value = joined([value])
         elif control.kind not in ("drawer", "remark", "question"):
             self.widget.value = value
 
@@ -76,9 +78,11 @@ def _make(control: Control) -> w.Widget:
         "toggle": lambda: controls.toggle(label, tip),
         "drawer": lambda: controls.toggle(label, tip),
         "remark": lambda: w.HTML(tag("p", label, class_="ibd-empty")),
+        "words": lambda: w.HTML().add_class("ibd-words"),
         "question": lambda: w.HTML(joined([label])).add_class("ibd-question"),
     }
-    return makers[control.kind]()
+    widget = makers[control.kind]()
+    return widget.add_class(f"ibd-{control.size}") if control.size else widget
 
 
 class FormBox(w.VBox):

@@ -2,6 +2,8 @@
 // kernel's update_display, loses track of the output when the page is reloaded. So where the
 // notebook itself can be reached it is written to, and elsewhere the kernel is told to do its best.
 
+import { listenForUndo } from "./undo.js";
+
 const WIDGET = "application/vnd.jupyter.widget-view+json";
 const PAUSE = 500; // milliseconds, so that a run of clicks is not held up
 
@@ -33,4 +35,4 @@ function initialize({ model }) {
   return () => clearTimeout(timer);
 }
 
-export default { initialize, render() {} };
+export default { initialize, render: ({ model, el }) => listenForUndo(model, el) };

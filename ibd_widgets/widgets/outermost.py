@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Any
 
 import anywidget
 import ipywidgets as w
 import traitlets as t
 from IPython.display import display, update_display
 
+from ..display.tools.live import without_imports
 from ..display.tools.markup import Markup, tag
+from ..pages.workspace import Workspace
 from .panel import Panel
 from .sources import source
 
@@ -17,7 +20,7 @@ _UNTIL_RELOADED = "It could not follow any choice that was made after the page w
 
 
 class _Keeper(anywidget.AnyWidget):
-    _esm = source("widgets/keeper.js")
+    _esm = without_imports(source("widgets/undo.js", "widgets/keeper.js"))
     changes = t.Int(0).tag(sync=True)  # since the last view was stored
 
 
@@ -30,9 +33,18 @@ class Outermost(Panel):
         """Two hidden children, for a widget that is not inside another of ours."""
         self.add_class("ibd-root")
         self._keeper = _Keeper(layout={"display": "none"})
-        self._keeper.on_msg(lambda _, asked, __: self._act(lambda: self._store(asked), busy=False))
-        style = tag("style", Markup(source("display/style.css", "widgets/controls.css")))
+        self._keeper.on_msg(lambda _, message, __: self._hear(message))
+        style = tag(
+            "style",
+            Markup(source("display/style.css", "widgets/controls.css", "widgets/frame.css")),
+        )
         return [w.HTML(style, layout={"display": "none"}), self._keeper]
+
+    def _hear(self, message: Mapping[str, Any]) -> None:
+        if "step" not in message:
+            self._act(lambda: self._store(message), busy=False)
+        elif isinstance(self._model, Workspace):
+            self._act(self._model.redo if message["step"] == "redo" else self._model.undo)
 
     def _last_view(self, limit: str = "") -> dict[str, str]:
         raise NotImplementedError

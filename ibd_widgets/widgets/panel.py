@@ -27,7 +27,7 @@ class Panel(w.VBox):
     def __init__(self, model: Chooser) -> None:
         super().__init__()
         self._model = model
-        self._message = w.HTML()
+        self._message = w.HTML().add_class("ibd-message")
         model.observers.append(self._revised)
 
     def _revised(self) -> None:

@@ -41,6 +41,7 @@ class DesignPicker(PageView):
         self._picker.on_progress = self._report
         self._report(None)
         super().__init__(self._picker, not embedded, self._progress)
+        self._form.remove_class("ibd-controls")  # its many labels read better above their boxes
 
     def _current(self) -> Outcome:
         return self._picker.outcome()

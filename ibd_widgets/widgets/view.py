@@ -36,7 +36,7 @@ class PageView(Outermost):
         self._canvases: list[Canvas] = []
         self._figures: list[Markup] = []
         self._hidden: set[str] | None = None  # the controls that a brief view leaves out
-        self._form, self._links = FormBox(self._act), Links()
+        self._form, self._links = FormBox(self._act).add_class("ibd-controls"), Links()
         self._body, self._code = Surface().add_class("ibd-body"), w.HTML()
         self._body.on_msg(lambda _, message, __: self._receive(message))
         self._pager = controls.integer("Page", "Which part of the list to show")

@@ -41,7 +41,7 @@ def test_the_tutorials_open_on_a_live_explorer_that_takes_a_large_upload(lab, tm
         page = lab.browser.new_page(viewport={"width": 1280, "height": 720})
         page.goto(url)
         expect(page.locator(".ibd-root .lm-TabBar")).to_be_in_viewport(timeout=60_000)
-        press(page, "Load a table")
+        press(page, "Open")
         with page.expect_file_chooser() as chooser:
             page.locator(".ibd-root .widget-upload").click()
         chooser.value.set_files(

@@ -25,7 +25,7 @@ def table(content):
 def field_trial(lab, widget="DesignPicker"):
     page = lab.open(f"import ibd_widgets as ibd\nibd.{widget}()")
     if widget == "Explorer":
-        press(page, "Pick a design")
+        press(page, "Plan")
     field(page, "I am planning").select_option(label="A field trial")
     field(page, "Layout").select_option(label="Complete blocks")
     expect(finding(page)).to_contain_text("Complete")

@@ -8,7 +8,7 @@ START = "import ibd_widgets as ibd\nibd.Explorer()"
 
 def test_pick_a_design_and_download_its_field_book(lab):
     page = lab.open(START)
-    press(page, "Pick a design")
+    press(page, "Plan")
     field(page, "I am planning").select_option(label="To a budget")
     expect(finding(page)).to_contain_text("BIBD: v=7")
     for label, value in (("Treatments", "13"), ("Block size", "4")):
@@ -28,7 +28,7 @@ def test_upload_a_semicolon_file_read_the_means_and_download_the_report(lab, tmp
         path, sep=";", decimal=",", index=False, encoding="cp1252"
     )
     page = lab.open(START)
-    press(page, "Load a table")
+    press(page, "Open")
     with page.expect_file_chooser() as chooser:
         page.locator(".ibd-root .widget-upload").click()
     chooser.value.set_files(path)

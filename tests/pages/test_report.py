@@ -1,9 +1,10 @@
 import html
 import re
+from datetime import date
 
-from driving import click
+from driving import choose, click
 from results import awkward_table
-from support import fitted
+from support import fitted, grid, varied
 
 import ibd_widgets as ibd
 
@@ -14,7 +15,7 @@ def test_the_report_stands_alone_and_its_code_runs(tmp_path, monkeypatch):
     ibd.save(ibd.report(FIT), path := tmp_path / "report.html")
     page = path.read_text(encoding="utf-8")
     assert f"ibd_widgets {ibd.__version__}" in page
-    assert re.findall("<h2>(.*?)</h2>", page)[:3] == ["Design", "Efficiency", "Sums of squares"]
+    assert re.findall("<h2>(.*?)</h2>", page)[:3] == ["Data", "Means", "Sums of squares"]
     assert page.count("<svg") >= 10
     assert "<i>" not in page.replace("<i></i>", "")
     assert not re.search(r'(src|href)="(?!#|data:)', page)
@@ -27,12 +28,46 @@ def test_the_report_stands_alone_and_its_code_runs(tmp_path, monkeypatch):
     ) + page.count("<svg")
 
 
-def test_the_report_opens_with_a_summary_and_folds_the_rest():
-    first = ibd.report("catalyst").html.split("<body")[1].split("<details>")[0]
+def first_page(report):
+    return html.unescape(
+        re.sub(
+            "<abbr[^>]*>|</abbr>",
+            "",
+            report.html.split("<body")[1].split("<details><summary><h2>")[0],
+        )
+    )
+
+
+def test_the_first_page_can_go_to_a_client():
+    first = first_page(ibd.report("catalyst"))
+    assert f"{date.today():%B %Y}" in first
+    assert "Catalyst 4 has the highest time" in first
     assert "F = 11.67 on 3 and 5 df" in first
+    assert "unadjusted 5% LSD 1.8" in first
+    assert "Analysis of variance of time" in first
     assert "fixed effects of batch and catalyst" in first
     assert re.findall(r"<tr><th[^>]*>(\d)</th>", first) == ["4", "3", "2", "1"]
     assert first.count("<svg") == 2
+    assert "REML" not in first
+
+
+def test_the_first_page_follows_what_was_switched_on():
+    explorer = ibd.Explorer("hog_feed", tab="Means")
+    click(explorer, "Use block totals")
+    choose(explorer, "Adjustment", "Holm")
+    explorer.tab = "Recovery"
+    click(explorer, "Random treatments")
+    first = first_page(explorer.report())
+    assert "variances by REML and Kenward and Roger's degrees of freedom" in first
+    assert "Holm's adjustment" in first
+    assert re.findall('<h2 class="ibd-chosen">(.*?)</h2>', first) == ["Recovery"]
+
+
+def test_the_methods_name_reml_only_where_it_was_used():
+    data = varied(grid(block=6, a=3, b=2), ["block a"])
+    roles = {"response": "y", "treatment": ["a", "b"], "block": "block", "whole_plot": "a"}
+    assert "by REML" not in first_page(ibd.report(data, **roles))
+    assert "by REML, and tests have Satterthwaite's" in first_page(ibd.report(data[1:], **roles))
 
 
 def test_each_chosen_response_has_an_opening_page():
@@ -41,7 +76,7 @@ def test_each_chosen_response_has_an_opening_page():
     explorer = ibd.Explorer(data, tab="Means", **roles)
     click(explorer, "Many responses")
     click(explorer, "root")
-    opening = explorer.report().html.split("<body")[1].split("<h2>")[0]
+    opening = first_page(explorer.report())
     assert re.findall("<h1.*?>(.*?)</h1>", opening) == ["gain by mixture", "Summary of square"]
-    assert ibd.analyze(data, **roles | {"response": "square"}).finding in html.unescape(opening)
+    assert ibd.analyze(data, **roles | {"response": "square"}).finding in opening
     assert opening.count("<svg") == 4

@@ -67,7 +67,7 @@ def test_empty_cells_and_equivalence_are_marked():
 @pytest.mark.parametrize(
     ("tab", "label", "bad", "good", "sentence"),
     [
-        ("Sums of squares", "Response", "sex", "y", "holds text"),
+        ("Sums of squares", "Response", "sex", "y", "is in words"),
         ("Classification", "Blocks", "treatment", "block", "both the treatment and a block"),
         ("Arrangements", "Cell probabilities", "0.5 0.6", "1/3, 2/3", "add to 1.1"),
         ("Arrangements", "Subclasses", "two", "2 x 3", "not a number"),

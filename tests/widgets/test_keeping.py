@@ -100,7 +100,7 @@ def kept(explorer):
 def test_the_cell_restores_an_example_and_a_picked_design():
     explorer = with_a_panel("hog_feed")
     assert cells(kept(explorer)) == PANEL
-    click(explorer, "Pick a design")
+    click(explorer, "Plan")
     choose(explorer, "Layout", "Complete blocks")
     choose(explorer, "Draw", 5)
     again = kept(explorer)
@@ -110,7 +110,7 @@ def test_the_cell_restores_an_example_and_a_picked_design():
 
 def with_an_upload():
     explorer, content = ibd.Explorer(), HOGS.to_csv(index=False).encode()
-    click(explorer, "Load a table")
+    click(explorer, "Open")
     details = {"type": "", "size": len(content), "last_modified": pd.Timestamp("2026-01-01")}
     control(explorer, "Upload").value = [{"name": "hogs.csv", "content": content, **details}]
     return explorer
@@ -135,7 +135,7 @@ def test_keep_writes_nothing_where_files_are_turned_off(tmp_path, monkeypatch):
 def test_an_upload_is_saved_but_never_over_another_file(tmp_path, monkeypatch, button):
     monkeypatch.chdir(tmp_path)
     explorer = with_an_upload()
-    assert not control(explorer, "Load a table").value
+    assert not control(explorer, "Open").value
     (tmp_path / "hogs.csv").write_text("mine")
     click(explorer, button)
     assert "was kept" in problems(explorer)[0]
@@ -165,4 +165,4 @@ def test_the_stored_view_says_why_a_finding_is_provisional():
 def test_a_picture_that_is_refused_does_not_stop_the_widget_from_showing(monkeypatch):
     monkeypatch.setattr("ibd_widgets.display.plots_of_a_fit._MOST_CELLS", 1)
     stored = ibd.Explorer("catalyst", tab="Data")._repr_mimebundle_()["text/html"]
-    assert "is too large" in stored
+    assert "past the limit" in stored

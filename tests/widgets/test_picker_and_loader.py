@@ -109,7 +109,7 @@ def test_names_factors_and_refusals():
 
 def test_a_picked_design_feeds_the_tabs_with_marked_simulations():
     explorer = ibd.Explorer()
-    click(explorer, "Pick a design")
+    click(explorer, "Plan")
     assert explorer.value.design.description.endswith("resolvable (3 replicates)")
     assert "Simulated responses:" in text(explorer.view)
     before = explorer.value.anova["ss"]
@@ -123,7 +123,7 @@ def test_a_picked_design_feeds_the_tabs_with_marked_simulations():
 
 def test_paste_settle_and_fail_without_loss():
     explorer = ibd.Explorer("hog_feed")
-    click(explorer, "Load a table")
+    click(explorer, "Open")
     kept = explorer.value
     choose(explorer, "Or paste cells", CATALYST.replace(",", ";").replace("73", "73,000"))
     click(explorer, "Read")
@@ -169,7 +169,7 @@ def test_a_host_can_turn_off_the_servers_files(tmp_path, monkeypatch):
     monkeypatch.setenv("IBD_WIDGETS_NO_FILES", "1")
     ibd.save(ibd.datasets.load("hog_feed"), tmp_path / "private.csv")
     explorer = ibd.Explorer()
-    click(explorer, "Load a table")
+    click(explorer, "Open")
     assert "Or a path" not in [getattr(each, "description", "") for each in visible(explorer)]
     loader = next(each for each in visible(explorer) if hasattr(each, "_path"))
     loader._path.value = str(tmp_path / "private.csv")  # hiding the box is not the only guard

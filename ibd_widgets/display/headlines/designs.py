@@ -7,14 +7,14 @@ import numpy as np
 from ...analysis.anatomy import Anatomy
 from ...analysis.planning.power_of_tests import Power
 from ...core.errors import TooLarge
-from ...core.phrases import counted, listed
+from ...core.phrases import between, between_counts, counted, listed
 from ...core.result import facts_of
 from ...designs.design import Design, layout_of
 from ...designs.efficiency_factors import Efficiency
 from ...designs.schemes.association import AssociationScheme
 from ..tools.digits import number
 from ..tools.nouns import nouns_of
-from .words import are, between, sentence, whole_percent
+from .words import are, sentence, whole_percent
 
 
 def design(result: Design) -> str:
@@ -25,7 +25,7 @@ def design(result: Design) -> str:
     if not result.is_connected:
         sets = len(result.components)
         return f"The {nouns.blocks} split the trial into {sets} sets that cannot be compared."
-    times = between(f"{counts.min():,}", f"{counts.max():,}")
+    times = between_counts(counts)
     plots = nouns.plot if counts.max() == 1 else nouns.plots
     tried = f"Each {heading} has {times} {plots}"
     if len(layout.roles.treatment) > 1:

@@ -10,10 +10,10 @@ import pandas as pd
 
 from ...analysis.responses.scales import Scale
 from ...analysis.treatments.comparisons import Comparisons
-from ...core.phrases import counted
+from ...core.phrases import between, counted
 from ...core.result import facts_of
 from ..tools.digits import to_its_error
-from .words import MOST_NAMED, all_named, are, between, named, span, typical, whole_percent
+from .words import MOST_NAMED, all_named, are, named, span, typical, whole_percent
 
 
 class Means:
@@ -62,9 +62,10 @@ class Means:
         )
 
     def no_difference(self) -> str:
+        kind = "combination" if ":" in str(self.heading) else self.heading
         if self.scale.is_relative:
-            return f"no {self.heading} clearly ranks above another"
-        words = f"no {self.heading} clearly differs from another in {self.response}"
+            return f"no {kind} clearly ranks above another"
+        words = f"no {kind} clearly differs from another in {self.response}"
         if len(self.values) < 2:
             return words
         return f"{words}; they average {between(self.amount(self.bottom), self.amount(self.top))}"

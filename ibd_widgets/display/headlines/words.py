@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable
 
 import numpy as np
 
-from ...core.phrases import listed
+from ...core.phrases import between, listed
 from ..tools.digits import to_its_error
 from ..tools.means import flat_label
 
@@ -21,7 +21,14 @@ def speaks_for_itself(label: Hashable) -> bool:
 
 
 def named(heading: object, label: Hashable) -> str:
+    """
+    >>> named("nitro:variety", "0.6:Victory")
+    'nitro 0.6 with Victory'
+    """
     text = flat_label(label)
+    headings, parts = str(heading).split(":"), text.split(":")
+    if len(headings) == len(parts) > 1:
+        return " with ".join(map(named, headings, parts))
     return text if speaks_for_itself(label) else f"{heading} {text}"
 
 
@@ -31,6 +38,8 @@ def all_named(heading: object, labels: Iterable[Hashable]) -> str:
     ('catalyst 1 and 3', 'plum and fig')
     """
     labels = list(labels)
+    if ":" in str(heading):
+        return listed((named(heading, label) for label in labels), MOST_NAMED - 1)
     names = listed(map(flat_label, labels), MOST_NAMED)
     return names if all(map(speaks_for_itself, labels)) else f"{heading} {names}"
 
@@ -52,10 +61,6 @@ def span(values: Iterable[float], se: float) -> str:
     """
     values = list(values)
     return between(to_its_error(min(values), se), to_its_error(max(values), se))
-
-
-def between(low: str, high: str) -> str:
-    return low if low == high else f"{low} to {high}"
 
 
 def whole_percent(share: float) -> str:

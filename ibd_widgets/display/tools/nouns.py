@@ -52,14 +52,16 @@ class Nouns:
     def plots(self) -> str:
         return _plural(self.plot)
 
+    @property
+    def are_of_a_tasting(self) -> bool:
+        return self.plot != "plot"
+
     def reworded(self, text: str) -> str:
-        """Our prose about a tasting, in its words. Other experiments keep the textbook's.
+        """Our prose, in these words.
 
         >>> Nouns("taster", "sample").reworded("Blocks differ more than plots do; see 'block'.")
         "Tasters differ more than samples do; see 'block'."
         """
-        if self.plot == "plot":
-            return text
 
         def theirs(found: re.Match[str]) -> str:
             noun = self.block if found[1].lower() == "block" else self.plot

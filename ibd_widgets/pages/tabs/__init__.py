@@ -11,18 +11,8 @@ from .power import POWER
 from .recovery import RECOVERY
 from .sums import SUMS
 
-TABS = (
-    DESIGN,
-    EFFICIENCY,
-    SUMS,
-    CLASSIFICATION,
-    ARRANGEMENTS,
-    MEANS,
-    RECOVERY,
-    DIAGNOSTICS,
-    POWER,
-    DATA,
-)
-
-
+# The style sheet heads each group, by the place of its first tab.
+_RESULTS = (DATA, MEANS, SUMS, CLASSIFICATION, RECOVERY, DIAGNOSTICS)
+_OF_THE_DESIGN = (DESIGN, EFFICIENCY, ARRANGEMENTS, POWER)
+TABS = (*_RESULTS, *_OF_THE_DESIGN)
 TAB_NAMED = {tab.title: tab for tab in TABS}

@@ -5,6 +5,7 @@ from __future__ import annotations
 from ...core.arrays import MAX_LISTED_ROWS
 from ...designs.schemes.association import AssociationScheme, association_scheme
 from ...designs.schemes.components import scheme_if_small
+from ...display.tools.markup import Markup
 from ..form import Form
 from ..lab import lab_page
 from ..page import Page
@@ -21,6 +22,7 @@ def _compose(study: Study, form: Form) -> Page:
     page.conclude(design)
     page.figure(design, "layout")
     if not layout.blocks:
+        _add_structure(study, page)
         page.note(["With no blocks, there are no meetings in blocks to count."])
         return page
     counted = design
@@ -40,7 +42,17 @@ def _compose(study: Study, form: Form) -> Page:
             page.table("Pairs that are off balance", counted, "unbalanced_pairs")
     if has_scheme:
         _add_scheme(page, page.script.call("scheme", association_scheme, design), algebra)
+    _add_structure(study, page)
     return page
+
+
+def _add_structure(study: Study, page: Page) -> None:
+    line, diagram = study.structure
+    caption = "Degrees of freedom: each factor is divided by those below it"
+    page.shown(
+        caption, study.fit.anova[["df"]], 'fit.anova[["df"]]', lambda *_: Markup(diagram), True
+    )
+    page.note([line])
 
 
 def _add_scheme(page: Page, scheme: AssociationScheme, algebra: bool) -> None:

@@ -115,7 +115,7 @@ def test_ranks_need_plain_blocks():
 )
 def test_the_picker_s_tasting_is_simulated_as_it_will_be_answered(asked, answers):
     explorer = ibd.Explorer()
-    click(explorer, "Pick a design")
+    click(explorer, "Plan")
     choices = {"I am planning": "A tasting", "Samples each": 4, "Tasters": 12, "Questions": 3}
     for label, value in {**choices, "Ask for": asked, "Sites": "2"}.items():
         choose(explorer, label, value)
@@ -130,5 +130,5 @@ def test_the_picker_s_tasting_is_simulated_as_it_will_be_answered(asked, answers
     pd.testing.assert_frame_equal(variables["fit"].anova, fit.anova)
 
     restored = ibd.Explorer(state=explorer.state)
-    click(restored, "Pick a design")
+    click(restored, "Plan")
     pd.testing.assert_frame_equal(restored.value.anova, fit.anova)
