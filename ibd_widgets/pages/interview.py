@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..core.columns import as_names
 from ..core.roles import SHORTHAND, Roles
-from ..data.roles.guess import Reader
+from ..data.roles.guess import Reader, trait_key
 from ..data.roles.questions import LAYOUT, Option, Reading
 
 Answers = Mapping[str, Hashable]
@@ -101,3 +101,23 @@ def is_layout_open(reading: Reading, roles: Roles, answers: Answers) -> bool:
     if any(key.startswith(_EARLIER_KEYS) and answers[key] != "trait" for key in answers):
         return False
     return any(has_the_layout(roles, option) for option in reading.options)
+
+
+def with_assumed_trait(answers: Answers, roles: Roles, data: pd.DataFrame | None) -> Answers:
+    """A state of 0.2.0 does not record a column that was only assumed to stack traits.
+
+    That release gave a role to any other column that tells a plot's rows apart. So one that does
+    so and has no role, with no answer to account for it, is the column of traits.
+    """
+    labels = list(roles.labels)
+    is_answered = any(key == LAYOUT or key.startswith(_EARLIER_KEYS) for key in answers)
+    if data is None or is_answered or roles.subsamples is not False or not roles.treatment:
+        return answers
+    if not (data.columns.is_unique and set(labels) <= set(data) and data.duplicated(labels).any()):
+        return answers
+    words = data.drop(columns=labels).select_dtypes(exclude="number")
+    for name in words:
+        is_stacked = 1 < words[name].nunique() <= data.groupby(labels).size().max()
+        if is_stacked and not data.duplicated([*labels, name]).any():
+            return {**answers, trait_key(name): "trait"}
+    return answers

@@ -9,6 +9,7 @@ from typing import Any
 from .choices import Choices
 from .chooser import Chooser
 from .history import History
+from .interview import with_assumed_trait
 from .origins import Origin
 from .state import StateReader
 
@@ -61,7 +62,10 @@ class Workspace(Chooser):
         roles = choices.roles.overridden(**origin.given)
         if "given" in stored:  # so that nothing is guessed now which was not guessed then
             origin = replace(origin, given={**reader.record(stored["given"]), **origin.given})
-        self._enter(origin, replace(choices, roles=roles))
+        answers = choices.answers
+        if origin.reader is not None and not origin.given:
+            answers = with_assumed_trait(answers, roles, origin.data)
+        self._enter(origin, replace(choices, roles=roles, answers=answers))
 
     def _enter(self, origin: Origin, choices: Choices) -> None:
         self.origin, self.choices = origin, choices
