@@ -26,6 +26,7 @@ bench: $(VENV)/.installed-dev
 	$(BIN)/python benchmarks/designs.py
 	$(BIN)/python benchmarks/field_designs.py
 	$(BIN)/python benchmarks/click_to_paint.py
+	$(BIN)/python benchmarks/start_to_answer.py
 
 slides: $(VENV)/.installed node_modules
 	$(BIN)/python scripts/slides
