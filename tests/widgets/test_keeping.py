@@ -164,5 +164,6 @@ def test_the_stored_view_says_why_a_finding_is_provisional():
 
 def test_a_picture_that_is_refused_does_not_stop_the_widget_from_showing(monkeypatch):
     monkeypatch.setattr("ibd_widgets.display.plots_of_a_fit._MOST_CELLS", 1)
+    monkeypatch.setattr("ibd_widgets.display.plots_of_a_fit._MOST_TREATMENT_ROWS", 1)
     stored = ibd.Explorer("catalyst", tab="Data")._repr_mimebundle_()["text/html"]
     assert "past the limit" in stored
