@@ -8,6 +8,7 @@ from functools import cached_property, partial
 from typing import TypeVar
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from ..core.arrays import Array
@@ -86,6 +87,11 @@ class Model:
     def rough_tests(self) -> list[str]:
         """Cautions on tests that hold only for many counts or choices."""
         return []
+
+    @cached_property
+    def unbounded(self) -> dict[str, pd.Index]:
+        """The treatments whose estimates are infinite, under what happened to them."""
+        return {}
 
     @cached_property
     def beyond_reach(self) -> list[str]:

@@ -49,8 +49,8 @@ class Page:
         return answer_html(self.headline, self.finding, self.cautions)
 
     def reword(self, change: Callable[[str], str]) -> None:
-        """Of its prose. The headline is already in the user's words."""
-        self.finding = change(self.finding)
+        """Of its prose."""
+        self.headline, self.finding = change(self.headline), change(self.finding)
         self.cautions, self.notes = (
             list(map(change, each)) for each in (self.cautions, self.notes)
         )

@@ -232,8 +232,8 @@ class Study(Workspace):
                 page.headline = f"Simulated responses: {page.headline}"
             if tab.needs_fit:
                 page.cautions = [without_calls(each, self, form) for each in page.cautions]
-                if self.nouns.are_of_a_tasting:
-                    page.reword(self.nouns.reworded)
+            if self.has_fit and self.nouns.are_of_a_tasting:
+                page.reword(self.nouns.reworded)
             return page
 
         return self.shown(tab.title, compose)

@@ -122,3 +122,31 @@ def test_every_result_has_one_in_plain_words_whatever_the_layout(data):
             continue
         assert result.headline.endswith(".")
         assert not JARGON.search(result.headline)
+
+
+def test_a_treatment_with_no_counts_is_named_and_the_rest_compared():
+    data = grid(block=4, place=3).assign(spray=list("ABC") * 4)
+    data["bugs"] = [0, 20, 90, 0, 25, 101, 0, 19, 88, 0, 27, 97]
+    fit = ibd.analyze(data, response="bugs", treatment="spray", block="block", family="counts")
+    said = "Spray A had no bugs at all; of the rest, spray C has the higher bugs"
+    assert fit.headline.startswith(said)
+    assert ibd.compare(fit).headline.startswith(said)
+    assert "Spray A had no bugs" in ibd.compare(fit, "dunnett", control="B").headline
+    assert "has 3 df and not 6" in " ".join(fit.notes)
+
+
+def test_an_item_that_always_wins_is_the_one_that_is_named():
+    data = grid(taster=30, jam=4)
+    liking = pd.Series(np.random.default_rng(0).gumbel(size=120)) + 99 * (data["jam"] == 1)
+    data["rank"] = liking.groupby(data["taster"]).rank(ascending=False)
+    fit = ibd.analyze(data, response="rank", treatment="jam", block="taster", family="ranks")
+    assert fit.headline.startswith("Jam 1 never lost; of the rest, no jam clearly ranks above")
+    assert "jam 1 tends to be put first" in ibd.compare(ibd.rank_test(fit)).headline
+
+
+def test_where_one_class_is_lower_throughout_the_headline_says_so():
+    data = grid(block=12, variety=3).eval("soil = block % 2")
+    drops = data["variety"].map({1: 4, 2: 9, 3: 8}) * data["soil"]
+    data["y"] = 20 - drops + np.random.default_rng(0).normal(0, 0.3, len(data))
+    fit = ibd.analyze(data, response="y", treatment="variety", block="block")
+    assert "most for variety 2 and least for variety 1" in ibd.classify(fit, "soil").headline

@@ -23,9 +23,8 @@ def test_the_report_stands_alone_and_its_code_runs(tmp_path, monkeypatch):
     monkeypatch.setattr("IPython.display.display", shown.append)
     for code in re.findall('<pre class="ibd-code">(.*?)</pre>', page, re.DOTALL):
         exec(html.unescape(code), {"data": awkward_table()})
-    assert len(shown) == page.count('class="ibd-panel"') + page.count(
-        "ibd-panel ibd-whole"
-    ) + page.count("<svg")
+    kinds = 'class="ibd-panel"', 'class="ibd-panel ibd-whole"', 'class="ibd-figure"'
+    assert len(shown) == sum(map(page.count, kinds))
 
 
 def first_page(report):

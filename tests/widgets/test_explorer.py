@@ -61,7 +61,7 @@ def test_empty_cells_and_equivalence_are_marked():
     click(view, "age")
     assert markup(view).count("ibd-empty") == 1
     assert "block model: not equivalent" in text(view)
-    assert "block model: equivalent" in text(ibd.widgets.ClassificationView("taster_ages"))
+    assert "taster model: equivalent" in text(ibd.widgets.ClassificationView("taster_ages"))
 
 
 @pytest.mark.parametrize(

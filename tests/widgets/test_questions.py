@@ -32,7 +32,7 @@ def same_analysis(explorer, data, roles):
 
 
 def test_the_reading_is_stated_in_one_line_and_drawn(explore):
-    explorer = explore(table("series")[0])
+    explorer = explore(table("series")[0], tab="Design")
     assert (
         "12 treatments (treatment) at 3 sites (site), each in 2 complete replicates (replicate), "
         "each in 3 blocks of 4 (block); response: y."

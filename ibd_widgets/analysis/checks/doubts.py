@@ -14,6 +14,7 @@ from ...core.phrases import counted, quoted, rows_named
 from ...core.roles import Roles
 from ...designs.layout import Layout
 
+_CODES = (-9, -99, -999, -9999, 99, 999, 9999)
 _SPELLED_OUT = str.maketrans({"\t": "\\t", "\n": "\\n", "\r": "\\r"})  # or they would not show
 
 
@@ -21,6 +22,7 @@ def doubts_about(data: pd.DataFrame, layout: Layout, roles: Roles) -> list[str]:
     found = (
         _unnamed_replicate(data, layout, roles.response),
         _duplicates(data, layout) if layout.plot_unit is None else None,
+        _missing_value_code(data, roles.response),
         *map(_lookalikes, layout.columns.values()),
     )
     return [sentence for sentence in found if sentence]
@@ -58,6 +60,20 @@ def _unnamed_replicate(data: pd.DataFrame, layout: Layout, response: Hashable) -
                     f"'{name}' as the replicate."
                 )
     return None
+
+
+def _missing_value_code(data: pd.DataFrame, response: Hashable) -> str | None:
+    """Several of them hide each other from the test for one outlying plot."""
+    values = data[response]
+    if not pd.api.types.is_numeric_dtype(values) or not (is_code := values.isin(_CODES)).any():
+        return None
+    rest, code = values[~is_code], values[is_code].iloc[0]
+    if len(rest) < len(values) / 2 or abs(code - rest.median()) < 5 * (rest.max() - rest.min()):
+        return None
+    return (
+        f"Column '{response}' is {code:g} in {rows_named(values.index[values == code])}, far from "
+        "all the rest; if that marks a missing value, empty those cells."
+    )
 
 
 def _lookalikes(factor: Factor) -> str | None:

@@ -27,12 +27,13 @@ _DATE = r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}\b"
 def other_kinds(model: Model, roles: Roles) -> Iterator[Suspicion]:
     if roles.family != "normal" or roles.transform is not None:
         return
-    blocks = () if model.layout.errors else model.layout.blocks
+    # Ordered words may run from the worst, which as ranks would turn them round.
+    blocks = () if model.layout.errors or model.observed.notes else model.layout.blocks
     if family := next(filter(None, (choice_family(model.response, b) for b in blocks)), None):
         held = "ranks" if family == "ranks" else "a best and a worst"
         sign = f"In each block '{model.name}' holds {held}, but they are analysed as measurements."
-        remedy = f"analyse them as {family}", replace(roles, family=family)
-        advice = f'For worths, and the chance that one beats another, give family="{family}".'
+        remedy = f"analyse them as {family}, with 1 the best", replace(roles, family=family)
+        advice = f'If 1 is the best, family="{family}" gives the chance that one beats another.'
         yield Suspicion(
             "kind", sign, advice, (remedy,), of_the_layout=True, decisive=False, of_the_values=True
         )

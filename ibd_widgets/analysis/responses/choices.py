@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
+import pandas as pd
 from scipy import sparse, special
 from scipy.sparse import csgraph
 
@@ -220,6 +221,14 @@ class ChoiceModel(GeneralizedModel):
 
     @cached_property
     def beyond_reach(self) -> list[str]:
+        return [
+            f"Against the rest, {quoted(names)} {outcome}, so no worth can be put on it. That "
+            "counts in the overall test, and the rest are compared among themselves."
+            for outcome, names in self.unbounded.items()
+        ]
+
+    @cached_property
+    def unbounded(self) -> dict[str, pd.Index]:
         """Worths are finite only among items that beat each other, directly or not (Ford 1957)."""
         offers, treatment = self.offers, self.layout.treatment
         item, shape = treatment.codes[offers.plots], (offers.sets.width, treatment.width)
@@ -234,13 +243,8 @@ class ChoiceModel(GeneralizedModel):
         beats.eliminate_zeros()
         count, sets = csgraph.connected_components(beats, connection="strong")
         if count == 1 or self.layout.component_codes.any():
-            return []
+            return {}
         is_main = sets == np.bincount(sets).argmax()
         is_above = np.isfinite(csgraph.shortest_path(beats.T, indices=is_main.argmax())) & ~is_main
         sides = ("never lost", is_above), ("never won", ~is_main & ~is_above)
-        return [
-            f"Against the rest, {quoted(treatment.levels[side])} {words}, so no worth can be put "
-            "on it. That counts in the overall test, and the rest are compared among themselves."
-            for words, side in sides
-            if side.any()
-        ]
+        return {outcome: treatment.levels[side] for outcome, side in sides if side.any()}

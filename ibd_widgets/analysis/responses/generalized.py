@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from ...core.arrays import Array
@@ -129,20 +130,29 @@ class GeneralizedModel(Model):
                     f"Every plot has the same outcome in {block.name} {quoted(empty)}, which says "
                     "nothing of the treatments; the means average over the others."
                 )
+        if (df := self.error.spread.df) < self.error.df:
+            notes.append(
+                f"The dispersion, and so each F test, has {df:,} df and not {self.error.df:,}, "
+                "since plots that are fitted exactly say nothing of it."
+            )
         return notes
 
     @cached_property
-    def beyond_reach(self) -> list[str]:
-        treatment, shown, found = self.layout.treatment, self.observed.shown, []
+    def unbounded(self) -> dict[str, pd.Index]:
+        treatment, shown, found = self.layout.treatment, self.observed.shown, {}
         for limit in self.scale.limits:
             if len(names := treatment.levels[treatment.totals(shown != limit) == 0]):
-                outcome = "nothing but successes" if limit else f"no {self.name} in any plot"
-                found.append(
-                    f"With {outcome}, {quoted(names)} can have no interval and no "
-                    f"{self.scale.ratio} to the others. That counts in the overall test, and the "
-                    "others are compared among themselves."
-                )
+                outcome = "nothing but successes" if limit else f"no {self.name} at all"
+                found[f"had {outcome}"] = names
         return found
+
+    @cached_property
+    def beyond_reach(self) -> list[str]:
+        return [
+            f"{quoted(names)} {outcome}, so can have no interval and no {self.scale.ratio} to the "
+            "others. That counts in the overall test, and the others are compared among themselves."
+            for outcome, names in self.unbounded.items()
+        ]
 
     @cached_property
     def rough_tests(self) -> list[str]:

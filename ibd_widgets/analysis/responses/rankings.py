@@ -54,17 +54,20 @@ def completed(response: Response, column: pd.Series, layout: Layout) -> Response
         remedy = f"{name} has one {layout.treatment.name} twice, so name the question as the block"
         refuse_rows(column, is_repeat, "cannot be one answer", remedy)
     fill = _with_the_rest_last if response.family == "ranks" else _with_the_unchosen
-    values, notes = fill(response.values, column, block, layout.treatment.width)
+    values, notes = fill(response.values, column, block, layout.treatment)
     return replace(response, values=values, shown=values, notes=(*response.notes, *notes))
 
 
 def _with_the_rest_last(
-    ranks: Array, column: pd.Series, block: Factor, items: int
+    ranks: Array, column: pd.Series, block: Factor, item: Factor
 ) -> tuple[Array, list[str]]:
     is_ordered = isinstance(column.dtype, pd.CategoricalDtype)
-    is_odd = (ranks < 1) | (ranks > items) | (2 * ranks % 1 > 0)
+    is_odd = (ranks < 1) | (ranks > item.width) | (2 * ranks % 1 > 0)
     refuse_rows(
-        column, is_odd & (not is_ordered), "is no rank", f"ranks run from 1, the best, to {items}"
+        column,
+        is_odd & (not is_ordered),
+        "is no rank",
+        f"ranks run from 1, the best, to {item.width}",
     )
     notes = [f"'{column.cat.categories[0]}' is taken as the best."] if is_ordered else []
     is_blank = np.isnan(ranks)
@@ -72,7 +75,9 @@ def _with_the_rest_last(
         return ranks, notes
     given, last = block.totals(~is_blank), pd.Series(ranks).groupby(block.codes).max().to_numpy()
     is_top_few = (given < block.counts) & (last <= given)
-    if is_top_few.any() and is_top_few.sum() >= _TOP_FEW_SHARE * np.count_nonzero(given):
+    is_usual = is_top_few.sum() >= _TOP_FEW_SHARE * np.count_nonzero(given)
+    # Blanks that all fall on one item mean that it ran out, and not that it was last.
+    if is_top_few.any() and is_usual and np.count_nonzero(item.totals(is_blank)) > 1:
         below = ((given + 1 + block.counts) / 2)[block.codes]
         ranks = np.where(is_blank & is_top_few[block.codes], below, ranks)
         notes.append(
@@ -83,7 +88,7 @@ def _with_the_rest_last(
 
 
 def _with_the_unchosen(
-    choices: Array, column: pd.Series, block: Factor, items: int
+    choices: Array, column: pd.Series, block: Factor, item: Factor
 ) -> tuple[Array, list[str]]:
     is_odd = ~np.isin(choices, (1, 0, -1)) & ~np.isnan(choices)
     refuse_rows(column, is_odd, "is no choice", "give 1 for the best, −1 for the worst, else 0")

@@ -127,8 +127,13 @@ def _transformed(found: Response, column: pd.Series, transform: str) -> Response
         refuse_rows(column, values == 0, "is 0", "take square roots, or analyse it as counts")
         values, scale = np.log(values), scales.LOG
     elif found.sizes is not None:
-        values, scale = special.logit((values + 0.5) / (found.sizes + 1)), scales.LOGIT
-        notes.append("Half a success and half a failure are added, so that 0 and all have logits.")
+        # The same share for every plot, or none out of a few would count as more than one in many.
+        added = 0.5 / np.nanmedian(np.where(np.isnan(values), np.nan, found.sizes))
+        values, scale = special.logit((found.shown + added) / (1 + 2 * added)), scales.LOGIT
+        notes.append(
+            "So that none and all have logits, a plot of the median size gains half a success and "
+            "half a failure, and the others in proportion."
+        )
     else:
         logits = scales.PERCENT_LOGIT if np.nanmax(values) > 1 else scales.LOGIT
         is_outside = (values <= 0) | (values >= logits.whole)

@@ -198,6 +198,11 @@ def compare(
     return Comparisons(fit, table, method, level, tuple(notes), estimates, margin, pairs, source)
 
 
+def rank_test_of(result: Comparisons) -> RankTest | None:
+    """The test whose mean ranks are compared, if they are."""
+    return result._source if isinstance(result._source, RankTest) else None
+
+
 def _inference_of(source: Fit | Recovery | RankTest) -> tuple[Fit, Inference]:
     return fit_and_inference(facts_of(source) if isinstance(source, RankTest) else source)
 

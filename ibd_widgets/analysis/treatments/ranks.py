@@ -18,6 +18,7 @@ from ...designs.design import Design, layout_of
 from ...designs.layout import Layout
 from ..fit import Fit, fit_of, model_of
 from ..fit_facts import read_facts
+from ..responses.choices import ChoiceModel
 
 _IGNORED_LEVEL = 0.05
 
@@ -48,6 +49,11 @@ class RankTest(Result):
         whole, possible = facts_of(self._fit), self._fit.design.v - 1
         signs = (each for each in whole.suspicions if each.of_the_layout and not each.of_the_values)
         found = [*whole.doubts, *(each.sentence for each in signs)]
+        if isinstance(whole.model, ChoiceModel) and (person := whole.model.people) is not None:
+            found.append(
+                f"The rank test counts every answer as a new {person.name}, so it finds too much "
+                "if tastes differ. Use the test of the fit, which counts each once."
+            )
         if self.df < possible:
             found.append(
                 f"The test has {self.df:,} of the {possible:,} df, because the design is "

@@ -88,6 +88,15 @@ def class_by_treatment(result: ClassByTreatment) -> str:
     first, second, _ = clear["p"].idxmin()
     pair = clear.xs((first, second), level=(0, 1))
     groups = _groups(attributes[0], first, second, units)
+    every = gaps.xs((first, second), level=(0, 1))["difference"]
+    if len(pair) >= len(every) / 2 and (every * pair["difference"].iloc[0] > 0).all():
+        most, least = (
+            named(facts.treatment, end) for end in (every.abs().idxmax(), every.abs().idxmin())
+        )
+        return sentence(
+            f"{facts.response} is {higher(every.iloc[0])} among {groups[0]} than among "
+            f"{groups[1]}, most for {most} and least for {least}"
+        )
     return sentence(_who_prefers_what(result, pair, groups))
 
 

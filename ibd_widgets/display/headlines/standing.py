@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +12,7 @@ from ...analysis.responses.scales import Scale
 from ...analysis.treatments.comparisons import Comparisons
 from ...core.phrases import between, counted
 from ...core.result import facts_of
-from ..tools.digits import to_its_error
+from ..tools.digits import percent, to_its_error
 from .words import MOST_NAMED, all_named, are, named, span, typical, whole_percent
 
 
@@ -39,7 +39,7 @@ class Means:
     def amount(self, label: Hashable) -> str:
         value = self.values.loc[label]
         if self.scale.is_share:
-            return whole_percent(value)
+            return whole_percent(value) if 0.05 < value < 0.95 else percent(value)
         return to_its_error(value, self._errors.loc[label] if self.scale.name else self.se)
 
     def has(self, extreme: str) -> str:
@@ -74,10 +74,13 @@ class Means:
 class Standing:
     """For comparisons of every pair, within one level of any other factor."""
 
-    def __init__(self, result: Comparisons) -> None:
-        estimates = facts_of(result)
-        self._result, self._pairs = result, result.table
-        self.means = Means(result.means, estimates.response, estimates.scale)
+    def __init__(self, result: Comparisons, without: Collection[Hashable] = ()) -> None:
+        estimates, pairs, means = facts_of(result), result.table, result.means
+        if len(without):
+            sides = (pairs.index.get_level_values(side).isin(without) for side in (0, 1))
+            pairs, means = pairs[~np.logical_or(*sides)], means.drop(without)
+        self._result, self._pairs = result, pairs
+        self.means = Means(means, estimates.response, estimates.scale)
         self.clear = self._pairs[self._pairs["p"] < 1 - result.level]
 
     @cached_property

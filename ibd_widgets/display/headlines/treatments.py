@@ -7,7 +7,7 @@ from collections.abc import Hashable
 import numpy as np
 
 from ...analysis.fit import Fit
-from ...analysis.treatments.comparisons import Comparisons, compare
+from ...analysis.treatments.comparisons import Comparisons, compare, rank_test_of
 from ...analysis.treatments.contrasts import Contrasts
 from ...analysis.treatments.factorial import Factorial
 from ...analysis.treatments.factorial import factorial as by_factor
@@ -42,11 +42,17 @@ def fit(result: Fit) -> str:
 def _overall(fitted: Fit) -> str:
     """Pairs are named only once the overall test has found a difference."""
     facts = facts_of(fitted)
-    if np.isnan(p := facts.test.p):
+    if np.isnan(p := facts.test.p) and facts.model.unbounded:
+        return _unbounded_first(fitted, None)
+    if np.isnan(p):
         return f"these data cannot tell one {facts.treatment} from another"
     means = Means(fitted.means, facts.response, facts.model.scale)
     if p >= SIGNIFICANCE:
         return means.no_difference()
+    if facts.model.unbounded:
+        return _unbounded_first(
+            fitted, compare(fitted) if fitted.design.v <= _MOST_COMPARED else None
+        )
     if fitted.design.v <= _MOST_COMPARED:
         standing = Standing(compare(fitted))
         if not standing.clear.empty:
@@ -56,6 +62,19 @@ def _overall(fitted: Fit) -> str:
         unsure = ""
     differs = f"{facts.treatment} makes a difference to {facts.response}{unsure}"
     return f"{differs}: {means.extremes}" if len(means.values) > 1 else differs
+
+
+def _unbounded_first(fitted: Fit, pairs: Comparisons | None) -> str:
+    """A treatment with no counts, or one that always wins, is in no pair that can be tested."""
+    facts = facts_of(fitted)
+    found = facts.model.unbounded
+    said = ", and ".join(f"{all_named(facts.treatment, who)} {what}" for what, who in found.items())
+    apart = [label for labels in found.values() for label in labels]
+    if pairs is None or fitted.design.v - len(apart) < 2:
+        return said
+    if pairs.method == "dunnett":
+        return f"{said}; of the rest, {_against_the_control(pairs)}"
+    return f"{said}; of the rest, {Standing(pairs, apart).clause()}"
 
 
 def _with_checks(standing: Standing, fitted: Fit) -> str:
@@ -73,6 +92,15 @@ def _if_it_varies_by_site(result: Fit) -> str:
 def comparisons(result: Comparisons) -> str:
     if result.table.index.nlevels > 2:
         return sentence(_within_each(result))
+    if (test := rank_test_of(result)) is not None:
+        p = result.table["p"].dropna()
+        clear = int(np.sum(p < 1 - result.level))
+        return (
+            f"{rank_test(test)} Of {counted(len(p), 'pair')}, {clear:,} {are(clear)} clearly apart."
+        )
+    is_by_treatment = result.means.index.name == facts_of(result.fit).treatment
+    if is_by_treatment and facts_of(result.fit).model.unbounded:
+        return sentence(_unbounded_first(result.fit, result))
     if result.method == "dunnett":
         return sentence(_against_the_control(result))
     return sentence(_with_checks(Standing(result), result.fit))
@@ -85,7 +113,8 @@ def _within_each(result: Comparisons) -> str:
     if table["p"].isna().all():
         return f"these data cannot tell one {inner} from another within any {outer}"
     if not is_clear.any():
-        return f"{inner} makes no clear difference to {response} within any {outer}"
+        untested = _if_tested(result)
+        return f"{inner} makes no clear difference to {response} within any {outer}{untested}"
     where = "every " + str(outer) if is_clear.all() else all_named(outer, is_clear.index[is_clear])
     opening = f"{inner} makes a clear difference to {response} with {where}"
     means = result.means["mean"].dropna()
@@ -97,6 +126,11 @@ def _within_each(result: Comparisons) -> str:
     return f"{opening}, where {named(inner, tops.pop())} comes out highest"
 
 
+def _if_tested(result: Comparisons) -> str:
+    lost = int(result.table["p"].isna().sum())
+    return f", but {counted(lost, 'pair')} could not be tested" if lost else ""
+
+
 def _against_the_control(result: Comparisons) -> str:
     table, heading = result.table, result.means.index.name
     control, response = named(heading, table.index[0][1]), facts_of(result).response
@@ -104,7 +138,7 @@ def _against_the_control(result: Comparisons) -> str:
     if table["p"].isna().all():
         return f"these data cannot tell any {heading} from {control}"
     if clear.empty:
-        return f"no {heading} clearly differs from {control} in {response}"
+        return f"no {heading} clearly differs from {control} in {response}{_if_tested(result)}"
     sides = clear[clear > 0].sort_values(ascending=False), clear[clear < 0].sort_values()
     said = [
         f"{all_named(heading, side.index)} {are(len(side))} clearly {higher(side.iloc[0])}"

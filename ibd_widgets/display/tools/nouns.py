@@ -16,7 +16,7 @@ _IRREGULAR = {"person": "people", "batch": "batches"}
 # Ours, unless it is quoted as a user's name, is a keyword, or is part of a term of art.
 _OUR_WORD = re.compile(
     r"(?<!['\w:])(?<!whole )(?<!split )(?<!complete )(?<!quantile )([Bb]lock|[Pp]lot)(s?)"
-    r"(?![\w=:]|'(?!s )| designs?\b)"
+    r"(?![\w=:]|'(?!s )| designs?\b| of \d+ \()"
 )
 
 

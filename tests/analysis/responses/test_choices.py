@@ -167,3 +167,17 @@ def test_very_many_choices_give_what_fewer_do():
     many = grid(copy=500).merge(data, how="cross").eval("question = question + 100 * copy")
     few, fit = (ibd.analyze(each, **ROLES, family="ranks").means for each in (data, many))
     assert_close(fit["se"] * np.sqrt(500), few["se"], 1e-6)
+
+
+def test_blanks_that_all_fall_on_one_item_are_lost_samples():
+    data = ranked(size=5)
+    kept = data[(data["item"] != 4) | (data["question"] > 25)].copy()
+    kept["y"] = kept.groupby("question")["y"].rank()
+    fit = ibd.analyze(data.assign(y=kept["y"]), **ROLES, family="ranks")
+    assert_close(fit.means["mean"], ibd.analyze(kept, **ROLES, family="ranks").means["mean"])
+
+
+def test_a_rank_test_says_that_it_counts_a_person_several_times():
+    data = ranked(questions=120).eval("person = (question - 1) // 4")
+    fit = ibd.analyze(data, **ROLES, replicate="person", family="ranks")
+    assert "every answer as a new person" in ibd.rank_test(fit).cautions[0]

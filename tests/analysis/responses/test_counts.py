@@ -147,3 +147,15 @@ def test_few_counts_for_many_treatments_draw_a_caution():
     for mean, is_rough in ((8, True), (80, False)):
         data["y"] = random.poisson(random.gamma(mean / 3, 3, len(data)))
         assert bool(ibd.analyze(data, **ROLES, **COUNTS).cautions) == is_rough
+
+
+def test_none_out_of_a_few_has_a_lower_logit_than_some_out_of_many():
+    data = grid(block=5, t=2).assign(n=[5, 200] * 5, y=[0, 4, 0, 3, 0, 5, 0, 2, 0, 4])
+    means = ibd.analyze(data, **ROLES, transform="logit", trials="n").means["mean"]
+    assert means[1] < means[2]
+
+
+def test_a_code_for_missing_values_draws_a_caution_however_often_it_comes():
+    data = trial()
+    data.loc[[3, 8], "y"] = -999
+    assert "is -999 in rows 3 and 8" in ibd.analyze(data, **ROLES).cautions[0]
