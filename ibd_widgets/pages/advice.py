@@ -61,6 +61,10 @@ _ADVICE = (
     ),
     _Advice(r' \(transform="(sqrt)" or "log"\)', label="Take square roots", action=_transform),
     _Advice(r' \(transform="(logit)"[^)]*\)', label="Take logits", action=_transform),
+    _Advice(r'[Gg]ive layout="(?:long|matrix)"', "choose another Layout under Open"),
+    _Advice(r'give layout="matrix_transposed" \(.*', "choose that Layout under Open."),
+    _Advice(r'give layout="matrix_transposed"', "choose another Layout under Open"),
+    _Advice(r', or layout="long" to', ", or to"),
     _Advice(r"compare\(\)", "the Means tab"),
 )
 

@@ -210,13 +210,14 @@ class Explorer(Outermost):
         if study.open_tab not in (None, self.tab):  # a button has asked for another
             self.tab = str(study.open_tab)
         problem = without_calls(study.problem, study, questions)
+        notes = [without_calls(each, study, questions) for each in table_notes(study)]
         questions_form(study, questions)
         self._questions.show(questions)
         if study.open_layouts and self._cards is None:
             self._cards, place = LayoutCards(study), self.children.index(self._tabs)
             self.children = [*self.children[:place], self._cards, *self.children[place:]]
         self._bar.show(self._bar_form())
-        self._story.value = notes_html(study.reworded(table_notes(study)))
+        self._story.value = notes_html(study.reworded(notes))
         self._offered.value, self._message.value = "", problem_html(problem)
         self.set_trait("value", study.fit if study.has_fit else None)
         self._view_changed()

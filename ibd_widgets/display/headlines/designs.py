@@ -116,4 +116,7 @@ def power(result: Power) -> str:
 def size_of(result: Design) -> str:
     layout = layout_of(result)
     nouns, plots = nouns_of(layout), counted(result.plots, nouns_of(layout).plot)
-    return f"{plots} in {counted(result.b, nouns.block, nouns.blocks)}" if layout.blocks else plots
+    if not layout.blocks:
+        return plots
+    blocks = counted(result.b, nouns.block, nouns.blocks)
+    return f"{plots} {'for' if nouns.are_of_a_tasting else 'in'} {blocks}"

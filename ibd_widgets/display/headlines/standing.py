@@ -13,6 +13,7 @@ from ...analysis.treatments.comparisons import Comparisons
 from ...core.phrases import between, counted
 from ...core.result import facts_of
 from ..tools.digits import percent, to_its_error
+from ..tools.verdicts import SIGNIFICANCE
 from .words import MOST_NAMED, all_named, are, named, span, typical, whole_percent
 
 
@@ -80,6 +81,8 @@ class Standing:
             sides = (pairs.index.get_level_values(side).isin(without) for side in (0, 1))
             pairs, means = pairs[~np.logical_or(*sides)], means.drop(without)
         self._result, self._pairs = result, pairs
+        # Then the overall test of the fit is about these very means.
+        self._is_of_all = len(means) == result.fit.design.v and not estimates.combined
         self.means = Means(means, estimates.response, estimates.scale)
         self.clear = self._pairs[self._pairs["p"] < 1 - result.level]
 
@@ -103,6 +106,8 @@ class Standing:
             return f"these data cannot tell one {means.heading} from another"
         if self.clear.empty:
             some = "" if tested.all() else "among those that can be compared, "
+            if facts_of(self._result.fit).test.p < SIGNIFICANCE and self._is_of_all:
+                return f"the means of {means.response} differ, but no single pair is clearly apart"
             return some + means.no_difference()
         others = len(means.values) - 1
         if others > 0 and tested.all() and len(self.below(means.top)) == others:
