@@ -143,11 +143,9 @@ class Form:
         self.new_row()
         self._add("question", Slot(words, None, lambda _: None), words, "")
 
-    def drawer(
-        self, label: str, tip: str, first_opened: Callable[[], None] = lambda: None, look: str = ""
-    ) -> Form:
+    def drawer(self, label: str, tip: str, first_opened: Callable[[], None] = lambda: None) -> Form:
         """Controls that show while a toggle is on. Whether it is on is not one of the choices."""
         inside = Form()
         slot = Slot(label, None, lambda _: first_opened())
-        self._add("drawer", slot, label, tip, inside=inside, size=look)
+        self._add("drawer", slot, label, tip, inside=inside)
         return inside

@@ -188,7 +188,8 @@ class Explorer(Outermost):
         data_menu(study, form)
         model_sentence(study, form)
         tip = "Say what each column was: sites, blocks, large plots and more"
-        form.drawer(CHANGE_THE_LAYOUT, tip, look="last-word")
+        form.drawer(CHANGE_THE_LAYOUT, tip)
+        form.new_row()  # the style sheet sets it at the end of the first line
         form.drawer(OPEN, "Upload, name or paste your own data")
         form.drawer(PLAN, "Plan an experiment and get its field book", self._picked)
         tip = "Put the answer, and every tab as it is now set, in one HTML file"

@@ -27,6 +27,7 @@ _FEWEST_PEOPLE = 10  # with fewer, the spread among them is too rough to rest te
 # With fewer choices than this times df^1.5, or more of the places tied, simulated 5% tests
 # rejected under 3% or over 7% of true nulls.
 _FEWEST_CHOICES, _MOST_TIED = 4.5, 0.25
+_PEOPLE_FOR_EACH_DF = 2.5  # the same, where each person counts once
 
 
 class ChoiceModel(GeneralizedModel):
@@ -211,6 +212,11 @@ class ChoiceModel(GeneralizedModel):
                 f"With only {counted(self.offers.sets.width, 'choice')} for so many worths, the "
                 "overall tests find too much, and those of pairs too little. Do not lean on a p "
                 "near 0.05."
+            )
+        if self.people is not None and self.people.width < _PEOPLE_FOR_EACH_DF * effects:
+            found.append(
+                f"With only {self.people.width:,} people for so many worths, the tests are rough. "
+                "Do not lean on a p near 0.05."
             )
         if self._tied_share > _MOST_TIED and self.people is None:
             found.append(

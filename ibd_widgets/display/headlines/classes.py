@@ -20,7 +20,7 @@ from .words import higher, named, sentence, speaks_for_itself
 
 
 def _groups(attribute: str, first: Hashable, second: Hashable, units: str) -> list[str]:
-    if speaks_for_itself(first) and speaks_for_itself(second):
+    if units != "blocks" and speaks_for_itself(first) and speaks_for_itself(second):
         return [f"{first} {units}", f"{second} {units}"]
     return [f"{units} with {attribute} {first}", f"those with {attribute} {second}"]
 
