@@ -212,3 +212,55 @@ def ordinary_tables():
 @pytest.mark.parametrize("table", list(ordinary_tables()))
 def test_an_ordinary_table_keeps_its_rows(table):
     assert read(table).shape == table.shape
+
+
+def answered(k, **places):
+    """A file with the item at each of these ranks, and the ranks themselves."""
+    items, ranks = survey(k)
+    answers = {heading: pointer(items, ranks, rank, "name") for heading, rank in places.items()}
+    return read(wide(items, ranks, ends=()).assign(**answers)), ranks
+
+
+@pytest.mark.parametrize(
+    "places",
+    [
+        {"third": 3, "second": 2, "first": 1},
+        {"taste_2nd": 2, "taste_1st": 1, "taste_3rd": 3},
+        {"first_choice": 1, "second_choice": 2},
+        {"best": 1, "second_best": 2},
+        {"most_disliked": 3, "most_liked": 1},
+        {"least_disliked": 1, "most_disliked": 3},
+    ],
+)
+def test_headings_give_the_order_wherever_their_columns_stand(places):
+    long, ranks = answered(3, **places)
+    guess = ibd.guess_roles(long)
+    assert long[guess.roles["response"]].tolist() == coded(ranks)
+    assert not guess.doubts
+
+
+def test_the_most_of_something_is_not_called_the_best():
+    long, ranks = answered(3, least_disease=3, most_disease=1)
+    assert long["most disease first"].tolist() == coded(ranks)
+    assert "need not be the best" in ibd.guess_roles(long).doubts[0]
+
+
+@pytest.mark.parametrize(
+    ("headings", "family", "doubt"),
+    [
+        ("score_a score_b score_c", None, ""),
+        ("rank_a rank_b rank_c", "ranks", ""),
+        ("rank_1 rank_2 rank_3", "ranks", "or the number of the item put in each place"),
+        ("q_a q_b q_c", "ranks", "do not say which way"),
+    ],
+)
+def test_a_number_for_each_item_is_read_by_its_heading(headings, family, doubt):
+    items, ranks = survey(3)
+    table = wide(items, ranks, ends=())
+    table[headings.split()] = ranks
+    long = read(table)
+    guess = ibd.guess_roles(long)
+    assert long[guess.roles["response"]].tolist() == coded(ranks)
+    assert guess.roles.get("family") == family
+    assert len(guess.doubts) == bool(doubt)
+    assert doubt in "".join(guess.doubts)

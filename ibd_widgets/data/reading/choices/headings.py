@@ -6,6 +6,8 @@ import re
 import unicodedata
 from typing import Literal
 
+from ...roles.names import RANKS, SCORES
+
 End = Literal["best", "worst"]
 
 # Without accents. The first line with a match decides, so "worst_pos" and "least liked" are worst.
@@ -16,8 +18,20 @@ _ENDS: tuple[tuple[End, str], ...] = (
     ("best", "pos positive gagnant ganador vencedor gewinner sieger"),
     ("best", "preferred prefer preference favourite favorite chosen choice selected picked pick"),
 )
-_RANK = {"rank", "ranks", "ranking", "ranked", "rang", "rango", "platz"}
-_FIRST = {"first", "st", "premier", "primero", "erste"}
+# "Most disliked" is "least liked".
+_OPPOSITES = {"disliked": "liked", "dislike": "like", "hated": "liked", "rejected": "preferred"}
+_DEGREES = {"most": "least", "least": "most"}
+# To have the most of these is to be the best. It is not so with disease.
+_MERITS = (
+    "liked like likely preferred prefer favourite favorite important appealing attractive "
+    "acceptable useful wanted pleasant buy"
+)
+_ORDINALS = (
+    "first premier primero erste",
+    "second deuxieme segundo zweite",
+    "third troisieme tercero dritte",
+    *("fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth"),
+)
 _PERSON = (
     "respondent resp person participant farmer taster judge panelist panellist assessor consumer "
     "subject rater voter user worker annotator agriculteur agricultor juge juez proband"
@@ -46,10 +60,42 @@ def end_and_trait(heading: str) -> tuple[End, str] | None:
     (('worst', 'grain_yield'), ('best', ''), None)
     """
     words = words_of(heading)
+    if set(words) & set(_DEGREES) and set(words) & set(_OPPOSITES):
+        words = [(_OPPOSITES | _DEGREES).get(word, word) for word in words]
     for end, known in _ENDS:
         if found := set(words) & set(known.split()):
             return end, "_".join(word for word in words if word not in found)
     return None
+
+
+def amount_named(headings: list[str]) -> str:
+    """What the answers give the most and the least of, unless more of it is plainly better.
+
+    >>> amount_named(["most_disease", "least_disease"]), amount_named(["most_liked", "least"])
+    ('disease', '')
+    """
+    each = [words_of(heading) for heading in headings]
+    if not all(set(words) & set(_DEGREES) for words in each):
+        return ""
+    if any(set(words) & {*_MERITS.split(), *_OPPOSITES} for words in each):
+        return ""
+    idle = {*_DEGREES, *_NUMBER, *_QUESTION.split(), *_ITEM.split(), "choice"}
+    return " ".join(word for word in each[0] if word not in idle and not word.isdigit())
+
+
+def stem_and_ordinal(heading: str) -> tuple[str, int] | None:
+    """
+    >>> stem_and_ordinal("Taste 2nd"), stem_and_ordinal("third_best"), stem_and_ordinal("best")
+    (('taste', 2), ('', 3), ('', 1))
+    """
+    text = " ".join(words_of(heading))
+    for place, known in enumerate(_ORDINALS, start=1):
+        text = re.sub(rf"\b({known.replace(' ', '|')})\b", f"{place} th", text)
+    found = re.search(r"\b([0-9]{1,2}) (st|nd|rd|th)\b", text)
+    rest = (text.replace(found[0], "") if found else text).split()
+    if not found and "best" not in rest:
+        return None
+    return "_".join(word for word in rest if word != "best"), int(found[1]) if found else 1
 
 
 def stem_and_place(heading: str) -> tuple[str, int] | None:
@@ -67,7 +113,11 @@ def stem_and_place(heading: str) -> tuple[str, int] | None:
 
 
 def names_a_rank(heading: str) -> bool:
-    return bool(_RANK & set(words_of(heading)))
+    return bool(RANKS & set(words_of(heading)))
+
+
+def names_a_score(heading: str) -> bool:
+    return bool(SCORES & set(words_of(heading))) and not names_a_rank(heading)
 
 
 def names_an_item(heading: str) -> bool:
@@ -75,7 +125,7 @@ def names_an_item(heading: str) -> bool:
 
 
 def names_the_first(heading: str) -> bool:
-    return bool(_FIRST & set(words_of(heading)))
+    return bool({"st", *_ORDINALS[0].split()} & set(words_of(heading)))
 
 
 def names_a_person(heading: str) -> bool:

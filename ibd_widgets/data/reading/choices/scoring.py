@@ -33,7 +33,7 @@ def responses(
         )
     is_answered = ((places >= 0) | (places == TIED)).any(axis=1) & ~is_bad & ~is_double
     if trait.form == "order":
-        merits = np.arange(shown.size, 0, -1) @ marks
+        merits = np.arange(len(trait.columns), 0, -1) @ marks
     else:
         merits = np.array([1 if end == "best" else -1 for end in trait.ends]) @ marks
     merits = np.where(is_answered[:, None] & shown.is_filled, merits, np.nan)

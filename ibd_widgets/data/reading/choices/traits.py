@@ -12,7 +12,14 @@ import numpy as np
 
 from ....core.arrays import Array
 from .cells import BLANK, TIED, Shown, numbers_in
-from .headings import End, end_and_trait, names_a_rank, names_the_first, stem_and_place
+from .headings import (
+    End,
+    end_and_trait,
+    names_a_rank,
+    names_the_first,
+    stem_and_ordinal,
+    stem_and_place,
+)
 
 # The share of the answers that must make sense. With no heading to go by, more is asked of them.
 _SENSE_IF_HEADED, _SENSE_IF_NOT = 0.6, 0.9
@@ -51,13 +58,32 @@ class Answers:
 
     def traits(self, must_be_headed: bool) -> list[Trait]:
         found: list[Trait] = []
-        for trait in (*self._rankings(), *self._headed_ends()):
+        for trait in (*self._ordinals(), *self._rankings(), *self._headed_ends()):
             if trait.is_headed:
                 _add_if_apart(trait, found)
         if not found and not must_be_headed and len(self._cells) >= _FEWEST_ROWS_IF_NOT_HEADED:
             for trait in (*self._rankings(), *self._unheaded_ends()):
                 _add_if_apart(trait, found)
         return sorted(found, key=lambda trait: min(trait.columns))
+
+    def _ordinals(self) -> Iterator[Trait]:
+        """The items from the first down, in whatever order the columns stand, or the top few."""
+        series: dict[str, dict[int, int]] = defaultdict(dict)
+        ends = {column: end_and_trait(self._headings[column]) for column in self._free}
+        worst = {said[1] for said in ends.values() if said and said[0] == "worst"}
+        for column in self._free:
+            if part := stem_and_ordinal(self._headings[column]):
+                series[part[0]].setdefault(part[1], column)
+        for name, by_place in series.items():
+            places = range(1, len(by_place) + 1)
+            if set(by_place) != set(places) or not 2 <= len(places) <= self._shown.size:
+                continue
+            columns = tuple(by_place[place] for place in places)
+            if name in worst or any((ends[each] or [""])[0] == "worst" for each in columns):
+                continue
+            ways, sense = self._pointing(columns, _SENSE_IF_HEADED)
+            if ways and self._differ(columns, ways[0]):
+                yield Trait(name, "order", columns, (), ways, sense)
 
     def _headed_ends(self) -> Iterator[Trait]:
         traits: dict[str, dict[End, int]] = defaultdict(dict)
