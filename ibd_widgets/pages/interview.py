@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
 from ..core.columns import as_names
+from ..core.errors import IbdError
+from ..core.formula import formula_terms
 from ..core.roles import SHORTHAND, Roles
 from ..data.roles.guess import Reader, trait_key
-from ..data.roles.questions import LAYOUT, Option, Reading
+from ..data.roles.questions import KIND, LAYOUT, Option, Reading
 
 Answers = Mapping[str, Hashable]
 
 _OF_THE_LAYOUT = ("treatment", "site", "units", *SHORTHAND)
+_OF_THE_KIND = ("family", "transform", "trials")
 # Stored states may hold answers to separate questions about the layout, under these keys.
 _EARLIER_KEYS = ("treatment", "meaning of ", "sites", "whole plots", "readings")
 
@@ -28,7 +32,13 @@ def read_with(
         answers = {**answers, "response": stated.response}
     reading = reader.read(answers, stated.treatment)
     questions = tuple(each for each in reading.questions if each.key not in given)
-    if stated.treatment and (stated.units or "block" in given):
+    is_whole = stated.treatment and (stated.units or "block" in given)
+    if is_whole or any(role in given for role in _OF_THE_KIND):
+        questions = tuple(each for each in questions if not each.key.startswith(KIND))
+    if not _is_a_formula(stated.units):  # the fit will say what is wrong with it
+        guessed = reading.roles
+        return Reading(replace(Roles(guessed.response, guessed.treatment), **_parts(stated, given)))
+    if is_whole:
         # This is a whole layout, as `analyze` reads it. Only what was measured can be open.
         roles = Roles(response=reading.roles.response).overridden(**given)
         if stated.response is not None and "trait" not in answers:
@@ -50,6 +60,17 @@ def read_with(
     if stated.subsamples is not False:
         roles = _with_readings(roles, data, given)
     return Reading(roles, questions=questions, only=reading.only)
+
+
+def _is_a_formula(units: str | None) -> bool:
+    try:
+        return units is None or formula_terms(units) is not None
+    except IbdError:
+        return False
+
+
+def _parts(roles: Roles, names: Iterable[str]) -> dict[str, Any]:
+    return {name: getattr(roles, name) for name in names}
 
 
 def _are_alike(first: object, second: object) -> bool:
@@ -85,9 +106,14 @@ def has_the_layout(roles: Roles, option: Option) -> bool:
     return all(_are_alike(getattr(roles, r), getattr(option.roles, r)) for r in _OF_THE_LAYOUT)
 
 
+def has_the_kind(roles: Roles, other: Roles) -> bool:
+    names = ("response", *_OF_THE_KIND)
+    return _parts(roles, names) == _parts(other, names)
+
+
 def with_layout(roles: Roles, other: Roles) -> Roles:
     """With the other's treatments and units, and without any covariate that those take."""
-    roles = replace(roles, **{role: getattr(other, role) for role in _OF_THE_LAYOUT})
+    roles = replace(roles, **_parts(other, _OF_THE_LAYOUT))
     free = tuple(name for name in roles.covariates if name not in roles.labels)
     return replace(roles, covariates=free)
 

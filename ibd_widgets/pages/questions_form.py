@@ -22,7 +22,7 @@ def questions_form(study: Study, form: Form) -> None:
             continue
         form.question(question.text)
         for position, (words, value) in enumerate(question.answers[:_MOST_BUTTONS]):
-            label = f"{words} (assumed)" if position == 0 else words
+            label = f"{words} (assumed)" if position == 0 and question.answers[1:] else words
             _answer(form, question.key, label, partial(study.answer, question.key, value))
     _offer_missing(study, form)
     for slip in study.open_slips:

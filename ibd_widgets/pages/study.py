@@ -24,7 +24,7 @@ from ..core.factor import Factor
 from ..core.phrases import rows_named
 from ..core.result import facts_of
 from ..core.roles import Roles
-from ..data.roles.questions import LAYOUT, Option, Question, layout_question
+from ..data.roles.questions import KIND, LAYOUT, Option, Question, layout_question
 from ..designs.schemes.components import scheme_if_small
 from ..display.hasse import hasse_svg
 from ..display.meanings import class_meanings, fit_meanings
@@ -35,7 +35,7 @@ from .advice import without_calls
 from .choices import Classes
 from .entries import parse_numbers
 from .form import Form
-from .interview import has_the_layout, is_layout_open
+from .interview import has_the_kind, has_the_layout, is_layout_open
 from .lost_plots import stray_words, without_words
 from .origins import origin_of
 from .page import Outcome, Page
@@ -70,10 +70,14 @@ class Study(Workspace):
         super().__init__(replace(origin_of(given), given=roles or {}))
 
     def answer(self, key: str, value: Hashable) -> None:
-        roles = self.choices.roles
+        roles, answers = self.choices.roles, {**self.choices.answers, key: value}
         if key == "response":
             roles = self.with_family(replace(roles, response=value))
-        self.choose(answers={**self.choices.answers, key: value}, roles=roles)
+        elif key.startswith(KIND) and self.origin.reader is not None:
+            if roles.trials is None:  # or the fit would ask again whether these are ranks
+                answers["kind"] = False
+            roles = self.origin.reader.with_family(roles, answers)
+        self.choose(answers=answers, roles=roles)
 
     def lay_out(self, roles: Roles) -> None:
         """Take these roles as the user's answer to which layout the experiment had."""
@@ -82,10 +86,10 @@ class Study(Workspace):
 
     def with_family(self, roles: Roles) -> Roles:
         """A family that was only proposed is proposed afresh. One that the user chose stays."""
-        reader, before = self.origin.reader, self.roles
+        reader, before, answers = self.origin.reader, self.roles, self.choices.answers
         with suppress(IbdError):  # bad roles are reported with the fit
-            if reader is not None and reader.with_family(before) == before:
-                return reader.with_family(roles)
+            if reader is not None and reader.with_family(before, answers) == before:
+                return reader.with_family(roles, answers)
         return roles
 
     @property
@@ -99,6 +103,8 @@ class Study(Workspace):
         settled = set(self.choices.answers)
         if self.roles.response != self.reading.roles.response:
             settled.add("response")
+        if not has_the_kind(self.roles, self.reading.roles):
+            settled.add(f"{KIND}{self.reading.roles.response}")
         # The layout that is in use is the one that is assumed.
         options = sorted(self.open_layouts, key=lambda each: not has_the_layout(self.roles, each))
         layouts = [layout_question(options)] if options else []

@@ -132,3 +132,36 @@ def test_setting_every_plot_aside_is_not_blamed_on_the_table(explore):
     data, roles = table("complete")
     explorer = explore(data, state={"format": 1, "left_out": data.index.tolist()}, **roles)
     assert "put back some that were set aside" in text(explorer)
+
+
+def test_the_direction_of_ranks_is_asked(explore):
+    data = table("complete")[0]
+    explorer = explore(data.assign(y=data.groupby("block").y.rank()))
+    assert "Provisional:" in text(explorer)
+    click(explorer, "Scores, with 1 as the lowest")
+    assert 'family="ranks"' not in explorer.view.code.replace("'", '"')
+    assert "Provisional:" not in text(explorer)
+    assert not explorer._study.doubts
+
+
+def test_a_total_can_be_denied(explore):
+    data = table("complete")[0]
+    data = data.assign(y=np.arange(len(data)) ** 2 % 29, total=30)
+    explorer = explore(data)
+    click(explorer, "A measurement of its own")
+    assert explorer._study.roles.trials is None
+    assert not explore(data, family="counts")._study.open_questions
+
+
+def test_a_direction_that_the_reader_assumed_waits_to_be_confirmed(explore):
+    rows = ["Oat,Rye,Teff,A,C", "Rye,Teff,Oat,A,B", "Teff,Oat,Rye,A,B", "Oat,Teff,Rye,B,C"]
+    with pytest.warns(ibd.IbdWarning):
+        data = ibd.read_table("\n".join(["v1,v2,v3,most_rust,least_rust", *rows]).encode())
+    explorer = explore(data)
+    assert "Provisional:" in text(explorer)
+    click(explorer, "That is right")
+    assert "Provisional:" not in text(explorer)
+
+
+def test_a_malformed_formula_is_one_sentence_though_the_response_is_guessed(explore):
+    assert "units needs the name of a column" in text(explore(table("complete")[0], units="a/("))

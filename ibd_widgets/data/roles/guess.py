@@ -20,7 +20,7 @@ from ...core.result import Result
 from ...core.roles import Roles
 from .names import kind_named
 from .questions import Option, Question, Reading, layout_question
-from .responses import response_options, response_reasons, with_response
+from .responses import kind_question, response_options, response_reasons, with_kind
 from .splits import split_options
 from .stored import stated_roles
 from .structure import Structure, structure_of
@@ -110,7 +110,10 @@ class Reader:
     def read(self, answers: Mapping[str, Hashable], treatment: Columns = ()) -> Reading:
         """`treatment` holds any columns that the user has given as such."""
         if self._stated is not None and self._stated.response is not None:
-            return Reading(self._stated, ("The table states its own layout.",))
+            # Such are the directions that `read_table` had to assume.
+            assumed = self._data.attrs.get("doubts", ())
+            asked = tuple(Question(text, text, (("that is right", True),)) for text in assumed)
+            return Reading(self._stated, ("The table states its own layout.",), asked)
         only, questions = self._trait(answers)
         survey, structures = self._structures(only, treatment)
         first = structures[0]
@@ -120,10 +123,13 @@ class Reader:
             questions.append(Question("response", "Which column is the response?", offered))
         response = answers.get("response", next(iter(responses), None))
         structures = [first, *(each for each in structures[1:] if response not in each.columns)]
+        bare = [replace(self._roles(survey, each), response=response) for each in structures]
         options = [
-            Option(title, each, with_response(survey, each, self._roles(survey, each), response))
-            for title, each in zip(titles(structures), structures, strict=True)
+            Option(title, each, with_kind(survey, each, roles, answers))
+            for title, each, roles in zip(titles(structures), structures, bare, strict=True)
         ]
+        if kind := kind_question(survey, first, bare[0]):
+            questions.append(kind)
         roles = options[0].roles
         if self._stated is not None:
             return Reading(roles, ("The table states its own layout.",), tuple(questions))
@@ -132,13 +138,13 @@ class Reader:
         odd = tuple(slips(survey, first))
         return Reading(roles, said, tuple(questions), only, tuple(options), odd)
 
-    def with_family(self, roles: Roles) -> Roles:
+    def with_family(self, roles: Roles, answers: Mapping[str, Hashable]) -> Roles:
         """With the family that their response seems to have, in place of any other."""
-        if self._stated is not None:
+        if self._stated is not None and self._stated.response is not None:
             return roles
         survey = next(iter(self._read.values()))[0]
         plain = replace(roles, family="normal", transform=None, trials=None)
-        return with_response(survey, structure_of(plain), plain, roles.response)
+        return with_kind(survey, structure_of(plain), plain, answers)
 
     def _roles(self, survey: Survey, structure: Structure) -> Roles:
         return self._stated or structure.roles(survey.data)

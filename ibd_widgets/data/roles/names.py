@@ -62,10 +62,33 @@ THE_RESPONSE = {
     *("response", "y", "yield", "yld", "liking", "ertrag", "rendement", "rendimiento"),
     *("rendimento", "resa", "opbrengst", "plon", "урожай", "урожайность", "产量", "収量"),
 }
-BEFOREHAND = {"init", "initial", "prev", "previous", "pre", "before", "baseline", "start"}
+BEFOREHAND = {"init", "initial", "prev", "previous", "pre", "before", "baseline", "start", "age"}
 ANY_VALUE = {"value", "result", "measurement", "score", "wert", "valeur", "valor"}
 COUNTED = {"count", "counts", "anzahl"}
-TOTALS = {"n", "total", "tot", "trials", "tested", "sown", "exposed"}
+TRIALS = {"trials", "tested", "sown", "exposed"}
+TOTALS = {"n", "total", "tot", *TRIALS}
+SUCCESSES = COUNTED | {
+    *("germinated", "emerged", "hatched", "dead", "deaths", "died", "killed", "alive", "survived"),
+    *("infected", "diseased", "damaged", "affected", "cases", "positive", "successes", "correct"),
+}
+RANKS = {"rank", "ranks", "ranking", "ranked", "rang", "rango", "platz"}
+PLACES = {"place", "placing", "order"}
+CHOICES = {"choice", "best", "worst", "bw", "maxdiff"}
+SCORES = {
+    *("score", "scores", "liking", "rating", "points", "pts", "mark", "marks", "grade", "stars"),
+    *("intensity", "nota", "punkte", "puntos"),
+}
+# Scores, quantities and their units. "y" and "response" could be anything.
+MEASURED = (SCORES | THE_RESPONSE) - {"y", "response"} | {
+    *("weight", "wt", "mass", "biomass", "gain", "height", "length", "width", "diameter", "area"),
+    *("volume", "gewicht", "poids", "peso", "percent", "pct", "ppm"),
+    *("kg", "g", "mg", "lb", "lbs", "tons", "tonnes", "ha", "cm", "mm", "ml"),
+}
+# They are often numbered afresh in each group, as tasters and judges are not.
+INDIVIDUALS = {
+    *("animal", "cow", "calf", "pig", "sheep", "dog", "rat", "mouse", "rabbit", "chick", "bird"),
+    *("subject", "subj", "person", "participant", "volunteer", "patient"),
+}
 HARD_TO_CHANGE = {"irrigation", "water", "tillage", "temperature", "main", "whole", "mainplot"}
 
 # Of the steps from one number to the next. A few numbers may have been lost or skipped.

@@ -9,6 +9,7 @@ from ...core.roles import Roles
 from .structure import Structure
 
 LAYOUT = "layout"  # the key of the question that the user answers by picking a layout
+KIND = "kind of "  # and then a response: the key of the question of what its numbers mean
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,8 @@ class Question:
     @property
     def sentence(self) -> str:
         assumed, *others = (words for words, _ in self.answers)
+        if not others:  # it can only be confirmed
+            return self.text
         return f"{self.text} Assumed: {assumed}. Or: {'; '.join(others)}."
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -11,8 +11,22 @@ import pandas as pd
 from ...core.arrays import Array
 from ...core.roles import Roles
 from .columns import Column
-from .names import BEFOREHAND, COUNTED, THE_RESPONSE, TOTALS, words_of
+from .names import (
+    BEFOREHAND,
+    CHOICES,
+    COUNTED,
+    MEASURED,
+    PLACES,
+    RANKS,
+    SCORES,
+    SUCCESSES,
+    THE_RESPONSE,
+    TOTALS,
+    TRIALS,
+    words_of,
+)
 from .outcomes import choice_family
+from .questions import KIND, Question
 from .structure import Structure
 from .survey import Survey
 
@@ -33,12 +47,28 @@ def response_options(survey: Survey, found: Structure) -> list[Hashable]:
     measured = [c for c in varying if c.kind == "measurement" or c.named in ("response", "rank")]
     named = [column for column in free if column.named == "response"]
     candidates = measured or named or [c for c in varying if c.named in (None, "time")] or varying
+    if all(map(_came_before, candidates)):  # then the outcome may be a grade, or a yes or no
+        candidates = [*(c for c in free if c.kind == "label" and c.named is None), *candidates]
+    candidates = list(dict.fromkeys([*(c for c in named if c.kind == "label"), *candidates]))
     candidates.reverse()  # a table tends to end with its outcome
-    ranked = sorted(candidates, key=_unlikeness)
+    coordinates = _coordinates(survey, candidates)
+    ranked = sorted(candidates, key=lambda column: (column in coordinates, _unlikeness(column)))
     if len(ranked) > 1 and _totals(survey, ranked[0].name, [c.name for c in ranked[1:]]):
         ranked = [column for column in ranked if not _is_a_total(column.name)]
-    plain = [column for column in ranked if _is_the_response(column)]
+    plain = [c for c in ranked if _is_the_response(c) and c.is_numeric and c not in coordinates]
     return [column.name for column in (plain if len(plain) == 1 else ranked)]
+
+
+def _coordinates(survey: Survey, candidates: list[Column]) -> list[Column]:
+    """Beside an x, a y may say where the plot lies, if anything else was measured."""
+    axes = {c: words[0] for c in survey.columns.values() if (words := words_of(c.name))}
+    pair = [column for column, word in axes.items() if word in ("x", "y")]
+    are_both = {axes[column] for column in pair} == {"x", "y"}
+    return pair if are_both and any(column not in pair for column in candidates) else []
+
+
+def _came_before(column: Column) -> bool:
+    return bool(BEFOREHAND & set(words_of(column.name)))
 
 
 def _is_the_response(column: Column) -> bool:
@@ -53,7 +83,8 @@ def _is_a_total(name: Hashable) -> bool:
 def _unlikeness(column: Column) -> tuple[bool, ...]:
     words = words_of(column.name)
     return (
-        bool(BEFOREHAND & set(words)) or _is_a_total(column.name),
+        _came_before(column) or _is_a_total(column.name),
+        not column.is_numeric,
         not _is_the_response(column),
         _is_the_response(column) and len(words) > 1,
         column.named != "response",
@@ -72,6 +103,8 @@ def _are_counts(values: Array) -> bool:
 
 def _totals(survey: Survey, response: Hashable, free: list[Hashable]) -> list[Hashable]:
     """The columns that could say how many each count is out of."""
+    if MEASURED & set(words_of(response)):
+        return []
     counts = _values(survey, response)
     named = {name: _values(survey, name) for name in free if _is_a_total(name) and name != response}
     return [
@@ -83,9 +116,39 @@ def _totals(survey: Survey, response: Hashable, free: list[Hashable]) -> list[Ha
     ]
 
 
-def with_response(survey: Survey, found: Structure, roles: Roles, response: Hashable) -> Roles:
-    """With the family that its values and the headings propose, if the layout can take it."""
-    roles = replace(roles, response=response)
+def with_kind(
+    survey: Survey, found: Structure, roles: Roles, answers: Mapping[str, Hashable]
+) -> Roles:
+    """With the family that the response seems to have, unless the user has denied it."""
+    is_denied = answers.get(f"{KIND}{roles.response}") is False
+    return roles if is_denied else _with_likely_kind(survey, found, roles)
+
+
+def kind_question(survey: Survey, found: Structure, roles: Roles) -> Question | None:
+    """Where the values propose a family, and the headings do not bear it out."""
+    likely, name = _with_likely_kind(survey, found, roles), roles.response
+    words = words_of(name)
+    if likely.trials is not None:
+        if SUCCESSES & set(words) or TRIALS & set(words_of(likely.trials)):
+            return None
+        text = f"'{name}' never exceeds '{likely.trials}'. Is it a count out of that total?"
+        yes, no = f"a count out of '{likely.trials}'", "a measurement of its own"
+    elif likely.family == "ranks":
+        if (RANKS | PLACES) & set(words) and words[-1] not in SCORES:
+            return None
+        text = f"In each block '{name}' counts 1, 2 and so on. Which way does it run?"
+        yes, no = "ranks, with 1 as the best", "scores, with 1 as the lowest"
+    elif likely.family == "best-worst" and not CHOICES & set(words):
+        text = f"In each block '{name}' has one 1 and one −1. What do they mean?"
+        yes, no = "the best (1) and the worst (−1)", "measurements"
+    else:
+        return None
+    return Question(f"{KIND}{name}", text, ((yes, True), (no, False)))
+
+
+def _with_likely_kind(survey: Survey, found: Structure, roles: Roles) -> Roles:
+    """With the family that the values and the headings propose, if the layout can take it."""
+    response = roles.response
     if response not in survey.columns or not survey.columns[response].is_numeric:
         return roles
     has_one_error = not (roles.site or roles.units or roles.whole_plot)
@@ -96,11 +159,14 @@ def with_response(survey: Survey, found: Structure, roles: Roles, response: Hash
         return replace(roles, trials=totals[0], transform="logit")
     if not has_one_error:
         return roles
-    if found.blocks and not roles.subsamples and set(found.groups) <= set(survey.labels):
+    words = set(words_of(response))
+    is_measured = words & MEASURED and not words & (RANKS | PLACES | CHOICES)
+    has_blocks = found.blocks and set(found.groups) <= set(survey.labels)
+    if has_blocks and not roles.subsamples and not is_measured:
         blocks = survey.joined(*found.replicates, found.blocks[0])
         if family := choice_family(values, blocks):
             return replace(roles, family=family)
-    is_counted = COUNTED & set(words_of(response)) and _are_counts(values)
+    is_counted = COUNTED & words and _are_counts(values)
     return replace(roles, family="counts") if is_counted else roles
 
 

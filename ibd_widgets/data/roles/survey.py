@@ -11,6 +11,7 @@ import pandas as pd
 from ...core.factor import Factor, constant
 from .columns import Column, read_column
 from .evenness import CLEAR, evenly_crossed
+from .names import PLACES, words_of
 
 _MOST_LABELS = 12  # more than any layout uses; each further one costs passes over the table
 _NEARLY_ALL = 0.8  # leaves room for lost plots, and for entries that a site did not sow
@@ -41,7 +42,12 @@ class Survey:
         for name in (*self.given, *(c.name for c in counters[: max(0, 2 - len(labels))])):
             self.columns[name] = replace(self.columns[name], kind="label")
         scores = [c for c in labels if c.is_numeric and c.name not in self.given]
-        scores = [c for c in scores if c.named in ("response", "rank")]
+        # A place or an order is an outcome only if it ends a table that has no other.
+        last = [c for c in scores[-1:] if c.name == self.data.columns[-1]]
+        places = [c for c in last if PLACES & set(words_of(c.name))]
+        if any(column.named == "response" for column in self.columns.values()):
+            places = []
+        scores = [c for c in scores if c.named in ("response", "rank")] or places
         if scores and not measured:
             self.columns[scores[-1].name] = replace(scores[-1], kind="measurement")
 

@@ -79,7 +79,7 @@ def _candidates(survey: Survey) -> list[Hashable]:
 def _is_resolved(survey: Survey, name: Hashable, others: list[Hashable]) -> bool:
     """Whether a few others make small blocks in which its many levels never repeat."""
     even = [n for n in others if survey.columns[n].is_even and survey.count(n) < survey.count(name)]
-    return any(
+    return not _crosses_over(survey, name, even) and any(
         survey.repeats(*blocks)
         and survey.count(*blocks, name) == survey.rows
         and not survey.is_complete(blocks, [name])
@@ -87,6 +87,12 @@ def _is_resolved(survey: Survey, name: Hashable, others: list[Hashable]) -> bool
         for size in range(1 + survey.columns[name].is_even, 4)
         for blocks in combinations(even, size)
     )
+
+
+def _crosses_over(survey: Survey, name: Hashable, others: list[Hashable]) -> bool:
+    """Whether it meets every level of two others once, as subjects meet periods and treatments."""
+    levels = survey.count(name)
+    return sum(survey.count(name, n) == levels * survey.count(n) == survey.rows for n in others) > 1
 
 
 def _with_factors(survey: Survey, lead: Hashable, candidates: list[Hashable]) -> Columns:
@@ -121,7 +127,10 @@ def _is_a_factor(survey: Survey, name: Hashable, factors: Columns) -> bool:
     is_only_numbered = (
         not units and survey.proposed(name) is None and column.look not in _CHOSEN_LOOKS
     )
-    if is_only_numbered and survey.count(name) > _FEW_LEVELS:
+    is_a_period = is_only_numbered and any(
+        _crosses_over(survey, subject, [*factors, name]) for subject in survey.labels
+    )
+    if is_a_period or (is_only_numbered and survey.count(name) > _FEW_LEVELS):
         return False
     if len(factors) > 1 and _is_confounded(survey, name, factors):
         return True

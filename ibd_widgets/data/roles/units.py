@@ -14,7 +14,7 @@ import pandas as pd
 
 from ...core.formula import Columns
 from .evenness import CLEAR, evenly_met, evenly_repeated, lies_together
-from .names import names_a_time, words_of
+from .names import INDIVIDUALS, names_a_time, words_of
 from .structure import Structure
 from .survey import Survey
 
@@ -35,7 +35,7 @@ def unit_options(survey: Survey, treatment: Columns) -> list[Structure]:
         placed = [
             (departures + place, option)
             for departures, found in ranked
-            for place, option in enumerate(_options(survey, found, name))
+            for place, option in enumerate(_places(survey, found, name))
         ]
         ranked = sorted(placed, key=lambda pair: pair[0])[:_MOST_KEPT]
     return [found for _, found in ranked]
@@ -91,9 +91,34 @@ def _only_class_the_blocks(survey: Survey, series: Structure) -> bool:
     )
 
 
-def _options(survey: Survey, found: Structure, name: Hashable) -> list[Structure]:
+def _places(survey: Survey, found: Structure, name: Hashable) -> list[Structure]:
     if name is _COORDINATES:
         return _with_coordinates(survey, found)
+    options = _options(survey, found, name)
+    if found in options or not _may_be_numbered_afresh(survey, found, name):
+        return options
+    cells = (*found.groups, *found.treatment)
+    if any(
+        survey.repeats(*cells, pen) and not survey.repeats(*cells, pen, name)
+        for pen in survey.named("plot")
+    ):
+        return [found, *options]  # it only counts off the animals of a pen
+    return options if survey.repeats(*cells, name) else [*options, found]
+
+
+def _may_be_numbered_afresh(survey: Survey, found: Structure, name: Hashable) -> bool:
+    """With no periods to have had them in, mouse 1 of each treatment may be a different mouse."""
+    return (
+        any(word.removesuffix("s") in INDIVIDUALS for word in words_of(name))
+        and survey.columns[name].look != "names"
+        and survey.is_complete([name], found.treatment)
+        and not survey.named("period", "session")
+        and not all(map(names_a_time, found.treatment))
+        and set(survey.named("time")) <= set(found.treatment)
+    )
+
+
+def _options(survey: Survey, found: Structure, name: Hashable) -> list[Structure]:
     kind, groups = survey.proposed(name), found.groups
     is_named = kind in ("replicate", "block", "subject", "session")
     if name in found.columns or found.sessions or survey.determines(found.sites, name):

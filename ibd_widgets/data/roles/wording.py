@@ -137,12 +137,29 @@ def _ground(survey: Survey, name: Hashable, part: str) -> str:
 def slips(survey: Survey, found: Structure) -> Iterator[str]:
     """What looks wrong in the table itself, if it has this structure."""
     yield from _doubled_treatments(survey, found)
+    yield from _lone_plots(survey, found)
     for name in survey.named("plot") if found.blocks else ():
         is_used_again = name not in found.columns and survey.repeats(*found.groups, name)
         if is_used_again and not survey.repeats(*found.groups, name, *found.treatment):
             yield (
                 f"The same '{name}' has several treatments in a block. If two trials were stacked, "
                 "their blocks have been merged; add a column that tells the trials apart."
+            )
+
+
+def _lone_plots(survey: Survey, found: Structure) -> Iterator[str]:
+    """The few rows that make a block or a site by themselves, while another is short of a plot."""
+    nested, told = (*found.sites, *found.replicates), set[int]()
+    for depth, name in enumerate((*nested, *found.blocks)):
+        units = survey.joined(*nested[:depth], name)
+        lone, others = units.first_rows[units.counts == 1], units.counts[units.counts > 1]
+        if len(lone) > _MOST_SLIPS or len(others) <= len(lone) or np.ptp(others) == 0:
+            continue
+        for row in sorted(set(lone) - told):
+            told.add(row)
+            yield (
+                f"There is only one plot in {name} {survey.data[name].iloc[row]} "
+                f"({rows_named(survey.data.index[[row]])}). Check for a mistyped label."
             )
 
 
