@@ -270,7 +270,7 @@ def test_9_consumer_tasting(tutorial):
     for name in ("mango", "honey"):
         older, younger = means[name]
         t.says(f"{name.title()} gets {younger:.1f} from the younger and {older:.1f} from the older")
-        assert f"age younger: {younger:.4g}" in markup(classes)
+        assert f"age younger: {younger:.1f}" in markup(classes)
     assert means.idxmax(axis=1).tolist() == ["honey", "mango"]
     assert means.idxmin(axis=1).tolist() == ["mango", "honey"]
 
