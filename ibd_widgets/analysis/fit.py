@@ -20,6 +20,7 @@ from ..core.shorthand import formula_of
 from ..designs.design import Design, design_of
 from ..engine.anova import RESIDUAL, anova_table, source_index
 from ..engine.estimator import each_level
+from .checks.suspicions import pooled_errors
 from .fit_facts import FitFacts, read_facts
 from .least_differences import of_the_trial
 from .model import Model
@@ -164,6 +165,11 @@ class Fit(Result):
 
     def _limits(self) -> list[str]:
         model, notes = self._model, error_notes(self._model)
+        if pooled := [unit.words for unit in pooled_errors(self._facts.inference)]:
+            notes.append(
+                f"The variance of {listed(pooled)} is estimated as zero, so tests against it "
+                "take in the df of the error below."
+            )
         if not self.design.is_connected:
             sets = counted(model.layout.component_codes.max() + 1, "set")
             means = "not all" if self._facts.estimates.estimator.estimable.any() else "none of"

@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..analysis.least_differences import has_several_kinds
 from ..analysis.treatments.comparisons import Comparisons
-from ..core.phrases import counted
+from ..core.phrases import between, counted
 from ..core.result import facts_of
 from .tools.digits import percent, to_its_error
 from .tools.intervals import MOST_LABELLED, MOST_VECTOR_POINTS, intervals
@@ -130,7 +130,7 @@ def _figures(result: Comparisons) -> list[str]:
     if has_several_lsds(result):
         lsd = result.lsd
         low, high = (lsd["LSD"], lsd["LSD"]) if len(lsd) > 1 else (lsd["least"], lsd["greatest"])
-        figures.append(f"LSDs {yardstick(low.min())} to {yardstick(high.max())}")
+        figures.append(f"unadjusted LSD {between(yardstick(low.min()), yardstick(high.max()))}")
     elif not np.isnan(precision["LSD"]):
         figures.append(f"unadjusted LSD {yardstick(precision['LSD'])}")
     if not np.isnan(precision["CV"]):

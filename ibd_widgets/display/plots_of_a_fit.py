@@ -81,7 +81,7 @@ def response_map(fit: Fit, ax: Axes) -> None:
     title = f"{plain(model.name)}: {number(low)} (light) to {number(high)} (dark)"
     if model.observed.family == "ranks":  # dark is ahead, as it is for an amount
         shades = 1 - shades
-        title = f"Rank in {plain(model.name)}: {number(low)} (dark) to {number(high)} (light)"
+        title = f"{plain(model.name)}: rank {number(low)} (dark) to {number(high)} (light)"
     grid = _by_treatment(ax, plots.layout, title) or _in_the_field(ax, plots.layout, title)
     _fill(
         ax, fit, plots, grid, colour_map(AMOUNTS)(np.interp(shades, (0, 1), (_LIGHTEST, _DARKEST)))

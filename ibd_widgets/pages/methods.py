@@ -50,16 +50,18 @@ def methods(facts: FitFacts, inference: Inference, df: str, pairs: Comparisons |
 
 
 def _model(facts: FitFacts) -> str:
-    model = facts.model
+    model, response = facts.model, facts.response
+    if facts.roles.trials is not None:
+        response += f" out of {facts.roles.trials}"
     if not model.is_normal:
         terms = listed((row.name for row in facts.rows.whole if row.kind != "error"), most=20)
         kind = _MODELS[facts.roles.family]
-        return f"The response, {facts.response}, was fitted by {kind}, with {terms}."
+        return f"The response, {response}, was fitted by {kind}, with {terms}."
     scale = f" on the {model.scale.name} scale" if model.scale.name else ""
     fixed = listed((term.name for term in model.fixed_terms), most=20)
     random = f", and random effects of {listed((u.words for u in model.upper_errors), most=20)}"
     return (
-        f"The response, {facts.response}, was fitted{scale} by a linear model with normal errors, "
+        f"The response, {response}, was fitted{scale} by a linear model with normal errors, "
         f"with fixed effects of {fixed}{random if model.random else ''}."
     )
 

@@ -77,6 +77,9 @@ def _first_of(slot: Slot[tuple[Hashable, ...]]) -> Slot[Hashable]:
     names = slot.value
 
     def choose_first(name: Hashable) -> None:
-        slot.choose(names[1:] if name is None else (name, *names[1:]))
+        if name in names:  # it only moves to the front
+            slot.choose((name, *(other for other in names if other != name)))
+        else:
+            slot.choose(names[1:] if name is None else (name, *names[1:]))
 
     return Slot(slot.key, next(iter(names), None), choose_first)

@@ -43,5 +43,5 @@ def response_form(study: Study, form: Form) -> None:
         form.menu(study.slot("roles", "trials"), "Out of", tip, offered)
     if words := words_of(study.origin.data, roles.response):
         order = study.setting(f"order of {roles.response}", "")
-        tip = "The words from the lowest score, or the best rank, with commas between"
+        tip = "The words from the lowest or worst to the highest or best, with commas between"
         form.text(order, "Order of the words", tip, write_names(words), "wide")

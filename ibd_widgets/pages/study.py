@@ -181,7 +181,7 @@ class Study(Workspace):
     def _chosen_rows(self, data: pd.DataFrame, script: Script) -> pd.DataFrame:
         only, rows = self.reading.only, self.choices.left_out
         data = without_words(data, self.roles.response, self.missing_words, script)
-        data = with_order(data, self.roles.response, self._typed_order, script)
+        data = with_order(data, self.roles, self._typed_order, script)
         if rows:
             data = blanked(data, self.roles.response, rows, script)
         if only is not None and only[0] not in self.roles.columns:
@@ -279,7 +279,9 @@ class Study(Workspace):
         if self.open_tab is None:
             page.caution(self.doubts)
         is_open = self.open_questions or self.open_slips
-        if is_open or any(each.decisive for each in self.open_suspicions):
+        # One with no remedy cannot be answered, so it stays open.
+        standing = [s for s in self.facts.suspicions if s.of_the_layout and not s.remedies]
+        if is_open or any(each.decisive for each in (*self.open_suspicions, *standing)):
             page.headline = f"Provisional: {page.headline}"
 
     @property

@@ -9,6 +9,7 @@ import pandas as pd
 from ..core.columns import is_ordered
 from ..core.errors import IbdError
 from ..core.phrases import quoted
+from ..core.roles import Roles
 from .entries import parse_names
 from .script import Script
 
@@ -26,22 +27,31 @@ def words_of(data: pd.DataFrame | None, response: Hashable) -> list[str]:
     return [] if has_numbers or len(words) > _MOST_WORDS else list(words)
 
 
-def with_order(data: pd.DataFrame, response: Hashable, typed: str, script: Script) -> pd.DataFrame:
+def with_order(data: pd.DataFrame, roles: Roles, typed: str, script: Script) -> pd.DataFrame:
+    """The words are always typed from the lowest or worst, however they are then analysed."""
+    response = roles.response
     if not (words := words_of(data, response)):
         return data
     order = parse_names(f"{typed},") if typed.strip() else []
     assert isinstance(order, list)
     if lacking := [word for word in words if word not in order]:
         raise IbdError(
-            f"'{response}' is in words, so type them under Order of the words, from the lowest to "
-            f"the highest; {quoted(lacking)} must be among them."
+            f"'{response}' is in words, so type them under Order of the words, from the lowest or "
+            f"worst to the highest or best; {quoted(lacking)} must be among them."
         )
     order, column = list(dict.fromkeys(order)), f"data[{script.literal(response)}]"
-    script.needs.add("import pandas as pd")
-    script.lines += [
-        "data = data.copy()",
-        f"{column} = pd.Categorical({column}, {script.literal(order)}, ordered=True)",
-    ]
     data = data.copy()
+    script.lines.append("data = data.copy()")
+    if roles.family == "best-worst":
+        marks = dict.fromkeys(order, 0) | {order[0]: -1, order[-1]: 1}
+        data[response] = data[response].astype(object).map(marks)
+        script.lines.append(f"{column} = {column}.astype(object).map({script.literal(marks)})")
+        return data
+    if roles.family == "ranks":  # whose first is the best
+        order.reverse()
     data[response] = pd.Categorical(data[response], order, ordered=True)
+    script.needs.add("import pandas as pd")
+    script.lines.append(
+        f"{column} = pd.Categorical({column}, {script.literal(order)}, ordered=True)"
+    )
     return data

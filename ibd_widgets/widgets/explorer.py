@@ -166,7 +166,12 @@ class Explorer(Outermost):
         self._offered.value = notes_html([save_upload(self._study.origin)])
 
     def _new_loader(self) -> Loader:
-        return Loader(self._study, lambda: self._bar.shut(OPEN))
+        return Loader(self._study, self._loaded)
+
+    def _loaded(self) -> None:
+        """A plan that stayed open would seem to be of the new table."""
+        self._bar.shut(OPEN)
+        self._bar.shut(PLAN)
 
     def _new_picker(self) -> DesignPicker:
         view = DesignPicker(self._picker)

@@ -2,7 +2,7 @@
 // kernel's update_display, loses track of the output when the page is reloaded. So where the
 // notebook itself can be reached it is written to, and elsewhere the kernel is told to do its best.
 
-import { listenForUndo } from "./undo.js";
+import { watchFrame } from "./frame.js";
 
 const WIDGET = "application/vnd.jupyter.widget-view+json";
 const PAUSE = 500; // milliseconds, so that a run of clicks is not held up
@@ -35,4 +35,4 @@ function initialize({ model }) {
   return () => clearTimeout(timer);
 }
 
-export default { initialize, render: ({ model, el }) => listenForUndo(model, el) };
+export default { initialize, render: ({ model, el }) => watchFrame(model, el) };

@@ -20,7 +20,7 @@ _UNTIL_RELOADED = "It could not follow any choice that was made after the page w
 
 
 class _Keeper(anywidget.AnyWidget):
-    _esm = without_imports(source("widgets/undo.js", "widgets/keeper.js"))
+    _esm = without_imports(source("widgets/frame.js", "widgets/keeper.js"))
     changes = t.Int(0).tag(sync=True)  # since the last view was stored
 
 

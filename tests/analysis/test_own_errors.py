@@ -150,3 +150,13 @@ def test_treatments_within_a_class_of_places_average_its_places():
     fit, _ = series()
     means = ibd.classify(fit, "soil").by_treatment.means["mean"]
     assert_close(means, fit.data.groupby(["soil", "gen"])["y"].mean(), 1e-6)
+
+
+def test_an_error_whose_variance_is_put_at_zero_is_said_to_borrow_df():
+    data = varied(grid(rep=3, tillage=3, nitrogen=4), [])
+    data["y"] -= data.groupby(["rep", "tillage"])["y"].transform("mean") * 0.9
+    roles = {"treatment": ["tillage", "nitrogen"], "units": "rep/tillage"}
+    fit = ibd.analyze(data[1:], response="y", **roles)
+    assert fit.anova.loc["tillage", "error_df"] > 4
+    assert "estimated as zero, so those tests borrow the df" in fit.cautions[0]
+    assert fit.headline.startswith("Provisional")

@@ -168,7 +168,7 @@ def test_every_result_has_cautions_and_shows_them_under_its_finding():
     cautioned = 0
     for result in every_result().values():
         assert isinstance(result.cautions, tuple)
-        after_the_finding = result._repr_html_().partition("</p>")[2]
+        after_the_finding = result._repr_html_().split("</p>", 2)[2]
         assert after_the_finding.startswith('<p class="ibd-caution">') == bool(result.cautions)
         cautioned += bool(result.cautions)
     assert cautioned > 5

@@ -57,7 +57,7 @@ def test_entries_are_set_against_the_highest_check():
     effects = {"Old": 5, "Older": 3, "New": 8, "Same": 5, "Poor": 1}
     data = trial(effects).data.assign(check=lambda d: d["jam"].isin(["Old", "Older"]))
     fit = ibd.analyze(data, response="liking", treatment="jam", block="taster")
-    assert "1 is clearly above the highest check, Old" in fit.headline
+    assert "only New is clearly above the highest check, Old" in fit.headline
     assert "and 1 clearly below" in fit.headline
 
 

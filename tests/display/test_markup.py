@@ -143,7 +143,9 @@ def test_only_markup_is_left_unescaped():
 def test_a_dollar_sign_opens_no_formula_and_ends_no_drawing():
     assert tag("p", "$a$") == "<p><span>$</span>a<span>$</span></p>"
     data = ibd.datasets.load("catalyst").rename(columns={"batch": "price $"})
-    explorer = ibd.Explorer(data, response="time", treatment="catalyst", block="price $")
+    explorer = ibd.Explorer(
+        data, response="time", treatment="catalyst", block="price $", tab="Design"
+    )
     assert ">price $: 3 df</text>" in markup(explorer)
     menu = controls.dropdown("$<u>$", "")
     assert menu.description_allow_html

@@ -68,3 +68,14 @@ def test_words_are_scored_in_the_order_that_is_typed():
     scores = data["liking"].map({"poor": 1, "fair": 2, "good": 3})
     want = ibd.analyze(data.assign(y=scores), response="y", **ROLES)
     assert_close(explorer.value.means["mean"], want.means["mean"])
+
+
+@pytest.mark.parametrize("kind", ["Measurements", "Ranks (1 is best)", "Best (1) and worst (−1)"])
+def test_words_typed_from_the_worst_name_the_same_winner_under_every_kind(kind):
+    data = table()
+    data["said"] = data["choice"].map({1: "best", 0: "middle", -1: "worst"})
+    explorer = ibd.Explorer(data, response="said", **ROLES)
+    choose(explorer, "Order of the words", "worst, middle, best")
+    choose(explorer, "Analyse as", kind)
+    scores = data.groupby("treatment")["choice"].mean()
+    assert explorer.value.means["mean"].idxmax() == scores.idxmax()

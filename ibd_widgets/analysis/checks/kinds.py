@@ -12,6 +12,7 @@ from ...core.arrays import Array
 from ...core.roles import Roles
 from ...core.shorthand import within_units
 from ...data.roles.columns import Column
+from ...data.roles.names import SCORES, words_of
 from ...data.roles.outcomes import choice_family
 from ..model import Model
 from .suspicions import Suspicion
@@ -27,8 +28,9 @@ _DATE = r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}\b"
 def other_kinds(model: Model, roles: Roles) -> Iterator[Suspicion]:
     if roles.family != "normal" or roles.transform is not None:
         return
-    # Ordered words may run from the worst, which as ranks would turn them round.
-    blocks = () if model.layout.errors or model.observed.notes else model.layout.blocks
+    # Scores and ordered words may run from the worst, which as ranks would turn them round.
+    is_a_score = model.observed.notes or SCORES & set(words_of(roles.response))
+    blocks = () if model.layout.errors or is_a_score else model.layout.blocks
     if family := next(filter(None, (choice_family(model.response, b) for b in blocks)), None):
         held = "ranks" if family == "ranks" else "a best and a worst"
         sign = f"In each block '{model.name}' holds {held}, but they are analysed as measurements."

@@ -16,6 +16,7 @@ from ...core.shorthand import with_readings
 from ...data.roles.columns import Column, read_column
 from ...data.roles.evenness import pairs_in, shared_by_chance
 from ...designs.layout import Layout
+from ...designs.units import Unit
 from ..inference import Inference
 
 # Pairs of repeats that a column would have left together by chance. To leave none is then a plan.
@@ -101,8 +102,22 @@ def rough_tests(inference: Inference) -> Iterator[Suspicion]:
         if is_crossed or not inference.is_balanced:
             fewest = _FEWEST_CROSSED_DF if is_crossed else _FEWEST_DF
             rough |= {error.words: df[error] for error in errors if df[error] < fewest}
-    if rough:
-        few = listed((f"{words} ({count} df)" for words, count in rough.items()), most=3)
-        sign = f"Tests against {few} are approximate, and with so few df their p is rough."
-        advice = "Do not lean on a p near 0.05; only more such units would settle it."
-        yield Suspicion("rough", sign, advice, of_the_layout=True, decisive=False)
+    if not rough:
+        return
+    few = listed((f"{words} ({count} df)" for words, count in rough.items()), most=3)
+    sign = f"Tests against {few} are approximate, and with so few df their p is rough."
+    advice = "Do not lean on a p near 0.05; only more such units would settle it."
+    if pooled := [unit.words for unit in pooled_errors(inference) if unit.words in rough]:
+        sign += (
+            f" The variance of {listed(pooled)} is estimated as zero, so those tests borrow the df "
+            "of the error below, and can be far surer than so few units warrant."
+        )
+        advice = "Only more such units would settle it."
+    yield Suspicion("rough", sign, advice, of_the_layout=True, decisive=bool(pooled))
+
+
+def pooled_errors(inference: Inference) -> list[Unit]:
+    """Those whose variance REML puts at zero."""
+    if inference.is_balanced:
+        return []
+    return [u for u in inference.model.upper_errors if inference.ratios.get(u.factor) == 0]

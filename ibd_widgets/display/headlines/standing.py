@@ -162,9 +162,12 @@ class Standing:
         if not known or len(known) == len(means.values):
             return ""
         check, words = known[0], "the highest check" if len(known) > 1 else "the check"
-        counts = [len(side(check) - set(checks)) for side in (self.above, self.below)]
-        above, below = (f"{count:,}" if count else "none" for count in counts)
+        above, below = (side(check) - set(checks) for side in (self.above, self.below))
+        names = [label for label in means.values.index if label in above]
+        who = f"only {all_named(means.heading, names)}" if names else "no entry"
+        if len(names) > MOST_NAMED:
+            who = counted(len(names), "entry", "entries")
         return (
-            f"of the other entries, {above} {are(max(counts[0], 1))} clearly above {words}, "
-            f"{means.name(check)} ({means.amount(check)}), and {below} clearly below"
+            f"{who} {are(max(len(names), 1))} clearly above {words}, {means.name(check)} "
+            f"({means.amount(check)}), and {len(below) or 'none'} clearly below"
         )

@@ -18,6 +18,12 @@ def split_plot(asker: Asker, form: Form) -> Build:
     tip = "A line for each factor, from the largest plots down, with its levels or their number"
     typed = form.lines(asker.setting("split factors", _EXAMPLE), "Factors", tip, _EXAMPLE)
     replicates = asker.number(form, "replicates", 6, "Replicates", "Plots of each combination")
+    first = (
+        "The first two factors cross"
+        if layout == _STRIPS
+        else "The first factor goes on large plots"
+    )
+    form.words("which factor is first", f"{first}.")
 
     def build(page: Page) -> Plan:
         factors = factors_and_levels(str(typed).replace("\n", ";"))
