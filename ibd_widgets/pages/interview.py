@@ -135,10 +135,11 @@ def with_assumed_trait(answers: Answers, roles: Roles, data: pd.DataFrame | None
     That release gave a role to any other column that tells a plot's rows apart. So one that does
     so and has no role, with no answer to account for it, is the column of traits.
     """
-    labels = list(roles.labels)
     is_answered = any(key == LAYOUT or key.startswith(_EARLIER_KEYS) for key in answers)
-    if data is None or is_answered or roles.subsamples is not False or not roles.treatment:
+    is_plain = roles.treatment and roles.subsamples is False and roles.units is None
+    if data is None or is_answered or not is_plain:
         return answers
+    labels = list(roles.labels)
     if not (data.columns.is_unique and set(labels) <= set(data) and data.duplicated(labels).any()):
         return answers
     words = data.drop(columns=labels).select_dtypes(exclude="number")

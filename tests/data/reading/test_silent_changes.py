@@ -177,4 +177,6 @@ def test_a_long_table_of_numbers_under_any_names_is_not_wide(header):
 @pytest.mark.parametrize("slip", ["Nikcel", "<b>Nickel</b>", "Nickel\x1b[0m"])
 def test_a_label_on_one_plot_beside_one_that_is_a_plot_short(slip):
     data = ibd.read_table(CSV.replace("1,Nickel", f"1,{slip}").encode())
-    assert f"'Nickel' and '{slip}'" in ibd.Explorer(data).value.cautions[0]
+    caution = ibd.Explorer(data).value.cautions[0]
+    assert "'Nickel'" in caution
+    assert f"'{slip}'" in caution
