@@ -145,6 +145,10 @@ def open_tab(page, title):
     finding(page).wait_for()
 
 
+def headline(page):
+    return page.locator(".ibd-root .ibd-headline:visible").first
+
+
 def finding(page):
     return page.locator(".ibd-root .ibd-finding:visible").first
 

@@ -62,7 +62,9 @@ def dense_sequence(y, matrices):
 
 
 def assert_close(got, want, tolerance=1e-8):
-    np.testing.assert_allclose(np.asarray(got, float), want, rtol=tolerance, atol=tolerance)
+    np.testing.assert_allclose(
+        np.asarray(got, float), np.asarray(want, float), rtol=tolerance, atol=tolerance
+    )
 
 
 @st.composite

@@ -1,5 +1,5 @@
 import nbformat
-from lab import field, finding, open_tab, press
+from lab import field, finding, headline, open_tab, press
 from playwright.sync_api import expect
 from support import ROOT
 
@@ -75,7 +75,7 @@ def test_every_field_is_labelled_and_the_keyboard_is_enough(lab):
     page.locator(".ibd-root .lm-TabBar-tab", has_text="Classification").focus()
     page.keyboard.press("ArrowRight")
     page.keyboard.press("Enter")
-    expect(finding(page)).to_contain_text("6 blocks in 2 × 2 cells")
+    expect(finding(page)).to_contain_text("The block variance is estimated as zero")
 
 
 def test_answering_one_question_leaves_the_others_to_be_answered(lab):
@@ -96,4 +96,4 @@ def test_answering_one_question_leaves_the_others_to_be_answered(lab):
         expect(rows.locator(".ibd-question:visible")).to_have_text(asked)
         expect(rows).to_have_count(len(asked))
         expect(rows.get_by_role("button", name="(assumed)")).to_have_count(len(asked))
-    expect(finding(page)).not_to_contain_text("Provisional")
+    expect(headline(page)).not_to_contain_text("Provisional")

@@ -34,10 +34,10 @@ def test_upload_a_semicolon_file_read_the_means_and_download_the_report(lab, tmp
     chooser.value.set_files(path)
     expect(page.get_by_text("Analysis of variance of durée")).to_be_visible()
     open_tab(page, "Means")
-    expect(page.locator(".ibd-table:visible").first).to_contain_text("7.1375")
+    expect(page.locator(".ibd-table:visible").first).to_contain_text("7.14")
     press(page, "Report")
     report = download(page, "report.html").decode()
-    assert "7.1375" in report
+    assert "7.14" in report
     assert 'ibd.read_table("trial.csv")' in report
 
 

@@ -28,11 +28,11 @@ def test_the_last_view_follows_the_screen_and_outlives_the_kernel(lab):
     open_tab(page, "Efficiency")
     expect(last).to_contain_text("A = 0.8232")
     notebook = saved(lab, page)
-    assert "A = 0.8232" in notebook.cells[0].outputs[1].data["text/html"]
+    assert "keeps 82% of the information" in notebook.cells[0].outputs[1].data["text/html"]
 
     page.evaluate("jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
     root = page.locator(".ibd-root.jupyter-widgets-disconnected")
-    expect(root.locator(".ibd-figure:visible")).to_have_count(1)
+    expect(root.locator(".ibd-figure:visible")).to_have_count(2)
     expect(root.locator(":is(button, select):visible")).to_have_count(0)
     marked = root.evaluate(
         """root => [root, ...root.querySelectorAll(".jupyter-widgets-disconnected")]
@@ -65,5 +65,5 @@ def test_where_the_notebook_is_out_of_reach_the_last_view_follows_and_says_how_f
     open_tab(page, "Efficiency")
     expect(page.locator(".ibd-last")).to_contain_text("A = 0.8232")
     _, stored = saved(lab, page).cells[0].outputs
-    assert "A = 0.8232" in stored.data["text/html"]
+    assert "keeps 82% of the information" in stored.data["text/html"]
     assert "after the page was reloaded" in stored.data["text/html"]

@@ -1,5 +1,5 @@
 import pytest
-from lab import finding, in_kernel, press
+from lab import headline, in_kernel, press
 from playwright.sync_api import expect
 
 OATS = """
@@ -15,7 +15,7 @@ explorer
 @pytest.mark.parametrize("by_keyboard", [False, True])
 def test_one_press_picks_a_card(lab, by_keyboard):
     page = lab.open(OATS)
-    expect(finding(page)).to_contain_text("Provisional")
+    expect(headline(page)).to_contain_text("Provisional")
     card = page.locator(".ibd-layout", has_text="variety on large plots")
     if by_keyboard:
         page.locator(".ibd-layout").first.focus()
@@ -25,7 +25,7 @@ def test_one_press_picks_a_card(lab, by_keyboard):
     else:
         card.click()
     expect(page.locator(".ibd-layout")).to_have_count(0)
-    expect(finding(page)).not_to_contain_text("Provisional")
+    expect(headline(page)).not_to_contain_text("Provisional")
     assert in_kernel(page, "explorer.value.units") == "'block/variety'"
 
 

@@ -25,7 +25,7 @@ def test_the_oats_have_yatess_four_standard_errors(oats):
         "Different V": 9.72,
     }
     assert_close(oats.lsd["LSD"]["Means of V"], stats.t.isf(0.025, 10) * oats.lsd["SED"].iloc[0])
-    assert "LSDs 15.47 to 19.83" in ibd.compare(oats).plot().get_title("left")
+    assert "LSD 15.5 to 19.8" in ibd.compare(oats).plot().get_title("left")
 
 
 def test_each_level_of_by_is_a_family_with_the_error_of_its_kind(oats):
