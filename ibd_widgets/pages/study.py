@@ -228,7 +228,7 @@ class Study(Workspace):
             page = tab.compose(self, form)
             if tab.needs_fit:
                 page.caution(shared_cautions(self.fit))
-                self._mark_doubts(page)
+                self._mark_doubts(page, tab)
                 page.treatment, page.scheme = self.facts.treatment, self._scheme()
                 page.meanings = fit_meanings(self.facts) | page.meanings
             if tab.needs_fit and self.choices.left_out:
@@ -269,7 +269,7 @@ class Study(Workspace):
                 self._associates = {"keys": keys, "classes": algebra.classes.tolist()}
         return self._associates
 
-    def _mark_doubts(self, page: Page) -> None:
+    def _mark_doubts(self, page: Page, tab: Tab) -> None:
         """In an Explorer a doubt stands above the tabs, with its buttons, and is not repeated."""
         asked = [*self.choices.answers, *(each.key for each in self.open_suspicions)]
         settled = [each.sentence for each in self.facts.suspicions if each.key in asked]
@@ -281,7 +281,8 @@ class Study(Workspace):
         is_open = self.open_questions or self.open_slips
         # One with no remedy cannot be answered, so it stays open.
         standing = [s for s in self.facts.suspicions if s.of_the_layout and not s.remedies]
-        if is_open or any(each.decisive for each in (*self.open_suspicions, *standing)):
+        signs = [s for s in (*self.open_suspicions, *standing) if s.decisive]
+        if is_open or any(tab.uses_responses or not each.of_the_values for each in signs):
             page.headline = f"Provisional: {page.headline}"
 
     @property

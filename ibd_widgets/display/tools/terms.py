@@ -7,9 +7,9 @@ from .markup import Markup, joined, tag
 _MEANINGS = {
     "BIBD": "Balanced incomplete block design: every pair shares a block equally often",
     "PBIBD": "Partially balanced: how often a pair shares a block depends only on its kind",
-    "semi-regular group divisible": "The treatments form groups; comparisons of whole groups lose "
+    "Semi-regular group divisible": "The treatments form groups; comparisons of whole groups lose "
     "nothing to blocks",
-    "singular group divisible": "The treatments form groups that always stay together, so "
+    "Singular group divisible": "The treatments form groups that always stay together, so "
     "comparisons within a group lose nothing to blocks",
     "group divisible": "The treatments form groups; pairs meet one number of times within a "
     "group, and another between groups",
