@@ -14,7 +14,6 @@ from itertools import combinations, pairwise
 
 import numpy as np
 import pandas as pd
-from scipy import linalg
 
 from ..core.arrays import Array, harmonic_mean, require_dense
 from ..core.factor import Factor, constant
@@ -226,7 +225,7 @@ def _from_the_units(model: Model, factors: list[Factor], shares: list[Array]) ->
         scores = (units.T @ share) @ basis @ axes[:, kept]
         found.append([Piece(name, np.minimum(values[kept], 1), float(scores @ scores), df)])
     every = np.hstack([np.zeros((len(overlap), 0)), *bases])
-    lost = linalg.eigvalsh(every.T @ overlap @ every) if every.size else np.zeros(0)
+    lost = np.linalg.eigvalsh(every.T @ overlap @ every) if every.size else np.zeros(0)
     within = np.concatenate([1 - np.maximum(lost, 0), np.ones(df - len(lost))])
     fitted = model.gain("", model.submodel(factors[1:]), model.submodel([*factors[1:], treatment]))
     return [*found, [Piece(name, within[within > RANK_TOLERANCE], fitted.ss, df)]]

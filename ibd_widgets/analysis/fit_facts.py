@@ -215,9 +215,11 @@ def _without_a_lone_site(
     data: pd.DataFrame, roles: Roles, observed: Response
 ) -> tuple[Roles, list[str]]:
     """A series of which only one site has been harvested so far is a single trial."""
+    if not roles.site:
+        return roles, []
     sites = data[list(roles.site)].dropna()
     recorded = data.loc[~np.isnan(observed.values), list(roles.site)].drop_duplicates()
-    if not roles.site or len(recorded) != 1 or len(sites.drop_duplicates()) < 2:
+    if len(recorded) != 1 or len(sites.drop_duplicates()) < 2:
         return roles, []
     site = ", ".join(f"{name} {recorded[name].iloc[0]}" for name in roles.site)
     note = f"Only {site} has any {roles.response}, so the results hold for that site alone."

@@ -134,8 +134,8 @@ def encode(column: pd.Series) -> Factor:
     """Levels keep a categorical column's order, or else take natural order."""
     name = str(column.name)
     if column.dtype == np.int64 and len(column):  # none is empty, and none needs a look
-        codes, found = pd.factorize(column, sort=True)
-        return Factor(name, codes, pd.Index(found.to_numpy(), name=name))
+        codes, found = pd.factorize(column.to_numpy(), sort=True)
+        return Factor(name, codes, pd.Index(found, name=name))
     try:
         codes, found = pd.factorize(column)
     except TypeError:

@@ -65,7 +65,9 @@ def _unnamed_replicate(data: pd.DataFrame, layout: Layout, response: Hashable) -
 def _missing_value_code(data: pd.DataFrame, response: Hashable) -> str | None:
     """Several of them hide each other from the test for one outlying plot."""
     values = data[response]
-    if not pd.api.types.is_numeric_dtype(values) or not (is_code := values.isin(_CODES)).any():
+    if values.dtype.kind not in "iuf":
+        return None
+    if not (is_code := (values.to_numpy(float)[:, None] == _CODES).any(axis=1)).any():
         return None
     rest, code = values[~is_code], values[is_code].iloc[0]
     if len(rest) < len(values) / 2 or abs(code - rest.median()) < 5 * (rest.max() - rest.min()):

@@ -63,7 +63,7 @@ def _coordinates(survey: Survey, candidates: list[Column]) -> list[Column]:
     """Beside an x, a y may say where the plot lies, if anything else was measured."""
     axes = {c: words[0] for c in survey.columns.values() if (words := words_of(c.name))}
     pair = [column for column, word in axes.items() if word in ("x", "y")]
-    are_both = {axes[column] for column in pair} == {"x", "y"}
+    are_both = sorted(axes[column] for column in pair) == ["x", "y"]
     return pair if are_both and any(column not in pair for column in candidates) else []
 
 
@@ -89,6 +89,7 @@ def _unlikeness(column: Column) -> tuple[bool, ...]:
         _is_the_response(column) and len(words) > 1,
         column.named != "response",
         column.named == "rank",
+        any(map(str.isdigit, str(column.name))),  # one of a numbered series
     )
 
 
