@@ -5,12 +5,13 @@ import re
 from base64 import b64decode
 from functools import cache
 from html.parser import HTMLParser
+from pathlib import Path
 
 import pytest
 from driving import click, control, markup
 from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
-from support import ROOT, simulated
+from support import simulated
 
 import ibd_widgets as ibd
 from ibd_widgets.display.tools.canvas import Canvas
@@ -162,7 +163,7 @@ def test_a_picture_takes_the_theme_and_leaves_its_labels_alone():
 
 
 def test_no_other_module_writes_a_tag():
-    folders = [ROOT / "ibd_widgets" / name for name in ("display", "pages", "widgets")]
+    folders = [Path(ibd.__file__).parent / name for name in ("display", "pages", "widgets")]
     writers = {
         path.name
         for folder in folders
