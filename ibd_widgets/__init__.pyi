@@ -25,7 +25,7 @@ from .designs.efficiency_factors import efficiency
 from .designs.schemes.association import association_scheme
 from .display.exports import save
 from .display.sheets import field_map, serving_sheets
-from .pages.report import report
+from .pages.reports.report import report
 from .widgets import DesignPicker, Explorer
 
 __all__ = [

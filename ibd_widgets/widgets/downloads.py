@@ -9,8 +9,8 @@ import ipywidgets as w
 from ..core.errors import TooLarge
 from ..display.exports import FIGURE_FORMATS, TABLE_FORMATS
 from ..display.links import link
-from ..pages.page import Page
-from ..pages.panels import TablePanel
+from ..pages.parts.page import Page
+from ..pages.parts.panels import TablePanel
 from . import controls
 from .links import Links
 

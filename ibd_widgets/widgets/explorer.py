@@ -14,21 +14,21 @@ from ..display.links import link
 from ..display.render import code_html, notes_html
 from ..display.report import Report
 from ..display.tools.markup import joined
-from ..pages.advice import without_calls
-from ..pages.form import Form
-from ..pages.keeping import history_buttons, may_use_server_files, restoring_cell, save_upload
-from ..pages.last_view import last_view
-from ..pages.model_sentence import model_sentence
-from ..pages.picker import FIELD_TRIAL, Picker
-from ..pages.problems import problem_html
-from ..pages.questions_form import answers_form, questions_form
-from ..pages.report import report_of
-from ..pages.response_form import response_form
-from ..pages.roles_form import data_menu, simulation_form, table_notes
-from ..pages.state import StateReader, written
-from ..pages.state_format import FORMAT, checked
-from ..pages.study import Study
+from ..pages.jobs.picker import FIELD_TRIAL, Picker
+from ..pages.parts.advice import without_calls
+from ..pages.parts.form import Form
+from ..pages.parts.problems import problem_html
+from ..pages.reports.report import report_of
+from ..pages.roles.model_sentence import model_sentence
+from ..pages.roles.questions_form import answers_form, questions_form
+from ..pages.roles.response_form import response_form
+from ..pages.roles.roles_form import data_menu, simulation_form, table_notes
 from ..pages.tabs import TAB_NAMED
+from ..pages.work.keeping import history_buttons, may_use_server_files, restoring_cell, save_upload
+from ..pages.work.last_view import last_view
+from ..pages.work.state import StateReader, written
+from ..pages.work.state_format import FORMAT, checked
+from ..pages.work.study import Study
 from .forms import FormBox
 from .layout_views import LayoutCards, LayoutTrays
 from .links import Links

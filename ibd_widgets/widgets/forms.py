@@ -8,7 +8,7 @@ from functools import partial
 import ipywidgets as w
 
 from ..display.tools.markup import joined, tag
-from ..pages.form import Control, Form
+from ..pages.parts.form import Control, Form
 from . import controls
 
 Act = Callable[[Callable[[], None]], None]

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from ..pages.form import Form
-from ..pages.layout_cards import cards_html, pick
-from ..pages.layout_trays import effects_form, move, trays_html
-from ..pages.study import Study
+from ..pages.parts.form import Form
+from ..pages.roles.layout_cards import cards_html, pick
+from ..pages.roles.layout_trays import effects_form, move, trays_html
+from ..pages.work.study import Study
 from .forms import FormBox
 from .panel import Panel
 from .surface import Surface

@@ -10,11 +10,11 @@ import ipywidgets as w
 from ..core.errors import IbdError
 from ..data.reading.reader import read_table
 from ..display.render import notes_html
-from ..pages.entries import parse_pairs
-from ..pages.keeping import may_use_server_files
-from ..pages.origins import table_origin
-from ..pages.script import Script
-from ..pages.study import Study
+from ..pages.parts.entries import parse_pairs
+from ..pages.parts.script import Script
+from ..pages.work.keeping import may_use_server_files
+from ..pages.work.origins import table_origin
+from ..pages.work.study import Study
 from . import controls
 from .panel import Panel
 

@@ -12,7 +12,7 @@ from IPython.display import display, update_display
 
 from ..display.tools.live import without_imports
 from ..display.tools.markup import Markup, tag
-from ..pages.workspace import Workspace
+from ..pages.work.workspace import Workspace
 from .panel import Panel
 from .sources import source
 

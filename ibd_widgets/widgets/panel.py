@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import ipywidgets as w
 
-from ..pages.chooser import Chooser
-from ..pages.problems import problem_html, quietly, sentence_for
+from ..pages.parts.problems import problem_html, quietly, sentence_for
+from ..pages.work.chooser import Chooser
 
 
 def close_all(widget: w.Widget) -> None:

@@ -6,8 +6,8 @@ from typing import cast
 
 import ipywidgets as w
 
-from ..pages.page import Outcome
-from ..pages.picker import Picker
+from ..pages.jobs.picker import Picker
+from ..pages.parts.page import Outcome
 from . import controls
 from .view import PageView
 

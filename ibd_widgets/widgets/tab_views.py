@@ -7,11 +7,11 @@ from typing import ClassVar
 
 from ..display.render import notes_html
 from ..pages import tabs
-from ..pages.lab import LAB
-from ..pages.page import Outcome
-from ..pages.problems import problem_html
-from ..pages.study import Study, Tab
+from ..pages.gestures.lab import LAB
+from ..pages.parts.page import Outcome
+from ..pages.parts.problems import problem_html
 from ..pages.tabs.arrangements import suppose
+from ..pages.work.study import Study, Tab
 from .view import PageView
 
 _PARAMETERS = """

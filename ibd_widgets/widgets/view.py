@@ -12,10 +12,10 @@ from ..core.checks import one_of
 from ..display.render import code_html
 from ..display.tools.canvas import Canvas
 from ..display.tools.markup import Markup
-from ..pages.chooser import Chooser
-from ..pages.last_view import last_view
-from ..pages.page import Outcome, Page
-from ..pages.problems import problem_html, quietly, sentence_for
+from ..pages.parts.page import Outcome, Page
+from ..pages.parts.problems import problem_html, quietly, sentence_for
+from ..pages.work.chooser import Chooser
+from ..pages.work.last_view import last_view
 from . import controls
 from .downloads import Downloads
 from .forms import FormBox

@@ -18,9 +18,9 @@ from traitlets.config import Config
 from ibd_widgets.core.result import Result
 from ibd_widgets.display.tools.canvas import Canvas
 from ibd_widgets.display.tools.markup import Markup, joined, tag
-from ibd_widgets.pages.page import Page
-from ibd_widgets.pages.panels import FigurePanel
-from ibd_widgets.pages.script import Script
+from ibd_widgets.pages.parts.page import Page
+from ibd_widgets.pages.parts.panels import FigurePanel
+from ibd_widgets.pages.parts.script import Script
 from ibd_widgets.widgets.outermost import Outermost
 
 _PLOT, _PLOTTED, _SALTS = Result.plot, dict[Axes, FigurePanel](), count()

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from ibd_widgets import Explorer
 from ibd_widgets.display.render import notes_html
 from ibd_widgets.display.tools.markup import Markup, joined, tag
-from ibd_widgets.pages.form import Control, Form
+from ibd_widgets.pages.parts.form import Control, Form
 from ibd_widgets.widgets.view import PageView
 
 _MOST_VIEWS = 16

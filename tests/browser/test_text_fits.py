@@ -7,8 +7,8 @@ from support import series, simulated, split_plot
 
 from ibd_widgets.display.tools.canvas import Canvas
 from ibd_widgets.display.tools.markup import Markup
-from ibd_widgets.pages.study import Study
 from ibd_widgets.pages.tabs import TABS
+from ibd_widgets.pages.work.study import Study
 
 STYLE = files("ibd_widgets.display").joinpath("style.css").read_text("utf-8")
 CELL_WIDTH = 860  # of a notebook's output at 1280 px, with the file browser open

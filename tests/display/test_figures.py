@@ -8,9 +8,9 @@ from support import example, filled, fitted, series
 
 import ibd_widgets as ibd
 from ibd_widgets.display.tools.marks import BLUE
-from ibd_widgets.pages.picker import Picker
-from ibd_widgets.pages.study import Study
+from ibd_widgets.pages.jobs.picker import Picker
 from ibd_widgets.pages.tabs import TAB_NAMED
+from ibd_widgets.pages.work.study import Study
 
 
 def words(ax):

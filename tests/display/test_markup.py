@@ -17,7 +17,7 @@ import ibd_widgets as ibd
 from ibd_widgets.display.tools.canvas import Canvas
 from ibd_widgets.display.tools.marks import INK
 from ibd_widgets.display.tools.markup import Markup, joined, tag
-from ibd_widgets.pages.entries import write_names
+from ibd_widgets.pages.parts.entries import write_names
 from ibd_widgets.widgets import controls
 from ibd_widgets.widgets.tab_views import VIEWS
 

@@ -8,7 +8,7 @@ from results import awkward_table
 from support import ROLES, crossover, fitted, series, simulated, split_plot
 
 import ibd_widgets as ibd
-from ibd_widgets.pages.panels import FigurePanel
+from ibd_widgets.pages.parts.panels import FigurePanel
 
 
 def assert_reproduced(view, monkeypatch, **variables):

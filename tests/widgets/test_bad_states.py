@@ -10,11 +10,11 @@ from support import ROOT
 
 import ibd_widgets as ibd
 from ibd_widgets.pages.jobs.families import FAMILIES
-from ibd_widgets.pages.picker import Picker
-from ibd_widgets.pages.state import written
-from ibd_widgets.pages.state_format import checked
-from ibd_widgets.pages.study import Study
+from ibd_widgets.pages.jobs.picker import Picker
 from ibd_widgets.pages.tabs import TABS
+from ibd_widgets.pages.work.state import written
+from ibd_widgets.pages.work.state_format import checked
+from ibd_widgets.pages.work.study import Study
 
 STORED = json.loads((ROOT / "tests" / "formats" / "explorer_state_1.json").read_text("utf-8"))
 

@@ -8,8 +8,8 @@ import pandas as pd
 
 from ... import designs
 from ...display.tools.digits import percent
-from ..form import Form, named
-from ..page import Page
+from ..parts.form import Form, named
+from ..parts.page import Page
 from .job import Asker, Build, Plan, count_and_names
 
 

@@ -8,9 +8,9 @@ from typing import Any
 
 from ... import designs
 from ...designs.design import Design
-from ..entries import parse_numbers
-from ..form import Form, named
-from ..page import Page
+from ..parts.entries import parse_numbers
+from ..parts.form import Form, named
+from ..parts.page import Page
 from .job import Asker, Build, Plan, count_and_names
 
 

@@ -10,8 +10,8 @@ from ... import designs
 from ...core.checks import whole_number
 from ...core.errors import IbdError
 from ...designs.construction.operations import MAX_PLOTS, MAX_TREATMENTS
-from ..form import Form, named
-from ..page import Page
+from ..parts.form import Form, named
+from ..parts.page import Page
 from .job import Asker, Build, Plan, count_and_names
 
 ALPHA, GRID, COMPLETE = "Alpha design", "Rows and columns", "Complete blocks"

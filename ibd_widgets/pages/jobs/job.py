@@ -11,10 +11,10 @@ from typing import Any, cast
 from ...core.checks import whole_number
 from ...core.errors import IbdWarning
 from ...designs.design import Design
-from ..chooser import Chooser
-from ..entries import parse_names, parse_pairs
-from ..form import Form, T
-from ..page import Page
+from ..parts.entries import parse_names, parse_pairs
+from ..parts.form import Form, T
+from ..parts.page import Page
+from ..work.chooser import Chooser
 
 _MOST_KEPT = 4
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from ... import designs
 from ...core.errors import IbdError
-from ..form import Form, named
-from ..page import Page
+from ..parts.form import Form, named
+from ..parts.page import Page
 from .job import Asker, Build, Plan, factors_and_levels
 
 _SPLIT, _STRIPS = "Split plots", "Strips"

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Hashable
 
 from ... import designs
-from ..entries import parse_numbers, parse_pairs
-from ..form import Form
-from ..page import Page
+from ..parts.entries import parse_numbers, parse_pairs
+from ..parts.form import Form
+from ..parts.page import Page
 from .job import Asker, Build, Plan, count_and_names
 
 _ANSWERS = {"Scores": "normal", "Ranks": "ranks", "Best and worst": "best-worst"}

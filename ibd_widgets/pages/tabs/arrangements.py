@@ -21,13 +21,13 @@ from ...display.arrangements import (
 )
 from ...display.tools.cards import pattern_cards
 from ...display.tools.sliding import SLIDE, stop_of
-from ..chance_grid import ChanceGrid
-from ..dealing import Dealer
-from ..entries import parse_names, parse_numbers
-from ..form import Form, Slot
-from ..page import Page
-from ..script import Script
-from ..study import Study, Tab
+from ..gestures.chance_grid import ChanceGrid
+from ..gestures.dealing import Dealer
+from ..parts.entries import parse_names, parse_numbers
+from ..parts.form import Form, Slot
+from ..parts.page import Page
+from ..parts.script import Script
+from ..work.study import Study, Tab
 
 _EVENTS = {words.capitalize(): event for event, words in EVENT_NAMES.items()}
 _EXAMPLE_BLOCKS = 5

@@ -17,11 +17,11 @@ from ...display.class_by_treatment import stands_out
 from ...display.classification import quick_interaction
 from ...display.tools.cards import cell_table
 from ...display.tools.digits import number
-from ..chips import Board
-from ..form import Form, Slot, named
-from ..handmade import hand_form
-from ..page import Page
-from ..study import Study, Tab
+from ..gestures.chips import Board
+from ..gestures.handmade import hand_form
+from ..parts.form import Form, Slot, named
+from ..parts.page import Page
+from ..work.study import Study, Tab
 
 _ERRORS = {"Blocks within classes": "blocks", "Residual": "residual", "Both, pooled": "pooled"}
 _MOST_TYPED_CELLS = 16

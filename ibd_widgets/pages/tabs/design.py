@@ -6,10 +6,10 @@ from ...core.arrays import MAX_LISTED_ROWS
 from ...designs.schemes.association import AssociationScheme, association_scheme
 from ...designs.schemes.components import scheme_if_small
 from ...display.tools.markup import Markup
-from ..form import Form
-from ..lab import lab_page
-from ..page import Page
-from ..study import Study, Tab
+from ..gestures.lab import lab_page
+from ..parts.form import Form
+from ..parts.page import Page
+from ..work.study import Study, Tab
 
 _MOST_SHOWN_CLASSES = 6
 

@@ -8,9 +8,9 @@ from ...analysis.checks.diagnostics import diagnose
 from ...analysis.treatments.comparisons import compare
 from ...analysis.treatments.ranks import rank_test
 from ...core.errors import TooLarge
-from ..form import Form
-from ..page import Page
-from ..study import Study, Tab
+from ..parts.form import Form
+from ..parts.page import Page
+from ..work.study import Study, Tab
 from .means import adjustment
 
 

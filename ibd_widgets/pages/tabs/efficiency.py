@@ -10,9 +10,9 @@ from ...designs.efficiency_factors import efficiency
 from ...display.anatomy import CAPTION
 from ...display.efficiency import GROUPS, has_groups
 from ...display.meanings import efficiency_meanings
-from ..form import Form
-from ..page import Page
-from ..study import Study, Tab
+from ..parts.form import Form
+from ..parts.page import Page
+from ..work.study import Study, Tab
 
 
 def _compose(study: Study, form: Form) -> Page:

@@ -21,10 +21,10 @@ from ...display.comparisons import (
     means_caption,
 )
 from ...display.tools.means import means_finding
-from ..form import Form, Slot, named
-from ..page import Page
-from ..ranked_means import add_ranked_means
-from ..study import Study, Tab
+from ..parts.form import Form, Slot, named
+from ..parts.page import Page
+from ..parts.ranked_means import add_ranked_means
+from ..work.study import Study, Tab
 from .recovery import chosen_df
 
 _MOST_TICKED = 11

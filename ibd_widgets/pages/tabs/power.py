@@ -5,9 +5,9 @@ from __future__ import annotations
 from ...analysis.planning.power_of_tests import power
 from ...display.power import EFFECT_STEP, LARGEST_EFFECT
 from ...display.tools.sliding import SLIDE, stop_of
-from ..form import Form
-from ..page import Page
-from ..study import Study, Tab
+from ..parts.form import Form
+from ..parts.page import Page
+from ..work.study import Study, Tab
 
 _LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.1}
 

@@ -9,10 +9,10 @@ from ...analysis.treatments.recovery import MAX_TESTED_TREATMENTS, kenward_roger
 from ...core.errors import IbdError
 from ...display.comparisons import LSD_CAPTION
 from ...display.recovery import recovered_means_caption, recovered_test_caption
-from ..form import Form, Slot
-from ..page import Page
-from ..ranked_means import add_ranked_means
-from ..study import Study, Tab
+from ..parts.form import Form, Slot
+from ..parts.page import Page
+from ..parts.ranked_means import add_ranked_means
+from ..work.study import Study, Tab
 
 _QUICK_WORK = 3e8  # a tenth of a second or so
 _FEWEST_ENTRIES, _MOST_ENTRIES = 8, 300  # fewer say next to nothing about their variance

@@ -17,9 +17,9 @@ from ...display.anatomy import CAPTION
 from ...display.fit import anova_caption, block_finding
 from ...display.headlines.conditions import blocks_headline
 from ...display.meanings import component_meanings, term_meanings, weight_meanings
-from ..form import Form, named
-from ..page import Page
-from ..study import Study, Tab
+from ..parts.form import Form, named
+from ..parts.page import Page
+from ..work.study import Study, Tab
 
 _ADJUSTED = "Adjusted for blocks and treatments"
 _SPLITS = {

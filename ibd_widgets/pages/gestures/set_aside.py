@@ -1,0 +1,49 @@
+"""Plots that the user has set aside. To the analysis they are plots with no response."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+
+import pandas as pd
+
+from ...analysis.fit_facts import FitFacts
+from ...core.errors import IbdError
+from ...core.phrases import counted, rows_named
+from ..parts.script import Script
+
+
+def blanked(
+    data: pd.DataFrame, response: Hashable, rows: Sequence[Hashable], script: Script
+) -> pd.DataFrame:
+    """They are not dropped, so that each keeps its place and its carry-over."""
+    held = set(data.index)
+    if lacking := [row for row in rows if row not in held]:
+        raise IbdError(
+            f"The table has no {rows_named(lacking)} to set aside; click to put it back."
+        )
+    data = data.copy()
+    data[response] = data[response].mask(data.index.isin(rows))
+    if data[response].isna().all():
+        raise IbdError(f"No plot with a {response} is left; put back some that were set aside.")
+    column, aside = f"data[{script.literal(response)}]", script.literal(list(rows))
+    script.lines += [
+        "data = data.copy()",
+        f"{column} = {column}.mask(data.index.isin({aside}))  # set aside",
+    ]
+    return data
+
+
+def truer_notes(facts: FitFacts, rows: Sequence[Hashable]) -> dict[str, str]:
+    """What to say in place of each note of the fit that takes these rows for gaps."""
+    lacking = f"with no {facts.response}"
+    absent = facts.all_rows.index[~facts.present]
+    aside, gaps = absent[absent.isin(rows)], absent[~absent.isin(rows)]
+    if aside.empty:
+        return {}
+    plots = f"Left out {counted(len(aside), 'plot')} that you set aside ({rows_named(aside)})"
+    if len(gaps):
+        plots += f", and {counted(len(gaps), 'plot')} {lacking} ({rows_named(gaps)})"
+    of_plots, *of_treatments = (note for note in facts.left_out if lacking in note)
+    return {of_plots: f"{plots}."} | {
+        note: note.replace(f"{lacking} at all", "with no plot left") for note in of_treatments
+    }

@@ -1,0 +1,144 @@
+"""What one view shows: a finding, tables and figures, and the code that makes them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import pandas as pd
+
+from ...core.result import Result
+from ...display.headlines import answer_of
+from ...display.render import answer_html, not_yet_said, notes_html
+from ...display.tools.markup import Markup, joined, tag
+from ...display.tools.tables import PAGE_ROWS
+from .columns import in_columns
+from .form import Form
+from .panels import Draw, FigurePanel, TablePanel, picture_section
+from .script import Script
+
+
+@dataclass
+class Page:
+    script: Script
+    value: object = None
+    headline: str = ""
+    finding: str = ""
+    panels: list[TablePanel | FigurePanel] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
+    links: list[Markup] = field(default_factory=list)  # to files that the page offers
+    gestures: dict[str, Callable[[Any], None]] = field(default_factory=dict)
+    treatment: str = ""  # the name that treatments go by in its tables
+    scheme: Mapping[str, object] | None = None  # their keys, and each pair's associate class
+    meanings: dict[str, str] = field(default_factory=dict)  # the contrasts behind each source
+
+    def conclude(self, result: Result, finding: str = "", headline: str = "") -> None:
+        """Make this the page's result, with its answer, cautions and notes."""
+        self.value = result
+        self.answer(result, finding, headline)
+        self.caution(result.cautions)
+        self.note(getattr(result, "notes", ()))
+
+    def answer(self, result: Result, finding: str = "", headline: str = "") -> None:
+        self.headline, self.finding = headline or answer_of(result), finding or result.finding
+
+    @property
+    def answer_html(self) -> Markup:
+        return answer_html(self.headline, self.finding, self.cautions)
+
+    def reword(self, change: Callable[[str], str]) -> None:
+        """Of its prose."""
+        self.headline, self.finding = change(self.headline), change(self.finding)
+        self.cautions, self.notes = (
+            list(map(change, each)) for each in (self.cautions, self.notes)
+        )
+        self.panels = [replace(panel, wording=change) for panel in self.panels]
+
+    def caution(self, cautions: Iterable[str]) -> None:
+        self.cautions += [caution for caution in cautions if caution not in self.cautions]
+
+    def note(self, notes: Iterable[str]) -> None:
+        self.notes += [note for note in notes if note not in self.notes]
+
+    def table(self, caption: str, result: Result, attribute: str, draw: Draw | None = None) -> None:
+        self.shown(
+            caption, getattr(result, attribute), f"{self.script.literal(result)}.{attribute}", draw
+        )
+
+    def shown(
+        self,
+        caption: str,
+        value: object,
+        expression: str,
+        draw: Draw | None = None,
+        whole: bool = False,
+        wide: bool = False,
+    ) -> None:
+        self.script.lines.append(f"display({expression})")
+        self.panels.append(TablePanel(caption, pd.DataFrame(value), draw, whole, wide))
+
+    def figure(self, result: Result, kind: str | None = None) -> None:
+        argument = "" if kind is None else self.script.literal(kind)
+        self.script.lines.append(f"display({self.script.literal(result)}.plot({argument}))")
+        self.panels.append(FigurePanel(result, kind))
+
+    @property
+    def tables(self) -> list[TablePanel]:
+        return [panel for panel in self.panels if isinstance(panel, TablePanel)]
+
+    @property
+    def plain_tables(self) -> list[TablePanel]:
+        """Those that are shown as rows and columns. The first is the page's main table."""
+        return [panel for panel in self.tables if panel.draw is None]
+
+    @property
+    def figures(self) -> list[FigurePanel]:
+        return [panel for panel in self.panels if isinstance(panel, FigurePanel)]
+
+    def rows(self, asked: Mapping[str, Any]) -> dict[str, object]:
+        panel = next(panel for panel in self.tables if panel.caption == asked["caption"])
+        return panel.rows(asked, self.treatment)
+
+    def brief(self) -> Page:
+        """The first figure, the first table and whatever is drawn to be handled, with no notes."""
+        plain = self.plain_tables
+        dropped = {id(panel) for panel in (*self.figures[1:], *plain[1:])}
+        panels = [panel for panel in self.panels if id(panel) not in dropped]
+        if plain and panels[-1] is plain[0]:  # there is now room for it beside the figure
+            panels[-1] = replace(plain[0], wide=False)
+        return replace(self, panels=panels, notes=[])
+
+    @property
+    def page_count(self) -> int:
+        lengths = (len(panel.frame) for panel in self.tables if panel.is_paged)
+        return max((-(-length // PAGE_ROWS) for length in lengths), default=1)
+
+    def html(
+        self, figures: Iterable[Markup], page_of: Callable[[pd.DataFrame], int | None]
+    ) -> Markup:
+        """`figures` holds each figure's drawing, and `page_of` gives the page of each table."""
+        drawings, sections = iter(figures), []
+        for panel in self.panels:
+            if isinstance(panel, TablePanel):
+                sections.append(panel.section(page_of(panel.frame), self.treatment))
+            else:
+                sections.append(picture_section(next(drawings)))
+        panels = tag(
+            "div",
+            in_columns(sections),
+            class_="ibd-panels",
+            data_scheme=self.scheme or None,
+            data_meanings=self.meanings or None,
+        )
+        return joined([panels, notes_html(not_yet_said(self.notes, self.cautions))])
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A form with its page, or with the sentence that says why there is none."""
+
+    form: Form
+    page: Page | None
+    problem: str = ""

@@ -1,0 +1,125 @@
+"""The tables and figures of a page, each as HTML with a guess at its size."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.text import Text
+
+from ...analysis.classes.classify import WITHIN_CLASSES
+from ...core.result import Result
+from ...display.render import captioned
+from ...display.subjects import subject_of
+from ...display.tools.canvas import Canvas, size_of
+from ...display.tools.digits import decimals_on_screen
+from ...display.tools.live_tables import LongTable, is_sent_whole, keys_of_rows, live_table
+from ...display.tools.markup import Markup, joined, tag
+from ...display.tools.tables import Decimals, cells_of
+from .columns import Breadth, Section
+
+Draw = Callable[[pd.DataFrame, int | None], Markup]  # in place of a plain table
+
+
+@dataclass(frozen=True)
+class TablePanel:
+    caption: str
+    frame: pd.DataFrame
+    draw: Draw | None = None
+    whole: bool = False  # whether `draw` shows every row, and so needs no pager
+    wide: bool = False  # whether it takes a whole row
+    keys: list[list[str]] | None = None  # of each row, if its labels do not give them
+    is_data: bool = False  # the user's own numbers are never rounded to an error
+    on_screen: pd.DataFrame | None = None  # the same rows, with columns that no download has
+    wording: Callable[[str], str] = str  # for our own words in it
+
+    @cached_property
+    def shown(self) -> pd.DataFrame:
+        table = self.frame if self.on_screen is None else self.on_screen
+        if self.is_data or self.wording is str:
+            return table
+        ours = {name: self.wording(name) for name in ("plots", "blocks", WITHIN_CLASSES)}
+        return table.rename(index={WITHIN_CLASSES: ours[WITHIN_CLASSES]}, columns=ours)
+
+    @cached_property
+    def decimals(self) -> Decimals:
+        return {} if self.is_data else decimals_on_screen(self.shown)
+
+    @property
+    def is_paged(self) -> bool:
+        return self.draw is not None and not self.whole
+
+    @cached_property
+    def _long(self) -> LongTable:
+        return LongTable(self.shown)
+
+    def html(self, page: int | None, treatment: str) -> Markup:
+        if self.draw is not None:
+            content = self.draw(self.frame, page)
+        elif is_sent_whole(self.shown):
+            keys = self.keys or _keys(self.frame, treatment)
+            content = live_table(self.caption, self.shown, keys, self.decimals)
+        else:
+            content = self._long.html(self.caption, self.decimals)
+        return captioned(self.wording(self.caption), content)
+
+    def section(self, page: int | None, treatment: str) -> Section:
+        html = tag(
+            "div",
+            self.html(page, treatment),
+            class_="ibd-panel ibd-whole" if self.wide else "ibd-panel",
+            tabindex=0 if self.is_paged else None,
+        )
+        height = 170 if self.draw is not None else 60 + 21 * min(len(self.frame), 14)
+        return Section(html, height, self._breadth)
+
+    @property
+    def _breadth(self) -> Breadth:
+        if self.wide:
+            return "whole"
+        columns = self.frame.index.nlevels + self.frame.shape[1]
+        if self.draw is not None or columns < 5:
+            return "narrow"
+        return "medium" if columns < 7 else "broad"
+
+    def rows(self, asked: Mapping[str, Any], treatment: str) -> dict[str, object]:
+        """The part of a long table that the browser has asked for."""
+        part, count = self._long.rows(*(asked[x] for x in ("column", "sign", "filter", "start")))
+        rows = cells_of(part, decimals=self.decimals).rows
+        return {"rows": rows, "keys": _keys(part, treatment), "count": count}
+
+
+def _keys(frame: pd.DataFrame, treatment: str) -> list[list[str]]:
+    return keys_of_rows(frame, (treatment, "first", "second"))
+
+
+@dataclass(frozen=True)
+class FigurePanel:
+    result: Result
+    kind: str | None
+    readouts: Mapping[str, str] | None = None  # the headline at each stop of its marker
+    wording: Callable[[str], str] = str  # for our own words in it
+
+    @property
+    def caption(self) -> str:
+        return f"Figure: {self.kind or next(iter(subject_of(self.result).PICTURES))}"
+
+    def svg(self, canvas: Canvas, description: str) -> Markup:
+        drawing = canvas.svg(self._draw, description)
+        if self.readouts is None:
+            return drawing
+        return joined([drawing, tag("span", hidden=True, data_readouts=self.readouts)])
+
+    def _draw(self, ax: Axes) -> None:
+        self.result.plot(self.kind, ax=ax)
+        for text in ax.findobj(Text) if self.wording is not str else ():
+            text.set_text(self.wording(text.get_text()))
+
+
+def picture_section(svg: Markup) -> Section:
+    width, height = size_of(svg)
+    return Section(tag("div", svg, class_="ibd-picture"), 480 * height / width)

@@ -1,0 +1,1 @@
+"""The report: every tab in one HTML document, after a page that sums them up."""

@@ -1,0 +1,90 @@
+"""A paragraph that says how an analysis was done, fit for a paper."""
+
+from __future__ import annotations
+
+from ..._version import __version__
+from ...analysis.fit_facts import FitFacts
+from ...analysis.inference import Inference
+from ...analysis.responses.choices import ChoiceModel
+from ...analysis.treatments.comparisons import Comparisons
+from ...core.phrases import listed
+from ...display.structure import structure_line
+from ...display.tools.digits import percent
+
+_MODELS = {
+    "counts": "a quasi-Poisson model with a log link",
+    "proportions": "a quasi-binomial model with a logit link",
+    "ranks": "the Plackett–Luce model",
+    "best-worst": "a model that chooses the best of all, and then the worst of the rest",
+}
+_ADJUSTMENTS = {
+    "tukey": "Pairs were compared by the Tukey–Kramer method",
+    "holm": "Pairs were compared by t tests with Holm's adjustment",
+    "bonferroni": "Pairs were compared by t tests with Bonferroni's adjustment",
+    "none": "Pairs were compared by t tests with no adjustment for their number",
+    "dunnett": "Each was compared with the control by Dunnett's method",
+}
+_DF_METHODS = {"satterthwaite": "Satterthwaite's", "kenward-roger": "Kenward and Roger's"}
+
+
+def methods(facts: FitFacts, inference: Inference, df: str, pairs: Comparisons | None) -> str:
+    """`inference` gave the means, and `df` names how its degrees of freedom were found."""
+    layout = structure_line(facts).rpartition(";")[0]
+    said = [f"The experiment had {layout}.", _model(facts), *_variances(facts)]
+    if inference.kind != "adjusted":
+        blocks = listed(block.name for block in facts.layout.blocks)
+        said.append(
+            f"For the means and their comparisons, the effects of {blocks} were taken as random, "
+            f"with variances by REML and {_DF_METHODS[df]} degrees of freedom."
+        )
+    elif facts.adjusted_for and facts.model.has_block_levels:
+        said.append(f"Means were adjusted for {listed(facts.adjusted_for)}.")
+    if facts.model.scale.name and facts.model.has_block_levels:
+        said.append(f"They were taken back from the {facts.model.scale.name} scale.")
+    if pairs is not None:
+        letters = (
+            "" if pairs.letters is None else "; those that share a letter do not clearly differ"
+        )
+        said.append(f"{_ADJUSTMENTS[pairs.method]}, at {percent(1 - pairs.level)}{letters}.")
+    return " ".join([*said, f"The analysis used ibd_widgets {__version__}."])
+
+
+def _model(facts: FitFacts) -> str:
+    model, response = facts.model, facts.response
+    if facts.roles.trials is not None:
+        response += f" out of {facts.roles.trials}"
+    if not model.is_normal:
+        terms = listed((row.name for row in facts.rows.whole if row.kind != "error"), most=20)
+        kind = _MODELS[facts.roles.family]
+        return f"The response, {response}, was fitted by {kind}, with {terms}."
+    scale = f" on the {model.scale.name} scale" if model.scale.name else ""
+    fixed = listed((term.name for term in model.fixed_terms), most=20)
+    random = f", and random effects of {listed((u.words for u in model.upper_errors), most=20)}"
+    return (
+        f"The response, {response}, was fitted{scale} by a linear model with normal errors, "
+        f"with fixed effects of {fixed}{random if model.random else ''}."
+    )
+
+
+def _variances(facts: FitFacts) -> list[str]:
+    model, inference = facts.model, facts.inference
+    if isinstance(model, ChoiceModel):
+        if model.people is None:
+            return ["Tests were by likelihood ratio."]
+        return [
+            f"Tests and errors were robust (sandwich), with each {model.people.name} as a cluster."
+        ]
+    if not model.is_normal:
+        return [
+            f"F tests allowed for a dispersion of {model.variance:.3g}, estimated as Pearson's."
+        ]
+    if not model.random:
+        return []
+    if not inference.is_balanced:
+        return [
+            "Variances were estimated by REML, and tests have Satterthwaite's degrees of freedom."
+        ]
+    return [
+        "Each term was tested against its own error, from the mean squares; where errors were "
+        "combined, the degrees of freedom are Satterthwaite's."
+    ]

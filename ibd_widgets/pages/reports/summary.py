@@ -1,0 +1,90 @@
+"""The first page of a report: the experiment, its finding, its means and how they were reached."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from functools import partial
+
+from ...analysis.fit import Fit, analyze
+from ...analysis.treatments.comparisons import Comparisons, compare
+from ...analysis.treatments.recovery import Recovery, fit_and_inference, recover
+from ...core.errors import TooLarge
+from ...core.result import facts_of
+from ...display.comparisons import LSD_CAPTION, has_several_lsds
+from ...display.fit import anova_caption
+from ...display.tools.digits import to_its_error
+from ...display.tools.means import ranked
+from ..parts.form import Form
+from ..parts.page import Page
+from ..tabs.means import adjustment, chosen_responses
+from ..tabs.recovery import chosen_df
+from ..work.study import Study, Tab
+from .methods import methods
+
+_MOST_CHARTED = 40  # past this the chart would push the analysis off the page
+METHODS = "Methods. "
+
+
+def summaries(study: Study) -> list[Tab]:
+    """One for the study's response, and one for each other that is chosen in the Means tab."""
+    return [
+        Tab("Summary", lambda study, _: _summary(study, study.new_page(), study.fit)),
+        *(
+            Tab(f"Summary of {name}", partial(_of_another, name), needs_fit=False)
+            for name in chosen_responses(study)
+        ),
+    ]
+
+
+def _of_another(response: Hashable, study: Study, form: Form) -> Page:
+    page, roles = study.new_page(), study.roles.keywords() | {"response": response}
+    _summary(study, page, page.script.call("other", analyze, study.data, **roles))
+    page.treatment = study.facts.treatment
+    if study.open_questions:
+        page.headline = f"Provisional: {page.headline}"
+    if study.choices.left_out:
+        page.note([f"The plots that you set aside for {study.facts.response} are kept here."])
+    return page
+
+
+def _summary(study: Study, page: Page, fit: Fit) -> Page:
+    """The means are compared as the Means tab is set to compare them."""
+    facts, df = facts_of(fit), chosen_df(study).value
+    page.conclude(fit)
+    source: Fit | Recovery = fit
+    if study.setting("combined", False).value and facts.layout.blocks and facts.model.is_normal:
+        source = page.script.call("combined", recover, fit, df=df)
+    pairs: Comparisons | None = None
+    try:
+        options = adjustment(study, Form(), fit.design.treatments)
+        pairs = page.script.call("result", compare, source, **options)
+    except TooLarge:
+        page.table("Means", source, "means")
+    else:
+        _add_means(page, pairs)
+        if source is not fit or pairs.method != "tukey":  # or the letters could belie the headline
+            page.answer(pairs, f"{pairs.finding} {fit.finding}")
+    page.table(anova_caption(fit), fit, "anova")
+    page.figure(fit, "map")
+    page.note([METHODS + methods(facts, fit_and_inference(source)[1], df, pairs)])
+    return page
+
+
+def _add_means(page: Page, pairs: Comparisons) -> None:
+    table, script = ranked(pairs.means), page.script
+    columns = [name for name in ("mean", "se", "letters") if name in table]
+    code = f'{script.literal(pairs)}.means.sort_values("mean", ascending=False, kind="stable")'
+    if len(table) <= _MOST_CHARTED:
+        page.figure(pairs)
+    page.shown(_caption(pairs), table[columns], f"{code}[{script.literal(columns)}]")
+    if has_several_lsds(pairs):
+        page.table(LSD_CAPTION, pairs, "lsd")
+    page.caution(pairs.cautions)
+
+
+def _caption(pairs: Comparisons) -> str:
+    estimates, precision = facts_of(pairs), pairs.precision
+    caption = f"{estimates.scale.noun.capitalize()} of {estimates.response}"
+    if estimates.scale.name or has_several_lsds(pairs) or not precision["LSD"] > 0:
+        return caption
+    return f"{caption} (unadjusted 5% LSD {to_its_error(precision['LSD'], precision['SED'])})"

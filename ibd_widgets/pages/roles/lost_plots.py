@@ -1,0 +1,39 @@
+"""Words such as "lost" or "dead" among the numbers of a response."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+
+import pandas as pd
+
+from ..parts.script import Script
+
+
+def stray_words(data: pd.DataFrame | None, response: Hashable) -> list[str]:
+    """Those of a response that also has numbers. A cell with a digit may be a mistyped number."""
+    if data is None or list(data.columns).count(response) != 1:
+        return []
+    if pd.api.types.is_numeric_dtype(data[response]):
+        return []
+    cells = data[response].dropna().astype(object)
+    is_text = pd.to_numeric(cells, errors="coerce").isna()
+    texts = [] if is_text.all() else [cell for cell in cells[is_text] if isinstance(cell, str)]
+    return [
+        text for text in dict.fromkeys(texts) if text.strip() and not any(map(str.isdigit, text))
+    ]
+
+
+def without_words(
+    data: pd.DataFrame, response: Hashable, words: list[str], script: Script
+) -> pd.DataFrame:
+    """A copy in which those cells are empty."""
+    if not words:
+        return data
+    column = f"data[{script.literal(response)}]"
+    script.lines += [
+        "data = data.copy()",
+        f"{column} = {column}.mask({column}.isin({script.literal(words)}))  # missing",
+    ]
+    data = data.copy()
+    data[response] = data[response].mask(data[response].isin(words))
+    return data

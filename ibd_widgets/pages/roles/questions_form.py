@@ -1,0 +1,78 @@
+"""Each doubt about the table as a question, with its answers as buttons."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+from ...analysis.checks.suspicions import Suspicion
+from ...core.phrases import counted, quoted, rows_named
+from ...data.roles.questions import LAYOUT
+from ..parts.form import Form, Slot
+from ..work.study import Study
+from .lost_plots import stray_words
+
+_MOST_BUTTONS = 8
+_MOST_ROWS_LISTED = 50  # each is a control, and thousands would take minutes to make
+
+
+def questions_form(study: Study, form: Form) -> None:
+    for question in study.open_questions:
+        if question.key == LAYOUT:  # it is asked in pictures
+            continue
+        form.question(question.text)
+        for position, (words, value) in enumerate(question.answers[:_MOST_BUTTONS]):
+            label = f"{words} (assumed)" if position == 0 and question.answers[1:] else words
+            _answer(form, question.key, label, partial(study.answer, question.key, value))
+    _offer_missing(study, form)
+    for slip in study.open_slips:
+        form.question(slip)
+        _answer(form, slip, "the labels are right", partial(study.answer, slip, True))
+    for suspicion in study.open_suspicions:
+        _offer_remedies(study, form, suspicion)
+
+
+def _offer_missing(study: Study, form: Form) -> None:
+    """The choice is left to the user, since a dead plant may be a true zero."""
+    response, done = study.roles.response, study.missing_words
+    if words := [word for word in stray_words(study.origin.data, response) if word not in done]:
+        form.question(
+            f"Some cells of '{response}' say {quoted(words, joiner='or')}. If such a plot truly "
+            "gave nothing, put 0 in the table instead."
+        )
+        slot = study.setting(f"missing in {response}", tuple[str, ...]())
+        action = partial(slot.choose, (*done, *words))
+        _answer(form, "missing", f"treat {quoted(words, most=3)} as missing", action)
+
+
+def _offer_remedies(study: Study, form: Form, suspicion: Suspicion) -> None:
+    key = suspicion.key
+    form.question(f"{suspicion.sign} What should be done?")
+    _answer(form, key, "keep the analysis as it is", partial(study.answer, key, False))
+    for words, roles in suspicion.remedies:
+        _answer(form, key, words, partial(study.choose, roles=roles))
+    if suspicion.row is not None:
+        rows = (*study.choices.left_out, suspicion.row)
+        words = f"set aside {rows_named([suspicion.row])}"
+        _answer(form, key, words, partial(study.choose, left_out=rows))
+
+
+def _answer(form: Form, key: str, words: str, action: Callable[[], None]) -> None:
+    form.button(words[0].upper() + words[1:] if key != "trait" else words, words, action, key)
+
+
+def answers_form(study: Study, form: Form) -> None:
+    """The trait and the rows set aside can be changed. The roles have controls of their own."""
+    for question in study.reading.questions:
+        key, answers = question.key, study.choices.answers
+        if key == "trait":
+            slot = Slot(f"answer {key}", answers.get(key), partial(study.answer, key))
+            form.menu(slot, key[0].upper() + key[1:], question.text, question.answers)
+    rows = study.choices.left_out
+    if len(rows) > _MOST_ROWS_LISTED:
+        tip = "Analyse every row again. The Data tab brings back one at a time"
+        label = f"Put back all {counted(len(rows), 'row')}"
+        form.button(label, tip, partial(study.choose, left_out=()))
+    else:
+        slot = Slot("left out", rows, lambda kept: study.choose(left_out=kept))
+        form.several("toggles", slot, "Rows set aside", "click to put it back", rows)

@@ -1,0 +1,47 @@
+"""What kind of thing the response is: one menu, and what some kinds need besides."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import replace
+
+from ..parts.entries import write_names
+from ..parts.form import Form, Slot, named
+from ..work.study import Study
+from .words import words_of
+
+_KINDS: dict[str, tuple[str, str | None]] = {
+    "Measurements": ("normal", None),
+    "Counts": ("counts", None),
+    "Counts out of a total": ("proportions", None),
+    "Ranks (1 is best)": ("ranks", None),
+    "Best (1) and worst (−1)": ("best-worst", None),
+    "Logarithms": ("normal", "log"),
+    "Square roots": ("normal", "sqrt"),
+    "Logits": ("normal", "logit"),
+}
+
+
+def kind_menu(study: Study, form: Form) -> None:
+    roles = study.roles
+
+    def choose(kind: tuple[str, str | None]) -> None:
+        study.choose(roles=replace(study.choices.roles, family=kind[0], transform=kind[1]))
+
+    slot = Slot("kind", (roles.family, roles.transform), choose)
+    form.menu(
+        slot, "Analyse as", "What kind of thing the response is, or its scale", _KINDS, "aside"
+    )
+
+
+def response_form(study: Study, form: Form) -> None:
+    roles = study.roles
+    if roles.takes_trials:
+        numeric = dict.fromkeys(study.data.select_dtypes("number").columns)
+        offered: list[tuple[str, Hashable]] = [("none", None), *named(numeric)]
+        tip = "The column that says how many each count is out of"
+        form.menu(study.slot("roles", "trials"), "Out of", tip, offered)
+    if words := words_of(study.origin.data, roles.response):
+        order = study.setting(f"order of {roles.response}", "")
+        tip = "The words from the lowest or worst to the highest or best, with commas between"
+        form.text(order, "Order of the words", tip, write_names(words), "wide")

@@ -1,0 +1,44 @@
+"""The top of the Explorer: which table, how it was read, and any simulated responses."""
+
+from __future__ import annotations
+
+from ... import datasets
+from ...core.phrases import quoted
+from ...designs.design import layout_of
+from ..parts.form import Form, Slot
+from ..work.origins import example_origin
+from ..work.study import Study
+
+
+def data_menu(study: Study, form: Form) -> None:
+    def choose(key: str) -> None:
+        study.open(study.own_origins.get(key) or example_origin(key))
+
+    own = [(origin.title, key) for key, origin in study.own_origins.items()]
+    examples = [(datasets.info(name).title, name) for name in datasets.names()]
+    slot = Slot("data", study.origin.key, choose)
+    form.menu(slot, "Data", "An example, or your own table", own + examples, "word")
+
+
+def simulation_form(study: Study, form: Form) -> None:
+    if study.origin.design is None:
+        return
+    form.remark("Responses are simulated")
+    has_units = bool(layout_of(study.origin.design).units)
+    for kind in ("treatment", "block", "class") if has_units else ("treatment",):
+        tip = f"The standard deviation of the {kind} effects, with that of a plot as 1"
+        slot = study.slot("simulation", f"{kind}_sd")
+        form.slider(slot, f"{kind.capitalize()} effects", tip, (0, 3, 0.25))
+    tip = "Another number gives other simulated responses"
+    form.integer(study.slot("simulation", "seed"), "Draw", tip)
+
+
+def table_notes(study: Study) -> list[str]:
+    """What was done to the table in reading it, and what was left out."""
+    left_out = study.facts.left_out if study.has_fit else ()
+    notes = list(study.origin.notes)
+    if words := study.missing_words:  # the reader's advice to correct them has been overtaken
+        overtaken = f"'{study.roles.response}' holds numbers"
+        notes = [note for note in notes if not note.startswith(overtaken)]
+        notes.append(f"You chose to treat {quoted(words)} as missing.")
+    return [*notes, *left_out]

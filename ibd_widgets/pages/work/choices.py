@@ -1,0 +1,49 @@
+"""Everything that the user has chosen, as frozen values."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+
+from ...core.roles import Roles
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """The responses that are made up for a design with no data."""
+
+    treatment_sd: float = 1.0
+    block_sd: float = 1.0
+    class_sd: float = 0.0
+    seed: int = 1
+
+
+@dataclass(frozen=True)
+class Handmade:
+    levels: tuple[str, ...]
+    classes: tuple[str, ...]  # of each block
+
+
+@dataclass(frozen=True)
+class Classes:
+    made_for: str = ""  # a digest of the blocks' labels
+    block: str | None = None  # the block column to classify; by default the last
+    by: tuple[Hashable, ...] = ()
+    interactions: bool = True
+    slopes: tuple[Hashable, ...] = ()
+    cuts: Mapping[Hashable, str] = field(default_factory=dict)  # the cut points as typed
+    handmade: Mapping[Hashable, Handmade] = field(default_factory=dict)
+    ss_type: int = 1
+    error: str = "blocks"
+
+
+@dataclass(frozen=True)
+class Choices:
+    roles: Roles = field(default_factory=Roles)
+    answers: Mapping[str, Hashable] = field(default_factory=dict)  # to questions about the table
+    left_out: tuple[Hashable, ...] = ()  # rows
+    simulation: Simulation = field(default_factory=Simulation)
+    classes: Classes = field(default_factory=Classes)
+    shelved: Mapping[str, Classes] = field(default_factory=dict)  # those made for other blocks
+    # What one tab alone reads. The tab supplies the defaults.
+    settings: Mapping[str, object] = field(default_factory=dict)

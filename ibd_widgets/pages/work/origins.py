@@ -1,0 +1,149 @@
+"""Where the table on screen came from, and the code that gets it again."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import pandas as pd
+from IPython.core.getipython import get_ipython
+
+from ... import datasets
+from ...analysis.fit import Fit
+from ...analysis.planning.simulation import simulate
+from ...core.checks import instance_of
+from ...core.columns import as_table, from_other_library
+from ...core.result import facts_of
+from ...core.roles import Roles
+from ...data.roles.guess import Reader
+from ...data.roles.questions import Reading
+from ...designs.design import Design, layout_of
+from ..parts.script import Script
+from ..roles.interview import Answers, read_with
+from .choices import Simulation
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    title: str
+    script: Script  # ends with `data`, or with `design` if responses are to be simulated
+    roles: Roles
+    data: pd.DataFrame | None = None
+    design: Design | None = None
+    story: str = ""
+    notes: tuple[str, ...] = ()
+    example: str | None = None
+    attributes: Sequence[Hashable] = ()
+    upload: bytes | None = None  # a file that exists only in memory, named as the title
+    reader: Reader | None = None  # if the roles are to be guessed
+    given: Mapping[str, object] = field(default_factory=dict)  # roles that overrule the others
+
+    def read(self, answers: Answers) -> Reading:
+        if self.reader is None:
+            return Reading(self.roles.overridden(**self.given))
+        return read_with(self.reader, self.data, self.given, answers)
+
+    @property
+    def not_guessed(self) -> dict[str, object]:
+        """The roles that came with the user's own table, as keywords or in a fit."""
+        if self.reader is not None:
+            given = Roles.of(**self.given)
+            return {role: getattr(given, role) for role in self.given}
+        is_a_fit = self.example is None and self.design is None
+        return self.read({}).roles.keywords() if is_a_fit else {}
+
+    @property
+    def key(self) -> str:
+        return self.example or f"own: {self.title}"
+
+    def table(self, simulation: Simulation) -> tuple[pd.DataFrame, Script]:
+        """The table, and the code that ends with it."""
+        script = self.script.copy()
+        if self.design is None:
+            return self.data, script
+        classes: dict[str, object] = {}
+        if blocks := layout_of(self.design).blocks:
+            classes = {"classes": min(2, blocks[-1].width), "class_effects": simulation.class_sd}
+        data = script.call(
+            "data",
+            simulate,
+            self.design,
+            treatment_effects=simulation.treatment_sd,
+            block_effects=simulation.block_sd,
+            **classes,
+            mean=10.0,
+            seed=simulation.seed,
+        )
+        if self.roles.family != "normal":
+            _rank_within_blocks(data, self.roles.family, script)
+        return data, script
+
+
+def _rank_within_blocks(data: pd.DataFrame, family: str, script: Script) -> None:
+    """Simulated likings become what their tasters would answer."""
+    liking = data.groupby("block")["response"]
+    script.lines.append('liking = data.groupby("block")["response"]')
+    if family == "ranks":
+        data["response"] = liking.rank(ascending=False)
+        script.lines.append('data["response"] = liking.rank(ascending=False)')
+    else:
+        best, worst = liking.rank(ascending=False) == 1, liking.rank() == 1
+        data["response"] = best.astype(int) - worst.astype(int)
+        script.lines += [
+            "best, worst = liking.rank(ascending=False) == 1, liking.rank() == 1",
+            'data["response"] = best.astype(int) - worst.astype(int)',
+        ]
+
+
+def example_origin(name: str) -> Origin:
+    about, script = datasets.info(name), Script()
+    data = script.call("data", datasets.load, name)
+    story = f"{about.story} Source: {about.source}."
+    return Origin(
+        about.title, script, Roles.of(**about.roles), data, None, story, (), name, about.attributes
+    )
+
+
+def table_origin(
+    title: str, script: Script, data: pd.DataFrame, upload: bytes | None = None
+) -> Origin:
+    notes = tuple(data.attrs.get("notes", ()))
+    return Origin(title, script, Roles(), data, notes=notes, upload=upload, reader=Reader(data))
+
+
+def design_origin(design: Design, script: Script, family: str = "normal") -> Origin:
+    roles = replace(layout_of(design).roles, response="response")
+    if family != "normal":  # as in its book, whose blocks are numbered on across any sites
+        roles = replace(roles, family=family, site=())
+    return Origin("Your design (simulated responses)", script, roles, design=design)
+
+
+def origin_of(given: object) -> Origin:
+    """What a widget was given: nothing, an example's name, a table, a fit or a design."""
+    if given is None or isinstance(given, str):
+        return example_origin(given or "catalyst")
+    wanted = "a table, a fit, a design or an example's name"
+    instance_of(from_other_library(given), (pd.DataFrame, Fit, Design), wanted)
+    script = Script()
+    if isinstance(given, Design):
+        _name_given(script, "design", given, given)
+        return design_origin(given, script)
+    if isinstance(given, Fit):
+        table = facts_of(given).given_table
+        _name_given(script, "data", table, given, ".data")
+        return Origin("Your table", script, facts_of(given).roles, table)
+    data = as_table(given).copy()
+    _name_given(script, "data", data, given)
+    return table_origin("Your table", script, data)
+
+
+def _name_given(script: Script, name: str, value: object, given: object, suffix: str = "") -> None:
+    """Refer to the user's own variable if the notebook has one for this object."""
+    shell = get_ipython()
+    variables = shell.user_ns.items() if shell else ()
+    found = next((key for key, held in variables if held is given and key[0] != "_"), None)
+    if found is None:
+        script.lines.append(f"# `{name}` is what you gave to the widget.")
+    elif found + suffix != name:
+        script.lines.append(f"{name} = {found}{suffix}")
+    script.know(value, name)

@@ -1,0 +1,366 @@
+"""The one model behind all tabs: a table, the user's choices, and the results that they share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from ...analysis.checks.suspicions import Suspicion
+from ...analysis.classes.block_classes import (
+    block_attributes,
+    classifiable,
+    classified_block,
+    described_block,
+)
+from ...analysis.classes.classify import Classification, classify
+from ...analysis.fit import Fit, analyze, shared_cautions
+from ...analysis.fit_facts import FitFacts
+from ...core.columns import as_names
+from ...core.errors import IbdError
+from ...core.factor import Factor
+from ...core.phrases import rows_named
+from ...core.result import facts_of
+from ...core.roles import Roles
+from ...data.roles.questions import KIND, LAYOUT, Option, Question, layout_question
+from ...designs.schemes.components import scheme_if_small
+from ...display.hasse import hasse_svg
+from ...display.meanings import class_meanings, fit_meanings
+from ...display.structure import structure_line
+from ...display.tools.live import treatment_key
+from ...display.tools.nouns import Nouns, nouns_of
+from ..gestures.set_aside import blanked, truer_notes
+from ..parts.advice import without_calls
+from ..parts.entries import parse_numbers
+from ..parts.form import Form
+from ..parts.page import Outcome, Page
+from ..parts.problems import quietly, sentence_for
+from ..parts.script import Script
+from ..roles.interview import has_the_kind, has_the_layout, is_layout_open
+from ..roles.lost_plots import stray_words, without_words
+from ..roles.words import with_order
+from .choices import Classes
+from .origins import origin_of
+from .state import digest
+from .state_format import damaged
+from .workspace import Workspace
+
+_MOST_DEFAULT_CLASSES = 6
+_MOST_ASSOCIATES, _MOST_COLOURS = 100, 4
+
+
+@dataclass(frozen=True)
+class Tab:
+    title: str
+    compose: Callable[[Study, Form], Page]
+    needs_fit: bool = True
+    uses_responses: bool = True
+
+
+class Study(Workspace):
+    def __init__(self, given: object = None, roles: Mapping[str, object] | None = None) -> None:
+        self.data, self.problem = pd.DataFrame(), ""
+        self.open_tab: str | None = None  # None if the study has one view, which is always open
+        self._fit: Fit | None = None
+        self._fitted_for: object = None
+        self._classified: tuple[Classes, Classification, Script] | None = None
+        self._read_for: object = None
+        super().__init__(replace(origin_of(given), given=roles or {}))
+
+    def answer(self, key: str, value: Hashable) -> None:
+        roles, answers = self.choices.roles, {**self.choices.answers, key: value}
+        if key == "response":
+            roles = self.with_family(replace(roles, response=value))
+        elif key.startswith(KIND) and self.origin.reader is not None:
+            if roles.trials is None:  # or the fit would ask again whether these are ranks
+                answers["kind"] = False
+            roles = self.origin.reader.with_family(roles, answers)
+        self.choose(answers=answers, roles=roles)
+
+    def lay_out(self, roles: Roles) -> None:
+        """Take these roles as the user's answer to which layout the experiment had."""
+        answers = {**self.choices.answers, LAYOUT: True}
+        self.choose(answers=answers, roles=self.with_family(roles))
+
+    def with_family(self, roles: Roles) -> Roles:
+        """A family that was only proposed is proposed afresh. One that the user chose stays."""
+        reader, before, answers = self.origin.reader, self.roles, self.choices.answers
+        with suppress(IbdError):  # bad roles are reported with the fit
+            if reader is not None and reader.with_family(before, answers) == before:
+                return reader.with_family(roles, answers)
+        return roles
+
+    @property
+    def open_layouts(self) -> tuple[Option, ...]:
+        """Those that the user has yet to choose between."""
+        is_open = is_layout_open(self.reading, self.roles, self.choices.answers)
+        return self.reading.options if is_open else ()
+
+    @property
+    def open_questions(self) -> list[Question]:
+        settled = set(self.choices.answers)
+        if self.roles.response != self.reading.roles.response:
+            settled.add("response")
+        if not has_the_kind(self.roles, self.reading.roles):
+            settled.add(f"{KIND}{self.reading.roles.response}")
+        # The layout that is in use is the one that is assumed.
+        options = sorted(self.open_layouts, key=lambda each: not has_the_layout(self.roles, each))
+        layouts = [layout_question(options)] if options else []
+        return layouts + [each for each in self.reading.questions if each.key not in settled]
+
+    @property
+    def open_slips(self) -> list[str]:
+        """They were found under the first layout, and need not be slips under another."""
+        options, slips = self.reading.options, self.reading.slips
+        if not options or not has_the_layout(self.roles, options[0]):
+            return []
+        return [slip for slip in slips if slip not in self.choices.answers]
+
+    @property
+    def open_suspicions(self) -> list[Suspicion]:
+        """Those that one click could settle. They wait until the table has been read."""
+        if not self.has_fit or self.origin.design is not None or self.open_questions:
+            return []
+        found = (each for each in self.facts.suspicions if each.remedies or each.row is not None)
+        return [each for each in found if each.key not in self.choices.answers]
+
+    @property
+    def doubts(self) -> list[str]:
+        """What is open, for where there are no buttons."""
+        questions = [question.sentence for question in self.open_questions]
+        return [*questions, *self.open_slips] + [
+            suspicion.sentence for suspicion in self.open_suspicions
+        ]
+
+    def _settle(self) -> None:
+        choices = self.choices
+        if self._read_for != (self.origin, choices.answers):
+            self._read_for = self.origin, choices.answers
+            self.reading = self.origin.read(choices.answers)
+        rows = choices.left_out, self.reading.only, self._typed_order, self.missing_words
+        wanted = self.origin, choices.simulation, choices.roles, rows
+        if wanted != self._fitted_for:
+            self._fitted_for = wanted
+            self._refit()
+        if self.has_fit:
+            self._review_classes()
+
+    def _refit(self) -> None:
+        self._fit, self._classified, self.problem = None, None, ""
+        self._associates: dict[str, object] | None = None
+        self._structure: tuple[str, str] | None = None
+        roles = self.roles
+        try:
+            self.data, script = self.origin.table(self.choices.simulation)
+            if roles.response is None or not roles.treatment:
+                raise IbdError("Choose the response and the treatment column.")
+            roles.check(self.data)
+            self.data = self._chosen_rows(self.data, script)
+            with quietly():
+                self._fit = script.call("fit", analyze, self.data, **roles.keywords())
+        except Exception as error:
+            self.problem = sentence_for(error)
+        else:
+            script.know(self.fit.design, "fit.design")
+            self._script, self._attributes = script, dict[str | None, list[Hashable]]()
+            self._usual_block = described_block(self.facts)
+
+    @property
+    def _typed_order(self) -> str:
+        return self.setting(f"order of {self.choices.roles.response}", "").value
+
+    @property
+    def missing_words(self) -> list[str]:
+        """The words in the response that the user has said mark a missing plot."""
+        response = self.choices.roles.response
+        said = self.setting(f"missing in {response}", ()).value
+        return [word for word in stray_words(self.origin.data, response) if word in as_names(said)]
+
+    def _chosen_rows(self, data: pd.DataFrame, script: Script) -> pd.DataFrame:
+        only, rows = self.reading.only, self.choices.left_out
+        data = without_words(data, self.roles.response, self.missing_words, script)
+        data = with_order(data, self.roles, self._typed_order, script)
+        if rows:
+            data = blanked(data, self.roles.response, rows, script)
+        if only is not None and only[0] not in self.roles.columns:
+            data = data[data[only[0]] == only[1]]
+            column, value = map(script.literal, only)
+            script.lines.append(f"data = data[data[{column}] == {value}]")
+        script.know(data, "data")
+        return data
+
+    @property
+    def roles(self) -> Roles:
+        """The chosen roles, less those that the others make meaningless."""
+        return self.choices.roles.consistent()
+
+    @property
+    def fit(self) -> Fit:
+        if self._fit is None:
+            raise IbdError(self.problem)
+        return self._fit
+
+    @property
+    def has_fit(self) -> bool:
+        return self._fit is not None
+
+    @property
+    def facts(self) -> FitFacts:
+        return facts_of(self.fit)
+
+    @property
+    def structure(self) -> tuple[str, str]:
+        """The fitted layout in one line, and as a diagram."""
+        if self._structure is None and self.has_fit:
+            self._structure = structure_line(self.facts), hasse_svg(self.facts)
+        return self._structure or ("", "")
+
+    def new_page(self) -> Page:
+        """A page whose code so far ends with `fit`."""
+        return Page(self._script.copy())
+
+    def outcome(self, tab: Tab) -> Outcome:
+        def compose(form: Form) -> Page:
+            if tab.needs_fit and not self.has_fit:
+                raise IbdError(self.problem)
+            page = tab.compose(self, form)
+            if tab.needs_fit:
+                page.caution(shared_cautions(self.fit))
+                self._mark_doubts(page, tab)
+                page.treatment, page.scheme = self.facts.treatment, self._scheme()
+                page.meanings = fit_meanings(self.facts) | page.meanings
+            if tab.needs_fit and self.choices.left_out:
+                page.notes, page.cautions = self.reworded(page.notes), self.reworded(page.cautions)
+                page.finding += f" Set aside by you: {rows_named(self.choices.left_out)}."
+            if tab.uses_responses and self.origin.design is not None:
+                page.headline = f"Simulated responses: {page.headline}"
+            if tab.needs_fit:
+                page.cautions = [without_calls(each, self, form) for each in page.cautions]
+            if self.has_fit and self.nouns.are_of_a_tasting:
+                page.reword(self.nouns.reworded)
+            return page
+
+        return self.shown(tab.title, compose)
+
+    @property
+    def nouns(self) -> Nouns:
+        """The textbook's, if the table has a column that rewording would seem to rename."""
+        headings = {str(name).casefold() for name in self.roles.columns}
+        return Nouns() if headings & {"block", "plot"} else nouns_of(self.facts.layout)
+
+    def reworded(self, notes: Iterable[str]) -> list[str]:
+        """A plot that was set aside is not said to lack its response."""
+        notes = list(notes)
+        if self.has_fit and self.choices.left_out:
+            for said, meant in truer_notes(self.facts, self.choices.left_out).items():
+                notes = [note.replace(said, meant) for note in notes]
+        return notes
+
+    def _scheme(self) -> dict[str, object] | None:
+        layout = self.facts.by_plot.layout
+        if layout.treatment.width > _MOST_ASSOCIATES or layout.treats_all_alike:
+            return None
+        if self._associates is None:
+            algebra, self._associates = scheme_if_small(layout), {}
+            if algebra is not None and algebra.classes.max() <= _MOST_COLOURS:
+                keys = list(map(treatment_key, layout.treatment.levels))
+                self._associates = {"keys": keys, "classes": algebra.classes.tolist()}
+        return self._associates
+
+    def _mark_doubts(self, page: Page, tab: Tab) -> None:
+        """In an Explorer a doubt stands above the tabs, with its buttons, and is not repeated."""
+        asked = [*self.choices.answers, *(each.key for each in self.open_suspicions)]
+        settled = [each.sentence for each in self.facts.suspicions if each.key in asked]
+        # One that must wait its turn for its buttons is stated without the advice for code.
+        waiting = {each.sentence: each.sign for each in self.facts.suspicions if each.remedies}
+        page.cautions = [waiting.get(said, said) for said in page.cautions if said not in settled]
+        if self.open_tab is None:
+            page.caution(self.doubts)
+        is_open = self.open_questions or self.open_slips
+        # One with no remedy cannot be answered, so it stays open.
+        standing = [s for s in self.facts.suspicions if s.of_the_layout and not s.remedies]
+        signs = [s for s in (*self.open_suspicions, *standing) if s.decisive]
+        if is_open or any(tab.uses_responses or not each.of_the_values for each in signs):
+            page.headline = f"Provisional: {page.headline}"
+
+    @property
+    def has_own_classes(self) -> bool:
+        """Whether the user has classified the blocks otherwise than they first were."""
+        return self.choices.classes.by != self._first_classes()
+
+    @property
+    def block_factor(self) -> Factor:
+        return classified_block(self.facts, self.choices.classes.block)
+
+    @property
+    def attributes(self) -> list[Hashable]:
+        """The columns that could classify the blocks."""
+        block = self.choices.classes.block
+        if not classifiable(self.facts.layout):
+            return []
+        if block not in self._attributes:
+            self._attributes[block] = block_attributes(self.facts, block)
+        return self._attributes[block]
+
+    def _review_classes(self) -> None:
+        """Each set of blocks has its own classification, which waits while others are in use."""
+        classes, shelved = self.choices.classes, dict(self.choices.shelved)
+        if not (units := classifiable(self.facts.layout)):
+            return
+        if classes.block not in [unit.name for unit in units]:
+            classes = replace(classes, block=self._usual_block)
+        self.choices = replace(self.choices, classes=classes)
+        block = self.block_factor
+        blocks = digest([block.name, *map(str, block.levels)])
+        if blocks == classes.made_for:
+            if any(len(made.classes) != block.width for made in classes.handmade.values()):
+                raise damaged("classes")
+            return
+        if classes.made_for:
+            shelved[classes.made_for] = classes
+        own = shelved.pop(blocks, None) or replace(
+            classes, made_for=blocks, by=self._first_classes(), slopes=(), cuts={}, handmade={}
+        )
+        self.choices = replace(
+            self.choices, classes=replace(own, block=classes.block), shelved=shelved
+        )
+
+    def _first_classes(self) -> tuple[Hashable, ...]:
+        few = min(_MOST_DEFAULT_CLASSES, self.block_factor.width - 1)
+        guessed = [name for name in self.attributes if self.facts.data[name].nunique() <= few][:1]
+        return tuple(
+            [name for name in self.origin.attributes if name in self.attributes] or guessed
+        )
+
+    def classification(self) -> tuple[Classification, Page]:
+        """The classification of the blocks, and a page whose code ends with it."""
+        classes = self.choices.classes
+        if self._classified is None or self._classified[0] != classes:
+            fit, script = self.fit, self._script.copy()
+            block = self.block_factor.name  # named wherever the classes could go to other units
+            is_plain = len(classifiable(self.facts.layout)) == 1
+            by = [name for name in classes.by if name not in classes.slopes]
+            cuts = {name: parse_numbers(classes.cuts.get(name, ""), "cut points") for name in by}
+            result = script.call(
+                "classes",
+                classify,
+                fit,
+                [self._column(name) for name in by],
+                interactions=classes.interactions,
+                covariates=[name for name in classes.by if name in classes.slopes],
+                ss_type=classes.ss_type,
+                error=classes.error,
+                cuts={name: points for name, points in cuts.items() if points},
+                block=None if is_plain else block,
+            )
+            self._classified = classes, result, script
+        _, result, script = self._classified
+        return result, Page(script.copy(), meanings=class_meanings(result))
+
+    def _column(self, name: Hashable) -> Hashable | pd.Series:
+        handmade = self.choices.classes.handmade.get(name)
+        if handmade is None:
+            return name
+        return pd.Series(handmade.classes, self.block_factor.levels, name=name)

@@ -1,0 +1,75 @@
+"""Which table is open, how the others were left, and the way back through the user's choices."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from ..roles.interview import with_assumed_trait
+from .choices import Choices
+from .chooser import Chooser
+from .history import History
+from .origins import Origin
+from .state import StateReader
+
+
+class Workspace(Chooser):
+    def __init__(self, first: Origin) -> None:
+        super().__init__()
+        self.own_origins: dict[str, Origin] = {}  # the user's tables by title, and latest design
+        self.history = History[tuple[Origin, Choices]]()
+        self._left: dict[str, tuple[Origin, Choices]] = {}  # each table as it was last seen
+        self._enter(*self._fresh(first))
+
+    def open(self, origin: Origin) -> None:
+        """A table that was open before comes back as it was left."""
+        earlier, choices = self._left.get(origin.key, (None, self.choices))
+        if earlier is not None and (earlier is origin or origin.example is not None):
+            self._go(earlier, choices)
+        else:
+            self._go(*self._fresh(origin))
+
+    def _fresh(self, origin: Origin) -> tuple[Origin, Choices]:
+        """A table that is read again keeps the classifications that still fit its blocks."""
+        before = self._left.get(origin.key, (None, Choices()))[1]
+        classes = replace(before.classes, block=None)
+        roles = origin.read({}).roles
+        return origin, Choices(
+            roles, simulation=self.choices.simulation, classes=classes, shelved=before.shelved
+        )
+
+    def choose(self, **changes: Any) -> None:
+        self._go(self.origin, replace(self.choices, **changes))
+
+    def _go(self, origin: Origin, choices: Choices) -> None:
+        if (origin, choices) != (self.origin, self.choices):
+            self.history.record((self.origin, self.choices))
+        self._enter(origin, choices)
+
+    def undo(self) -> None:
+        if self.history.past:
+            self._enter(*self.history.back((self.origin, self.choices)))
+
+    def redo(self) -> None:
+        if self.history.future:
+            self._enter(*self.history.forward((self.origin, self.choices)))
+
+    def restore(self, stored: Mapping[str, Any]) -> None:
+        """Start from stored choices. Roles that the widget was given overrule them."""
+        reader, origin = StateReader(self.origin.data), self.origin
+        choices = reader.choices(stored)
+        roles = choices.roles.overridden(**origin.given)
+        if "given" in stored:  # so that nothing is guessed now which was not guessed then
+            origin = replace(origin, given={**reader.record(stored["given"]), **origin.given})
+        answers = choices.answers
+        if origin.reader is not None and not origin.given:
+            answers = with_assumed_trait(answers, roles, origin.data)
+        self._enter(origin, replace(choices, roles=roles, answers=answers))
+
+    def _enter(self, origin: Origin, choices: Choices) -> None:
+        self.origin, self.choices = origin, choices
+        if origin.example is None:
+            self.own_origins[origin.key] = origin
+        super().choose()
+        self._left[origin.key] = origin, self.choices
