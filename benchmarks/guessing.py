@@ -23,7 +23,7 @@ def outcomes(family: str, seed: int) -> list[str]:
     data, roles = FAMILIES[family](generator)
     fit = ibd.analyze(with_irrelevant_columns(data, generator), **roles)
     # Other cautions state facts, such as an interaction with sites or a confounded effect.
-    cautioned = facts_of(fit).doubts or facts_of(fit).suspicions
+    cautioned = facts_of(fit).table_cautions or facts_of(fit).further_cautions
     hidden, roles = disguised(data, roles, generator)
     guess = ibd.guess_roles(hidden)
     right = [is_equivalent(hidden, roles, each) for each in (guess.roles, *guess.alternatives)]

@@ -20,7 +20,7 @@ from ..core.shorthand import formula_of
 from ..designs.design import Design, design_of
 from ..engine.anova import RESIDUAL, anova_table, source_index
 from ..engine.estimator import each_level
-from .checks.suspicions import pooled_errors
+from .checks.replication import pooled_errors
 from .fit_facts import FitFacts, read_facts
 from .least_differences import of_the_trial
 from .model import Model
@@ -142,13 +142,13 @@ class Fit(Result):
     def notes(self) -> tuple[str, ...]:
         """What was left out, and the reason for every NaN."""
         facts = self._facts
-        return (*facts.left_out, *facts.doubts, *self._model.notes, *self._limits())
+        return (*facts.left_out, *facts.table_cautions, *self._model.notes, *self._limits())
 
     @cached_property
     def cautions(self) -> tuple[str, ...]:
         """Signs that the roles do not suit the table, and what the treatment test leaves out."""
         model, found = self._model, list(shared_cautions(self))
-        found += [each.sentence for each in self._facts.suspicions if not each.of_the_layout]
+        found += [each.sentence for each in self._facts.further_cautions if not each.of_the_layout]
         left, possible = self._facts.test.df, self.design.v - 1
         if 0 < left < possible:
             found.append(
@@ -318,8 +318,8 @@ def analyze(
     refuse_identifier(data, roles.treatment)
     facts = read_facts(data.copy(), roles)
     require_errors(facts.model)
-    for doubt in facts.doubts:
-        warnings.warn(doubt, IbdWarning, stacklevel=2)
+    for caution in facts.table_cautions:
+        warnings.warn(caution, IbdWarning, stacklevel=2)
     return fit_of(facts)
 
 

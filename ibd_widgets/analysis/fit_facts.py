@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from ..core.advice import Caution
 from ..core.arrays import Array
 from ..core.columns import as_names, numbers, unused_categories
 from ..core.errors import IbdError
@@ -21,11 +22,11 @@ from ..designs.layout import Layout, has_labels, places_in_blocks, read_layout
 from ..engine.anova import Source
 from ..engine.least_squares import covariate
 from .anova_rows import AnovaRows
-from .checks.doubts import doubts_about
 from .checks.kinds import other_kinds, unnamed_people
-from .checks.residual_suspicions import deciding_plot, own_responses, unexplained
+from .checks.replication import repeats_in_blocks, rough_tests
+from .checks.residuals import deciding_plot, own_responses, unexplained, unused_columns
 from .checks.sphericity import uneven_covariance
-from .checks.suspicions import Suspicion, repeats_in_blocks, rough_tests, unused_columns
+from .checks.table import cautions_about
 from .correlation_terms import correlation_columns
 from .estimates import Estimates
 from .inference import Inference, within_blocks
@@ -50,7 +51,7 @@ class FitFacts:
     all_rows: pd.DataFrame
     present: Array  # whether each row has a response
     left_out: tuple[str, ...]
-    doubts: tuple[str, ...]  # signs that the model is wrong which are seen at once
+    table_cautions: tuple[str, ...]  # those that take no fit to find, and are given as warnings
     readings: pd.DataFrame | None = None  # the user's table, if its counts were added up by plot
 
     @property
@@ -63,8 +64,11 @@ class FitFacts:
         return self.all_rows if self.present.all() else self.all_rows[self.present]
 
     @cached_property
-    def suspicions(self) -> tuple[Suspicion, ...]:
-        """If the layout is wrong, the residuals of this model say nothing more."""
+    def further_cautions(self) -> tuple[Caution, ...]:
+        """Those that take further fits to find, and so wait until they are asked for.
+
+        If the layout is wrong, the residuals of this model say nothing more.
+        """
         unused = unused_columns(self.data, self.roles)
         if not self.model.has_block_levels:
             return tuple(unnamed_people(self.model, self.roles, unused))
@@ -93,9 +97,9 @@ class FitFacts:
     def cautions(self) -> tuple[str, ...]:
         """Those that every result drawn from the fit repeats."""
         return (
-            *self.doubts,
+            *self.table_cautions,
             *self.model.cautions,
-            *(each.sentence for each in self.suspicions if each.of_the_layout),
+            *(each.sentence for each in self.further_cautions if each.of_the_layout),
         )
 
     @property
@@ -131,7 +135,7 @@ class FitFacts:
             return self
         plots = self.layout.plot_unit.factor
         data, observed = _by_plot(self, plots, self.model.observed)
-        return read_facts(data, self.roles.of_the_plots, self.doubts, observed)
+        return read_facts(data, self.roles.of_the_plots, self.table_cautions, observed)
 
     @property
     def cv(self) -> float:
@@ -173,7 +177,7 @@ class FitFacts:
 def read_facts(
     data: pd.DataFrame,
     roles: Roles,
-    doubts: tuple[str, ...] | None = None,
+    table_cautions: tuple[str, ...] | None = None,
     observed: Response | None = None,
 ) -> FitFacts:
     """`data` must be a copy that nobody else holds, and the roles must suit it."""
@@ -190,7 +194,7 @@ def read_facts(
     layout = replace(layout, checks=marked_checks(used, layout.treatment))
     if layout.treatment.width < 2:
         raise IbdError(f"'{layout.treatment.name}' has one level; comparing needs at least two.")
-    if doubts is None:
+    if table_cautions is None:
         require_sound_units(layout, roles)
     require_suitable_units(layout, roles)
     model = _MODELS.get(roles.family, GeneralizedModel)(
@@ -204,10 +208,10 @@ def read_facts(
     notes += lone_site
     notes += [note for name in layout.columns for note in unused_categories(data[name])]
     notes += model.predecessors.notes if model.predecessors else ()
-    if doubts is None:
-        doubts = tuple(doubts_about(used, layout, roles))
-        doubts += model.predecessors.cautions if model.predecessors else ()
-    facts = FitFacts(model, roles, data, present, tuple(notes), doubts)
+    if table_cautions is None:
+        table_cautions = tuple(cautions_about(used, layout, roles))
+        table_cautions += model.predecessors.cautions if model.predecessors else ()
+    facts = FitFacts(model, roles, data, present, tuple(notes), table_cautions)
     return facts if model.is_normal or layout.plot_unit is None else _added_up(facts)
 
 
@@ -261,7 +265,7 @@ def _added_up(facts: FitFacts) -> FitFacts:
     assert facts.layout.plot_unit is not None
     plots = facts.layout.plot_unit.factor
     data, observed = _by_plot(facts, plots, facts.model.observed)
-    summed = read_facts(data, facts.roles.of_the_plots, facts.doubts, observed)
+    summed = read_facts(data, facts.roles.of_the_plots, facts.table_cautions, observed)
     note = "The readings of each plot are added up"
     if facts.roles.trials is None:
         note += f", and rates are for a plot of {np.median(plots.counts):g} readings"

@@ -231,6 +231,6 @@ class Explorer(Outermost):
     def _last_view(self, limit: str = "") -> dict[str, str]:
         study = self._study
         outcome = study.outcome(TAB_NAMED[self.tab])
-        page = outcome.page  # on screen its doubts stand above the tabs, which are not stored
-        page = page and replace(page, cautions=[*page.cautions, *study.doubts])
+        page = outcome.page  # what is unsettled stands above the tabs, which are not stored
+        page = page and replace(page, cautions=[*page.cautions, *study.unsettled])
         return last_view(page, problem_html(outcome.problem), limit)

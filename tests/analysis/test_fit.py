@@ -195,7 +195,7 @@ def test_warns_of_duplicated_rows():
 
 
 @pytest.mark.parametrize("name", ibd.datasets.names())
-def test_examples_raise_no_doubts(name):
+def test_examples_raise_no_cautions(name):
     assert example(name).notes == ()
     assert not example("rocket_propellant", block="batch").notes
 

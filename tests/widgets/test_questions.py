@@ -141,7 +141,7 @@ def test_the_direction_of_ranks_is_asked(explore):
     click(explorer, "Scores, with 1 as the lowest")
     assert 'family="ranks"' not in explorer.view.code.replace("'", '"')
     assert "Provisional:" not in text(explorer)
-    assert not explorer._study.doubts
+    assert not explorer._study.unsettled
 
 
 def test_a_total_can_be_denied(explore):

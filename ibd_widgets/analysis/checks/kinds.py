@@ -1,4 +1,4 @@
-"""Signs that the response is another kind of thing than it was analysed as."""
+"""Cautions that the response is another kind of thing than it was analysed as."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ...core.advice import Caution
 from ...core.arrays import Array
 from ...core.roles import Roles
 from ...core.shorthand import within_units
@@ -15,7 +16,6 @@ from ...data.roles.columns import Column
 from ...data.roles.names import SCORES, words_of
 from ...data.roles.outcomes import choice_family
 from ..model import Model
-from .suspicions import Suspicion
 
 # Twice the log likelihood ratio by which a root or a logarithm must beat the data as they are.
 _PLAINLY_BETTER = 8.0
@@ -25,7 +25,7 @@ _FEWEST_PEOPLE = 10
 _DATE = r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}\b"
 
 
-def other_kinds(model: Model, roles: Roles) -> Iterator[Suspicion]:
+def other_kinds(model: Model, roles: Roles) -> Iterator[Caution]:
     if roles.family != "normal" or roles.transform is not None:
         return
     # Scores and ordered words may run from the worst, which as ranks would turn them round.
@@ -36,7 +36,7 @@ def other_kinds(model: Model, roles: Roles) -> Iterator[Suspicion]:
         sign = f"In each block '{model.name}' holds {held}, but they are analysed as measurements."
         remedy = f"analyse them as {family}, with 1 the best", replace(roles, family=family)
         advice = f'If 1 is the best, family="{family}" gives the chance that one beats another.'
-        yield Suspicion(
+        yield Caution(
             "kind", sign, advice, (remedy,), of_the_layout=True, decisive=False, of_the_values=True
         )
     elif _spread_grows(model):
@@ -77,7 +77,7 @@ def _widening(means: Array, misses: Array) -> float:
     return float(np.median(high) / max(np.median(low), low.mean() / 2, 1e-9 * sizes.max(), 1e-300))
 
 
-def _with_ways_out(model: Model, roles: Roles) -> Suspicion:
+def _with_ways_out(model: Model, roles: Roles) -> Caution:
     values, ways = model.response, []
     plots = model.layout.plot_unit
     has_one_error = all(plots and (u is plots or u.lies_in(plots)) for u in model.layout.errors)
@@ -94,10 +94,10 @@ def _with_ways_out(model: Model, roles: Roles) -> Suspicion:
     )
     advice = f"Give {' or '.join(code for _, code, _ in ways[:2])}."
     remedies = tuple((words, changed) for words, _, changed in ways)
-    return Suspicion("spread", sign, advice, remedies, of_the_layout=True, of_the_values=True)
+    return Caution("spread", sign, advice, remedies, of_the_layout=True, of_the_values=True)
 
 
-def unnamed_people(model: Model, roles: Roles, unused: list[Column]) -> Iterator[Suspicion]:
+def unnamed_people(model: Model, roles: Roles, unused: list[Column]) -> Iterator[Caution]:
     """In a ranking, a column that gathers the blocks into many small groups may name people."""
     block = model.layout.first_block
     for column in unused if model.layout.is_simple and not model.layout.outer else ():
@@ -109,7 +109,7 @@ def unnamed_people(model: Model, roles: Roles, unused: list[Column]) -> Iterator
             )
             remedy = f"count each {column.name} once", within_units(roles, column.name)
             advice = f"If so, give replicate={column.name!r}."
-            yield Suspicion(f"people {column.name}", sign, advice, (remedy,), of_the_layout=True)
+            yield Caution(f"people {column.name}", sign, advice, (remedy,), of_the_layout=True)
             return
 
 

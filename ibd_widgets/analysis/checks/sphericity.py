@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from ...core.advice import Caution
 from ...core.arrays import Array
 from ...core.factor import Factor, cross
 from ...core.phrases import listed, p_words, quoted
@@ -17,7 +18,6 @@ from ...designs.layout import Layout
 from ...designs.units import Unit
 from ...engine.anova import Source
 from ..model import Model
-from .suspicions import Suspicion
 
 _LEVEL = 0.01
 _PLAINLY_UNEVEN = 0.85  # above this ε, a 5% test still rejects under 6% of true nulls
@@ -35,7 +35,7 @@ class _Repeats:
     within: list[Hashable]  # the treatment columns whose levels those are
 
 
-def uneven_covariance(model: Model, tests: Sequence[Source]) -> Iterator[Suspicion]:
+def uneven_covariance(model: Model, tests: Sequence[Source]) -> Iterator[Caution]:
     """`tests` are those of the treatments, of which the ones against such an error are at risk."""
     for repeats in _repeated_measures(model):
         at_risk = [row for row in tests if row.p >= 0 and _is_at_risk(model, row, repeats)]
@@ -45,7 +45,7 @@ def uneven_covariance(model: Model, tests: Sequence[Source]) -> Iterator[Suspici
             yield _caution(model.layout, repeats, at_risk, epsilon)
 
 
-def _caution(layout: Layout, repeats: _Repeats, at_risk: list[Source], epsilon: float) -> Suspicion:
+def _caution(layout: Layout, repeats: _Repeats, at_risk: list[Source], epsilon: float) -> Caution:
     key, units = f"covariance {repeats.error.name}", repeats.units.name
     sign = (
         f"Within each {units}, some levels of {quoted(repeats.within)} vary more, or agree more, "
@@ -55,7 +55,7 @@ def _caution(layout: Layout, repeats: _Repeats, at_risk: list[Source], epsilon: 
         columns = layout.unit_of(repeats.units).columns
         wider = with_own_responses(layout.roles, columns, repeats.within)
         advice = f"Give each term its own error, with the units as {wider.units}."
-        return Suspicion(key, sign, advice, of_the_layout=True, of_the_values=True)
+        return Caution(key, sign, advice, of_the_layout=True, of_the_values=True)
     corrected = (
         f"{p_words(special.fdtrc(epsilon * row.df, epsilon * row.error_df, row.f))} for {row.name}"
         for row in at_risk
@@ -65,7 +65,7 @@ def _caution(layout: Layout, repeats: _Repeats, at_risk: list[Source], epsilon: 
         f"{listed(corrected, most=4)}."
     )
     advice = "For pairs, analyse one level at a time, or a summary such as the gain."
-    return Suspicion(key, sign, advice, of_the_layout=True, decisive=False, of_the_values=True)
+    return Caution(key, sign, advice, of_the_layout=True, decisive=False, of_the_values=True)
 
 
 def _is_at_risk(model: Model, row: Source, repeats: _Repeats) -> bool:

@@ -52,7 +52,7 @@ class ClassByTreatment(Result):
     _columns: sparse.csr_array  # each of the class model's, split by treatment
     _totals: Array
     _block_variance: float
-    _doubts: tuple[str, ...]
+    _inherited_cautions: tuple[str, ...]
 
     @cached_property
     def _coding(self) -> sparse.csr_array:
@@ -177,7 +177,7 @@ class ClassByTreatment(Result):
     def cautions(self) -> tuple[str, ...]:
         """The df that the tests lack."""
         own = [] if self._model.is_normal else self._inference.model.rough_tests
-        return tuple(dict.fromkeys([*self._doubts, *own, *loss_cautions(self._losses)]))
+        return tuple(dict.fromkeys([*self._inherited_cautions, *own, *loss_cautions(self._losses)]))
 
 
 def interaction_columns(fitted: ClassModel) -> int:
@@ -186,7 +186,7 @@ def interaction_columns(fitted: ClassModel) -> int:
 
 
 def class_by_treatment(
-    fitted: ClassModel, block_variance: float, doubts: tuple[str, ...]
+    fitted: ClassModel, block_variance: float, inherited_cautions: tuple[str, ...]
 ) -> ClassByTreatment:
     """Each of the class model's coordinates becomes one for each treatment."""
     if not fitted.terms:
@@ -210,7 +210,9 @@ def class_by_treatment(
     left = unblocked.diagonal() > RANK_TOLERANCE * products.diagonal()
     shared = TermSplit(terms, information, unblocked * np.outer(left, left))
     totals = columns.T @ base.residuals
-    return ClassByTreatment(fitted, model, shared, columns, totals, block_variance, doubts)
+    return ClassByTreatment(
+        fitted, model, shared, columns, totals, block_variance, inherited_cautions
+    )
 
 
 def _with_own_responses(fitted: ClassModel) -> Model:

@@ -198,10 +198,10 @@ class Classification(Result):
     @cached_property
     def by_treatment(self) -> ClassByTreatment:
         """Whether the classes respond to the treatments differently: who likes what."""
-        return class_by_treatment(self._fitted, self._variances[0], self._doubts)
+        return class_by_treatment(self._fitted, self._variances[0], self._inherited_cautions)
 
     @property
-    def _doubts(self) -> tuple[str, ...]:
+    def _inherited_cautions(self) -> tuple[str, ...]:
         return (*facts_of(self.fit).cautions, *self._fitted.classes.cautions)
 
     @cached_property
@@ -289,7 +289,7 @@ class Classification(Result):
     @cached_property
     def cautions(self) -> tuple[str, ...]:
         """Lost df, and an F test that does not keep its level."""
-        return (*self._doubts, *loss_cautions(self._losses), *self._level_cautions())
+        return (*self._inherited_cautions, *loss_cautions(self._losses), *self._level_cautions())
 
     def _level_cautions(self) -> list[str]:
         if not any(row.p >= 0 for row in self._terms):

@@ -32,7 +32,7 @@ class PermutationTest(Result):
     assignments: int  # how many are possible
     exact: bool
     p: float
-    _doubts: tuple[str, ...]
+    _inherited_cautions: tuple[str, ...]
 
     @property
     def cautions(self) -> tuple[str, ...]:
@@ -41,10 +41,10 @@ class PermutationTest(Result):
         if self.exact:
             least = float(np.mean(self.statistics >= self.statistics.max() * (1 - 1e-9)))
         if least <= 0.05:
-            return self._doubts
+            return self._inherited_cautions
         way_out = "more blocks" if self.exact else "more samples"
         return (
-            *self._doubts,
+            *self._inherited_cautions,
             f"Even the most extreme assignment would give p = {least:.3g}, so this test cannot "
             f"show an effect at 5%; that takes {way_out}.",
         )
@@ -117,9 +117,12 @@ def permutation_test(
     statistics = np.concatenate([f_ratios(orders[i : i + step]) for i in range(0, count, step)])
     extreme = int(np.sum(statistics >= observed * (1 - 1e-9)))
     p = extreme / count if exact else (extreme + 1) / (count + 1)
-    doubts = (*facts_of(classification.fit).cautions, *facts_of(classification).classes.cautions)
+    inherited_cautions = (
+        *facts_of(classification.fit).cautions,
+        *facts_of(classification).classes.cautions,
+    )
     return PermutationTest(
-        plan.name, observed, read_only(statistics), assignments, exact, p, doubts
+        plan.name, observed, read_only(statistics), assignments, exact, p, inherited_cautions
     )
 
 

@@ -22,7 +22,7 @@ class CorrelationEffects(Result):
     """Estimates of α, which is antisymmetric and has rows that sum to zero (Calvin's model)."""
 
     _model: Model
-    _doubts: tuple[str, ...]
+    _inherited_cautions: tuple[str, ...]
 
     @cached_property
     def test(self) -> Table:
@@ -66,4 +66,4 @@ class CorrelationEffects(Result):
     @property
     def cautions(self) -> tuple[str, ...]:
         """The effects that the test leaves out."""
-        return (*self._doubts, *self.notes)
+        return (*self._inherited_cautions, *self.notes)

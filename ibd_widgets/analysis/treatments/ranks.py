@@ -41,14 +41,16 @@ class RankTest(Result):
         facts = facts_of(self._fit).by_plot
         name, layout = f"rank of {facts.response}", facts.roles.of_the_layout
         data = facts.data.assign(**{name: self._ranks})
-        return fit_of(read_facts(data, replace(layout, response=name), doubts=()))
+        return fit_of(read_facts(data, replace(layout, response=name), table_cautions=()))
 
     @property
     def cautions(self) -> tuple[str, ...]:
         """What the ranks leave out."""
         whole, possible = facts_of(self._fit), self._fit.design.v - 1
-        signs = (each for each in whole.suspicions if each.of_the_layout and not each.of_the_values)
-        found = [*whole.doubts, *(each.sentence for each in signs)]
+        signs = (
+            each for each in whole.further_cautions if each.of_the_layout and not each.of_the_values
+        )
+        found = [*whole.table_cautions, *(each.sentence for each in signs)]
         if isinstance(whole.model, ChoiceModel) and (person := whole.model.people) is not None:
             found.append(
                 f"The rank test counts every answer as a new {person.name}, so it finds too much "

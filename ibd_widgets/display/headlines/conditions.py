@@ -1,4 +1,4 @@
-"""What bears on the comparisons: sites, neighbours in time or space, and doubtful records."""
+"""What bears on the comparisons: sites, neighbours in time or space, and outlying records."""
 
 from __future__ import annotations
 

@@ -63,7 +63,7 @@ def report_of(study: Study) -> Report:
         if outcome.page and title != MEANS.title and _is_switched_on(study, outcome)
     }
     origin = study.origin
-    asked = study.doubts if study.open_tab else []  # otherwise every page repeats them
+    asked = study.unsettled if study.open_tab else []  # otherwise every page repeats them
     notes = [line for line in (origin.story, *origin.notes, *asked) if line]
     today = date.today()
     dated = tag("p", f"{origin.title}, {today.day} {today:%B %Y}. ", class_="ibd-note")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from ...analysis.checks.suspicions import Suspicion
+from ...core.advice import Caution
 from ...core.phrases import counted, quoted, rows_named
 from ...data.roles.questions import LAYOUT
 from ..parts.form import Form, Slot
@@ -28,8 +28,8 @@ def questions_form(study: Study, form: Form) -> None:
     for slip in study.open_slips:
         form.question(slip)
         _answer(form, slip, "the labels are right", partial(study.answer, slip, True))
-    for suspicion in study.open_suspicions:
-        _offer_remedies(study, form, suspicion)
+    for caution in study.open_cautions:
+        _offer_remedies(study, form, caution)
 
 
 def _offer_missing(study: Study, form: Form) -> None:
@@ -45,15 +45,15 @@ def _offer_missing(study: Study, form: Form) -> None:
         _answer(form, "missing", f"treat {quoted(words, most=3)} as missing", action)
 
 
-def _offer_remedies(study: Study, form: Form, suspicion: Suspicion) -> None:
-    key = suspicion.key
-    form.question(f"{suspicion.sign} What should be done?")
+def _offer_remedies(study: Study, form: Form, caution: Caution) -> None:
+    key = caution.key
+    form.question(f"{caution.sign} What should be done?")
     _answer(form, key, "keep the analysis as it is", partial(study.answer, key, False))
-    for words, roles in suspicion.remedies:
+    for words, roles in caution.remedies:
         _answer(form, key, words, partial(study.choose, roles=roles))
-    if suspicion.row is not None:
-        rows = (*study.choices.left_out, suspicion.row)
-        words = f"set aside {rows_named([suspicion.row])}"
+    if caution.row is not None:
+        rows = (*study.choices.left_out, caution.row)
+        words = f"set aside {rows_named([caution.row])}"
         _answer(form, key, words, partial(study.choose, left_out=rows))
 
 

@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from ...analysis.checks.suspicions import Suspicion
 from ...analysis.classes.block_classes import (
     block_attributes,
     classifiable,
@@ -18,6 +17,7 @@ from ...analysis.classes.block_classes import (
 from ...analysis.classes.classify import Classification, classify
 from ...analysis.fit import Fit, analyze, shared_cautions
 from ...analysis.fit_facts import FitFacts
+from ...core.advice import Caution
 from ...core.columns import as_names
 from ...core.errors import IbdError
 from ...core.factor import Factor
@@ -119,20 +119,20 @@ class Study(Workspace):
         return [slip for slip in slips if slip not in self.choices.answers]
 
     @property
-    def open_suspicions(self) -> list[Suspicion]:
+    def open_cautions(self) -> list[Caution]:
         """Those that one click could settle. They wait until the table has been read."""
         if not self.has_fit or self.origin.design is not None or self.open_questions:
             return []
-        found = (each for each in self.facts.suspicions if each.remedies or each.row is not None)
+        found = (
+            each for each in self.facts.further_cautions if each.remedies or each.row is not None
+        )
         return [each for each in found if each.key not in self.choices.answers]
 
     @property
-    def doubts(self) -> list[str]:
-        """What is open, for where there are no buttons."""
+    def unsettled(self) -> list[str]:
+        """The open doubts and cautions as sentences, for where there are no buttons."""
         questions = [question.sentence for question in self.open_questions]
-        return [*questions, *self.open_slips] + [
-            suspicion.sentence for suspicion in self.open_suspicions
-        ]
+        return [*questions, *self.open_slips] + [caution.sentence for caution in self.open_cautions]
 
     def _settle(self) -> None:
         choices = self.choices
@@ -228,7 +228,7 @@ class Study(Workspace):
             page = tab.compose(self, form)
             if tab.needs_fit:
                 page.caution(shared_cautions(self.fit))
-                self._mark_doubts(page, tab)
+                self._mark_unsettled(page, tab)
                 page.treatment, page.scheme = self.facts.treatment, self._scheme()
                 page.meanings = fit_meanings(self.facts) | page.meanings
             if tab.needs_fit and self.choices.left_out:
@@ -269,19 +269,21 @@ class Study(Workspace):
                 self._associates = {"keys": keys, "classes": algebra.classes.tolist()}
         return self._associates
 
-    def _mark_doubts(self, page: Page, tab: Tab) -> None:
-        """In an Explorer a doubt stands above the tabs, with its buttons, and is not repeated."""
-        asked = [*self.choices.answers, *(each.key for each in self.open_suspicions)]
-        settled = [each.sentence for each in self.facts.suspicions if each.key in asked]
+    def _mark_unsettled(self, page: Page, tab: Tab) -> None:
+        """An Explorer asks about them above the tabs, with buttons, so no tab repeats them."""
+        asked = [*self.choices.answers, *(each.key for each in self.open_cautions)]
+        settled = [each.sentence for each in self.facts.further_cautions if each.key in asked]
         # One that must wait its turn for its buttons is stated without the advice for code.
-        waiting = {each.sentence: each.sign for each in self.facts.suspicions if each.remedies}
+        waiting = {
+            each.sentence: each.sign for each in self.facts.further_cautions if each.remedies
+        }
         page.cautions = [waiting.get(said, said) for said in page.cautions if said not in settled]
         if self.open_tab is None:
-            page.caution(self.doubts)
+            page.caution(self.unsettled)
         is_open = self.open_questions or self.open_slips
         # One with no remedy cannot be answered, so it stays open.
-        standing = [s for s in self.facts.suspicions if s.of_the_layout and not s.remedies]
-        signs = [s for s in (*self.open_suspicions, *standing) if s.decisive]
+        standing = [s for s in self.facts.further_cautions if s.of_the_layout and not s.remedies]
+        signs = [s for s in (*self.open_cautions, *standing) if s.decisive]
         if is_open or any(tab.uses_responses or not each.of_the_values for each in signs):
             page.headline = f"Provisional: {page.headline}"
 

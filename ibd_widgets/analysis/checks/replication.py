@@ -1,19 +1,19 @@
-"""Signs of a wrong model that take further fits to find, and so wait until they are asked for."""
+"""Cautions about replication: rows that may not be plots of their own, and errors with few df."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
-import pandas as pd
 
+from ...core.advice import Caution
 from ...core.factor import Factor, cross
 from ...core.phrases import listed, quoted
 from ...core.roles import Roles
 from ...core.shorthand import with_readings
-from ...data.roles.columns import Column, read_column
+from ...data.roles.columns import Column
 from ...data.roles.evenness import pairs_in, shared_by_chance
 from ...designs.layout import Layout
 from ...designs.units import Unit
@@ -25,31 +25,7 @@ _UNLIKELY_PAIRS = 5
 _FEWEST_DF, _FEWEST_CROSSED_DF = 6, 10
 
 
-@dataclass(frozen=True)
-class Suspicion:
-    key: str
-    sign: str
-    advice: str  # in terms of the keywords of `analyze`
-    remedies: tuple[tuple[str, Roles], ...] = ()  # each in words, and as the roles that it gives
-    row: Hashable | None = None  # a row that could be left out
-    of_the_layout: bool = False  # then it bears on every result, and not only on the F test
-    decisive: bool = True  # whether the verdict may depend on it
-    of_the_values: bool = False  # whether it concerns their distribution, and so spares ranks
-
-    @property
-    def sentence(self) -> str:
-        return f"{self.sign} {self.advice}"
-
-
-def unused_columns(data: pd.DataFrame, roles: Roles) -> list[Column]:
-    """The labels and measurements that have no role, no gaps, and a heading of their own."""
-    data = data.loc[:, ~data.columns.duplicated(keep=False)]
-    unused = ((name, values) for name, values in data.items() if name not in roles.columns)
-    columns = (read_column(name, values) for name, values in unused if not values.hasnans)
-    return [column for column in columns if column.kind in ("label", "measurement")]
-
-
-def repeats_in_blocks(layout: Layout, roles: Roles, unused: list[Column]) -> Suspicion | None:
+def repeats_in_blocks(layout: Layout, roles: Roles, unused: list[Column]) -> Caution | None:
     """Rows that share their treatment and every block are seldom plots of their own."""
     units = [*layout.blocks, *(unit.factor for unit in layout.randomized_units)]
     if not units or layout.plot_unit or layout.incidence.nnz == layout.plots:
@@ -63,7 +39,7 @@ def repeats_in_blocks(layout: Layout, roles: Roles, unused: list[Column]) -> Sus
     if not names:
         advice = "If those rows are readings of one plot, give subsamples=True."
         sign += ", and each row counts as a plot of its own."
-        return Suspicion("readings", sign, advice, (readings,), of_the_layout=True)
+        return Caution("readings", sign, advice, (readings,), of_the_layout=True)
     site = names[0] if len(names) == 1 else list(names)
     advice = (
         f"If those are sites or years, give site={site!r}; if readings of one plot, "
@@ -76,7 +52,7 @@ def repeats_in_blocks(layout: Layout, roles: Roles, unused: list[Column]) -> Sus
         ("a second treatment factor", replace(roles, treatment=(*roles.treatment, *names))),
     )
     sign += f", once for each {quoted(names)}."
-    return Suspicion("readings", sign, advice, remedies, of_the_layout=True)
+    return Caution("readings", sign, advice, remedies, of_the_layout=True)
 
 
 def _separating(
@@ -93,7 +69,7 @@ def _separating(
             yield tuple(column.name for column in columns)
 
 
-def rough_tests(inference: Inference) -> Iterator[Suspicion]:
+def rough_tests(inference: Inference) -> Iterator[Caution]:
     """An F that is one mean square over another is exact however few its df. Others are not."""
     model, rough = inference.model, dict[str, int]()
     df = {row.stratum: row.df for row in (*model.strata, model.error)}
@@ -113,7 +89,7 @@ def rough_tests(inference: Inference) -> Iterator[Suspicion]:
             "of the error below, and can be far surer than so few units warrant."
         )
         advice = "Only more such units would settle it."
-    yield Suspicion("rough", sign, advice, of_the_layout=True, decisive=bool(pooled))
+    yield Caution("rough", sign, advice, of_the_layout=True, decisive=bool(pooled))
 
 
 def pooled_errors(inference: Inference) -> list[Unit]:

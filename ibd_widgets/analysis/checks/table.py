@@ -1,4 +1,4 @@
-"""Signs that a table does not mean what the chosen roles say."""
+"""Cautions that the table alone gives: merged blocks, copied rows, codes and mistyped labels."""
 
 from collections.abc import Hashable
 from itertools import product
@@ -18,7 +18,7 @@ _CODES = (-9, -99, -999, -9999, 99, 999, 9999)
 _SPELLED_OUT = str.maketrans({"\t": "\\t", "\n": "\\n", "\r": "\\r"})  # or they would not show
 
 
-def doubts_about(data: pd.DataFrame, layout: Layout, roles: Roles) -> list[str]:
+def cautions_about(data: pd.DataFrame, layout: Layout, roles: Roles) -> list[str]:
     found = (
         _unnamed_replicate(data, layout, roles.response),
         _duplicates(data, layout) if layout.plot_unit is None else None,

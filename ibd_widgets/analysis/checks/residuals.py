@@ -1,4 +1,4 @@
-"""What the residuals give away: a column that the model leaves out, or one plot that decides."""
+"""Cautions from the residuals: a column that the model leaves out, or one plot that decides."""
 
 from __future__ import annotations
 
@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from ...core.advice import Caution
 from ...core.errors import IbdError
 from ...core.factor import Factor, cross
 from ...core.phrases import listed, p_words
 from ...core.roles import Roles
 from ...core.shorthand import as_sites, with_block, with_own_responses, with_unit
-from ...data.roles.columns import Column
+from ...data.roles.columns import Column, read_column
 from ...data.roles.plot_names import plot_named
 from ...designs.units import Unit
 from ...engine.anova import Source
@@ -23,7 +24,6 @@ from ...engine.least_squares import Regressors, Term, covariate
 from ..inference import within_blocks
 from ..model import Model
 from ..responses.response import measured
-from .suspicions import Suspicion
 
 # Each level is shared among all the columns, or all the plots, that were tried.
 _COLUMN_LEVEL = 0.02
@@ -44,9 +44,17 @@ class _Candidate:
     term: Term
 
 
+def unused_columns(data: pd.DataFrame, roles: Roles) -> list[Column]:
+    """The labels and measurements that have no role, no gaps, and a heading of their own."""
+    data = data.loc[:, ~data.columns.duplicated(keep=False)]
+    unused = ((name, values) for name, values in data.items() if name not in roles.columns)
+    columns = (read_column(name, values) for name, values in unused if not values.hasnans)
+    return [column for column in columns if column.kind in ("label", "measurement")]
+
+
 def unexplained(
     model: Model, data: pd.DataFrame, roles: Roles, unused: list[Column], verdict: float
-) -> Iterator[Suspicion]:
+) -> Iterator[Caution]:
     """`verdict` is the p of the treatments in this model."""
     if not _has_error(model):
         return
@@ -104,7 +112,7 @@ def _added(model: Model, term: Term) -> Source | None:
 
 def _about(
     model: Model, roles: Roles, candidate: _Candidate, share: float, verdict: float
-) -> Suspicion | None:
+) -> Caution | None:
     name, term = candidate.name, candidate.term
     key, explains = f"column {name}", f"explains {share:.0%} of the residual variance"
     if candidate.kind == "class":
@@ -112,13 +120,13 @@ def _about(
             f"The differences in {model.layout.treatment.name} change with '{name}', which "
             f"{explains}; the means average over it."
         )
-        return Suspicion(key, sign, f"classify(fit, {name!r}).by_treatment shows each class.")
+        return Caution(key, sign, f"classify(fit, {name!r}).by_treatment shows each class.")
     if isinstance(term, Factor) and (applied := _applied_to(model, term)):
         wider = with_unit(roles, name)
         sign = f"Column '{name}' {explains}, and each {name} has one {listed(applied)}."
         advice = f"If those are the units that were treated, give the units as {wider.units}."
         remedy = f"test {listed(applied)} against {name}", wider
-        return Suspicion(key, sign, advice, (remedy,), of_the_layout=True)
+        return Caution(key, sign, advice, (remedy,), of_the_layout=True)
     if isinstance(term, Factor):
         remedies = (
             ("a further blocking factor", with_block(roles, name)),
@@ -127,7 +135,7 @@ def _about(
         advice = "If it is a further blocking or treatment factor, add it to block or to treatment."
         sign = f"Column '{name}' is not in the model, but {explains}."
         decisive = _reverses(verdict, _treatments_with(model, Regressors(term.name, term.matrix)))
-        return Suspicion(key, sign, advice, remedies, of_the_layout=True, decisive=decisive)
+        return Caution(key, sign, advice, remedies, of_the_layout=True, decisive=decisive)
     adjusted = _treatments_with(model, term)
     if not _reverses(verdict, adjusted) or _is_affected(model, term):
         return None
@@ -137,7 +145,7 @@ def _about(
     )
     advice = f"If it cannot have been, give covariates={name!r}."
     remedy = "use it as a covariate", replace(roles, covariates=(*roles.covariates, name))
-    return Suspicion(key, sign, advice, (remedy,))
+    return Caution(key, sign, advice, (remedy,))
 
 
 def _applied_to(model: Model, units: Factor) -> list[str]:
@@ -146,7 +154,7 @@ def _applied_to(model: Model, units: Factor) -> list[str]:
     return [column.name for column in columns if column.width > 1 and units.is_nested_in(column)]
 
 
-def own_responses(model: Model, roles: Roles) -> Iterator[Suspicion]:
+def own_responses(model: Model, roles: Roles) -> Iterator[Caution]:
     """Tasters who have each product several times may each have a taste of their own."""
     layout = model.layout
     if not (model.is_normal and _has_error(model)):
@@ -165,7 +173,7 @@ def own_responses(model: Model, roles: Roles) -> Iterator[Suspicion]:
             yield _about_own_responses(model, roles, unit, own, test.p)
 
 
-def _about_own_responses(model: Model, roles: Roles, unit: Unit, own: Unit, p: float) -> Suspicion:
+def _about_own_responses(model: Model, roles: Roles, unit: Unit, own: Unit, p: float) -> Caution:
     levels = ":".join(str(name) for name in own.applied if name not in unit.applied)
     sign = (
         f"Each {unit.name} has each {levels} several times, and the differences change from one "
@@ -182,12 +190,12 @@ def _about_own_responses(model: Model, roles: Roles, unit: Unit, own: Unit, p: f
         wider = with_own_responses(roles, unit.columns, varying)
         advice = f"To speak of others like them, give the units as {wider.units}."
     remedy = f"test against {own.name}", wider
-    return Suspicion(f"own {unit.name}", sign, advice, (remedy,), of_the_layout=True)
+    return Caution(f"own {unit.name}", sign, advice, (remedy,), of_the_layout=True)
 
 
 def deciding_plot(
     model: Model, data: pd.DataFrame, roles: Roles, verdict: float
-) -> Iterator[Suspicion]:
+) -> Iterator[Caution]:
     """A term for one plot alone has the same effect as leaving it out."""
     if not _has_error(model):
         return
@@ -209,7 +217,7 @@ def deciding_plot(
             f"{model.observed.shown[worst]:.6g}, and {p_words(without)} "
             "without it."
         )
-        yield Suspicion(
+        yield Caution(
             f"row {label}", sign, "Check its record.", row=label if rows.is_unique else None
         )
 
