@@ -150,7 +150,7 @@ def test_a_total_can_be_denied(explore):
     explorer = explore(data)
     click(explorer, "A measurement of its own")
     assert explorer._study.roles.trials is None
-    assert not explore(data, family="counts")._study.open_questions
+    assert not explore(data, family="counts")._study.open_doubts
 
 
 def test_a_direction_that_the_reader_assumed_waits_to_be_confirmed(explore):

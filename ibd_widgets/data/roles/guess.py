@@ -18,9 +18,9 @@ from ...core.columns import as_table
 from ...core.formula import Columns
 from ...core.result import Result
 from ...core.roles import Roles
+from .doubts import Doubt, Option, Reading, layout_doubt
 from .names import kind_named
-from .questions import Option, Question, Reading, layout_question
-from .responses import kind_question, response_options, response_reasons, with_kind
+from .responses import kind_doubt, response_options, response_reasons, with_kind
 from .splits import split_options
 from .stored import stated_roles
 from .structure import Structure, structure_of
@@ -30,7 +30,7 @@ from .units import unit_options
 from .wording import reasons, slips, titles
 
 _MOST_LAYOUTS = 5  # as many pictures as can be taken in at a glance
-_MOST_RESPONSES = 30  # that a question names
+_MOST_RESPONSES = 30  # that a doubt lists
 _TRAIT_PREFIX = "meaning of "  # and then a heading: the key of an answer in stored states
 
 
@@ -59,8 +59,8 @@ class Guess(Result):
     def doubts(self) -> tuple[str, ...]:
         """What else the table could mean."""
         facts = self._facts
-        layouts = [layout_question(facts.options)] if self.alternatives else []
-        return (*(each.sentence for each in (*layouts, *facts.questions)), *facts.slips)
+        layouts = [layout_doubt(facts.options)] if self.alternatives else []
+        return (*(each.sentence for each in (*layouts, *facts.doubts)), *facts.slips)
 
     @property
     def cautions(self) -> tuple[str, ...]:
@@ -100,7 +100,7 @@ def trait_key(column: Hashable) -> str:
 
 
 class Reader:
-    """Reads one table under any answers to its questions."""
+    """Reads one table under any answers to its doubts."""
 
     def __init__(self, data: pd.DataFrame) -> None:
         self._data = data.loc[:, ~data.columns.duplicated()]
@@ -112,15 +112,15 @@ class Reader:
         if self._stated is not None and self._stated.response is not None:
             # Such are the directions that `read_table` had to assume.
             assumed = self._data.attrs.get("doubts", ())
-            asked = tuple(Question(text, text, (("that is right", True),)) for text in assumed)
+            asked = tuple(Doubt(text, text, (("that is right", True),)) for text in assumed)
             return Reading(self._stated, ("The table states its own layout.",), asked)
-        only, questions = self._trait(answers)
+        only, doubts = self._trait(answers)
         survey, structures = self._structures(only, treatment)
         first = structures[0]
         responses = response_options(survey, first)
         if len(responses) > 1:
             offered = tuple((f"'{name}'", name) for name in responses[:_MOST_RESPONSES])
-            questions.append(Question("response", "Which column is the response?", offered))
+            doubts.append(Doubt("response", "Which column is the response?", offered))
         response = answers.get("response", next(iter(responses), None))
         structures = [first, *(each for each in structures[1:] if response not in each.columns)]
         bare = [replace(self._roles(survey, each), response=response) for each in structures]
@@ -128,15 +128,15 @@ class Reader:
             Option(title, each, with_kind(survey, each, roles, answers))
             for title, each, roles in zip(titles(structures), structures, bare, strict=True)
         ]
-        if kind := kind_question(survey, first, bare[0]):
-            questions.append(kind)
+        if kind := kind_doubt(survey, first, bare[0]):
+            doubts.append(kind)
         roles = options[0].roles
         if self._stated is not None:
-            return Reading(roles, ("The table states its own layout.",), tuple(questions))
+            return Reading(roles, ("The table states its own layout.",), tuple(doubts))
         taken = (response, roles.trials)
         said = (*response_reasons(roles), *reasons(survey, first, taken))
         odd = tuple(slips(survey, first))
-        return Reading(roles, said, tuple(questions), only, tuple(options), odd)
+        return Reading(roles, said, tuple(doubts), only, tuple(options), odd)
 
     def with_family(self, roles: Roles, answers: Mapping[str, Hashable]) -> Roles:
         """With the family that their response seems to have, in place of any other."""
@@ -151,8 +151,8 @@ class Reader:
 
     def _trait(
         self, answers: Mapping[str, Hashable]
-    ) -> tuple[tuple[Hashable, Hashable] | None, list[Question]]:
-        """The column that stacks traits with the one to use, and the question that chooses it."""
+    ) -> tuple[tuple[Hashable, Hashable] | None, list[Doubt]]:
+        """The column that stacks traits with the one to use, and the doubt over which."""
         for name, values in self._data.items() if self._stated is None else ():
             is_named = kind_named(name) == "trait" and values.dtype.kind not in "iuf"
             # A stored state may name the trait, and leave its column to be found.
@@ -163,9 +163,9 @@ class Reader:
             levels = values.dropna().unique().tolist()
             if 1 < len(levels) <= len(values) / 2:
                 text = f"Column '{name}' stacks several traits. Which is to be analysed?"
-                question = Question("trait", text, tuple((str(each), each) for each in levels))
+                doubt = Doubt("trait", text, tuple((str(each), each) for each in levels))
                 chosen = answers["trait"] if answers.get("trait") in levels else levels[0]
-                return (name, chosen), [question]
+                return (name, chosen), [doubt]
         return None, []
 
     def _structures(

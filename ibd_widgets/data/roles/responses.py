@@ -11,6 +11,7 @@ import pandas as pd
 from ...core.arrays import Array
 from ...core.roles import Roles
 from .columns import Column
+from .doubts import KIND, Doubt
 from .names import (
     BEFOREHAND,
     CHOICES,
@@ -26,7 +27,6 @@ from .names import (
     words_of,
 )
 from .outcomes import choice_family
-from .questions import KIND, Question
 from .structure import Structure
 from .survey import Survey
 
@@ -125,7 +125,7 @@ def with_kind(
     return roles if is_denied else _with_likely_kind(survey, found, roles)
 
 
-def kind_question(survey: Survey, found: Structure, roles: Roles) -> Question | None:
+def kind_doubt(survey: Survey, found: Structure, roles: Roles) -> Doubt | None:
     """Where the values propose a family, and the headings do not bear it out."""
     likely, name = _with_likely_kind(survey, found, roles), roles.response
     words = words_of(name)
@@ -144,7 +144,7 @@ def kind_question(survey: Survey, found: Structure, roles: Roles) -> Question | 
         yes, no = "the best (1) and the worst (−1)", "measurements"
     else:
         return None
-    return Question(f"{KIND}{name}", text, ((yes, True), (no, False)))
+    return Doubt(f"{KIND}{name}", text, ((yes, True), (no, False)))
 
 
 def _with_likely_kind(survey: Survey, found: Structure, roles: Roles) -> Roles:

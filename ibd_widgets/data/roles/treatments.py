@@ -46,9 +46,9 @@ def _candidates(survey: Survey) -> list[Hashable]:
     free = [name for name in free if not survey.determines(sites, name)] or free
     varying = [name for name in free if not survey.determines(units, name)]
     if not varying and not survey.named("treatment"):
-        doubted = survey.named("reading", "site", "year", "subject", "block", "plot", "period")
-        if not free or len(doubted) > 1:
-            return doubted[::-1] + free
+        misnamed = survey.named("reading", "site", "year", "subject", "block", "plot", "period")
+        if not free or len(misnamed) > 1:
+            return misnamed[::-1] + free
 
     def stands_for(finer: Hashable, name: Hashable) -> bool:
         """Varieties stand for their maturity groups, but animals do not stand for their diets."""

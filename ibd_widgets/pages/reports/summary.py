@@ -40,7 +40,7 @@ def _of_another(response: Hashable, study: Study, form: Form) -> Page:
     page, roles = study.new_page(), study.roles.keywords() | {"response": response}
     _summary(study, page, page.script.call("other", analyze, study.data, **roles))
     page.treatment = study.facts.treatment
-    if study.open_questions:
+    if study.open_doubts:
         page.headline = f"Provisional: {page.headline}"
     if study.choices.left_out:
         page.note([f"The plots that you set aside for {study.facts.response} are kept here."])

@@ -12,14 +12,14 @@ from ...core.columns import as_names
 from ...core.errors import IbdError
 from ...core.formula import formula_terms
 from ...core.roles import SHORTHAND, Roles
+from ...data.roles.doubts import KIND, LAYOUT, Option, Reading
 from ...data.roles.guess import Reader, trait_key
-from ...data.roles.questions import KIND, LAYOUT, Option, Reading
 
 Answers = Mapping[str, Hashable]
 
 _OF_THE_LAYOUT = ("treatment", "site", "units", *SHORTHAND)
 _OF_THE_KIND = ("family", "transform", "trials")
-# Stored states may hold answers to separate questions about the layout, under these keys.
+# Stored states may hold answers to separate doubts about the layout, under these keys.
 _EARLIER_KEYS = ("treatment", "meaning of ", "sites", "whole plots", "readings")
 
 
@@ -31,10 +31,10 @@ def read_with(
     if stated.response is not None:
         answers = {**answers, "response": stated.response}
     reading = reader.read(answers, stated.treatment)
-    questions = tuple(each for each in reading.questions if each.key not in given)
+    doubts = tuple(each for each in reading.doubts if each.key not in given)
     is_whole = stated.treatment and (stated.units or "block" in given)
     if is_whole or any(role in given for role in _OF_THE_KIND):
-        questions = tuple(each for each in questions if not each.key.startswith(KIND))
+        doubts = tuple(each for each in doubts if not each.key.startswith(KIND))
     if not _is_a_formula(stated.units):  # the fit will say what is wrong with it
         guessed = reading.roles
         return Reading(replace(Roles(guessed.response, guessed.treatment), **_parts(stated, given)))
@@ -43,7 +43,7 @@ def read_with(
         roles = Roles(response=reading.roles.response).overridden(**given)
         if stated.response is not None and "trait" not in answers:
             return Reading(roles)
-        return Reading(roles, questions=questions, only=reading.only)
+        return Reading(roles, doubts=doubts, only=reading.only)
     wanted = {role: getattr(stated, role) for role in given if role in _OF_THE_LAYOUT}
     options = [
         replace(option, roles=option.roles.overridden(**given))
@@ -51,7 +51,7 @@ def read_with(
         if all(_are_alike(getattr(option.roles, role), names) for role, names in wanted.items())
     ]
     if options:
-        return replace(reading, roles=options[0].roles, questions=questions, options=tuple(options))
+        return replace(reading, roles=options[0].roles, doubts=doubts, options=tuple(options))
     guessed = reading.roles
     roles = guessed.overridden(**given)
     if (set(roles.block), roles.units) != (set(guessed.block), guessed.units):
@@ -59,7 +59,7 @@ def read_with(
         roles = replace(guessed, site=(), whole_plot=(), subsamples=False).overridden(**given)
     if stated.subsamples is not False:
         roles = _with_readings(roles, data, given)
-    return Reading(roles, questions=questions, only=reading.only)
+    return Reading(roles, doubts=doubts, only=reading.only)
 
 
 def _is_a_formula(units: str | None) -> bool:

@@ -13,9 +13,9 @@ from ...core.errors import IbdError
 from ...core.formula import Columns, formula_terms
 from ...core.roles import Roles
 from ...core.shorthand import formula_of
+from ...data.roles.doubts import LAYOUT
 from ...data.roles.guess import trait_key
 from ...data.roles.names import ANY_VALUE, words_of
-from ...data.roles.questions import LAYOUT
 from ...data.roles.structure import PARTS, Structure, structure_of
 from ...display.tools.markup import Markup, joined, tag
 from ..parts.form import Form, named

@@ -1,4 +1,4 @@
-"""Each doubt about the table as a question, with its answers as buttons."""
+"""Each open doubt or caution, put as a question with its answers as buttons."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from functools import partial
 
 from ...core.advice import Caution
 from ...core.phrases import counted, quoted, rows_named
-from ...data.roles.questions import LAYOUT
+from ...data.roles.doubts import LAYOUT
 from ..parts.form import Form, Slot
 from ..work.study import Study
 from .lost_plots import stray_words
@@ -17,13 +17,13 @@ _MOST_ROWS_LISTED = 50  # each is a control, and thousands would take minutes to
 
 
 def questions_form(study: Study, form: Form) -> None:
-    for question in study.open_questions:
-        if question.key == LAYOUT:  # it is asked in pictures
+    for doubt in study.open_doubts:
+        if doubt.key == LAYOUT:  # it is asked in pictures
             continue
-        form.question(question.text)
-        for position, (words, value) in enumerate(question.answers[:_MOST_BUTTONS]):
-            label = f"{words} (assumed)" if position == 0 and question.answers[1:] else words
-            _answer(form, question.key, label, partial(study.answer, question.key, value))
+        form.question(doubt.text)
+        for position, (words, value) in enumerate(doubt.answers[:_MOST_BUTTONS]):
+            label = f"{words} (assumed)" if position == 0 and doubt.answers[1:] else words
+            _answer(form, doubt.key, label, partial(study.answer, doubt.key, value))
     _offer_missing(study, form)
     for slip in study.open_slips:
         form.question(slip)
@@ -63,11 +63,11 @@ def _answer(form: Form, key: str, words: str, action: Callable[[], None]) -> Non
 
 def answers_form(study: Study, form: Form) -> None:
     """The trait and the rows set aside can be changed. The roles have controls of their own."""
-    for question in study.reading.questions:
-        key, answers = question.key, study.choices.answers
+    for doubt in study.reading.doubts:
+        key, answers = doubt.key, study.choices.answers
         if key == "trait":
             slot = Slot(f"answer {key}", answers.get(key), partial(study.answer, key))
-            form.menu(slot, key[0].upper() + key[1:], question.text, question.answers)
+            form.menu(slot, key[0].upper() + key[1:], doubt.text, doubt.answers)
     rows = study.choices.left_out
     if len(rows) > _MOST_ROWS_LISTED:
         tip = "Analyse every row again. The Data tab brings back one at a time"

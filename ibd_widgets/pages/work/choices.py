@@ -40,7 +40,7 @@ class Classes:
 @dataclass(frozen=True)
 class Choices:
     roles: Roles = field(default_factory=Roles)
-    answers: Mapping[str, Hashable] = field(default_factory=dict)  # to questions about the table
+    answers: Mapping[str, Hashable] = field(default_factory=dict)  # to doubts and cautions
     left_out: tuple[Hashable, ...] = ()  # rows
     simulation: Simulation = field(default_factory=Simulation)
     classes: Classes = field(default_factory=Classes)

@@ -15,8 +15,8 @@ from ...core.checks import instance_of
 from ...core.columns import as_table, from_other_library
 from ...core.result import facts_of
 from ...core.roles import Roles
+from ...data.roles.doubts import Reading
 from ...data.roles.guess import Reader
-from ...data.roles.questions import Reading
 from ...designs.design import Design, layout_of
 from ..parts.script import Script
 from ..roles.interview import Answers, read_with

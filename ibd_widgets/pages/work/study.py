@@ -24,7 +24,7 @@ from ...core.factor import Factor
 from ...core.phrases import rows_named
 from ...core.result import facts_of
 from ...core.roles import Roles
-from ...data.roles.questions import KIND, LAYOUT, Option, Question, layout_question
+from ...data.roles.doubts import KIND, LAYOUT, Doubt, Option, layout_doubt
 from ...designs.schemes.components import scheme_if_small
 from ...display.hasse import hasse_svg
 from ...display.meanings import class_meanings, fit_meanings
@@ -99,7 +99,7 @@ class Study(Workspace):
         return self.reading.options if is_open else ()
 
     @property
-    def open_questions(self) -> list[Question]:
+    def open_doubts(self) -> list[Doubt]:
         settled = set(self.choices.answers)
         if self.roles.response != self.reading.roles.response:
             settled.add("response")
@@ -107,8 +107,8 @@ class Study(Workspace):
             settled.add(f"{KIND}{self.reading.roles.response}")
         # The layout that is in use is the one that is assumed.
         options = sorted(self.open_layouts, key=lambda each: not has_the_layout(self.roles, each))
-        layouts = [layout_question(options)] if options else []
-        return layouts + [each for each in self.reading.questions if each.key not in settled]
+        layouts = [layout_doubt(options)] if options else []
+        return layouts + [each for each in self.reading.doubts if each.key not in settled]
 
     @property
     def open_slips(self) -> list[str]:
@@ -121,7 +121,7 @@ class Study(Workspace):
     @property
     def open_cautions(self) -> list[Caution]:
         """Those that one click could settle. They wait until the table has been read."""
-        if not self.has_fit or self.origin.design is not None or self.open_questions:
+        if not self.has_fit or self.origin.design is not None or self.open_doubts:
             return []
         found = (
             each for each in self.facts.further_cautions if each.remedies or each.row is not None
@@ -131,8 +131,8 @@ class Study(Workspace):
     @property
     def unsettled(self) -> list[str]:
         """The open doubts and cautions as sentences, for where there are no buttons."""
-        questions = [question.sentence for question in self.open_questions]
-        return [*questions, *self.open_slips] + [caution.sentence for caution in self.open_cautions]
+        doubts = [doubt.sentence for doubt in self.open_doubts]
+        return [*doubts, *self.open_slips] + [caution.sentence for caution in self.open_cautions]
 
     def _settle(self) -> None:
         choices = self.choices
@@ -280,7 +280,7 @@ class Study(Workspace):
         page.cautions = [waiting.get(said, said) for said in page.cautions if said not in settled]
         if self.open_tab is None:
             page.caution(self.unsettled)
-        is_open = self.open_questions or self.open_slips
+        is_open = self.open_doubts or self.open_slips
         # One with no remedy cannot be answered, so it stays open.
         standing = [s for s in self.facts.further_cautions if s.of_the_layout and not s.remedies]
         signs = [s for s in (*self.open_cautions, *standing) if s.decisive]

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from ...core.roles import Roles
 from .structure import Structure
 
-LAYOUT = "layout"  # the key of the question that the user answers by picking a layout
-KIND = "kind of "  # and then a response: the key of the question of what its numbers mean
+LAYOUT = "layout"  # the key of the doubt that the user answers by picking a layout
+KIND = "kind of "  # and then a response: the key of the doubt of what its numbers mean
 
 
 @dataclass(frozen=True)
-class Question:
+class Doubt:
     key: str
     text: str
     answers: tuple[tuple[str, Hashable], ...]  # each in words and as a value; the first is assumed
@@ -39,12 +39,12 @@ class Option:
 class Reading:
     roles: Roles
     reasons: tuple[str, ...] = ()
-    questions: tuple[Question, ...] = ()  # about the response and the trait, answered or not
+    doubts: tuple[Doubt, ...] = ()  # about the response and the trait, answered or not
     only: tuple[Hashable, Hashable] | None = None  # a column of stacked traits, and the one to use
     options: tuple[Option, ...] = ()  # the likeliest first
     slips: tuple[str, ...] = ()
 
 
-def layout_question(options: list[Option] | tuple[Option, ...]) -> Question:
+def layout_doubt(options: list[Option] | tuple[Option, ...]) -> Doubt:
     answers = tuple((option.title, option.title) for option in options)
-    return Question(LAYOUT, "The table fits more than one layout.", answers)
+    return Doubt(LAYOUT, "The table fits more than one layout.", answers)
