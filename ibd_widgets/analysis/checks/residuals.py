@@ -16,7 +16,7 @@ from ...core.factor import Factor, cross
 from ...core.phrases import listed, p_words
 from ...core.roles import Roles
 from ...core.shorthand import as_sites, with_block, with_own_responses, with_unit
-from ...data.roles.columns import Column, read_column
+from ...data.roles.columns import Column, inspect_column
 from ...data.roles.plot_names import plot_named
 from ...designs.units import Unit
 from ...engine.anova import Source
@@ -48,7 +48,7 @@ def unused_columns(data: pd.DataFrame, roles: Roles) -> list[Column]:
     """The labels and measurements that have no role, no gaps, and a heading of their own."""
     data = data.loc[:, ~data.columns.duplicated(keep=False)]
     unused = ((name, values) for name, values in data.items() if name not in roles.columns)
-    columns = (read_column(name, values) for name, values in unused if not values.hasnans)
+    columns = (inspect_column(name, values) for name, values in unused if not values.hasnans)
     return [column for column in columns if column.kind in ("label", "measurement")]
 
 

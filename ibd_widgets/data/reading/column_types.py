@@ -11,7 +11,7 @@ import pandas as pd
 from ...core.errors import IbdError
 from ...core.lookalikes import lookalike_numbers, skeleton
 from ...core.phrases import quoted, rows_named
-from ..roles.guess import Reader
+from ..roles.guess import Interpreter
 from .numerals import (
     MISSING_MARKS,
     SPREADSHEET_ERROR,
@@ -81,7 +81,7 @@ def typed(
     columns = [_Cells(column) for _, column in body.items()]
     draft = pd.DataFrame({c.name: c.spread(c.numbers(".")) for c in columns})
     draft.attrs = body.attrs
-    roles = Reader(draft.head(_GUESSING_ROWS)).read({}).roles
+    roles = Interpreter(draft.head(_GUESSING_ROWS)).interpret({}).roles
     layout = set(roles.labels)
     for cells in columns:
         if cells.name not in (roles.response, *labels):

@@ -61,7 +61,7 @@ class Column:
         return float(np.mean(codes[1:] != codes[:-1]))
 
 
-def read_column(name: Hashable, values: pd.Series) -> Column:
+def inspect_column(name: Hashable, values: pd.Series) -> Column:
     if values.dtype.kind == "f" and len(values) > _SAMPLE:
         some = values.iloc[:: len(values) // _SAMPLE].dropna()
         if (some % 1 != 0).any() and some.nunique() > 5 * _MOST_AMOUNTS:

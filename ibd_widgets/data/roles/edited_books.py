@@ -62,7 +62,7 @@ def under_headings(roles: Roles, restored: Mapping[Hashable, Hashable]) -> Roles
 def has_outgrown(book: pd.DataFrame, roles: Roles) -> bool:
     """Whether the table has a structure that the book's own columns no longer tell.
 
-    Then it is read like any other table, which finds that structure or asks about it.
+    Then it is interpreted like any other table, which finds that structure or asks about it.
     """
     labelled = book.dropna(subset=["treatment"])
     sites = [SITE] if SITE in book else []

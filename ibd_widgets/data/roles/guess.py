@@ -18,7 +18,7 @@ from ...core.columns import as_table
 from ...core.formula import Columns
 from ...core.result import Result
 from ...core.roles import Roles
-from .doubts import Doubt, Option, Reading, layout_doubt
+from .interpretation import Doubt, Interpretation, Option, layout_doubt
 from .names import kind_named
 from .responses import kind_doubt, response_options, response_reasons, with_kind
 from .splits import split_options
@@ -38,7 +38,7 @@ _TRAIT_PREFIX = "meaning of "  # and then a heading: the key of an answer in sto
 class Guess(Result):
     """What a table's columns seem to be."""
 
-    _facts: Reading
+    _facts: Interpretation
 
     @property
     def roles(self) -> dict[str, Any]:
@@ -91,7 +91,7 @@ def guess_roles(data: pd.DataFrame) -> Guess:
     >>> guess_roles(datasets.load("catalyst")).roles
     {'response': 'time', 'treatment': 'catalyst', 'block': 'batch'}
     """
-    return Guess(Reader(as_table(data)).read({}))
+    return Guess(Interpreter(as_table(data)).interpret({}))
 
 
 def trait_key(column: Hashable) -> str:
@@ -99,21 +99,21 @@ def trait_key(column: Hashable) -> str:
     return f"{_TRAIT_PREFIX}{column}"
 
 
-class Reader:
-    """Reads one table under any answers to its doubts."""
+class Interpreter:
+    """Interprets one table under any answers to its doubts."""
 
     def __init__(self, data: pd.DataFrame) -> None:
         self._data = data.loc[:, ~data.columns.duplicated()]
         self._stated = stated_roles(data)
-        self._read: dict[object, tuple[Survey, list[Structure]]] = {}
+        self._surveyed: dict[object, tuple[Survey, list[Structure]]] = {}
 
-    def read(self, answers: Mapping[str, Hashable], treatment: Columns = ()) -> Reading:
+    def interpret(self, answers: Mapping[str, Hashable], treatment: Columns = ()) -> Interpretation:
         """`treatment` holds any columns that the user has given as such."""
         if self._stated is not None and self._stated.response is not None:
             # Such are the directions that `read_table` had to assume.
             assumed = self._data.attrs.get("doubts", ())
             asked = tuple(Doubt(text, text, (("that is right", True),)) for text in assumed)
-            return Reading(self._stated, ("The table states its own layout.",), asked)
+            return Interpretation(self._stated, ("The table states its own layout.",), asked)
         only, doubts = self._trait(answers)
         survey, structures = self._structures(only, treatment)
         first = structures[0]
@@ -132,17 +132,17 @@ class Reader:
             doubts.append(kind)
         roles = options[0].roles
         if self._stated is not None:
-            return Reading(roles, ("The table states its own layout.",), tuple(doubts))
+            return Interpretation(roles, ("The table states its own layout.",), tuple(doubts))
         taken = (response, roles.trials)
         said = (*response_reasons(roles), *reasons(survey, first, taken))
         odd = tuple(slips(survey, first))
-        return Reading(roles, said, tuple(doubts), only, tuple(options), odd)
+        return Interpretation(roles, said, tuple(doubts), only, tuple(options), odd)
 
     def with_family(self, roles: Roles, answers: Mapping[str, Hashable]) -> Roles:
         """With the family that their response seems to have, in place of any other."""
         if self._stated is not None and self._stated.response is not None:
             return roles
-        survey = next(iter(self._read.values()))[0]
+        survey = next(iter(self._surveyed.values()))[0]
         plain = replace(roles, family="normal", transform=None, trials=None)
         return with_kind(survey, structure_of(plain), plain, answers)
 
@@ -171,17 +171,17 @@ class Reader:
     def _structures(
         self, only: tuple[Hashable, Hashable] | None, treatment: Columns
     ) -> tuple[Survey, list[Structure]]:
-        if (only, treatment) not in self._read:
+        if (only, treatment) not in self._surveyed:
             data = self._data
             if only is not None:
                 data = data[data[only[0]] == only[1]].drop(columns=[only[0]])
             if self._stated is None:
                 survey = Survey(data, treatment)
-                self._read[only, treatment] = survey, _ranked(survey) or [Structure()]
+                self._surveyed[only, treatment] = survey, _ranked(survey) or [Structure()]
             else:
                 survey = Survey(data, self._stated.labels)
-                self._read[only, treatment] = survey, [structure_of(self._stated)]
-        return self._read[only, treatment]
+                self._surveyed[only, treatment] = survey, [structure_of(self._stated)]
+        return self._surveyed[only, treatment]
 
 
 def _ranked(survey: Survey) -> list[Structure]:

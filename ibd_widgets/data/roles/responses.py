@@ -11,7 +11,7 @@ import pandas as pd
 from ...core.arrays import Array
 from ...core.roles import Roles
 from .columns import Column
-from .doubts import KIND, Doubt
+from .interpretation import KIND, Doubt
 from .names import (
     BEFOREHAND,
     CHOICES,

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.factor import Factor, constant
-from .columns import Column, read_column
+from .columns import Column, inspect_column
 from .evenness import CLEAR, evenly_crossed
 from .names import PLACES, words_of
 
@@ -25,7 +25,7 @@ class Survey:
         """The columns of `treatment` are labels, whatever they look like."""
         self.data = data = data.loc[:, ~data.columns.duplicated()]
         self.rows = len(data)
-        self.columns = {name: read_column(name, values) for name, values in data.items()}
+        self.columns = {name: inspect_column(name, values) for name, values in data.items()}
         self.given = tuple(n for n in treatment if n in self.columns and self.columns[n].factor)
         self._joined: dict[frozenset[Hashable], Factor] = {}
         self._find_every_part()

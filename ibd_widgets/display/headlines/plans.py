@@ -1,4 +1,4 @@
-"""Choosing an experiment, and reading one from a table."""
+"""Choosing an experiment, and recognising one in a table."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Reading the short lists that users type into text boxes."""
+"""Parsing the short lists that users type into text boxes."""
 
 import csv
 import re

@@ -1,4 +1,4 @@
-"""The reading of the user's table: what was guessed, overruled and answered."""
+"""The interpretation of the user's table: what was guessed, overruled and answered."""
 
 from __future__ import annotations
 
@@ -12,8 +12,8 @@ from ...core.columns import as_names
 from ...core.errors import IbdError
 from ...core.formula import formula_terms
 from ...core.roles import SHORTHAND, Roles
-from ...data.roles.doubts import KIND, LAYOUT, Option, Reading
-from ...data.roles.guess import Reader, trait_key
+from ...data.roles.guess import Interpreter, trait_key
+from ...data.roles.interpretation import KIND, LAYOUT, Interpretation, Option
 
 Answers = Mapping[str, Hashable]
 
@@ -23,43 +23,47 @@ _OF_THE_KIND = ("family", "transform", "trials")
 _EARLIER_KEYS = ("treatment", "meaning of ", "sites", "whole plots", "readings")
 
 
-def read_with(
-    reader: Reader, data: pd.DataFrame, given: Mapping[str, object], answers: Answers
-) -> Reading:
+def interpret_with(
+    interpreter: Interpreter, data: pd.DataFrame, given: Mapping[str, object], answers: Answers
+) -> Interpretation:
     """`given` holds the roles that the widget was made with. A guess never changes their model."""
     stated = Roles.of(**given)
     if stated.response is not None:
         answers = {**answers, "response": stated.response}
-    reading = reader.read(answers, stated.treatment)
-    doubts = tuple(each for each in reading.doubts if each.key not in given)
+    interpretation = interpreter.interpret(answers, stated.treatment)
+    doubts = tuple(each for each in interpretation.doubts if each.key not in given)
     is_whole = stated.treatment and (stated.units or "block" in given)
     if is_whole or any(role in given for role in _OF_THE_KIND):
         doubts = tuple(each for each in doubts if not each.key.startswith(KIND))
     if not _is_a_formula(stated.units):  # the fit will say what is wrong with it
-        guessed = reading.roles
-        return Reading(replace(Roles(guessed.response, guessed.treatment), **_parts(stated, given)))
+        guessed = interpretation.roles
+        return Interpretation(
+            replace(Roles(guessed.response, guessed.treatment), **_parts(stated, given))
+        )
     if is_whole:
-        # This is a whole layout, as `analyze` reads it. Only what was measured can be open.
-        roles = Roles(response=reading.roles.response).overridden(**given)
+        # This is a whole layout, as `analyze` takes it. Only what was measured can be open.
+        roles = Roles(response=interpretation.roles.response).overridden(**given)
         if stated.response is not None and "trait" not in answers:
-            return Reading(roles)
-        return Reading(roles, doubts=doubts, only=reading.only)
+            return Interpretation(roles)
+        return Interpretation(roles, doubts=doubts, only=interpretation.only)
     wanted = {role: getattr(stated, role) for role in given if role in _OF_THE_LAYOUT}
     options = [
         replace(option, roles=option.roles.overridden(**given))
-        for option in reading.options
+        for option in interpretation.options
         if all(_are_alike(getattr(option.roles, role), names) for role, names in wanted.items())
     ]
     if options:
-        return replace(reading, roles=options[0].roles, doubts=doubts, options=tuple(options))
-    guessed = reading.roles
+        return replace(
+            interpretation, roles=options[0].roles, doubts=doubts, options=tuple(options)
+        )
+    guessed = interpretation.roles
     roles = guessed.overridden(**given)
     if (set(roles.block), roles.units) != (set(guessed.block), guessed.units):
         # What was guessed about the strata rested on the blocks that the user has replaced.
         roles = replace(guessed, site=(), whole_plot=(), subsamples=False).overridden(**given)
     if stated.subsamples is not False:
         roles = _with_readings(roles, data, given)
-    return Reading(roles, doubts=doubts, only=reading.only)
+    return Interpretation(roles, doubts=doubts, only=interpretation.only)
 
 
 def _is_a_formula(units: str | None) -> bool:
@@ -118,15 +122,15 @@ def with_layout(roles: Roles, other: Roles) -> Roles:
     return replace(roles, covariates=free)
 
 
-def is_layout_open(reading: Reading, roles: Roles, answers: Answers) -> bool:
+def is_layout_open(interpretation: Interpretation, roles: Roles, answers: Answers) -> bool:
     """Whether the user has yet to say which of several layouts the experiment had."""
-    if len(reading.options) < 2:
+    if len(interpretation.options) < 2:
         return False
     if LAYOUT in answers:
         return not answers[LAYOUT]  # False once the user has asked to choose again
     if any(key.startswith(_EARLIER_KEYS) and answers[key] != "trait" for key in answers):
         return False
-    return any(has_the_layout(roles, option) for option in reading.options)
+    return any(has_the_layout(roles, option) for option in interpretation.options)
 
 
 def with_assumed_trait(answers: Answers, roles: Roles, data: pd.DataFrame | None) -> Answers:

@@ -8,7 +8,7 @@ from ...core.errors import IbdError
 from ...core.phrases import listed
 from ...core.result import facts_of
 from ...core.roles import Roles
-from ...data.roles.doubts import Option
+from ...data.roles.interpretation import Option
 from ...data.roles.wording import description
 from ...display.block_sketch import block_sketch
 from ...display.tools.markup import Markup, tag

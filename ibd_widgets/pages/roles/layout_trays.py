@@ -13,8 +13,8 @@ from ...core.errors import IbdError
 from ...core.formula import Columns, formula_terms
 from ...core.roles import Roles
 from ...core.shorthand import formula_of
-from ...data.roles.doubts import LAYOUT
 from ...data.roles.guess import trait_key
+from ...data.roles.interpretation import LAYOUT
 from ...data.roles.names import ANY_VALUE, words_of
 from ...data.roles.structure import PARTS, Structure, structure_of
 from ...display.tools.markup import Markup, joined, tag
@@ -68,7 +68,7 @@ def _is_of_use(study: Study, tray: str, held: Mapping[str, Columns]) -> bool:
     factors = sum(len(held[part]) for part in ("large", "strips", "medium", "small"))
     could_be_stacked = bool(ANY_VALUE & set(words_of(study.roles.response)))
     return {
-        "traits": could_be_stacked and bool(study.reading.options),
+        "traits": could_be_stacked and bool(study.interpretation.options),
         "shared": bool(held["replicates"] and held["blocks"]),
         "sessions": bool(held["blocks"]),
         "strips": factors > 1,
@@ -91,7 +91,7 @@ def _structure(study: Study) -> Structure:
             and with_layout(roles, left.roles(study.data)) == roles
         ):
             return left
-    for option in study.reading.options:
+    for option in study.interpretation.options:
         if has_the_layout(roles, option):
             return option.structure
     with suppress(IbdError):  # a bad formula is reported with the fit
@@ -110,7 +110,7 @@ def _is_exact(study: Study) -> bool:
 
 
 def _contents(study: Study) -> dict[str, Columns]:
-    roles, only, columns = study.roles, study.reading.only, _columns(study)
+    roles, only, columns = study.roles, study.interpretation.only, _columns(study)
     structure = _structure(study)
     claimed = {part: getattr(structure, part) for part in PARTS}
     claimed["measured"] = (*as_names(roles.response), *as_names(roles.trials))
@@ -131,8 +131,8 @@ def move(study: Study, drop: Mapping[str, Any]) -> None:
         return
     after = before.adding(tray, *names) if tray in PARTS else before.without(*names)
     roles, answers = _freed(study.roles, names), dict(study.choices.answers)
-    if study.reading.only and (study.reading.only[0] in names or tray == "traits"):
-        answers[trait_key(study.reading.only[0])] = "none"
+    if study.interpretation.only and (study.interpretation.only[0] in names or tray == "traits"):
+        answers[trait_key(study.interpretation.only[0])] = "none"
     if tray == "traits":
         answers[trait_key(names[0])] = "trait"
     elif tray == "measured":
@@ -166,6 +166,6 @@ def effects_form(study: Study, form: Form) -> None:
             form.menu(study.slot("roles", "carry_over"), "Carry-over", tip, orders)
     tip = "Let each plot depend on the other treatments in its block"
     form.toggle(study.slot("roles", "correlation_effects"), "Correlation effects", tip)
-    if len(study.reading.options) > 1 and not study.open_layouts:
+    if len(study.interpretation.options) > 1 and not study.open_layouts:
         tip = "Choose again between the layouts that the table allows"
         form.button("Show the pictures", tip, partial(study.answer, LAYOUT, False))

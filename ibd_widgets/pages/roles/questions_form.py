@@ -7,7 +7,7 @@ from functools import partial
 
 from ...core.advice import Caution
 from ...core.phrases import counted, quoted, rows_named
-from ...data.roles.doubts import LAYOUT
+from ...data.roles.interpretation import LAYOUT
 from ..parts.form import Form, Slot
 from ..work.study import Study
 from .lost_plots import stray_words
@@ -63,7 +63,7 @@ def _answer(form: Form, key: str, words: str, action: Callable[[], None]) -> Non
 
 def answers_form(study: Study, form: Form) -> None:
     """The trait and the rows set aside can be changed. The roles have controls of their own."""
-    for doubt in study.reading.doubts:
+    for doubt in study.interpretation.doubts:
         key, answers = doubt.key, study.choices.answers
         if key == "trait":
             slot = Slot(f"answer {key}", answers.get(key), partial(study.answer, key))

@@ -1,4 +1,4 @@
-"""The top of the Explorer: which table, how it was read, and any simulated responses."""
+"""The top of the Explorer: which table, how its file was read, and any simulated responses."""
 
 from __future__ import annotations
 

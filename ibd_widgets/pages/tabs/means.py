@@ -9,7 +9,7 @@ from ...analysis.treatments.margins import treatment_attributes, treatment_facto
 from ...analysis.treatments.overview_of_responses import overview
 from ...analysis.treatments.recovery import fit_and_inference, recover
 from ...core.errors import TooLarge
-from ...data.roles.columns import read_column
+from ...data.roles.columns import inspect_column
 from ...data.roles.outcomes import choice_family
 from ...data.roles.stored import stated_roles
 from ...designs.books.columns import is_own_column, response_columns
@@ -108,7 +108,7 @@ def _other_responses(study: Study) -> list[Hashable]:
     taken = {*study.roles.columns, *study.attributes, *treatment_attributes(study.fit)}
     if stated_roles(data) is not None:  # a field book
         taken |= {name for name in data if is_own_column(name, 3)}
-    numeric = (read_column(*each) for each in data.select_dtypes("number").items())
+    numeric = (inspect_column(*each) for each in data.select_dtypes("number").items())
     return [
         column.name
         for column in numeric
@@ -118,7 +118,7 @@ def _other_responses(study: Study) -> list[Hashable]:
 
 def _responses_slot(study: Study, others: list[Hashable]) -> Slot[tuple[Hashable, ...]]:
     """Numbers that look like labels, such as a plot's row, are offered but not ticked."""
-    columns = [read_column(name, study.data[name]) for name in others]
+    columns = [inspect_column(name, study.data[name]) for name in others]
     planned = response_columns(study.data.columns) if stated_roles(study.data) else ()
     measured = [c.name for c in columns if c.kind == "measurement" or c.name in planned]
     if not study.facts.model.has_block_levels:  # the others must be answers of the same kind

@@ -15,11 +15,11 @@ from ...core.checks import instance_of
 from ...core.columns import as_table, from_other_library
 from ...core.result import facts_of
 from ...core.roles import Roles
-from ...data.roles.doubts import Reading
-from ...data.roles.guess import Reader
+from ...data.roles.guess import Interpreter
+from ...data.roles.interpretation import Interpretation
 from ...designs.design import Design, layout_of
 from ..parts.script import Script
-from ..roles.interview import Answers, read_with
+from ..roles.interview import Answers, interpret_with
 from .choices import Simulation
 
 
@@ -35,22 +35,22 @@ class Origin:
     example: str | None = None
     attributes: Sequence[Hashable] = ()
     upload: bytes | None = None  # a file that exists only in memory, named as the title
-    reader: Reader | None = None  # if the roles are to be guessed
+    interpreter: Interpreter | None = None  # if the roles are to be guessed
     given: Mapping[str, object] = field(default_factory=dict)  # roles that overrule the others
 
-    def read(self, answers: Answers) -> Reading:
-        if self.reader is None:
-            return Reading(self.roles.overridden(**self.given))
-        return read_with(self.reader, self.data, self.given, answers)
+    def interpret(self, answers: Answers) -> Interpretation:
+        if self.interpreter is None:
+            return Interpretation(self.roles.overridden(**self.given))
+        return interpret_with(self.interpreter, self.data, self.given, answers)
 
     @property
     def not_guessed(self) -> dict[str, object]:
         """The roles that came with the user's own table, as keywords or in a fit."""
-        if self.reader is not None:
+        if self.interpreter is not None:
             given = Roles.of(**self.given)
             return {role: getattr(given, role) for role in self.given}
         is_a_fit = self.example is None and self.design is None
-        return self.read({}).roles.keywords() if is_a_fit else {}
+        return self.interpret({}).roles.keywords() if is_a_fit else {}
 
     @property
     def key(self) -> str:
@@ -108,7 +108,9 @@ def table_origin(
     title: str, script: Script, data: pd.DataFrame, upload: bytes | None = None
 ) -> Origin:
     notes = tuple(data.attrs.get("notes", ()))
-    return Origin(title, script, Roles(), data, notes=notes, upload=upload, reader=Reader(data))
+    return Origin(
+        title, script, Roles(), data, notes=notes, upload=upload, interpreter=Interpreter(data)
+    )
 
 
 def design_origin(design: Design, script: Script, family: str = "normal") -> Origin:

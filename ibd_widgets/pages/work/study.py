@@ -24,7 +24,7 @@ from ...core.factor import Factor
 from ...core.phrases import rows_named
 from ...core.result import facts_of
 from ...core.roles import Roles
-from ...data.roles.doubts import KIND, LAYOUT, Doubt, Option, layout_doubt
+from ...data.roles.interpretation import KIND, LAYOUT, Doubt, Option, layout_doubt
 from ...designs.schemes.components import scheme_if_small
 from ...display.hasse import hasse_svg
 from ...display.meanings import class_meanings, fit_meanings
@@ -66,17 +66,17 @@ class Study(Workspace):
         self._fit: Fit | None = None
         self._fitted_for: object = None
         self._classified: tuple[Classes, Classification, Script] | None = None
-        self._read_for: object = None
+        self._interpreted_for: object = None
         super().__init__(replace(origin_of(given), given=roles or {}))
 
     def answer(self, key: str, value: Hashable) -> None:
         roles, answers = self.choices.roles, {**self.choices.answers, key: value}
         if key == "response":
             roles = self.with_family(replace(roles, response=value))
-        elif key.startswith(KIND) and self.origin.reader is not None:
+        elif key.startswith(KIND) and self.origin.interpreter is not None:
             if roles.trials is None:  # or the fit would ask again whether these are ranks
                 answers["kind"] = False
-            roles = self.origin.reader.with_family(roles, answers)
+            roles = self.origin.interpreter.with_family(roles, answers)
         self.choose(answers=answers, roles=roles)
 
     def lay_out(self, roles: Roles) -> None:
@@ -86,41 +86,41 @@ class Study(Workspace):
 
     def with_family(self, roles: Roles) -> Roles:
         """A family that was only proposed is proposed afresh. One that the user chose stays."""
-        reader, before, answers = self.origin.reader, self.roles, self.choices.answers
+        interpreter, before, answers = self.origin.interpreter, self.roles, self.choices.answers
         with suppress(IbdError):  # bad roles are reported with the fit
-            if reader is not None and reader.with_family(before, answers) == before:
-                return reader.with_family(roles, answers)
+            if interpreter is not None and interpreter.with_family(before, answers) == before:
+                return interpreter.with_family(roles, answers)
         return roles
 
     @property
     def open_layouts(self) -> tuple[Option, ...]:
         """Those that the user has yet to choose between."""
-        is_open = is_layout_open(self.reading, self.roles, self.choices.answers)
-        return self.reading.options if is_open else ()
+        is_open = is_layout_open(self.interpretation, self.roles, self.choices.answers)
+        return self.interpretation.options if is_open else ()
 
     @property
     def open_doubts(self) -> list[Doubt]:
         settled = set(self.choices.answers)
-        if self.roles.response != self.reading.roles.response:
+        if self.roles.response != self.interpretation.roles.response:
             settled.add("response")
-        if not has_the_kind(self.roles, self.reading.roles):
-            settled.add(f"{KIND}{self.reading.roles.response}")
+        if not has_the_kind(self.roles, self.interpretation.roles):
+            settled.add(f"{KIND}{self.interpretation.roles.response}")
         # The layout that is in use is the one that is assumed.
         options = sorted(self.open_layouts, key=lambda each: not has_the_layout(self.roles, each))
         layouts = [layout_doubt(options)] if options else []
-        return layouts + [each for each in self.reading.doubts if each.key not in settled]
+        return layouts + [each for each in self.interpretation.doubts if each.key not in settled]
 
     @property
     def open_slips(self) -> list[str]:
         """They were found under the first layout, and need not be slips under another."""
-        options, slips = self.reading.options, self.reading.slips
+        options, slips = self.interpretation.options, self.interpretation.slips
         if not options or not has_the_layout(self.roles, options[0]):
             return []
         return [slip for slip in slips if slip not in self.choices.answers]
 
     @property
     def open_cautions(self) -> list[Caution]:
-        """Those that one click could settle. They wait until the table has been read."""
+        """Those that one click could settle. They wait until no doubt is open."""
         if not self.has_fit or self.origin.design is not None or self.open_doubts:
             return []
         found = (
@@ -136,10 +136,10 @@ class Study(Workspace):
 
     def _settle(self) -> None:
         choices = self.choices
-        if self._read_for != (self.origin, choices.answers):
-            self._read_for = self.origin, choices.answers
-            self.reading = self.origin.read(choices.answers)
-        rows = choices.left_out, self.reading.only, self._typed_order, self.missing_words
+        if self._interpreted_for != (self.origin, choices.answers):
+            self._interpreted_for = self.origin, choices.answers
+            self.interpretation = self.origin.interpret(choices.answers)
+        rows = choices.left_out, self.interpretation.only, self._typed_order, self.missing_words
         wanted = self.origin, choices.simulation, choices.roles, rows
         if wanted != self._fitted_for:
             self._fitted_for = wanted
@@ -179,7 +179,7 @@ class Study(Workspace):
         return [word for word in stray_words(self.origin.data, response) if word in as_names(said)]
 
     def _chosen_rows(self, data: pd.DataFrame, script: Script) -> pd.DataFrame:
-        only, rows = self.reading.only, self.choices.left_out
+        only, rows = self.interpretation.only, self.choices.left_out
         data = without_words(data, self.roles.response, self.missing_words, script)
         data = with_order(data, self.roles, self._typed_order, script)
         if rows:

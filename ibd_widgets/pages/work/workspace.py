@@ -34,7 +34,7 @@ class Workspace(Chooser):
         """A table that is read again keeps the classifications that still fit its blocks."""
         before = self._left.get(origin.key, (None, Choices()))[1]
         classes = replace(before.classes, block=None)
-        roles = origin.read({}).roles
+        roles = origin.interpret({}).roles
         return origin, Choices(
             roles, simulation=self.choices.simulation, classes=classes, shelved=before.shelved
         )
@@ -63,7 +63,7 @@ class Workspace(Chooser):
         if "given" in stored:  # so that nothing is guessed now which was not guessed then
             origin = replace(origin, given={**reader.record(stored["given"]), **origin.given})
         answers = choices.answers
-        if origin.reader is not None and not origin.given:
+        if origin.interpreter is not None and not origin.given:
             answers = with_assumed_trait(answers, roles, origin.data)
         self._enter(origin, replace(choices, roles=roles, answers=answers))
 

@@ -44,10 +44,10 @@ def find_questions(grid: pd.DataFrame, notes: list[str]) -> Questions | None:
         return None
     table = _Sample(grid)
     candidates = table.item_columns()
-    readings = [found for items in candidates if (found := table.questions(items))]
-    if not readings:
+    possible = [found for items in candidates if (found := table.questions(items))]
+    if not possible:
         return None
-    best = max(readings, key=table.merit)
+    best = max(possible, key=table.merit)
     for other in candidates:
         if table.is_another_question(other, best):
             notes.append(

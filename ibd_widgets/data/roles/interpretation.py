@@ -1,4 +1,4 @@
-"""What a table leaves open, and one way of reading it."""
+"""One interpretation of a table: the roles of its columns, and the doubts that are left."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ class Option:
 
 
 @dataclass(frozen=True)
-class Reading:
+class Interpretation:
     roles: Roles
     reasons: tuple[str, ...] = ()
     doubts: tuple[Doubt, ...] = ()  # about the response and the trait, answered or not
