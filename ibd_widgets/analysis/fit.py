@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from ..core.advice import Caution
 from ..core.checks import instance_of
 from ..core.columns import Names, as_table, require_roles
 from ..core.errors import IbdWarning
@@ -148,19 +149,22 @@ class Fit(Result):
     def cautions(self) -> tuple[str, ...]:
         """Signs that the roles do not suit the table, and what the treatment test leaves out."""
         model, found = self._model, list(shared_cautions(self))
-        found += [each.sentence for each in self._facts.further_cautions if not each.of_the_layout]
+        found += [each for each in self._facts.further_cautions if not each.of_the_layout]
         left, possible = self._facts.test.df, self.design.v - 1
         if 0 < left < possible:
-            found.append(
+            sign = (
                 f"The test has {left:,} of the {possible:,} df of {model.layout.treatment.name}: "
-                f"the rest are confounded with {self._facts.confounders}. compare() shows which "
-                "pairs can still be compared."
+                f"the rest are confounded with {self._facts.confounders}."
             )
+            use = "shows which pairs can still be compared."
+            found.append(Caution(sign, f"compare() {use}", on_screen=f"{sign} The Means tab {use}"))
         if self._facts.rows.by_term is None and (wald := self._facts.test.wald) and wald.collapsed:
-            found.append(
+            sign = (
                 f"The F test has only {wald.error_df:.3g} df for error, since some comparisons "
-                "rest on very few units; compare() gives each pair its own df."
+                "rest on very few units;"
             )
+            use = "gives each pair its own df."
+            found.append(Caution(sign, f"compare() {use}", on_screen=f"{sign} the Means tab {use}"))
         return tuple(found)
 
     def _limits(self) -> list[str]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -99,7 +98,7 @@ class FitFacts:
         return (
             *self.table_cautions,
             *self.model.cautions,
-            *(each.sentence for each in self.further_cautions if each.of_the_layout),
+            *(each for each in self.further_cautions if each.of_the_layout),
         )
 
     @property
@@ -204,7 +203,7 @@ def read_facts(
         correlation_columns(layout) if roles.correlation_effects else None,
         None if roles.carry_over is None else read_predecessors(data, present, layout, roles),
     )
-    notes = [*_left_out(data, present, roles.response, list(roles.treatment)), *observed.notes]
+    notes = [*notes_on_absent_rows(data, present, roles), *observed.notes]
     notes += lone_site
     notes += [note for name in layout.columns for note in unused_categories(data[name])]
     notes += model.predecessors.notes if model.predecessors else ()
@@ -292,18 +291,21 @@ def complete_numbers(column: pd.Series) -> np.ndarray:
     return values
 
 
-def _left_out(
-    data: pd.DataFrame, present: np.ndarray, response: Hashable, names: list[Hashable]
-) -> list[str]:
+def notes_on_absent_rows(data: pd.DataFrame, present: Array, roles: Roles) -> list[str]:
+    """One for the plots that have no response, and one if that leaves out whole treatments."""
     if present.all():
         return []
-    absent = data.index[~present]
+    absent, response = data.index[~present], roles.response
     notes = [f"Left out {counted(len(absent), 'plot')} with no {response} ({rows_named(absent)})."]
-    tried, seen = (
-        dict.fromkeys(data.loc[rows, names].dropna().itertuples(index=False, name=None))
-        for rows in (~present, present)
-    )
-    lost = [":".join(map(str, label)) for label in tried if label not in seen]
-    if lost:
+    if lost := absent_treatments(data, present, roles):
         notes.append(f"Treatments with no {response} at all are not analysed: {quoted(lost)}.")
     return notes
+
+
+def absent_treatments(data: pd.DataFrame, present: Array, roles: Roles) -> list[str]:
+    labels = data[list(roles.treatment)]
+    tried, seen = (
+        dict.fromkeys(labels[rows].dropna().itertuples(index=False, name=None))
+        for rows in (~present, present)
+    )
+    return [":".join(map(str, label)) for label in tried if label not in seen]

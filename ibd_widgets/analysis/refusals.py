@@ -6,6 +6,7 @@ from collections.abc import Hashable, Sequence
 
 import pandas as pd
 
+from ..core.advice import Advice, Remedy
 from ..core.arrays import MAX_DENSE_ORDER
 from ..core.errors import IbdError, TooLarge
 from ..core.phrases import listed
@@ -70,10 +71,17 @@ def require_suitable_units(layout: Layout, roles: Roles) -> None:
     readings = [u for u in layout.errors if plots and (u is plots or u.lies_in(plots))]
     if not (larger := [unit.words for unit in layout.errors if unit not in readings or is_choice]):
         return
-    way_out = {
-        "counts": 'take square roots or logarithms instead (transform="sqrt" or "log")',
-        "proportions": 'take logits instead (transform="logit", with the same trials)',
-    }.get(roles.family, "leave those out, and classify the blocks by them to see who prefers what")
-    raise IbdError(
-        f"{roles.family.capitalize()} cannot be tested against {listed(larger, most=3)}; {way_out}."
-    )
+    fault = f"{roles.family.capitalize()} cannot be tested against {listed(larger, most=3)}"
+    if roles.family == "counts":
+        way_out = f"{fault}; take square roots or logarithms instead"
+        call = 'transform="sqrt" or "log"'
+        remedy = Remedy("Take square roots", "transform", "sqrt")
+    elif roles.family == "proportions":
+        way_out = f"{fault}; take logits instead"
+        call = 'transform="logit", with the same trials'
+        remedy = Remedy("Take logits", "transform", "logit")
+    else:
+        raise IbdError(
+            f"{fault}; leave those out, and classify the blocks by them to see who prefers what."
+        )
+    raise IbdError(Advice(f"{way_out} ({call}).", f"{way_out}.", [remedy]))

@@ -15,7 +15,6 @@ from ..display.render import code_html, notes_html
 from ..display.report import Report
 from ..display.tools.markup import joined
 from ..pages.jobs.picker import FIELD_TRIAL, Picker
-from ..pages.parts.advice import without_calls
 from ..pages.parts.form import Form
 from ..pages.parts.problems import problem_html
 from ..pages.reports.report import report_of
@@ -24,6 +23,7 @@ from ..pages.roles.questions_form import answers_form, questions_form
 from ..pages.roles.response_form import response_form
 from ..pages.roles.roles_form import data_menu, simulation_form, table_notes
 from ..pages.tabs import TAB_NAMED
+from ..pages.work.advice import without_calls
 from ..pages.work.keeping import history_buttons, may_use_server_files, restoring_cell, save_upload
 from ..pages.work.last_view import last_view
 from ..pages.work.state import StateReader, written

@@ -13,7 +13,7 @@ from ibd_widgets.core.result import facts_of
 def remedied(data, **roles):
     """The fit that the first caution's remedy gives."""
     sign = facts_of(ibd.analyze(data, response="y", **roles)).further_cautions[0]
-    return ibd.analyze(data, **sign.remedies[0][1].keywords())
+    return ibd.analyze(data, **sign.remedies[0].value.keywords())
 
 
 def paired_p(data, unit, factor):

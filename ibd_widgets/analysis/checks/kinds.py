@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...core.advice import Caution
+from ...core.advice import Caution, Remedy
 from ...core.arrays import Array
 from ...core.roles import Roles
 from ...core.shorthand import within_units
@@ -34,10 +34,17 @@ def other_kinds(model: Model, roles: Roles) -> Iterator[Caution]:
     if family := next(filter(None, (choice_family(model.response, b) for b in blocks)), None):
         held = "ranks" if family == "ranks" else "a best and a worst"
         sign = f"In each block '{model.name}' holds {held}, but they are analysed as measurements."
-        remedy = f"analyse them as {family}, with 1 the best", replace(roles, family=family)
+        words = f"analyse them as {family}, with 1 the best"
+        remedy = Remedy(words, "roles", replace(roles, family=family))
         advice = f'If 1 is the best, family="{family}" gives the chance that one beats another.'
         yield Caution(
-            "kind", sign, advice, (remedy,), of_the_layout=True, decisive=False, of_the_values=True
+            sign,
+            advice,
+            (remedy,),
+            key="kind",
+            of_the_layout=True,
+            decisive=False,
+            of_the_values=True,
         )
     elif _spread_grows(model):
         yield _with_ways_out(model, roles)
@@ -93,8 +100,8 @@ def _with_ways_out(model: Model, roles: Roles) -> Caution:
         "differences among the low treatments, and invents them among the high."
     )
     advice = f"Give {' or '.join(code for _, code, _ in ways[:2])}."
-    remedies = tuple((words, changed) for words, _, changed in ways)
-    return Caution("spread", sign, advice, remedies, of_the_layout=True, of_the_values=True)
+    remedies = [Remedy(words, "roles", changed) for words, _, changed in ways]
+    return Caution(sign, advice, remedies, key="spread", of_the_layout=True, of_the_values=True)
 
 
 def unnamed_people(model: Model, roles: Roles, unused: list[Column]) -> Iterator[Caution]:
@@ -107,9 +114,11 @@ def unnamed_people(model: Model, roles: Roles, unused: list[Column]) -> Iterator
                 f"Each '{column.name}' has several blocks. If it names the person who answered, "
                 "one taste is counted several times, and the tests find too much."
             )
-            remedy = f"count each {column.name} once", within_units(roles, column.name)
+            remedy = Remedy(
+                f"count each {column.name} once", "roles", within_units(roles, column.name)
+            )
             advice = f"If so, give replicate={column.name!r}."
-            yield Caution(f"people {column.name}", sign, advice, (remedy,), of_the_layout=True)
+            yield Caution(sign, advice, (remedy,), key=f"people {column.name}", of_the_layout=True)
             return
 
 

@@ -8,7 +8,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ...core.advice import Caution
+from ...core.advice import Caution, Remedy
 from ...core.factor import Factor, cross
 from ...core.phrases import listed, quoted
 from ...core.roles import Roles
@@ -35,11 +35,11 @@ def repeats_in_blocks(layout: Layout, roles: Roles, unused: list[Column]) -> Cau
     if not names and np.mean(cells.counts > 1) < 0.5:
         return None
     sign = f"The same {layout.treatment.name} appears up to {cells.counts.max():,} times in a block"
-    readings = "readings of one plot (subsamples)", with_readings(roles)
+    readings = Remedy("readings of one plot (subsamples)", "roles", with_readings(roles))
     if not names:
         advice = "If those rows are readings of one plot, give subsamples=True."
         sign += ", and each row counts as a plot of its own."
-        return Caution("readings", sign, advice, (readings,), of_the_layout=True)
+        return Caution(sign, advice, (readings,), key="readings", of_the_layout=True)
     site = names[0] if len(names) == 1 else list(names)
     advice = (
         f"If those are sites or years, give site={site!r}; if readings of one plot, "
@@ -47,12 +47,16 @@ def repeats_in_blocks(layout: Layout, roles: Roles, unused: list[Column]) -> Cau
         "analyse one at a time."
     )
     remedies = (
-        ("different sites or years", replace(roles, site=(*roles.site, *names))),
+        Remedy("different sites or years", "roles", replace(roles, site=(*roles.site, *names))),
         readings,
-        ("a second treatment factor", replace(roles, treatment=(*roles.treatment, *names))),
+        Remedy(
+            "a second treatment factor",
+            "roles",
+            replace(roles, treatment=(*roles.treatment, *names)),
+        ),
     )
     sign += f", once for each {quoted(names)}."
-    return Caution("readings", sign, advice, remedies, of_the_layout=True)
+    return Caution(sign, advice, remedies, key="readings", of_the_layout=True)
 
 
 def _separating(
@@ -89,7 +93,7 @@ def rough_tests(inference: Inference) -> Iterator[Caution]:
             "of the error below, and can be far surer than so few units warrant."
         )
         advice = "Only more such units would settle it."
-    yield Caution("rough", sign, advice, of_the_layout=True, decisive=bool(pooled))
+    yield Caution(sign, advice, key="rough", of_the_layout=True, decisive=bool(pooled))
 
 
 def pooled_errors(inference: Inference) -> list[Unit]:

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from ...core.advice import Caution
+from ...core.advice import Caution, Remedy
 from ...core.errors import IbdError
 from ...core.factor import Factor, cross
-from ...core.phrases import listed, p_words
+from ...core.phrases import listed, p_words, rows_named
 from ...core.roles import Roles
 from ...core.shorthand import as_sites, with_block, with_own_responses, with_unit
 from ...data.roles.columns import Column, inspect_column
@@ -120,22 +120,28 @@ def _about(
             f"The differences in {model.layout.treatment.name} change with '{name}', which "
             f"{explains}; the means average over it."
         )
-        return Caution(key, sign, f"classify(fit, {name!r}).by_treatment shows each class.")
+        advice = f"classify(fit, {name!r}).by_treatment shows each class."
+        remedy = Remedy("Show each class", "by_treatment", name)
+        return Caution(sign, advice, (remedy,), on_screen=sign, key=key)
     if isinstance(term, Factor) and (applied := _applied_to(model, term)):
         wider = with_unit(roles, name)
         sign = f"Column '{name}' {explains}, and each {name} has one {listed(applied)}."
         advice = f"If those are the units that were treated, give the units as {wider.units}."
-        remedy = f"test {listed(applied)} against {name}", wider
-        return Caution(key, sign, advice, (remedy,), of_the_layout=True)
+        remedy = Remedy(f"test {listed(applied)} against {name}", "roles", wider)
+        return Caution(sign, advice, (remedy,), key=key, of_the_layout=True)
     if isinstance(term, Factor):
         remedies = (
-            ("a further blocking factor", with_block(roles, name)),
-            ("a second treatment factor", replace(roles, treatment=(*roles.treatment, name))),
+            Remedy("a further blocking factor", "roles", with_block(roles, name)),
+            Remedy(
+                "a second treatment factor",
+                "roles",
+                replace(roles, treatment=(*roles.treatment, name)),
+            ),
         )
         advice = "If it is a further blocking or treatment factor, add it to block or to treatment."
         sign = f"Column '{name}' is not in the model, but {explains}."
         decisive = _reverses(verdict, _treatments_with(model, Regressors(term.name, term.matrix)))
-        return Caution(key, sign, advice, remedies, of_the_layout=True, decisive=decisive)
+        return Caution(sign, advice, remedies, key=key, of_the_layout=True, decisive=decisive)
     adjusted = _treatments_with(model, term)
     if not _reverses(verdict, adjusted) or _is_affected(model, term):
         return None
@@ -144,8 +150,9 @@ def _about(
         f"{p_words(adjusted)}. A covariate must not be affected by the treatments."
     )
     advice = f"If it cannot have been, give covariates={name!r}."
-    remedy = "use it as a covariate", replace(roles, covariates=(*roles.covariates, name))
-    return Caution(key, sign, advice, (remedy,))
+    with_it = replace(roles, covariates=(*roles.covariates, name))
+    remedy = Remedy("use it as a covariate", "roles", with_it)
+    return Caution(sign, advice, (remedy,), key=key)
 
 
 def _applied_to(model: Model, units: Factor) -> list[str]:
@@ -189,8 +196,8 @@ def _about_own_responses(model: Model, roles: Roles, unit: Unit, own: Unit, p: f
         varying = [name for name in roles.treatment if name not in unit.applied]
         wider = with_own_responses(roles, unit.columns, varying)
         advice = f"To speak of others like them, give the units as {wider.units}."
-    remedy = f"test against {own.name}", wider
-    return Caution(f"own {unit.name}", sign, advice, (remedy,), of_the_layout=True)
+    remedy = Remedy(f"test against {own.name}", "roles", wider)
+    return Caution(sign, advice, (remedy,), key=f"own {unit.name}", of_the_layout=True)
 
 
 def deciding_plot(
@@ -217,8 +224,10 @@ def deciding_plot(
             f"{model.observed.shown[worst]:.6g}, and {p_words(without)} "
             "without it."
         )
+        remedy = Remedy(f"set aside {rows_named([label])}", "set_aside", label)
+        can_be_named = rows.is_unique and label is not None
         yield Caution(
-            f"row {label}", sign, "Check its record.", row=label if rows.is_unique else None
+            sign, "Check its record.", [remedy] if can_be_named else [], key=f"row {label}"
         )
 
 

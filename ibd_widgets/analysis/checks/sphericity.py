@@ -55,7 +55,7 @@ def _caution(layout: Layout, repeats: _Repeats, at_risk: list[Source], epsilon: 
         columns = layout.unit_of(repeats.units).columns
         wider = with_own_responses(layout.roles, columns, repeats.within)
         advice = f"Give each term its own error, with the units as {wider.units}."
-        return Caution(key, sign, advice, of_the_layout=True, of_the_values=True)
+        return Caution(sign, advice, key=key, of_the_layout=True, of_the_values=True)
     corrected = (
         f"{p_words(special.fdtrc(epsilon * row.df, epsilon * row.error_df, row.f))} for {row.name}"
         for row in at_risk
@@ -65,7 +65,7 @@ def _caution(layout: Layout, repeats: _Repeats, at_risk: list[Source], epsilon: 
         f"{listed(corrected, most=4)}."
     )
     advice = "For pairs, analyse one level at a time, or a summary such as the gain."
-    return Caution(key, sign, advice, of_the_layout=True, decisive=False, of_the_values=True)
+    return Caution(sign, advice, key=key, of_the_layout=True, decisive=False, of_the_values=True)
 
 
 def _is_at_risk(model: Model, row: Source, repeats: _Repeats) -> bool:

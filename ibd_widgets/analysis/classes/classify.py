@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from ...core.advice import Caution, Remedy
 from ...core.checks import one_of
 from ...core.columns import Names
 from ...core.errors import IbdError
@@ -303,10 +304,12 @@ class Classification(Result):
             return self._inexact_tests() if self._fitted.model.is_normal else []
         if not self._within.f > 1:
             return []
-        return [
+        sign = (
             f"Blocks of one class differ more than plots do (F = {self._within.f:.3g}), so testing "
-            'against this error finds class effects that are not there. Give error="blocks".'
-        ]
+            "against this error finds class effects that are not there."
+        )
+        remedy = Remedy("Test against blocks", "error", "blocks")
+        return [Caution(sign, 'Give error="blocks".', [remedy], on_screen=sign)]
 
     def _inexact_tests(self) -> list[str]:
         """F is exact only if its two mean squares hold the block variance equally often."""
@@ -320,11 +323,14 @@ class Classification(Result):
                     sizes.append(f"{name} (about {size:.0%})")
         if not sizes:
             return []
-        return [
+        sign = (
             f"The F test is inexact in this layout: if blocks vary much more than plots, its rate "
-            f"of false alarms is not 5% for {listed(sizes, most=3)}. Use permutation_test(), "
-            "which keeps its level."
-        ]
+            f"of false alarms is not 5% for {listed(sizes, most=3)}."
+        )
+        advice = "Use permutation_test(), which keeps its level."
+        remedy = Remedy("Run the permutation test", "permutation")
+        on_screen = f"{sign} A permutation test keeps its level."
+        return [Caution(sign, advice, [remedy], on_screen=on_screen)]
 
 
 def classify(

@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from ...core.advice import message_of, prefixed
 from ...core.columns import Names, as_names, as_table, require_roles
 from ...core.errors import IbdError, IbdWarning
 from ...core.phrases import listed
@@ -80,7 +81,7 @@ def overview(data: pd.DataFrame, *, responses: Names, **roles: Any) -> Overview:
             rows[name], means[name] = _row(fit), fit.means["mean"]
         except IbdError as refusal:
             refusals.append(refusal)
-            cautions[f"Not analysed. {refusal}"].append(name)
+            cautions[prefixed("Not analysed. ", message_of(refusal))].append(name)
             continue
         if has_several_kinds(facts_of(fit).by_plot.model):
             notes[_AVERAGED].append(name)
@@ -106,4 +107,4 @@ def _row(fit: Fit) -> list[float]:
 
 def _for_responses(sentences: Mapping[str, list[Hashable]], count: int) -> Iterator[str]:
     for sentence, names in sentences.items():
-        yield sentence if len(names) == count else f"For {listed(names)}: {sentence}"
+        yield sentence if len(names) == count else prefixed(f"For {listed(names)}: ", sentence)

@@ -50,7 +50,7 @@ class RankTest(Result):
         signs = (
             each for each in whole.further_cautions if each.of_the_layout and not each.of_the_values
         )
-        found = [*whole.table_cautions, *(each.sentence for each in signs)]
+        found = [*whole.table_cautions, *signs]
         if isinstance(whole.model, ChoiceModel) and (person := whole.model.people) is not None:
             found.append(
                 f"The rank test counts every answer as a new {person.name}, so it finds too much "

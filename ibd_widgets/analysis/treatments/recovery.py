@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse, special
 
+from ...core.advice import Caution, Remedy
 from ...core.arrays import require_dense
 from ...core.checks import instance_of, one_of
 from ...core.columns import Names
@@ -245,14 +246,16 @@ class Recovery(Result):
 
 def df_cautions(rows: Iterable[Source]) -> list[str]:
     """Where an approximation to the df of a combined test breaks down."""
-    found = []
+    found: list[str] = []
     for row in rows:
         if row.wald and row.wald.collapsed:
-            found.append(
+            sign = (
                 f"Satterthwaite's df for {row.name} collapse to {row.error_df:.3g}, because one "
-                "comparison rests on very few blocks, so the test is too strict. Give "
-                'df="kenward-roger".'
+                "comparison rests on very few blocks, so the test is too strict."
             )
+            remedy = Remedy("Use Kenward–Roger", "df", "kenward-roger")
+            on_screen = f"{sign} Give Kenward–Roger."
+            found.append(Caution(sign, 'Give df="kenward-roger".', [remedy], on_screen=on_screen))
         elif row.wald and row.df and np.isnan(row.f):
             found.append(
                 f"Too few blocks are left to approximate the test of {row.name}; use the "

@@ -8,6 +8,7 @@ from collections.abc import Collection, Hashable
 import numpy as np
 import pandas as pd
 
+from ...core.advice import Note
 from ...core.errors import IbdError
 from ...core.lookalikes import lookalike_numbers, skeleton
 from ...core.phrases import quoted, rows_named
@@ -151,10 +152,11 @@ def _as_numbers(cells: _Cells, decimal: str, notes: list[str]) -> pd.Series:
         meaning = "decimal marks" if "," in proven_marks(cells.entries) | {decimal} else "thousands"
         notes.append(f"Read the commas in '{cells.name}' as {meaning}.")
     if cells.words:
-        notes.append(
+        said = (
             f"'{cells.name}' holds numbers, except {quoted(cells.words)} in "
             f"{rows_named(cells.holding(cells.words))}; correct it, or use replace."
         )
+        notes.append(Note(said, words_in=cells.name))
     return cells.spread(cells.numbers(decimal))
 
 

@@ -7,6 +7,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from ...core.advice import Note
 from ...core.errors import IbdError
 from .long_form import MARGIN
 from .numerals import MISSING_MARKS, any_number
@@ -109,10 +110,17 @@ def from_matrix(grid: pd.DataFrame, transposed: bool, notes: list[str]) -> pd.Da
         table[heading] = column.loc[table.index].to_numpy()
     table.attrs["roles"] = {kinds[0]: kinds[0], kinds[1]: name, "response": "response"}
     other = "matrix" if transposed else "matrix_transposed"
-    notes.append(
+    taken = (
         f"Read a matrix with {kinds[1]}s down and {kinds[0]}s across, whose blanks and dashes are "
-        f'not plots; give layout="{other}" if it is the other way round, or layout="long" to '
-        "keep the rows as they are."
+        "not plots;"
+    )
+    notes.append(
+        Note(
+            f'{taken} give layout="{other}" if it is the other way round, or layout="long" to '
+            "keep the rows as they are.",
+            f"{taken} choose another Layout under Open if it is the other way round, or to keep "
+            "the rows as they are.",
+        )
     )
     if rows.any() or columns.any():
         where = [f"row {row}" for row in rows.index[rows]]

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from ...core.advice import Note
 from ..roles.names import kind_named, names_an_identifier
 from .numerals import MISSING_MARKS, any_number
 from .textbook import descriptions, margins
@@ -42,11 +43,15 @@ def matrix_layout(grid: pd.DataFrame, notes: list[str]) -> str | None:
     if cells.shape[1] > 2 and has_own_corner and _on_one_scale(cells.map(any_number).astype(float)):
         return _orientation(corner, down, across)
     if not columns.any():
-        notes.append(
+        taken = (
             f"Read each row as one plot, though {_columns_named(across)} could be treatments or "
-            'blocks; if so, give layout="matrix_transposed" (a row for each block) or '
+            "blocks; if so,"
+        )
+        call = (
+            'give layout="matrix_transposed" (a row for each block) or '
             'layout="matrix" (a row for each treatment).'
         )
+        notes.append(Note(f"{taken} {call}", f"{taken} choose that Layout under Open."))
     return None
 
 

@@ -42,4 +42,4 @@ def _decisive_cautions(result: Result) -> list[str]:
     fit: Any = result if subject_name(result) == "fit" else getattr(result, "fit", None)
     if fit is None:
         return []
-    return [each.sentence for each in facts_of(fit).further_cautions if each.decisive]
+    return [each for each in facts_of(fit).further_cautions if each.decisive]

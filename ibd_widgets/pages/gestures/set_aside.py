@@ -6,9 +6,9 @@ from collections.abc import Hashable, Sequence
 
 import pandas as pd
 
-from ...analysis.fit_facts import FitFacts
+from ...analysis.fit_facts import FitFacts, absent_treatments, notes_on_absent_rows
 from ...core.errors import IbdError
-from ...core.phrases import counted, rows_named
+from ...core.phrases import counted, quoted, rows_named
 from ..parts.script import Script
 
 
@@ -35,15 +35,15 @@ def blanked(
 
 def truer_notes(facts: FitFacts, rows: Sequence[Hashable]) -> dict[str, str]:
     """What to say in place of each note of the fit that takes these rows for gaps."""
-    lacking = f"with no {facts.response}"
     absent = facts.all_rows.index[~facts.present]
     aside, gaps = absent[absent.isin(rows)], absent[~absent.isin(rows)]
     if aside.empty:
         return {}
     plots = f"Left out {counted(len(aside), 'plot')} that you set aside ({rows_named(aside)})"
     if len(gaps):
-        plots += f", and {counted(len(gaps), 'plot')} {lacking} ({rows_named(gaps)})"
-    of_plots, *of_treatments = (note for note in facts.left_out if lacking in note)
-    return {of_plots: f"{plots}."} | {
-        note: note.replace(f"{lacking} at all", "with no plot left") for note in of_treatments
-    }
+        plots += f", and {counted(len(gaps), 'plot')} with no {facts.response} ({rows_named(gaps)})"
+    meant = [f"{plots}."]
+    if lost := absent_treatments(facts.all_rows, facts.present, facts.roles):
+        meant.append(f"Treatments with no plot left are not analysed: {quoted(lost)}.")
+    said = notes_on_absent_rows(facts.all_rows, facts.present, facts.roles)
+    return dict(zip(said, meant, strict=True))

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from ...core.advice import message_of
 from ...core.errors import IbdError, IbdWarning
 from ...display.tools.markup import Markup, tag
 
@@ -13,7 +14,7 @@ logger = logging.getLogger("ibd_widgets")
 
 def sentence_for(error: BaseException) -> str:
     if isinstance(error, IbdError):
-        return str(error)
+        return message_of(error)
     if isinstance(error, KeyboardInterrupt):
         return "The work was interrupted; change a control to start again."
     logger.error("A widget failed", exc_info=error)

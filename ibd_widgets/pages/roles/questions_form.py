@@ -6,9 +6,10 @@ from collections.abc import Callable
 from functools import partial
 
 from ...core.advice import Caution
-from ...core.phrases import counted, quoted, rows_named
+from ...core.phrases import counted, quoted
 from ...data.roles.interpretation import LAYOUT
 from ..parts.form import Form, Slot
+from ..work.advice import take_remedy
 from ..work.study import Study
 from .lost_plots import stray_words
 
@@ -49,12 +50,8 @@ def _offer_remedies(study: Study, form: Form, caution: Caution) -> None:
     key = caution.key
     form.question(f"{caution.sign} What should be done?")
     _answer(form, key, "keep the analysis as it is", partial(study.answer, key, False))
-    for words, roles in caution.remedies:
-        _answer(form, key, words, partial(study.choose, roles=roles))
-    if caution.row is not None:
-        rows = (*study.choices.left_out, caution.row)
-        words = f"set aside {rows_named([caution.row])}"
-        _answer(form, key, words, partial(study.choose, left_out=rows))
+    for remedy in caution.remedies:
+        _answer(form, key, remedy.words, partial(take_remedy, study, remedy))
 
 
 def _answer(form: Form, key: str, words: str, action: Callable[[], None]) -> None:

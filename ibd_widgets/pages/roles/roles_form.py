@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ... import datasets
+from ...core.advice import Note
 from ...core.phrases import quoted
 from ...designs.design import layout_of
 from ..parts.form import Form, Slot
@@ -38,7 +39,7 @@ def table_notes(study: Study) -> list[str]:
     left_out = study.facts.left_out if study.has_fit else ()
     notes = list(study.origin.notes)
     if words := study.missing_words:  # the reader's advice to correct them has been overtaken
-        overtaken = f"'{study.roles.response}' holds numbers"
-        notes = [note for note in notes if not note.startswith(overtaken)]
+        response = study.roles.response
+        notes = [n for n in notes if not (isinstance(n, Note) and n.words_in == response)]
         notes.append(f"You chose to treat {quoted(words)} as missing.")
     return [*notes, *left_out]

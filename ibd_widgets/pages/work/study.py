@@ -32,7 +32,6 @@ from ...display.structure import structure_line
 from ...display.tools.live import treatment_key
 from ...display.tools.nouns import Nouns, nouns_of
 from ..gestures.set_aside import blanked, truer_notes
-from ..parts.advice import without_calls
 from ..parts.entries import parse_numbers
 from ..parts.form import Form
 from ..parts.page import Outcome, Page
@@ -41,6 +40,7 @@ from ..parts.script import Script
 from ..roles.interview import has_the_kind, has_the_layout, is_layout_open
 from ..roles.lost_plots import stray_words, without_words
 from ..roles.words import with_order
+from .advice import without_calls
 from .choices import Classes
 from .origins import origin_of
 from .state import digest
@@ -62,7 +62,6 @@ class Tab:
 class Study(Workspace):
     def __init__(self, given: object = None, roles: Mapping[str, object] | None = None) -> None:
         self.data, self.problem = pd.DataFrame(), ""
-        self.open_tab: str | None = None  # None if the study has one view, which is always open
         self._fit: Fit | None = None
         self._fitted_for: object = None
         self._classified: tuple[Classes, Classification, Script] | None = None
@@ -123,16 +122,18 @@ class Study(Workspace):
         """Those that one click could settle. They wait until no doubt is open."""
         if not self.has_fit or self.origin.design is not None or self.open_doubts:
             return []
-        found = (
-            each for each in self.facts.further_cautions if each.remedies or each.row is not None
-        )
-        return [each for each in found if each.key not in self.choices.answers]
+        return [
+            caution
+            for caution in self.facts.further_cautions
+            if any(remedy.changes_the_fit for remedy in caution.remedies)
+            and caution.key not in self.choices.answers
+        ]
 
     @property
     def unsettled(self) -> list[str]:
         """The open doubts and cautions as sentences, for where there are no buttons."""
         doubts = [doubt.sentence for doubt in self.open_doubts]
-        return [*doubts, *self.open_slips] + [caution.sentence for caution in self.open_cautions]
+        return [*doubts, *self.open_slips, *self.open_cautions]
 
     def _settle(self) -> None:
         choices = self.choices
@@ -229,6 +230,7 @@ class Study(Workspace):
             if tab.needs_fit:
                 page.caution(shared_cautions(self.fit))
                 self._mark_unsettled(page, tab)
+                page.cautions = [without_calls(each, self, form) for each in page.cautions]
                 page.treatment, page.scheme = self.facts.treatment, self._scheme()
                 page.meanings = fit_meanings(self.facts) | page.meanings
             if tab.needs_fit and self.choices.left_out:
@@ -236,8 +238,6 @@ class Study(Workspace):
                 page.finding += f" Set aside by you: {rows_named(self.choices.left_out)}."
             if tab.uses_responses and self.origin.design is not None:
                 page.headline = f"Simulated responses: {page.headline}"
-            if tab.needs_fit:
-                page.cautions = [without_calls(each, self, form) for each in page.cautions]
             if self.has_fit and self.nouns.are_of_a_tasting:
                 page.reword(self.nouns.reworded)
             return page
@@ -271,20 +271,19 @@ class Study(Workspace):
 
     def _mark_unsettled(self, page: Page, tab: Tab) -> None:
         """An Explorer asks about them above the tabs, with buttons, so no tab repeats them."""
+        cautions = self.facts.further_cautions
         asked = [*self.choices.answers, *(each.key for each in self.open_cautions)]
-        settled = [each.sentence for each in self.facts.further_cautions if each.key in asked]
+        settled = [each for each in cautions if each.key in asked]
         # One that must wait its turn for its buttons is stated without the advice for code.
-        waiting = {
-            each.sentence: each.sign for each in self.facts.further_cautions if each.remedies
-        }
+        waiting: dict[str, str] = {each: each.sign for each in cautions if each.offers_other_roles}
         page.cautions = [waiting.get(said, said) for said in page.cautions if said not in settled]
         if self.open_tab is None:
             page.caution(self.unsettled)
-        is_open = self.open_doubts or self.open_slips
         # One with no remedy cannot be answered, so it stays open.
-        standing = [s for s in self.facts.further_cautions if s.of_the_layout and not s.remedies]
-        signs = [s for s in (*self.open_cautions, *standing) if s.decisive]
-        if is_open or any(tab.uses_responses or not each.of_the_values for each in signs):
+        standing = [each for each in cautions if each.of_the_layout and not each.remedies]
+        decisive = [each for each in (*self.open_cautions, *standing) if each.decisive]
+        bears_on_the_tab = any(tab.uses_responses or not each.of_the_values for each in decisive)
+        if self.open_doubts or self.open_slips or bears_on_the_tab:
             page.headline = f"Provisional: {page.headline}"
 
     @property

@@ -17,6 +17,7 @@ from .state import StateReader
 class Workspace(Chooser):
     def __init__(self, first: Origin) -> None:
         super().__init__()
+        self.open_tab: str | None = None  # None if there is one view, which is always open
         self.own_origins: dict[str, Origin] = {}  # the user's tables by title, and latest design
         self.history = History[tuple[Origin, Choices]]()
         self._left: dict[str, tuple[Origin, Choices]] = {}  # each table as it was last seen

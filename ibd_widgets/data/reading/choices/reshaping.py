@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterator
 import numpy as np
 import pandas as pd
 
+from ....core.advice import Note
 from ....core.arrays import Array
 from ....core.phrases import quoted, rows_named
 from ....core.roles import Roles
@@ -150,8 +151,11 @@ def _summary(shown: Shown, answers: pd.Index, codings: dict[str, str], person: s
         for coding in dict.fromkeys(codings.values())
     ]
     several = "" if person is None else f" Rows with the same '{person}' are one person's."
-    return (
+    done = (
         f"Read each row as a question about the items in {quoted(shown.headings)}, and made a row "
-        f"for each item; {quoted(answers)} became {' and '.join(coded)}.{several} Give "
-        'layout="long" to keep the rows as they are.'
+        f"for each item; {quoted(answers)} became {' and '.join(coded)}.{several}"
+    )
+    return Note(
+        f'{done} Give layout="long" to keep the rows as they are.',
+        f"{done} Choose another Layout under Open to keep the rows as they are.",
     )
