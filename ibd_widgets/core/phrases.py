@@ -61,4 +61,19 @@ def between_counts(counts: Iterable[int]) -> str:
 
 
 def between(low: str, high: str) -> str:
-    return low if low == high else f"{low} to {high}"
+    """A range, or one value if its ends read the same."""
+    return low if low == high else from_to(low, high)
+
+
+def from_to(low: object, high: object) -> str:
+    """A range that always shows both ends, such as an interval."""
+    return f"{low} to {high}"
+
+
+def colour_range(low: object, high: object, shades: tuple[str, str] = ("light", "dark")) -> str:
+    """The key to a heat map.
+
+    >>> colour_range(1, 4)
+    '1 (light) to 4 (dark)'
+    """
+    return from_to(f"{low} ({shades[0]})", f"{high} ({shades[1]})")

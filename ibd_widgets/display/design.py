@@ -11,7 +11,7 @@ from scipy import sparse
 from ..core.arrays import Array
 from ..core.errors import IbdError
 from ..core.factor import Factor, combine
-from ..core.phrases import counted, listed
+from ..core.phrases import counted, from_to, listed
 from ..designs.design import Design, layout_of
 from ..designs.layout import Layout
 from .site_maps import SiteMaps, site_maps
@@ -68,8 +68,9 @@ def finding(design: Design) -> str:
 
 def times(counts: Array) -> str:
     least, most = int(counts.min()), int(counts.max())
-    joiner = "or" if most == least + 1 else "to"
-    return counted(most, "time") if least == most else f"{least} {joiner} {most} times"
+    if least == most:
+        return counted(most, "time")
+    return f"{least} or {most} times" if most == least + 1 else f"{from_to(least, most)} times"
 
 
 def tables(design: Design) -> dict[str, pd.DataFrame]:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..analysis.classes.permutation import PermutationTest
-from ..core.phrases import counted
+from ..core.phrases import counted, from_to
 from .tools.digits import number, p_clause, percent
 from .tools.live import Mark, set_marks
 from .tools.marks import BLUE, INK, RED, legend_below, plain
@@ -45,7 +45,7 @@ def permutation_histogram(test: PermutationTest, ax: Axes) -> None:
     ax.set(xlabel="F against blocks within classes", ylabel="assignments")
     ax.locator_params("y", integer=True)
     ax.set_title(f"Blocks reassigned for {plain(test.term, 20)}", loc="left")
-    ranges = [f"F from {number(low)} to {number(high)}" for low, high in pairwise(edges)]
+    ranges = [f"F from {from_to(number(low), number(high))}" for low, high in pairwise(edges)]
     ranges[-1] = f"F of {number(edges[-2])} or more"
     bins = zip(pairwise(edges), ranges, np.histogram(values, edges)[0], strict=True)
     marks = (

@@ -12,6 +12,7 @@ import pandas as pd
 from ..analysis.fit import Fit
 from ..core.arrays import Array
 from ..core.errors import TooLarge
+from ..core.phrases import colour_range
 from ..core.result import facts_of
 from ..designs.layout import Layout, has_labels, places_in_blocks, read_layout
 from .design import plot_places
@@ -78,10 +79,11 @@ def response_map(fit: Fit, ax: Axes) -> None:
     plots = _plots(fit, model.observed.shown, model.name)
     low, high = model.observed.shown.min(), model.observed.shown.max()
     shades = (plots.values - low) / (high - low) if high > low else 0.5 + 0 * plots.values
-    title = f"{plain(model.name)}: {number(low)} (light) to {number(high)} (dark)"
+    title = f"{plain(model.name)}: {colour_range(number(low), number(high))}"
     if model.observed.family == "ranks":  # dark is ahead, as it is for an amount
         shades = 1 - shades
-        title = f"{plain(model.name)}: rank {number(low)} (dark) to {number(high)} (light)"
+        key = colour_range(number(low), number(high), ("dark", "light"))
+        title = f"{plain(model.name)}: rank {key}"
     grid = _by_treatment(ax, plots.layout, title) or _in_the_field(ax, plots.layout, title)
     _fill(
         ax, fit, plots, grid, colour_map(AMOUNTS)(np.interp(shades, (0, 1), (_LIGHTEST, _DARKEST)))
@@ -93,7 +95,7 @@ def residual_map(fit: Fit, ax: Axes) -> None:
     model = facts_of(fit).model
     residuals = model.residuals * (model.error.ss > 0)
     top, plots = float(np.abs(residuals).max()), _plots(fit, residuals, "residual")
-    title = f"Residuals: −{number(top)} (blue) to +{number(top)} (red)"
+    title = "Residuals: " + colour_range(f"−{number(top)}", f"+{number(top)}", ("blue", "red"))
     colours = colour_map(SIGNS)((1 + _DARKEST * plots.values / (top or 1)) / 2)
     _fill(ax, fit, plots, _in_the_field(ax, plots.layout, title), colours)
 

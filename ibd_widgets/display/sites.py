@@ -10,7 +10,7 @@ import pandas as pd
 from ..analysis.treatments.sites import Sites, analysed_means
 from ..core.arrays import Array
 from ..core.factor import encode
-from ..core.phrases import counted
+from ..core.phrases import counted, from_to
 from ..core.result import facts_of
 from ..engine.least_squares import Span
 from .tools.digits import number
@@ -28,7 +28,8 @@ def finding(result: Sites) -> str:
     low, high = (
         f"{number(variance[site])} ({site})" for site in (variance.idxmin(), variance.idxmax())
     )
-    return f"Over {counted(len(variance), 'site')}, the error variance runs from {low} to {high}."
+    sites = counted(len(variance), "site")
+    return f"Over {sites}, the error variance runs from {from_to(low, high)}."
 
 
 def tables(result: Sites) -> dict[str, pd.DataFrame]:

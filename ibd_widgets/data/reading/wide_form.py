@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.advice import Note
+from ...core.phrases import from_to
 from ..roles.names import kind_named, names_an_identifier
 from .numerals import MISSING_MARKS, any_number
 from .textbook import descriptions, margins
@@ -56,7 +57,7 @@ def matrix_layout(grid: pd.DataFrame, notes: list[str]) -> str | None:
 
 
 def _columns_named(across: pd.Series) -> str:
-    return f"the columns '{across.iloc[0]}' to '{across.iloc[-1]}'"
+    return "the columns " + from_to(f"'{across.iloc[0]}'", f"'{across.iloc[-1]}'")
 
 
 def _is_a_run(labels: Iterable[str]) -> bool:

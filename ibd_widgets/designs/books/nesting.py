@@ -17,6 +17,7 @@ import pandas as pd
 from ...core.arrays import Array, is_constant
 from ...core.errors import IbdError
 from ...core.factor import Factor, constant, cross
+from ...core.phrases import between_counts
 from ..layout import Layout
 from ..units import Unit, outermost_first
 from .columns import COLUMN_STRIP, ROW_STRIP, SUBPLOT, WHOLE_PLOT
@@ -106,7 +107,7 @@ def _require_regular(units: Sequence[Unit]) -> None:
         sizes = unit.factor.counts
         if unit.kind == "error" and not is_constant(sizes):
             raise IbdError(
-                f"The units of '{unit.term}' hold from {sizes.min():,} to {sizes.max():,} plots, "
+                f"The units of '{unit.term}' hold from {between_counts(sizes)} plots, "
                 "so they cannot change places; make the design from a table with every plot."
             )
     for first, second in combinations(units, 2):

@@ -16,7 +16,7 @@ from ...analysis.treatments.partition import Partition
 from ...analysis.treatments.ranks import RankTest, ranks_are_given
 from ...analysis.treatments.recovery import Recovery
 from ...core.errors import IbdError
-from ...core.phrases import counted, listed
+from ...core.phrases import counted, from_to, listed
 from ...core.result import facts_of
 from ..tools.digits import to_its_error
 from ..tools.nouns import nouns_of
@@ -219,7 +219,7 @@ def _highest_combination(result: Factorial, names: list[str]) -> str:
     if means is None or means.scale.is_relative:
         return ""
     low, high = (f"{means.amount(end)} ({end})" for end in (means.bottom, means.top))
-    return f"; it runs from {low} to {high}"
+    return f"; it runs from {from_to(low, high)}"
 
 
 def _effect_of(result: Factorial, name: str) -> str:

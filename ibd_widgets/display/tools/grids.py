@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.arrays import Array
+from ...core.phrases import colour_range
 from .live import Mark, cell_box, set_marks, treatment_key
 from .marks import (
     AMOUNTS,
@@ -164,7 +165,7 @@ def count_map(ax: Axes, table: pd.DataFrame, title: str) -> None:
     tiles(ax, colour_map(AMOUNTS)(0.7 * scaled))
     cell = frame_grid(ax, table.index, table.columns, title)
     if not write_cells(ax, counts.astype(str).astype(object), cell):
-        ax.set_title(f"{title}: {counts.min()} (light) to {counts.max()} (dark)", loc="left")
+        ax.set_title(f"{title}: {colour_range(counts.min(), counts.max())}", loc="left")
 
 
 def signed_map(ax: Axes, table: pd.DataFrame, title: str) -> None:
@@ -173,7 +174,7 @@ def signed_map(ax: Axes, table: pd.DataFrame, title: str) -> None:
     values = table.to_numpy(float)
     top = float(np.abs(values[np.isfinite(values)]).max(initial=0)) or 1.0
     tiles(ax, colour_map(SIGNS)((values / top + 1) / 2))
-    title += f"\nfrom −{top:.3g} (blue) to +{top:.3g} (red)"
+    title += "\nfrom " + colour_range(f"−{top:.3g}", f"+{top:.3g}", ("blue", "red"))
     frame_grid(ax, table.index, table.columns, title)
 
 
@@ -206,6 +207,6 @@ def pair_map(
         dark = np.abs(2 * scaled - 1 if signed else scaled) > 0.8
         written = write_cells(ax, texts.astype(object), cell, dark)
     if not written and len(finite):
-        title += f": {finite.min():{form}} ({'blue' if signed else 'light'}) to "
-        title += f"{finite.max():{form}} ({'red' if signed else 'dark'})"
-        ax.set_title(title, loc="left")
+        shades = ("blue", "red") if signed else ("light", "dark")
+        key = colour_range(format(finite.min(), form), format(finite.max(), form), shades)
+        ax.set_title(f"{title}: {key}", loc="left")

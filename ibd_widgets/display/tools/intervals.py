@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.arrays import Array
+from ...core.phrases import from_to
 from .digits import number
 from .live import row_marks, set_marks
 from .marks import BLUE, INK, SLATE, fitted
@@ -115,4 +116,6 @@ def intervals(ax: Axes, table: pd.DataFrame, centre: str, labels: list[str]) -> 
 def interval_text(centre: float, lower: float, upper: float) -> str:
     if np.isnan(centre):
         return "not estimable"
-    return number(centre) + ("" if np.isnan(lower) else f" ({number(lower)} to {number(upper)})")
+    if np.isnan(lower):
+        return number(centre)
+    return f"{number(centre)} ({from_to(number(lower), number(upper))})"

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...analysis.estimates import Estimates
 from ...analysis.responses.scales import Scale
+from ...core.phrases import from_to
 from .digits import OF_CHECK, number, percent, rounded, shared_decimals
 
 _KINDS = {
@@ -53,11 +54,11 @@ def means_finding(table: pd.DataFrame, estimates: Estimates) -> str:
         for label in (means.idxmin(), means.idxmax())
     )
     if len(means) == len(table):
-        return f"{kind[0].upper()}{kind[1:]}{_of(estimates)} run from {low} to {high}."
+        return f"{kind[0].upper()}{kind[1:]}{_of(estimates)} run from {from_to(low, high)}."
     some = f"Only {len(means):,} of the {len(table):,} {kind}"
     if len(means) == 1:
         return f"{some} is estimable, {low}."
-    return f"{some} are estimable, running from {low} to {high}."
+    return f"{some} are estimable, running from {from_to(low, high)}."
 
 
 def flat_label(label: Hashable) -> str:
