@@ -2,6 +2,7 @@ import ast
 import re
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 
 import pytest
 from support import ROOT
@@ -16,15 +17,20 @@ LAYERS = ["core", "engine", "cells", "designs", "data", "analysis", "display", "
 MAY_IMPORT = {layer: set(LAYERS[:position]) for position, layer in enumerate(LAYERS)}
 
 
+def imports_in(path):
+    """The parts of each imported name, wherever the statement stands, even if only for types."""
+    here = path.relative_to(ROOT).parts[:-1]
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            base = here[: len(here) - node.level + 1] if node.level else ()
+            module = node.module.split(".") if node.module else ()
+            yield from ((*base, *module, alias.name) for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (tuple(alias.name.split(".")) for alias in node.names)
+
+
 def imports_of(folder):
-    for path in (PACKAGE / folder).rglob("*.py"):
-        here = path.relative_to(ROOT).parts[:-1]
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom):
-                base = here[: len(here) - node.level + 1] if node.level else ()
-                yield (*base, *(node.module or "").split("."))
-            elif isinstance(node, ast.Import):
-                yield from (tuple(alias.name.split(".")) for alias in node.names)
+    return (name for path in (PACKAGE / folder).rglob("*.py") for name in imports_in(path))
 
 
 @pytest.mark.parametrize("folder", MAY_IMPORT)
@@ -33,6 +39,20 @@ def test_imports_run_one_way(folder):
     used = {path[1] for path in found if path[0] == "ibd_widgets" and len(path) > 1}
     assert used & {*MAY_IMPORT, "widgets"} <= MAY_IMPORT[folder] | {folder}
     assert "ipywidgets" not in {path[0] for path in found}
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """`core/result.py` reaches `display` by name when it is called, and so has no statement."""
+    paths = {}
+    for path in PACKAGE.rglob("*.py"):
+        parts = path.relative_to(ROOT).with_suffix("").parts
+        paths[parts[:-1] if path.stem == "__init__" else parts] = path
+    needs = {
+        module: {name if name in paths else name[:-1] for name in imports_in(path)} & set(paths)
+        for module, path in paths.items()
+    }
+    assert ("ibd_widgets", "core", "result") in needs["ibd_widgets", "analysis", "fit"]
+    TopologicalSorter(needs).prepare()  # its error names the circle
 
 
 def test_modules_use_each_other_through_declared_names():
