@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -52,6 +53,8 @@ class FitFacts:
     left_out: tuple[str, ...]
     table_cautions: tuple[str, ...]  # those that take no fit to find, and are given as warnings
     readings: pd.DataFrame | None = None  # the user's table, if its counts were added up by plot
+    # Results that several displays need, kept by the modules that make them.
+    kept: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def given_table(self) -> pd.DataFrame:

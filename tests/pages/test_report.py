@@ -7,6 +7,7 @@ from results import awkward_table
 from support import fitted, grid, varied
 
 import ibd_widgets as ibd
+from ibd_widgets.analysis.treatments import comparisons
 
 FIT = fitted(awkward_table(), response="<i>$x^$")
 
@@ -79,3 +80,10 @@ def test_each_chosen_response_has_an_opening_page():
     assert re.findall("<h1.*?>(.*?)</h1>", opening) == ["gain by mixture", "Summary of square"]
     assert ibd.analyze(data, **roles | {"response": "square"}).finding in opening
     assert opening.count("<svg") == 4
+
+
+def test_the_headlines_and_the_charts_share_one_comparison(monkeypatch):
+    calls, tukey = [], comparisons.tukey
+    monkeypatch.setattr(comparisons, "tukey", lambda *args: calls.append(args) or tukey(*args))
+    ibd.report("catalyst")
+    assert len(calls) == 2  # the other is that of the Means tab, which has its own controls

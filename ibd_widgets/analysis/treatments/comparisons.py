@@ -198,6 +198,15 @@ def compare(
     return Comparisons(fit, table, method, level, tuple(notes), estimates, margin, pairs, source)
 
 
+def usual_comparisons(fit: Fit) -> Comparisons:
+    """`compare(fit)`, worked out once for the fit's headline, its chart and its report."""
+    kept = facts_of(fit).kept
+    if "comparisons" not in kept:
+        kept["comparisons"] = compare(fit)
+    comparisons: Comparisons = kept["comparisons"]
+    return comparisons
+
+
 def rank_test_of(result: Comparisons) -> RankTest | None:
     """The test whose mean ranks are compared, if they are."""
     return result._source if isinstance(result._source, RankTest) else None

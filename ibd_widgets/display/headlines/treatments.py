@@ -7,7 +7,7 @@ from collections.abc import Hashable
 import numpy as np
 
 from ...analysis.fit import Fit
-from ...analysis.treatments.comparisons import Comparisons, compare, rank_test_of
+from ...analysis.treatments.comparisons import Comparisons, compare, rank_test_of, usual_comparisons
 from ...analysis.treatments.contrasts import Contrasts
 from ...analysis.treatments.factorial import Factorial
 from ...analysis.treatments.factorial import factorial as by_factor
@@ -51,10 +51,10 @@ def _overall(fitted: Fit) -> str:
         return means.no_difference()
     if facts.model.unbounded:
         return _unbounded_first(
-            fitted, compare(fitted) if fitted.design.v <= _MOST_COMPARED else None
+            fitted, usual_comparisons(fitted) if fitted.design.v <= _MOST_COMPARED else None
         )
     if fitted.design.v <= _MOST_COMPARED:
-        standing = Standing(compare(fitted))
+        standing = Standing(usual_comparisons(fitted))
         if not standing.clear.empty:
             return _with_checks(standing, fitted)
         unsure = ", though no single pair is clearly apart"

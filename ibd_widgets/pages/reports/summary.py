@@ -6,7 +6,7 @@ from collections.abc import Hashable
 from functools import partial
 
 from ...analysis.fit import Fit, analyze
-from ...analysis.treatments.comparisons import Comparisons, compare
+from ...analysis.treatments.comparisons import Comparisons, compare, usual_comparisons
 from ...analysis.treatments.recovery import Recovery, fit_and_inference, recover
 from ...core.errors import TooLarge
 from ...core.result import facts_of
@@ -57,12 +57,17 @@ def _summary(study: Study, page: Page, fit: Fit) -> Page:
     pairs: Comparisons | None = None
     try:
         options = adjustment(study, Form(), fit.design.treatments)
-        pairs = page.script.call("result", compare, source, **options)
+        is_usual = source is fit and options["method"] == "tukey"
+        if is_usual:
+            code = page.script.written(compare, fit)
+            pairs = page.script.assign("result", usual_comparisons(fit), code)
+        else:
+            pairs = page.script.call("result", compare, source, **options)
     except TooLarge:
         page.table("Means", source, "means")
     else:
         _add_means(page, pairs)
-        if source is not fit or pairs.method != "tukey":  # or the letters could belie the headline
+        if not is_usual:  # or the letters could belie the headline
             page.answer(pairs, f"{pairs.finding} {fit.finding}")
     page.table(anova_caption(fit), fit, "anova")
     page.figure(fit, "map")

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 from ...analysis.fit import Fit
-from ...analysis.treatments.comparisons import compare
+from ...analysis.treatments.comparisons import compare, usual_comparisons
 from ...core.errors import IbdError
 from ...display.plots_of_a_fit import SET_ASIDE
 from ...display.tools.intervals import MOST_LABELLED
@@ -39,7 +39,8 @@ def _compose(study: Study, form: Form) -> Page:
 def _add_means(page: Page, fit: Fit) -> None:
     """With their letters, if there is room to write them."""
     if 1 < fit.design.v <= MOST_LABELLED:
-        page.figure(page.script.call("pairs", compare, fit))
+        code = page.script.written(compare, fit)
+        page.figure(page.script.assign("pairs", usual_comparisons(fit), code))
     else:
         page.figure(fit, "means")
 
