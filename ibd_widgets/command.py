@@ -6,7 +6,7 @@ import argparse
 import sys
 import warnings
 from importlib.resources import files
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 
 import nbformat
@@ -62,7 +62,8 @@ def write_explorer_notebook(table: Path) -> Path:
     )
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
     notebook.metadata["kernelspec"] = {"name": "python3", "display_name": "Python 3"}
-    names = (Path(f"explore_{table.stem}{f'_{n}' * (n > 1)}.ipynb") for n in count(1))
+    endings = chain([""], (f"_{number}" for number in count(2)))
+    names = (Path(f"explore_{table.stem}{ending}.ipynb") for ending in endings)
     path = next(name for name in names if not name.exists())
     nbformat.write(notebook, path)
     return path

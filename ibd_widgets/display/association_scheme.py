@@ -56,7 +56,12 @@ def scheme_structure(scheme: AssociationScheme, ax: Axes) -> None:
             codes[i, j] = np.intersect1d(rows[i], columns[j])[0]
         if triangle:
             codes = np.maximum(codes, codes.T)
-    coloured = kinds[2][1] if len(kinds) > 2 else [] if scheme.family == "triangular" else rows
+    if len(kinds) > 2:  # a square's letters
+        coloured = kinds[2][1]
+    elif scheme.family == "triangular":
+        coloured = []
+    else:
+        coloured = rows
     for hue, line in enumerate(coloured):
         hues[line] = hue
     if scheme.family == "rectangular":

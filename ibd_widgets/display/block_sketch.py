@@ -12,6 +12,7 @@ from .tools.markup import Markup, joined, tag
 
 _WIDTH, _LINE, _GAP = 240, 27, 2
 _MOST_LINES, _MOST_ACROSS = 4, 4
+_MOST_ACROSS_OF_ONE_FACTOR = 6  # its labels are shorter
 _MOST_PLOTS = 2000  # from which those few are taken
 _LETTER = 6.5  # the width of a letter, in pixels
 # Okabe and Ito's colours. They are faint, so that text reads on them in either theme.
@@ -22,7 +23,8 @@ def block_sketch(data: pd.DataFrame, found: Structure) -> Markup:
     """The plots have the table's own labels. Their places are made up."""
     block = _one_block(data, found)
     lines, is_boxed = _lines(block, found)
-    across = min(max(map(len, lines)), _MOST_ACROSS + 2 * (len(found.treatment) == 1))
+    most_across = _MOST_ACROSS_OF_ONE_FACTOR if len(found.treatment) == 1 else _MOST_ACROSS
+    across = min(max(map(len, lines)), most_across)
     width = (_WIDTH - 2 * _GAP) / across
     labels = _labels(block, found.treatment, width)
     hues = pd.Series(pd.factorize(block[found.treatment[0]])[0] % len(_COLOURS), block.index)
@@ -81,9 +83,8 @@ def _lines(block: pd.DataFrame, found: Structure) -> tuple[list[pd.DataFrame], b
     if found.replicates and found.blocks:
         return _grouped(block, found.blocks), True
     starts = range(0, len(shuffled), _MOST_ACROSS)
-    return [
-        shuffled.iloc[start : start + _MOST_ACROSS] for start in starts[: _MOST_LINES + 1]
-    ], False
+    lines = [shuffled.iloc[start : start + _MOST_ACROSS] for start in starts[: _MOST_LINES + 1]]
+    return lines, False
 
 
 def _grouped(
@@ -91,8 +92,8 @@ def _grouped(
 ) -> list[pd.DataFrame]:
     """One more line than is drawn shows that there are more."""
     plots = plots.drop_duplicates([*units, *order]) if once else plots
-    ranks = plots.groupby(list(order), sort=False, observed=True).ngroup() if order else None
-    if ranks is not None:
+    if order:
+        ranks = plots.groupby(list(order), sort=False, observed=True).ngroup()
         plots = plots.iloc[np.argsort(ranks.to_numpy(), kind="stable")]
     line = plots.groupby(list(units), sort=False, observed=True).ngroup().to_numpy()
     return [plots[line == number] for number in range(min(line.max(), _MOST_LINES) + 1)]
@@ -102,9 +103,8 @@ def _labels(block: pd.DataFrame, factors: Columns, width: float) -> pd.Series:
     """The levels themselves if they fit in a plot, and otherwise such as V1 N2."""
     room, levels = width / _LETTER, block[list(factors)].astype(str)
     own = levels.agg(" ".join, axis=1)
-    if own.str.len().max() <= room and not (
-        len(factors) > 1 and levels.stack().str.isdigit().all()
-    ):
+    are_bare_numbers = len(factors) > 1 and levels.stack().str.isdigit().all()
+    if own.str.len().max() <= room and not are_bare_numbers:
         return own
     initials = [str(name)[:1] for name in factors]
     if len(set(initials)) < len(factors):

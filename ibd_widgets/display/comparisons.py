@@ -41,7 +41,8 @@ def finding(result: Comparisons) -> str:
         return "No pair of treatments can be tested."
     clear = int(np.sum(p < 1 - result.level))
     pair = "pair" if len(p) == len(result.table) else "testable pair"
-    tests = f"{clear:,} of {counted(len(p), pair)} differ{'s' * (clear == 1)}"
+    differ = "differs" if clear == 1 else "differ"
+    tests = f"{clear:,} of {counted(len(p), pair)} {differ}"
     method = METHOD_NAMES[result.method].replace("None", "unadjusted")
     means = means_finding(result.means, facts_of(result)).removesuffix(".")
     if result.table.index.nlevels > 2:
@@ -115,9 +116,9 @@ def _leaders(result: Comparisons) -> set[str]:
     is_grouped = means.index.nlevels > 1
     tops = means.groupby(level=0).idxmax().tolist() if is_grouped else [means.idxmax()]
     alike, leaders = p.index[p >= 1 - result.level], set(map(flat_label, tops))
-    for side in (-1, -2):
-        with_a_top = alike[alike.droplevel(side).isin(tops)]
-        leaders.update(map(flat_label, with_a_top.droplevel(-3 - side)))
+    first, second = alike.droplevel(-1), alike.droplevel(-2)  # each with any level that holds it
+    for side, other in ((first, second), (second, first)):
+        leaders.update(map(flat_label, other[side.isin(tops)]))
     return leaders
 
 

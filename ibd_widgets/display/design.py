@@ -33,7 +33,7 @@ from .unit_layout import has_large_units, unit_layout
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_CHECKED_TREATMENTS = 1000
+MOST_CHECKED_TREATMENTS = 1000  # for equal precision, which takes the variance of every pair
 _MOST_PIXELS = 300
 _MOST_LISTED, _MOST_STACKED = 27, 20
 
@@ -59,7 +59,7 @@ def finding(design: Design) -> str:
         meaning = f"every pair of treatments meets in {counted(design.lambda_ or 0, 'block')}"
     elif layout_of(design).is_uniform(layout_of(design).first_block):
         meaning = "every block holds each treatment equally often and the design is balanced"
-    elif design.v <= _MOST_CHECKED_TREATMENTS and layout_of(design).has_equal_variances:
+    elif design.v <= MOST_CHECKED_TREATMENTS and layout_of(design).has_equal_variances:
         meaning = "every pair of treatments is compared with the same precision"
     else:
         return f"{design.description}; every pair can be compared, but the design is not balanced."

@@ -37,7 +37,7 @@ def _has_labels(frame: pd.DataFrame) -> bool:
 def _rows(frame: pd.DataFrame) -> list[list[Hashable]]:
     """The header and the values at full precision, with None for a blank."""
     index = [frame.index.get_level_values(i) for i in range(frame.index.nlevels)]
-    columns = index * _has_labels(frame)
+    columns = index if _has_labels(frame) else []
     columns += [column for _, column in frame.items()]
     header = ["" if column.name is None else str(column.name) for column in columns]
     values = ([None if pd.isna(x) else x for x in column.tolist()] for column in columns)

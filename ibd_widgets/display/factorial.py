@@ -33,7 +33,8 @@ def _sums(result: Factorial, ax: Axes) -> None:
         raise IbdError("Combined tests have no sums of squares to draw.")
     left = facts_of(result.fit).test
     df, ss = left.df - sum(row.df for row in rows), left.ss - sum(row.ss for row in rows)
-    treatment_split(ax, result.fit, [*rows, *[Source("Pooled with error", df, ss)] * bool(df)])
+    pooled = [Source("Pooled with error", df, ss)] if df else []
+    treatment_split(ax, result.fit, [*rows, *pooled])
 
 
 PICTURES = {"sums": _sums}

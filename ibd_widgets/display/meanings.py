@@ -75,7 +75,7 @@ def component_meanings(layout: Layout) -> dict[str, str]:
         basis, df = effects * treatment.counts[:, None], effects.shape[1]
         examples = _between_lines(components.algebra, basis) or list(simple_contrasts(basis))
         examples = examples[: min(df, _MOST_EXAMPLES)]
-        opening = counted(df, "contrast") + (", such as" * (len(examples) < df)) + ":"
+        opening = counted(df, "contrast") + (", such as:" if len(examples) < df else ":")
         lines = (f"• {contrast_words(each, treatment.levels)}" for each in examples)
         meanings[name] = "\n".join([opening, *lines])
     return meanings

@@ -50,12 +50,10 @@ def tables(result: Power) -> dict[str, pd.DataFrame]:
 
 def power_curves(result: Power, ax: Axes) -> None:
     curve = result.curve.iloc[:, :7]
-    lines = [
-        ax.plot(curve.index, column, color=series_colour(i - 1) if i else INK, zorder=3 - bool(i))[
-            0
-        ]
-        for i, (_, column) in enumerate(curve.items())
-    ]
+    overall, *parts = (column for _, column in curve.items())
+    lines = ax.plot(curve.index, overall, color=INK, zorder=3)
+    for i, column in enumerate(parts):
+        lines += ax.plot(curve.index, column, color=series_colour(i), zorder=2)
     legend_below(ax, lines, [plain(name, 17) for name in curve.columns])
     ax.set(xlabel="effect size (root mean square effect / σ)", ylabel="power", ylim=(0, 1.02))
     ax.set_xlim(0, curve.index[-1])

@@ -267,7 +267,7 @@ def _table_of(book: FieldBook | pd.DataFrame) -> tuple[pd.DataFrame, Roles]:
     for name in numbered:
         if name not in table or table[name].dtype.kind not in "iu" or table[name].hasnans:
             raise IbdError(f"Column '{name}' must hold the whole numbers that the field book gave.")
-    return table, replace(roles, site=(SITE,) * (SITE in table))
+    return table, replace(roles, site=(SITE,) if SITE in table else ())
 
 
 def _parts(table: pd.DataFrame, names: Sequence[Hashable]) -> Iterable[tuple[object, pd.DataFrame]]:

@@ -56,8 +56,9 @@ class Loader(Panel):
         self._untouched = {name: control.value for name, control in self._options.items()}
         for control in self._options.values():
             control.observe(lambda _: self._act(self._read), "value")
+        path = [self._path] if may_use_server_files() else []
         self.children = [
-            controls.row(self._upload, *[self._path] * may_use_server_files(), self._paste, read),
+            controls.row(self._upload, *path, self._paste, read),
             w.HTML(notes_html([_LIMIT])),
             controls.row(*self._options.values()),
             self._message,

@@ -49,8 +49,9 @@ class _Cells:
         whole = all(
             value is not None and value.is_integer() and abs(value) < 2**53 for value in values
         )
+        kind = int if whole else float
         pairs = zip(self.texts, values, strict=True)
-        return [text if value is None else int(value) if whole else value for text, value in pairs]
+        return [text if value is None else kind(value) for text, value in pairs]
 
     def labels(self) -> pd.Series:
         texts = ("" if text in self.errors else text for text in self.texts)

@@ -128,5 +128,5 @@ def _text(value: Any) -> str:
     if isinstance(value, float):
         text = f"{value:.15g}" if value.is_integer() else repr(value)
         # A stored number is certain, so it must not look like one with a thousands separator.
-        return text + STORED_NUMBER * bool(THOUSANDS["."].fullmatch(text))
+        return text + STORED_NUMBER if THOUSANDS["."].fullmatch(text) else text
     return str(value)

@@ -139,7 +139,7 @@ def _aligned(text: str) -> pd.DataFrame:
     # A title stays in one cell, however many words it has.
     start = next(i for i in range(full[0] + 1) if all(map(bool, rows[i : full[0] + 1])))
     wide_header = full[0] > start and len(splits[0][full[0] - 1]) >= width[0][0]
-    start = full[0] - wide_header
+    start = full[0] - 1 if wide_header else full[0]
     table = rows[start:]
     if any(len(row) not in (0, width[0][0]) for row in table):
         table = _by_position(lines[start:], start, full[-1] - start)

@@ -93,13 +93,21 @@ def _split_where(
     """Split by each factor whose plots lie together within those of the factors before it."""
     found, outer = whole, (*whole.groups, *whole.plots)
     placed: Columns = ()
-    while not found.medium and len(rest := [n for n in factors if n not in placed]) > 1:
+    while not found.medium:
+        rest = [name for name in factors if name not in placed]
+        if len(rest) < 2:
+            break
         singles = tuple(name for name in rest if is_together((*placed, name)))
         pairs = (p for p in combinations(rest, 2) if len(rest) > 2 and is_together(placed + p))
         applied = singles or next(pairs, ())
         if not applied or not survey.repeats(*outer, *placed, applied[0]):
             break
-        part = "strips" if len(singles) > 1 else "medium" if placed else "large"
+        if len(singles) > 1:
+            part = "strips"
+        elif placed:
+            part = "medium"
+        else:
+            part = "large"
         found, placed = found.adding(part, *applied), placed + applied
     return found if placed else None
 

@@ -117,8 +117,11 @@ PARTS = tuple(part.name for part in fields(Structure))
 
 def _level(names: Columns, sign: str) -> list[str]:
     """One step of a nested formula, or none."""
+    if not names:
+        return []
     text = sign.join(map(in_formula, names))
-    return [f"({text})" if len(names) > 1 and sign != ":" else text] if names else []
+    needs_brackets = len(names) > 1 and sign != ":"
+    return [f"({text})" if needs_brackets else text]
 
 
 def _count(data: pd.DataFrame, names: Iterable[Hashable]) -> int:
@@ -155,20 +158,31 @@ def _from_terms(found: Structure, terms: tuple[Columns, ...]) -> Structure:
         names = tuple(name for name in names if name not in found.sessions)
     outer = [name for name in names if any(holds(name, other) for other in names)]
     for name in names:
-        is_shared = bool(outer) and not holds(outer[0], name)
-        part = "replicates" if name in outer else "shared" if is_shared else "blocks"
-        found = found.adding(part, name)
+        if name in outer:
+            found = found.adding("replicates", name)
+        elif outer and not holds(outer[0], name):
+            found = found.adding("shared", name)
+        else:
+            found = found.adding("blocks", name)
     found = found.adding("readings", *(n for n in columns_of(treated) if n not in found.columns))
-    if found.sessions:
-        return found
-    while steps := [new for term in treated if (new := [n for n in term if n in found.small])]:
-        first = [step for step in steps if not any(set(other) < set(step) for other in steps)]
-        applied = columns_of(map(tuple, first))
-        is_outermost = not found.large and not found.strips
-        if found.medium or (
-            len(first) == 1 and found.readings and len(applied) == len(found.small)
-        ):
+    return found if found.sessions else _with_splits(found, treated)
+
+
+def _with_splits(found: Structure, treated: list[Columns]) -> Structure:
+    """Move factors out of `small`, from the largest of the treated units inwards."""
+    while not found.medium:
+        unplaced = ([name for name in term if name in found.small] for term in treated)
+        steps = [step for step in unplaced if step]
+        if not steps:
             break
-        part = "strips" if len(applied) > len(first[0]) else "large" if is_outermost else "medium"
-        found = found.adding(part, *applied)
+        largest = [step for step in steps if not any(set(other) < set(step) for other in steps)]
+        applied = columns_of(map(tuple, largest))
+        if len(largest) == 1 and found.readings and len(applied) == len(found.small):
+            break  # these units are the plots themselves, which hold the readings
+        if len(applied) > len(largest[0]):
+            found = found.adding("strips", *applied)
+        elif found.large or found.strips:
+            found = found.adding("medium", *applied)
+        else:
+            found = found.adding("large", *applied)
     return found

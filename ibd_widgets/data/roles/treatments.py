@@ -13,6 +13,7 @@ from .survey import Survey
 _UNITS = ("site", "year", "replicate", "block", "subject", "session")
 _CHOSEN_LOOKS = ("names", "amounts")  # someone chose these levels, and did not just number them
 _FEW_LEVELS = 3  # factors of two or three levels are often run with no replicate
+_MOST_BLOCK_COLUMNS = 3  # such as site, replicate and block
 
 
 def treatment_options(survey: Survey) -> list[Columns]:
@@ -79,12 +80,13 @@ def _candidates(survey: Survey) -> list[Hashable]:
 def _is_resolved(survey: Survey, name: Hashable, others: list[Hashable]) -> bool:
     """Whether a few others make small blocks in which its many levels never repeat."""
     even = [n for n in others if survey.columns[n].is_even and survey.count(n) < survey.count(name)]
+    # With one column of blocks, only unequal replication tells it from the treatments.
+    fewest = 2 if survey.columns[name].is_even else 1
     return not _crosses_over(survey, name, even) and any(
         survey.repeats(*blocks)
         and survey.count(*blocks, name) == survey.rows
         and not survey.is_complete(blocks, [name])
-        # With one column of blocks, only unequal replication tells it from the treatments.
-        for size in range(1 + survey.columns[name].is_even, 4)
+        for size in range(fewest, _MOST_BLOCK_COLUMNS + 1)
         for blocks in combinations(even, size)
     )
 

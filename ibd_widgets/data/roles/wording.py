@@ -22,26 +22,29 @@ _PARTS = {
     "plots": "units that have several rows, and one level of a treatment factor",
     "readings": "the readings of a plot",
 }
+_SPLITS = ("large", "strips", "medium", "readings")  # the clauses about units within blocks
 
 
-def _clauses(found: Structure) -> list[str]:
-    """One for each thing in which two structures can differ."""
+def _clauses(found: Structure) -> dict[str, str]:
+    """One for each thing in which two structures can differ; empty if this one lacks it."""
     blocks = f"{listed(found.blocks)} as blocks" if found.blocks else "no blocks"
     if found.replicates:
         blocks += f" within {listed(found.replicates)}"
     if found.shared:
         blocks = f"{listed(found.shared)} running through every {listed(found.replicates)}"
-    return [
-        f"comparing {listed(sorted(map(str, found.treatment)))}",
-        f"{listed(found.sites)} as sites" if found.sites else "",
-        blocks,
-        f"{listed(found.sessions)} as sessions" if found.sessions else "",
-        f"several rows for each {listed(found.plots)}" if found.plots else "",
-        f"{listed(found.large)} on large plots" if is_split(found) and found.large else "",
-        f"{listed(found.strips)} in strips" if found.strips else "",
-        f"{listed(found.medium)} on parts of them" if found.medium and found.small else "",
-        "several readings of each plot" if has_readings(found) else "",
-    ]
+    return {
+        "treatment": f"comparing {listed(sorted(map(str, found.treatment)))}",
+        "sites": f"{listed(found.sites)} as sites" if found.sites else "",
+        "blocks": blocks,
+        "sessions": f"{listed(found.sessions)} as sessions" if found.sessions else "",
+        "plots": f"several rows for each {listed(found.plots)}" if found.plots else "",
+        "large": f"{listed(found.large)} on large plots" if is_split(found) and found.large else "",
+        "strips": f"{listed(found.strips)} in strips" if found.strips else "",
+        "medium": f"{listed(found.medium)} on parts of them"
+        if found.medium and found.small
+        else "",
+        "readings": "several readings of each plot" if has_readings(found) else "",
+    }
 
 
 def is_split(found: Structure) -> bool:
@@ -55,21 +58,21 @@ def has_readings(found: Structure) -> bool:
 def titles(structures: Sequence[Structure]) -> list[str]:
     """What tells each from the first, or the first from the others. Headings keep their case."""
     clauses = [_clauses(each) for each in structures]
-    varying = [len(set(alike)) > 1 for alike in zip(*clauses, strict=True)]
-    found = []
-    for own in clauses:
+    usual = clauses[0]
+    varying = [topic for topic in usual if any(own[topic] != usual[topic] for own in clauses)]
+
+    def title(own: dict[str, str]) -> str:
+        topics = [topic for topic in varying if own[topic]]
         # The treatments and the blocks are worth a mention only in those that change them.
-        is_usual = [text == usual for text, usual in zip(own, clauses[0], strict=True)]
-        told = [
-            text
-            for place, text in enumerate(own)
-            if text and varying[place] and (place not in (0, 2) or not is_usual[place])
-        ]
-        plain = [text for place, text in enumerate(own) if text and varying[place]]
-        is_unsplit = any(varying[5:]) and not any(own[5:])
-        title = "; ".join(told or ["every plot drawn separately"] * is_unsplit or plain)
-        found.append(title or "one experiment")
-    return found
+        news = [t for t in topics if t not in ("treatment", "blocks") or own[t] != usual[t]]
+        if news:
+            return "; ".join(own[topic] for topic in news)
+        others_are_split = any(topic in varying for topic in _SPLITS)
+        if others_are_split and not any(own[topic] for topic in _SPLITS):
+            return "every plot drawn separately"
+        return "; ".join(own[topic] for topic in topics) or "one experiment"
+
+    return [title(own) for own in clauses]
 
 
 def description(found: Structure) -> str:

@@ -12,6 +12,7 @@ from ...core.result import facts_of
 from ...designs.design import Design, layout_of
 from ...designs.efficiency_factors import Efficiency
 from ...designs.schemes.association import AssociationScheme
+from ..design import MOST_CHECKED_TREATMENTS
 from ..tools.digits import number
 from ..tools.nouns import nouns_of
 from .words import are, sentence, whole_percent
@@ -45,11 +46,13 @@ def _on_larger_units(result: Design) -> list[object]:
 
 
 def _unevenly(result: Design) -> str:
+    if result.v > MOST_CHECKED_TREATMENTS:
+        return ""
     try:
-        is_even = result.v <= 1000 and layout_of(result).has_equal_variances
+        is_even = layout_of(result).has_equal_variances
     except TooLarge:
         return ""
-    return ", all equally well" if is_even else ", some better than others" * (result.v <= 1000)
+    return ", all equally well" if is_even else ", some better than others"
 
 
 def efficiency(result: Efficiency) -> str:
@@ -98,7 +101,7 @@ def association_scheme(result: AssociationScheme) -> str:
 
 def power(result: Power) -> str:
     facts, chances = facts_of(result), result.table["power"]
-    chances = (chances if facts.by_term else chances.iloc[:1]).dropna()
+    chances = chances.dropna() if facts.by_term else chances.iloc[:1].dropna()
     if chances.empty:
         return "This design leaves nothing to test the treatments against."
     plot = nouns_of(layout_of(result.design)).plot

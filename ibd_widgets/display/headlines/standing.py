@@ -147,13 +147,14 @@ class Standing:
         place = int(self.clear["p"].to_numpy().argmin())
         row, (above, below) = self.clear.iloc[place], self._ordered.iloc[place]
         means, heading = self.means, self._result.means.index.names[-1]
-        size = f", by {to_its_error(abs(row['difference']), row['se'])}"
-        more = counted(len(self.clear) - 1, "other pair")
-        return (
+        said = (
             f"{named(heading, above)} is clearly above {named(heading, below)} in {means.response}"
-            f"{'' if means.scale.name else size}"
-            f"{f'; so much is clear for {more}' if len(self.clear) > 1 else ''}"
         )
+        if not means.scale.name:
+            said += f", by {to_its_error(abs(row['difference']), row['se'])}"
+        if len(self.clear) > 1:
+            said += f"; so much is clear for {counted(len(self.clear) - 1, 'other pair')}"
+        return said
 
     def against_checks(self, checks: tuple[Hashable, ...]) -> str:
         """Empty if there are no checks among the means."""

@@ -85,7 +85,8 @@ def _arrows_to_errors(ax: Axes, shares: list[Share]) -> float:
         if tested:
             right += 0.17
             lane, ends = right - 0.02, [*tested, y + 0.12]
-            starts = [i - 0.12 * (shares[i].stratum is not None) for i in tested]
+            # An error that is itself tested has one line leaving it, above the one arriving.
+            starts = [i if shares[i].stratum is None else i - 0.12 for i in tested]
             ax.hlines([*starts, ends[-1]], 1.66, lane, color=INK, linewidth=0.8)
             ax.vlines(
                 lane, min(*starts, ends[-1]), max(*starts, ends[-1]), color=INK, linewidth=0.8

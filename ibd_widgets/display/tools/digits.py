@@ -15,7 +15,9 @@ _FIXED_DECIMALS = {"F": 3, "efficiency": 4, "power": 4}
 
 
 def p_value(p: float) -> str:
-    return "" if isnan(p) else "< 0.0001" if p < 0.0001 else f"{p:.4f}"
+    if isnan(p):
+        return ""
+    return "< 0.0001" if p < 0.0001 else f"{p:.4f}"
 
 
 def p_clause(p: float) -> str:

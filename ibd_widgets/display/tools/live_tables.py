@@ -102,7 +102,7 @@ def _ranks(column: pd.Series | pd.Index | Array) -> Array:
         values = (
             column if isinstance(column, np.ndarray) else column.to_numpy(float, na_value=np.nan)
         )
-        return np.asarray((np.unique(values, return_inverse=True)[1] + 1) * ~np.isnan(values))
+        return np.where(np.isnan(values), 0, np.unique(values, return_inverse=True)[1] + 1)
     codes, texts = _distinct(column)
     places = {text: i for i, text in enumerate(sorted(set(texts) - {""}, key=natural_key), start=1)}
     return np.array([places.get(text, 0) for text in texts])[codes]

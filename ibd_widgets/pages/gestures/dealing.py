@@ -42,8 +42,11 @@ class Dealer:
 
     def tallied(self, script: Script, listed: str) -> tuple[pd.DataFrame, int]:
         """The types or the patterns with a column `dealt`, and the last panel's row."""
-        result, part = self._result, int(listed == "types")
-        _, firsts, kinds = np.unique(self.panels > 0, True, True, axis=0)
+        result = self._result
+        part = 1 if listed == "types" else 0  # of what `locate` returns
+        _, firsts, kinds = np.unique(
+            self.panels > 0, return_index=True, return_inverse=True, axis=0
+        )
         rows = np.array([result.locate(self.panels[i])[part] for i in firsts])[kinds.ravel()]
         table = getattr(result, listed)
         script.needs |= {"import numpy as np", "import pandas as pd"}

@@ -47,8 +47,10 @@ class _Edits:
         if any(max(pair) >= layout.plots for pair in self.made):
             raise damaged("settings")
         for first, second in self.made:
-            self.order[[first, second]] = self.order[[second, first]]
-            self.kept[first] ^= first == second
+            if first == second:
+                self.kept[first] = not self.kept[first]
+            else:
+                self.order[[first, second]] = self.order[[second, first]]
 
     def add(self, pair: Sequence[int]) -> None:
         self._slot.choose((*self.made, (int(pair[0]), int(pair[1]))))

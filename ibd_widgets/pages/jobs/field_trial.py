@@ -39,8 +39,11 @@ def _entries(typed: str, typed_checks: str, most: int) -> _Entries:
         wanted = whole_number(int(typed_checks), "The number of checks", 0, MAX_TREATMENTS)
         checks += [f"Check {i + 1}" for i in range(wanted)]
     elif typed_checks.strip():
-        several = {",", "\n", "\t"} & set(typed_checks.strip())
-        checks += count_and_names(typed_checks)[1] or [] if several else [typed_checks.strip()]
+        has_several = {",", "\n", "\t"} & set(typed_checks.strip())
+        if has_several:
+            checks += count_and_names(typed_checks)[1] or []
+        else:
+            checks.append(typed_checks.strip())
     if not checks:
         return _Entries(count, names, [])
     known = set(checks)
@@ -65,7 +68,9 @@ def field_trial(asker: Asker, form: Form) -> Build:
     if layout not in (PARTIAL, AUGMENTED):
         r = asker.number(form, "replicates", 3, "Replicates", "Plots of each treatment")
     if layout in (ALPHA, CONTROLS, PARTIAL):
-        usual = max(isqrt(v), 2) * (1 + (layout == PARTIAL))
+        usual = max(isqrt(v), 2)
+        if layout == PARTIAL:  # with few repeats to link them, its blocks must be larger
+            usual *= 2
         k = asker.number(form, "k", usual, "Block size", "The most plots in a block")
     if layout == GRID:
         rows = asker.number(form, "rows", _squarest(v), "Rows", "Rows in one replicate")

@@ -123,7 +123,8 @@ def _book_options(
 
 def _describe(page: Page, plan: Plan, book: FieldBook) -> None:
     design, found = plan.design, efficiency(plan.design)
-    served, title = layout_of(design).is_served, f"{plan.title}. " * bool(plan.title)
+    served = layout_of(design).is_served
+    title = f"{plan.title}. " if plan.title else ""
     what = design.finding if served else f"{design.description}."
     cautions = [*page.cautions, *book.cautions]
     headline = f"{size_of(book.design)}. {answer_of(found if found.a < 1 - 1e-9 else design)}"
@@ -132,7 +133,7 @@ def _describe(page: Page, plan: Plan, book: FieldBook) -> None:
     page.cautions = cautions
     page.finding = f"{page.finding} {plan.remark}".strip()
     subject = plan.title if plan.title.startswith("Design") else "This design"
-    each = " at each site" * (layout_of(book.design).site is not None)
+    each = "" if layout_of(book.design).site is None else " at each site"
     # Ranks and choices are not tested against an error.
     leaves = f" and leaves {_errors(design)}" if plan.family == "normal" else ""
     page.note([f"{subject} takes {design.plots:,} plots{leaves}{each}.", *_of_tasters(design)])

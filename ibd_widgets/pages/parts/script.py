@@ -79,9 +79,9 @@ class Script:
             return f"{{{', '.join(entries)}}}"
         if isinstance(value, list | tuple):
             items = ", ".join(map(self.literal, value))
-            return (
-                f"[{items}]" if isinstance(value, list) else f"({items}{',' * (len(value) == 1)})"
-            )
+            if isinstance(value, list):
+                return f"[{items}]"
+            return f"({items},)" if len(value) == 1 else f"({items})"
         if isinstance(value, pd.Timestamp):
             self.needs.add("import pandas as pd")
             return f"pd.Timestamp({self.literal(str(value))})"

@@ -139,7 +139,9 @@ def _add_grid(page: Page, grid: ChanceGrid, dealer: Dealer) -> None:
     if not grid.can_be_shown:
         return
     last = dealer.panels[-1] if len(dealer.panels) else None
-    caption = "Each cell's weight and probability" + ", and the last panel" * (last is not None)
+    caption = "Each cell's weight and probability"
+    if last is not None:
+        caption += ", and the last panel"
     code = '{"probability": result.p.ravel()}'
     page.shown(caption, grid.frame, code, lambda *_: grid.html(last), whole=True)
     page.gestures["weigh"] = grid.weigh
@@ -168,8 +170,9 @@ def _add_list(
         pattern, kind = result.locate(observed.counts())
         marked = kind if listed == "types" else pattern
         page.note([f"The observed arrangement is of type {kind}."])
-    axes = f"{', '.join(result.names[:-1])} down, " * (len(result.names) > 1)
-    caption = f"{listed.capitalize()} and their probabilities ({axes}{result.names[-1]} across)"
+    *down, across = result.names
+    axes = f"{', '.join(down)} down, {across} across" if down else f"{across} across"
+    caption = f"{listed.capitalize()} and their probabilities ({axes})"
     frame, code, last = getattr(result, listed), f"result.{listed}", None
     if len(dealer.panels):
         (frame, last), code = dealer.tallied(page.script, listed), "tally"

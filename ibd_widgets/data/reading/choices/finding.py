@@ -109,7 +109,8 @@ class _Sample:
 
     def _are_apart(self, columns: tuple[int, ...] | list[int]) -> bool:
         repeats = self._shown(columns).has_repeat
-        return bool(repeats.sum() <= max(_MOST_REPEATS * len(repeats), int(len(repeats) > 3)))
+        one_slip = 1 if len(repeats) > 3 else 0  # which even a short table is allowed
+        return bool(repeats.sum() <= max(_MOST_REPEATS * len(repeats), one_slip))
 
     def _are_items(self, columns: tuple[int, ...]) -> bool:
         if not 2 <= len(columns) <= _MOST_SHOWN or not self._are_apart(columns):
