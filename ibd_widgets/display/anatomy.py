@@ -51,7 +51,7 @@ def _by_term(result: Anatomy) -> dict[str, list[tuple[Layer, Piece]]]:
 
 
 def _kind(layer: Layer) -> str:
-    """What lies within the smallest units has an error of its own, as whole plots have."""
+    """That of its unit. The lowest layer has none, and counts as an error."""
     return layer.unit.kind if layer.unit else "error"
 
 

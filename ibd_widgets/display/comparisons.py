@@ -103,7 +103,7 @@ def _means(result: Comparisons, ax: Axes) -> None:
 
 
 def checks_among(result: Comparisons) -> tuple[Hashable, ...]:
-    """The levels of one factor are not treatments, even if some share their labels."""
+    """The design's checks, unless the means are of one factor, whose labels may be alike."""
     is_whole = result.means.index.names == [facts_of(result.fit).treatment]
     return result.fit.design.checks if is_whole else ()
 
@@ -123,7 +123,7 @@ def _leaders(result: Comparisons) -> set[str]:
 
 
 def _figures(result: Comparisons) -> list[str]:
-    """An LSD on another scale cannot be laid against the chart."""
+    """The LSD and the CV for the chart's title; none if they are on another scale than it."""
     precision, figures = result.precision, list[str]()
     if facts_of(result).scale.name:
         return figures

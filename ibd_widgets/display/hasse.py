@@ -25,6 +25,8 @@ Place = tuple[float, float]
 
 @dataclass(frozen=True, eq=False)
 class Node:
+    """One factor of the diagram, with the df that it adds to those above it."""
+
     name: str
     factor: Factor
     df: int

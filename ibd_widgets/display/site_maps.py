@@ -25,12 +25,14 @@ _TALLEST, _HEADING, _NARROWEST_CELL = 290, 16, 17  # in points
 
 @dataclass(frozen=True)
 class SiteMaps:
+    """Where each plot goes in one grid that holds a map of every site."""
+
     x: Array  # the cell of each plot
     y: Array
     shape: tuple[int, int]
     cell: Cell
     headings: list[tuple[int, int, str]]  # each at the first cell of its map
-    key: str
+    key: str  # words that say what a row or a stack is
 
     def frame(self, ax: Axes, title: str) -> None:
         for x, y, heading in self.headings:

@@ -20,6 +20,8 @@ Picture = Callable[[Any, "Axes"], None]
 
 
 class Subject(Protocol):
+    """What the module that shows one kind of result must hold."""
+
     PICTURES: Mapping[str, Picture]
 
     def finding(self, result: Result) -> str: ...

@@ -86,7 +86,11 @@ def _make(control: Control) -> w.Widget:
 
 
 class FormBox(w.VBox):
-    """`contents` makes what goes in the drawers that a form leaves empty. `done` shuts this one."""
+    """Shows a form, and then each new one, in the same widgets.
+
+    `act` runs what a control asks for. `contents` makes what goes in the drawers that a form
+    leaves empty. If this box is itself in a drawer, `done` shuts that.
+    """
 
     def __init__(
         self,

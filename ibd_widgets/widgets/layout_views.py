@@ -15,6 +15,8 @@ from .surface import Surface
 
 
 class _LayoutView(Panel):
+    """HTML that is redrawn when the roles may have changed, and takes one kind of gesture."""
+
     def __init__(self, study: Study) -> None:
         super().__init__(study)
         self._study, self._body = study, Surface()
@@ -42,7 +44,7 @@ class _LayoutView(Panel):
 
 
 class LayoutCards(_LayoutView):
-    """Empty once the layout is settled."""
+    """A picture of each layout that the table allows. It is empty once the layout is settled."""
 
     def __init__(self, study: Study) -> None:
         super().__init__(study)
@@ -56,6 +58,8 @@ class LayoutCards(_LayoutView):
 
 
 class LayoutTrays(_LayoutView):
+    """The trays of columns, and below them the effects that are no column."""
+
     def __init__(self, study: Study) -> None:
         super().__init__(study)
         self._effects = FormBox(self._act)

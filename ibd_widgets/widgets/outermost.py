@@ -20,6 +20,8 @@ _UNTIL_RELOADED = "It could not follow any choice that was made after the page w
 
 
 class _Keeper(anywidget.AnyWidget):
+    """A hidden widget whose script stores the last view, pins the first line and takes Ctrl+Z."""
+
     _esm = without_imports(source("widgets/frame.js", "widgets/keeper.js"))
     changes = t.Int(0).tag(sync=True)  # since the last view was stored
 

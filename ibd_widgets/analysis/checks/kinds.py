@@ -26,6 +26,7 @@ _DATE = r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}\b"
 
 
 def other_kinds(model: Model, roles: Roles) -> Iterator[Caution]:
+    """A caution if measurements look like ranks or choices, or spread more as they grow."""
     if roles.family != "normal" or roles.transform is not None:
         return
     # Scores and ordered words may run from the worst, which as ranks would turn them round.
@@ -76,7 +77,7 @@ def _spread_grows(model: Model) -> bool:
 
 
 def _widening(means: Array, misses: Array) -> float:
-    """From the lowest third to the highest. Medians keep one wild plot from deciding it."""
+    """The spread in the highest third over that in the lowest, by medians to resist outliers."""
     if len(means) < 6:
         return 0.0
     sizes = np.abs(misses[np.argsort(means, kind="stable")])

@@ -26,7 +26,7 @@ _FEWEST_DF, _FEWEST_CROSSED_DF = 6, 10
 
 
 def repeats_in_blocks(layout: Layout, roles: Roles, unused: list[Column]) -> Caution | None:
-    """Rows that share their treatment and every block are seldom plots of their own."""
+    """A caution if rows share their treatment and every block: they are seldom separate plots."""
     units = [*layout.blocks, *(unit.factor for unit in layout.randomized_units)]
     if not units or layout.plot_unit or layout.incidence.nnz == layout.plots:
         return None
@@ -74,7 +74,10 @@ def _separating(
 
 
 def rough_tests(inference: Inference) -> Iterator[Caution]:
-    """An F that is one mean square over another is exact however few its df. Others are not."""
+    """A caution if approximate tests rest on few df.
+
+    An F that is one mean square over another is exact, however few its df. Others are not.
+    """
     model, rough = inference.model, dict[str, int]()
     df = {row.stratum: row.df for row in (*model.strata, model.error)}
     for errors in model.errors_of_terms if model.random else ():
@@ -97,7 +100,7 @@ def rough_tests(inference: Inference) -> Iterator[Caution]:
 
 
 def pooled_errors(inference: Inference) -> list[Unit]:
-    """Those whose variance REML puts at zero."""
+    """The errors whose variance REML puts at zero."""
     if inference.is_balanced:
         return []
     return [u for u in inference.model.upper_errors if inference.ratios.get(u.factor) == 0]

@@ -39,6 +39,8 @@ _MOST_LEVELS = 900
 
 @dataclass(frozen=True)
 class _Candidate:
+    """An unused column, as the term that it would add to the model."""
+
     name: Hashable
     kind: Literal["factor", "class", "covariate"]
     term: Term
@@ -55,7 +57,7 @@ def unused_columns(data: pd.DataFrame, roles: Roles) -> list[Column]:
 def unexplained(
     model: Model, data: pd.DataFrame, roles: Roles, unused: list[Column], verdict: float
 ) -> Iterator[Caution]:
-    """`verdict` is the p of the treatments in this model."""
+    """Unused columns that explain much of what is left. `verdict` is the treatments' p."""
     if not _has_error(model):
         return
     candidates = [found for column in unused if (found := _candidate(model, data, column))]
@@ -113,6 +115,7 @@ def _added(model: Model, term: Term) -> Source | None:
 def _about(
     model: Model, roles: Roles, candidate: _Candidate, share: float, verdict: float
 ) -> Caution | None:
+    """What to say of a column that explains this share; None if it is a harmless covariate."""
     name, term = candidate.name, candidate.term
     key, explains = f"column {name}", f"explains {share:.0%} of the residual variance"
     if candidate.kind == "class":
@@ -203,7 +206,10 @@ def _about_own_responses(model: Model, roles: Roles, unit: Unit, own: Unit, p: f
 def deciding_plot(
     model: Model, data: pd.DataFrame, roles: Roles, verdict: float
 ) -> Iterator[Caution]:
-    """A term for one plot alone has the same effect as leaving it out."""
+    """An outlying plot without which the verdict would change.
+
+    A term for one plot alone has the same effect as leaving it out.
+    """
     if not _has_error(model):
         return
     sizes, plots = np.abs(model.full.residuals), model.layout.plots
@@ -232,11 +238,12 @@ def deciding_plot(
 
 
 def _treatments_with(model: Model, term: Regressors) -> float:
+    """The p of the treatments, with this term added."""
     return within_blocks(model.widened(term)).treatments.p
 
 
 def _is_affected(model: Model, term: Regressors) -> bool:
-    """If the treatments plainly move it, it is another trait and no covariate."""
+    """Whether the treatments plainly move it. Then it is another trait, and no covariate."""
     values = term.matrix.toarray().ravel()
     own = Model(measured(term.name, values), model.layout)
     return within_blocks(own).treatments.p < _PLOT_LEVEL

@@ -36,7 +36,7 @@ class _Repeats:
 
 
 def uneven_covariance(model: Model, tests: Sequence[Source]) -> Iterator[Caution]:
-    """`tests` are those of the treatments, of which the ones against such an error are at risk."""
+    """A caution for each error of repeated measures that puts some of these `tests` at risk."""
     for repeats in _repeated_measures(model):
         at_risk = [row for row in tests if row.p >= 0 and _is_at_risk(model, row, repeats)]
         levels = cross([model.layout.columns[name] for name in repeats.within], "")

@@ -63,7 +63,7 @@ def _unnamed_replicate(data: pd.DataFrame, layout: Layout, response: Hashable) -
 
 
 def _missing_value_code(data: pd.DataFrame, response: Hashable) -> str | None:
-    """Several of them hide each other from the test for one outlying plot."""
+    """A response such as −999. Several of them would hide each other from the outlier test."""
     values = data[response]
     if values.dtype.kind not in "iuf":
         return None

@@ -80,6 +80,7 @@ class _Cells:
 def typed(
     body: pd.DataFrame, decimal: str | None, labels: list[Hashable], notes: list[str]
 ) -> pd.DataFrame:
+    """The table with each column as numbers or as labels. Those in `labels` stay text."""
     columns = [_Cells(column) for _, column in body.items()]
     draft = pd.DataFrame({c.name: c.spread(c.numbers(".")) for c in columns})
     draft.attrs = body.attrs

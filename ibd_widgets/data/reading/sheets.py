@@ -29,6 +29,8 @@ _MOST_COPIES, _COPIES_PER_CELL = 500_000, 10
 
 @dataclass
 class Sheet:
+    """The content of one sheet, in the same form for every format of workbook."""
+
     cells: dict[Place, Any]  # only those that hold something
     hidden_rows: list[range] = field(default_factory=list)
     hidden_columns: list[range] = field(default_factory=list)

@@ -29,13 +29,16 @@ Kind = Literal["label", "measurement", "identifier", "constant"]
 
 @dataclass(frozen=True, eq=False)
 class Column:
+    """What one column is like, before anything is known about the others."""
+
     name: Hashable
-    kind: Kind
+    kind: Kind  # "constant" also stands for notes, and for whatever else is of no use
     factor: Factor | None = None  # its codes; None for a measurement with hardly any repeats
     is_numeric: bool = False
 
     @cached_property
     def coded(self) -> Factor:
+        """The factor of a column that is known to have one."""
         assert self.factor is not None
         return self.factor
 
@@ -46,6 +49,7 @@ class Column:
 
     @cached_property
     def look(self) -> str:
+        """What its labels look like; see `look_of`."""
         return look_of(self.coded.levels[:_SAMPLE].dropna().tolist())
 
     @cached_property

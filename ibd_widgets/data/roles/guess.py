@@ -100,7 +100,10 @@ def trait_key(column: Hashable) -> str:
 
 
 class Interpreter:
-    """Interprets one table under any answers to its doubts."""
+    """Interprets one table under any answers to its doubts.
+
+    The layouts are the slow part, so they are kept for each trait and each given treatment.
+    """
 
     def __init__(self, data: pd.DataFrame) -> None:
         self._data = data.loc[:, ~data.columns.duplicated()]
@@ -110,7 +113,7 @@ class Interpreter:
     def interpret(self, answers: Mapping[str, Hashable], treatment: Columns = ()) -> Interpretation:
         """`treatment` holds any columns that the user has given as such."""
         if self._stated is not None and self._stated.response is not None:
-            # Such are the directions that `read_table` had to assume.
+            # What `read_table` had to assume, such as which way ranks run, awaits confirmation.
             assumed = self._data.attrs.get("doubts", ())
             asked = tuple(Doubt(text, text, (("that is right", True),)) for text in assumed)
             return Interpretation(self._stated, ("The table states its own layout.",), asked)

@@ -14,6 +14,8 @@ KIND = "kind of "  # and then a response: the key of the doubt of what its numbe
 
 @dataclass(frozen=True)
 class Doubt:
+    """What else a table could mean, as a question. The user's answer is stored under `key`."""
+
     key: str
     text: str
     answers: tuple[tuple[str, Hashable], ...]  # each in words and as a value; the first is assumed
@@ -37,11 +39,30 @@ class Option:
 
 @dataclass(frozen=True)
 class Interpretation:
+    """What a table is taken to mean, under the answers that have been given so far.
+
+    Attributes
+    ----------
+    roles : Roles
+        Those of the likeliest layout.
+    reasons : tuple of str
+        Why each column has its role.
+    doubts : tuple of Doubt
+        About the response, its kind and the trait, whether answered or not.
+    only : tuple or None
+        A column that stacks several traits, and the one of them to use.
+    options : tuple of Option
+        The layouts that the table allows, the likeliest first. With several, the layout is in
+        doubt.
+    slips : tuple of str
+        Doubts about single labels that look mistyped.
+    """
+
     roles: Roles
     reasons: tuple[str, ...] = ()
-    doubts: tuple[Doubt, ...] = ()  # about the response and the trait, answered or not
-    only: tuple[Hashable, Hashable] | None = None  # a column of stacked traits, and the one to use
-    options: tuple[Option, ...] = ()  # the likeliest first
+    doubts: tuple[Doubt, ...] = ()
+    only: tuple[Hashable, Hashable] | None = None
+    options: tuple[Option, ...] = ()
     slips: tuple[str, ...] = ()
 
 

@@ -32,7 +32,7 @@ from .survey import Survey
 
 
 def response_options(survey: Survey, found: Structure) -> list[Hashable]:
-    """The likeliest first. There is only one if its heading leaves no doubt."""
+    """The columns that could be the response, the likeliest first; one if its heading says so."""
     free = [column for name, column in survey.columns.items() if name not in found.columns]
     layout = [
         names for names in (found.treatment, found.groups) if names and survey.repeats(*names)

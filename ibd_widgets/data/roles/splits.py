@@ -23,7 +23,7 @@ _NEARLY_ALL = 0.9  # of the large plots; a slip or a lost plot may spoil a few
 
 
 def split_options(survey: Survey, found: Structure) -> list[Structure]:
-    """The likeliest first."""
+    """The structure with each way of splitting its plots, the likeliest first."""
     options = _splits(survey, found)
     if found.readings or found.sessions or found.plots or not found.blocks:
         return options

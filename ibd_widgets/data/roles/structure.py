@@ -18,7 +18,11 @@ from ...core.roles import Roles
 
 @dataclass(frozen=True)
 class Structure:
-    """Each field holds headings. They run from the largest units to the smallest."""
+    """The part that each column plays in an experiment's layout.
+
+    Each field holds headings, and the fields run from the largest units to the smallest. Unlike
+    `Roles`, it may be half made, as it is while the user moves columns between trays.
+    """
 
     sites: Columns = ()
     replicates: Columns = ()  # each holds the next, and the last holds the blocks

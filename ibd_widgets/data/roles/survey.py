@@ -19,7 +19,23 @@ _BY_LOOK = ("treatment", "block", "replicate", "subject", "site")
 
 
 class Survey:
-    """Columns are named by their headings throughout."""
+    """The facts about a table that every guess draws on. Columns go by their headings.
+
+    Attributes
+    ----------
+    data : DataFrame
+        The table, less any column whose heading repeats.
+    rows : int
+        Its length.
+    columns : dict
+        Each column on its own, as a `Column`.
+    given : tuple
+        The columns that the user has named as treatments.
+    labels : list
+        The columns that could be part of the layout, in the table's order.
+    aliases : dict
+        Each label that only repeats another, with the one that stands for it.
+    """
 
     def __init__(self, data: pd.DataFrame, treatment: Iterable[Hashable] = ()) -> None:
         """The columns of `treatment` are labels, whatever they look like."""
@@ -29,14 +45,14 @@ class Survey:
         self.given = tuple(n for n in treatment if n in self.columns and self.columns[n].factor)
         self._joined: dict[frozenset[Hashable], Factor] = {}
         self._find_every_part()
-        self.aliases: dict[Hashable, Hashable] = {}  # each with the column that stands for it
+        self.aliases: dict[Hashable, Hashable] = {}
         self.labels = self._distinct_labels()
 
     def _of_kind(self, kind: str) -> list[Column]:
         return [column for column in self.columns.values() if column.kind == kind]
 
     def _find_every_part(self) -> None:
-        """An experiment has a label and a response, even if its numbers do not look the part."""
+        """Make sure of two labels and a response, even if no column's numbers look the part."""
         labels, measured = self._of_kind("label"), self._of_kind("measurement")
         counters = [c for c in measured[:-1] if c.factor and c.look == "numbered" and not c.named]
         for name in (*self.given, *(c.name for c in counters[: max(0, 2 - len(labels))])):
@@ -95,6 +111,7 @@ class Survey:
         return self._joined[key]
 
     def count(self, *names: Hashable) -> int:
+        """How many combinations of these columns occur."""
         return self.joined(*names).width
 
     def determines(self, names: Iterable[Hashable], other: Hashable) -> bool:

@@ -17,6 +17,7 @@ _MOST_BLOCK_COLUMNS = 3  # such as site, replicate and block
 
 
 def treatment_options(survey: Survey) -> list[Columns]:
+    """Sets of columns: the likeliest, then its rivals, then with one factor less or one more."""
     if survey.given:
         return [survey.given]
     candidates = _candidates(survey)
@@ -41,7 +42,10 @@ def _units(survey: Survey, *besides: Hashable) -> list[Hashable]:
 
 
 def _candidates(survey: Survey) -> list[Hashable]:
-    """The labels that no heading claims for the units. If there are none, a heading is wrong."""
+    """The labels that no heading claims for the units, the likeliest first.
+
+    If there are none, some heading is wrong, and those labels are tried instead.
+    """
     sites, units = survey.named("site", "year"), _units(survey)
     free = survey.named("treatment", None, "time", "class")
     free = [name for name in free if not survey.determines(sites, name)] or free
@@ -98,6 +102,7 @@ def _crosses_over(survey: Survey, name: Hashable, others: list[Hashable]) -> boo
 
 
 def _with_factors(survey: Survey, lead: Hashable, candidates: list[Hashable]) -> Columns:
+    """The leading column, with each other candidate that looks like a factor beside it."""
     factors: Columns = (lead,)
     if (
         not _units(survey)

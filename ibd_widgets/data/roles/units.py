@@ -25,7 +25,11 @@ _MET_BY_PLAN = 0.7
 
 
 def unit_options(survey: Survey, treatment: Columns) -> list[Structure]:
-    """The likeliest first: those that take a column's first place most often."""
+    """The structures that these treatments allow, the likeliest first.
+
+    Each column has its possible places in order. A structure's departures add up how far down
+    those lists it went, and the fewest come first.
+    """
     ranked = list(enumerate(_with_sites(survey, Structure(small=treatment))))
     named = survey.named("replicate", "block", "subject", "session")
     named.sort(key=lambda name: _is_a_session(survey, name))
@@ -45,19 +49,21 @@ _COORDINATES = object()  # rows and columns are placed together
 
 
 def _turn(survey: Survey, name: Hashable) -> tuple[bool, bool, int]:
+    """Sorts the columns with no telling heading into the order in which they are placed."""
     column = survey.columns[name]
     is_minor = column.named in ("plot", "reading", "rank")
     return is_minor, not column.is_even, column.coded.width
 
 
 def _is_a_session(survey: Survey, name: Hashable) -> bool:
-    """The replicates of a tasting are sittings of the same tasters."""
+    """Whether it numbers the sittings of the same tasters, as a tasting's replicates do."""
     kind, subjects = survey.proposed(name), survey.named("subject")
     recurs = any(survey.is_complete([subject], [name]) for subject in subjects)
     return kind == "session" or (kind == "replicate" and recurs)
 
 
 def _with_sites(survey: Survey, found: Structure) -> list[Structure]:
+    """The structures to start from, with the columns that are named as sites or years placed."""
     named = [name for name in survey.named("site", "year") if name not in found.treatment]
     sites = [
         name
@@ -92,6 +98,7 @@ def _only_class_the_blocks(survey: Survey, series: Structure) -> bool:
 
 
 def _places(survey: Survey, found: Structure, name: Hashable) -> list[Structure]:
+    """The structure with this column in each place that it could have, the likeliest first."""
     if name is _COORDINATES:
         return _with_coordinates(survey, found)
     options = _options(survey, found, name)
@@ -119,6 +126,7 @@ def _may_be_numbered_afresh(survey: Survey, found: Structure, name: Hashable) ->
 
 
 def _options(survey: Survey, found: Structure, name: Hashable) -> list[Structure]:
+    """The same, by how the column meets the blocks so far. `found` itself leaves it unused."""
     kind, groups = survey.proposed(name), found.groups
     is_named = kind in ("replicate", "block", "subject", "session")
     if name in found.columns or found.sessions or survey.determines(found.sites, name):
@@ -224,6 +232,7 @@ def _across_the_blocks(survey: Survey, found: Structure, name: Hashable) -> list
 
 
 def _as_the_blocks(survey: Survey, found: Structure, name: Hashable) -> list[Structure]:
+    """A column that makes groups, where there are no blocks yet."""
     kind, blocks = survey.proposed(name), found.adding("blocks", name)
     if kind in ("replicate", "block", "subject", "session"):
         return [blocks]

@@ -22,14 +22,14 @@ _SUBJECTS = {
 
 
 def answer_of(result: Result) -> str:
-    """For where the cautions stand directly below."""
+    """The bare headline, for where the cautions stand directly below it."""
     name = subject_name(result)
     module = next(module for module, names in _SUBJECTS.items() if name in names.split())
     return str(getattr(import_module(f"{__name__}.{module}"), name)(result))
 
 
 def headline_of(result: Result) -> str:
-    """It may be quoted on its own, so it says that there are cautions."""
+    """The headline for quoting on its own, which therefore says if there are cautions."""
     answer, cautions = answer_of(result), result.cautions
     if not cautions:
         return answer

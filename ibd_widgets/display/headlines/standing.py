@@ -73,7 +73,7 @@ class Means:
 
 
 class Standing:
-    """For comparisons of every pair, within one level of any other factor."""
+    """Puts the comparisons of every pair into words. `clear` holds the pairs that differ."""
 
     def __init__(self, result: Comparisons, without: Collection[Hashable] = ()) -> None:
         estimates, pairs, means = facts_of(result), result.table, result.means

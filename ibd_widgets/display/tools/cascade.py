@@ -25,6 +25,8 @@ _COLOURS = {"blocks": BLUE, "treatments": ORANGE, "error": GREY, "other": GREEN}
 
 @dataclass(frozen=True)
 class Share:
+    """One bar of the cascade: a sum of squares, and the `parts` that are drawn below it."""
+
     name: str
     ss: float
     df: int

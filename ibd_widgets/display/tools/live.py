@@ -49,6 +49,8 @@ def row_key(position: int) -> str:
 
 @dataclass(frozen=True)
 class Mark:
+    """A part of a picture that can be pointed at. Marks and rows with a key in common light up."""
+
     box: tuple[float, float, float, float]  # left, top, right and bottom, in the data's units
     tip: str
     keys: Sequence[str] = ()

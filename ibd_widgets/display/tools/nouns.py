@@ -41,6 +41,8 @@ def plural_of(heading: str) -> str:
 
 @dataclass(frozen=True)
 class Nouns:
+    """The words for a block and a plot, such as "taster" and "sample"."""
+
     block: str = "block"
     plot: str = "plot"
 
@@ -72,7 +74,7 @@ class Nouns:
 
 
 def nouns_of(layout: Layout) -> Nouns:
-    """People taste samples. Blocks of several kinds are only named if the others are an order."""
+    """People taste samples. Other blocks lend their name only if they are of one kind."""
     noun = _noun_in(layout.blocks[0].name) if layout.blocks else None
     if layout.is_served and noun is None:
         noun = "taster"

@@ -20,11 +20,13 @@ _MOST_COLUMNS = 30
 
 @dataclass(frozen=True)
 class Cells:
+    """A table whose every cell is already text, ready for HTML, Markdown, LaTeX or a terminal."""
+
     header: list[str]
     rows: list[list[str]]
     labels: int  # how many leading columns name the row
-    left: list[bool]
-    omitted: str = ""
+    left: list[bool]  # whether each column lines up at the left
+    omitted: str = ""  # a sentence on the rows and columns that are not shown
 
 
 def page_of(frame: pd.DataFrame, page: int | None) -> tuple[pd.DataFrame, str]:

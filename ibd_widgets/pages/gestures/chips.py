@@ -22,6 +22,8 @@ _HINT = (
 
 
 class Board:
+    """A box for each cell of the classification, holding a chip for each of its blocks."""
+
     def __init__(self, study: Study, found: BlockClasses) -> None:
         chosen, self._study, self._labels = study.choices.classes, study, found.block.levels
         names = (name for name in chosen.by if name not in chosen.slopes)

@@ -19,7 +19,10 @@ _SEED = 1
 
 
 class Dealer:
-    """Only the number of panels is kept. The seed gives the same ones again, and then the next."""
+    """Deals panels of blocks into the cells.
+
+    Only their number is among the choices: the fixed seed gives the same ones again, and more.
+    """
 
     def __init__(self, study: Study, result: Arrangements) -> None:
         self._result, self._slot = result, study.setting("dealt", ("", 0))

@@ -35,7 +35,11 @@ _HINT = (
 
 
 class _Edits:
-    """Pairs of plots in turn: two that swap, or one twice if it is knocked out or put back."""
+    """What the user has done to a design, and where that leaves its plots.
+
+    `made` lists pairs of plots in turn: two that swap, or one twice if it is knocked out or put
+    back. `order` gives the plot whose treatment each now has, and `kept` whether it is in.
+    """
 
     def __init__(self, study: Study, layout: Layout) -> None:
         codes = [factor.codes.tolist() for factor in (layout.treatment, *layout.blocking)]

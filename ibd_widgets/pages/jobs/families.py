@@ -16,6 +16,8 @@ from .job import Asker, Build, Plan, count_and_names
 
 @dataclass(frozen=True)
 class Family:
+    """A call in `designs`, with keywords that it always gets, and those of each kind on offer."""
+
     function: Callable[..., Design]
     sizes: dict[str, int]  # in the order of the arguments, with the value to start from
     options: dict[str, Any] = field(default_factory=dict)

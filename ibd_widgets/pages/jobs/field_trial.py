@@ -21,6 +21,8 @@ _LAYOUTS = ALPHA, GRID, COMPLETE, CONTROLS, PARTIAL, AUGMENTED
 
 @dataclass(frozen=True)
 class _Entries:
+    """The treatments of a trial: `count` new ones, and then the checks."""
+
     count: int
     names: list[Hashable] | None  # with the checks last
     checks: list[Hashable]

@@ -32,11 +32,16 @@ class Plan:
     remark: str = ""  # on how it stands among the other designs that the page shows
 
 
+# A job declares its fields and returns this, so that they all show even if the building fails.
 Build = Callable[[Page], Plan]
 
 
 class Asker(Chooser):
-    """Fields with the same meaning share a setting, so that what was typed is kept."""
+    """What a job asks for its sizes through, and runs its searches through.
+
+    Fields with the same meaning share a setting, so that what was typed is kept from one job to
+    the next. `start` holds the values that the picker was made with.
+    """
 
     def __init__(self, start: dict[str, Any]) -> None:
         super().__init__()

@@ -39,6 +39,8 @@ _BOOK_FORMATS = {"csv": "Field book (CSV)", "xlsx": "Field book (xlsx)"}
 
 
 class Picker(Asker):
+    """The model behind the design picker: one job's fields, and then those of its field book."""
+
     def __init__(
         self, treatments: object = 7, block_size: int = 3, blocks: int = 14, job: str = _BUDGET
     ) -> None:

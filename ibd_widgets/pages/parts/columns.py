@@ -13,6 +13,8 @@ Breadth = Literal["narrow", "medium", "broad", "whole"]
 
 @dataclass(frozen=True)
 class Section:
+    """A panel as HTML, with as much about its size as placing it needs."""
+
     html: Markup
     height: float  # a guess, in pixels
     breadth: Breadth = "narrow"

@@ -36,11 +36,13 @@ class Slot(Generic[T]):
 
 @dataclass(frozen=True)
 class Control:
+    """One control as plain values, from which `widgets.forms` makes or updates a widget."""
+
     kind: ControlKind
     slot: Slot[Any]
     label: str
     tip: str
-    options: tuple[tuple[str, object], ...] = ()
+    options: tuple[tuple[str, object], ...] = ()  # of a menu or a list: labels with their values
     size: str = ""  # a class of the style sheet: "narrow", "wide", or a look such as "word"
     placeholder: str = ""
     limits: tuple[float, float, float] = (0, 1, 1)  # of a slider: lowest, highest and step
@@ -49,6 +51,7 @@ class Control:
 
 
 def named(values: Iterable[T]) -> list[tuple[str, T]]:
+    """Options that are labelled as they print."""
     return [(str(value), value) for value in values]
 
 
@@ -57,6 +60,12 @@ def _pairs(options: Options[T]) -> tuple[tuple[str, T], ...]:
 
 
 class Form:
+    """The controls of a page, in `rows`.
+
+    It is made afresh after each choice. A method adds one control and returns what is now chosen
+    in it, so a tab reads from top to bottom like a script that asks for its inputs.
+    """
+
     def __init__(self) -> None:
         self.rows: list[list[Control]] = [[]]
 
@@ -128,6 +137,7 @@ class Form:
         finishes: bool = False,
         look: str = "",
     ) -> None:
+        """`group` tells apart buttons with the same label, and `look` names a style."""
         slot = Slot(group + label, enabled, lambda _: action())
         self._add("button", slot, label, tip, finishes=finishes, size=look)
 

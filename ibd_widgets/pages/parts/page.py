@@ -21,6 +21,32 @@ from .script import Script
 
 @dataclass
 class Page:
+    """What one view shows for the present choices. A tab fills it in from the top.
+
+    Attributes
+    ----------
+    script : Script
+        The code that makes all of it. Adding a table or a figure adds the line that displays it.
+    value : object
+        The main result, which becomes the view's `value`.
+    headline, finding : str
+        The practical answer, and its evidence.
+    panels : list
+        The tables and figures, the main ones first.
+    notes, cautions : list of str
+        What was left out, which goes below the panels; and what may be wrong, which goes above.
+    links : list of Markup
+        Files that the page offers.
+    gestures : dict
+        By its name, what each click or drag in the browser does.
+    treatment : str
+        The name that treatments go by in the tables, so that their rows can be highlighted.
+    scheme : mapping or None
+        The keys of the treatments, and each pair's associate class.
+    meanings : dict
+        The contrasts behind each source of variation, in words, for its tooltip.
+    """
+
     script: Script
     value: object = None
     headline: str = ""
@@ -28,11 +54,11 @@ class Page:
     panels: list[TablePanel | FigurePanel] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)
-    links: list[Markup] = field(default_factory=list)  # to files that the page offers
+    links: list[Markup] = field(default_factory=list)
     gestures: dict[str, Callable[[Any], None]] = field(default_factory=dict)
-    treatment: str = ""  # the name that treatments go by in its tables
-    scheme: Mapping[str, object] | None = None  # their keys, and each pair's associate class
-    meanings: dict[str, str] = field(default_factory=dict)  # the contrasts behind each source
+    treatment: str = ""
+    scheme: Mapping[str, object] | None = None
+    meanings: dict[str, str] = field(default_factory=dict)
 
     def conclude(self, result: Result, finding: str = "", headline: str = "") -> None:
         """Make this the page's result, with its answer, cautions and notes."""
@@ -49,7 +75,7 @@ class Page:
         return answer_html(self.headline, self.finding, self.cautions)
 
     def reword(self, change: Callable[[str], str]) -> None:
-        """Of its prose."""
+        """Apply a change of words to the prose, the captions and the labels of figures."""
         self.headline, self.finding = change(self.headline), change(self.finding)
         self.cautions, self.notes = (
             list(map(change, each)) for each in (self.cautions, self.notes)
@@ -63,6 +89,7 @@ class Page:
         self.notes += [note for note in notes if note not in self.notes]
 
     def table(self, caption: str, result: Result, attribute: str, draw: Draw | None = None) -> None:
+        """Add a table that is an attribute of a result."""
         self.shown(
             caption, getattr(result, attribute), f"{self.script.literal(result)}.{attribute}", draw
         )
@@ -76,6 +103,7 @@ class Page:
         whole: bool = False,
         wide: bool = False,
     ) -> None:
+        """Add any table, with the `expression` that gives it. The rest is as in `TablePanel`."""
         self.script.lines.append(f"display({expression})")
         self.panels.append(TablePanel(caption, pd.DataFrame(value), draw, whole, wide))
 
@@ -98,6 +126,7 @@ class Page:
         return [panel for panel in self.panels if isinstance(panel, FigurePanel)]
 
     def rows(self, asked: Mapping[str, Any]) -> dict[str, object]:
+        """The part of a long table that the browser has asked for."""
         panel = next(panel for panel in self.tables if panel.caption == asked["caption"])
         return panel.rows(asked, self.treatment)
 

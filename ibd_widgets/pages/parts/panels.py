@@ -27,6 +27,8 @@ Draw = Callable[[pd.DataFrame, int | None], Markup]  # in place of a plain table
 
 @dataclass(frozen=True)
 class TablePanel:
+    """One table of a page. A download holds `frame`, and `draw` is any other way to show it."""
+
     caption: str
     frame: pd.DataFrame
     draw: Draw | None = None
@@ -99,6 +101,8 @@ def _keys(frame: pd.DataFrame, treatment: str) -> list[list[str]]:
 
 @dataclass(frozen=True)
 class FigurePanel:
+    """One figure of a page, as the arguments of `result.plot(kind)`. It is drawn when shown."""
+
     result: Result
     kind: str | None
     readouts: Mapping[str, str] | None = None  # the headline at each stop of its marker

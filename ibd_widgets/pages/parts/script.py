@@ -13,14 +13,26 @@ import pandas as pd
 
 Value = TypeVar("Value")
 
-_LINE_WIDTH = 88
+_LONGEST_ARGUMENTS = 60  # characters on one line, which leaves room for the name and the function
 
 
 @dataclass
 class Script:
+    """The Python behind a page, which Show code prints.
+
+    Attributes
+    ----------
+    lines : list of str
+        The statements so far.
+    named : list
+        Objects with the expressions that stand for them, so that a call says ``fit`` for the fit.
+    needs : set of str
+        Import statements, besides those of `display` and of the package.
+    """
+
     lines: list[str] = field(default_factory=list)
     named: list[tuple[object, str]] = field(default_factory=list)
-    needs: set[str] = field(default_factory=set)  # imports besides the usual two
+    needs: set[str] = field(default_factory=set)
 
     def copy(self) -> Script:
         return Script(list(self.lines), list(self.named), set(self.needs))
@@ -31,12 +43,14 @@ class Script:
         return value
 
     def assign(self, name: str, value: Value, expression: str) -> Value:
+        """Write down how a value that is already at hand is made."""
         self.lines.append(f"{name} = {expression}")
         return self.know(value, name)
 
     def call(
         self, name: str, function: Callable[..., Any], *args: object, **keywords: object
     ) -> Any:
+        """Make the call, and write it down as an assignment to `name`."""
         return self.assign(
             name, function(*args, **keywords), self.written(function, *args, **keywords)
         )
@@ -49,7 +63,7 @@ class Script:
             default = parameters[key].default if key in parameters else inspect.Parameter.empty
             if not _is_default(value, default):
                 parts.append(f"{key}={self.literal(value)}")
-        if len(", ".join(parts)) > _LINE_WIDTH - 28:
+        if len(", ".join(parts)) > _LONGEST_ARGUMENTS:
             parts = ["".join(f"\n    {part}," for part in parts) + "\n"]
         return f"{self._public_name(function)}({', '.join(parts)})"
 
@@ -64,6 +78,7 @@ class Script:
         return next(f"{path}.{name}" for path, module in places.items() if name in module.__all__)
 
     def literal(self, value: object) -> str:
+        """Source for a value: its name if it has one, and otherwise the value written out."""
         for known, expression in reversed(self.named):
             if known is value:
                 return expression

@@ -28,7 +28,7 @@ _DF_METHODS = {"satterthwaite": "Satterthwaite's", "kenward-roger": "Kenward and
 
 
 def methods(facts: FitFacts, inference: Inference, df: str, pairs: Comparisons | None) -> str:
-    """`inference` gave the means, and `df` names how its degrees of freedom were found."""
+    """The paragraph. `inference` gave the means, and `df` names the method for its df."""
     layout = structure_line(facts).rpartition(";")[0]
     said = [f"The experiment had {layout}.", _model(facts), *_variances(facts)]
     if inference.kind != "adjusted":

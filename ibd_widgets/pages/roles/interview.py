@@ -1,4 +1,4 @@
-"""The interpretation of the user's table: what was guessed, overruled and answered."""
+"""Reconciling the guessed roles with those that the user gave, and with the answers to doubts."""
 
 from __future__ import annotations
 
@@ -26,7 +26,11 @@ _EARLIER_KEYS = ("treatment", "meaning of ", "sites", "whole plots", "readings")
 def interpret_with(
     interpreter: Interpreter, data: pd.DataFrame, given: Mapping[str, object], answers: Answers
 ) -> Interpretation:
-    """`given` holds the roles that the widget was made with. A guess never changes their model."""
+    """The table's interpretation, held to the roles that the widget was `given`.
+
+    A whole layout is taken as it is. Part of one picks among the guessed layouts, or overrules
+    the first if none agrees with it.
+    """
     stated = Roles.of(**given)
     if stated.response is not None:
         answers = {**answers, "response": stated.response}
@@ -107,10 +111,12 @@ def _with_readings(roles: Roles, data: pd.DataFrame, given: Mapping[str, object]
 
 
 def has_the_layout(roles: Roles, option: Option) -> bool:
+    """Whether the roles have this option's treatments and units, in any order."""
     return all(_are_alike(getattr(roles, r), getattr(option.roles, r)) for r in _OF_THE_LAYOUT)
 
 
 def has_the_kind(roles: Roles, other: Roles) -> bool:
+    """Whether they have the same response, analysed as the same kind of thing."""
     names = ("response", *_OF_THE_KIND)
     return _parts(roles, names) == _parts(other, names)
 

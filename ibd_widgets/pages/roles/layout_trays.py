@@ -100,6 +100,8 @@ def _structure(study: Study) -> Structure:
 
 
 def _is_exact(study: Study) -> bool:
+    """Whether the trays say all that the formula of the units does."""
+
     def terms(roles: Roles) -> set[frozenset[Hashable]]:
         formula = formula_of(roles)
         return set(map(frozenset, formula_terms(formula))) if formula else set()
@@ -110,6 +112,7 @@ def _is_exact(study: Study) -> bool:
 
 
 def _contents(study: Study) -> dict[str, Columns]:
+    """The columns in each tray. One with several parts goes to the first that claims it."""
     roles, only, columns = study.roles, study.interpretation.only, _columns(study)
     structure = _structure(study)
     claimed = {part: getattr(structure, part) for part in PARTS}

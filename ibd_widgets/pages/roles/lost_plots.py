@@ -10,7 +10,7 @@ from ..parts.script import Script
 
 
 def stray_words(data: pd.DataFrame | None, response: Hashable) -> list[str]:
-    """Those of a response that also has numbers. A cell with a digit may be a mistyped number."""
+    """The words in a response that also has numbers. A cell with a digit may be a typing slip."""
     if data is None or list(data.columns).count(response) != 1:
         return []
     if pd.api.types.is_numeric_dtype(data[response]):

@@ -17,7 +17,7 @@ _MOST_WORDS = 15  # the longest scales in use have nine to eleven points
 
 
 def words_of(data: pd.DataFrame | None, response: Hashable) -> list[str]:
-    """Those of a response that is all words, and has no order yet."""
+    """The words of a response that has nothing else, and has no order yet."""
     if data is None or list(data.columns).count(response) != 1 or is_ordered(data[response]):
         return []
     if pd.api.types.is_numeric_dtype(data[response]):

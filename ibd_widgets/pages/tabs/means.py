@@ -79,14 +79,14 @@ def _compose(study: Study, form: Form) -> Page:
 
 
 def _add_differences(page: Page, result: Comparisons) -> None:
-    """Ratios stand in for their logarithms."""
-    read = [
+    """As ratios where the scale has them, since their logarithms are hard to read."""
+    ratios = [
         name for name in ("ratio", "ratio_lower", "ratio_upper", "chance") if name in result.table
     ]
-    if not read:
+    if not ratios:
         page.table(differences_caption(result), result, "table")
         return
-    columns, script = [*read, "p"], page.script
+    columns, script = [*ratios, "p"], page.script
     code = f"{script.literal(result)}.table[{script.literal(columns)}]"
     page.shown(differences_caption(result), result.table[columns], code)
 

@@ -21,7 +21,7 @@ _DF_METHODS = {"Kenward–Roger": "kenward-roger", "Satterthwaite": "satterthwai
 
 
 def chosen_df(study: Study) -> Slot[str]:
-    """Kenward and Roger's method, where it is quick."""
+    """The user's method for the df. By default it is Kenward and Roger's, where that is quick."""
     quick = kenward_roger_work(study.fit) <= _QUICK_WORK and study.fit.design.v <= 400
     return study.setting("df", "kenward-roger" if quick else "satterthwaite")
 

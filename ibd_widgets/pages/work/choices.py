@@ -20,17 +20,21 @@ class Simulation:
 
 @dataclass(frozen=True)
 class Handmade:
+    """A classification that the user made or edited. Its `levels` may include empty classes."""
+
     levels: tuple[str, ...]
-    classes: tuple[str, ...]  # of each block
+    classes: tuple[str, ...]  # the level of each block
 
 
 @dataclass(frozen=True)
 class Classes:
+    """How one set of blocks is classified. Most fields are keywords of `classify`."""
+
     made_for: str = ""  # a digest of the blocks' labels
     block: str | None = None  # the block column to classify; by default the last
-    by: tuple[Hashable, ...] = ()
+    by: tuple[Hashable, ...] = ()  # columns, or keys of `handmade`
     interactions: bool = True
-    slopes: tuple[Hashable, ...] = ()
+    slopes: tuple[Hashable, ...] = ()  # those of `by` that are fitted as lines
     cuts: Mapping[Hashable, str] = field(default_factory=dict)  # the cut points as typed
     handmade: Mapping[Hashable, Handmade] = field(default_factory=dict)
     ss_type: int = 1
@@ -39,9 +43,14 @@ class Classes:
 
 @dataclass(frozen=True)
 class Choices:
+    """All that the user has chosen about one table. Undo restores it, and a state stores it.
+
+    The names of its fields, and of theirs, are the keys of stored states.
+    """
+
     roles: Roles = field(default_factory=Roles)
     answers: Mapping[str, Hashable] = field(default_factory=dict)  # to doubts and cautions
-    left_out: tuple[Hashable, ...] = ()  # rows
+    left_out: tuple[Hashable, ...] = ()  # the labels of the rows that are set aside
     simulation: Simulation = field(default_factory=Simulation)
     classes: Classes = field(default_factory=Classes)
     shelved: Mapping[str, Classes] = field(default_factory=dict)  # those made for other blocks

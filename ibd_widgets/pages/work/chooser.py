@@ -13,7 +13,11 @@ from .choices import Choices
 
 
 class Chooser:
-    """Holds the choices, and tells its observers when they change."""
+    """Holds the choices, and tells its observers when they change.
+
+    A control is tied to one of the choices by a `Slot`, from `setting` or `slot`. Pages are kept
+    until the next choice.
+    """
 
     def __init__(self) -> None:
         self.choices = Choices()
@@ -37,6 +41,7 @@ class Chooser:
             observer()
 
     def setting(self, key: str, default: T) -> Slot[T]:
+        """A choice that one tab keeps under a key of its own."""
         value = cast(T, self.choices.settings.get(key, default))
         return Slot(
             key, value, lambda new: self.choose(settings={**self.choices.settings, key: new})

@@ -11,6 +11,8 @@ _MOST_STEPS = 200
 
 
 class History(Generic[T]):
+    """The states that were left, the latest last: `past` by choosing, and `future` by undoing."""
+
     def __init__(self) -> None:
         self.past: deque[T] = deque(maxlen=_MOST_STEPS)
         self.future: list[T] = []

@@ -31,7 +31,7 @@ def restoring_cell(origin: Origin, state: Mapping[str, object]) -> str:
 
 
 def save_upload(origin: Origin) -> str:
-    """Where Show code expects it: in the kernel's folder, which is the notebook's."""
+    """Write an uploaded file beside the notebook, where Show code expects it, and say so."""
     assert origin.upload is not None
     path = Path(origin.title)
     if not may_use_server_files():

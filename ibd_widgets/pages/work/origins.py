@@ -25,8 +25,36 @@ from .choices import Simulation
 
 @dataclass(frozen=True, eq=False)
 class Origin:
+    """Where a table came from: an example, the user's file, table or fit, or a design.
+
+    Attributes
+    ----------
+    title : str
+        Its name in the Data menu.
+    script : Script
+        The code that gets it again. It ends with `data`, or with `design`.
+    roles : Roles
+        Those that came with it; none if they are to be guessed.
+    data, design : DataFrame, Design
+        One is None. A design has its responses simulated.
+    story : str
+        What an example is about.
+    notes : tuple of str
+        What was assumed or left out in reading its file.
+    example : str or None
+        The name of an example.
+    attributes : sequence
+        The columns that an example's blocks are first classified by.
+    upload : bytes or None
+        A file that exists only in memory, named as the title.
+    interpreter : Interpreter or None
+        What guesses the roles, if they are to be guessed.
+    given : mapping
+        Keywords that the widget was made with. They overrule any other roles.
+    """
+
     title: str
-    script: Script  # ends with `data`, or with `design` if responses are to be simulated
+    script: Script
     roles: Roles
     data: pd.DataFrame | None = None
     design: Design | None = None
@@ -34,9 +62,9 @@ class Origin:
     notes: tuple[str, ...] = ()
     example: str | None = None
     attributes: Sequence[Hashable] = ()
-    upload: bytes | None = None  # a file that exists only in memory, named as the title
-    interpreter: Interpreter | None = None  # if the roles are to be guessed
-    given: Mapping[str, object] = field(default_factory=dict)  # roles that overrule the others
+    upload: bytes | None = None
+    interpreter: Interpreter | None = None
+    given: Mapping[str, object] = field(default_factory=dict)
 
     def interpret(self, answers: Answers) -> Interpretation:
         if self.interpreter is None:
@@ -100,7 +128,13 @@ def example_origin(name: str) -> Origin:
     data = script.call("data", datasets.load, name)
     story = f"{about.story} Source: {about.source}."
     return Origin(
-        about.title, script, Roles.of(**about.roles), data, None, story, (), name, about.attributes
+        about.title,
+        script,
+        Roles.of(**about.roles),
+        data,
+        story=story,
+        example=name,
+        attributes=about.attributes,
     )
 
 

@@ -41,9 +41,9 @@ def digest(values: list[object]) -> str:
 
 
 class StateReader:
-    """Labels that JSON cannot hold, such as dates, are found again in the table.
+    """Turns what `written` made back into choices. The state must have been `checked`.
 
-    The state must have been `checked`.
+    Labels that JSON cannot hold, such as dates, are found again in the table.
     """
 
     def __init__(self, data: pd.DataFrame | None) -> None:

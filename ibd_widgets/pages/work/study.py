@@ -47,12 +47,20 @@ from .state import digest
 from .state_format import damaged
 from .workspace import Workspace
 
-_MOST_DEFAULT_CLASSES = 6
-_MOST_ASSOCIATES, _MOST_COLOURS = 100, 4
+_MOST_DEFAULT_CLASSES = 6  # an attribute with more is more likely a number, such as age
+_MOST_ASSOCIATES = 100  # treatments; the browser is sent the class of every pair
+_MOST_COLOURS = 4  # of associate classes
 
 
 @dataclass(frozen=True)
 class Tab:
+    """One view of a study.
+
+    `compose` declares the tab's controls on a form, and returns its page for what they hold. One
+    that `needs_fit` shows the study's problem while there is no fit. One that `uses_responses`
+    says so if they are simulated, and is subject to cautions about their distribution.
+    """
+
     title: str
     compose: Callable[[Study, Form], Page]
     needs_fit: bool = True
@@ -60,6 +68,21 @@ class Tab:
 
 
 class Study(Workspace):
+    """A workspace that keeps its table fitted. Every tab and the report are functions of it.
+
+    After each choice it interprets the table and refits, if either could have changed. What
+    several tabs need, such as the classification, is worked out once here.
+
+    Attributes
+    ----------
+    data : DataFrame
+        The table as it is analysed: one trait, with words put in order and set-aside plots blank.
+    interpretation : Interpretation
+        The roles that were guessed or given, and the doubts about them, under the user's answers.
+    problem : str
+        Why there is no fit; empty if there is one.
+    """
+
     def __init__(self, given: object = None, roles: Mapping[str, object] | None = None) -> None:
         self.data, self.problem = pd.DataFrame(), ""
         self._fit: Fit | None = None
@@ -69,6 +92,7 @@ class Study(Workspace):
         super().__init__(replace(origin_of(given), given=roles or {}))
 
     def answer(self, key: str, value: Hashable) -> None:
+        """Settle a doubt or a caution, and change the roles if the answer implies it."""
         roles, answers = self.choices.roles, {**self.choices.answers, key: value}
         if key == "response":
             roles = self.with_family(replace(roles, response=value))
@@ -99,6 +123,7 @@ class Study(Workspace):
 
     @property
     def open_doubts(self) -> list[Doubt]:
+        """Those that the user has neither answered, nor overtaken by choosing other roles."""
         settled = set(self.choices.answers)
         if self.roles.response != self.interpretation.roles.response:
             settled.add("response")
@@ -111,7 +136,7 @@ class Study(Workspace):
 
     @property
     def open_slips(self) -> list[str]:
-        """They were found under the first layout, and need not be slips under another."""
+        """Labels that look mistyped. They were found under the first layout, and only there."""
         options, slips = self.interpretation.options, self.interpretation.slips
         if not options or not has_the_layout(self.roles, options[0]):
             return []
@@ -223,6 +248,8 @@ class Study(Workspace):
         return Page(self._script.copy())
 
     def outcome(self, tab: Tab) -> Outcome:
+        """The tab's controls and page, with what every tab says about the fit added."""
+
         def compose(form: Form) -> Page:
             if tab.needs_fit and not self.has_fit:
                 raise IbdError(self.problem)
@@ -246,7 +273,7 @@ class Study(Workspace):
 
     @property
     def nouns(self) -> Nouns:
-        """The textbook's, if the table has a column that rewording would seem to rename."""
+        """What to call blocks and plots. A column of either name keeps the textbook's words."""
         headings = {str(name).casefold() for name in self.roles.columns}
         return Nouns() if headings & {"block", "plot"} else nouns_of(self.facts.layout)
 
@@ -259,6 +286,7 @@ class Study(Workspace):
         return notes
 
     def _scheme(self) -> dict[str, object] | None:
+        """Each pair's associate class, for the browser to colour; None if it would be no help."""
         layout = self.facts.by_plot.layout
         if layout.treatment.width > _MOST_ASSOCIATES or layout.treats_all_alike:
             return None
@@ -329,6 +357,7 @@ class Study(Workspace):
         )
 
     def _first_classes(self) -> tuple[Hashable, ...]:
+        """Those that an example names, or else the first attribute with only a few levels."""
         few = min(_MOST_DEFAULT_CLASSES, self.block_factor.width - 1)
         guessed = [name for name in self.attributes if self.facts.data[name].nunique() <= few][:1]
         return tuple(

@@ -15,10 +15,24 @@ from .state import StateReader
 
 
 class Workspace(Chooser):
+    """The open table with its choices, and the history of both. It computes no statistics.
+
+    Attributes
+    ----------
+    origin : Origin
+        The open table.
+    open_tab : str or None
+        The title of the tab that shows; None if there is one view, which is always open.
+    own_origins : dict
+        The user's own tables and latest design, by key, for the Data menu.
+    history : History
+        Each earlier pair of an origin and its choices, for undo and redo.
+    """
+
     def __init__(self, first: Origin) -> None:
         super().__init__()
-        self.open_tab: str | None = None  # None if there is one view, which is always open
-        self.own_origins: dict[str, Origin] = {}  # the user's tables by title, and latest design
+        self.open_tab: str | None = None
+        self.own_origins: dict[str, Origin] = {}
         self.history = History[tuple[Origin, Choices]]()
         self._left: dict[str, tuple[Origin, Choices]] = {}  # each table as it was last seen
         self._enter(*self._fresh(first))
@@ -32,7 +46,7 @@ class Workspace(Chooser):
             self._go(*self._fresh(origin))
 
     def _fresh(self, origin: Origin) -> tuple[Origin, Choices]:
-        """A table that is read again keeps the classifications that still fit its blocks."""
+        """The first choices for a table. One that is read again keeps its classifications."""
         before = self._left.get(origin.key, (None, Choices()))[1]
         classes = replace(before.classes, block=None)
         roles = origin.interpret({}).roles

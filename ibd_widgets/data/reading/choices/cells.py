@@ -78,7 +78,10 @@ class Shown:
 
     @property
     def ways(self) -> list[str]:
-        """Between two items, 0 and 1 may as well mean that the first lost or won."""
+        """How an answer could point to an item.
+
+        Between two items, places do not count from 0: 0 and 1 may mean that the first lost or won.
+        """
         return ["name", "letter", "place", "heading", *(["place from 0"] if self.size > 2 else [])]
 
     def places(self, answers: Array, way: str) -> Array:

@@ -26,7 +26,7 @@ _MOST_TRIED = 12  # sets of columns; a table with more that could be items is of
 
 @dataclass(frozen=True)
 class Questions:
-    """Columns, by their positions in the table."""
+    """Where a survey's rows show their items, and where they answer: columns, by position."""
 
     items: tuple[int, ...]
     traits: tuple[Trait, ...]
@@ -92,7 +92,7 @@ class _Sample:
         return sound[:_MOST_TRIED]
 
     def _runs(self) -> Iterator[tuple[int, ...]]:
-        """From each column on, the next ones that show items of the same pool, and other ones."""
+        """From each column on, the run of those that draw on its pool and never repeat an item."""
         for start, first in enumerate(self._could_be_items):
             run, pool = [first], set(self._pools[first])
             for column in self._could_be_items[start + 1 : start + 2 * _MOST_SHOWN]:
@@ -177,7 +177,7 @@ class _Sample:
 
 
 def _are_amounts(shown: Shown, trait: Trait) -> bool:
-    """Such as each option's price. Items are counted off, called items, or answered by name."""
+    """Whether the numbers are such as prices. Items' would run 1, 2, 3, or be called items."""
     if not shown.is_numbered or "name" in trait.ways or all(map(names_an_item, shown.headings)):
         return False
     return max(map(float, shown.pool)) > _MOST_UNSEEN * len(shown.pool)
