@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 
 CAPTION = "Each term in every stratum"
 _MOST_TERMS = 15
-_ROOM_FOR_WORDS = 0.3  # of the bar
+_ROOM_FOR_WORDS = 0.3  # of the bar, for twenty letters
 _BLOCK_COLOURS, _ERROR_COLOURS = (BLUE, SKY), (GREEN, PURPLE, YELLOW)
 
 

@@ -11,7 +11,7 @@ from ..core.phrases import counted
 from ..core.result import facts_of
 from ..designs.offers import Candidates
 from .tools.live import Mark, set_marks
-from .tools.marks import legend_below, series_colour
+from .tools.marks import SERIES, legend_below, series_colour
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,7 +33,7 @@ def tables(result: Candidates) -> dict[str, pd.DataFrame]:
 def candidate_factors(result: Candidates, ax: Axes) -> None:
     """Dashes differ as well as colours, since designs often share their factors."""
     lines, dashes = [], ("-", "--", ":", "-.")
-    for i, found in enumerate(facts_of(result)[:7]):
+    for i, found in enumerate(facts_of(result)[: len(SERIES)]):
         places = np.arange(len(found.factors)) + 0.5
         values = [*found.factors, found.factors[-1]]
         style: dict[str, Any] = {

@@ -18,7 +18,7 @@ from .tools.verdicts import quoted_clause
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_QUICK_COLUMNS = 900
+_MOST_QUICK_COLUMNS = 900  # of class × treatment; more would be too slow to fit unasked
 
 ERROR_NAMES = {
     "blocks": "blocks within classes",

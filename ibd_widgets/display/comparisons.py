@@ -23,8 +23,8 @@ from .tools.means_chart import means_chart
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_MARKED = 200
-_WIDE_RANGE = 1.2
+_MOST_MARKED = 200  # treatments; each mark lists all those that differ from it
+_WIDE_RANGE = 1.2  # of the pairs' LSDs, past which their average would mislead
 LSD_CAPTION = "Least significant difference of each kind of pair"
 METHOD_NAMES = {
     "tukey": "Tukey",

@@ -35,7 +35,8 @@ if TYPE_CHECKING:
 
 MOST_CHECKED_TREATMENTS = 1000  # for equal precision, which takes the variance of every pair
 _MOST_PIXELS = 300
-_MOST_LISTED, _MOST_STACKED = 27, 20
+_MOST_LISTED = 27  # blocks in one stack, past which the layout is folded
+_MOST_STACKED = 20  # blocks in each stack once it is
 
 
 def finding(design: Design) -> str:

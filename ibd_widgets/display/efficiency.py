@@ -24,7 +24,8 @@ if TYPE_CHECKING:
 
 
 GROUPS = "Average variance of a difference (in units of σ²)"
-_MOST_REPLICATIONS, _MOST_RULED = 4, 30
+_MOST_REPLICATIONS = 4  # distinct ones; with more, the groups are accidents and not a plan
+_MOST_RULED = 30  # contrasts or block sizes that are each marked; more would run together
 
 
 def finding(result: Efficiency) -> str:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 LARGEST_EFFECT, EFFECT_STEP = 2.5, 0.05  # of those that a widget offers
+_MOST_CURVES = 7  # more could not be told apart
 
 
 def finding(result: Power) -> str:
@@ -49,7 +50,7 @@ def tables(result: Power) -> dict[str, pd.DataFrame]:
 
 
 def power_curves(result: Power, ax: Axes) -> None:
-    curve = result.curve.iloc[:, :7]
+    curve = result.curve.iloc[:, :_MOST_CURVES]
     overall, *parts = (column for _, column in curve.items())
     lines = ax.plot(curve.index, overall, color=INK, zorder=3)
     for i, column in enumerate(parts):

@@ -19,6 +19,7 @@ from ..model import Model
 from ..responses.choices import ChoiceModel
 
 OUTLIER_LEVEL = 0.05
+_LEAST_ROOM = 1e-8  # one less the leverage; below this, the model must fit the plot exactly
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,7 +84,7 @@ def diagnose(fit: Fit) -> Diagnostics:
         *((factor.name, factor.labels.to_numpy()) for factor in labels),
         (model.name, model.observed.shown),
         ("fitted", model.fitted_values),
-        ("residual", model.residuals * (error.ss > 0)),
+        ("residual", model.residuals * (error.ss > 0)),  # an exact fit leaves only rounding
         ("studentized", studentized),
         ("p", np.minimum(p, 1)),
     ]
@@ -127,7 +128,7 @@ def _outlying_plots(facts: FitFacts) -> list[str]:
 def _studentized(model: Model) -> tuple[Array, Array]:
     residuals, ss, df = model.full.residuals, model.error.ss, model.error.spread.df
     room = 1 - leverages(model.full.span)
-    judged = (room > 1e-8) & (df > 1) & (ss > 0)
+    judged = (room > _LEAST_ROOM) & (df > 1) & (ss > 0)
     if model.full.span.weights is not None:
         judged &= model.full.span.weights > 0
     room = np.where(judged, room, np.nan)

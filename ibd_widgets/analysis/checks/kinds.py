@@ -20,9 +20,10 @@ from ..model import Model
 # Twice the log likelihood ratio by which a root or a logarithm must beat the data as they are.
 _PLAINLY_BETTER = 8.0
 _PLAINLY_WIDER = 1.8  # the spread among the high plots, over that among the low
-_FEWEST_DF = 4
-_FEWEST_PEOPLE = 10
+_FEWEST_DF = 4  # for error; fewer say too little about the spread
+_FEWEST_PEOPLE = 10  # fewer groups are more likely sites or sessions
 _DATE = r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}\b"
+_FEWEST_PLOTS = 6  # two in each third
 
 
 def other_kinds(model: Model, roles: Roles) -> Iterator[Caution]:
@@ -32,7 +33,8 @@ def other_kinds(model: Model, roles: Roles) -> Iterator[Caution]:
     # Scores and ordered words may run from the worst, which as ranks would turn them round.
     is_a_score = model.observed.notes or SCORES & set(words_of(roles.response))
     blocks = () if model.layout.errors or is_a_score else model.layout.blocks
-    if family := next(filter(None, (choice_family(model.response, b) for b in blocks)), None):
+    families = (choice_family(model.response, block) for block in blocks)
+    if family := next(filter(None, families), None):
         held = "ranks" if family == "ranks" else "a best and a worst"
         sign = f"In each block '{model.name}' holds {held}, but they are analysed as measurements."
         words = f"analyse them as {family}, with 1 the best"
@@ -78,7 +80,7 @@ def _spread_grows(model: Model) -> bool:
 
 def _widening(means: Array, misses: Array) -> float:
     """The spread in the highest third over that in the lowest, by medians to resist outliers."""
-    if len(means) < 6:
+    if len(means) < _FEWEST_PLOTS:
         return 0.0
     sizes = np.abs(misses[np.argsort(means, kind="stable")])
     low, high = sizes[: len(sizes) // 3], sizes[-(len(sizes) // 3) :]
@@ -108,7 +110,9 @@ def _with_ways_out(model: Model, roles: Roles) -> Caution:
 def unnamed_people(model: Model, roles: Roles, unused: list[Column]) -> Iterator[Caution]:
     """In a ranking, a column that gathers the blocks into many small groups may name people."""
     block = model.layout.first_block
-    for column in unused if model.layout.is_simple and not model.layout.outer else ():
+    if not model.layout.is_simple or model.layout.outer:
+        return
+    for column in unused:
         people = None if _holds_dates(column) else column.factor
         if people and block.lies_in(people) and _FEWEST_PEOPLE <= people.width <= block.width / 2:
             sign = (

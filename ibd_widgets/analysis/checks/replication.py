@@ -23,6 +23,8 @@ from ..inference import Inference
 _UNLIKELY_PAIRS = 5
 # With fewer, simulated 5% tests rejected under 3% or over 7% of true nulls.
 _FEWEST_DF, _FEWEST_CROSSED_DF = 6, 10
+_MOST_COLUMNS = 8  # that are tried, alone and in pairs, for telling repeats apart
+_FEW_LEFT = 0.02  # of the pairs of repeats, which slips may leave together
 
 
 def repeats_in_blocks(layout: Layout, roles: Roles, unused: list[Column]) -> Caution | None:
@@ -63,10 +65,12 @@ def _separating(
     layout: Layout, cells: Factor, unused: list[Column]
 ) -> Iterator[tuple[Hashable, ...]]:
     """One or two columns that tell the repeats apart, and do not just number a block's plots."""
-    labels = sorted((c for c in unused if c.kind == "label"), key=lambda c: c.coded.width)[:8]
+    labels = sorted((c for c in unused if c.kind == "label"), key=lambda c: c.coded.width)[
+        :_MOST_COLUMNS
+    ]
     for columns in (*combinations(labels, 1), *combinations(labels, 2)):
         levels = cross([column.coded for column in columns], "")
-        if pairs_in(cross([cells, levels], "").counts) > 0.02 * pairs_in(cells.counts):
+        if pairs_in(cross([cells, levels], "").counts) > _FEW_LEFT * pairs_in(cells.counts):
             continue
         numbers_plots = cross([*layout.blocks, levels], "").width == layout.plots
         if not numbers_plots and shared_by_chance(cells, levels) >= _UNLIKELY_PAIRS:

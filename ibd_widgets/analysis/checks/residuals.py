@@ -30,11 +30,11 @@ _COLUMN_LEVEL = 0.02
 _PLOT_LEVEL = 0.01
 _VERDICT_LEVEL = 0.05
 _LEAST_SHARE = 0.05  # of the residual variance: in a large table a trifle is significant
-_MOST_FITS = 4
-_MOST_QUICK_PLOTS = 2000
+_MOST_FITS = 4  # of columns, since each costs as much as the analysis itself
+_MOST_QUICK_PLOTS = 2000  # past this, only the largest residual gets a fit of its own
 _MOST_TERMS = 7  # of three factors
-_MOST_CLASSES = 12
-_MOST_LEVELS = 900
+_MOST_CLASSES = 12  # a column with more levels is hardly a classification of the blocks
+_MOST_LEVELS = 900  # of an added term; more would be too slow to fit unasked
 
 
 @dataclass(frozen=True)

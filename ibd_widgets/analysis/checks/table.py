@@ -16,6 +16,11 @@ from ...designs.layout import Layout
 
 _CODES = (-9, -99, -999, -9999, 99, 999, 9999)
 _SPELLED_OUT = str.maketrans({"\t": "\\t", "\n": "\\n", "\r": "\\r"})  # or they would not show
+_NEARLY_ALL = 0.8  # of the treatments in a replicate; the rest may have been lost
+_MOST_MEETINGS = 0.6  # of a replicate with a block label, for each plot; in a square there is one
+_FAR_OUT = 5  # ranges of the other values, between their median and a code for a missing one
+_SAME_NUMBER = 1e-7  # the relative difference that single precision leaves
+_MOST_PAIRS = 400  # of labels to compare; with more, single plots are part of the design
 
 
 def cautions_about(data: pd.DataFrame, layout: Layout, roles: Roles) -> list[str]:
@@ -36,8 +41,8 @@ def looks_like_replicates(candidate: Factor, treatment: Factor, block: Factor) -
     complete = candidate.crosstab(treatment).nnz
     # In a Latin or Youden square a column meets each row in one plot; a replicate does not.
     cells = candidate.crosstab(block).nnz
-    nearly_once = complete >= 0.8 * max(plots, candidate.width * treatment.width)
-    return bool(nearly_once and cells <= 0.6 * plots)
+    nearly_once = complete >= _NEARLY_ALL * max(plots, candidate.width * treatment.width)
+    return bool(nearly_once and cells <= _MOST_MEETINGS * plots)
 
 
 def _unnamed_replicate(data: pd.DataFrame, layout: Layout, response: Hashable) -> str | None:
@@ -67,10 +72,13 @@ def _missing_value_code(data: pd.DataFrame, response: Hashable) -> str | None:
     values = data[response]
     if values.dtype.kind not in "iuf":
         return None
-    if not (is_code := (values.to_numpy(float)[:, None] == _CODES).any(axis=1)).any():
+    is_code = (values.to_numpy(float)[:, None] == _CODES).any(axis=1)
+    if not is_code.any():
         return None
     rest, code = values[~is_code], values[is_code].iloc[0]
-    if len(rest) < len(values) / 2 or abs(code - rest.median()) < 5 * (rest.max() - rest.min()):
+    if len(rest) < len(values) / 2:
+        return None
+    if abs(code - rest.median()) < _FAR_OUT * (rest.max() - rest.min()):
         return None
     return (
         f"Column '{response}' is {code:g} in {rows_named(values.index[values == code])}, far from "
@@ -81,7 +89,7 @@ def _missing_value_code(data: pd.DataFrame, response: Hashable) -> str | None:
 def _lookalikes(factor: Factor) -> str | None:
     levels, alike = factor.levels, list[Any]()
     if levels.dtype.kind == "f":
-        alike = lookalike_numbers(levels.to_numpy(), 1e-7)
+        alike = lookalike_numbers(levels.to_numpy(), _SAME_NUMBER)
     elif levels.dtype.kind not in "iubmM":
         alike = lookalike_texts(map(str, levels.tolist())) + _slips(factor)
     for group in alike:
@@ -99,7 +107,7 @@ def _slips(factor: Factor) -> list[list[str]]:
     """A label that occurs once, beside a similar one that is a plot short."""
     usual = np.median(factor.counts)
     once, short = (factor.levels[factor.counts == count] for count in (1, usual - 1))
-    if len(once) * len(short) > 400:
+    if len(once) * len(short) > _MOST_PAIRS:
         return []
     pairs = product(map(str, short), map(str, once))
     return [[label, slip] for label, slip in pairs if is_slip_of(slip, label)]

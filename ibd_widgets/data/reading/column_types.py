@@ -22,7 +22,10 @@ from .numerals import (
     proven_marks,
 )
 
-_GUESSING_ROWS = 20_000
+_GUESSING_ROWS = 20_000  # enough to tell which columns are labels
+_ROUNDING = 1e-14  # the relative difference that a spreadsheet's arithmetic leaves
+_MOST_DIGITS = 15  # that a float holds exactly; a longer number is a code
+_MOST_LOOKALIKES = 5  # that get a note, in one column
 
 
 class _Cells:
@@ -60,7 +63,7 @@ class _Cells:
     def merge_roundings(self, notes: list[str]) -> None:
         """Numbers that differ only in their last bits take the shortest of their spellings."""
         values = {} if self.words else {text: any_number(text) for text in self.entries}
-        groups = lookalike_numbers(np.array(list(values.values()), float), 1e-14)
+        groups = lookalike_numbers(np.array(list(values.values()), float), _ROUNDING)
         if not groups:
             return
         spelled = {value: text for text, value in values.items()}
@@ -115,7 +118,8 @@ def _is_numeric(cells: _Cells, is_label: bool) -> bool:
     if is_label:
         printed = (repr(value).removesuffix(".0") for value in values)
         return [text.removesuffix(STORED_NUMBER) for text in cells.entries] == list(printed)
-    padded = any(t.isdigit() and len(t) > 1 and (t[0] == "0" or len(t) > 15) for t in cells.entries)
+    digits = (text for text in cells.entries if text.isdigit() and len(text) > 1)
+    padded = any(text[0] == "0" or len(text) > _MOST_DIGITS for text in digits)
     repeated = len(cells.rows) >= 2 * len(values)
     return not padded and not (repeated and len(set(values)) < len(values))
 
@@ -172,7 +176,7 @@ def _label_notes(cells: _Cells, is_label: bool) -> list[str]:
     for text in cells.entries:
         value = None if cells.words else any_number(text)
         spellings[skeleton(text) if value is None else value].append(text)
-    for alike in [texts for texts in spellings.values() if len(texts) > 1][:5]:
+    for alike in [texts for texts in spellings.values() if len(texts) > 1][:_MOST_LOOKALIKES]:
         places = " and ".join(f"'{text}' (row {cells.holding([text])[0]})" for text in alike)
         notes.append(f"'{cells.name}' keeps {places} apart; if they are the same, use replace.")
     marks = [text for text in cells.texts if text and text in MISSING_MARKS]

@@ -14,6 +14,8 @@ from .numerals import MISSING_MARKS, STORED_NUMBER, any_number
 MARGIN = re.compile(r"(grand |block |treatment )?(totals?|sums?|means?|averages?)\W*", re.I)
 _RULE = re.compile(r"[-=:+_─]{3,}")
 _SAMPLE_ROWS = 200
+_WELL_USED = 0.4  # the share of a column's lower rows that are filled, if it belongs to the table
+_MOST_REMARKS = 19  # rows at the foot that are looked through for footnotes
 
 
 def without_blank_rows(grid: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
@@ -53,7 +55,7 @@ def from_header(grid: pd.DataFrame, header_row: int | None, notes: list[str]) ->
 def _header_position(grid: pd.DataFrame) -> int:
     """The first row that reaches every well-used column, but perhaps the corner."""
     filled = grid.head(_SAMPLE_ROWS).to_numpy() != ""
-    busy = filled[:, filled[len(filled) // 3 :].mean(axis=0) >= 0.4]
+    busy = filled[:, filled[len(filled) // 3 :].mean(axis=0) >= _WELL_USED]
     if not busy.size:
         return 0
     reaches = busy[:, 1:].all(axis=1) & (busy[:, 0] | (busy.shape[1] > 2))
@@ -123,7 +125,7 @@ def _data_rows(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     if MARGIN.fullmatch(first.iloc[-1]) and (first == first.iloc[-1]).sum() == 1:
         margins = sorted({*margins, body.index[-1]})
     remarks = []
-    for row, *cells in body.iloc[:-20:-1].itertuples():
+    for row, *cells in body.tail(_MOST_REMARKS).iloc[::-1].itertuples():
         if row not in margins:
             if usual < 2 or any(cells[1:]) or any_number(cells[0]) is not None:
                 break
@@ -145,12 +147,9 @@ def filled_down(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     body = body.copy()
     for position in range(complete[-1] if len(complete) else 0):
         column = filled[:, position]
-        if (
-            column[0]
-            and column.sum() > 1
-            and column.mean() <= 0.5
-            and not (column[1:] & column[:-1]).any()
-        ):
+        is_sparse = column.sum() > 1 and column.mean() <= 0.5
+        each_heads_a_run = column[0] and not (column[1:] & column[:-1]).any()
+        if is_sparse and each_heads_a_run:
             name = body.columns[position]
             body[name] = body[name].to_numpy()[np.flatnonzero(column)[column.cumsum() - 1]]
             notes.append(

@@ -127,21 +127,22 @@ def _aligned(text: str) -> pd.DataFrame:
     lines = _close_up(text).expandtabs().split("\n")
     splits = [[words.findall(line) for line in lines] for words in _WORDS]
     rows = max(splits, key=lambda rows: _agreement([len(row) for row in rows]))
-    width = Counter(len(row) for row in rows if len(row) > 1).most_common(1) or [(1, 0)]
-    full = [i for i, row in enumerate(rows) if len(row) == width[0][0]]
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    width = widths.most_common(1)[0][0] if widths else 1
+    full = [i for i, row in enumerate(rows) if len(row) == width]
     if not full:
         return tidy(_padded(rows), unescape=True)
-    if full[0] and len(header := rows[full[0] - 1]) == width[0][0] - 1:
+    if full[0] and len(header := rows[full[0] - 1]) == width - 1:
         body = np.array([rows[i] for i in full], dtype=object)
         if _has_row_names(header, body, SPACES, alone=full[0] == 1 and header[0][0] == '"'):
             header.insert(0, "")
             full.insert(0, full[0] - 1)
     # A title stays in one cell, however many words it has.
     start = next(i for i in range(full[0] + 1) if all(map(bool, rows[i : full[0] + 1])))
-    wide_header = full[0] > start and len(splits[0][full[0] - 1]) >= width[0][0]
+    wide_header = full[0] > start and len(splits[0][full[0] - 1]) >= width
     start = full[0] - 1 if wide_header else full[0]
     table = rows[start:]
-    if any(len(row) not in (0, width[0][0]) for row in table):
+    if any(len(row) not in (0, width) for row in table):
         table = _by_position(lines[start:], start, full[-1] - start)
     cells = [[line] for line in lines[:start]] + [[c.strip('"') for c in row] for row in table]
     return tidy(_padded(cells), unescape=True)

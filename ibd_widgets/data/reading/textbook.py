@@ -14,6 +14,8 @@ from .numerals import MISSING_MARKS, any_number
 
 _PLOT = re.compile(r"(.+?) ?= ?([^=]*)")
 _TWO_ALPHABETS = re.compile(r"([A-Z]) ?([α-ωϵ])")
+_SAMPLE_ROWS = 60
+_LEAST_PLOTS = 0.25  # of the cells of a square; the rest may be titles, labels and totals
 
 
 def _plot_cells(grid: pd.DataFrame) -> pd.DataFrame:
@@ -25,8 +27,9 @@ def _plot_cells(grid: pd.DataFrame) -> pd.DataFrame:
 
 
 def is_square(grid: pd.DataFrame) -> bool:
-    plots = _plot_cells(grid.head(60))
-    return bool(((plots.sum(axis=1) >= 2).sum() >= 2) and plots.to_numpy().mean() > 0.25)
+    plots = _plot_cells(grid.head(_SAMPLE_ROWS))
+    rows = (plots.sum(axis=1) >= 2).sum()
+    return bool(rows >= 2 and plots.to_numpy().mean() > _LEAST_PLOTS)
 
 
 def from_square(grid: pd.DataFrame, notes: list[str]) -> pd.DataFrame:

@@ -17,6 +17,10 @@ from .textbook import descriptions, margins
 _MOST_CELLS = 1_000_000
 # The columns of a matrix may be headed Sample A, Week 2 or Spring season.
 _COULD_BE_LEVELS = (None, "reading", "session", "site", "year", "time", "class", "note")
+_EVEN_SPREAD = 0.35  # the counts of a label's levels vary by less than this share of their mean
+# Columns are on one scale if their medians are within this ratio; or else within so many standard
+# deviations, where none of those is below a third of the usual one.
+_SAME_SIZE, _NEAR, _SAME_SPREAD = 3, 4, 3
 
 
 def matrix_layout(grid: pd.DataFrame, notes: list[str]) -> str | None:
@@ -34,9 +38,8 @@ def matrix_layout(grid: pd.DataFrame, notes: list[str]) -> str | None:
     corner, down, across = grid.iloc[0, 0], grid.iloc[1:, 0][~rows], grid.iloc[0][cells.columns]
     gappy, numbered = gaps.any(axis=0).mean() >= 0.5, _is_a_run(across)
     has_margins = [rows.any(), columns.any()]
-    if cells.shape == labelled.shape and (
-        all(has_margins) or (numbered and any([gappy, *has_margins]))
-    ):
+    is_as_printed = all(has_margins) or (numbered and (gappy or any(has_margins)))
+    if cells.shape == labelled.shape and is_as_printed:
         return _orientation(corner, down, across)
     if _looks_long(corner, grid.iloc[0][labelled.columns], labelled, numbered):
         return None
@@ -91,7 +94,8 @@ def _looks_long(corner: str, heads: pd.Series, cells: pd.DataFrame, numbered: bo
 
 def _is_evenly_repeated(column: pd.Series) -> bool:
     counts = column.value_counts().to_numpy()
-    return bool(len(counts) > 1 and np.median(counts) >= 2 and counts.std() <= 0.35 * counts.mean())
+    repeats = len(counts) > 1 and np.median(counts) >= 2
+    return bool(repeats and counts.std() <= _EVEN_SPREAD * counts.mean())
 
 
 def _on_one_scale(values: pd.DataFrame) -> bool:
@@ -99,7 +103,10 @@ def _on_one_scale(values: pd.DataFrame) -> bool:
     centres = values.median().dropna()
     if len(centres) < 2:
         return False
-    if centres.min() > 0 and centres.max() <= 3 * centres.min():
+    if centres.min() > 0 and centres.max() <= _SAME_SIZE * centres.min():
         return True
     spreads = values.std().dropna()
-    return bool(len(spreads) and np.ptp(centres) <= 4 * spreads.median() <= 12 * spreads.min())
+    if spreads.empty:
+        return False
+    usual = spreads.median()
+    return bool(np.ptp(centres) <= _NEAR * usual and usual <= _SAME_SPREAD * spreads.min())

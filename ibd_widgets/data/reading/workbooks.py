@@ -14,6 +14,7 @@ from .sheets import SMALLEST_TABLE, SheetTab, sheet_grid, unpacked
 from .xlsx import xlsx_tabs
 
 _OLD_EXCEL, _ARCHIVE = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
+_CORNER = 100  # rows and columns, within which a table must start
 
 
 def is_workbook(content: bytes) -> bool:
@@ -62,5 +63,5 @@ def _choose(tabs: list[SheetTab], wanted: Hashable, notes: list[str]) -> SheetTa
 
 
 def _holds_a_table(tab: SheetTab) -> bool:
-    filled = Counter(row for row, column in tab.places() if row <= 100 and column <= 100)
+    filled = Counter(row for row, column in tab.places() if max(row, column) <= _CORNER)
     return sum(count >= SMALLEST_TABLE for count in filled.values()) >= SMALLEST_TABLE

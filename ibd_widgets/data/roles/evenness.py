@@ -15,6 +15,9 @@ from ...core.factor import Factor
 # The evidence, in nats, that is taken for a plan. Chance reaches it about one time in fifty.
 CLEAR = 3.0
 LIKELY = 1.5  # about one time in ten: enough where something else points the same way
+_MOST_PAIRS = 2e6  # of plots with the same treatment; more would be slow to count
+_LEAST_ROOM = 2.5  # pairs, between the best design and chance, for the two to be told apart
+_LEAST_EXCESS = 0.16  # stands in for an excess of none, whose logarithm would be infinite
 
 
 def pairs_in(counts: Array) -> float:
@@ -32,7 +35,7 @@ def _evidence(pairs: float, fewest: float, expected: float, in_a_cell: float) ->
     room, unit = expected - fewest, max(in_a_cell, 1.0)
     if room <= 0 or pairs >= expected:
         return 0.0
-    ratio = max((pairs - fewest) / room, 0.16 / unit)
+    ratio = max((pairs - fewest) / room, _LEAST_EXCESS / unit)
     return float(room / unit * (ratio - 1 - np.log(ratio)))
 
 
@@ -63,7 +66,7 @@ def evenly_met(blocks: Factor, treatment: Factor, replicates: int) -> float | No
 
     None if the design is too small, or too large, to tell.
     """
-    if replicates < 2 or pairs_in(treatment.counts) > 2e6:
+    if replicates < 2 or pairs_in(treatment.counts) > _MOST_PAIRS:
         return None
     incidence = blocks.crosstab(treatment)
     overlaps = sparse.triu(incidence @ incidence.T, 1).data
@@ -75,7 +78,8 @@ def evenly_met(blocks: Factor, treatment: Factor, replicates: int) -> float | No
         _fewest_pairs(np.array([int(meetings)]), pairs),
         _fewest_pairs(np.array([overlaps.sum()]), max(crossings, 1)),
     )
-    return (pairs_in(overlaps) - fewest) / (expected - fewest) if expected - fewest >= 2.5 else None
+    room = expected - fewest
+    return (pairs_in(overlaps) - fewest) / room if room >= _LEAST_ROOM else None
 
 
 def lies_together(factor: Factor) -> bool:

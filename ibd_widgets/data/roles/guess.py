@@ -156,7 +156,9 @@ class Interpreter:
         self, answers: Mapping[str, Hashable]
     ) -> tuple[tuple[Hashable, Hashable] | None, list[Doubt]]:
         """The column that stacks traits with the one to use, and the doubt over which."""
-        for name, values in self._data.items() if self._stated is None else ():
+        if self._stated is not None:
+            return None, []
+        for name, values in self._data.items():
             is_named = kind_named(name) == "trait" and values.dtype.kind not in "iuf"
             # A stored state may name the trait, and leave its column to be found.
             holds_it = "trait" in answers and values.dtype.kind == "O"

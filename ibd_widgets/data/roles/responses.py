@@ -46,7 +46,8 @@ def response_options(survey: Survey, found: Structure) -> list[Hashable]:
     ]
     measured = [c for c in varying if c.kind == "measurement" or c.named in ("response", "rank")]
     named = [column for column in free if column.named == "response"]
-    candidates = measured or named or [c for c in varying if c.named in (None, "time")] or varying
+    unnamed = [column for column in varying if column.named in (None, "time")]
+    candidates = measured or named or unnamed or varying
     if all(map(_came_before, candidates)):  # then the outcome may be a grade, or a yes or no
         candidates = [*(c for c in free if c.kind == "label" and c.named is None), *candidates]
     candidates = list(dict.fromkeys([*(c for c in named if c.kind == "label"), *candidates]))

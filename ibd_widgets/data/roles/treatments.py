@@ -14,6 +14,7 @@ _UNITS = ("site", "year", "replicate", "block", "subject", "session")
 _CHOSEN_LOOKS = ("names", "amounts")  # someone chose these levels, and did not just number them
 _FEW_LEVELS = 3  # factors of two or three levels are often run with no replicate
 _MOST_BLOCK_COLUMNS = 3  # such as site, replicate and block
+_MORE_CELLS = 1.5  # a factor of two levels doubles them, less what is lost or confounded
 
 
 def treatment_options(survey: Survey) -> list[Columns]:
@@ -152,7 +153,9 @@ def _is_confounded(survey: Survey, name: Hashable, factors: Columns) -> bool:
 
 
 def _tells_repeats_apart(survey: Survey, name: Hashable, cells: Columns) -> bool:
-    return survey.repeats(*cells) and survey.count(*cells, name) >= 1.5 * survey.count(*cells)
+    if not survey.repeats(*cells):
+        return False
+    return survey.count(*cells, name) >= _MORE_CELLS * survey.count(*cells)
 
 
 def _could_be_a_factor(survey: Survey, name: Hashable, factors: Columns) -> bool:

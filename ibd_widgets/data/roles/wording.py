@@ -141,7 +141,9 @@ def slips(survey: Survey, found: Structure) -> Iterator[str]:
     """What looks wrong in the table itself, if it has this structure."""
     yield from _doubled_treatments(survey, found)
     yield from _lone_plots(survey, found)
-    for name in survey.named("plot") if found.blocks else ():
+    if not found.blocks:
+        return
+    for name in survey.named("plot"):
         is_used_again = name not in found.columns and survey.repeats(*found.groups, name)
         if is_used_again and not survey.repeats(*found.groups, name, *found.treatment):
             yield (
@@ -182,7 +184,9 @@ def _doubled_treatments(survey: Survey, found: Structure) -> Iterator[str]:
         homes = survey.joined(*blocks).codes[cells.first_rows]
         held = np.bincount(homes)
         odd = odd[held[homes[odd]] < np.median(held)]
-    for cell in odd if len(odd) <= _MOST_SLIPS else ():
+    if len(odd) > _MOST_SLIPS:
+        return
+    for cell in odd:
         rows = survey.data[cells.codes == cell]
         what, where = (
             ", ".join(f"{name} {rows[name].iloc[0]}" for name in names)

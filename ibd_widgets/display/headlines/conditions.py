@@ -67,7 +67,8 @@ def diagnostics(result: Diagnostics) -> str:
         return sentence(
             f"{counted(len(outliers), record)} are out of line; check {rows_named(outliers.index)}"
         )
-    label, value = outliers.iloc[0, 0], outliers.iloc[0, -5]
+    label = outliers.iloc[0, 0]
+    value = outliers.iloc[0, -5]  # the response, before fitted, residual, studentized and p
     return sentence(
         f"one {record} is out of line: {named(facts.treatment, label)} has {facts.response} "
         f"{number(value)} in {rows_named(outliers.index)}, so check that record"

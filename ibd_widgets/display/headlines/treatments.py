@@ -25,8 +25,8 @@ from .standing import Means, Standing
 from .words import MOST_NAMED, all_named, are, higher, named, sentence, whole_percent
 
 _MOST_COMPARED = 300  # treatments whose pairs are tested unasked; more would keep the user waiting
-_MOST_FACTORS = 4
-_WORTHWHILE_GAIN = 0.01
+_MOST_FACTORS = 4  # more have too many interactions to test unasked
+_WORTHWHILE_GAIN = 0.01  # less would be worded as 0% or 1%
 
 
 def fit(result: Fit) -> str:

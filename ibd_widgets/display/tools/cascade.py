@@ -21,6 +21,8 @@ _MOST_PARTS = 10
 _NAMES = -1.15  # where they start
 _BARS = 1.16  # the length of the whole, in the picture's units
 _COLOURS = {"blocks": BLUE, "treatments": ORANGE, "error": GREY, "other": GREEN}
+_RIGHT = 1.6  # the edge of the column of shares
+_SHARES, _ARROWS = 1.58, 1.66  # where the shares end, and where the arrows to errors start
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,7 @@ def _rows(share: Share, start: float, depth: int) -> list[tuple[Share, float, in
 
 def _arrows_to_errors(ax: Axes, shares: list[Share]) -> float:
     """Join each tested row to its error, and return how far right the picture now reaches."""
-    right = 1.6
+    right = _RIGHT
     for y, error in enumerate(shares):
         tested = [i for i, share in enumerate(shares) if error.stratum in share.against]
         if tested:
@@ -89,14 +91,15 @@ def _arrows_to_errors(ax: Axes, shares: list[Share]) -> float:
             lane, ends = right - 0.02, [*tested, y + 0.12]
             # An error that is itself tested has one line leaving it, above the one arriving.
             starts = [i if shares[i].stratum is None else i - 0.12 for i in tested]
-            ax.hlines([*starts, ends[-1]], 1.66, lane, color=INK, linewidth=0.8)
+            ax.hlines([*starts, ends[-1]], _ARROWS, lane, color=INK, linewidth=0.8)
             ax.vlines(
                 lane, min(*starts, ends[-1]), max(*starts, ends[-1]), color=INK, linewidth=0.8
             )
-            ax.scatter(1.66, ends[-1], marker="<", s=14, color=INK)
-    if right > 1.6:
-        ax.text(1.66, -0.85, "error", va="center", fontsize=FONT_SIZE)
-    return max(right, 1.95) if right > 1.6 else right
+            ax.scatter(_ARROWS, ends[-1], marker="<", s=14, color=INK)
+    if right == _RIGHT:
+        return right
+    ax.text(_ARROWS, -0.85, "error", va="center", fontsize=FONT_SIZE)
+    return max(right, 1.95)  # room for that word
 
 
 def cascade(ax: Axes, whole: Share, title: str) -> None:
@@ -120,9 +123,9 @@ def cascade(ax: Axes, whole: Share, title: str) -> None:
         style: dict[str, Any] = {"va": "center", "fontsize": FONT_SIZE, "fontweight": weight}
         indent = _NAMES + 0.05 * depth
         ax.text(indent, y, fitted(share.name, -indent * points - 3, depth == 0), **style)
-        ax.text(1.58, y, f"{share.ss / scale:.{1 if depth else 0}%}", ha="right", **style)
+        ax.text(_SHARES, y, f"{share.ss / scale:.{1 if depth else 0}%}", ha="right", **style)
     measure = "deviance" if whole.is_deviance else "sum of squares"
-    ax.text(1.58, -0.85, f"share of the {measure}", ha="right", va="center", fontsize=FONT_SIZE)
+    ax.text(_SHARES, -0.85, f"share of the {measure}", ha="right", va="center", fontsize=FONT_SIZE)
     ax.add_collection(PolyCollection(boxes, facecolors=colours, linewidths=0), autolim=False)
     ax.vlines([0, _BARS], -0.5, len(rows) - 0.5, color=GREY, linewidth=0.5)
     ax.set(xlim=(_NAMES, right_edge), ylim=(len(rows) - 0.4, -1.3))
@@ -131,7 +134,7 @@ def cascade(ax: Axes, whole: Share, title: str) -> None:
     place(ax, (len(rows) + 0.9) * max(row_height(len(rows) + 2), 14), 1, 3, 2)
     marks = (
         Mark(
-            (-np.inf, y - 0.5, 1.6, y + 0.5),
+            (-np.inf, y - 0.5, _RIGHT, y + 0.5),
             f"{share.name}: {number(share.ss)} on {share.df:,} df, {share.ss / scale:.1%} of "
             f"{whole.name}",
             [source_key(share.name)],

@@ -36,6 +36,9 @@ _SMALLEST_TYPE, _FEWEST_LETTERS = 6.5, 8
 _TALLEST = 420  # in points
 _FEWEST_SHADES = 3  # so that a count keeps its shade while a design is edited
 Cell = tuple[float, float]  # its width and height, in points
+_MOST_TILES = 1000  # more are drawn as one image, with no gaps
+_MOST_WRITTEN_LEVELS = 16  # in a map of pairs, whose cells are then too small for numbers
+_DARK = 0.8  # of the colour scale, past which the type is white
 
 
 def grid_height(rows: int, lines: int = 1) -> float:
@@ -97,7 +100,7 @@ def cell_names(labels: Sequence[object], width: float) -> list[str] | None:
 def tiles(ax: Axes, colours: Array) -> None:
     """Cells with a gap between them; `colours` is rows × columns × RGBA."""
     rows, columns = colours.shape[:2]
-    if rows * columns > 1000:
+    if rows * columns > _MOST_TILES:
         ax.imshow(colours, aspect="auto", interpolation="none")
     else:
         edges = np.arange(columns + 1) - 0.5, np.arange(rows + 1) - 0.5
@@ -202,9 +205,9 @@ def pair_map(
     )
     set_marks(ax, marks, values.size)
     cell, written = frame_grid(ax, levels, levels, title), False
-    if len(values) <= 16:
+    if len(values) <= _MOST_WRITTEN_LEVELS:
         texts = np.array([["" if np.isnan(x) else format(x, form) for x in row] for row in values])
-        dark = np.abs(2 * scaled - 1 if signed else scaled) > 0.8
+        dark = np.abs(2 * scaled - 1 if signed else scaled) > _DARK
         written = write_cells(ax, texts.astype(object), cell, dark)
     if not written and len(finite):
         shades = ("blue", "red") if signed else ("light", "dark")

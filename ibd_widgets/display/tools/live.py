@@ -17,7 +17,7 @@ from .markup import Markup, joined, tag
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-MOST_MARKS = 2000
+MOST_MARKS = 2000  # each is an element of the page, and more would make it slow
 
 
 @cache

@@ -15,7 +15,7 @@ from .markup import Markup, joined, tag
 from .tables import PAGE_ROWS, Cells, Decimals, cells_of, first_columns, table_html
 
 _MOST_SENT_ROWS, _MOST_SENT_CELLS = 5000, 60_000
-_FEWEST_FILTERED = 13
+_FEWEST_FILTERED = 13  # rows; a shorter table is seen whole, and needs no filter
 
 
 def is_sent_whole(frame: pd.DataFrame) -> bool:

@@ -18,7 +18,7 @@ from ...display.tools.digits import percent
 from ...display.tools.markup import Markup, tag
 from ..parts.form import Slot
 
-_MOST_DOTS = 8
+_MOST_DOTS = 8  # more could not be counted at a glance
 
 
 class ChanceGrid:

@@ -26,7 +26,7 @@ from ..work.state import digest
 from ..work.state_format import damaged
 from ..work.study import Study, Tab
 
-_MOST_PLOTS = 600
+_MOST_PLOTS = 600  # each is a chip, and every edit redraws them all
 _HINT = (
     "Drag a plot onto another to swap them, or choose one and then the other. Double-click, or "
     "press Delete, to knock a plot out or put it back. "

@@ -16,7 +16,7 @@ from ..parts.form import Form, T
 from ..parts.page import Page
 from ..work.chooser import Chooser
 
-_MOST_KEPT = 4
+_MOST_KEPT = 4  # results of searches, so that going back to one is instant
 
 
 @dataclass(frozen=True)

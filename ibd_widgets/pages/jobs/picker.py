@@ -35,6 +35,7 @@ _JOBS = {
     _BUDGET: budget,
     "A textbook design": textbook_family,
 }
+_USUAL_START = {"treatments": "7", "k": 3, "blocks": 14}  # as the defaults of `Picker` give it
 _BOOK_FORMATS = {"csv": "Field book (CSV)", "xlsx": "Field book (xlsx)"}
 
 
@@ -47,7 +48,7 @@ class Picker(Asker):
         start = {"treatments": write_names(treatments), "k": block_size, "blocks": blocks}
         super().__init__({**start, "job": job})
         self._family = "normal"  # of the page that was last composed
-        if job == _BUDGET and (start["treatments"], block_size, blocks) != ("7", 3, 14):
+        if job == _BUDGET and start != _USUAL_START:
             self.choose(settings=start)  # as if typed, so that the other jobs keep them
 
     def outcome(self) -> Outcome:

@@ -23,6 +23,11 @@ from ...display.tools.tables import Decimals, cells_of
 from .columns import Breadth, Section
 
 Draw = Callable[[pd.DataFrame, int | None], Markup]  # in place of a plain table
+# Rough heights in pixels, which only decide the column that a panel joins.
+_DRAWN_HEIGHT, _HEADER_HEIGHT, _ROW_HEIGHT = 170, 60, 21
+_MOST_VISIBLE_ROWS = 14  # a longer table scrolls
+_COLUMN_WIDTH = 480  # in pixels
+_FEWEST_MEDIUM, _FEWEST_BROAD = 5, 7  # columns of a table
 
 
 @dataclass(frozen=True)
@@ -76,7 +81,9 @@ class TablePanel:
             class_="ibd-panel ibd-whole" if self.wide else "ibd-panel",
             tabindex=0 if self.is_paged else None,
         )
-        height = 170 if self.draw is not None else 60 + 21 * min(len(self.frame), 14)
+        height = _DRAWN_HEIGHT
+        if self.draw is None:
+            height = _HEADER_HEIGHT + _ROW_HEIGHT * min(len(self.frame), _MOST_VISIBLE_ROWS)
         return Section(html, height, self._breadth)
 
     @property
@@ -84,9 +91,9 @@ class TablePanel:
         if self.wide:
             return "whole"
         columns = self.frame.index.nlevels + self.frame.shape[1]
-        if self.draw is not None or columns < 5:
+        if self.draw is not None or columns < _FEWEST_MEDIUM:
             return "narrow"
-        return "medium" if columns < 7 else "broad"
+        return "medium" if columns < _FEWEST_BROAD else "broad"
 
     def rows(self, asked: Mapping[str, Any], treatment: str) -> dict[str, object]:
         """The part of a long table that the browser has asked for."""
@@ -120,10 +127,12 @@ class FigurePanel:
 
     def _draw(self, ax: Axes) -> None:
         self.result.plot(self.kind, ax=ax)
-        for text in ax.findobj(Text) if self.wording is not str else ():
+        if self.wording is str:
+            return
+        for text in ax.findobj(Text):
             text.set_text(self.wording(text.get_text()))
 
 
 def picture_section(svg: Markup) -> Section:
     width, height = size_of(svg)
-    return Section(tag("div", svg, class_="ibd-picture"), 480 * height / width)
+    return Section(tag("div", svg, class_="ibd-picture"), _COLUMN_WIDTH * height / width)

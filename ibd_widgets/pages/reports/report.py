@@ -23,7 +23,7 @@ from ..tabs.means import MEANS
 from ..work.study import Study
 from .summary import summaries
 
-_MOST_ROWS = 2000
+_MOST_ROWS = 2000  # of a list that is drawn whole; a longer one shows its first page
 _STYLE = (
     "body{max-width:1000px;margin:2em auto;padding:0 1em}h2{display:inline;font-size:1.2em}"
     "@media print{.ibd-root .ibd-scroll{max-height:none}body{margin:0}"

@@ -13,7 +13,7 @@ from ..work.advice import take_remedy
 from ..work.study import Study
 from .lost_plots import stray_words
 
-_MOST_BUTTONS = 8
+_MOST_BUTTONS = 8  # for one doubt; the menus offer the rest
 _MOST_ROWS_LISTED = 50  # each is a control, and thousands would take minutes to make
 
 

@@ -24,7 +24,7 @@ from ..parts.page import Page
 from ..work.study import Study, Tab
 
 _ERRORS = {"Blocks within classes": "blocks", "Residual": "residual", "Both, pooled": "pooled"}
-_MOST_TYPED_CELLS = 16
+_MOST_TYPED_CELLS = 16  # with more, the types take too long to list
 _DETAILS = {
     "Tests": "tests",
     "Class means": "means",
@@ -32,6 +32,7 @@ _DETAILS = {
     "Efficiency and expected mean squares": "efficiency",
     "Permutation test": "permutation",
 }
+_MOST_QUICK_BLOCKS = 300  # past this the permutation test takes fewer samples, to stay quick
 
 
 def _compose(study: Study, form: Form) -> Page:
@@ -166,7 +167,7 @@ def _add_efficiency(page: Page, classes: Classification) -> None:
 
 
 def _add_permutation(page: Page, classes: Classification, term: Hashable) -> None:
-    samples = 9999 if facts_of(classes).classes.block.width <= 300 else 999
+    samples = 9999 if facts_of(classes).classes.block.width <= _MOST_QUICK_BLOCKS else 999
     test = page.script.call("test", permutation_test, classes, term, samples=samples)
     page.answer(test)
     page.cautions = list(test.cautions)

@@ -11,7 +11,7 @@ from ..parts.form import Form
 from ..parts.page import Page
 from ..work.study import Study, Tab
 
-_MOST_SHOWN_CLASSES = 6
+_MOST_SHOWN_CLASSES = 6  # each has a table of intersection numbers
 
 
 def _compose(study: Study, form: Form) -> Page:

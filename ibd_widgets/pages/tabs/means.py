@@ -27,7 +27,7 @@ from ..parts.ranked_means import add_ranked_means
 from ..work.study import Study, Tab
 from .recovery import chosen_df
 
-_MOST_TICKED = 11
+_MOST_TICKED = 11  # other responses at first, since each takes a fit
 _METHODS = {label: method for method, label in METHOD_NAMES.items()}
 
 

@@ -16,13 +16,15 @@ from ..work.study import Study, Tab
 
 _QUICK_WORK = 3e8  # a tenth of a second or so
 _FEWEST_ENTRIES, _MOST_ENTRIES = 8, 300  # fewer say next to nothing about their variance
-_MOST_PAIRED = 1000
+_MOST_PAIRED = 1000  # treatments; the LSD of each kind goes through every pair
 _DF_METHODS = {"Kenward–Roger": "kenward-roger", "Satterthwaite": "satterthwaite"}
+_MOST_QUICK_TREATMENTS = 400  # for Kenward and Roger's df
 
 
 def chosen_df(study: Study) -> Slot[str]:
     """The user's method for the df. By default it is Kenward and Roger's, where that is quick."""
-    quick = kenward_roger_work(study.fit) <= _QUICK_WORK and study.fit.design.v <= 400
+    fit = study.fit
+    quick = kenward_roger_work(fit) <= _QUICK_WORK and fit.design.v <= _MOST_QUICK_TREATMENTS
     return study.setting("df", "kenward-roger" if quick else "satterthwaite")
 
 
