@@ -45,9 +45,7 @@ def run_lab(notebook: Path, execute: bool, browse: bool) -> None:
         try:
             if execute:
                 await _run_first_cell(notebook, server)
-        except (
-            Exception
-        ) as error:  # whatever the kernel's trouble, the notebook can still be opened
+        except Exception as error:  # whatever the trouble, the notebook can still be opened
             server.log.warning("The first cell was not run for you: %r", error)
         print(f"\nOpen {_address(server)}\nPress Ctrl-C here to stop.\n", flush=True)
         if browse:

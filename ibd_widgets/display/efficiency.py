@@ -44,7 +44,7 @@ def finding(result: Efficiency) -> str:
 
 def tables(result: Efficiency) -> dict[str, pd.DataFrame]:
     found = {"Criteria": result.criteria, "Canonical efficiency factors": result.table}
-    return {GROUPS: result.groups, **found} if has_groups(result) else {**found}
+    return {GROUPS: result.groups, **found} if has_groups(result) else found
 
 
 def has_groups(result: Efficiency) -> bool:

@@ -14,8 +14,9 @@ def _field(control: w.Widget, label: str, tip: str, size: str) -> w.Widget:
     control.description, control.tooltip = label, tip
     if {"$", "\\"} & set(label):  # ipywidgets would typeset it as a formula
         control.description, control.description_allow_html = caption(label), True
-    for name in ("ibd-field", *([f"ibd-{size}"] if size else [])):
-        control.add_class(name)
+    control.add_class("ibd-field")
+    if size:
+        control.add_class(f"ibd-{size}")
     return control
 
 

@@ -35,10 +35,7 @@ from .links import Links
 from .loader import Loader
 from .outermost import Outermost
 from .picker import DesignPicker
-from .tab_views import (
-    VIEWS,
-    View,
-)
+from .tab_views import VIEWS, View
 
 _FIRST_TAB = "Sums of squares"
 OPEN, PLAN, CHANGE_THE_LAYOUT = "Open", "Plan", "Change the layout"
@@ -136,7 +133,8 @@ class Explorer(Outermost):
         """Every choice about the open table, as JSON-ready values to start another from."""
         study, picked = self._study, self._picker.choices.settings
         state: dict[str, Any] = {"format": FORMAT, "example": study.origin.example, "tab": self.tab}
-        state |= {"picker": written(picked)} if picked else {}
+        if picked:
+            state["picker"] = written(picked)
         if given := study.origin.not_guessed:
             state["given"] = {role: written(value) for role, value in given.items()}
         return state | cast(dict[str, Any], written(study.choices))

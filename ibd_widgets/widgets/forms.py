@@ -116,7 +116,10 @@ class FormBox(w.VBox):
             declared, shown = ([], []) if is_spare else (form.rows[position], widgets[position])
             _arrange(row, shown, moved=in_use.difference(shown))
             is_asking = any(control.kind == "question" for control in declared)
-            (row.add_class if is_asking else row.remove_class)("ibd-asking")
+            if is_asking:
+                row.add_class("ibd-asking")
+            else:
+                row.remove_class("ibd-asking")
             drawers = (pair for pair in zip(declared, shown, strict=True) if pair[0].inside)
             opened += [self._drawer(control) for control, opener in drawers if opener.value]
         _arrange(self, [*self._rows, *opened])

@@ -52,5 +52,6 @@ def proven_marks(texts: Iterable[str]) -> set[str]:
     for text in texts:
         if not text.isdigit():
             readable = {mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(text)}
-            proven |= readable if len(readable) == 1 else set()
+            if len(readable) == 1:
+                proven |= readable
     return proven

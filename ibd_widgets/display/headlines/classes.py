@@ -11,6 +11,7 @@ from ...analysis.classes.classify import Classification
 from ...analysis.classes.permutation import PermutationTest
 from ...core.phrases import listed
 from ...core.result import facts_of
+from ..class_by_treatment import stands_out
 from ..classification import quick_interaction
 from ..tools.digits import to_its_error
 from ..tools.nouns import plural_of
@@ -39,8 +40,8 @@ def classification(result: Classification) -> str:
         return f"The {units} are not yet sorted into classes."
     interaction = quick_interaction(result)
     if interaction is not None:
-        is_clear = any(row.p < SIGNIFICANCE for row in facts_of(interaction).quoted.sources)
-        if is_clear or not facts.fitted.model.has_block_levels:
+        is_all_there_is = not facts.fitted.model.has_block_levels
+        if stands_out(interaction) or is_all_there_is:
             return class_by_treatment(interaction)
     tested = [row for row in facts.quoted.sources if row.p >= 0]
     names = [*facts.classes.covariates, *(each.name for each in facts.classes.attributes)]
@@ -124,6 +125,5 @@ def _who_prefers_what(result: ClassByTreatment, gaps: pd.DataFrame, groups: list
 
 
 def permutation_test(result: PermutationTest) -> str:
-    chance = "seldom" if result.p <= SIGNIFICANCE else "can well"
-    gives = "gives" if result.p <= SIGNIFICANCE else "give"
-    return f"Chance alone {chance} {gives} as large a difference by {result.term} as this one."
+    gives = "seldom gives" if result.p <= SIGNIFICANCE else "can well give"
+    return f"Chance alone {gives} as large a difference by {result.term} as this one."

@@ -63,18 +63,22 @@ def decimals_on_screen(table: pd.DataFrame) -> dict[Hashable, int]:
     """For the columns of a result that have a standard error to go by."""
     found: dict[Hashable, int] = {OF_CHECK: 0}
     if "se" in table and table["se"].dtype.kind == "f":
-        errors, names, extra = table["se"], list(_WITH_AN_ERROR), 0
+        errors, names = table["se"], list(_WITH_AN_ERROR)
     elif "ratio_lower" in table:  # a quarter of its interval stands in for a ratio's error
-        errors, extra = (table["ratio_upper"] - table["ratio_lower"]) / 4, 0
+        errors = (table["ratio_upper"] - table["ratio_lower"]) / 4
         names = ["ratio", "ratio_lower", "ratio_upper"]
-    elif "SED" in table:  # a yardstick gets one more digit than what it measures
-        errors, names, extra = table["SED"], ["SED", "LSD", "least", "greatest"], 1
+    elif "SED" in table:
+        errors, names = table["SED"], ["SED", "LSD", "least", "greatest"]
     elif list(table.columns) == ["precision"] and "SED" in table.index:
-        errors, names, extra = table["precision"][["SED"]], ["precision"], 1
+        errors, names = table["precision"][["SED"]], ["precision"]
     else:
         return found
     decimals = shared_decimals(errors.to_numpy(float))
-    return found if decimals is None else found | dict.fromkeys(names, decimals + extra)
+    if decimals is None:
+        return found
+    if "SED" in names or "precision" in names:  # a yardstick gets a digit more than it measures
+        decimals += 1
+    return found | dict.fromkeys(names, decimals)
 
 
 def percent(share: float) -> str:

@@ -39,7 +39,7 @@ def interpret_with(
     is_whole = stated.treatment and (stated.units or "block" in given)
     if is_whole or any(role in given for role in _OF_THE_KIND):
         doubts = tuple(each for each in doubts if not each.key.startswith(KIND))
-    if not _is_a_formula(stated.units):  # the fit will say what is wrong with it
+    if stated.units is not None and not _is_a_formula(stated.units):  # the fit will say why
         guessed = interpretation.roles
         return Interpretation(
             replace(Roles(guessed.response, guessed.treatment), **_parts(stated, given))
@@ -70,11 +70,12 @@ def interpret_with(
     return Interpretation(roles, doubts=doubts, only=interpretation.only)
 
 
-def _is_a_formula(units: str | None) -> bool:
+def _is_a_formula(units: str) -> bool:
     try:
-        return units is None or formula_terms(units) is not None
+        formula_terms(units)
     except IbdError:
         return False
+    return True
 
 
 def _parts(roles: Roles, names: Iterable[str]) -> dict[str, Any]:

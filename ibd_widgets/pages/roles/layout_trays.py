@@ -83,13 +83,10 @@ def _columns(study: Study) -> list[Hashable]:
 def _structure(study: Study) -> Structure:
     """As the user left the trays, if the roles have not been changed in some other way since."""
     roles, kept = study.roles, study.choices.settings.get(_KEPT)
-    is_whole = isinstance(kept, tuple) and len(kept) == len(PARTS)
-    if isinstance(kept, tuple) and is_whole and all(isinstance(part, tuple) for part in kept):
+    if isinstance(kept, tuple) and [type(part) for part in kept] == [tuple] * len(PARTS):
         left = Structure(*kept)
-        if (
-            set(left.columns) <= set(study.data)
-            and with_layout(roles, left.roles(study.data)) == roles
-        ):
+        is_of_this_table = set(left.columns) <= set(study.data)
+        if is_of_this_table and with_layout(roles, left.roles(study.data)) == roles:
             return left
     for option in study.interpretation.options:
         if has_the_layout(roles, option):

@@ -6,7 +6,6 @@ from collections.abc import Hashable
 from dataclasses import replace
 from functools import partial
 
-from ...core.columns import as_names
 from ...core.phrases import between_counts, counted, listed
 from ...designs.description import randomization_clauses
 from ...display.tools.nouns import plural_of
@@ -65,7 +64,7 @@ def _further_roles(study: Study) -> list[str]:
         found += randomization_clauses(study.facts.by_plot.layout)
     if roles.subsamples is not False:
         found.append("with several readings of a plot")
-    effects = ["carry-over" for _ in as_names(roles.carry_over)]
+    effects = [] if roles.carry_over is None else ["carry-over"]
     if roles.correlation_effects:
         effects.append("correlation effects")
     if adjusters := [*roles.covariates, *effects]:

@@ -61,10 +61,10 @@ def _answer(form: Form, key: str, words: str, action: Callable[[], None]) -> Non
 def answers_form(study: Study, form: Form) -> None:
     """The trait and the rows set aside can be changed. The roles have controls of their own."""
     for doubt in study.interpretation.doubts:
-        key, answers = doubt.key, study.choices.answers
-        if key == "trait":
-            slot = Slot(f"answer {key}", answers.get(key), partial(study.answer, key))
-            form.menu(slot, key[0].upper() + key[1:], doubt.text, doubt.answers)
+        if doubt.key == "trait":
+            chosen = study.choices.answers.get("trait")
+            slot = Slot("answer trait", chosen, partial(study.answer, "trait"))
+            form.menu(slot, "Trait", doubt.text, doubt.answers)
     rows = study.choices.left_out
     if len(rows) > _MOST_ROWS_LISTED:
         tip = "Analyse every row again. The Data tab brings back one at a time"

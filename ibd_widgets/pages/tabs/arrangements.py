@@ -62,13 +62,11 @@ def _follow_data(study: Study) -> None:
 def _compose(study: Study, form: Form) -> Page:
     observed = _observed(study)
     has_blocks = study.has_fit and bool(classifiable(study.facts.layout))
-    usual = (
-        study.block_factor.width if has_blocks else _EXAMPLE_BLOCKS,
-        _written((observed and observed.shape) or (2, 2)),
-    )
-    size = study.setting("arranged_blocks", usual[0])
+    usual_blocks = study.block_factor.width if has_blocks else _EXAMPLE_BLOCKS
+    usual_shape = _written(observed.shape if observed and observed.shape else (2, 2))
+    size = study.setting("arranged_blocks", usual_blocks)
     blocks = form.integer(size, "Blocks", "How many blocks fall into the cells")
-    slot = study.setting("subclasses", usual[1])
+    slot = study.setting("subclasses", usual_shape)
     shape = form.text(slot, "Subclasses", "Of each classification", "2 × 3", "narrow")
     tip = "What the classifications are called, with commas between"
     names = form.text(study.setting("class_names", ""), "Names", tip, "sex, age", "narrow")
@@ -82,7 +80,7 @@ def _compose(study: Study, form: Form) -> Page:
     form.new_row()
     tip = "A type is a pattern of filled cells up to relabelling"
     listed = form.menu(study.setting("listed", "types"), "List", tip, _LISTS, "narrow")
-    if observed and (blocks, shape) != usual:
+    if observed and (blocks, shape) != (usual_blocks, usual_shape):
         tip = "Return to the data's blocks and classes"
         form.button("As observed", tip, partial(_follow_data, study))
 
@@ -107,7 +105,7 @@ def _compose(study: Study, form: Form) -> Page:
     _add_curves(page, result, size, event)
     _add_grid(page, ChanceGrid(result, p, _subclasses(result, observed)), dealer)
     try:
-        _add_list(page, result, listed, observed if blocks == usual[0] else None, dealer)
+        _add_list(page, result, listed, observed if blocks == usual_blocks else None, dealer)
     except TooLarge as refusal:
         page.note([str(refusal)])
     else:
@@ -175,7 +173,8 @@ def _add_list(
     caption = f"{listed.capitalize()} and their probabilities ({axes})"
     frame, code, last = getattr(result, listed), f"result.{listed}", None
     if len(dealer.panels):
-        (frame, last), code = dealer.tallied(page.script, listed), "tally"
+        frame, last = dealer.tallied(page.script, listed)
+        code = "tally"
     page.shown(caption, frame, code, partial(pattern_cards, observed=marked, last=last), wide=True)
 
 

@@ -71,8 +71,11 @@ def _compose(study: Study, form: Form) -> Page:
 
 def _details(study: Study) -> dict[str, str]:
     model = study.facts.model
-    lacking = set() if model.is_normal else {"efficiency", "permutation"}
-    lacking |= set() if model.has_block_levels else {"means"}
+    lacking = set()
+    if not model.is_normal:
+        lacking |= {"efficiency", "permutation"}
+    if not model.has_block_levels:
+        lacking.add("means")
     return {label: detail for label, detail in _DETAILS.items() if detail not in lacking}
 
 

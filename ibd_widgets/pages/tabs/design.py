@@ -50,7 +50,11 @@ def _add_structure(study: Study, page: Page) -> None:
     line, diagram = study.structure
     caption = "Degrees of freedom: each factor is divided by those below it"
     page.shown(
-        caption, study.fit.anova[["df"]], 'fit.anova[["df"]]', lambda *_: Markup(diagram), True
+        caption,
+        study.fit.anova[["df"]],
+        'fit.anova[["df"]]',
+        lambda *_: Markup(diagram),
+        whole=True,
     )
     page.note([line])
 

@@ -261,7 +261,8 @@ class Study(Workspace):
                 page.treatment, page.scheme = self.facts.treatment, self._scheme()
                 page.meanings = fit_meanings(self.facts) | page.meanings
             if tab.needs_fit and self.choices.left_out:
-                page.notes, page.cautions = self.reworded(page.notes), self.reworded(page.cautions)
+                page.notes = self.reworded(page.notes)
+                page.cautions = self.reworded(page.cautions)
                 page.finding += f" Set aside by you: {rows_named(self.choices.left_out)}."
             if tab.uses_responses and self.origin.design is not None:
                 page.headline = f"Simulated responses: {page.headline}"
@@ -349,9 +350,11 @@ class Study(Workspace):
             return
         if classes.made_for:
             shelved[classes.made_for] = classes
-        own = shelved.pop(blocks, None) or replace(
-            classes, made_for=blocks, by=self._first_classes(), slopes=(), cuts={}, handmade={}
-        )
+        if blocks in shelved:
+            own = shelved.pop(blocks)
+        else:
+            by = self._first_classes()
+            own = replace(classes, made_for=blocks, by=by, slopes=(), cuts={}, handmade={})
         self.choices = replace(
             self.choices, classes=replace(own, block=classes.block), shelved=shelved
         )
@@ -359,10 +362,9 @@ class Study(Workspace):
     def _first_classes(self) -> tuple[Hashable, ...]:
         """Those that an example names, or else the first attribute with only a few levels."""
         few = min(_MOST_DEFAULT_CLASSES, self.block_factor.width - 1)
-        guessed = [name for name in self.attributes if self.facts.data[name].nunique() <= few][:1]
-        return tuple(
-            [name for name in self.origin.attributes if name in self.attributes] or guessed
-        )
+        named = [name for name in self.origin.attributes if name in self.attributes]
+        small = [name for name in self.attributes if self.facts.data[name].nunique() <= few]
+        return tuple(named or small[:1])
 
     def classification(self) -> tuple[Classification, Page]:
         """The classification of the blocks, and a page whose code ends with it."""

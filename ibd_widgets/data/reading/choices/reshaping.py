@@ -57,7 +57,8 @@ def from_questions(
         name = _free_name(name or usual, table.columns)
         best, worst = ("most", "least") if amount else ("best", "worst")
         codings[name] = _CODING[family].format(best=best, worst=worst)
-        doubts += _assumptions(trait, headings, shown.size) if family != "normal" else ()
+        if family != "normal":
+            doubts += _assumptions(trait, headings, shown.size)
         values = responses(trait, answers, shown, family, details)
         values[shown.has_repeat] = np.nan
         table[name], families[name] = _as_text(values[rows, places]), family
