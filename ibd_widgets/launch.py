@@ -57,10 +57,8 @@ def run_lab(notebook: Path, execute: bool, browse: bool) -> None:
 
 
 def _address(server: ServerApp) -> str:
-    address, token = (
-        urljoin(server.connection_url, server.default_url),
-        server.identity_provider.token,
-    )
+    address = urljoin(server.connection_url, server.default_url)
+    token = server.identity_provider.token
     return f"{address}?{urlencode({'token': token})}" if token else address
 
 

@@ -69,7 +69,8 @@ def _where(layer: Layer, result: Anatomy) -> str:
 
 
 def finding(result: Anatomy) -> str:
-    homes, recoverable = defaultdict[str, list[str]](list), []
+    homes = defaultdict[str, list[str]](list)
+    recoverable = []
     for term, pieces in _by_term(result).items():
         tested = [(layer, piece) for layer, piece in pieces if _kind(layer) == "error"]
         if tested:
@@ -111,10 +112,13 @@ def _colours(layers: list[Layer]) -> dict[Layer, str]:
 def information(result: Anatomy, ax: Axes) -> None:
     """A piece is as long as its factors add up to, so only covariates leave a bar short."""
     terms = dict(list(_by_term(result).items())[:_MOST_TERMS])
-    colours, keys, marks = _colours(facts_of(result).layers), {}, []
+    colours = _colours(facts_of(result).layers)
+    keys = {}
+    marks = []
     uses = {"block": " (recovery can use it)", "replicate": " (lost)", "site": " (lost)"}
     for y, (term, pieces) in enumerate(terms.items()):
-        left, whole = 0.0, max(pieces[0][1].possible_df, sum(p.factors.sum() for _, p in pieces))
+        left = 0.0
+        whole = max(pieces[0][1].possible_df, sum(p.factors.sum() for _, p in pieces))
         for layer, piece in pieces:
             width = piece.factors.sum() / whole
             keys[layer] = ax.barh(y, width, 0.7, left, color=tint(colours[layer], 0.6))
@@ -138,7 +142,8 @@ def sums(result: Anatomy, ax: Axes) -> None:
     facts = facts_of(result)
     if not facts.has_response:
         raise IbdError("Only a fit to measurements has sums of squares in every stratum.")
-    colours, shares = _colours(facts.layers), []
+    colours = _colours(facts.layers)
+    shares = []
     for layer in facts.layers:
         parts = [
             Share(p.term, p.ss, len(p.factors), ORANGE if p.is_treatment else GREEN)

@@ -106,7 +106,8 @@ def _stops(result: Arrangements) -> tuple[int, ...]:
 
 
 def event_curves(result: Arrangements, ax: Axes) -> None:
-    stops, events = _stops(result), curved_events(result)
+    stops = _stops(result)
+    events = curved_events(result)
     if not events:
         raise TooLarge("The cells have too many different probabilities for curves to be drawn.")
     curves = {event: _curve(event, result.p.tobytes(), result.levels, stops) for event in events}

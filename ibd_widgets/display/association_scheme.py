@@ -47,9 +47,12 @@ def scheme_structure(scheme: AssociationScheme, ax: Axes) -> None:
     (down, rows), (across, columns) = kinds[0], kinds[min(1, len(kinds) - 1)]
     hues = np.zeros(scheme.design.v, dtype=int)
     if scheme.family == "group divisible":
-        codes, across, meaning = np.array(rows), "", "the same group"
+        codes = np.array(rows)
+        across = ""
+        meaning = "the same group"
     else:
-        codes, meaning = np.full((len(rows), len(columns)), -1), "a row or a column"
+        codes = np.full((len(rows), len(columns)), -1)
+        meaning = "a row or a column"
         triangle = scheme.family == "triangular"
         pairs = combinations(range(len(rows)), 2) if triangle else np.ndindex(codes.shape)
         for i, j in pairs:
@@ -68,7 +71,8 @@ def scheme_structure(scheme: AssociationScheme, ax: Axes) -> None:
         meaning = "a row, second a column"
     elif len(kinds) > 2:
         meaning = "a row, column or colour"
-    names, title = list(map(str, scheme.design.treatments)), f"First associates share {meaning}"
+    names = list(map(str, scheme.design.treatments))
+    title = f"First associates share {meaning}"
     row_numbers = pd.RangeIndex(1, codes.shape[0] + 1, name=down.lower())
     column_numbers = pd.RangeIndex(1, codes.shape[1] + 1, name=across.lower())
     has_too_many_letters = len(kinds) > 2 and len(coloured) > len(SERIES)

@@ -10,7 +10,7 @@ from ..data.roles.structure import Structure
 from ..data.roles.wording import description, has_readings
 from .tools.markup import Markup, joined, tag
 
-_WIDTH, _LINE, _GAP = 240, 27, 2
+_WIDTH, _LINE, _GAP = 240, 27, 2  # in pixels
 _MOST_LINES, _MOST_ACROSS = 4, 4
 _MOST_ACROSS_OF_ONE_FACTOR = 6  # its labels are shorter
 _MOST_PLOTS = 2000  # from which those few are taken
@@ -32,7 +32,9 @@ def block_sketch(data: pd.DataFrame, found: Structure) -> Markup:
     for down, line in enumerate(lines[:_MOST_LINES]):
         top = _GAP + down * _LINE
         for place, plot in enumerate(line.index[:across]):
-            left, label, colour = _GAP + place * width, labels[plot], _COLOURS[hues[plot]]
+            left = _GAP + place * width
+            label = labels[plot]
+            colour = _COLOURS[hues[plot]]
             marks += [
                 _box(left + 1, top + 1, width - 2, _LINE - 5, fill=colour, fill_opacity=0.4),
                 tag("text", label, x=f"{left + width / 2:.1f}", y=top + 16, text_anchor="middle"),
@@ -101,7 +103,8 @@ def _grouped(
 
 def _labels(block: pd.DataFrame, factors: Columns, width: float) -> pd.Series:
     """The levels themselves if they fit in a plot, and otherwise such as V1 N2."""
-    room, levels = width / _LETTER, block[list(factors)].astype(str)
+    room = width / _LETTER
+    levels = block[list(factors)].astype(str)
     own = levels.agg(" ".join, axis=1)
     are_bare_numbers = len(factors) > 1 and levels.stack().str.isdigit().all()
     if own.str.len().max() <= room and not are_bare_numbers:

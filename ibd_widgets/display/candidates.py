@@ -32,7 +32,8 @@ def tables(result: Candidates) -> dict[str, pd.DataFrame]:
 
 def candidate_factors(result: Candidates, ax: Axes) -> None:
     """Dashes differ as well as colours, since designs often share their factors."""
-    lines, dashes = [], ("-", "--", ":", "-.")
+    lines = []
+    dashes = ("-", "--", ":", "-.")
     for i, found in enumerate(facts_of(result)[: len(SERIES)]):
         places = np.arange(len(found.factors)) + 0.5
         values = [*found.factors, found.factors[-1]]

@@ -45,10 +45,12 @@ def tables(result: ClassByTreatment) -> dict[str, pd.DataFrame]:
 
 def _profiles(result: ClassByTreatment, ax: Axes) -> None:
     """Of the classification that interacts most clearly, in order of the difference."""
-    means, facts = result.means, facts_of(result)
+    means = result.means
+    facts = facts_of(result)
     if means.empty:
         raise IbdError("Profiles need classes; a slope alone has none.")
-    treatment, p = means.index.names[-1], result.table["p"].fillna(1)
+    treatment = means.index.names[-1]
+    p = result.table["p"].fillna(1)
     name = min(means.index.unique("classification"), key=lambda x: p.get(f"{x}:{treatment}", 1))
     own = means.loc[name]
     classes = list(own.groupby(level="class", sort=False))  # .loc would misread False
@@ -105,7 +107,8 @@ def _clearest_gaps(gaps: pd.DataFrame, count: int) -> tuple[tuple[Hashable, ...]
 def _draw_classes(ax: Axes, means: list[pd.Series], is_clear: pd.Series) -> list[Any]:
     from matplotlib.colors import to_rgba
 
-    places, spans = np.arange(len(is_clear)), pd.DataFrame(np.array(means))
+    places = np.arange(len(is_clear))
+    spans = pd.DataFrame(np.array(means))
     style = dot_style(len(places))
     colours = [to_rgba(INK if clear else SLATE, 1 if clear else 0.4) for clear in is_clear]
     ax.hlines(places, spans.min(), spans.max(), colors=colours, rasterized=style["rasterized"])

@@ -51,8 +51,10 @@ def finding(result: Comparisons) -> str:
 
 
 def means_caption(result: Comparisons) -> str:
-    estimates, level = facts_of(result), percent(result.level)
-    kind, noun = "Combined" if estimates.combined else "Adjusted", estimates.scale.noun
+    estimates = facts_of(result)
+    level = percent(result.level)
+    kind = "Combined" if estimates.combined else "Adjusted"
+    noun = estimates.scale.noun
     if estimates.scale.is_relative:
         return f"Worths, with {level} intervals, beside the raw mean {estimates.response}"
     if noun == "means":
@@ -86,12 +88,14 @@ def has_several_lsds(result: Comparisons) -> bool:
 def _means(result: Comparisons, ax: Axes) -> None:
     if result.letters is None:
         return differences(result, ax)
-    means, differing = result.means, None
+    means = result.means
+    differing = None
     if len(means) <= _MOST_MARKED:
         differing = defaultdict[Hashable, list[Hashable]](list)
         table = result.table
         for *within, first, second in table.index[table["p"] < 1 - result.level]:
-            one, other = flat_label((*within, first)), flat_label((*within, second))
+            one = flat_label((*within, first))
+            other = flat_label((*within, second))
             differing[one].append(other)
             differing[other].append(one)
     means_chart(
@@ -110,12 +114,14 @@ def checks_among(result: Comparisons) -> tuple[Hashable, ...]:
 
 def _leaders(result: Comparisons) -> set[str]:
     """The highest of each family, with those that were tested against it and do not differ."""
-    means, p = result.means["mean"].dropna(), result.table["p"].dropna()
+    means = result.means["mean"].dropna()
+    p = result.table["p"].dropna()
     if means.empty or p.empty:
         return set()
     is_grouped = means.index.nlevels > 1
     tops = means.groupby(level=0).idxmax().tolist() if is_grouped else [means.idxmax()]
-    alike, leaders = p.index[p >= 1 - result.level], set(map(flat_label, tops))
+    alike = p.index[p >= 1 - result.level]
+    leaders = set(map(flat_label, tops))
     first, second = alike.droplevel(-1), alike.droplevel(-2)  # each with any level that holds it
     for side, other in ((first, second), (second, first)):
         leaders.update(map(flat_label, other[side.isin(tops)]))
@@ -124,7 +130,8 @@ def _leaders(result: Comparisons) -> set[str]:
 
 def _figures(result: Comparisons) -> list[str]:
     """The LSD and the CV for the chart's title; none if they are on another scale than it."""
-    precision, figures = result.precision, list[str]()
+    precision = result.precision
+    figures: list[str] = []
     if facts_of(result).scale.name:
         return figures
     yardstick = partial(to_its_error, se=precision["SED"] / 10)

@@ -41,10 +41,8 @@ def contrast_intervals(result: Contrasts, ax: Axes) -> None:
 
 
 def _sums(result: Contrasts, ax: Axes) -> None:
-    sums, whole = (
-        result.table.filter(["ss", "deviance"]).iloc[:, 0].dropna(),
-        facts_of(result.fit).test,
-    )
+    sums = result.table.filter(["ss", "deviance"]).iloc[:, 0].dropna()
+    whole = facts_of(result.fit).test
     if sums.empty:
         raise IbdError("These contrasts have no sums of squares to draw.")
     rows = [Source(str(name), 1, ss) for name, ss in sums.items()]

@@ -23,7 +23,8 @@ def tables(result: CorrelationEffects) -> dict[str, pd.DataFrame]:
 
 
 def _effects(result: CorrelationEffects, ax: Axes) -> None:
-    matrix, title = result.matrix, "What a row gains from a column"
+    matrix = result.matrix
+    title = "What a row gains from a column"
     pair_map(ax, matrix.to_numpy(), matrix.index, ".2g", title, signed=True)
 
 

@@ -81,7 +81,8 @@ def tables(design: Design) -> dict[str, pd.DataFrame]:
 def _plan(design: Design) -> pd.DataFrame:
     """One row for each block; a square keeps its columns in order."""
     layout = layout_of(design)
-    block, labels = layout.lanes.factor, layout.treatment.labels.astype(str)
+    block = layout.lanes.factor
+    labels = layout.treatment.labels.astype(str)
     across = layout.blocks[1].codes if len(layout.blocks) > 1 else block.codes
     ordered = (plots[across[plots].argsort(kind="stable")] for plots in block.members())
     names = labels.to_numpy()
@@ -121,7 +122,8 @@ def design_layout(design: Design, ax: Axes) -> None:
     if has_large_units(layout) and unit_layout(layout, ax):
         return None
     block, across, places = plot_places(layout)
-    labels, title = list(map(str, design.treatments)), f"Layout of {plain(layout.treatment.name)}"
+    labels = list(map(str, design.treatments))
+    title = f"Layout of {plain(layout.treatment.name)}"
     shape = block.width, places.max() + 1
     if shape[0] * shape[1] > MOST_WRITTEN:
         return design_incidence(design, ax)
@@ -167,8 +169,10 @@ def _folded(ax: Axes, codes: Array, labels: list[str], block: Factor) -> bool:
     height = -(-block.width // stacks)
     named = np.full((stacks * height, codes.shape[1] + 1), -1)
     named[: block.width] = np.column_stack([len(labels) + np.arange(block.width), codes])
-    title, unnamed = f"Each {plain(block.name)} (white) and its treatments", pd.Index([""] * height)
-    folded, headings = np.hstack(np.split(named, stacks)), list(map(str, block.levels))
+    title = f"Each {plain(block.name)} (white) and its treatments"
+    unnamed = pd.Index([""] * height)
+    folded = np.hstack(np.split(named, stacks))
+    headings = list(map(str, block.levels))
     return label_grid(ax, folded, labels, unnamed, title, headings=headings)
 
 
@@ -219,7 +223,8 @@ def design_incidence(design: Design, ax: Axes) -> None:
 
 
 def design_concurrence(design: Design, ax: Axes) -> None:
-    layout, treatment = layout_of(design), layout_of(design).treatment
+    layout = layout_of(design)
+    treatment = layout.treatment
     title = f"Times in the same {plain(layout.first_block.name, 12)}"
     if design.v <= _MOST_PIXELS:
         pair_map(

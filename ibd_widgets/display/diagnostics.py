@@ -27,7 +27,8 @@ _MOST_NAMED = 3
 
 
 def _named(result: Diagnostics) -> str:
-    facts, rows = facts_of(result.fit), result.outliers.index
+    facts = facts_of(result.fit)
+    rows = result.outliers.index
     if len(rows) > _MOST_NAMED or not facts.data.index.is_unique:
         return rows_named(rows)
     return listed(
@@ -55,7 +56,8 @@ def tables(result: Diagnostics) -> dict[str, pd.DataFrame]:
 
 
 def _points(result: Diagnostics, ax: Axes, x: Array, y: Array) -> None:
-    many, p = len(x) > MOST_VECTOR_POINTS, result.table["p"].to_numpy()
+    many = len(x) > MOST_VECTOR_POINTS
+    p = result.table["p"].to_numpy()
     ax.plot(x, y, "o", color=BLUE, markersize=1 if many else 4, alpha=0.75, rasterized=many)
     wide, tall = (np.ptp(limits) / 60 for limits in (ax.get_xlim(), ax.get_ylim()))
     rows = zip(result.table.index, result.table.iloc[:, 0], x, y, strict=True)

@@ -56,13 +56,15 @@ def has_groups(result: Efficiency) -> bool:
 
 def efficiency_factors(result: Efficiency, ax: Axes) -> None:
     """Each factor's band is as thick as its multiplicity, so the area is the information kept."""
-    table, count = result.table, len(result.factors)
+    table = result.table
+    count = len(result.factors)
     edges = np.concatenate([[0], table["multiplicity"].cumsum()])
     if len(table) <= MOST_BARS:
         _bands(result, ax, edges)
     else:
         heights = np.repeat(edges, 2)[1:-1]
-        widths, many = np.repeat(table["efficiency"], 2), count > MOST_VECTOR_POINTS
+        widths = np.repeat(table["efficiency"], 2)
+        many = count > MOST_VECTOR_POINTS
         ax.fill_betweenx(heights, widths, color=ORANGE, linewidth=0, rasterized=many)
         ax.set_ylabel("contrasts, worst first")
     lines = [
@@ -82,7 +84,8 @@ def efficiency_factors(result: Efficiency, ax: Axes) -> None:
 
 
 def _bands(result: Efficiency, ax: Axes, edges: Array) -> None:
-    table, algebra = result.table, scheme_if_small(layout_of(result.design))
+    table = result.table
+    algebra = scheme_if_small(layout_of(result.design))
     # The same colours as in the partition, which lists a scheme's components in its own order.
     # With no components, the bands have the colour that treatments have there.
     order = algebra.component_names if algebra else []
@@ -92,7 +95,8 @@ def _bands(result: Efficiency, ax: Axes, edges: Array) -> None:
         series_colour(order.index(name)) if has_parts and name in order else ORANGE
         for name in leading
     ]
-    middles, thickness = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
+    middles = (edges[1:] + edges[:-1]) / 2
+    thickness = np.diff(edges)
     ax.barh(middles, table["efficiency"], height=thickness, color=colours)
     if edges[-1] <= _MOST_RULED:
         ax.hlines(range(1, edges[-1]), 0, result.factors[1:], color="white", linewidth=0.8)
@@ -103,7 +107,8 @@ def _bands(result: Efficiency, ax: Axes, edges: Array) -> None:
 
 def by_block_size(result: Efficiency, ax: Axes) -> None:
     layout = layout_of(result.design)
-    v, k = layout.treatment.width, layout.first_block.counts.mean()
+    v = layout.treatment.width
+    k = layout.first_block.counts.mean()
     sizes = np.arange(2, v + 1)
     kept = v * (sizes - 1) / (sizes * (v - 1))
     (curve,) = ax.plot(sizes, kept, "o-" if v <= _MOST_RULED else "-", color=BLUE, markersize=4)

@@ -66,7 +66,8 @@ def _xlsx(frame: pd.DataFrame) -> bytes:
                 sheet.cell(i, j, value)
             else:
                 cell = sheet.cell(i, j, ILLEGAL_CHARACTERS_RE.sub(" ", str(value)))
-                cell.data_type, cell.number_format = "s", "@"
+                cell.data_type = "s"
+                cell.number_format = "@"
     for cell in sheet[1]:
         sheet.column_dimensions[cell.column_letter].width = max(len(cell.value) + 2, 12)
     sheet.freeze_panes = "A2"

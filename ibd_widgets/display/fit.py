@@ -94,7 +94,8 @@ def _block_sums(fit: Fit, ax: Axes) -> None:
 
 def treatment_split(ax: Axes, fit: Fit, rows: Iterable[Source], additive: bool = True) -> None:
     """Parts of the treatment sum of squares, inside the total."""
-    facts, parts = facts_of(fit), parts_of(rows, additive)
+    facts = facts_of(fit)
+    parts = parts_of(rows, additive)
     shares = [
         replace(
             share, parts=parts, additive=additive, against=() if parts[0].against else share.against

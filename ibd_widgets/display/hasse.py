@@ -16,8 +16,8 @@ from ..engine.least_squares import Term
 from .tools.marks import shortened
 from .tools.markup import Markup, tag
 
-_ROW_HEIGHT, _LETTER_WIDTH, _LONGEST_NAME = 29, 6.2, 22
-_GAP = 12
+_ROW_HEIGHT, _LETTER_WIDTH, _GAP = 29, 6.2, 12  # in pixels
+_LONGEST_NAME = 22  # letters
 _MOST_CROSSED_FACTORS = 3  # with more, the interactions share one node
 
 Place = tuple[float, float]
@@ -38,7 +38,8 @@ class Node:
 
 def hasse_nodes(facts: FitFacts) -> list[Node]:
     """Each factor with its df after those before it, as in the analysis of variance."""
-    model, plots = facts.model.linear, facts.layout.plots
+    model = facts.model.linear
+    plots = facts.layout.plots
     terms = [*model.nuisance, *_treatment_terms(facts), *model.random]
     if not model.has_block_levels:  # what is the same throughout a ranking has no row and no df
         block = ranked_block(model.layout)
@@ -48,12 +49,14 @@ def hasse_nodes(facts: FitFacts) -> list[Node]:
         Node(row.name, term if isinstance(term, Factor) else mean, row.df)
         for term, row in zip(terms, model.sequential(terms, []), strict=True)
     ]
-    each_row, error = Factor("", np.arange(plots), pd.RangeIndex(plots)), model.error
+    each_row = Factor("", np.arange(plots), pd.RangeIndex(plots))
+    error = model.error
     return [Node("Mean", mean, 1), *nodes, Node(error.name, each_row, error.df)]
 
 
 def _treatment_terms(facts: FitFacts) -> list[Term]:
-    treatment, factors = facts.layout.treatment, facts.layout.factors
+    treatment = facts.layout.treatment
+    factors = facts.layout.factors
     if len(factors) == 1:
         return [treatment]
     if len(factors) > _MOST_CROSSED_FACTORS:
@@ -84,7 +87,8 @@ def hasse_edges(nodes: list[Node]) -> list[tuple[Node, Node]]:
 
 def hasse_svg(facts: FitFacts) -> Markup:
     nodes = hasse_nodes(facts)
-    depth, routes = {nodes[0]: 0}, []
+    depth = {nodes[0]: 0}
+    routes = []
     edges = hasse_edges(nodes)
     for above, below in edges:
         depth[below] = max(depth.get(below, 0), depth[above] + 1)

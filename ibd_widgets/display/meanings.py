@@ -19,7 +19,9 @@ from ..designs.layout import Layout
 from ..designs.schemes.algebra import SchemeAlgebra
 from ..designs.schemes.components import treatment_components
 
-_MOST_TREATMENTS, _MOST_EXAMPLES, _MOST_NAMED = 200, 3, 8
+_MOST_TREATMENTS = 200  # with more, simple contrasts are slow to find
+_MOST_EXAMPLES = 3  # contrasts in one tooltip
+_MOST_NAMED = 8  # treatments on one side of a contrast
 _ZERO = 1e-7
 
 
@@ -44,7 +46,8 @@ def contrast_words(weights: Array, labels: Sequence[object]) -> str:
 
 def simple_contrasts(basis: Array) -> Array:
     """Rows that span what the columns span, in reduced echelon form: so with many zeros."""
-    rows, done = np.linalg.qr(basis)[0].T.copy(), 0
+    rows = np.linalg.qr(basis)[0].T.copy()
+    done = 0
     for column in range(rows.shape[1]):
         if done == len(rows):
             break
@@ -53,13 +56,15 @@ def simple_contrasts(basis: Array) -> Array:
             rows[[done, pivot]] = rows[[pivot, done]]
             unit = rows[done] / rows[done, column]
             rows -= np.outer(rows[:, column], unit)
-            rows[done], done = unit, done + 1
+            rows[done] = unit
+            done += 1
     return np.asarray(rows[np.argsort((np.abs(rows) > _ZERO).sum(axis=1), kind="stable")])
 
 
 def _between_lines(algebra: SchemeAlgebra | None, basis: Array) -> list[Array]:
     """One group, row or column against the next, where that lies in the component."""
-    places, found = np.arange(len(basis)), list[Array]()
+    places = np.arange(len(basis))
+    found: list[Array] = []
     for lines in algebra.lines.values() if algebra else ():
         found += [np.isin(places, a) * 1.0 - np.isin(places, b) for a, b in pairwise(lines)]
     unit = np.linalg.qr(basis)[0]
@@ -67,12 +72,14 @@ def _between_lines(algebra: SchemeAlgebra | None, basis: Array) -> list[Array]:
 
 
 def component_meanings(layout: Layout) -> dict[str, str]:
-    treatment, meanings = layout.treatment, dict[str, str]()
+    treatment = layout.treatment
+    meanings: dict[str, str] = {}
     if treatment.width > _MOST_TREATMENTS:
         return meanings
     components = treatment_components(layout)
     for name, effects in zip(components.names, components.bases, strict=True):
-        basis, df = effects * treatment.counts[:, None], effects.shape[1]
+        basis = effects * treatment.counts[:, None]
+        df = effects.shape[1]
         examples = _between_lines(components.algebra, basis) or list(simple_contrasts(basis))
         examples = examples[: min(df, _MOST_EXAMPLES)]
         opening = counted(df, "contrast") + (", such as:" if len(examples) < df else ":")

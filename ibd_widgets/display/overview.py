@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 
 def finding(result: Overview) -> str:
     p = result.table["p"].dropna()
-    clear, tested = p.index[p < SIGNIFICANCE], counted(len(p), "response")
+    clear = p.index[p < SIGNIFICANCE]
+    tested = counted(len(p), "response")
     if p.empty:
         return "No response can be tested."
     if clear.empty:

@@ -35,10 +35,8 @@ def tables(test: PermutationTest) -> dict[str, pd.DataFrame]:
 def permutation_histogram(test: PermutationTest, ax: Axes) -> None:
     top = max(np.quantile(test.statistics, 0.99), test.observed) * 1.05 or 1
     edges = np.linspace(0, top, 31)
-    values, extreme = (
-        np.minimum(test.statistics, top),
-        test.statistics >= test.observed * (1 - 1e-9),
-    )
+    values = np.minimum(test.statistics, top)
+    extreme = test.statistics >= test.observed * (1 - 1e-9)
     ax.hist([values[~extreme], values[extreme]], edges.tolist(), stacked=True, color=[BLUE, RED])
     line = ax.axvline(test.observed, color=INK)
     legend_below(ax, [line], [f"observed F = {number(test.observed)}, {p_clause(test.p)}"])

@@ -29,7 +29,8 @@ if TYPE_CHECKING:
 
 SET_ASIDE = "set aside"
 _MOST_CELLS = 2_000_000
-_MOST_TREATMENT_ROWS, _MOST_BLOCK_COLUMNS, _MOST_TALL_ROWS = 16, 300, 12
+_MOST_TREATMENT_ROWS, _MOST_BLOCK_COLUMNS = 16, 300  # of a map with a row for each treatment
+_MOST_TALL_ROWS = 12  # that can each have two lines of text
 _MOST_FIELD_ROWS = 30  # more are tasters or animals, and would make a barcode
 _LIGHTEST = 0.08  # so that the lowest value is not taken for an empty cell
 _DARKEST = 0.7  # of the colour scale, so that black type can be read on every cell
@@ -56,7 +57,8 @@ class _Plots:
     name: str
 
     def marks(self, fit: Fit, boxes: Iterator[tuple[float, float, float, float]]) -> Iterator[Mark]:
-        index, labels = facts_of(fit).all_rows.index, self.layout.treatment.labels
+        index = facts_of(fit).all_rows.index
+        labels = self.layout.treatment.labels
         for row, label, value, box in zip(self.rows, labels, self.values, boxes, strict=True):
             if np.isfinite(box).all():
                 said = "not analysed" if np.isnan(value) else f"{self.name} {number(value)}"
@@ -67,7 +69,8 @@ class _Plots:
 def _plots(fit: Fit, analysed: Array, name: str) -> _Plots:
     facts = facts_of(fit)
     rows = np.flatnonzero(facts.present | has_labels(facts.all_rows, facts.roles))
-    data, values = facts.all_rows.iloc[rows], np.full(len(facts.present), np.nan)
+    data = facts.all_rows.iloc[rows]
+    values = np.full(len(facts.present), np.nan)
     values[facts.present] = analysed
     layout = read_layout(data, facts.roles.of_the_plots)
     layout = replace(layout, places=places_in_blocks(data, layout))
@@ -94,7 +97,8 @@ def residual_map(fit: Fit, ax: Axes) -> None:
     """Always as the plots lie, since it is looked at for patches and trends."""
     model = facts_of(fit).model
     residuals = model.residuals * (model.error.ss > 0)
-    top, plots = float(np.abs(residuals).max()), _plots(fit, residuals, "residual")
+    top = float(np.abs(residuals).max())
+    plots = _plots(fit, residuals, "residual")
     title = "Residuals: " + colour_range(f"−{number(top)}", f"+{number(top)}", ("blue", "red"))
     colours = colour_map(SIGNS)((1 + _DARKEST * plots.values / (top or 1)) / 2)
     _fill(ax, fit, plots, _in_the_field(ax, plots.layout, title), colours)
@@ -102,7 +106,8 @@ def residual_map(fit: Fit, ax: Axes) -> None:
 
 def _by_treatment(ax: Axes, layout: Layout, title: str) -> _Grid | None:
     """Treatments down and blocks across, for a few treatments that have no rows and columns."""
-    treatment, block = layout.treatment, layout.first_block
+    treatment = layout.treatment
+    block = layout.first_block
     is_a_field = len(layout.blocks) > 1 and not layout.is_served and block.width <= _MOST_FIELD_ROWS
     if not layout.blocking or layout.site is not None or is_a_field:
         return None
@@ -135,7 +140,8 @@ def _in_the_field(ax: Axes, layout: Layout, title: str) -> _Grid:
 
 
 def _fill(ax: Axes, fit: Fit, plots: _Plots, grid: _Grid, colours: Array) -> None:
-    picture, lost = np.zeros((*grid.shape, 4)), np.isnan(plots.values)
+    picture = np.zeros((*grid.shape, 4))
+    lost = np.isnan(plots.values)
     picture[grid.y, grid.x] = colours
     tiles(ax, picture)
     ax.scatter(grid.x[lost], grid.y[lost], marker="x", color=GREY, s=18)
@@ -150,7 +156,8 @@ def _fill(ax: Axes, fit: Fit, plots: _Plots, grid: _Grid, colours: Array) -> Non
 
 def _wordings(plots: _Plots, grid: _Grid) -> Iterator[list[str]]:
     """What the cells could say, from the fullest down."""
-    values, treatment = _value_texts(plots.values, steps=40), plots.layout.treatment
+    values = _value_texts(plots.values, steps=40)
+    treatment = plots.layout.treatment
     if not grid.names_rows:
         # A bare number would be taken for a value.
         labels = [f"#{name}" if str(name).isdecimal() else name for name in treatment.levels]
@@ -175,7 +182,8 @@ def _value_texts(values: Array, steps: int) -> list[str]:
 def points_by_block(fit: Fit, ax: Axes) -> None:
     model = facts_of(fit).model
     plots = _plots(fit, model.observed.shown, model.name)
-    block, many = plots.layout.lanes.factor, len(plots.values) > MOST_VECTOR_POINTS
+    block = plots.layout.lanes.factor
+    many = len(plots.values) > MOST_VECTOR_POINTS
     ax.plot(
         block.codes,
         plots.values,

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 def finding(result: Recovery) -> str:
     facts = facts_of(result)
     if facts.kind == "predicted":
-        treatment, test = result.test.index[0], result.test.iloc[0]
+        treatment = result.test.index[0]
+        test = result.test.iloc[0]
         if result.heritability == 0:
             return f"The variance of {treatment} is estimated as zero, so its heritability is 0."
         return (

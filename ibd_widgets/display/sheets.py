@@ -93,7 +93,8 @@ def _map_of_blocks(table: pd.DataFrame, roles: Roles) -> Report:
     down = roles.block[0]
     across = roles.block[1] if len(roles.block) > 1 else "position"
     key = "Each plot has its number and its treatment."
-    sections, widest = [], 0
+    sections = []
+    widest = 0
     described = _columns_about_blocks(table, roles)
     for site, plots in _parts(table, roles.site):
         grids: list[Markup] = []
@@ -212,7 +213,8 @@ def serving_sheets(book: FieldBook | pd.DataFrame) -> Report:
     if not {"block", "position"} <= set(table.columns):
         raise IbdError("This book has rows and columns, and no servings; print its field_map.")
     responses = response_columns(table.columns)
-    described, sections = _columns_about_blocks(table, roles), []
+    described = _columns_about_blocks(table, roles)
+    sections = []
     has_questions = PREVIOUS in table and roles.replicate is not None
     taster = roles.replicate if has_questions else "block"
     described = [name for name in described if _is_of_each(table, name, *roles.site, taster)]

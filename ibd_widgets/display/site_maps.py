@@ -52,7 +52,8 @@ def site_maps(
         return None
     y, x = _within(site, block.codes), places if across is None else _within(site, places)
     key = "" if block is site else f"each row is one {plain(block.name, 14)}"
-    replicate, is_a_stripe = layout.replicate, across is None and y.max() > 3 * x.max()
+    replicate = layout.replicate
+    is_a_stripe = across is None and y.max() > 3 * x.max()
     if is_a_stripe and replicate is not None and block.lies_in(replicate):
         x = x + _within(site, replicate.codes) * (x.max() + 2)
         y = _within(replicate, block.codes)

@@ -53,7 +53,8 @@ def _question(caption: str, samples: pd.DataFrame, responses: Sequence[Hashable]
 
 def _answer_columns(response: Hashable) -> list[tuple[object, object]]:
     """Each with its heading and what its cells hold."""
-    family, trait = family_of(response), trait_of(response)
+    family = family_of(response)
+    trait = trait_of(response)
     if family == "normal":
         return [(response, "")]
     blanks = {"rank": _BOX} if family == "ranks" else {"best": _TICK, "worst": _TICK}

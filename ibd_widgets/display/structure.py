@@ -23,7 +23,8 @@ def structure_line(facts: FitFacts) -> str:
 
 
 def _blocking(layout: Layout) -> str:
-    parts, outer = [], None
+    parts = []
+    outer = None
     for factor in layout.outer:
         if factor is layout.site:
             parts.append(f"at {counted(factor.width, 'site')} ({factor.name})")

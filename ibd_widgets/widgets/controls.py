@@ -11,9 +11,11 @@ from ..display.tools.markup import caption, tag
 
 
 def _field(control: w.Widget, label: str, tip: str, size: str) -> w.Widget:
-    control.description, control.tooltip = label, tip
+    control.description = label
+    control.tooltip = tip
     if {"$", "\\"} & set(label):  # ipywidgets would typeset it as a formula
-        control.description, control.description_allow_html = caption(label), True
+        control.description = caption(label)
+        control.description_allow_html = True
     control.add_class("ibd-field")
     if size:
         control.add_class(f"ibd-{size}")
@@ -83,7 +85,8 @@ class Toggles(w.VBox):
     value = t.Tuple()
 
     def __init__(self, label: str, tip: str) -> None:
-        self._tip, self._drawing = tip, False
+        self._tip = tip
+        self._drawing = False
         self.buttons = w.HBox().add_class("ibd-buttons")
         title = w.HTML(tag("div", label, class_="ibd-label", title=tip))
         super().__init__([title, self.buttons])
@@ -99,7 +102,8 @@ class Toggles(w.VBox):
             show(each, position < len(self.options))
             if position < len(self.options):
                 label, option = self.options[position]
-                each.description, each.tooltip = label, f"{label}: {self._tip}"
+                each.description = label
+                each.tooltip = f"{label}: {self._tip}"
                 each.value = option in self.value
         self._drawing = False
 

@@ -70,7 +70,8 @@ class Downloads(w.HBox):
 
     def _list(self, captions: list[str]) -> None:
         """What was chosen stays chosen: by its caption, or by its place if that has changed."""
-        caption, place = self._item.label, self._item.index or 0
+        caption = self._item.label
+        place = self._item.index or 0
         controls.offer(self._item, [(caption, i) for i, caption in enumerate(captions)])
         if caption in captions and captions[place : place + 1] != [caption]:
             place = captions.index(caption)

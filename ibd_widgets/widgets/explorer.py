@@ -95,7 +95,8 @@ class Explorer(Outermost):
         }
         self._bar = FormBox(self._act, drawers).add_class("ibd-frame")
         self._cards: LayoutCards | None = None  # made when a table first allows several layouts
-        self._offered, self._story = Links(lambda: self._act(self._offer_report)), w.HTML()
+        self._offered = Links(lambda: self._act(self._offer_report))
+        self._story = w.HTML()
         self._tabs = w.Tab([w.VBox() for _ in VIEWS], titles=list(VIEWS))
         self.tab = tab
         self._fill_tab()
@@ -131,7 +132,8 @@ class Explorer(Outermost):
     @property
     def state(self) -> dict[str, Any]:
         """Every choice about the open table, as JSON-ready values to start another from."""
-        study, picked = self._study, self._picker.choices.settings
+        study = self._study
+        picked = self._picker.choices.settings
         state: dict[str, Any] = {"format": FORMAT, "example": study.origin.example, "tab": self.tab}
         if picked:
             state["picker"] = written(picked)
@@ -187,7 +189,8 @@ class Explorer(Outermost):
 
     def _bar_form(self) -> Form:
         """One line for the table, the model and the actions, and below it what only some need."""
-        study, form = self._study, Form()
+        study = self._study
+        form = Form()
         data_menu(study, form)
         model_sentence(study, form)
         tip = "Say what each column was: sites, blocks, large plots and more"
@@ -210,7 +213,8 @@ class Explorer(Outermost):
         return form
 
     def _revised(self) -> None:
-        study, questions = self._study, Form()
+        study = self._study
+        questions = Form()
         if study.open_tab not in (None, self.tab):  # a button has asked for another
             self.tab = str(study.open_tab)
         problem = without_calls(study.problem, study, questions)
@@ -218,11 +222,13 @@ class Explorer(Outermost):
         questions_form(study, questions)
         self._questions.show(questions)
         if study.open_layouts and self._cards is None:
-            self._cards, place = LayoutCards(study), self.children.index(self._tabs)
+            self._cards = LayoutCards(study)
+            place = self.children.index(self._tabs)
             self.children = [*self.children[:place], self._cards, *self.children[place:]]
         self._bar.show(self._bar_form())
         self._story.value = notes_html(study.reworded(notes))
-        self._offered.value, self._message.value = "", problem_html(problem)
+        self._offered.value = ""
+        self._message.value = problem_html(problem)
         self.set_trait("value", study.fit if study.has_fit else None)
         self._view_changed()
 

@@ -18,7 +18,9 @@ class _Field:
     """The widget of one control."""
 
     def __init__(self, control: Control, act: Act, done: Callable[[], None]) -> None:
-        self.control, self._writing, self._done = control, False, done
+        self.control = control
+        self._writing = False
+        self._done = done
         self.widget = _make(control)
         if control.kind == "button":
             self.widget.on_click(lambda _: act(self._press))
@@ -33,7 +35,8 @@ class _Field:
 
     def _choose(self) -> None:
         """A menu or a list holds positions, since a widget cannot offer None."""
-        control, value = self.control, self.widget.value
+        control = self.control
+        value = self.widget.value
         if control.kind == "menu":
             value = control.options[value][1]
         elif control.kind in ("list", "toggles"):
@@ -41,14 +44,16 @@ class _Field:
         control.slot.choose(value)
 
     def show(self, control: Control) -> None:
-        self.control, self._writing = control, True
+        self.control = control
+        self._writing = True
         try:
             self._write(control)
         finally:
             self._writing = False
 
     def _write(self, control: Control) -> None:
-        value, values = control.slot.value, [value for _, value in control.options]
+        value = control.slot.value
+        values = [value for _, value in control.options]
         if control.options:
             controls.offer(
                 self.widget, [(label, i) for i, (label, _) in enumerate(control.options)]
@@ -65,7 +70,8 @@ class _Field:
 
 
 def _make(control: Control) -> w.Widget:
-    label, tip = control.label, control.tip
+    label = control.label
+    tip = control.tip
     makers: dict[str, Callable[[], w.Widget]] = {
         "menu": lambda: controls.dropdown(label, tip, size=control.size),
         "list": lambda: controls.select(label, tip),
@@ -99,7 +105,9 @@ class FormBox(w.VBox):
         done: Callable[[], None] = lambda: None,
     ) -> None:
         super().__init__()
-        self._act, self._contents, self._done = act, contents or {}, done
+        self._act = act
+        self._contents = contents or {}
+        self._done = done
         self._form = Form()
         self._fields: dict[tuple[str, str, str], _Field] = {}
         self._rows: list[w.HBox] = []

@@ -19,7 +19,8 @@ class _LayoutView(Panel):
 
     def __init__(self, study: Study) -> None:
         super().__init__(study)
-        self._study, self._body = study, Surface()
+        self._study = study
+        self._body = Surface()
         self._drawn_for: object = None
         self._body.on_msg(lambda _, message, __: self._receive(message))
         self.children = [self._body, self._message]
@@ -29,10 +30,12 @@ class _LayoutView(Panel):
             self._act(lambda: self._handle(message["detail"]))
 
     def _revised(self) -> None:
-        study, choices = self._study, self._study.choices
+        study = self._study
+        choices = study.choices
         wanted = study.origin, choices.roles, choices.answers, choices.left_out, choices.settings
         if wanted != self._drawn_for:
-            self._drawn_for, self._message.value = wanted, ""
+            self._drawn_for = wanted
+            self._message.value = ""
             self._body.page += 1
             self._body.value = self._html()
 

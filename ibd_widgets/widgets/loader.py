@@ -34,7 +34,8 @@ class Loader(Panel):
 
     def __init__(self, study: Study, done: Callable[[], None]) -> None:
         super().__init__(study)
-        self._study, self._done = study, done
+        self._study = study
+        self._done = done
         self._latest: tuple[str, str | bytes, str | None] | None = None
         self._upload = w.FileUpload(description="Upload", tooltip="A text file or a workbook")
         self._upload.observe(lambda _: self._act(self._uploaded), "value")

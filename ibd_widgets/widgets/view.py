@@ -36,8 +36,10 @@ class PageView(Outermost):
         self._canvases: list[Canvas] = []
         self._figures: list[Markup] = []
         self._hidden: set[str] | None = None  # the controls that a brief view leaves out
-        self._form, self._links = FormBox(self._act).add_class("ibd-controls"), Links()
-        self._body, self._code = Surface().add_class("ibd-body"), w.HTML()
+        self._form = FormBox(self._act).add_class("ibd-controls")
+        self._links = Links()
+        self._body = Surface().add_class("ibd-body")
+        self._code = w.HTML()
         self._body.on_msg(lambda _, message, __: self._receive(message))
         self._pager = controls.integer("Page", "Which part of the list to show")
         self._pager.observe(lambda _: self._act(self._draw_body), "value")
@@ -80,7 +82,8 @@ class PageView(Outermost):
         labels = self._outcome.form.labels if self._outcome else []
         for label in controls:
             one_of(label, "Each control", labels)
-        self._hidden, self._outcome = set(labels) - set(controls), None
+        self._hidden = set(labels) - set(controls)
+        self._outcome = None
         self.add_class("ibd-brief")
         self._revised()
         return self
@@ -89,7 +92,9 @@ class PageView(Outermost):
         outcome = self._current()
         if outcome is self._outcome:
             return
-        self._outcome, self._page, self._message.value = outcome, None, ""
+        self._outcome = outcome
+        self._page = None
+        self._message.value = ""
         outcome = outcome and self._cut(outcome)
         if outcome is not None:
             self._form.show(outcome.form)
@@ -122,7 +127,8 @@ class PageView(Outermost):
         except (Exception, KeyboardInterrupt) as error:
             self._message.value = problem_html(sentence_for(error))
         else:
-            self._page, self._message.value = page, page.answer_html
+            self._page = page
+            self._message.value = page.answer_html
 
     def _draw_body(self) -> None:
         page = self._page
@@ -135,7 +141,9 @@ class PageView(Outermost):
             self._body.value = page.html(self._figures, lambda _: number) if page else ""
 
     def _receive(self, message: Mapping[str, Any]) -> None:
-        page, action, detail = self._page, message["action"], message["detail"]
+        page = self._page
+        action = message["action"]
+        detail = message["detail"]
         if page is None or message["page"] != self._body.page:
             return
         if action == "rows":

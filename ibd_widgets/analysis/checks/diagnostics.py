@@ -33,7 +33,8 @@ class Diagnostics(Result):
     @property
     def cautions(self) -> tuple[str, ...]:
         """The plots that could not be judged, or that stand out only as a whole."""
-        unjudged, facts = self.table["studentized"].isna(), facts_of(self.fit)
+        unjudged = self.table["studentized"].isna()
+        facts = facts_of(self.fit)
         shared = (*facts.cautions, *_outlying_plots(facts))
         if unjudged.all() or not unjudged.any():
             return shared
@@ -76,7 +77,8 @@ def diagnose(fit: Fit) -> Diagnostics:
     True
     """
     model = model_of(fit)
-    layout, error = model.layout, model.error
+    layout = model.layout
+    error = model.error
     studentized, p = _of_choices(model) if isinstance(model, ChoiceModel) else _studentized(model)
     judged = ~np.isnan(studentized)
     labels = (layout.treatment, *filter(None, [layout.site]), *layout.blocks)
@@ -117,7 +119,8 @@ def _outlying_plots(facts: FitFacts) -> list[str]:
     is_outlying = _studentized(plots.model)[1] < OUTLIER_LEVEL
     if not is_outlying.any():
         return []
-    count, rows = int(is_outlying.sum()), rows_named(plots.data.index[is_outlying])
+    count = int(is_outlying.sum())
+    rows = rows_named(plots.data.index[is_outlying])
     stand = "stands" if count == 1 else "stand"
     return [
         f"By the mean of the readings, {counted(count, 'plot')} {stand} "
@@ -126,7 +129,9 @@ def _outlying_plots(facts: FitFacts) -> list[str]:
 
 
 def _studentized(model: Model) -> tuple[Array, Array]:
-    residuals, ss, df = model.full.residuals, model.error.ss, model.error.spread.df
+    residuals = model.full.residuals
+    ss = model.error.ss
+    df = model.error.spread.df
     room = 1 - leverages(model.full.span)
     judged = (room > _LEAST_ROOM) & (df > 1) & (ss > 0)
     if model.full.span.weights is not None:

@@ -59,7 +59,8 @@ def _spread_grows(model: Model) -> bool:
     The evidence is the likelihood of Box and Cox (1964). Residuals alone can miss it: where effects
     multiply, an additive model leaves large ones among the low plots too.
     """
-    values, error = model.response, model.error
+    values = model.response
+    error = model.error
     if values.min() < 0 or error.df < _FEWEST_DF or not error.ss:
         return False
     shifted = values + (values[values > 0].min() / 2 if values.min() == 0 else 0)
@@ -88,7 +89,8 @@ def _widening(means: Array, misses: Array) -> float:
 
 
 def _with_ways_out(model: Model, roles: Roles) -> Caution:
-    values, ways = model.response, []
+    values = model.response
+    ways = []
     plots = model.layout.plot_unit
     has_one_error = all(plots and (u is plots or u.lies_in(plots)) for u in model.layout.errors)
     are_counts = not (values % 1).any()

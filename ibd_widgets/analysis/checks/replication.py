@@ -82,7 +82,8 @@ def rough_tests(inference: Inference) -> Iterator[Caution]:
 
     An F that is one mean square over another is exact, however few its df. Others are not.
     """
-    model, rough = inference.model, dict[str, int]()
+    model = inference.model
+    rough: dict[str, int] = {}
     df = {row.stratum: row.df for row in (*model.strata, model.error)}
     for errors in model.errors_of_terms if model.random else ():
         is_crossed = len(errors) > 1

@@ -78,7 +78,8 @@ def _has_error(model: Model) -> bool:
 
 
 def _candidate(model: Model, data: pd.DataFrame, column: Column) -> _Candidate | None:
-    layout, name = model.layout, str(column.name)
+    layout = model.layout
+    name = str(column.name)
     if column.kind == "measurement":
         values = pd.to_numeric(data[column.name], errors="coerce").to_numpy(float)
         usable = np.isfinite(values).all()
@@ -116,8 +117,10 @@ def _about(
     model: Model, roles: Roles, candidate: _Candidate, share: float, verdict: float
 ) -> Caution | None:
     """What to say of a column that explains this share; None if it is a harmless covariate."""
-    name, term = candidate.name, candidate.term
-    key, explains = f"column {name}", f"explains {share:.0%} of the residual variance"
+    name = candidate.name
+    term = candidate.term
+    key = f"column {name}"
+    explains = f"explains {share:.0%} of the residual variance"
     if candidate.kind == "class":
         sign = (
             f"The differences in {model.layout.treatment.name} change with '{name}', which "
@@ -212,7 +215,8 @@ def deciding_plot(
     """
     if not _has_error(model):
         return
-    sizes, plots = np.abs(model.full.residuals), model.layout.plots
+    sizes = np.abs(model.full.residuals)
+    plots = model.layout.plots
     largest = np.argsort(-sizes, kind="stable")[: 3 if plots <= _MOST_QUICK_PLOTS else 1]
     terms = {i: covariate("plot", (np.arange(plots) == i).astype(float)) for i in largest}
     tests = {i: test.p for i, term in terms.items() if (test := _added(model, term))}

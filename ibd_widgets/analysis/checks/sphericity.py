@@ -46,7 +46,8 @@ def uneven_covariance(model: Model, tests: Sequence[Source]) -> Iterator[Caution
 
 
 def _caution(layout: Layout, repeats: _Repeats, at_risk: list[Source], epsilon: float) -> Caution:
-    key, units = f"covariance {repeats.error.name}", repeats.units.name
+    key = f"covariance {repeats.error.name}"
+    units = repeats.units.name
     sign = (
         f"Within each {units}, some levels of {quoted(repeats.within)} vary more, or agree more, "
         "than others, so their tests find too much."
@@ -82,7 +83,8 @@ def _repeated_measures(model: Model) -> Iterator[_Repeats]:
     Treatments that were drawn for plots within blocks covary evenly by their randomization. Times
     cannot be drawn, so blocks count only if the treatment is one.
     """
-    layout, residuals = model.layout, model.full.residuals
+    layout = model.layout
+    residuals = model.full.residuals
     treatments = layout.roles.treatment
     own = [unit for unit in model.upper_errors if not unit.sites]
     if not own and len(treatments) == 1 and names_a_time(layout.treatment.name):
@@ -109,7 +111,8 @@ def _smallest(units: list[Unit]) -> list[Unit]:
 
 def _greenhouse_geisser(repeats: _Repeats, levels: Factor) -> tuple[float, float]:
     """Greenhouse and Geisser's ε, and the p of John's (1971) test that it is 1."""
-    units, contrasts = repeats.units, levels.width - 1
+    units = repeats.units
+    contrasts = levels.width - 1
     df = repeats.error.df / max(contrasts, 1)
     cells = cross([units, levels], "")
     if contrasts < 2 or df < 2 or cells.width < _LEAST_FILLED * units.width * levels.width:
@@ -117,7 +120,8 @@ def _greenhouse_geisser(repeats: _Repeats, levels: Factor) -> tuple[float, float
     means = cells.totals(repeats.values) / cells.counts
     if cells.counts @ means**2 <= _LEAST_HELD * (repeats.values @ repeats.values):
         return 1.0, 1.0
-    grid, rows = np.zeros((units.width, levels.width)), cells.first_rows
+    grid = np.zeros((units.width, levels.width))
+    rows = cells.first_rows
     grid[units.codes[rows], levels.codes[rows]] = means
     products = grid.T @ grid
     epsilon = float(np.trace(products) ** 2 / (contrasts * np.sum(products**2)))

@@ -75,7 +75,8 @@ def _missing_value_code(data: pd.DataFrame, response: Hashable) -> str | None:
     is_code = (values.to_numpy(float)[:, None] == _CODES).any(axis=1)
     if not is_code.any():
         return None
-    rest, code = values[~is_code], values[is_code].iloc[0]
+    rest = values[~is_code]
+    code = values[is_code].iloc[0]
     if len(rest) < len(values) / 2:
         return None
     if abs(code - rest.median()) < _FAR_OUT * (rest.max() - rest.min()):
@@ -87,7 +88,8 @@ def _missing_value_code(data: pd.DataFrame, response: Hashable) -> str | None:
 
 
 def _lookalikes(factor: Factor) -> str | None:
-    levels, alike = factor.levels, list[Any]()
+    levels = factor.levels
+    alike: list[Any] = []
     if levels.dtype.kind == "f":
         alike = lookalike_numbers(levels.to_numpy(), _SAME_NUMBER)
     elif levels.dtype.kind not in "iubmM":

@@ -32,7 +32,8 @@ class _Cells:
     """One column, worked on through its distinct cells."""
 
     def __init__(self, column: pd.Series) -> None:
-        self.name, self.rows = column.name, column.index
+        self.name = column.name
+        self.rows = column.index
         self.codes, distinct = pd.factorize(column)
         self.texts: list[str] = list(distinct)
         self.entries = [text for text in self.texts if text not in MISSING_MARKS]
@@ -167,7 +168,8 @@ def _as_numbers(cells: _Cells, decimal: str, notes: list[str]) -> pd.Series:
 
 
 def _label_notes(cells: _Cells, is_label: bool) -> list[str]:
-    notes, spellings = [], defaultdict(list)
+    notes = []
+    spellings = defaultdict(list)
     if cells.errors:
         notes.append(
             f"Read the spreadsheet error {quoted(cells.errors)} in '{cells.name}' as an empty cell "

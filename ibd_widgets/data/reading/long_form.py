@@ -76,7 +76,8 @@ def _header_position(grid: pd.DataFrame) -> int:
 
 def named_columns(grid: pd.DataFrame, notes: list[str], sure: bool) -> pd.DataFrame:
     """The data rows under the names in the grid's first row."""
-    header, body = [cell.removesuffix(STORED_NUMBER) for cell in grid.iloc[0]], grid.iloc[1:]
+    header = [cell.removesuffix(STORED_NUMBER) for cell in grid.iloc[0]]
+    body = grid.iloc[1:]
     if not sure and _is_data(header, body):
         notes.append(f"Row {grid.index[0]} looks like data, so the columns were given numbers.")
         return _data_rows(

@@ -80,7 +80,8 @@ def _runs(table: Element) -> Iterator[_Run]:
 
 
 def _value(cell: Element) -> Any:
-    kind, stored = cell.get(f"{_OFFICE}value-type"), cell.get(f"{_OFFICE}value")
+    kind = cell.get(f"{_OFFICE}value-type")
+    stored = cell.get(f"{_OFFICE}value")
     if kind is None and f"{_TABLE}formula" in cell.attrib and not len(cell):
         return None
     if cell.get(_CALC_KIND) == "error":

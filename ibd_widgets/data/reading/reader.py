@@ -80,7 +80,8 @@ def read_table(
     """
     one_of(layout, "layout", LAYOUTS)
     one_of(decimal, "decimal", (None, ".", ","))
-    content, notes = content_of(source), list[str]()
+    content = content_of(source)
+    notes: list[str] = []
     if is_workbook(content):
         grid = workbook_grid(content, sheet, notes)
     elif text := decode(content, encoding, notes).rstrip():
@@ -106,7 +107,8 @@ def _replaced(
     instance_of(replace, Mapping | None, "a mapping for replace, such as {'ctrl': 'Ctrl'}")
     original = grid
     for old, new in (replace or {}).items():
-        found, new = original == str(old), "" if pd.isna(new) else str(new)
+        found = original == str(old)
+        new = "" if pd.isna(new) else str(new)
         rows = grid.index[found.any(axis=1)]
         done = f"Replaced '{old}' with '{new}' in {rows_named(rows)}."
         notes.append(done if len(rows) else f"No cell says '{old}', so it was not replaced.")

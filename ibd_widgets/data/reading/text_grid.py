@@ -33,7 +33,8 @@ _WIDE_NUMBER = re.compile(r"[-－]?[0-9０-９]+([.．][0-9０-９]+)?")
 
 def text_grid(text: str, separator: str | None, notes: list[str]) -> pd.DataFrame:
     if declared := re.match(r'"?sep=(.)"?\n', text):
-        separator, text = separator or declared[1], text[declared.end() - 1 :]
+        separator = separator or declared[1]
+        text = text[declared.end() - 1 :]
     separator = separator or _separator(text)
     if not isinstance(separator, str) or len(separator) != 1 or separator in '"\n':
         raise IbdError("The separator must be one character, or a space for aligned text.")
@@ -97,7 +98,8 @@ def _mend_short_rows(grid: pd.DataFrame, counts: Array, notes: list[str], separa
         return
     usual = max(Counter(counts[counts > 1]).items(), key=lambda entry: entry[::-1])[0]
     full = np.flatnonzero(counts == usual)
-    header, body = grid.iloc[full[0] - 1, : usual - 1].tolist(), grid.iloc[full, :usual].to_numpy()
+    header = grid.iloc[full[0] - 1, : usual - 1].tolist()
+    body = grid.iloc[full, :usual].to_numpy()
     lacks_one = full[0] > 0 and counts[full[0] - 1] == usual - 1
     if lacks_one and _has_row_names(header, body, separator, alone=full[0] == 1):
         grid.iloc[full[0] - 1, :usual] = ["", *header]

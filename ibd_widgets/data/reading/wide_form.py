@@ -35,8 +35,11 @@ def matrix_layout(grid: pd.DataFrame, notes: list[str]) -> str | None:
         return None
     if any(any_number(cell) is None for cell in cells.to_numpy()[~gaps]):
         return None
-    corner, down, across = grid.iloc[0, 0], grid.iloc[1:, 0][~rows], grid.iloc[0][cells.columns]
-    gappy, numbered = gaps.any(axis=0).mean() >= 0.5, _is_a_run(across)
+    corner = grid.iloc[0, 0]
+    down = grid.iloc[1:, 0][~rows]
+    across = grid.iloc[0][cells.columns]
+    gappy = gaps.any(axis=0).mean() >= 0.5
+    numbered = _is_a_run(across)
     has_margins = [rows.any(), columns.any()]
     is_as_printed = all(has_margins) or (numbered and (gappy or any(has_margins)))
     if cells.shape == labelled.shape and is_as_printed:

@@ -76,7 +76,8 @@ def _check_formulas(found: Sheet, sheet: Worksheet, content: bytes) -> None:
             return
         books = (archive.read(name) for name in names if name.endswith("workbook.xml"))
         pending = any(map(_TO_BE_CALCULATED.search, books))
-    written, stored = _stored(_open(content, values=False)[sheet.title]), _stored(sheet)
+    written = _stored(_open(content, values=False)[sheet.title])
+    stored = _stored(sheet)
     formulas = sorted(place for place, cell in written.items() if cell.data_type == "f")
     for place in formulas:
         if stored[place].value is None and stored[place].data_type == "n":

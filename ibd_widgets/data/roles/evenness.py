@@ -32,7 +32,8 @@ def _fewest_pairs(totals: Array, cells: int) -> float:
 
 def _evidence(pairs: float, fewest: float, expected: float, in_a_cell: float) -> float:
     """Roughly minus the log of the chance of so few pairs, whose excess is a scaled χ²."""
-    room, unit = expected - fewest, max(in_a_cell, 1.0)
+    room = expected - fewest
+    unit = max(in_a_cell, 1.0)
     if room <= 0 or pairs >= expected:
         return 0.0
     ratio = max((pairs - fewest) / room, _LEAST_EXCESS / unit)
@@ -41,7 +42,8 @@ def _evidence(pairs: float, fewest: float, expected: float, in_a_cell: float) ->
 
 def evenly_repeated(counts: Array) -> float:
     """The evidence that levels were given equal numbers of rows."""
-    rows, levels = int(counts.sum()), len(counts)
+    rows = int(counts.sum())
+    levels = len(counts)
     fewest = _fewest_pairs(np.array([rows]), levels)
     return _evidence(pairs_in(counts), fewest, rows * (rows - 1) / 2 / levels, rows / levels)
 
@@ -70,7 +72,8 @@ def evenly_met(blocks: Factor, treatment: Factor, replicates: int) -> float | No
         return None
     incidence = blocks.crosstab(treatment)
     overlaps = sparse.triu(incidence @ incidence.T, 1).data
-    v, meetings = treatment.width, pairs_in(blocks.counts)
+    v = treatment.width
+    meetings = pairs_in(blocks.counts)
     pairs = v * (v - 1) // 2
     expected = meetings**2 / pairs / 2 * (1 - 1 / replicates)
     crossings = int(blocks.width**2 * (1 - 1 / replicates) / 2)

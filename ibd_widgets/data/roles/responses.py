@@ -128,7 +128,8 @@ def with_kind(
 
 def kind_doubt(survey: Survey, found: Structure, roles: Roles) -> Doubt | None:
     """Where the values propose a family, and the headings do not bear it out."""
-    likely, name = _with_likely_kind(survey, found, roles), roles.response
+    likely = _with_likely_kind(survey, found, roles)
+    name = roles.response
     words = words_of(name)
     if likely.trials is not None:
         if SUCCESSES & set(words) or TRIALS & set(words_of(likely.trials)):

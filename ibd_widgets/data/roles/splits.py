@@ -91,7 +91,8 @@ def _split_where(
     survey: Survey, whole: Structure, factors: Columns, is_together: Callable[[Columns], bool]
 ) -> Structure | None:
     """Split by each factor whose plots lie together within those of the factors before it."""
-    found, outer = whole, (*whole.groups, *whole.plots)
+    found = whole
+    outer = (*whole.groups, *whole.plots)
     placed: Columns = ()
     while not found.medium:
         rest = [name for name in factors if name not in placed]
@@ -108,7 +109,8 @@ def _split_where(
             part = "medium"
         else:
             part = "large"
-        found, placed = found.adding(part, *applied), placed + applied
+        found = found.adding(part, *applied)
+        placed += applied
     return found if placed else None
 
 

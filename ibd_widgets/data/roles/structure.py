@@ -60,7 +60,8 @@ class Structure:
     def roles(self, data: pd.DataFrame) -> Roles:
         """In the shorthand if that can say it, since its rows have plainer names."""
         treatment = tuple(name for name in dict.fromkeys(data.columns) if name in self.treatment)
-        roles, tidy = Roles(treatment=treatment, site=self.sites), self._tidied()
+        roles = Roles(treatment=treatment, site=self.sites)
+        tidy = self._tidied()
         if tidy._needs_a_formula(data):
             return replace(roles, units=tidy._formula() or None)
         return replace(

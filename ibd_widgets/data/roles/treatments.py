@@ -47,7 +47,8 @@ def _candidates(survey: Survey) -> list[Hashable]:
 
     If there are none, some heading is wrong, and those labels are tried instead.
     """
-    sites, units = survey.named("site", "year"), _units(survey)
+    sites = survey.named("site", "year")
+    units = _units(survey)
     free = survey.named("treatment", None, "time", "class")
     free = [name for name in free if not survey.determines(sites, name)] or free
     varying = [name for name in free if not survey.determines(units, name)]
@@ -118,7 +119,8 @@ def _with_factors(survey: Survey, lead: Hashable, candidates: list[Hashable]) ->
 
 
 def _is_a_factor(survey: Survey, name: Hashable, factors: Columns) -> bool:
-    column, units = survey.columns[name], _units(survey, name, *factors)
+    column = survey.columns[name]
+    units = _units(survey, name, *factors)
     if not survey.repeats(*factors, name):
         # No combination would be repeated, so one of these columns is more likely the blocks.
         is_small = all(survey.count(each) <= _FEW_LEVELS for each in (*factors, name))
@@ -147,7 +149,8 @@ def _is_a_factor(survey: Survey, name: Hashable, factors: Columns) -> bool:
 
 def _is_confounded(survey: Survey, name: Hashable, factors: Columns) -> bool:
     """Whether it completes a factorial whose blocks are too small for all the combinations."""
-    units, counts = _units(survey, name, *factors), survey.joined(*factors, name).counts
+    units = _units(survey, name, *factors)
+    counts = survey.joined(*factors, name).counts
     is_full = len(counts) == survey.count(*factors) * survey.count(name) and np.ptp(counts) == 0
     return bool(units and is_full and survey.repeats(*units, name))
 
@@ -160,7 +163,8 @@ def _tells_repeats_apart(survey: Survey, name: Hashable, cells: Columns) -> bool
 
 def _could_be_a_factor(survey: Survey, name: Hashable, factors: Columns) -> bool:
     """One that was not taken for a factor, though the table would allow it."""
-    units, kind = _units(survey, name, *factors), survey.proposed(name)
+    units = _units(survey, name, *factors)
+    kind = survey.proposed(name)
     if not survey.repeats(*factors, name) or not survey.is_complete(factors, [name]):
         return False
     if kind == "year":  # the same plots may have been harvested year after year
@@ -182,7 +186,8 @@ def _could_be_units(survey: Survey, name: Hashable) -> bool:
 
 def _is_a_rival(survey: Survey, name: Hashable, factors: Columns) -> bool:
     """Whether it could be the treatment in their place, as in a square with no telling headings."""
-    column, units = survey.columns[name], _units(survey, name, *factors)
+    column = survey.columns[name]
+    units = _units(survey, name, *factors)
     if survey.determines(factors, name) or (units and survey.determines(units, name)):
         return False
     if survey.proposed(name) == "treatment":

@@ -57,7 +57,8 @@ def _turn(survey: Survey, name: Hashable) -> tuple[bool, bool, int]:
 
 def _is_a_session(survey: Survey, name: Hashable) -> bool:
     """Whether it numbers the sittings of the same tasters, as a tasting's replicates do."""
-    kind, subjects = survey.proposed(name), survey.named("subject")
+    kind = survey.proposed(name)
+    subjects = survey.named("subject")
     recurs = any(survey.is_complete([subject], [name]) for subject in subjects)
     return kind == "session" or (kind == "replicate" and recurs)
 
@@ -127,7 +128,8 @@ def _may_be_numbered_afresh(survey: Survey, found: Structure, name: Hashable) ->
 
 def _options(survey: Survey, found: Structure, name: Hashable) -> list[Structure]:
     """The same, by how the column meets the blocks so far. `found` itself leaves it unused."""
-    kind, groups = survey.proposed(name), found.groups
+    kind = survey.proposed(name)
+    groups = found.groups
     is_named = kind in ("replicate", "block", "subject", "session")
     if name in found.columns or found.sessions or survey.determines(found.sites, name):
         return [found]
@@ -211,7 +213,8 @@ def _above_the_blocks(survey: Survey, found: Structure, name: Hashable) -> list[
 
 def _across_the_blocks(survey: Survey, found: Structure, name: Hashable) -> list[Structure]:
     """A column that meets each block in one row is a period, or only numbers the plots."""
-    kind, crossed = survey.proposed(name), found.adding("blocks", name)
+    kind = survey.proposed(name)
+    crossed = found.adding("blocks", name)
     if not survey.repeats(*found.sites, name) or found.plots:
         return [found]
     if found.replicates and not survey.repeats(*found.sites, *found.replicates, *found.treatment):
@@ -233,7 +236,8 @@ def _across_the_blocks(survey: Survey, found: Structure, name: Hashable) -> list
 
 def _as_the_blocks(survey: Survey, found: Structure, name: Hashable) -> list[Structure]:
     """A column that makes groups, where there are no blocks yet."""
-    kind, blocks = survey.proposed(name), found.adding("blocks", name)
+    kind = survey.proposed(name)
+    blocks = found.adding("blocks", name)
     if kind in ("replicate", "block", "subject", "session"):
         return [blocks]
     if kind == "rank" or (found.plots and not survey.determines(found.plots, name)):
@@ -269,7 +273,8 @@ def _as_repeats(survey: Survey, found: Structure, name: Hashable) -> list[Struct
 
 def _with_coordinates(survey: Survey, found: Structure) -> list[Structure]:
     """Rows and columns are blocks only if the treatments were arranged with them in mind."""
-    groups, treatment = found.groups, found.treatment
+    groups = found.groups
+    treatment = found.treatment
     lines = [name for name in survey.named("row", "column") if name not in treatment]
     lines = [name for name in lines if not survey.determines(groups, name)]
     cutting = [name for name in lines if survey.repeats(*groups, name)]
@@ -309,7 +314,8 @@ def _with_coordinates(survey: Survey, found: Structure) -> list[Structure]:
 
 def _in_squares(survey: Survey, found: Structure, lines: list[Hashable]) -> list[Structure]:
     """Where treatments repeat within all that has been placed, lines may be what spreads them."""
-    groups, treatment = found.groups, found.treatment
+    groups = found.groups
+    treatment = found.treatment
     above = found.adding("replicates", *found.blocks)
     balanced = [name for name in lines if survey.is_balanced([*groups, name], treatment)]
     could_be = [n for n in lines if n in balanced or not _has_doubles(survey, found, n)]

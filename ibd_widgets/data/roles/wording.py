@@ -89,7 +89,8 @@ def description(found: Structure) -> str:
 
 
 def _allocation(found: Structure) -> str:
-    factors, blocks = found.treatment, (*found.blocks, *found.shared)
+    factors = found.treatment
+    blocks = (*found.blocks, *found.shared)
     levels = f"{'combinations' if len(factors) > 1 else 'levels'} of {listed(factors)}"
     if found.sessions:
         return f"Each {listed(blocks)} had the {levels} again in each {listed(found.sessions)}."
@@ -154,7 +155,8 @@ def slips(survey: Survey, found: Structure) -> Iterator[str]:
 
 def _lone_plots(survey: Survey, found: Structure) -> Iterator[str]:
     """The few rows that make a block or a site by themselves, while another is short of a plot."""
-    nested, told = (*found.sites, *found.replicates), set[int]()
+    nested = (*found.sites, *found.replicates)
+    told: set[int] = set()
     for depth, name in enumerate((*nested, *found.blocks)):
         units = survey.joined(*nested[:depth], name)
         lone, others = units.first_rows[units.counts == 1], units.counts[units.counts > 1]
@@ -177,7 +179,8 @@ def _doubled_treatments(survey: Survey, found: Structure) -> Iterator[str]:
         blocks = blocks[:-1]
     cells = survey.joined(*blocks, *found.sessions, *found.plots, *found.treatment, *found.readings)
     treatment = survey.joined(*found.treatment)
-    owners, is_doubled = treatment.codes[cells.first_rows], cells.counts > 1
+    owners = treatment.codes[cells.first_rows]
+    is_doubled = cells.counts > 1
     is_usually_single = 2 * np.bincount(owners, is_doubled) <= np.bincount(owners)
     odd = np.flatnonzero(is_doubled & is_usually_single[owners])
     if len(odd) > _MOST_SLIPS:  # among filler plots, a slip also leaves its block a treatment short

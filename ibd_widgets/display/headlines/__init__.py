@@ -30,7 +30,8 @@ def answer_of(result: Result) -> str:
 
 def headline_of(result: Result) -> str:
     """The headline for quoting on its own, which therefore says if there are cautions."""
-    answer, cautions = answer_of(result), result.cautions
+    answer = answer_of(result)
+    cautions = result.cautions
     if not cautions:
         return answer
     opening = "Provisional: " if set(cautions) & set(_decisive_cautions(result)) else ""

@@ -35,7 +35,8 @@ def matters(result: Classification) -> bool:
 
 def classification(result: Classification) -> str:
     facts = facts_of(result)
-    units, response = plural_of(facts.classes.block.name), facts_of(result.fit).response
+    units = plural_of(facts.classes.block.name)
+    response = facts_of(result.fit).response
     if not facts.quoted.sources:
         return f"The {units} are not yet sorted into classes."
     interaction = quick_interaction(result)
@@ -72,7 +73,8 @@ def _class_difference(result: Classification, name: str, units: str) -> str:
 
 def class_by_treatment(result: ClassByTreatment) -> str:
     facts = facts_of(result)
-    units, tested = plural_of(facts.units), [row for row in facts.quoted.sources if row.p >= 0]
+    units = plural_of(facts.units)
+    tested = [row for row in facts.quoted.sources if row.p >= 0]
     if not tested:
         return f"These data cannot show whether the classes of {units} respond alike."
     clearest = min(tested, key=lambda row: row.p)
@@ -111,7 +113,8 @@ def _who_prefers_what(result: ClassByTreatment, gaps: pd.DataFrame, groups: list
         return f"{size} {higher(gap)}"
 
     label = gaps["difference"].abs().idxmax()
-    name, said = named(facts.treatment, label), clause(label)
+    name = named(facts.treatment, label)
+    said = clause(label)
     words = f"for {name}, {facts.response} is {said} among {groups[0]} than among {groups[1]}"
     if facts.scale.is_relative:
         words = f"{groups[0]} rank {name} {said} than {groups[1]} do"

@@ -16,7 +16,8 @@ from .words import higher, named, sentence
 
 
 def sites(result: Sites) -> str:
-    facts, means = facts_of(result), result.means.dropna(axis=1, how="all")
+    facts = facts_of(result)
+    means = result.means.dropna(axis=1, how="all")
     tests = [row.p for row in facts.rows.errors if row.p >= 0]
     if not tests or means.empty:
         return "These data cannot show whether the differences hold from site to site."
@@ -31,7 +32,8 @@ def sites(result: Sites) -> str:
 
 
 def carry_over(result: CarryOver) -> str:
-    facts, p = facts_of(result), result.test["p"].iloc[0]
+    facts = facts_of(result)
+    p = result.test["p"].iloc[0]
     effects = result.table.dropna()
     if not p >= 0:
         return sentence(f"these data cannot show whether one {facts.treatment} affects the next")
@@ -48,7 +50,8 @@ def carry_over(result: CarryOver) -> str:
 
 
 def correlation_effects(result: CorrelationEffects) -> str:
-    p, heading = result.test["p"].iloc[0], result.matrix.index.name
+    p = result.test["p"].iloc[0]
+    heading = result.matrix.index.name
     if not p >= 0:
         return sentence(f"these data cannot show whether one {heading} affects those beside it")
     if p >= SIGNIFICANCE:
@@ -57,7 +60,8 @@ def correlation_effects(result: CorrelationEffects) -> str:
 
 
 def diagnostics(result: Diagnostics) -> str:
-    facts, outliers = facts_of(result.fit), result.outliers
+    facts = facts_of(result.fit)
+    outliers = result.outliers
     record = "reading" if facts.layout.plot_unit else nouns_of(facts.layout).plot
     if result.table["studentized"].isna().all():
         return f"There are too few data to tell whether any {record} is out of line."

@@ -20,7 +20,9 @@ from .words import are, sentence, whole_percent
 
 def design(result: Design) -> str:
     layout = layout_of(result)
-    nouns, heading, counts = nouns_of(layout), layout.treatment.name, layout.treatment.counts
+    nouns = nouns_of(layout)
+    heading = layout.treatment.name
+    counts = layout.treatment.counts
     if result.v == 1:
         return f"There is only one {heading}, so nothing can be compared."
     if not result.is_connected:
@@ -61,7 +63,8 @@ def efficiency(result: Efficiency) -> str:
         return f"Some comparisons cannot be made at all, since no {nouns.blocks} link them."
     if result.e > 1 - 1e-9:
         return "This layout loses no precision to its blocking."
-    extra, heading = whole_percent(1 / result.a - 1), layout_of(result.design).treatment.name
+    extra = whole_percent(1 / result.a - 1)
+    heading = layout_of(result.design).treatment.name
     cost = (
         f"This layout keeps {whole_percent(result.a)} of the information, so it needs {extra} more "
         f"{nouns.plots} than if every {nouns.block} could take every {heading}"
@@ -71,8 +74,11 @@ def efficiency(result: Efficiency) -> str:
 
 
 def anatomy(result: Anatomy) -> str:
-    facts, on_larger, in_totals = facts_of(result), dict[str, None](), 0.0
-    nouns, layout = nouns_of(facts.model.layout), facts.model.layout
+    facts = facts_of(result)
+    on_larger: dict[str, None] = {}
+    in_totals = 0.0
+    layout = facts.model.layout
+    nouns = nouns_of(layout)
     for layer in facts.layers:
         pieces = [piece for piece in layer.pieces if piece.is_treatment]
         if layer.unit in layout.randomized_units and layer.unit is not layout.plot_unit:
@@ -100,7 +106,8 @@ def association_scheme(result: AssociationScheme) -> str:
 
 
 def power(result: Power) -> str:
-    facts, chances = facts_of(result), result.table["power"]
+    facts = facts_of(result)
+    chances = result.table["power"]
     chances = chances.dropna() if facts.by_term else chances.iloc[:1].dropna()
     if chances.empty:
         return "This design leaves nothing to test the treatments against."
@@ -118,7 +125,8 @@ def power(result: Power) -> str:
 
 def size_of(result: Design) -> str:
     layout = layout_of(result)
-    nouns, plots = nouns_of(layout), counted(result.plots, nouns_of(layout).plot)
+    nouns = nouns_of(layout)
+    plots = counted(result.plots, nouns.plot)
     if not layout.blocks:
         return plots
     blocks = counted(result.b, nouns.block, nouns.blocks)

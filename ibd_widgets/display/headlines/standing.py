@@ -22,7 +22,9 @@ class Means:
 
     def __init__(self, table: pd.DataFrame, response: str, scale: Scale) -> None:
         self.values = table["mean"].dropna().sort_values(ascending=False, kind="stable")
-        self.heading, self.response, self.scale = table.index.name, response, scale
+        self.heading = table.index.name
+        self.response = response
+        self.scale = scale
         self._errors = table["se"]
         self.se = typical(self._errors)
 
@@ -76,11 +78,15 @@ class Standing:
     """Puts the comparisons of every pair into words. `clear` holds the pairs that differ."""
 
     def __init__(self, result: Comparisons, without: Collection[Hashable] = ()) -> None:
-        estimates, pairs, means = facts_of(result), result.table, result.means
+        estimates = facts_of(result)
+        pairs = result.table
+        means = result.means
         if len(without):
             sides = (pairs.index.get_level_values(side).isin(without) for side in (0, 1))
-            pairs, means = pairs[~np.logical_or(*sides)], means.drop(without)
-        self._result, self._pairs = result, pairs
+            pairs = pairs[~np.logical_or(*sides)]
+            means = means.drop(without)
+        self._result = result
+        self._pairs = pairs
         # Then the overall test of the fit is about these very means.
         self._is_of_all = len(means) == result.fit.design.v and not estimates.combined
         self.means = Means(means, estimates.response, estimates.scale)
@@ -101,7 +107,8 @@ class Standing:
         return set(self._ordered["above"][self._ordered["below"] == label])
 
     def clause(self) -> str:
-        means, tested = self.means, self._pairs["p"].notna()
+        means = self.means
+        tested = self._pairs["p"].notna()
         if not tested.any():
             return f"these data cannot tell one {means.heading} from another"
         if self.clear.empty:
@@ -122,7 +129,8 @@ class Standing:
         means = self.means
         rest = means.values.drop(label)
         them = "each of the others" if len(rest) > 1 else means.name(rest.index[0])
-        opening, is_low = f"{means.name(label)} {means.has(extreme)}", extreme == "lowest"
+        opening = f"{means.name(label)} {means.has(extreme)}"
+        is_low = extreme == "lowest"
         if means.scale.is_relative:
             wins = means.values.loc[label] / (means.values.loc[label] + rest)
             chances = between(*map(whole_percent, (wins.min(), wins.max())))
@@ -135,7 +143,8 @@ class Standing:
         return f"{opening}, {gaps} {'below' if is_low else 'above'} {them}"
 
     def _rivals(self) -> str:
-        means, beaten = self.means, self.below(self.means.top)
+        means = self.means
+        beaten = self.below(self.means.top)
         rivals = [label for label in means.values.index[1:] if label not in beaten]
         if not rivals:
             return ""
@@ -145,8 +154,10 @@ class Standing:
 
     def clearest_pair(self) -> str:
         place = int(self.clear["p"].to_numpy().argmin())
-        row, (above, below) = self.clear.iloc[place], self._ordered.iloc[place]
-        means, heading = self.means, self._result.means.index.names[-1]
+        row = self.clear.iloc[place]
+        above, below = self._ordered.iloc[place]
+        means = self.means
+        heading = self._result.means.index.names[-1]
         said = (
             f"{named(heading, above)} is clearly above {named(heading, below)} in {means.response}"
         )
@@ -162,7 +173,8 @@ class Standing:
         known = [label for label in means.values.index if label in checks]
         if not known or len(known) == len(means.values):
             return ""
-        check, words = known[0], "the highest check" if len(known) > 1 else "the check"
+        check = known[0]
+        words = "the highest check" if len(known) > 1 else "the check"
         above, below = (side(check) - set(checks) for side in (self.above, self.below))
         names = [label for label in means.values.index if label in above]
         who = f"only {all_named(means.heading, names)}" if names else "no entry"

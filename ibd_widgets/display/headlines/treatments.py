@@ -107,7 +107,8 @@ def comparisons(result: Comparisons) -> str:
 
 
 def _within_each(result: Comparisons) -> str:
-    table, (outer, inner) = result.table, result.means.index.names
+    table = result.table
+    outer, inner = result.means.index.names
     response = facts_of(result).response
     is_clear = (table["p"] < 1 - result.level).groupby(level=0, sort=False).any()
     if table["p"].isna().all():
@@ -132,8 +133,10 @@ def _if_tested(result: Comparisons) -> str:
 
 
 def _against_the_control(result: Comparisons) -> str:
-    table, heading = result.table, result.means.index.name
-    control, response = named(heading, table.index[0][1]), facts_of(result).response
+    table = result.table
+    heading = result.means.index.name
+    control = named(heading, table.index[0][1])
+    response = facts_of(result).response
     clear = table["difference"][table["p"] < 1 - result.level].droplevel(1)
     if table["p"].isna().all():
         return f"these data cannot tell any {heading} from {control}"
@@ -151,7 +154,8 @@ def _against_the_control(result: Comparisons) -> str:
 
 
 def recovery(result: Recovery) -> str:
-    facts, blocks = facts_of(result.fit), nouns_of(facts_of(result.fit).layout).blocks
+    facts = facts_of(result.fit)
+    blocks = nouns_of(facts.layout).blocks
     means = Means(result.means, facts.response, facts.model.scale)
     if facts_of(result).kind == "predicted":
         if result.heritability == 0:
@@ -172,7 +176,8 @@ def recovery(result: Recovery) -> str:
 
 def factorial(result: Factorial) -> str:
     """An interaction is said first, since it makes the main effects only averages."""
-    facts, response = facts_of(result), facts_of(result.fit).response
+    facts = facts_of(result)
+    response = facts_of(result.fit).response
     orders = {term.name: len(term.axes) for term in facts.split.terms}
     tested = [row for row in facts.quoted.sources if row.p >= 0 and row.name in orders]
     factors = [row.name for row in tested if orders[row.name] == 1]
@@ -233,7 +238,8 @@ def _effect_of(result: Factorial, name: str) -> str:
 
 
 def contrasts(result: Contrasts) -> str:
-    table, estimates = result.table.dropna(subset="p"), facts_of(result)
+    table = result.table.dropna(subset="p")
+    estimates = facts_of(result)
     clear = table[table["p"] < 1 - result.level].sort_values("p")
     if table.empty:
         return "These data cannot test that comparison."
@@ -259,7 +265,8 @@ def contrasts(result: Contrasts) -> str:
 
 def _two_sides(result: Contrasts, name: Hashable) -> tuple[str, str] | None:
     """If the contrast is one plain average less another."""
-    weights, sides = result.weights.loc[name], []
+    weights = result.weights.loc[name]
+    sides = []
     for side in (weights[weights > 0], -weights[weights < 0]):
         if len(side) > MOST_NAMED + 1 or not np.allclose(side, 1 / len(side)):
             return None
@@ -281,7 +288,8 @@ def partition(result: Partition) -> str:
 
 def rank_test(result: RankTest) -> str:
     facts = facts_of(result)
-    order, heading = facts.means["mean"].dropna().sort_values(), facts_of(facts).treatment
+    order = facts.means["mean"].dropna().sort_values()
+    heading = facts_of(facts).treatment
     if result.p >= SIGNIFICANCE:
         return f"Going by the order alone, no {heading} clearly differs from another."
     if len(order) < 2:
@@ -294,7 +302,8 @@ def rank_test(result: RankTest) -> str:
 
 
 def overview(result: Overview) -> str:
-    p, heading = result.table["p"].dropna(), result.means.index.name
+    p = result.table["p"].dropna()
+    heading = result.means.index.name
     clear, quiet = p.index[p < SIGNIFICANCE], p.index[p >= SIGNIFICANCE]
     if p.empty:
         return "None of these responses can be tested."

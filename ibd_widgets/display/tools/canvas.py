@@ -150,7 +150,8 @@ class Canvas:
         ax.figure.set_layout_engine("constrained")  # type: ignore[union-attr]
 
     def svg(self, draw: Callable[[Axes], Any], description: str) -> Markup:
-        stream, ax = io.StringIO(), self.ax
+        stream = io.StringIO()
+        ax = self.ax
         with house_style(self._salt):
             self._wipe()
             collect_marks(ax)

@@ -88,7 +88,8 @@ def _arrows_to_errors(ax: Axes, shares: list[Share]) -> float:
         tested = [i for i, share in enumerate(shares) if error.stratum in share.against]
         if tested:
             right += 0.17
-            lane, ends = right - 0.02, [*tested, y + 0.12]
+            lane = right - 0.02
+            ends = [*tested, y + 0.12]
             # An error that is itself tested has one line leaving it, above the one arriving.
             starts = [i if shares[i].stratum is None else i - 0.12 for i in tested]
             ax.hlines([*starts, ends[-1]], _ARROWS, lane, color=INK, linewidth=0.8)
@@ -106,10 +107,12 @@ def cascade(ax: Axes, whole: Share, title: str) -> None:
     """Names, bars and shares in three columns, so that no label depends on a bar's length."""
     from matplotlib.collections import PolyCollection
 
-    rows, scale = _rows(whole, 0.0, 0), whole.ss or 1.0
+    rows = _rows(whole, 0.0, 0)
+    scale = whole.ss or 1.0
     right_edge = _arrows_to_errors(ax, [share for share, _, _ in rows])
     points = (WIDTH - 4) / (right_edge - _NAMES)  # in one of the picture's units
-    boxes, colours = [], []
+    boxes = []
+    colours = []
     for y, (share, start, depth) in enumerate(rows):
         pieces = share.parts if depth == 0 else (share,)
         half = 0.33 if depth < 2 else 0.24

@@ -63,14 +63,17 @@ def decimals_on_screen(table: pd.DataFrame) -> dict[Hashable, int]:
     """For the columns of a result that have a standard error to go by."""
     found: dict[Hashable, int] = {OF_CHECK: 0}
     if "se" in table and table["se"].dtype.kind == "f":
-        errors, names = table["se"], list(_WITH_AN_ERROR)
+        errors = table["se"]
+        names = list(_WITH_AN_ERROR)
     elif "ratio_lower" in table:  # a quarter of its interval stands in for a ratio's error
         errors = (table["ratio_upper"] - table["ratio_lower"]) / 4
         names = ["ratio", "ratio_lower", "ratio_upper"]
     elif "SED" in table:
-        errors, names = table["SED"], ["SED", "LSD", "least", "greatest"]
+        errors = table["SED"]
+        names = ["SED", "LSD", "least", "greatest"]
     elif list(table.columns) == ["precision"] and "SED" in table.index:
-        errors, names = table["precision"][["SED"]], ["precision"]
+        errors = table["precision"][["SED"]]
+        names = ["precision"]
     else:
         return found
     decimals = shared_decimals(errors.to_numpy(float))

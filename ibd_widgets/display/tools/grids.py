@@ -32,7 +32,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_WRITTEN = 640
-_SMALLEST_TYPE, _FEWEST_LETTERS = 6.5, 8
+_SMALLEST_TYPE = 6.5  # in points
+_FEWEST_LETTERS = 8  # that a shortened name keeps
 _TALLEST = 420  # in points
 _FEWEST_SHADES = 3  # so that a count keeps its shade while a design is edited
 Cell = tuple[float, float]  # its width and height, in points
@@ -204,7 +205,8 @@ def pair_map(
         if np.isfinite(value)
     )
     set_marks(ax, marks, values.size)
-    cell, written = frame_grid(ax, levels, levels, title), False
+    cell = frame_grid(ax, levels, levels, title)
+    written = False
     if len(values) <= _MOST_WRITTEN_LEVELS:
         texts = np.array([["" if np.isnan(x) else format(x, form) for x in row] for row in values])
         dark = np.abs(2 * scaled - 1 if signed else scaled) > _DARK

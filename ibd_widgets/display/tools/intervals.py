@@ -45,10 +45,13 @@ def frame_rows(
     ax: Axes, labels: Sequence[object], columns: Sequence[Column] = (), key_lines: int = 0
 ) -> None:
     """Rows at 0, 1, 2, … from the top. Too many to be read have a few names and no figures."""
-    count, height = len(labels), len(labels) * row_height(len(labels))
+    count = len(labels)
+    height = len(labels) * row_height(len(labels))
     places = range(count)
     if count > MOST_LABELLED:
-        places, columns, height = range(0, count, -(-count // MOST_BARS)), (), HEIGHT
+        places = range(0, count, -(-count // MOST_BARS))
+        columns = ()
+        height = HEIGHT
     right = sum(column.width for column in columns) + (4 if columns else 20)
     room = min(WIDTH - right - _NARROWEST_AXES, _WIDEST_NAME)
     names = [fitted(labels[i], room) for i in places]
@@ -68,7 +71,8 @@ def frame_rows(
 def _write_columns(ax: Axes, columns: Sequence[Column]) -> None:
     from matplotlib.transforms import offset_copy
 
-    edge, figure = 0.0, ax.figure.figure
+    edge = 0.0
+    figure = ax.figure.figure
     for column in columns:
         edge += column.width
         at = edge - column.width + _GAP if column.is_words else edge
@@ -91,8 +95,11 @@ def dot_style(rows: int) -> dict[str, Any]:
 
 def dots(ax: Axes, table: pd.DataFrame, centre: str, chosen: Array, accent: bool = False) -> Any:
     """A dot and an interval for each of the chosen rows."""
-    places, own, style = np.flatnonzero(chosen), table[chosen], dot_style(len(table))
-    colour, alpha = BLUE if accent else SLATE, min(30 / len(table), 1)
+    places = np.flatnonzero(chosen)
+    own = table[chosen]
+    style = dot_style(len(table))
+    colour = BLUE if accent else SLATE
+    alpha = min(30 / len(table), 1)
     ends = own["lower"], own["upper"]
     ax.hlines(places, *ends, color=colour, alpha=alpha, rasterized=style["rasterized"])
     return ax.plot(own[centre], places, marker="o", color=colour, **style)[0]

@@ -58,7 +58,8 @@ class LongTable:
     def __init__(self, frame: pd.DataFrame) -> None:
         self._frame, self._omitted = first_columns(frame)
         self._columns = [*_labels(frame), *(column for _, column in self._frame.items())]
-        self._view, self._order = (-1, 1, ""), np.arange(len(frame))
+        self._view = (-1, 1, "")
+        self._order = np.arange(len(frame))
 
     def html(self, caption: str, decimals: Decimals) -> Markup:
         first = cells_of(self._frame.iloc[:PAGE_ROWS], decimals=decimals)
@@ -68,7 +69,8 @@ class LongTable:
     def rows(self, column: int, sign: int, wanted: str, start: int) -> tuple[pd.DataFrame, int]:
         """Some rows from `start` on, and how many pass the filter. Column −1 leaves the order."""
         if self._view != (column, sign, wanted):
-            self._view, self._order = (column, sign, wanted), self._matching(wanted)
+            self._view = (column, sign, wanted)
+            self._order = self._matching(wanted)
             if 0 <= column < len(self._columns):
                 ranks = _ranks(self._columns[column])[self._order]
                 self._order = self._order[np.lexsort((sign * ranks, ranks == 0))]

@@ -60,7 +60,8 @@ def label_columns(ax: Axes, labels: Sequence[object], width: float = WIDTH - 70)
     """Short labels are thinned and long ones are turned. Returns the height they take."""
     step = -(-len(labels) // min(_MOST_TICKS, int(width / LINE)))
     texts = [fitted(label, _WIDEST_LABEL * 0.6) for label in labels[::step]]
-    room, needed = width / len(labels), widest(texts) + 4
+    room = width / len(labels)
+    needed = widest(texts) + 4
     if needed > room * step and needed > 2.5 * LINE:
         ax.set_xticks(range(0, len(labels), step), texts, rotation=90)
         return needed

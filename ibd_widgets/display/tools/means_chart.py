@@ -40,11 +40,13 @@ def means_chart(
     leaders: Collection[str] = (),
 ) -> None:
     """`differing` holds, for each treatment, those that clearly differ from it."""
-    table, scale = beside_the_checks(ranked(table), checks, estimates.scale), estimates.scale
+    table = beside_the_checks(ranked(table), checks, estimates.scale)
+    scale = estimates.scale
     is_grouped = table.index.nlevels > 1
     table = table.set_axis(pd.Index(map(flat_label, table.index)))
     say_if_empty(ax, table["mean"])
-    keys, leads = dict[str, Any](), table.index.isin(leaders)
+    keys: dict[str, Any] = {}
+    leads = table.index.isin(leaders)
     dots(ax, table, "mean", ~leads)
     if leads.any():
         highest = "its group's highest" if is_grouped else "the highest"
@@ -113,7 +115,8 @@ def _marks(
 ) -> Iterator[Mark]:
     rows = table[["mean", "lower", "upper", "raw_mean"]].itertuples()
     for y, (label, *interval, raw) in enumerate(rows):
-        tip, others = f"{label}: {interval_text(*interval)}; raw {number(raw)}", None
+        tip = f"{label}: {interval_text(*interval)}; raw {number(raw)}"
+        others = None
         if differing is not None:
             others = list(map(treatment_key, differing.get(label, ())))
             some = f"Differs from {counted(len(others), 'other')}; click to mark them"

@@ -37,7 +37,8 @@ _TERM = re.compile(
 
 
 def with_meanings(finding: str) -> Markup:
-    pieces, end = list[str](), 0
+    pieces: list[str] = []
+    end = 0
     for found in _TERM.finditer(finding):
         pieces += [finding[end : found.start()], tag("abbr", found[0], title=_MEANINGS[found[0]])]
         end = found.end()

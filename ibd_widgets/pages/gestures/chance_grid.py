@@ -27,7 +27,9 @@ class ChanceGrid:
     def __init__(
         self, result: Arrangements, slot: Slot[str], levels: Sequence[Sequence[object]]
     ) -> None:
-        self._result, self._slot, self._levels = result, slot, levels
+        self._result = result
+        self._slot = slot
+        self._levels = levels
 
     @property
     def can_be_shown(self) -> bool:
@@ -39,7 +41,8 @@ class ChanceGrid:
 
     def _weights(self) -> list[float]:
         """The numerators of fractions such as the grid writes; otherwise percentages."""
-        p, typed = self._result.p.ravel(), self._slot.value
+        p = self._result.p.ravel()
+        typed = self._slot.value
         if not typed.strip():
             return [1.0] * len(p)
         totals = re.findall(r"/([\d.]+)", typed)
@@ -48,7 +51,8 @@ class ChanceGrid:
 
     def html(self, panel: Array | None) -> Markup:
         """`panel` holds the blocks that were last dealt to each cell."""
-        result, cells = self._result, []
+        result = self._result
+        cells = []
         for i, (cell, weight) in enumerate(
             zip(product(*self._levels), self._weights(), strict=True)
         ):

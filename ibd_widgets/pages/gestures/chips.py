@@ -25,7 +25,9 @@ class Board:
     """A box for each cell of the classification, holding a chip for each of its blocks."""
 
     def __init__(self, study: Study, found: BlockClasses) -> None:
-        chosen, self._study, self._labels = study.choices.classes, study, found.block.levels
+        chosen = study.choices.classes
+        self._study = study
+        self._labels = found.block.levels
         names = (name for name in chosen.by if name not in chosen.slopes)
         self._schemes: dict[Hashable, Handmade] = {
             name: chosen.handmade.get(name)
@@ -58,14 +60,17 @@ class Board:
 
     def move(self, drop: Mapping[str, Any]) -> None:
         """A column of the user's table is never changed: a copy of it takes its place."""
-        classes, moved = self._study.choices.classes, set(drop["blocks"])
-        by, handmade = list(classes.by), dict(classes.handmade)
+        classes = self._study.choices.classes
+        moved = set(drop["blocks"])
+        by = list(classes.by)
+        handmade = dict(classes.handmade)
         targets = zip(self._schemes.items(), self._cells[drop["cell"]], strict=True)
         for (name, scheme), level in targets:
             homes = tuple(level if i in moved else old for i, old in enumerate(scheme.classes))
             if homes != scheme.classes:
                 edited = name if name in handmade else self._free_name(name)
-                by[by.index(name)], handmade[edited] = edited, replace(scheme, classes=homes)
+                by[by.index(name)] = edited
+                handmade[edited] = replace(scheme, classes=homes)
         self._study.choose(classes=replace(classes, by=tuple(by), handmade=handmade))
 
     def _free_name(self, name: Hashable) -> str:

@@ -14,7 +14,9 @@ from ..parts.script import Script
 from ..work.state import digest
 from ..work.study import Study
 
-_MOST_PANELS, _MOST_COUNTS = 20_000, 2_000_000
+# All the panels are dealt again at each click, so their number is limited.
+_MOST_PANELS = 20_000
+_MOST_COUNTS = 2_000_000  # panels × cells
 _SEED = 1
 
 
@@ -25,7 +27,8 @@ class Dealer:
     """
 
     def __init__(self, study: Study, result: Arrangements) -> None:
-        self._result, self._slot = result, study.setting("dealt", ("", 0))
+        self._result = result
+        self._slot = study.setting("dealt", ("", 0))
         self._made_for = digest([result.blocks, result.p.tolist()])
         self._most = min(_MOST_PANELS, _MOST_COUNTS // result.p.size)
         made_for, count = self._slot.value
@@ -34,7 +37,8 @@ class Dealer:
         self.panels: Array = random.multinomial(result.blocks, result.p.ravel(), size=count)
 
     def buttons(self, form: Form) -> None:
-        count, tip = len(self.panels), "Deal the blocks into the cells at random, and tally"
+        count = len(self.panels)
+        tip = "Deal the blocks into the cells at random, and tally"
         for label, more in (("Draw a panel", 1), ("Draw 100", 100)):
             deal = partial(self._deal, min(count + more, self._most))
             form.button(label, tip, deal, enabled=count < self._most)

@@ -46,7 +46,8 @@ class _Edits:
         self._start = digest(codes)
         self._slot = study.setting(f"edits of {self._start}", tuple[tuple[int, int], ...]())
         self._searched = study.setting("searched in vain", "")
-        self.made, self.order = self._slot.value, np.arange(layout.plots)
+        self.made = self._slot.value
+        self.order = np.arange(layout.plots)
         self.kept = np.ones(layout.plots, dtype=bool)
         if any(max(pair) >= layout.plots for pair in self.made):
             raise damaged("settings")
@@ -80,7 +81,8 @@ class _Edits:
 
 
 def lab_page(study: Study, form: Form) -> Page:
-    start, page = study.fit.design, study.new_page()
+    start = study.fit.design
+    page = study.new_page()
     layout = layout_of(start)
     if layout.errors or not layout.blocks:
         raise IbdError(
@@ -119,11 +121,15 @@ def lab_page(study: Study, form: Form) -> Page:
 
 
 def _edited(page: Page, start: Design, edits: _Edits) -> Design:
-    script, names = page.script, list(layout_of(start).roles.treatment)
+    script = page.script
+    names = list(layout_of(start).roles.treatment)
     plots = script.assign("plots", start.to_frame(), "fit.design.to_frame()")
-    moved, out = np.flatnonzero(edits.order != np.arange(len(plots))), np.flatnonzero(~edits.kept)
+    moved = np.flatnonzero(edits.order != np.arange(len(plots)))
+    out = np.flatnonzero(~edits.kept)
     if len(moved):
-        to, of, columns = moved.tolist(), edits.order[moved].tolist(), script.literal(names)
+        to = moved.tolist()
+        of = edits.order[moved].tolist()
+        columns = script.literal(names)
         for name in names:
             plots.loc[to, name] = plots.loc[of, name].to_numpy()
         script.lines += [
@@ -149,7 +155,8 @@ def _news(layout: Layout, edits: _Edits) -> str:
         return "✓ No single swap makes this design better."
     if not edits.last_swap:
         return ""
-    block, treatment = layout.blocks[0], layout.treatment
+    block = layout.blocks[0]
+    treatment = layout.treatment
     labels = treatment.labels[edits.order]
     second, first = (
         f"{named(treatment.name, labels[plot])} (now in {block.name} {block.labels[plot]})"
@@ -159,7 +166,8 @@ def _news(layout: Layout, edits: _Edits) -> str:
 
 
 def _board(layout: Layout, edits: _Edits) -> Markup:
-    block, labels = layout.blocks[0], layout.treatment.labels[edits.order]
+    block = layout.blocks[0]
+    labels = layout.treatment.labels[edits.order]
 
     def chip(plot: int) -> Markup:
         kind = "ibd-chip" if edits.kept[plot] else "ibd-chip ibd-out"

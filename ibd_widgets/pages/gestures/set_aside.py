@@ -25,7 +25,8 @@ def blanked(
     data[response] = data[response].mask(data.index.isin(rows))
     if data[response].isna().all():
         raise IbdError(f"No plot with a {response} is left; put back some that were set aside.")
-    column, aside = f"data[{script.literal(response)}]", script.literal(list(rows))
+    column = f"data[{script.literal(response)}]"
+    aside = script.literal(list(rows))
     script.lines += [
         "data = data.copy()",
         f"{column} = {column}.mask(data.index.isin({aside}))  # set aside",

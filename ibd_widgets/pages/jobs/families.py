@@ -67,7 +67,9 @@ _SHARED_SETTINGS = {"Block size": "k", "Replicates": "replicates", "Blocks": "bl
 
 def textbook_family(asker: Asker, form: Form) -> Build:
     name = form.menu(asker.setting("family", ""), "Family", "The kind of design", named(FAMILIES))
-    family, args, typed = FAMILIES[name], list[object](), None
+    family = FAMILIES[name]
+    args: list[object] = []
+    typed = None
     for label, start in family.sizes.items():
         if label == "Treatments":
             typed = asker.treatments(form, start)
@@ -81,7 +83,8 @@ def textbook_family(asker: Asker, form: Form) -> Build:
         listed_names = form.lines(asker.setting("names", ""), "Names", tip, "1, 2, 3, …")
     options = dict(family.options)
     if family.variants:
-        tip, kinds = "The variant within the family", named(family.variants)
+        tip = "The variant within the family"
+        kinds = named(family.variants)
         options |= family.variants[form.menu(asker.setting("variant", ""), "Kind", tip, kinds)]
     if family.function is designs.latin_square:
         options["replicates"] = args.pop()

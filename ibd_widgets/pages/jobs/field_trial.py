@@ -89,7 +89,8 @@ def field_trial(asker: Asker, form: Form) -> Build:
     def build(page: Page) -> Plan:
         if layout in (CONTROLS, AUGMENTED) and not entries.checks:
             raise IbdError("This layout needs checks; give their number or their names.")
-        names, checks = entries.names, entries.checks
+        names = entries.names
+        checks = entries.checks
         if layout == ALPHA:
             design = asker.slowly(page, "design", designs.search, v, k, r, resolvable=True)
         elif layout == GRID:

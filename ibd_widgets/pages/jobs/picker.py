@@ -64,7 +64,8 @@ class Picker(Asker):
         return design_origin(cast(Design, page.value), script, self._family)
 
     def _compose(self, form: Form) -> Page:
-        page, slot = Page(Script()), self.setting("job", self.start["job"])
+        page = Page(Script())
+        slot = self.setting("job", self.start["job"])
         job = form.menu(slot, "I am planning", "The job decides what is asked", named(_JOBS))
         build = _JOBS[job](self, form)
         form.new_row()
@@ -125,7 +126,8 @@ def _book_options(
 
 
 def _describe(page: Page, plan: Plan, book: FieldBook) -> None:
-    design, found = plan.design, efficiency(plan.design)
+    design = plan.design
+    found = efficiency(plan.design)
     served = layout_of(design).is_served
     title = f"{plan.title}. " if plan.title else ""
     what = design.finding if served else f"{design.description}."

@@ -46,9 +46,7 @@ def tasting(asker: Asker, form: Form) -> Build:
 def _class_counts(typed: str) -> dict[Hashable, object]:
     counts: dict[Hashable, object] = {}
     for name, count in parse_pairs(typed.replace("\n", ";"), "women = 16").items():
-        labels, numbers = (
-            tuple(label.strip() for label in name.split(",")),
-            parse_numbers(count, "counts"),
-        )
+        labels = tuple(label.strip() for label in name.split(","))
+        numbers = parse_numbers(count, "counts")
         counts[labels if len(labels) > 1 else name] = numbers[0] if len(numbers) == 1 else count
     return counts

@@ -25,7 +25,9 @@ def in_columns(sections: Sequence[Section]) -> Markup:
 
     Only the right column can widen, so a wider table goes there if there is room, or else below.
     """
-    left, right, below = list[Section](), list[Section](), list[Section]()
+    left: list[Section] = []
+    right: list[Section] = []
+    below: list[Section] = []
     if len(sections) > 1 and sections[0].breadth == "broad" and sections[1].breadth == "narrow":
         sections = [sections[1], sections[0], *sections[2:]]
     for section in sections:

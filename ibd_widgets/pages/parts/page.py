@@ -68,7 +68,8 @@ class Page:
         self.note(getattr(result, "notes", ()))
 
     def answer(self, result: Result, finding: str = "", headline: str = "") -> None:
-        self.headline, self.finding = headline or answer_of(result), finding or result.finding
+        self.headline = headline or answer_of(result)
+        self.finding = finding or result.finding
 
     @property
     def answer_html(self) -> Markup:
@@ -76,7 +77,8 @@ class Page:
 
     def reword(self, change: Callable[[str], str]) -> None:
         """Apply a change of words to the prose, the captions and the labels of figures."""
-        self.headline, self.finding = change(self.headline), change(self.finding)
+        self.headline = change(self.headline)
+        self.finding = change(self.finding)
         self.cautions, self.notes = (
             list(map(change, each)) for each in (self.cautions, self.notes)
         )
@@ -148,7 +150,8 @@ class Page:
         self, figures: Iterable[Markup], page_of: Callable[[pd.DataFrame], int | None]
     ) -> Markup:
         """`figures` holds each figure's drawing, and `page_of` gives the page of each table."""
-        drawings, sections = iter(figures), []
+        drawings = iter(figures)
+        sections = []
         for panel in self.panels:
             if isinstance(panel, TablePanel):
                 sections.append(panel.section(page_of(panel.frame), self.treatment))

@@ -13,7 +13,8 @@ from .page import Page
 
 
 def add_ranked_means(page: Page, caption: str, result: Fit | Recovery | Comparisons) -> None:
-    code, means = f"{page.script.literal(result)}.means", ranked(result.means)
+    code = f"{page.script.literal(result)}.means"
+    means = ranked(result.means)
     if means.index.nlevels == 1:
         code += '.sort_values("mean", ascending=False, kind="stable")'
     page.shown(caption, means, code)

@@ -50,7 +50,8 @@ def methods(facts: FitFacts, inference: Inference, df: str, pairs: Comparisons |
 
 
 def _model(facts: FitFacts) -> str:
-    model, response = facts.model, facts.response
+    model = facts.model
+    response = facts.response
     if facts.roles.trials is not None:
         response += f" out of {facts.roles.trials}"
     if not model.is_normal:
@@ -67,7 +68,8 @@ def _model(facts: FitFacts) -> str:
 
 
 def _variances(facts: FitFacts) -> list[str]:
-    model, inference = facts.model, facts.inference
+    model = facts.model
+    inference = facts.inference
     if isinstance(model, ChoiceModel):
         if model.people is None:
             return ["Tests were by likelihood ratio."]

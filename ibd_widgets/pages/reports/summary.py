@@ -37,7 +37,8 @@ def summaries(study: Study) -> list[Tab]:
 
 
 def _of_another(response: Hashable, study: Study, form: Form) -> Page:
-    page, roles = study.new_page(), study.roles.keywords() | {"response": response}
+    page = study.new_page()
+    roles = study.roles.keywords() | {"response": response}
     _summary(study, page, page.script.call("other", analyze, study.data, **roles))
     page.treatment = study.facts.treatment
     if study.open_doubts:
@@ -49,7 +50,8 @@ def _of_another(response: Hashable, study: Study, form: Form) -> Page:
 
 def _summary(study: Study, page: Page, fit: Fit) -> Page:
     """The means are compared as the Means tab is set to compare them."""
-    facts, df = facts_of(fit), chosen_df(study).value
+    facts = facts_of(fit)
+    df = chosen_df(study).value
     page.conclude(fit)
     source: Fit | Recovery = fit
     if study.setting("combined", False).value and facts.layout.blocks and facts.model.is_normal:
@@ -76,7 +78,8 @@ def _summary(study: Study, page: Page, fit: Fit) -> Page:
 
 
 def _add_means(page: Page, pairs: Comparisons) -> None:
-    table, script = ranked(pairs.means), page.script
+    table = ranked(pairs.means)
+    script = page.script
     columns = [name for name in ("mean", "se", "letters") if name in table]
     code = f'{script.literal(pairs)}.means.sort_values("mean", ascending=False, kind="stable")'
     if len(table) <= _MOST_CHARTED:
@@ -88,7 +91,8 @@ def _add_means(page: Page, pairs: Comparisons) -> None:
 
 
 def _caption(pairs: Comparisons) -> str:
-    estimates, precision = facts_of(pairs), pairs.precision
+    estimates = facts_of(pairs)
+    precision = pairs.precision
     caption = f"{estimates.scale.noun.capitalize()} of {estimates.response}"
     if estimates.scale.name or has_several_lsds(pairs) or not precision["LSD"] > 0:
         return caption

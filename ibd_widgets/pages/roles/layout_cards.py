@@ -40,7 +40,8 @@ def pick(study: Study, number: int) -> None:
 
 
 def _card(study: Study, number: int, option: Option) -> Markup:
-    is_assumed, title = has_the_layout(study.roles, option), option.title
+    is_assumed = has_the_layout(study.roles, option)
+    title = option.title
     if not title.startswith(tuple(map(str, option.structure.columns))):
         title = title[0].upper() + title[1:]
     return tag(

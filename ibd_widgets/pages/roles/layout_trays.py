@@ -47,7 +47,8 @@ _TRAYS = {
 
 
 def trays_html(study: Study) -> Markup:
-    columns, held = _columns(study), _contents(study)
+    columns = _columns(study)
+    held = _contents(study)
     trays = []
     for number, (key, (title, tip)) in enumerate(_TRAYS.items()):
         if not held[key] and not _is_of_use(study, key, held):
@@ -82,7 +83,8 @@ def _columns(study: Study) -> list[Hashable]:
 
 def _structure(study: Study) -> Structure:
     """As the user left the trays, if the roles have not been changed in some other way since."""
-    roles, kept = study.roles, study.choices.settings.get(_KEPT)
+    roles = study.roles
+    kept = study.choices.settings.get(_KEPT)
     if isinstance(kept, tuple) and [type(part) for part in kept] == [tuple] * len(PARTS):
         left = Structure(*kept)
         is_of_this_table = set(left.columns) <= set(study.data)
@@ -110,12 +112,15 @@ def _is_exact(study: Study) -> bool:
 
 def _contents(study: Study) -> dict[str, Columns]:
     """The columns in each tray. One with several parts goes to the first that claims it."""
-    roles, only, columns = study.roles, study.interpretation.only, _columns(study)
+    roles = study.roles
+    only = study.interpretation.only
+    columns = _columns(study)
     structure = _structure(study)
     claimed = {part: getattr(structure, part) for part in PARTS}
     claimed["measured"] = (*as_names(roles.response), *as_names(roles.trials))
     claimed |= {"covariates": roles.covariates, "traits": only[:1] if only else ()}
-    held, free = {}, columns
+    held = {}
+    free = columns
     for tray, names in (*claimed.items(), ("unused", columns)):
         held[tray] = tuple(name for name in dict.fromkeys(names) if name in free)
         free = [name for name in free if name not in names]
@@ -124,24 +129,28 @@ def _contents(study: Study) -> dict[str, Columns]:
 
 def move(study: Study, drop: Mapping[str, Any]) -> None:
     names = tuple(_columns(study)[position] for position in drop["blocks"])
-    tray, before = list(_TRAYS)[drop["cell"]], _structure(study)
+    tray = list(_TRAYS)[drop["cell"]]
+    before = _structure(study)
     if tray in ("measured", "traits"):
         names = names[-1:]
     if set(names) <= set(_contents(study)[tray]) and tray != "measured":
         return
     after = before.adding(tray, *names) if tray in PARTS else before.without(*names)
-    roles, answers = _freed(study.roles, names), dict(study.choices.answers)
+    roles = _freed(study.roles, names)
+    answers = dict(study.choices.answers)
     if study.interpretation.only and (study.interpretation.only[0] in names or tray == "traits"):
         answers[trait_key(study.interpretation.only[0])] = "none"
     if tray == "traits":
         answers[trait_key(names[0])] = "trait"
     elif tray == "measured":
-        roles, answers["response"] = replace(roles, response=names[0]), names[0]
+        roles = replace(roles, response=names[0])
+        answers["response"] = names[0]
     elif tray == "covariates":
         roles = replace(roles, covariates=(*roles.covariates, *names))
     settings = study.choices.settings
     if after != before:
-        roles, answers[LAYOUT] = with_layout(roles, after.roles(study.data)), True
+        roles = with_layout(roles, after.roles(study.data))
+        answers[LAYOUT] = True
         settings = {**settings, _KEPT: astuple(after)}
     study.choose(roles=study.with_family(roles), answers=answers, settings=settings)
 

@@ -16,7 +16,8 @@ from .response_form import kind_menu
 
 def model_sentence(study: Study, form: Form) -> None:
     """Such as: [time] [measured] for 4 levels of [catalyst], 3 in each of 4 of [batch]."""
-    columns, roles = list(dict.fromkeys(study.data.columns)), study.roles
+    columns = list(dict.fromkeys(study.data.columns))
+    roles = study.roles
 
     def menu(slot: Slot[Hashable], label: str, tip: str, is_optional: bool = False) -> None:
         blank = [("none", None)] if is_optional or slot.value not in columns else []
@@ -55,7 +56,8 @@ def _how_many_blocks(study: Study) -> str:
 
 
 def _further_roles(study: Study) -> list[str]:
-    roles, found = study.roles, []
+    roles = study.roles
+    found = []
     if roles.replicate is not None:
         found.append(f"within {roles.replicate}")
     if roles.site:

@@ -35,7 +35,8 @@ def questions_form(study: Study, form: Form) -> None:
 
 def _offer_missing(study: Study, form: Form) -> None:
     """The choice is left to the user, since a dead plant may be a true zero."""
-    response, done = study.roles.response, study.missing_words
+    response = study.roles.response
+    done = study.missing_words
     if words := [word for word in stray_words(study.origin.data, response) if word not in done]:
         form.question(
             f"Some cells of '{response}' say {quoted(words, joiner='or')}. If such a plot truly "

@@ -39,7 +39,8 @@ def with_order(data: pd.DataFrame, roles: Roles, typed: str, script: Script) -> 
             f"'{response}' is in words, so type them under Order of the words, from the lowest or "
             f"worst to the highest or best; {quoted(lacking)} must be among them."
         )
-    order, column = list(dict.fromkeys(order)), f"data[{script.literal(response)}]"
+    order = list(dict.fromkeys(order))
+    column = f"data[{script.literal(response)}]"
     data = data.copy()
     script.lines.append("data = data.copy()")
     if roles.family == "best-worst":

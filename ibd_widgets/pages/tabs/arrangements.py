@@ -85,7 +85,8 @@ def _compose(study: Study, form: Form) -> Page:
         form.button("As observed", tip, partial(_follow_data, study))
 
     is_example = study.has_fit and not has_blocks and blocks == _EXAMPLE_BLOCKS
-    page, levels = Page(Script()), tuple(parse_numbers(shape, "numbers of subclasses"))
+    page = Page(Script())
+    levels = tuple(parse_numbers(shape, "numbers of subclasses"))
     if names.strip() or (observed is not None and observed.shape != levels):
         observed = None  # other classifications than the data's
     own_names = [attribute.name for attribute in observed.attributes] if observed else None
@@ -171,7 +172,9 @@ def _add_list(
     *down, across = result.names
     axes = f"{', '.join(down)} down, {across} across" if down else f"{across} across"
     caption = f"{listed.capitalize()} and their probabilities ({axes})"
-    frame, code, last = getattr(result, listed), f"result.{listed}", None
+    frame = getattr(result, listed)
+    code = f"result.{listed}"
+    last = None
     if len(dealer.panels):
         frame, last = dealer.tallied(page.script, listed)
         code = "tally"

@@ -80,7 +80,9 @@ def _details(study: Study) -> dict[str, str]:
 
 
 def _options(study: Study, form: Form, offered: list[Hashable]) -> None:
-    chosen, data, by = study.choices.classes, study.facts.data, study.slot("classes", "by")
+    chosen = study.choices.classes
+    data = study.facts.data
+    by = study.slot("classes", "by")
     tip = "An attribute is replicated by blocks, so blocks are the right error if they vary"
     form.menu(study.slot("classes", "error"), "Test against", tip, _ERRORS)
     tip = "1: after earlier terms; 2: after terms that do not contain it; 3: after all others"
@@ -96,7 +98,8 @@ def _options(study: Study, form: Form, offered: list[Hashable]) -> None:
     tip = "fit a line instead of classes"
     slopes = form.several("toggles", study.slot("classes", "slopes"), "As a slope", tip, numeric)
     if cuttable := named(name for name in numeric if name not in slopes):
-        tip, cuts = "A numeric attribute to cut", study.slot("classes", "cuts")
+        tip = "A numeric attribute to cut"
+        cuts = study.slot("classes", "cuts")
         cut = form.menu(study.setting("cut", cuttable[0][1]), "Cut into classes", tip, cuttable)
         points = Slot(
             "cut points", cuts.value.get(cut, ""), lambda x: cuts.choose({**cuts.value, cut: x})
@@ -106,7 +109,8 @@ def _options(study: Study, form: Form, offered: list[Hashable]) -> None:
 
 def _add_tests(page: Page, classes: Classification, board: Board) -> None:
     found = facts_of(classes).classes
-    is_split, model = bool(found.attributes or found.covariates), facts_of(classes).fitted.model
+    is_split = bool(found.attributes or found.covariates)
+    model = facts_of(classes).fitted.model
     if is_split and not model.has_block_levels:
         _add_by_treatment(page, classes)
         _add_board(page, classes, board)

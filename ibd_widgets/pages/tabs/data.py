@@ -22,7 +22,8 @@ _MAPS = {"Response": "map", "Residuals": "residual_map", "Response, as points": 
 
 def _compose(study: Study, form: Form) -> Page:
     kind = form.menu(study.setting("mapped", "map"), "Map of", "What the colours show", _MAPS)
-    page, data = study.new_page(), study.data
+    page = study.new_page()
+    data = study.data
     page.conclude(study.fit)
     page.figure(study.fit, kind)
     _add_means(page, study.fit)
@@ -46,7 +47,8 @@ def _add_means(page: Page, fit: Fit) -> None:
 
 
 def _set_aside(study: Study, keys: Sequence[str]) -> None:
-    index, aside = study.data.index, study.choices.left_out
+    index = study.data.index
+    aside = study.choices.left_out
     whole = study.data if study.origin.data is None else study.origin.data
     if study.facts.readings is not None:
         raise IbdError("This plot is the sum of several rows; empty those in your table instead.")

@@ -18,7 +18,9 @@ def _compose(study: Study, form: Form) -> Page:
     tip = "Swap plots or knock them out; the analysis is not changed"
     if form.toggle(study.setting("lab", False), "Design lab", tip):
         return lab_page(study, form)
-    design, layout, page = study.fit.design, study.facts.layout, study.new_page()
+    design = study.fit.design
+    layout = study.facts.layout
+    page = study.new_page()
     page.conclude(design)
     page.figure(design, "layout")
     if not layout.blocks:
@@ -34,8 +36,9 @@ def _compose(study: Study, form: Form) -> Page:
         )
         counted = page.script.call("marginal", design.marginal, block)
     page.figure(counted, "concurrence")
-    has_scheme, tip = scheme_if_small(layout), "Characters and intersection numbers of the scheme"
-    algebra = bool(has_scheme) and form.toggle(study.setting("algebra", False), "Algebra", tip)
+    has_scheme = bool(scheme_if_small(layout))
+    tip = "Characters and intersection numbers of the scheme"
+    algebra = has_scheme and form.toggle(study.setting("algebra", False), "Algebra", tip)
     if design.v**2 <= 2 * MAX_LISTED_ROWS and not layout.treats_all_alike:
         tip = "Pairs that meet more or less often than most"
         if form.toggle(study.setting("unbalanced", False), "Unbalanced pairs", tip):
@@ -69,7 +72,8 @@ def _add_scheme(page: Page, scheme: AssociationScheme, algebra: bool) -> None:
     if algebra:
         page.table("Characters z (component × class)", scheme, "characters")
         for i in range(1, min(len(scheme.associates), _MOST_SHOWN_CLASSES) + 1):
-            numbers, code = scheme.intersection_numbers[i], f"scheme.intersection_numbers[{i}]"
+            numbers = scheme.intersection_numbers[i]
+            code = f"scheme.intersection_numbers[{i}]"
             page.shown(f"Intersection numbers of class {i}", numbers, code)
 
 

@@ -15,7 +15,8 @@ from .means import adjustment
 
 
 def _compose(study: Study, form: Form) -> Page:
-    page, tip = study.new_page(), "Use only the order within each block"
+    page = study.new_page()
+    tip = "Use only the order within each block"
     if form.toggle(study.setting("ranks", False), "Rank test", tip):
         options = adjustment(study, form, study.fit.design.treatments)
         test = page.script.call("result", rank_test, study.fit)

@@ -36,7 +36,9 @@ def _compose(study: Study, form: Form) -> Page:
     tip = "Set the other measurements beside this response"
     if others and form.toggle(study.setting("overview", False), "Many responses", tip):
         return _overview(study, form, others)
-    factor, by, levels = None, None, study.fit.design.treatments
+    factor = None
+    by = None
+    levels = study.fit.design.treatments
     if factors := treatment_attributes(study.fit):
         tip = "One factor's levels are averaged over the other factors"
         offered = [(study.facts.treatment, None), *named(factors)]
@@ -52,7 +54,8 @@ def _compose(study: Study, form: Form) -> Page:
     slot = study.setting("combined", False)
     can_recover = bool(study.facts.layout.blocks) and study.facts.model.is_normal
     combined = can_recover and form.toggle(slot, "Use block totals", tip)
-    page, source = study.new_page(), study.fit
+    page = study.new_page()
+    source = study.fit
     if combined:
         source = page.script.call("combined", recover, study.fit, df=chosen_df(study).value)
     try:
@@ -86,7 +89,8 @@ def _add_differences(page: Page, result: Comparisons) -> None:
     if not ratios:
         page.table(differences_caption(result), result, "table")
         return
-    columns, script = [*ratios, "p"], page.script
+    columns = [*ratios, "p"]
+    script = page.script
     code = f"{script.literal(result)}.table[{script.literal(columns)}]"
     page.shown(differences_caption(result), result.table[columns], code)
 
@@ -122,7 +126,8 @@ def _responses_slot(study: Study, others: list[Hashable]) -> Slot[tuple[Hashable
     planned = response_columns(study.data.columns) if stated_roles(study.data) else ()
     measured = [c.name for c in columns if c.kind == "measurement" or c.name in planned]
     if not study.facts.model.has_block_levels:  # the others must be answers of the same kind
-        block, data = study.facts.layout.first_block, study.facts.data
+        block = study.facts.layout.first_block
+        data = study.facts.data
         families = {name: choice_family(data[name].to_numpy(float), block) for name in others}
         measured = [name for name in others if families[name] == study.roles.family]
     return study.setting("responses", (study.roles.response, *measured[:_MOST_TICKED]))
@@ -137,7 +142,8 @@ def chosen_responses(study: Study) -> list[Hashable]:
 
 
 def _overview(study: Study, form: Form, others: list[Hashable]) -> Page:
-    roles, slot = study.roles.keywords(), _responses_slot(study, others)
+    roles = study.roles.keywords()
+    slot = _responses_slot(study, others)
     offered = [roles.pop("response"), *others]
     responses = form.several("toggles", slot, "Responses", "analysed with the same roles", offered)
     page = study.new_page()

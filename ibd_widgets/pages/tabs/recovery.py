@@ -75,7 +75,8 @@ def _add_heritability(page: Page, study: Study) -> None:
 
 def _chosen_checks(study: Study, form: Form) -> list[Hashable] | None:
     """None until the user has chosen, so that the design's own are used."""
-    design, tip = study.fit.design, "They stay fixed. Hold Ctrl or Shift to choose several"
+    design = study.fit.design
+    tip = "They stay fixed. Hold Ctrl or Shift to choose several"
     slot = study.setting("checks", design.checks)
     chosen = form.several("list", slot, "Checks", tip, design.treatments)
     return list(chosen) if slot.key in study.choices.settings else None

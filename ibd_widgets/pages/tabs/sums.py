@@ -39,7 +39,8 @@ _DEGREES = {"Linear": 1, "Quadratic": 2, "Cubic": 3, "Quartic": 4}
 
 
 def _compose(study: Study, form: Form) -> Page:
-    fit, has_levels = study.fit, study.facts.model.has_block_levels
+    fit = study.fit
+    has_levels = study.facts.model.has_block_levels
     lacking = {
         "factors": not treatment_attributes(fit),
         "correlation": fit.correlation is None,
@@ -114,12 +115,14 @@ def _components(study: Study, form: Form) -> Page:
 
 
 def _factors(study: Study, form: Form) -> Page:
-    offered, tip = treatment_attributes(study.fit), "columns that are constant within a treatment"
+    offered = treatment_attributes(study.fit)
+    tip = "columns that are constant within a treatment"
     slot = study.setting("factors", tuple(offered[:3]))
     factors = form.several("toggles", slot, "Factors", tip, offered)
     tip = "1: after earlier terms; 2: after terms that do not contain it; 3: after all others"
     ss_type = form.menu(study.setting("factor_ss", 1), "SS type", tip, named((1, 2, 3)), "narrow")
-    order, pool = None, False
+    order = None
+    pool = False
     if len(factors) > 1:
         orders = [
             ("All", None),
@@ -149,7 +152,8 @@ def _trends(study: Study, form: Form) -> Page:
 
 
 def _contrast(study: Study, form: Form) -> Page:
-    treatments, tip = study.fit.design.treatments, "Hold Ctrl or Shift to choose several"
+    treatments = study.fit.design.treatments
+    tip = "Hold Ctrl or Shift to choose several"
     first, second = (
         study.setting("plus", (treatments[0],)),
         study.setting("minus", (treatments[1],)),

@@ -22,7 +22,8 @@ def history_buttons(study: Study, form: Form) -> None:
 def restoring_cell(origin: Origin, state: Mapping[str, object]) -> str:
     script = origin.script.copy()
     if origin.example is not None:
-        script.lines, given = [], script.literal(origin.example)
+        script.lines = []
+        given = script.literal(origin.example)
     else:
         given = script.literal(origin.data if origin.design is None else origin.design)
     script.lines += [f"state = {pformat(state, width=88, compact=True, sort_dicts=False)}"]

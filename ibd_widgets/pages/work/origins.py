@@ -124,7 +124,8 @@ def _rank_within_blocks(data: pd.DataFrame, family: str, script: Script) -> None
 
 
 def example_origin(name: str) -> Origin:
-    about, script = datasets.info(name), Script()
+    about = datasets.info(name)
+    script = Script()
     data = script.call("data", datasets.load, name)
     story = f"{about.story} Source: {about.source}."
     return Origin(

@@ -23,7 +23,8 @@ def written(value: object) -> object:
     if isinstance(value, Handmade):
         return {"levels": list(value.levels), "classes": list(value.classes)}
     if is_dataclass(value) and not isinstance(value, type):
-        usual, names = type(value)(), (field.name for field in fields(value))
+        usual = type(value)()
+        names = (field.name for field in fields(value))
         changed = (name for name in names if getattr(value, name) != getattr(usual, name))
         return {name: written(getattr(value, name)) for name in changed}
     if isinstance(value, Mapping):  # as pairs, since a column's name need not be text

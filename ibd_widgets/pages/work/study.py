@@ -84,7 +84,8 @@ class Study(Workspace):
     """
 
     def __init__(self, given: object = None, roles: Mapping[str, object] | None = None) -> None:
-        self.data, self.problem = pd.DataFrame(), ""
+        self.data = pd.DataFrame()
+        self.problem = ""
         self._fit: Fit | None = None
         self._fitted_for: object = None
         self._classified: tuple[Classes, Classification, Script] | None = None
@@ -93,7 +94,8 @@ class Study(Workspace):
 
     def answer(self, key: str, value: Hashable) -> None:
         """Settle a doubt or a caution, and change the roles if the answer implies it."""
-        roles, answers = self.choices.roles, {**self.choices.answers, key: value}
+        roles = self.choices.roles
+        answers = {**self.choices.answers, key: value}
         if key == "response":
             roles = self.with_family(replace(roles, response=value))
         elif key.startswith(KIND) and self.origin.interpreter is not None:
@@ -109,7 +111,9 @@ class Study(Workspace):
 
     def with_family(self, roles: Roles) -> Roles:
         """A family that was only proposed is proposed afresh. One that the user chose stays."""
-        interpreter, before, answers = self.origin.interpreter, self.roles, self.choices.answers
+        interpreter = self.origin.interpreter
+        before = self.roles
+        answers = self.choices.answers
         with suppress(IbdError):  # bad roles are reported with the fit
             if interpreter is not None and interpreter.with_family(before, answers) == before:
                 return interpreter.with_family(roles, answers)
@@ -137,7 +141,8 @@ class Study(Workspace):
     @property
     def open_slips(self) -> list[str]:
         """Labels that look mistyped. They were found under the first layout, and only there."""
-        options, slips = self.interpretation.options, self.interpretation.slips
+        options = self.interpretation.options
+        slips = self.interpretation.slips
         if not options or not has_the_layout(self.roles, options[0]):
             return []
         return [slip for slip in slips if slip not in self.choices.answers]
@@ -174,7 +179,9 @@ class Study(Workspace):
             self._review_classes()
 
     def _refit(self) -> None:
-        self._fit, self._classified, self.problem = None, None, ""
+        self._fit = None
+        self._classified = None
+        self.problem = ""
         self._associates: dict[str, object] | None = None
         self._structure: tuple[str, str] | None = None
         roles = self.roles
@@ -190,7 +197,8 @@ class Study(Workspace):
             self.problem = sentence_for(error)
         else:
             script.know(self.fit.design, "fit.design")
-            self._script, self._attributes = script, dict[str | None, list[Hashable]]()
+            self._script = script
+            self._attributes: dict[str | None, list[Hashable]] = {}
             self._usual_block = described_block(self.facts)
 
     @property
@@ -205,7 +213,8 @@ class Study(Workspace):
         return [word for word in stray_words(self.origin.data, response) if word in as_names(said)]
 
     def _chosen_rows(self, data: pd.DataFrame, script: Script) -> pd.DataFrame:
-        only, rows = self.interpretation.only, self.choices.left_out
+        only = self.interpretation.only
+        rows = self.choices.left_out
         data = without_words(data, self.roles.response, self.missing_words, script)
         data = with_order(data, self.roles, self._typed_order, script)
         if rows:
@@ -258,7 +267,8 @@ class Study(Workspace):
                 page.caution(shared_cautions(self.fit))
                 self._mark_unsettled(page, tab)
                 page.cautions = [without_calls(each, self, form) for each in page.cautions]
-                page.treatment, page.scheme = self.facts.treatment, self._scheme()
+                page.treatment = self.facts.treatment
+                page.scheme = self._scheme()
                 page.meanings = fit_meanings(self.facts) | page.meanings
             if tab.needs_fit and self.choices.left_out:
                 page.notes = self.reworded(page.notes)
@@ -292,7 +302,8 @@ class Study(Workspace):
         if layout.treatment.width > _MOST_ASSOCIATES or layout.treats_all_alike:
             return None
         if self._associates is None:
-            algebra, self._associates = scheme_if_small(layout), {}
+            algebra = scheme_if_small(layout)
+            self._associates = {}
             if algebra is not None and algebra.classes.max() <= _MOST_COLOURS:
                 keys = list(map(treatment_key, layout.treatment.levels))
                 self._associates = {"keys": keys, "classes": algebra.classes.tolist()}
@@ -336,7 +347,8 @@ class Study(Workspace):
 
     def _review_classes(self) -> None:
         """Each set of blocks has its own classification, which waits while others are in use."""
-        classes, shelved = self.choices.classes, dict(self.choices.shelved)
+        classes = self.choices.classes
+        shelved = dict(self.choices.shelved)
         if not (units := classifiable(self.facts.layout)):
             return
         if classes.block not in [unit.name for unit in units]:
@@ -370,7 +382,8 @@ class Study(Workspace):
         """The classification of the blocks, and a page whose code ends with it."""
         classes = self.choices.classes
         if self._classified is None or self._classified[0] != classes:
-            fit, script = self.fit, self._script.copy()
+            fit = self.fit
+            script = self._script.copy()
             block = self.block_factor.name  # named wherever the classes could go to other units
             is_plain = len(classifiable(self.facts.layout)) == 1
             by = [name for name in classes.by if name not in classes.slopes]

@@ -72,7 +72,8 @@ class Workspace(Chooser):
 
     def restore(self, stored: Mapping[str, Any]) -> None:
         """Start from stored choices. Roles that the widget was given overrule them."""
-        reader, origin = StateReader(self.origin.data), self.origin
+        reader = StateReader(self.origin.data)
+        origin = self.origin
         choices = reader.choices(stored)
         roles = choices.roles.overridden(**origin.given)
         if "given" in stored:  # so that nothing is guessed now which was not guessed then
@@ -83,7 +84,8 @@ class Workspace(Chooser):
         self._enter(origin, replace(choices, roles=roles, answers=answers))
 
     def _enter(self, origin: Origin, choices: Choices) -> None:
-        self.origin, self.choices = origin, choices
+        self.origin = origin
+        self.choices = choices
         if origin.example is None:
             self.own_origins[origin.key] = origin
         super().choose()

@@ -53,7 +53,8 @@ class Shown:
     """The folded items, with a row for each question and a column for each place."""
 
     def __init__(self, items: Array, headings: list[str]) -> None:
-        self.items, self.headings = items, headings
+        self.items = items
+        self.headings = headings
         self.size = len(headings)
         self.is_filled: Array = items != ""
 

@@ -15,7 +15,9 @@ from .cells import Shown, folded
 from .headings import end_and_trait, names_a_rank, names_an_item
 from .traits import Answers, Trait, series_among
 
-_SAMPLE_ROWS, _MOST_COLUMNS, _MOST_SHOWN = 300, 1000, 26
+_SAMPLE_ROWS = 300
+_MOST_COLUMNS = 1000
+_MOST_SHOWN = 26  # items in one question, which letters can still point to
 _MOST_REPEATS = 0.1  # the share of rows that may show an item twice by mistake
 # The share of rows with two items or more. A treatment and the one before it fall short of this.
 _LEAST_COMPARING = 0.8
@@ -94,7 +96,8 @@ class _Sample:
     def _runs(self) -> Iterator[tuple[int, ...]]:
         """From each column on, the run of those that draw on its pool and never repeat an item."""
         for start, first in enumerate(self._could_be_items):
-            run, pool = [first], set(self._pools[first])
+            run = [first]
+            pool = set(self._pools[first])
             for column in self._could_be_items[start + 1 : start + 2 * _MOST_SHOWN]:
                 is_alike = self._kinds[column] == self._kinds[first] and pool & self._pools[column]
                 if is_alike and self._are_apart([*run, column]):

@@ -46,12 +46,15 @@ def from_questions(
     table[_free_name("position", table.columns)] = (places + 1).astype(str).astype(object)
     item = _free_name("item", table.columns)
     table[item] = items.to_numpy()[rows, places]
-    details, families = list(_faults_of_items(shown, body.index)), dict[str, str]()
-    doubts, codings = list[str](), dict[str, str]()
+    details = list(_faults_of_items(shown, body.index))
+    families: dict[str, str] = {}
+    doubts: list[str] = []
+    codings: dict[str, str] = {}
     for trait in found.traits:
         answers = body.iloc[:, list(trait.columns)]
         headings = answers.columns.tolist()
-        family, amount = _family(trait, found, headings), amount_named(headings)
+        family = _family(trait, found, headings)
+        amount = amount_named(headings)
         name = f"most {amount} first" if amount else trait.name
         usual = {"ranks": "rank", "normal": "score"}.get(family, "choice")
         name = _free_name(name or usual, table.columns)
@@ -61,7 +64,8 @@ def from_questions(
             doubts += _assumptions(trait, headings, shown.size)
         values = responses(trait, answers, shown, family, details)
         values[shown.has_repeat] = np.nan
-        table[name], families[name] = _as_text(values[rows, places]), family
+        table[name] = _as_text(values[rows, places])
+        families[name] = family
 
     response, family = next(iter(families.items()))
     roles = Roles(response, (item,), (question,), person, family=family)

@@ -53,7 +53,10 @@ class Answers:
     """Looks through the folded cells of the columns that are free to be answers."""
 
     def __init__(self, shown: Shown, cells: Array, headings: list[str], free: list[int]) -> None:
-        self._shown, self._cells, self._headings, self._free = shown, cells, headings, free
+        self._shown = shown
+        self._cells = cells
+        self._headings = headings
+        self._free = free
         self._pointed_to = cache(lambda column, way: shown.places(cells[:, column], way))
 
     def traits(self, must_be_headed: bool) -> list[Trait]:
@@ -119,7 +122,8 @@ class Answers:
         series = series_among(self._headings, self._free)
         named = {columns: stem for stem, columns in series.items() if len(columns) == size}
         for columns in dict.fromkeys([*named, *self._runs(size)]):
-            headings, name = [self._headings[each] for each in columns], named.get(columns, "")
+            headings = [self._headings[each] for each in columns]
+            name = named.get(columns, "")
             if any(said[0] == "worst" for said in map(end_and_trait, headings) if said):
                 continue
             is_order = names_the_first(headings[0])
@@ -167,9 +171,11 @@ class Answers:
         ranks = np.sort(numbers_in(self._cells[:, list(columns)]), axis=1)
         ranks = ranks[~np.isnan(ranks[:, 0])]
         if is_headed:  # then ties are believed
-            fits, least = (ranks >= 1) & (ranks <= len(columns)), _SENSE_IF_HEADED
+            fits = (ranks >= 1) & (ranks <= len(columns))
+            least = _SENSE_IF_HEADED
         else:
-            fits, least = ranks == np.arange(1, len(columns) + 1), _SENSE_IF_NOT
+            fits = ranks == np.arange(1, len(columns) + 1)
+            least = _SENSE_IF_NOT
             fits[:, 0] &= ~np.isnan(ranks[:, 1])
         is_ranking = (fits | np.isnan(ranks)).all(axis=1)
         if not len(ranks) or is_ranking.mean() < least:
