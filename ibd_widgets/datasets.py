@@ -23,12 +23,30 @@ _LECTURE = (
 
 @dataclass(frozen=True, repr=False)
 class Dataset(Result):
+    """What is known about one example: the result of `info`.
+
+    Attributes
+    ----------
+    name : str
+        What `load` and the widgets know it by.
+    title : str
+        A few words on what was compared.
+    story : str
+        What the experiment was, and what it illustrates.
+    source : str
+        Where the data were printed.
+    roles : dict
+        Keywords for `analyze`.
+    attributes : list of str
+        The columns that describe whole blocks, for `classify`.
+    """
+
     name: str
     title: str
     story: str
     source: str
-    roles: dict[str, Any]  # keywords for `analyze`
-    attributes: list[str] = field(default_factory=list)  # columns that classify the blocks
+    roles: dict[str, Any]
+    attributes: list[str] = field(default_factory=list)
 
 
 _DATASETS = [

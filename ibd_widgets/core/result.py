@@ -53,7 +53,7 @@ class Result(Shown):
 
     @property
     def cautions(self) -> tuple[str, ...]:
-        """Why the finding may be wrong or incomplete, each with the way out."""
+        """Why the finding may be wrong or incomplete: sentences, each with the way out."""
         return ()
 
     def plot(self, kind: str | None = None, *, ax: Axes | None = None) -> Axes:

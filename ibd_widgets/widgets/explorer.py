@@ -118,7 +118,7 @@ class Explorer(Outermost):
 
     @property
     def view(self) -> View:
-        """The widget of the open tab."""
+        """The widget of the open tab, with its own `value` and `code`."""
         return self._fill_tab()
 
     def _fill_tab(self) -> View:

@@ -15,6 +15,9 @@ from .view import PageView
 class DesignPicker(PageView):
     """Plan a field trial or a tasting, compare designs for a budget, or browse the families.
 
+    Its `code` is the Python that makes the design and its field book, and `brief` cuts it down
+    for a lesson.
+
     Parameters
     ----------
     treatments : int or list, default 7
@@ -28,8 +31,6 @@ class DesignPicker(PageView):
     ----------
     value : Design
         The randomized design, or None while a choice is bad.
-    code : str
-        Python that makes the design and its field book.
     """
 
     def __init__(self, treatments: object = 7, block_size: int = 3, blocks: int = 14) -> None:

@@ -14,7 +14,9 @@ from ..pages.tabs.arrangements import suppose
 from ..pages.work.study import Study, Tab
 from .view import PageView
 
-_PARAMETERS = """
+_SHARED_DOCSTRING = """
+Like every view, it has the `code` behind what is on screen, and `brief` cuts it down for a lesson.
+
 Parameters
 ----------
 data : DataFrame, Fit, Design or str, optional
@@ -26,17 +28,17 @@ Attributes
 ----------
 value : object
     The result on screen, or None while a choice is bad.
-code : str
-    Python that reproduces what is on screen.
 """
 
 
 class View(PageView):
+    """One tab, inside an Explorer or alone in a cell. Each subclass names its tab."""
+
     _tab: ClassVar[Tab]
 
     def __init_subclass__(cls) -> None:
         if "Parameters" not in (cls.__doc__ or ""):
-            cls.__doc__ = f"{cls.__doc__}\n{_PARAMETERS}"
+            cls.__doc__ = f"{cls.__doc__}\n{_SHARED_DOCSTRING}"
 
     def __init__(self, data: object = None, **roles: object) -> None:
         self._study = data if isinstance(data, Study) else Study(data, roles)
@@ -117,6 +119,9 @@ class DataView(View):
 class ArrangementsView(View):
     """Types and patterns of filled cells. `value` is the `arrangements` result.
 
+    Like every view, it has the `code` behind what is on screen, and `brief` cuts it down for a
+    lesson.
+
     Parameters
     ----------
     data : DataFrame, Fit, Design or str, optional
@@ -132,8 +137,6 @@ class ArrangementsView(View):
     ----------
     value : Arrangements
         The result on screen, or None while a choice is bad.
-    code : str
-        Python that reproduces what is on screen.
     """
 
     _tab = tabs.ARRANGEMENTS

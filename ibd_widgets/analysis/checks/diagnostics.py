@@ -24,7 +24,22 @@ _LEAST_ROOM = 1e-8  # one less the leverage; below this, the model must fit the 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Diagnostics(Result):
-    """Rows keep the labels of the user's table."""
+    """How well each plot agrees with the model: the result of `diagnose`.
+
+    Its pictures are ``"residuals"``, against the fitted values, and ``"quantiles"``, a normal
+    quantile plot.
+
+    Attributes
+    ----------
+    fit : Fit
+        The fit that was examined.
+    table : DataFrame
+        A row for each plot, under its label in the data. After the plot's treatment, site,
+        blocks and response come ``fitted``, ``residual``, ``studentized`` (by the error of the
+        other plots) and ``p`` (multiplied by the number of plots that were judged).
+    notes : tuple of str
+        The scale of the residuals, and the reason for every NaN.
+    """
 
     fit: Fit
     table: Table
@@ -46,12 +61,12 @@ class Diagnostics(Result):
 
     @property
     def outliers(self) -> Table:
-        """The plots that are outlying at 5%, allowing for how many were examined."""
+        """The rows of `table` with p under 0.05, the most extreme first."""
         return Table(self.table[self.table["p"] < OUTLIER_LEVEL].sort_values("p"))
 
     @property
     def largest(self) -> Table:
-        """The five plots with the largest studentized residuals."""
+        """The five rows of `table` with the largest studentized residuals."""
         sizes = np.nan_to_num(np.abs(self.table["studentized"].to_numpy())).round(9)
         return Table(self.table.iloc[np.argsort(-sizes, kind="stable")[:5]])
 

@@ -36,18 +36,18 @@ _TRAIT_PREFIX = "meaning of "  # and then a heading: the key of an answer in sto
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Guess(Result):
-    """What a table's columns seem to be."""
+    """What a table's columns seem to be: the result of `guess_roles`."""
 
     _facts: Interpretation
 
     @property
     def roles(self) -> dict[str, Any]:
-        """Keywords for `analyze`."""
+        """The likeliest roles, as keywords for `analyze`."""
         return self._facts.roles.keywords()
 
     @property
     def alternatives(self) -> tuple[dict[str, Any], ...]:
-        """Up to four other sets of keywords, the likeliest first. None if the layout is certain."""
+        """Up to four other sets of keywords, the likeliest first; empty if the layout is sure."""
         return tuple(option.roles.keywords() for option in self._facts.options[1:])
 
     @property
@@ -57,14 +57,14 @@ class Guess(Result):
 
     @property
     def doubts(self) -> tuple[str, ...]:
-        """What else the table could mean."""
+        """What else the table could mean, each as a sentence that says what was assumed."""
         facts = self._facts
         layouts = [layout_doubt(facts.options)] if self.alternatives else []
         return (*(each.sentence for each in (*layouts, *facts.doubts)), *facts.slips)
 
     @property
     def cautions(self) -> tuple[str, ...]:
-        """The doubts."""
+        """The same as `doubts`, since each is a way in which the guess may be wrong."""
         return self.doubts
 
 
