@@ -144,6 +144,11 @@ def _outlying_plots(facts: FitFacts) -> list[str]:
 
 
 def _studentized(model: Model) -> tuple[Array, Array]:
+    """The studentized residuals and their Bonferroni p, as in `outlierTest` of R's car.
+
+    A residual e with leverage h becomes e / √(s²(1 − h)), where s² is the error variance without
+    that plot. It is then a t on one df less than the error.
+    """
     residuals = model.full.residuals
     ss = model.error.ss
     df = model.error.spread.df
