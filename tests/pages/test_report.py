@@ -87,3 +87,13 @@ def test_the_headlines_and_the_charts_share_one_comparison(monkeypatch):
     monkeypatch.setattr(comparisons, "tukey", lambda *args: calls.append(args) or tukey(*args))
     ibd.report("catalyst")
     assert len(calls) == 2  # the other is that of the Means tab, which has its own controls
+
+
+def test_the_first_table_marks_the_checks():
+    book = ibd.field_book(ibd.designs.augmented(9, ["Ace", "Bee"], 3), seed=1)
+    report = ibd.report(book.table.assign(response=[10 + i**2 % 7 for i in range(15)]))
+    table = re.search("<table.*?</table>", first_page(report))[0]
+    headings = re.findall("<th[^>]*>(.*?)</th>", table.split("</thead>")[0].split("<tr>")[1])
+    assert headings[1:] == ["mean", "SE", "letters", "check", "% of check"]
+    rows = re.findall("<tr><th[^>]*>(.*?)</th>(.*?)</tr>", table)
+    assert {name for name, cells in rows if "★" in cells} == {"Ace", "Bee"}

@@ -13,9 +13,9 @@ from ...core.result import facts_of
 from ...display.comparisons import LSD_CAPTION, has_several_lsds
 from ...display.fit import anova_caption
 from ...display.tools.digits import to_its_error
-from ...display.tools.means import ranked
 from ..parts.form import Form
 from ..parts.page import Page
+from ..parts.ranked_means import add_ranked_means
 from ..tabs.means import adjustment, chosen_responses
 from ..tabs.recovery import chosen_df
 from ..work.study import Study, Tab
@@ -78,13 +78,11 @@ def _summary(study: Study, page: Page, fit: Fit) -> Page:
 
 
 def _add_means(page: Page, pairs: Comparisons) -> None:
-    table = ranked(pairs.means)
-    script = page.script
-    columns = [name for name in ("mean", "se", "letters") if name in table]
-    code = f'{script.literal(pairs)}.means.sort_values("mean", ascending=False, kind="stable")'
-    if len(table) <= _MOST_CHARTED:
+    means = pairs.means
+    if len(means) <= _MOST_CHARTED:
         page.figure(pairs)
-    page.shown(_caption(pairs), table[columns], f"{code}[{script.literal(columns)}]")
+    columns = [name for name in ("mean", "se", "letters") if name in means]
+    add_ranked_means(page, _caption(pairs), pairs, columns)
     if has_several_lsds(pairs):
         page.table(LSD_CAPTION, pairs, "lsd")
     page.caution(pairs.cautions)
