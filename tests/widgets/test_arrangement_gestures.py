@@ -77,3 +77,10 @@ def test_other_shapes_have_a_curve(levels):
     view = ibd.widgets.ArrangementsView(blocks=7, levels=levels)
     assert not problems(view)
     assert "ibd-marker" in markup(view)
+
+
+def test_the_result_has_the_headline_of_its_view():
+    view = ibd.widgets.ArrangementsView(blocks=5, levels=(2, 2))
+    assert view.value.headline in text(view)
+    assert "every cell is filled 23.4% of the time" in view.value.headline  # 240 / 4⁵
+    view.close()

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from ...core.phrases import counted, listed
 from ...core.result import facts_of
+from ..arrangements import event_headline
 from .designs import size_of
 from .words import sentence, whole_percent
 
@@ -41,14 +42,7 @@ def class_assignment(result: ClassAssignment) -> str:
 
 
 def arrangements(result: Arrangements) -> str:
-    chance = result.probability("all_filled")
-    blocks = counted(result.blocks, "block")
-    if not chance:
-        return f"With {blocks}, some of the {result.p.size:,} cells must stay empty."
-    return (
-        f"If {blocks} fall into the classes by chance, all {result.p.size:,} cells are filled "
-        f"{whole_percent(chance)} of the time."
-    )
+    return event_headline("all_filled", result.blocks, result.probability("all_filled"))
 
 
 def dataset(result: Dataset) -> str:
