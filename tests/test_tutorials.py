@@ -1,23 +1,36 @@
-"""Each prompt is followed, each solution is run, and what they promise is checked."""
+"""Each prompt's steps are played, each solution is run, and what they promise is checked.
 
+One run of a tutorial serves these checks and those of its slides and handout.
+"""
+
+import io
+import json
 import re
+from contextlib import redirect_stdout
+from itertools import permutations
 
 import numpy as np
 import pytest
-from course import Tutorial, move, set_aside, swap
-from driving import choose, click, gesture, markup, text
-from scipy import stats
-from support import assert_close
+from course import Tutorial
+from driving import choose
+from projector import check_tutorial, in_browser
+from scipy import optimize, stats
+from support import ROOT, assert_close
 
 import ibd_widgets as ibd
 
+NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 
-@pytest.fixture
-def tutorial(request):
-    """The one that the test is named after."""
-    found = Tutorial(int(request.node.name.split("_")[1]))
-    yield found
-    assert found.unchecked == []
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_tutorial(path, tmp_path):
+    tutorial = Tutorial(path)
+    globals()[f"check_{path.stem}"](tutorial)
+    assert tutorial.unchecked == []
+    links = re.findall(r"\]\(([^)]*\.ipynb)\)", "".join(c.source for c in tutorial.run.cells))
+    assert links
+    assert set(links) <= {each.name for each in NOTEBOOKS}
+    in_browser(check_tutorial, tutorial.run, tmp_path)
 
 
 def efficiency(lab):
@@ -28,75 +41,84 @@ def p_of(fit):
     return fit.anova["p"].dropna().iloc[0]
 
 
-def test_1_start_here(tutorial):
-    t, data = tutorial, tutorial["data"]
+def check_01_start_here(t):
+    data = t["data"]
     t.section("Three words")
     t.says(f"p = {stats.f_oneway(*(g.time for _, g in data.groupby('catalyst'))).pvalue:.2f}")
 
-    pairs = t.widget("means").value.table
-    assert pairs.index[pairs["p"] < 0.05].tolist() == [(1, 4), (2, 4), (3, 4)]
-    t.section("The answer")
+    pairs = t["means"].value.table
     gaps = -pairs.query("second == 4")["difference"]
+    _, marked, _, dunnett = t.widget("means", f"is {gaps[1, 4]:.1f} above", answer="1.326")
+    assert pairs.index[pairs["p"] < 0.05].tolist() == [(1, 4), (2, 4), (3, 4)]
+    assert json.loads(marked.mark["data-differs"]) == ["t:1", "t:2", "t:3"]
+    limits = dunnett.value.table
+    t.says("from {lower:.1f} to {upper:.1f}".format(**limits.loc[4, 1]))
+    assert (limits["lower"] < 0).tolist() == [True, True, False]
+    t.section("The answer")
     t.says(f"by {gaps.min():.0f} to {gaps.max():.1f} units")
 
-    runs = t.widget("runs", "darkest square of batch 3")
-    before = p_of(runs.value)
-    set_aside(runs, data.query("batch == 3").time.idxmax())
-    t.says(f"from {before:.4f} to {p_of(runs.value):.4f}")
+    before, after = t.widget("runs", answer="0.0230")
+    t.says(f"from {p_of(before.value):.4f} to {p_of(after.value):.4f}")
+    assert after.value.data.query("batch == 3")["catalyst"].tolist() == [2, 3]
     assert (data.groupby("batch").time.transform("max") == data.time)[data.catalyst == 4].all()
 
     blocks = t.solution(1)
     t.says(f"F = {blocks.loc['batch', 'F']:.3f} on 3 and 5 df")
     lost = t.solution(2)
     t.says(f"has {lost.anova.loc['Residual', 'df']} df", f"p = {p_of(lost):.4f}")
+    t.section("The course")
+    t.says(*(f"]({path.name})" for path in NOTEBOOKS[1:]))
 
 
-def test_2_why_incomplete_blocks(tutorial, capsys):
-    t, fit = tutorial, tutorial["fit"]
+def check_02_why_incomplete_blocks(t):
+    fit = t["fit"]
     assert_close(t["q"], fit.adjusted_totals)
     t.section("From totals to effects")
+    for batch, held in t["data"].groupby("batch")["catalyst"]:
+        if 1 in held.values:
+            t.says("| batch {} | {} and {} |".format(batch, *sorted(held)[1:]))
+    for design, share in ((fit.design, 8 / 9), (ibd.designs.bibd(7, 3), 1 * 7 / (3 * 3))):
+        effects = np.arange(design.v) - (design.v - 1) / 2
+        plots = ibd.simulate(design, treatment_effects=effects, block_effects=5, sigma=0)
+        block, treatment = (plots[design.roles[role]] for role in ("block", "treatment"))
+        within = plots["response"] - plots["response"].groupby(block).transform("mean")
+        assert_close(within.groupby(treatment).sum().to_numpy(), design.r * share * effects)
+    t.section("Adjusted means")
     t.says(f"of {fit.means.loc[1, 'mean']:.3f}")
     t.section("The price")
     ignored = fit.anova.loc[["batch", "Residual"], "ss"].sum() + 22.75 - fit.block_anova.ss.iloc[0]
     t.says(f"from {ignored / 8:.2f}", f"to {fit.anova.loc['Residual', 'ms']:.2f}")
 
-    seven = t.widget("seven", "the 2 in block 1 onto the 6 in block 2")
-    before = efficiency(seven)
-    swap(seven, (1, 2), (2, 6))
-    t.says(f"from {before:.4f} to {efficiency(seven):.4f}")
-    assert (seven.value.concurrence.loc[3, 6], seven.value.concurrence.loc[2, 3]) == (2, 0)
-    click(seven, "Best next swap")
-    assert seven.value.is_balanced
+    start, swapped, mended = t.widget("seven", f"keeps {7 / 9:.0%}", answer="1.0000")
+    assert_close(ibd.efficiency(swapped.value).factors, [5 / 9, *[7 / 9] * 4, 1])
+    t.says(f"falls to {5 / 9:.4f}", f"from {efficiency(start):.4f} to {efficiency(swapped):.4f}")
+    assert (swapped.value.concurrence.loc[3, 6], swapped.value.concurrence.loc[2, 3]) == (2, 0)
+    assert mended.value.is_balanced
 
-    four = t.widget("four", "the C in block 3 onto the B in block 4")
-    before = efficiency(four)
-    swap(four, (3, "C"), (4, "B"))
-    t.says(f"from {before:.1f} to {efficiency(four):.0f}")
-    assert [sorted(each) for each in four.value.components] == [["A", "B"], ["C", "D"]]
+    ring, broken = t.widget("four", answer="disconnected")
+    t.says(f"from {efficiency(ring):.1f} to {efficiency(broken):.0f}")
+    assert [sorted(each) for each in broken.value.components] == [["A", "B"], ["C", "D"]]
 
     t.section("The answer")
     means, se = fit.means["mean"], fit.precision["SED"]
     t.says(f"{means[1]:.1f} against {means[2]:.1f}", f"error of {se:.1f}")
-    t.solution(1)
-    assert "exist" in capsys.readouterr().out
+    with redirect_stdout(io.StringIO()) as printed:
+        t.solution(1)
+    assert "exist" in printed.getvalue()
     t.says("No.")
     gain = t.solution(2).gain
     t.says(f"Only {gain:.1%}")
 
 
-def test_3_latin_squares(tutorial):
-    t = tutorial
-    square = t.widget("square", "In batch 1, drag A onto B")
-    swap(square, (1, "A"), (1, "B"))
-    t.says(f"from 1 to {efficiency(square):.4f}")
-    first = square.value.to_frame().query("operator == 1")["formulation"]
+def check_03_latin_squares(t):
+    _, spoilt, mended = t.widget("square", answer="0.9545")
+    t.says(f"from 1 to {efficiency(spoilt):.4f}")
+    first = spoilt.value.to_frame().query("operator == 1")["formulation"]
     assert sorted(first) == ["B", "B", "C", "D", "E"]
-    click(square, "Best next swap")
-    assert "Latin square" in text(square)
+    assert "Latin square" in mended.text
 
-    sums = t.widget("sums", "*Blocks adjusted for treatments*")
-    choose(sums, "Split", "Blocks adjusted for treatments")
-    ss = sums.value.block_anova["ss"]
+    _, turned = t.widget("sums", answer="3.516")  # the F of operators, once they come last
+    ss = turned.value.block_anova["ss"]
     assert_close(ss, t["latin"].anova["ss"][ss.index])
     t.says(f"{ss['formulation']:.0f} for formulations, {ss['batch']:.0f} for batches")
 
@@ -110,25 +132,42 @@ def test_3_latin_squares(tutorial):
     assert (youden.marginal("column").incidence == 1).all(axis=None)
 
 
-def test_4_association_schemes(tutorial):
-    t, fit = tutorial, tutorial["fit"]
-    scheme = t.widget("layout", "AB")._page.scheme
-    classes = dict(
-        zip(scheme["keys"], scheme["classes"][scheme["keys"].index("t:AB")], strict=True)
-    )
-    assert [key[2:] for key, kind in classes.items() if kind == 2] == ["CD", "CE", "DE"]
-    assert [*classes.values()].count(1) == 6
-    t.says("CD, CE and DE", "Six first")
+def associates(pointed, kind):
+    """Of the treatment that is pointed at."""
+    keys, classes = pointed.page.scheme["keys"], pointed.page.scheme["classes"]
+    (own,) = set(json.loads(pointed.mark["data-keys"])) & set(keys)
+    kinds = zip(keys, classes[keys.index(own)], strict=True)
+    return {key.removeprefix("t:") for key, each in kinds if each == kind}
 
-    kept = t.widget("factors").value.table["efficiency"]
-    t.says(f"keep {kept['Interactions']:.2f}", f"main effects {kept['Main effects']:.4f}")
-    parts = ibd.partition(fit).table
+
+def check_04_association_schemes(t):
+    fit = t["fit"]
+    _, ab, cd = t.widget("layout", answer=None)  # it is given in colours
+    assert (len(associates(ab, 1)), associates(ab, 2)) == (6, {"CD", "CE", "DE"})
+    assert {"CE", "DE"} <= associates(cd, 1)
+    t.says("First associates.", "CD, CE and DE", "Six first")
+
+    parts = t.widget("factors", answer="0.7500")[-1].value.table
+    kept = parts["efficiency"]
+    t.says(f"is {kept['Interactions']:.2f}", f"main effects is {kept['Main effects']:.4f}")
+    t.section("By hand: what main effects keep")
+    t.says(f"= {(4 - (4 + 1 - 2 * 2) / 4) / 4}", f"factor** {kept['Main effects']:.4f}")
+    t.section("Splitting the sum")
+    t.says(f"r = {fit.design.r}", f"m = {kept['Main effects']:.4f}")
     assert_close(t["main_effects"], parts.loc["Main effects", "ss"])
+    true = dict(zip("ABCDE", [3, 1, 0, -2, -2], strict=True))
+    effects = {feed: true[feed[0]] + true[feed[1]] for feed in fit.design.treatments}
+    for feed, special in {"AC": 1, "BD": 1, "AD": -1, "BC": -1}.items():
+        effects[feed] += special
+    hogs = ibd.simulate(fit.design, treatment_effects=effects, block_effects=5, sigma=0)
+    q = hogs["response"] - hogs.groupby("litter")["response"].transform("mean")
+    totals = [q[hogs["feed"].str.contains(each)].sum() for each in true]
+    assert_close(np.array(totals) / (3 * 4 * kept["Main effects"]), [*true.values()])
 
-    power = t.widget("power", "marker to 0.8")
-    t.says(f"power is {power.value.table.loc['Interactions', 'power']:.0%}")
-    gesture(power, "slide", ["x:0.8"])
-    t.says(f"that to {power.value.table.loc['Interactions', 'power']:.0%}")
+    seen = t.widget("power", "only 42%", answer="0.5675")
+    start, lax, _, larger = (each.value.table.loc["Interactions", "power"] for each in seen)
+    assert f"{start:.0%}" == "42%"
+    t.says(f"only {lax:.0%}", f"0.8 σ to reach {larger:.0%}")
     t.section("The answer")
     t.says(*(f"p = {p:.2f}" for p in parts["p"]))
 
@@ -140,22 +179,19 @@ def test_4_association_schemes(tutorial):
     t.says(f"main effects {other['Main effects']:.3f}")
 
 
-def test_5_factorials(tutorial):
-    t = tutorial
-    loaves = t.widget("loaves", "hot wheat in block 3 onto cool wheat in block 4")
-    lost = loaves._page.meanings[ibd.efficiency(loaves.value).table["efficiency"].idxmin()]
+def check_05_factorials(t):
+    contrast = "cool rye and hot wheat against cool wheat and hot rye"
+    start, _, swapped = t.widget("loaves", answer=contrast)
+    lost = start.page.meanings[ibd.efficiency(start.value).table["efficiency"].idxmin()]
     t.says(lost.split("• ")[1])
-    swap(loaves, (3, "hot wheat"), (4, "cool wheat"))
-    data = ibd.simulate(loaves.value)
+    data = ibd.simulate(swapped.value)
     data[["heat", "dough"]] = data["treatment"].str.split(expand=True)
-    fit = ibd.analyze(data, response="response", **loaves.value.roles)
+    fit = ibd.analyze(data, response="response", **swapped.value.roles)
     assert_close(ibd.factorial(fit, ["heat", "dough"]).table["efficiency"], [0.5, 1, 0.5])
 
-    sums = t.widget("sums", "*Treatments into factors*", "`dough` off")
-    choose(sums, "Split", "Treatments into factors")
-    both = sums.value.table
-    click(sums, "dough")
-    ss, (heat, dough, interaction) = sums.value.table["ss"], both["ss"]
+    _, split, cut = t.widget("sums", answer="Other treatment contrasts")
+    both, ss = split.value.table, cut.value.table["ss"]
+    heat, dough, interaction = both["ss"]
     t.says(f"{dough:.2f} + {interaction:.2f} = {ss['Other treatment contrasts']:.2f}")
     t.says(f"stays at {heat:.2f}", f"stays at {ss['heat']:.2f}")
     t.section("The answer")
@@ -167,29 +203,25 @@ def test_5_factorials(tutorial):
     assert (kept.drop("heat") < 0.99).all()
     rye = t.solution(2).table.iloc[0]
     t.says(f"by {rye['estimate']:.2f}", f"from {rye['lower']:.2f} to {rye['upper']:.2f}")
+    shares = t.solution(3)["efficiency"]
+    t.says(f"keeps {shares['Within', 'heat']:.2f}", f"other {shares['block', 'heat']:.2f}")
 
 
-def test_6_classifying_blocks(tutorial):
-    t = tutorial
-    moved = t.widget("moved", "taster 1, the most generous, into the younger class")
+def check_06_classifying_blocks(t):
+    start, moved = t.widget("moved", "is 28.9", answer="0.1471")
     assert t["panel"].groupby("taster").score.mean().idxmax() == 1
-    before = moved.value.table["ss"]
-    move(moved, 1, 1)
     assert moved.value.assignment.loc[1].item() == "younger"
-    after = moved.value.table["ss"]
+    before, after = start.value.table["ss"], moved.value.table["ss"]
     t.says(f"from {before.iloc[0]:.1f} to {after.iloc[0]:.1f}")
     assert_close(after.cumsum().iloc[1:].to_numpy(), before.cumsum().iloc[1:].to_numpy())
 
-    errors = t.widget("errors", "*Options*", "*Test against* choose *Residual*")
-    t.says(f"from {errors.value.table.loc['age', 'p']:.4f} to below 0.0001")
-    assert abs(ibd.permutation_test(errors.value).p - 0.25) < 0.02
-    click(errors, "Options")
-    choose(errors, "Test against", "Residual")
-    assert errors.value.table.loc["age", "p"] < 0.0001
+    right, wrong = t.widget("errors", answer="31.25")  # the F of age against the residual
+    t.says(f"from {right.value.table.loc['age', 'p']:.4f} to below 0.0001")
+    assert abs(ibd.permutation_test(right.value).p - 0.25) < 0.02
+    assert wrong.value.table.loc["age", "p"] < 0.0001
 
-    cells = t.widget("cells", "block 3 into the top left cell")
-    move(cells, 3, 0)
-    assert cells.value.table["df"].tolist()[:3] == [1, 1, 0]
+    _, emptied = t.widget("cells", answer="cannot be tested")
+    assert emptied.value.table["df"].tolist()[:3] == [1, 1, 0]
     t.section("The answer")
     t.says(f"p = {ibd.classify(t['three'], 'age', cuts={'age': [30]}).table['p'].iloc[0]:.2f}")
 
@@ -200,26 +232,27 @@ def test_6_classifying_blocks(tutorial):
     t.says(f"p = {line.loc['age', 'p']:.4f}")
 
 
-def test_7_arrangements(tutorial):
-    t = tutorial
-    dealing = t.widget("dealing", "*Draw a panel*", "*Draw 100*")
-    exact = dealing.value.types["probability"]
-    t.says(f"Type {exact.idxmax()}", f"{exact.max():.3f}", f"{exact[5]:.3f}")
-    for _ in range(10):
-        click(dealing, "Draw 100")
-    tally = np.array(re.findall(r"of 1,000 = ([\d.]+)", markup(dealing)), float)
+def check_07_arrangements(t):
+    *_, dealt = t.widget("dealing", "type 4 is the commonest", answer="of 1,000")
+    exact = dealt.value.types["probability"]
+    p = exact[4]
+    assert p == exact.max()
+    few, many = np.sqrt(p * (1 - p) / np.array([100, 1000]))
+    t.says(f"p = {p:.3f}", f"About {few:.2f}", f"{few:.3f} for 100", f"{many:.3f} for 1,000")
+    tally = np.array(re.findall(r"of 1,000 = ([\d.]+)", dealt.html), float)
     assert np.abs(tally - exact).max() < 0.03
 
-    sliding = t.widget("sliding", "Drag the marker")
-    assert [sliding.value.fewest_blocks("all_filled", p) for p in (0.5, 0.95)] == [7, 16]
-    gesture(sliding, "slide", ["x:7"])
-    t.says(f"Seven tasters give {sliding.value.probability('all_filled'):.1%}", "takes 16")
+    four, _, six = t.widget("sliding", "takes 16 tasters", answer="95% takes 27")
+    assert four.value.fewest_blocks("all_filled") == 16
+    t.says(f"24 tasters give {six.value.probability('all_filled'):.1%}")
+    typed = ibd.widgets.ArrangementsView(blocks=5, levels=(2, 2))
+    choose(typed, "Subclasses", "2x3")  # "an x will do"
+    assert tuple(typed.value.levels) == (2, 3)
+    t.says(f"takes {six.value.fewest_blocks('all_filled')}")
 
-    weighing = t.widget("weighing", "both cells on the left a weight of 4")
-    before = weighing.value.probability("all_filled")
-    gesture(weighing, "weigh", {"weights": [4, 1, 4, 1]})
-    t.says(f"from {before:.0%} to {weighing.value.probability('all_filled'):.1%}")
-    t.says(f"takes {weighing.value.fewest_blocks('all_filled')} tasters")
+    even, uneven = (each.value for each in t.widget("weighing", answer="65.7%"))
+    t.says(f"from {even.probability('all_filled'):.0%} to {uneven.probability('all_filled'):.1%}")
+    t.says(f"takes {uneven.fewest_blocks('all_filled')} tasters")
 
     first, *_, last = t.solution(1)["probability"]
     t.says(f"{first:.4f} + {last:.4f}, or {first + last:.0%}")
@@ -227,19 +260,23 @@ def test_7_arrangements(tutorial):
     t.says(f"{needed}, where")
 
 
-def test_8_your_own_experiment(tutorial):
-    t = tutorial
-    picker, powers = t.widget("picker", "*Max. blocks* to 21, and to 28"), []
-    for blocks in (14, 21, 28):
-        choose(picker, "Max. blocks", blocks)
-        powers.append(picker._page.tables[0].frame.loc[1, "power"])
-    t.says("14 tasters give {:.0%}, 21 give {:.0%}, and 28 give {:.0%}".format(*powers))
+def check_08_your_own_experiment(t):
+    asked = "With 14 tasters it is 59%, and with 21 it is 78%"
+    few, many = (each.page.tables[0].frame for each in t.widget("picker", asked, answer="0.8883"))
+    powers = [few.loc[1, "power"], few.set_index("blocks").loc[21, "power"], many.loc[1, "power"]]
+    assert asked == "With 14 tasters it is {:.0%}, and with 21 it is {:.0%}".format(*powers)
+    t.says(f"They give {powers[2]:.0%}")
+    assert powers[2] - powers[1] < powers[1] - powers[0]
+    assert many.loc[1, "blocks"] == 28
+    assert_close(many.loc[1, "efficiency"], few.loc[1, "efficiency"])
 
-    slip = t.widget("slip", "the one dark square")
-    before, scores = p_of(slip.value), slip.value.data["response"]
+    slip, aside = t.widget("slip", "two cautions", answer="Honey has the highest")
+    assert (len(slip.page.cautions), aside.page.cautions) == (2, [])
+    assert "grows with its mean" in slip.text
+    scores = slip.value.data["response"]
     assert scores.idxmax() == 5  # the row that the next cell corrects
-    set_aside(slip, scores.argmax())
-    t.says(f"the slip, p = {before:.4f}; without it, p = {p_of(slip.value):.4f}")
+    t.says(f"among {len(scores)} scores")
+    t.says(f"the slip, p = {p_of(slip.value):.4f}; without it, p = {p_of(aside.value):.4f}")
     assert t["scores"].loc[3, "response"].round(1) == 5.2
 
     t.section("The answer")
@@ -255,42 +292,45 @@ def test_8_your_own_experiment(tutorial):
     assert (ranks.method, ranks.p < 0.05) == ("Durbin", True)
 
 
-def test_9_consumer_tasting(tutorial):
-    t = tutorial
-    sums = t.widget("sums", "*Blocks adjusted for treatments*")
-    choose(sums, "Split", "Blocks adjusted for treatments")
-    t.says(f"p = {sums.value.block_anova.loc['position', 'p']:.4f}", f"p = {p_of(t['fit']):.4f}")
-    assert "change with 'age'" in text(sums)
+def check_09_consumer_tasting(t):
+    first = t["fit"].anova.loc["position", "ss"]
+    _, turned = t.widget("sums", f"of {first:.1f}", answer="0.0004")
+    last = turned.value.block_anova.loc["position"]
+    assert_close(last["ss"], first)
+    t.says(f"stays at {first:.1f}", f"p = {last['p']:.4f}", f"p = {p_of(t['fit']):.4f}")
+    assert "change with 'age'" in turned.text
     assert (t["data"].query("position == 1")["treatment"].value_counts() == 10).all()
 
-    classes = t.widget("classes", "*Show*, choose *Class × treatment*")
-    assert classes.value.table.loc["age", "p"] > 0.5
-    choose(classes, "Show", "Class × treatment")
-    means = classes.value.by_treatment.means["mean"].loc["age"].unstack()
-    for name in ("mango", "honey"):
-        older, younger = means[name]
-        t.says(f"{name.title()} gets {younger:.1f} from the younger and {older:.1f} from the older")
-        assert f"age younger: {younger:.1f}" in markup(classes)
+    start, *_, berry = t.widget("classes", answer="age younger: 5.8")
+    assert start.value.table.loc["age", "p"] > 0.5
+    means = berry.value.by_treatment.means["mean"].loc["age"].unstack()
+    older, younger = means["berry"]
+    gaps = (means.loc["older"] - means.loc["younger"]).abs()
+    t.says(f"Berry gets {younger:.1f} from the younger and {older:.1f} from the older")
+    t.says(f"mango's {gaps['mango']:.1f} and honey's {gaps['honey']:.1f}", "error of 0.4")
+    assert "−0.7 ± 0.4" in berry.text
+    assert gaps.index[gaps > 2 * 0.4].tolist() == ["honey", "mango"]
     assert means.idxmax(axis=1).tolist() == ["honey", "mango"]
     assert means.idxmin(axis=1).tolist() == ["mango", "honey"]
 
     carry_over = t.solution(1)
     t.says(f"p = {carry_over.test['p'].iloc[0]:.4f}")
-    assert p_of(t.solution(2)) < 0.05
+    mango = t.solution(2)
+    t.says("by {difference:.1f} points".format(**mango))
+    t.says("from {lower:.1f} to {upper:.1f}".format(**mango))
 
 
-def test_10_variety_trial(tutorial):
-    t, fit = tutorial, tutorial["fit"]
-    by_site = t.widget("by_site", "*Treatments by site*")
-    choose(by_site, "Split", "Treatments by site")
+def check_10_variety_trial(t):
+    fit = t["fit"]
+    _, by_site = t.widget("by_site", "L03 has the highest mean", answer="highest at 2 of the 4")
+    assert fit.means["mean"].idxmax() == "L03"
     winners = {"South": "L03", "West": "L03", "North": "L04", "East": "L01"}
     assert by_site.value.means.idxmax().to_dict() == winners
     t.says("L03 wins in the South and the West, L04 in the North, and L01 in the East")
 
     means = t["shrunk"].value.means["mean"]
     opening = f"{means.idxmax()} has the highest mean, {means.max():.2f}"
-    shrunk = t.widget("shrunk", opening, f"averages {means.mean():.2f}", "*Random treatments*")
-    click(shrunk, "Random treatments")
+    *_, shrunk = t.widget("shrunk", opening, f"averages {means.mean():.2f}", answer="7.97")
     predicted = shrunk.value.means["mean"]
     t.says(f"prediction is {predicted['L03']:.2f}", f"is {shrunk.value.heritability:.3f}")
 
@@ -304,3 +344,167 @@ def test_10_variety_trial(tutorial):
     t.says(f"{eight} against {two}")
     winner = t.solution(2)
     t.says(f"chosen {winner}")
+
+
+def check_11_where_the_information_goes(t):
+    data, fit = t["data"], t["fit"]
+    dry, wet = data.groupby("water")["yield"].mean()
+    t.section("Where the information goes")
+    t.says(f"yield {wet - dry:.1f} tonnes")
+    t.section("By hand: two layers")
+    for half, (a, b) in {"dry": (5, 7), "wet": (8, 10)}.items():
+        mean = (a + b) // 2
+        t.says(f"| {half} | {a} and {b} | {mean} | −{mean - a} and +{b - mean} |")
+    t.says("worth 2 on each", f"becomes {mean + 2}")
+
+    _, split = t.widget("strata", "kept 8/9", "with 3 degrees", answer="0.1111")
+    table = split.value.table
+    between, within = table.loc["batch", "catalyst"], table.loc["Within", "catalyst"]
+    assert_close([between["efficiency"], within["efficiency"]], [1 / 9, 8 / 9])
+    assert (table.loc["batch"].index.tolist(), between["df"], within["df"]) == (["catalyst"], 3, 3)
+    t.says("3 df in both", f"{1 / 9:.4f} of its", f"{8 / 9:.4f} within", "add to 1")
+    t.says(f"The {between['ss']:.0f} between")
+
+    t.section("A split plot has three")
+    df = ibd.anatomy(t["plan"]).table["df"]
+    fields, halves, plots = df.groupby("stratum", sort=False).sum()
+    t.says(
+        f"The {fields + 1} fields have {fields} df", f"{fields + halves + 1} halves add {halves}"
+    )
+    t.says(f"{len(data)} plots add {plots}")
+
+    asked = f"on {len(data) // 2} plots", f"only {len(data) // 4}."
+    _, variety, water = t.widget("means", *asked, answer="LSD 0.586")
+    narrow, wide = (each.value.precision["LSD"] for each in (variety, water))
+    halves_df, plots_df = df["replicate:water", "Residual"], df["Within", "Residual"]
+    t.says(f"LSD is {narrow:.2f}", f"water is {wide:.1f}", f"lead of {wet - dry:.1f}")
+    t.says(f"The {len(data) // 2} wet plots are only {fields + 1} tries", f"on {halves_df} df")
+
+    t.section("The wrong error")
+    assert (t["p_values"](data) < 0.05).to_numpy().tolist() == [[False, True], [True, False]]
+    lead = data["yield"] - t["harvest"](t["plan"], 12)["yield"]
+    assert_close(lead.to_numpy(), (data["variety"] == "D").to_numpy(float))
+    t.says("D yields 1 tonne more")
+
+    t.section("By hand: why pooling")
+    soil, noise = 1, 0.5**2
+    large = 4 * soil + noise
+    pooled = (halves_df * large + plots_df * noise) / (halves_df + plots_df)
+    t.says(f"variance {soil},", f"variance {noise}.", "shared by 4 plots")
+    t.says(f"| 4 × {soil} + {noise} = {large} | {halves_df} |", f"| {noise} | {plots_df} |")
+    t.says(f"({halves_df} × {large} + {plots_df} × {noise}) / 21 = {pooled:.2f} | 21 |")
+    t.says(f"about {large}, which is {large / pooled:.0f} times", f"{pooled / noise:.0f} times too")
+    long_plan = ibd.designs.split_plot(t["factors"], 300)
+    long = ibd.analyze(t["harvest"](long_plan, 1), **t["roles"], units="replicate/water")
+    squares = long.anova.loc[["replicate:water", "Residual"], "ms"]
+    assert np.allclose(squares, [large, noise], rtol=0.2)
+
+    t.section("Count the false differences")
+    t.says("Harvest 200", "the 5% level", f"about {200 * 0.05:.0f} of")
+    t.section("With its own error")
+    own, wrong = t["alarms"]["own errors"], t["alarms"]["pooled"]
+    t.says(f"raises {own['water']} false", f"raises {wrong['water']},", f"only {wrong['variety']},")
+    assert all(stats.binomtest(count, 200, 0.05).pvalue > 0.05 for count in own)
+
+    _, variety = t.widget("strips", f"has {len(data) // 4} plots", answer="No variety clearly")
+    df = ibd.anatomy(t["crossed"]).table["df"]
+    strips_df, rest_df = df["replicate:variety", "Residual"], df["Within", "Residual"]
+    t.says(f"from {narrow:.2f} to {variety.value.precision['LSD']:.1f}", f"on {strips_df} df")
+    t.says("lead of 1 tonne")
+    assert (variety.value.table["p"] > 0.05).all()
+    assert ibd.compare(fit, factor="variety").letters.tolist() == ["b", "b", "b", "a"]
+    assert df["Within"].index.tolist() == ["water:variety", "Residual"]
+
+    t.section("The answer")
+    t.says(f"p = {fit.anova.loc['water', 'p']:.2f}", f"p = {fit.anova.loc['variety', 'p']:.4f}")
+    assert data.groupby("variety")["yield"].mean().idxmax() == "D"
+
+    more_varieties, more_fields = t.solution(1)
+    t.says(f"only {halves_df} df", f"give {more_fields} df", f"leave it at {more_varieties}")
+    (size,) = {table["df"].sum() + 1 for table in t["tables"]}
+    t.says(f"have {size} plots")
+    d = -t.solution(2)
+    t.says(f"by {d['difference']:.2f}", f"from −{-d['upper']:.2f} to {d['lower']:.2f}")
+    t.says(f"on {len(data) // 8} plots", f"had {len(data) // 4}.")
+    assert t.solution(3)["df"].equals(df)
+    t.says(f"plot's {strips_df + rest_df} df", f"{strips_df} go to", f"{rest_df} stay")
+    assert strips_df + rest_df == plots_df
+    assert t.unchecked_numbers == []
+
+
+def chance_of(order, worth):
+    left = np.array([worth[item] for item in order])
+    return np.prod(left / left[::-1].cumsum()[::-1])
+
+
+def check_12_ranking_three_at_a_time(t):
+    data, fit, guess = t["data"], t["fit"], {"A": 0.5, "B": 0.3, "C": 0.2}
+    t.section("Ranking three at a time")
+    t.says(f"to {data['farmer'].nunique()} farmers", "1 for the best")
+    t.section("By hand")
+    assert t["orders"][5 - 1] == "BAC"
+    t.says("A is worth {A}, B {B} and C {C}".format(**guess), "farmer 5", "| C | 1 |")
+    t.says("0.3 / (0.5 + 0.3 + 0.2) = 0.3", f"0.5 / (0.5 + 0.2) = {5 / 7:.3f}")
+    t.says(f"0.3 × {5 / 7:.3f} × 1 = {chance_of('BAC', guess):.3f}")
+
+    def likelihood(worths):
+        worth = dict(zip("ABC", worths, strict=True))
+        return np.prod([chance_of(order, worth) for order in t["orders"]])
+
+    t.section("From rankings to worths")
+    fitted = t["worths"]["fitted"]
+    best = np.exp([0, *optimize.minimize(lambda x: -np.log(likelihood(np.exp([0, *x]))), [0, 0]).x])
+    assert np.allclose(fitted, best / best.sum(), atol=1e-4)
+    assert_close(t["likelihood"](fitted), likelihood(fitted))
+    t.says(f"{likelihood(fitted) / likelihood(guess.values()):.0f} times as likely")
+
+    _, unbeaten = t.widget("defeat", "farmer 5's B", "with rank 1", answer="no worth can be put")
+    assert [order for order in t["orders"] if order[0] != "A"] == ["BAC"]
+    assert "no worth can be put" in unbeaten.page.cautions[0]
+    t.says("towards 1", f"worth of {fitted['A']:.2f}")
+
+    t.section("Plan the trial")
+    t.says(f"meets {fit.design.lambda_} times")
+    assert (data.groupby(["region", "bean"]).size() == 30).all()
+    t.section("Simulated rankings")
+    ivory = t["worth"][data["bean"] == "Ivory"]
+    t.says(f"is {ivory.max() / ivory.min():.0f} times as large")
+    waits = np.random.default_rng(0).exponential(size=(20_000, 3)) / [*guess.values()]
+    assert abs((waits.argsort() == [1, 0, 2]).all(axis=1).mean() - chance_of("BAC", guess)) < 0.01
+
+    tukey = t["means"].value.table
+    asked = f"all {len(tukey)} pairs", f"the {fit.design.v - 1} comparisons"
+    *_, dunnett = t.widget("means", *asked, answer="Coral − local")
+    clear = [set(pair) - {"local"} for pair in tukey.index[tukey["p"] < 0.05] if "local" in pair]
+    assert clear == [{"Amber"}, {"Ivory"}]
+    p = dunnett.value.table["p"].droplevel("second")
+    assert p.index[p < 0.05].tolist() == ["Amber", "Coral", "Ivory"]
+    t.says(f"p = {p['Coral']:.3f}", "on which 0 means")
+
+    t.section("How often would it win?")
+    amber, local = fit.means.loc[["Amber", "local"], "mean"]
+    chance = t["against"].loc[("Amber", "local"), "chance"]
+    assert_close(chance, amber / (amber + local))
+    t.says(f"worth {amber:.3f} and the local bean {local:.3f}", "95% interval")
+    t.says(f"{amber:.3f} / ({amber:.3f} + {local:.3f}) = {chance:.2f}")
+
+    seen = t.widget("regions", "Farmer 1, in the hills", "farmer 1 into", answer="0.0038")
+    assert data.query("farmer == 1 and rank == 1").iloc[0].tolist() == [1, "hills", "Ivory", 1]
+    before, after = (each.value.by_treatment for each in seen)
+    t.says(f"from {before.table['p'].iloc[0]:.4f} to {after.table['p'].iloc[0]:.4f}")
+    t.says(f"has {data['farmer'].nunique() // 2} farmers", "by 30 of them")
+
+    t.section("The answer")
+    t.says(f"about {chance:.0%}")
+    assert fit.means["mean"].idxmax() == "Amber"
+    assert (tukey.loc["Amber"].loc[["Coral", "Ivory"], "p"] > 0.05).all()
+    leaders = before.means["mean"].loc["region"].unstack().idxmax(axis=1)
+    assert leaders.to_dict() == {"hills": "Ivory", "plain": "Amber"}
+
+    least = t.solution(1)
+    assert_close(least, chance_of("CBA", guess))
+    assert_close(least, min(chance_of(order, guess) for order in permutations("ABC")))
+    t.says("of {A}, {B} and {C}".format(**guess), f"It is {least:.3f}")
+    whole, best_only = t.solution(2)
+    t.says(f"from {whole:.2f} to {best_only:.2f}", f"about {(best_only / whole) ** 2:.1f} times")
+    assert t.unchecked_numbers == []

@@ -15,8 +15,14 @@ function enlivenStored(widget) {
 
   // A tip is placed by measuring, so it is placed again when its view is shown or resized.
   function pointAgain() {
-    pointed?.closest(".ibd-panels").dispatchEvent(new Event("pointerleave"));
-    pointed?.dispatchEvent(new Event("pointerover", { bubbles: true }));
+    if (!pointed) return;
+    const panels = pointed.closest(".ibd-panels");
+    panels.dispatchEvent(new Event("pointerleave"));
+    pointed.dispatchEvent(new Event("pointerover", { bubbles: true }));
+    // This tip stays up, so it must not cover the text below.
+    const tip = panels.querySelector(".ibd-tip");
+    const overhang = tip.offsetTop + tip.offsetHeight - panels.offsetHeight;
+    panels.style.marginBottom = `${Math.max(overhang, 0)}px`;
   }
 
   function show({ view, point, mark }) {
