@@ -74,7 +74,19 @@ class AnatomyFacts:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Anatomy(Result):
-    """The efficiency factors and the sums of squares in every stratum."""
+    """Where the information on each treatment term lies: the result of `anatomy`.
+
+    A stratum is one level of comparison, such as between blocks or within them. The strata are the
+    terms of the formula of units, and then ``"Within"``.
+
+    Its pictures are ``"information"``, each term's share in each stratum, and for a fit ``"sums"``,
+    the sums of squares in every stratum.
+
+    Attributes
+    ----------
+    notes : tuple of str
+        Whether the strata depend on their order, and why any sums of squares are absent.
+    """
 
     notes: tuple[str, ...]
     _facts: AnatomyFacts
@@ -82,7 +94,12 @@ class Anatomy(Result):
 
     @cached_property
     def table(self) -> Table:
-        """Each term's df, efficiency (the harmonic mean) and sum of squares in each stratum."""
+        """A row for each `stratum` and `term`; a stratum with df to spare ends with its residual.
+
+        The columns are the term's `df` there, its `efficiency`, and for a fit its sum of squares
+        `ss`. The efficiency is the share of the information on those df that lies in the stratum,
+        as the harmonic mean of their `factors`.
+        """
         keys, rows = [], []
         for stratum, layer in self._named_layers:
             own = [(p.term, len(p.factors), harmonic_mean(p.factors), p.ss) for p in layer.pieces]
@@ -96,7 +113,10 @@ class Anatomy(Result):
 
     @cached_property
     def factors(self) -> pd.Series:
-        """Every efficiency factor that is not zero, by stratum and term, the smallest first."""
+        """A Series of every efficiency factor above zero, by `stratum` and `term`.
+
+        There is one for each df, the smallest first.
+        """
         found = [(name, piece) for name, layer in self._named_layers for piece in layer.pieces]
         keys = _index([(stratum, piece.term) for stratum, piece in found])
         values = [np.sort(piece.factors) for _, piece in found]
@@ -122,7 +142,7 @@ def _index(keys: list[tuple[str, str]]) -> pd.MultiIndex:
 
 
 def anatomy(design: Design | Fit) -> Anatomy:
-    """Where the information on each treatment term lies, stratum by stratum.
+    """Show how much of the information on each treatment term lies in each stratum.
 
     Within a stratum each term is adjusted for those above it, as in R's `aov` with `Error()`.
 
@@ -135,6 +155,11 @@ def anatomy(design: Design | Fit) -> Anatomy:
     -------
     Anatomy
         `.table` by stratum and term, and all the efficiency `.factors`.
+
+    References
+    ----------
+    Nelder (1965). The analysis of randomized experiments with orthogonal block structure.
+    Proceedings of the Royal Society A 283.
 
     Examples
     --------

@@ -33,7 +33,18 @@ from .treatments.sites import Sites
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Result):
-    """A fitted block model: the starting point of every other question."""
+    """A fitted experiment: the result of `analyze`, from which the other questions start.
+
+    Its pictures are ``"sums"``, the analysis of variance as bars; ``"blocks"``, the same with the
+    blocks last; ``"means"``, the treatment means with their intervals; ``"map"``, each plot shaded
+    by its response; ``"residual_map"``, each plot shaded by its residual; and ``"points"``, the
+    responses block by block.
+
+    Attributes
+    ----------
+    design : Design
+        The layout of the plots that have a response.
+    """
 
     design: Design
     _facts: FitFacts
@@ -44,7 +55,7 @@ class Fit(Result):
 
     @property
     def data(self) -> pd.DataFrame:
-        """The rows that were analysed."""
+        """The rows of your table that have a response, and so were analysed."""
         facts = self._facts
         if facts.readings is None:
             return facts.data
@@ -57,54 +68,99 @@ class Fit(Result):
 
     @cached_property
     def anova(self) -> Table:
-        """Each row is adjusted for those above it."""
+        """The analysis of variance, with a row for each source of variation.
+
+        The rows are the site, replicate, blocks, covariates, correlation effects, carry-over,
+        treatment, errors and total. Each is adjusted for those above it. If treatment terms have
+        different errors, each term has a row, above its own error.
+
+        The columns are `df` (degrees of freedom), `ss` (sum of squares), `ms` (mean square), and
+        the test's `F` and `p`. A small p means that chance alone would seldom give such
+        differences. With several errors, `error` names the one that tests a row and `error_df`
+        gives its df.
+
+        Counts, proportions, ranks and choices have `deviance` in place of `ss` and `ms`. Ranks and
+        choices have `F` only if each person's answers are counted together.
+        """
         return anova_table(self._facts.rows.listed, self._facts.total)
 
     @cached_property
     def block_anova(self) -> Table:
-        """The same with the blocks last, so that they are adjusted for treatments."""
+        """The table of `anova` with the blocks last, so that they are adjusted for treatments."""
         return anova_table(self._facts.rows.blocks_last, self._facts.total)
 
     @cached_property
     def means(self) -> Table:
-        """Least-squares means with 95% intervals, beside the raw means."""
+        """The mean of each treatment (row), adjusted for blocks and any covariates.
+
+        The columns are the least-squares `mean`, its standard error `se`, its 95% limits `lower`
+        and `upper`, the plain average `raw_mean`, and the number of `plots`. After a transform they
+        are taken back to the scale of the data. For other families the mean is a rate, a proportion
+        or a worth.
+        """
         return self._facts.means_table(self._facts.estimates)
 
     @cached_property
     def precision(self) -> pd.Series:
-        """The average standard error of a difference (SED), the 5% LSD, and the CV in percent."""
+        """A Series of `SED`, `LSD` and `CV`, which average over all pairs of treatments.
+
+        `SED` is the root mean square standard error of a difference. `LSD` is the least difference
+        that is significant at 5%. `CV` is the standard deviation of a plot in percent of the mean,
+        and NaN if a response is negative.
+        """
         return self._facts.estimates.summary(self._facts.cv)
 
     @cached_property
     def lsd(self) -> Table:
-        """The SED and the 5% LSD of each kind of pair, where `precision` gives their average."""
+        """The 5% least significant difference for each kind of pair.
+
+        A row is a kind, such as two treatments in one whole plot, or two checks. The columns are
+        the number of `pairs`, their root mean square standard error `SED`, its `error_df`, the
+        `LSD`, and the `least` and `greatest` LSD of any one pair.
+        """
         return of_the_trial(self._facts.by_plot.model, self._facts.inference)
 
     @property
     def adjusted_totals(self) -> pd.Series:
-        """Q: each treatment's total less what its blocks, and any covariates, explain."""
+        """Each treatment's total less what its blocks and any covariates explain, known as Q."""
         levels = self._model.layout.treatment.levels
         return pd.Series(self._model.adjusted_totals, levels, name="Q", copy=True)
 
     @property
     def residuals(self) -> pd.Series:
-        """On the scale of the analysis; for counts and proportions, those of the deviance."""
+        """Each plot's response less its fitted value, indexed like the data.
+
+        They are on the scale of the analysis. For counts and proportions they are deviance
+        residuals.
+        """
         return pd.Series(self._model.residuals, self._facts.data.index, name="residual", copy=True)
 
     @property
     def fitted(self) -> pd.Series:
+        """The response that the model expects of each plot, indexed like the data.
+
+        After a transform they are on its scale.
+        """
         return pd.Series(
             self._model.fitted_values, self._facts.data.index, name="fitted", copy=True
         )
 
     @property
     def dispersion(self) -> float:
-        """The residual variance; for counts and proportions, Pearson's multiple of the family's."""
+        """The residual variance, or for counts and proportions Pearson's dispersion.
+
+        That is how many times the plots vary more than Poisson or binomial counts would. For ranks
+        and choices it is 1.
+        """
         return self._model.variance
 
     @cached_property
     def slopes(self) -> Table:
-        """The slope of each covariate, adjusted for everything else."""
+        """The change in the response for one unit of each covariate (row).
+
+        The columns are the `estimate`, its standard error `se`, and the `F` and `p` of a test that
+        it is zero. Each is adjusted for all the other terms.
+        """
         model, rows = self._model, []
         for term in model.covariates:
             inference = self._facts.inference
@@ -119,7 +175,7 @@ class Fit(Result):
 
     @cached_property
     def correlation(self) -> CorrelationEffects | None:
-        """The correlation effects, if they were fitted."""
+        """The `CorrelationEffects`, or None if they were not fitted."""
         model = self._model
         return (
             None if model.correlation is None else CorrelationEffects(model, self._facts.cautions)
@@ -127,13 +183,13 @@ class Fit(Result):
 
     @cached_property
     def carry_over(self) -> CarryOver | None:
-        """The carry-over effects, if they were fitted."""
+        """The `CarryOver` effects, or None if they were not fitted."""
         before = self._model.predecessors
         return None if before is None else CarryOver(self._facts, before)
 
     @cached_property
     def sites(self) -> Sites | None:
-        """Each site's means and error variance, if there are sites."""
+        """The `Sites`, with each one's means and error variance; None if there are no sites."""
         layout = self._facts.by_plot.layout
         if layout.site is None:
             return None
@@ -235,6 +291,10 @@ def analyze(
 ) -> Fit:
     """Fit blocks and treatments to a table with one row for each plot.
 
+    Labels are always categories, even if they are numbers. They keep the column's categorical
+    order, or else take natural order (T2 before T10). With neither `block` nor `units`, there are
+    no blocks.
+
     Parameters
     ----------
     data : DataFrame
@@ -255,7 +315,7 @@ def analyze(
     correlation_effects : bool, default False
         Whether a plot also depends on the other treatments in its block.
     site : str or list of str, optional
-        Columns, such as place and year, whose combinations hold the replicates and blocks.
+        Columns, such as place and year, whose combinations hold all the other units.
         Each treatment term is then tested against its own interactions with them.
     whole_plot : str or list of str, optional
         The treatment columns that were applied to large plots within each block. They are tested
@@ -264,14 +324,14 @@ def analyze(
         True if rows with the same block and treatment are readings of one plot, or else the column
         that names the plots. Treatments are then tested against plots.
     carry_over : str, optional
-        The block column that gives the order within the first block column. Each plot then also
-        depends on the treatment before it.
+        The block column that gives the order in which each subject had the treatments. Each plot
+        then also depends on the treatment before it.
     units : str, optional
-        The units as a formula, in place of `block`, `replicate`, `shared`, `whole_plot` and
-        `subsamples`: ``a/b`` nests, ``a*b`` crosses, ``a + b`` adds, ``a:b`` combines, and
-        backticks quote a name. A strip plot is ``"rep/(variety*nitrogen)"``, and repeated
-        measures are ``"animal"``. Units that each have one level of a treatment factor are its
-        error.
+        A formula for the blocks, whole plots, animals or other units: ``a/b`` nests, ``a*b``
+        crosses, ``a + b`` adds, ``a:b`` combines, and backticks quote a name. A strip plot is
+        ``"rep/(variety*nitrogen)"``, and repeated measures are ``"animal"``. A treatment factor is
+        tested against the units that each have one level of it. `block`, `replicate`, `shared`,
+        `whole_plot` and `subsamples` are shorthand for common formulas, and cannot go with one.
     family : {"normal", "counts", "proportions", "ranks", "best-worst"}, default "normal"
         What the response is: a measurement; a count; the successes out of `trials`; the rank in
         the block, 1 for the best; or 1 for the best, −1 for the worst and 0 for the rest. Means are
@@ -286,6 +346,15 @@ def analyze(
     Fit
         `.anova`, `.means`, `.finding` and `.cautions`. It is what `compare`, `classify` and the
         other questions take.
+
+    References
+    ----------
+    Nelder (1965). The analysis of randomized experiments with orthogonal block structure.
+    Proceedings of the Royal Society A 283.
+
+    Wedderburn (1974). Biometrika 61, 439–447. For counts and proportions.
+
+    Plackett (1975). The analysis of permutations. Applied Statistics 24, 193–202. For ranks.
 
     Examples
     --------

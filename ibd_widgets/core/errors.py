@@ -2,7 +2,10 @@
 
 
 class IbdError(ValueError):
-    """Root of every error the package raises on purpose."""
+    """The base of every error that the package raises on purpose.
+
+    It is a `ValueError`. Its message says what was wrong and what to try.
+    """
 
 
 class TooLarge(IbdError):
@@ -10,4 +13,7 @@ class TooLarge(IbdError):
 
 
 class IbdWarning(UserWarning):
-    """Root of every warning the package gives."""
+    """The base of every warning that the package gives.
+
+    It is a `UserWarning`, so the usual filters of `warnings` apply to it.
+    """

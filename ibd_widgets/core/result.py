@@ -26,7 +26,13 @@ class Shown:
 
 
 class Result(Shown):
-    """The answer to one question."""
+    """The answer to one question.
+
+    It shows as tables in a notebook and as text in a terminal. Where anything can be missing, it
+    has `notes` with the reason for each NaN. Its tables are DataFrames at full precision, and each
+    is a copy, so editing one changes no answer. Only the `table` of a field book keeps what you
+    enter.
+    """
 
     # Tables that are there to be filled in. Every other table is handed out as a copy.
     _editable: ClassVar[tuple[str, ...]] = ()
@@ -53,7 +59,10 @@ class Result(Shown):
 
     @property
     def cautions(self) -> tuple[str, ...]:
-        """Why the finding may be wrong or incomplete: sentences, each with the way out."""
+        """Sentences on why the finding may be wrong or incomplete, each with the way out.
+
+        They show directly under the finding.
+        """
         return ()
 
     def plot(self, kind: str | None = None, *, ax: Axes | None = None) -> Axes:
@@ -62,7 +71,7 @@ class Result(Shown):
         Parameters
         ----------
         kind : str, optional
-            Which of its pictures; a wrong name gets the list of them.
+            Which of its pictures; by default the first. A wrong name gets the list of them.
         ax : matplotlib Axes, optional
             Where to draw; by default on a new figure.
 

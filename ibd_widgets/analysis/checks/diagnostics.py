@@ -72,7 +72,10 @@ class Diagnostics(Result):
 
 
 def diagnose(fit: Fit) -> Diagnostics:
-    """Each plot's residual, studentized by the error of the other plots, and its Bonferroni p.
+    """Find the plots that disagree with the model.
+
+    Each residual is divided by its standard error as the other plots estimate it. Its p allows for
+    the number of plots, by Bonferroni's method.
 
     Parameters
     ----------

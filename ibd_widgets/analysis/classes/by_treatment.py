@@ -44,7 +44,12 @@ class InteractionFacts:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ClassByTreatment(Result):
-    """These differences lie within blocks, so what varies within blocks tests them."""
+    """Whether classes of blocks respond to the treatments differently: `by_treatment`.
+
+    These differences lie within blocks, so they are tested against the variation within blocks.
+
+    Its picture is ``"profiles"``, the treatment means of each class side by side.
+    """
 
     _fitted: ClassModel
     _model: Model  # with any further error that these tests need
@@ -113,7 +118,10 @@ class ClassByTreatment(Result):
 
     @cached_property
     def table(self) -> Table:
-        """Each term with the treatments, after blocks and treatments."""
+        """The test of each class term × treatment (row), adjusted for blocks and treatments.
+
+        The errors follow in the last rows. The columns are those of `Fit.anova`.
+        """
         return anova_table([*self._rows, *self._errors])
 
     @cached_property
@@ -144,7 +152,11 @@ class ClassByTreatment(Result):
 
     @cached_property
     def means(self) -> Table:
-        """Each treatment's mean in each class, averaged equally over the other classifications."""
+        """The mean of each treatment in each class, by `classification`, `class` and treatment.
+
+        The columns are the number of `plots`, the `mean` and its standard error `se`. A mean
+        averages equally over the other classifications.
+        """
         return self._profiles.means()
 
     @cached_property

@@ -62,7 +62,17 @@ class ClassFacts:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Classification(Result):
-    """The block sum of squares, adjusted for treatments, split by the classes of the blocks."""
+    """The differences between blocks, split by the classes of the blocks: the result of `classify`.
+
+    Its pictures are ``"sums"``, the share of each term in the block sum of squares; ``"total"``,
+    the same within the total sum of squares; and ``"means"``, the class means with their standard
+    errors.
+
+    Attributes
+    ----------
+    fit : Fit
+        The fit whose blocks were classified. With subsamples, it is a fit to the plot means.
+    """
 
     fit: Fit
     _fitted: ClassModel
@@ -70,18 +80,25 @@ class Classification(Result):
 
     @property
     def ss_type(self) -> int:
+        """The type of the sums of squares in `table`, which is 1, 2 or 3."""
         return self._fitted.ss_type
 
     @property
     def error(self) -> str:
-        """The error term that was used."""
+        """What the classes were tested against, which is "blocks", "residual" or "pooled".
+
+        It is "residual" in place of "blocks" if the classes leave no df among blocks.
+        """
         return (
             "residual" if self._asked_error == "blocks" and self.equivalent else self._asked_error
         )
 
     @property
     def equivalent(self) -> bool:
-        """Whether the classes span the same space as the blocks."""
+        """Whether the classes account for every difference between blocks.
+
+        The model with classes is then the same as the model with blocks.
+        """
         return self._within.df == 0 and self._fitted.model.has_block_levels
 
     @cached_property
@@ -134,6 +151,11 @@ class Classification(Result):
 
     @cached_property
     def table(self) -> Table:
+        """The tests of the classes, adjusted for treatments, with the columns of `Fit.anova`.
+
+        The rows are any covariates, the classifications and their interactions, the blocks within
+        classes, and the residual.
+        """
         below = error_within(self._fitted.model, self._fitted.classes.block)
         return anova_table([*self._terms, self._within, *(row for _, row in below)])
 
@@ -143,7 +165,13 @@ class Classification(Result):
 
     @cached_property
     def reductions(self) -> Table:
-        """R(μ,τ), R(μ,τ,classes) and R(μ,τ,β), uncorrected, each with its residual."""
+        """How much three models explain, in the rows `treatments`, `classes` and `blocks`.
+
+        They hold the treatments alone, with the classes, and with the blocks. `ss` is the sum of
+        squares explained, with the general mean's included, and so R(μ,τ), R(μ,τ,classes) and
+        R(μ,τ,β). `df` is its df, and `residual_ss` and `residual_df` are what is left. Other
+        families than the normal have only `residual_df` and `residual_deviance`.
+        """
         fitted, model = self._fitted, self._fitted.model
         submodels = fitted.base, fitted.fitted, fitted.with_blocks
         index = pd.Index(["treatments", "classes", "blocks"], name="model")
@@ -160,7 +188,11 @@ class Classification(Result):
 
     @property
     def r2_difference(self) -> float:
-        """R² of the block model less that of the class model, on the uncorrected total."""
+        """R² of the model with blocks less that of the model with classes.
+
+        Both are shares of the sum of the squared responses, not corrected for the mean. It is NaN
+        for other families than the normal.
+        """
         if not self._fitted.model.is_normal:
             return np.nan
         response = self._fitted.model.response
@@ -168,13 +200,17 @@ class Classification(Result):
 
     @property
     def assignment(self) -> Table:
-        """The class of each block, in the form that `by` accepts."""
+        """The class of each block (row) in each classification (column), as `by` accepts it."""
         classes = self._fitted.classes
         return Table({a.name: a.labels for a in classes.attributes}, classes.block.levels)
 
     @property
     def cells(self) -> Table:
-        """The number of blocks in each cell; the last classification runs across."""
+        """The number of blocks in each combination of classes.
+
+        The last classification runs across, and the others down. With only one, its classes are the
+        rows and the column is `blocks`.
+        """
         classes = self._fitted.classes
         if not classes.attributes:
             return Table({"blocks": [classes.block.width]}, ["all"])
@@ -188,7 +224,12 @@ class Classification(Result):
 
     @cached_property
     def means(self) -> Table:
-        """Each class's least-squares mean, and its effect: the mean less the average mean."""
+        """The adjusted mean of each class, indexed by `classification` and `class`.
+
+        The columns are its number of `blocks`, its `mean` with the standard error `se`, and its
+        `effect` with `effect_se`. The effect is the mean less the average of the class means, on
+        the scale of the analysis.
+        """
         self._require_block_levels()
         return class_means(self._fitted, *self._variances)
 
@@ -198,7 +239,7 @@ class Classification(Result):
 
     @cached_property
     def by_treatment(self) -> ClassByTreatment:
-        """Whether the classes respond to the treatments differently: who likes what."""
+        """The `ClassByTreatment`, which tests whether the classes favour different treatments."""
         return class_by_treatment(self._fitted, self._variances[0], self._inherited_cautions)
 
     @property
@@ -216,7 +257,11 @@ class Classification(Result):
 
     @cached_property
     def slopes(self) -> Table:
-        """The slope of each block covariate, adjusted for treatments and classes."""
+        """The change in the response for one unit of each block covariate (row).
+
+        The columns are the `estimate` and its standard error `se`, adjusted for treatments and
+        classes.
+        """
         fitted, rows = self._fitted, []
         slopes = fitted.slopes if fitted.model.has_block_levels else []
         for term in slopes:
@@ -229,7 +274,11 @@ class Classification(Result):
 
     @property
     def efficiency(self) -> Table:
-        """The share of each term's information that survives adjusting for treatments."""
+        """What adjusting for treatments costs each term (row).
+
+        The columns are the `df` that it keeps, the `lost_df`, and the `efficiency`: the share of
+        the information on the kept df that is left.
+        """
         parts = self._fitted.parts
         columns = {
             "df": np.array([part.df for part in parts], dtype=int),
@@ -245,9 +294,12 @@ class Classification(Result):
 
     @cached_property
     def expected_mean_squares(self) -> Table:
-        """With blocks random within classes; Q(·) is a quadratic form in the fixed effects.
+        """What each mean square of `table` estimates, if blocks vary at random within classes.
 
-        σ² stands for all that varies within blocks, as the row below them measures it.
+        The columns are the row's `df`, the multiple of the `block_variance` that it holds, and the
+        whole `expectation` as text. There σ² is all that varies within blocks, and Q(·) grows with
+        the effects that it names. An F test against blocks is exact only if its two rows hold the
+        same multiple.
         """
         fitted, rows = self._fitted, []
         if not fitted.model.is_normal:
@@ -346,6 +398,14 @@ def classify(
 ) -> Classification:
     """Group the blocks by their attributes, and test the groups.
 
+    `by` names columns, or is a Series, table or mapping. One that is indexed like the data is a
+    column of it; otherwise its index names blocks. An index that could be either is refused until
+    it is named after the block column.
+
+    The classes go to the units that they describe: tasters and not positions, animals, or whole
+    sites. `block` names those units outright. Keys that match no block, or that fit two block
+    columns, draw a caution.
+
     Parameters
     ----------
     fit : Fit
@@ -371,6 +431,10 @@ def classify(
     Classification
         `.table`, `.means`, `.by_treatment`, `.cells`, `.reductions` and `.equivalent`, among
         others.
+
+    References
+    ----------
+    Classification Schemes on Incomplete Block Models, sections 2 to 4.
 
     Examples
     --------

@@ -26,10 +26,31 @@ _CHUNK_ENTRIES = 2_000_000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PermutationTest(Result):
+    """A test of classes by reassigning whole blocks to them: the result of `permutation_test`.
+
+    Its picture is ``"distribution"``, a histogram of `statistics` with the observed F marked.
+
+    Attributes
+    ----------
+    term : str
+        The attribute that was tested, or ``"all classes"``.
+    observed : float
+        The F of the real classes, against blocks within classes.
+    statistics : ndarray
+        The F of every assignment, or of each one that was drawn.
+    assignments : int
+        How many different assignments are possible.
+    exact : bool
+        Whether all of them were tried.
+    p : float
+        The share of assignments whose F is at least the observed one. If they were drawn, the real
+        one counts among them.
+    """
+
     term: str
-    observed: float  # F against blocks within classes
-    statistics: Array  # F for every assignment, or for each one drawn
-    assignments: int  # how many are possible
+    observed: float
+    statistics: Array
+    assignments: int
     exact: bool
     p: float
     _inherited_cautions: tuple[str, ...]
@@ -51,11 +72,12 @@ class PermutationTest(Result):
 
     @property
     def se(self) -> float:
-        """The sampling error of p."""
+        """The standard error of `p` that comes from drawing the assignments; 0 if it is exact."""
         return 0.0 if self.exact else float(np.sqrt(self.p * (1 - self.p) / len(self.statistics)))
 
     @property
     def table(self) -> Table:
+        """The test as one row, with `F`, `p`, its `se`, and the `assignments` that were tried."""
         row = {"F": self.observed, "p": self.p, "se": self.se, "assignments": len(self.statistics)}
         return Table(row, [self.term])
 
@@ -67,7 +89,7 @@ def permutation_test(
     samples: int = 9999,
     seed: int | None = 0,
 ) -> PermutationTest:
-    """How unusual the classes are among all ways of reassigning blocks to them.
+    """Test the classes against all the other ways of assigning the blocks to them.
 
     Parameters
     ----------

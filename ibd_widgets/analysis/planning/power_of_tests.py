@@ -29,8 +29,22 @@ class PowerFacts:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Power(Result):
+    """The chance that each test will detect the treatment effects: the result of `power`.
+
+    Its picture is ``"curves"``, the power of each test against the effect size.
+
+    Attributes
+    ----------
+    design : Design
+        The design that the power is for.
+    effect_size : float
+        The root mean square of the treatment effects, in standard deviations of a plot.
+    alpha : float
+        The level of the tests.
+    """
+
     design: Design
-    effect_size: float  # the root mean square of the treatment effects, in units of σ
+    effect_size: float
     alpha: float
     _names: list[str]
     _df: Array
@@ -44,6 +58,12 @@ class Power(Result):
 
     @cached_property
     def table(self) -> Table:
+        """A row for the test of all the treatments, and for each of several components.
+
+        If treatment terms have different errors, the rows are those terms. The columns are the
+        test's `df` and `error_df`, the `noncentrality` of its F, which grows with the square of the
+        effects, and the `power`: the chance of a significant result.
+        """
         columns = {
             "df": self._df,
             "error_df": self._error_df,
@@ -54,7 +74,7 @@ class Power(Result):
 
     @cached_property
     def curve(self) -> Table:
-        """The power of each test against the effect size."""
+        """The power of each test (column) at a range of effect sizes (rows)."""
         enough = np.sqrt((20 + 3 * np.sqrt(self._df.max())) / max(self._leading_rate, 1e-9))
         sizes = np.linspace(0, max(min(1.3 * enough, 5), 1.2 * self.effect_size), 61)
         index = pd.Index(sizes, name="effect size")
@@ -66,6 +86,7 @@ class Power(Result):
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """What the power assumes, and the reason for every NaN."""
         notes = list(self._notes)
         if self._facts.least_favourable:
             notes.append(
@@ -98,7 +119,7 @@ def power(
     alpha: float = 0.05,
     scheme: object = None,
 ) -> Power:
-    """The power of the treatment test and of each component's test.
+    """Work out the chance that the test of treatments, and of each component, detects an effect.
 
     Parameters
     ----------
@@ -121,6 +142,11 @@ def power(
     -------
     Power
         `.table` with a row for each test, and `.curve` against the effect size.
+
+    References
+    ----------
+    Ogawa and Ishii (1964). On the analysis of partially balanced incomplete block designs in the
+    regular case. Institute of Statistics Mimeo Series 412, equation 5.9.
 
     Examples
     --------

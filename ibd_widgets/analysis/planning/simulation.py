@@ -27,7 +27,7 @@ def simulate(
     sigma: float = 1.0,
     seed: int | None = 0,
 ) -> pd.DataFrame:
-    """The design's table with a simulated `response` column.
+    """Fill the table of a design with a simulated `response` column.
 
     Parameters
     ----------
@@ -35,11 +35,12 @@ def simulate(
         The design, or a fit whose design is meant.
     treatment_effects, block_effects : float, list or mapping, default 0
         Effects in the order of the levels or by label, or the standard deviation of random ones.
-        Whole plots and the other errors of a formula of units vary with that of the blocks.
+        A standard deviation in `block_effects` also serves for whole plots and the other errors of
+        a formula of units.
     classes : int, list or mapping, optional
         The class of each block of the last block column, or how many classes to deal them into.
     class_effects : float, list or mapping, optional
-        As for the other effects.
+        The effects of those classes, given in the same way as `treatment_effects`.
     mean : float, default 0
         The general mean.
     sigma : float, default 1

@@ -16,19 +16,29 @@ from ..sequence import Predecessors
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CarryOver(Result):
-    """Carry-over effects, measured from their average."""
+    """What each treatment does to the plot that follows it: `fit.carry_over`.
+
+    Its picture is ``"effects"``, each effect with its standard error.
+    """
 
     _facts: FitFacts
     _before: Predecessors
 
     @cached_property
     def test(self) -> Table:
-        """The effects together, adjusted for blocks and treatments."""
+        """One test of all the effects, adjusted for blocks and treatments.
+
+        Its one row has the columns of `Fit.anova`.
+        """
         return anova_table([self._facts.inference.of_regressors(self._before.columns)])
 
     @cached_property
     def table(self) -> Table:
-        """What a plot gains from following each treatment, with its standard error and p."""
+        """What a plot gains from following each treatment (row), against the average treatment.
+
+        The columns are the `estimate`, its standard error `se`, and the `p` of a test that it is
+        zero.
+        """
         levels = self._before.levels
         centring = sparse.csr_array(np.eye(len(levels)) - 1 / len(levels))
         return self._facts.inference.effects(

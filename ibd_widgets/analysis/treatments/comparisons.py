@@ -33,7 +33,28 @@ MAX_DUNNETT_TREATMENTS = 1000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparisons(Result):
-    """Differences in pairs, with their intervals and letters."""
+    """Differences between treatments in pairs: the result of `compare`.
+
+    Its pictures are ``"means"``, the means with their letters, and ``"differences"``, each
+    difference with its limits.
+
+    Attributes
+    ----------
+    fit : Fit
+        The fit whose means are compared. After a rank test, it is a fit to the ranks.
+    table : DataFrame
+        A row for each pair, indexed by `first` and `second`, after the level of any `by`. The
+        columns are the `difference` (first less second), its standard error `se`, its limits
+        `lower` and `upper`, and `p`. The limits and p are adjusted by `method`. On a log or logit
+        scale, `ratio`, `ratio_lower` and `ratio_upper` give the difference and its limits as
+        ratios. For ranks and choices, `chance` is the probability that the first beats the second.
+    method : str
+        How the limits and p-values allow for the number of pairs.
+    level : float
+        The confidence level of the limits.
+    notes : tuple of str
+        The scale of the differences, any approximation, and the reason for every NaN.
+    """
 
     fit: Fit
     table: Table
@@ -84,7 +105,10 @@ class Comparisons(Result):
 
     @cached_property
     def letters(self) -> pd.Series | None:
-        """Treatments that share a letter do not clearly differ. None for Dunnett's method."""
+        """A Series of each treatment's letters; None for Dunnett's method.
+
+        Treatments that share a letter do not clearly differ.
+        """
         if self.method == "dunnett":
             return None
         estimates, pairs = self._facts, self._pairs
@@ -103,7 +127,7 @@ class Comparisons(Result):
 
     @cached_property
     def precision(self) -> pd.Series:
-        """The average standard error of these differences, their LSD, and the CV in percent."""
+        """The `SED`, `LSD` and `CV` of `Fit.precision`, for these means at this `level`."""
         pairs, cv = self._pairs, facts_of(self.fit).cv
         if self._margin is None or self._margin.by is None:
             return self._facts.summary(cv, self.level)
@@ -111,13 +135,17 @@ class Comparisons(Result):
 
     @cached_property
     def lsd(self) -> Table:
-        """The SED and the unadjusted LSD of each kind of pair."""
+        """The table of `Fit.lsd` for these pairs at this `level`, not adjusted for their number."""
         model = facts_of(self.fit).by_plot.model
         return least_differences(model, self._groups, self._pairs, self.level)
 
     @cached_property
     def means(self) -> Table:
-        """The means with their own intervals, and the letters."""
+        """The means that are compared, with the columns of `Fit.means` and any `letters`.
+
+        The limits are each mean's own, at this `level`. In a disconnected design, `component`
+        numbers the sets within which means can be compared.
+        """
         table = facts_of(self.fit).means_table(self._facts, self._groups, self.level)
         table.index = self._index
         sets = pd.factorize(self._facts.estimator.comparable_sets())[0]
@@ -163,6 +191,17 @@ def compare(
     -------
     Comparisons
         `.table` of differences, `.means`, `.letters`, and the `.lsd` of each kind of pair.
+
+    References
+    ----------
+    Kramer (1956). Extension of multiple range tests to group means with unequal numbers of
+    replications. Biometrics 12, 307–310. For Tukey's method with unequal standard errors.
+
+    Holm (1979). A simple sequentially rejective multiple test procedure. Scandinavian Journal of
+    Statistics 6, 65–70.
+
+    Dunnett (1955). A multiple comparison procedure for comparing several treatments with a control.
+    Journal of the American Statistical Association 50, 1096–1121.
 
     Examples
     --------

@@ -30,10 +30,35 @@ from .recovery import Recovery, fit_and_inference
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Contrasts(Result):
+    """Estimates and tests of chosen comparisons: the result of `contrast`.
+
+    Its pictures are ``"intervals"``, each estimate with its limits, and ``"sums"``, their sums of
+    squares.
+
+    Attributes
+    ----------
+    fit : Fit
+        The fit that the contrasts are drawn from.
+    table : DataFrame
+        A row for each contrast. The columns are its `estimate`, standard error `se`, limits `lower`
+        and `upper`, sum of squares `ss` (or `deviance`), the test's `F`, `error_df` and `p`, and
+        the `efficiency`: the share of its information that the blocks leave. The p-values do not
+        allow for the number of contrasts. On a log or logit scale, `ratio`, `ratio_lower` and
+        `ratio_upper` give the estimate and its limits as ratios.
+    weights : DataFrame
+        The weight that each contrast (row) gives each treatment (column).
+    orthogonal : bool
+        Whether the estimates are uncorrelated, so that their sums of squares add up.
+    level : float
+        The confidence level of the limits.
+    notes : tuple of str
+        The scale of the estimates, and the reason for every NaN.
+    """
+
     fit: Fit
     table: Table
-    weights: Table  # contrasts × treatments
-    orthogonal: bool  # whether the estimates are uncorrelated, so that their SS add up
+    weights: Table
+    orthogonal: bool
     level: float
     notes: tuple[str, ...]
     _losses: list[str]

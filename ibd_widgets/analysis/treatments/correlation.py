@@ -19,20 +19,33 @@ from ..model import Model
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CorrelationEffects(Result):
-    """Estimates of α, which is antisymmetric and has rows that sum to zero (Calvin's model)."""
+    """What treatments gain from sharing a block with each other: `fit.correlation`.
+
+    A plot of treatment i gains α(i, j) for each treatment j in its block. What i gains from j, j
+    loses to i, and the gains of each treatment add to zero (Calvin 1954).
+
+    Its picture is ``"effects"``, a heat map of `matrix`.
+    """
 
     _model: Model
     _inherited_cautions: tuple[str, ...]
 
     @cached_property
     def test(self) -> Table:
-        """The effects together, adjusted for blocks and treatments."""
+        """One test of all the effects, adjusted for blocks and treatments.
+
+        It has a row for them and one for the residual, with the columns of `Fit.anova`.
+        """
         assert self._model.correlation is not None
         return anova_table([self._model.last(self._model.correlation), self._model.error])
 
     @cached_property
     def table(self) -> Table:
-        """What the first treatment gains from sharing a block with the second."""
+        """What the `first` treatment of each pair (row) gains from a block with the `second`.
+
+        The columns are the `estimate`, its standard error `se`, and the `p` of a test that it is
+        zero.
+        """
         model, treatment = self._model, self._model.layout.treatment
         assert model.correlation is not None
         first, second = np.triu_indices(treatment.width, 1)
@@ -47,7 +60,7 @@ class CorrelationEffects(Result):
 
     @property
     def matrix(self) -> Table:
-        """α, with the treatment that gains as the row."""
+        """The estimates of α, which is what each treatment (row) gains from each other (column)."""
         levels: pd.Index = self._model.layout.treatment.levels
         upper = np.zeros((len(levels), len(levels)))
         upper[np.triu_indices(len(levels), 1)] = self.table["estimate"]
@@ -55,6 +68,7 @@ class CorrelationEffects(Result):
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """The reason for any NaN."""
         lost = int(self.table["estimate"].isna().sum())
         if not lost:
             return ()

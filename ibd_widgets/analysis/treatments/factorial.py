@@ -42,9 +42,27 @@ from .recovery import Recovery, df_cautions, fit_and_inference
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Factorial(Result):
+    """Tests of main effects and interactions: the result of `factorial`.
+
+    Its picture is ``"sums"``, the share of each term in the treatment sum of squares.
+
+    Attributes
+    ----------
+    fit : Fit
+        The fit that was split.
+    table : DataFrame
+        A row for each term, and one for any treatment differences that they leave. It has the
+        columns of `Fit.anova`, and the `efficiency`: the share of the term's information that the
+        blocks leave. After `recover` it has no efficiencies, and its sums of squares are NaN.
+    aliases : dict
+        For each term that lost df to other terms, as in a fraction, the list of those terms.
+    notes : tuple of str
+        Which terms lost df, any pooled error, and the reason for every NaN.
+    """
+
     fit: Fit
     table: Table
-    aliases: dict[str, list[str]]  # each term that lost df, and the earlier terms that took them
+    aliases: dict[str, list[str]]
     notes: tuple[str, ...]
     _facts: TreatmentTerms
     _losses: list[str]
@@ -66,7 +84,7 @@ def factorial(
 ) -> Factorial:
     """Split the adjusted treatment sum of squares by factors and their interactions.
 
-    Each term is adjusted for blocks (Kramer and Bradley 1957), and tested against its own error.
+    Each term is adjusted for blocks, and tested against its own error.
 
     Parameters
     ----------
@@ -85,6 +103,11 @@ def factorial(
     -------
     Factorial
         `.table`, with each term's efficiency, and `.aliases`.
+
+    References
+    ----------
+    Kramer and Bradley (1957). Intra-block analysis for factorials in two-associate class group
+    divisible designs.
 
     Examples
     --------

@@ -28,8 +28,24 @@ _AVERAGED = (
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Overview(Result):
-    table: Table  # a row for each response
-    means: Table  # treatments × responses
+    """Several responses of one experiment, side by side: the result of `overview`.
+
+    Its picture is ``"means"``, a heat map of each mean less the average, in LSDs.
+
+    Attributes
+    ----------
+    table : DataFrame
+        A row for each response. The columns are its number of `plots`, its plain `mean`, the `df`,
+        `error_df`, `F` and `p` of the test of treatments, and the `SED`, `LSD` and `CV` of
+        `Fit.precision`. A response that could not be analysed has NaN, and a caution.
+    means : DataFrame
+        The adjusted mean of each treatment (row) for each response (column).
+    notes : tuple of str
+        The notes of each response's own analysis.
+    """
+
+    table: Table
+    means: Table
     notes: tuple[str, ...]
     _cautions: dict[str, list[Hashable]]  # each sentence, and the responses that drew it
 

@@ -34,6 +34,24 @@ class PartitionFacts:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Partition(Result):
+    """The treatment differences, split by the design's own components: the result of `partition`.
+
+    Its picture is ``"sums"``, the share of each component in the treatment sum of squares.
+
+    Attributes
+    ----------
+    fit : Fit
+        The fit that was split.
+    table : DataFrame
+        A row for each component, such as between groups and within groups. It has the columns of
+        `Fit.anova`, and the `efficiency`: the share of the component's information that the blocks
+        leave.
+    scheme : AssociationScheme or None
+        The scheme that gave the components; None if the design has none.
+    notes : tuple of str
+        Which components lost df, and the reason for every NaN.
+    """
+
     fit: Fit
     table: Table
     scheme: AssociationScheme | None
@@ -48,7 +66,11 @@ class Partition(Result):
 
     @cached_property
     def theta(self) -> Table | None:
-        """The effect θ of each group, element, row or column; None if the scheme has none."""
+        """The effect θ of each group, element, row or column of the scheme; None if it has none.
+
+        Each has a row, with the `estimate`, its standard error `se`, and the `treatments` that
+        share it.
+        """
         if self.scheme is None or not self.scheme.groups:
             return None
         groups = self.scheme.groups
@@ -58,7 +80,10 @@ class Partition(Result):
 
     @cached_property
     def pi(self) -> Table | None:
-        """π: what is left of each treatment's effect after its θs."""
+        """What is left of each treatment's effect after its θs, known as π; None without `theta`.
+
+        Each treatment has a row, with the `estimate` and its standard error `se`.
+        """
         if self.scheme is None or not self.scheme.groups:
             return None
         explained = self._membership @ np.linalg.pinv(self._membership)
@@ -80,10 +105,11 @@ class Partition(Result):
 
 
 def partition(fit: Fit, scheme: object = None) -> Partition:
-    """Split the adjusted treatment sum of squares (Ogawa and Ishii 1964, eq. 5.6).
+    """Split the adjusted treatment sum of squares by the design's own components.
 
-    The parts belong to the idempotents of the association scheme. A design with no scheme is split
-    by its distinct efficiency factors.
+    A component is a set of comparisons that the design makes equally well, such as those between
+    groups: an idempotent of its association scheme. A design with no scheme is split by its
+    distinct efficiency factors.
 
     Parameters
     ----------
@@ -96,6 +122,11 @@ def partition(fit: Fit, scheme: object = None) -> Partition:
     -------
     Partition
         `.table`, `.scheme`, and the inner parameters `.theta` and `.pi`.
+
+    References
+    ----------
+    Ogawa and Ishii (1964). On the analysis of partially balanced incomplete block designs in the
+    regular case. Institute of Statistics Mimeo Series 412, equation 5.6.
 
     Examples
     --------

@@ -25,7 +25,28 @@ _IGNORED_LEVEL = 0.05
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RankTest(Result):
-    method: str  # "Durbin", "Skillings–Mack" or "Kruskal–Wallis"
+    """A test of the treatments that uses only the order of the plots: the result of `rank_test`.
+
+    `compare` accepts it, and then compares mean ranks. It has no picture.
+
+    Attributes
+    ----------
+    method : str
+        ``"Durbin"``, ``"Skillings–Mack"`` or ``"Kruskal–Wallis"``.
+    statistic : float
+        It is about chi-squared if the treatments do not differ.
+    df : int
+        Its degrees of freedom.
+    p : float
+        The chance of so large a statistic if the treatments do not differ.
+    ranks : DataFrame
+        The `rank_sum` and the `mean_rank` of each treatment (row). The smallest response has rank
+        1.
+    notes : tuple of str
+        How rough p may be, and what the ranks take no account of.
+    """
+
+    method: str
     statistic: float
     df: int
     p: float
@@ -73,11 +94,14 @@ class RankTest(Result):
 
     @property
     def table(self) -> Table:
+        """The test as one row, named after its method, with `chi_squared`, `df` and `p`."""
         return Table({"chi_squared": self.statistic, "df": self.df, "p": self.p}, [self.method])
 
 
 def rank_test(fit: Fit) -> RankTest:
-    """Durbin's test in a balanced design, and Skillings and Mack's otherwise.
+    """Test whether the treatments differ, using only the order of the plots within each block.
+
+    It is Durbin's test in a balanced design, and Skillings and Mack's otherwise.
 
     Responses are ranked within each block, the smallest first, and ties share their mean rank.
     With no blocks they are all ranked together, for Kruskal and Wallis's test.
@@ -91,6 +115,17 @@ def rank_test(fit: Fit) -> RankTest:
     -------
     RankTest
         `.statistic`, `.df`, `.p`, `.method` and each treatment's `.ranks`. `compare` takes it too.
+
+    References
+    ----------
+    Durbin (1951). Incomplete blocks in ranking experiments. British Journal of Statistical
+    Psychology 4, 85–90.
+
+    Skillings and Mack (1981). On the use of a Friedman-type statistic in balanced and unbalanced
+    block designs. Technometrics 23, 171–177.
+
+    Kruskal and Wallis (1952). Use of ranks in one-criterion variance analysis. Journal of the
+    American Statistical Association 47, 583–621.
 
     Examples
     --------

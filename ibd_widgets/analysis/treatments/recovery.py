@@ -42,7 +42,17 @@ _DISCONNECTED = (
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Recovery(Result):
-    """Intra- and inter-block information combined."""
+    """An analysis that also draws on the totals of the blocks: the result of `recover`.
+
+    With fixed treatments, `compare`, `contrast` and `factorial` accept it in place of a fit.
+
+    Its picture is ``"means"``, the means with their intervals.
+
+    Attributes
+    ----------
+    fit : Fit
+        The analysis within blocks that it started from.
+    """
 
     fit: Fit
     _facts: Inference
@@ -63,7 +73,10 @@ class Recovery(Result):
 
     @property
     def variances(self) -> pd.Series:
-        """The variance of each random term, and of the residual."""
+        """A Series of the variance among each kind of random unit, and of the residual.
+
+        Random treatments have one too.
+        """
         layout, variance = self._model.layout, self._point.variance
         terms = [*layout.blocks, *self._model.random]
         if self._predicts:
@@ -74,7 +87,11 @@ class Recovery(Result):
 
     @cached_property
     def means(self) -> Table:
-        """Combined means with 95% intervals; for random treatments, BLUPs plus the general mean."""
+        """The combined mean of each treatment (row), with the columns of `Fit.means`.
+
+        For random treatments they are predictions (BLUPs plus the general mean), which are drawn
+        towards the general mean.
+        """
         table = facts_of(self.fit).means_table(self._facts.means)
         if self._are_all_alike:
             table.loc[self._entries.is_entry, ["se", "lower", "upper"]] = np.nan
@@ -87,7 +104,7 @@ class Recovery(Result):
 
     @cached_property
     def lsd(self) -> Table:
-        """The SED and the 5% LSD of each kind of pair, where `precision` gives their average."""
+        """The table of `Fit.lsd`, for the combined means."""
         table = of_the_trial(facts_of(self.fit).by_plot.model, self._facts)
         if self._are_all_alike:
             table.iloc[:, 1:] = np.nan
@@ -95,7 +112,7 @@ class Recovery(Result):
 
     @cached_property
     def precision(self) -> pd.Series:
-        """The average standard error of a difference (SED), the 5% LSD, and the CV in percent."""
+        """A Series of `SED`, `LSD` and `CV` as in `Fit.precision`, for the combined means."""
         plot_means = facts_of(self.fit).by_plot.model.response
         cv = coefficient_of_variation(
             self._model, self._plot_ratio * self._point.variance, plot_means
@@ -121,7 +138,10 @@ class Recovery(Result):
 
     @property
     def heritability(self) -> float:
-        """Cullis's, for random treatments: 1 − SED² / (2 × their variance), without the checks."""
+        """How well the trial tells random treatments apart, from 0 to 1; NaN if they are fixed.
+
+        It is Cullis's, 1 − SED² / (2 × the variance of the treatments), without the checks.
+        """
         if not self._predicts:
             return np.nan
         genetic = self._ratios[self._model.layout.treatment] * self._point.variance
@@ -131,7 +151,11 @@ class Recovery(Result):
 
     @cached_property
     def test(self) -> Table:
-        """The Wald F for treatments, or if they are random, a likelihood ratio test."""
+        """One row that tests whether the treatments differ.
+
+        Fixed treatments have a Wald test, with `df`, `error_df`, `F` and `p`. Random ones have a
+        likelihood ratio test that their variance is zero, with `df`, `chi_squared` and `p`.
+        """
         index = source_index([self._model.layout.treatment.name])
         if self._predicts:
             # Half of the null distribution lies at zero.
@@ -156,7 +180,10 @@ class Recovery(Result):
 
     @property
     def gain(self) -> float:
-        """How much more precise the average difference is than within blocks: 0.05 is 5%."""
+        """How much more precise the average difference is than within blocks; 0.05 is 5%.
+
+        It is NaN for random treatments, and in a disconnected design.
+        """
         if self._predicts or not self.fit.design.is_connected:
             return np.nan
         # Both at the REML variances, so that only the recovered information counts.
@@ -171,7 +198,10 @@ class Recovery(Result):
 
     @cached_property
     def relative_efficiency(self) -> float:
-        """The average variance of a difference if the blocks were ignored, over the combined."""
+        """The average variance of a difference if the blocks were ignored, over the combined one.
+
+        Above 1, blocking paid. It is NaN for random treatments.
+        """
         if self._predicts:
             return np.nan
         model, fixed = self._model, self._facts.fixed
@@ -184,6 +214,7 @@ class Recovery(Result):
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
+        """Which variances are zero or absent, how to take the intervals, and why any is NaN."""
         notes = []
         for block in (*self._model.layout.blocks, *self._model.random):
             if block not in self._ratios:
@@ -282,7 +313,7 @@ def kenward_roger_work(fit: Fit) -> float:
 def recover(
     fit: Fit, *, treatments: str = "fixed", df: str = "satterthwaite", checks: Names | None = None
 ) -> Recovery:
-    """Combine intra- and inter-block information by REML.
+    """Combine the comparisons within blocks with those between their totals, by REML.
 
     Parameters
     ----------
@@ -300,8 +331,23 @@ def recover(
     Returns
     -------
     Recovery
-        `.variances`, combined `.means`, their `.test`, and the `.gain` in precision. `compare` and
-        `contrast` take it too.
+        `.variances`, combined `.means`, their `.test`, and the `.gain` in precision. `compare`,
+        `contrast` and `factorial` take it too.
+
+    References
+    ----------
+    Patterson and Thompson (1971). Recovery of inter-block information when block sizes are unequal.
+    Biometrika 58, 545–554.
+
+    Satterthwaite (1946). An approximate distribution of estimates of variance components.
+    Biometrics Bulletin 2, 110–114.
+
+    Kenward and Roger (1997). Small sample inference for fixed effects from restricted maximum
+    likelihood. Biometrics 53, 983–997.
+
+    Cullis, Smith and Coombes (2006). On the design of early generation variety trials with
+    correlated data. Journal of Agricultural, Biological, and Environmental Statistics 11, 381–393.
+    For the heritability.
 
     Examples
     --------

@@ -20,7 +20,10 @@ _LESS = 0.85  # nearer to 1, the long tail that unequal variances give F outweig
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sites(Result):
-    """How treatments fare at each site, and how precise each site is."""
+    """How the treatments fare at each site, and how precise each site is: `fit.sites`.
+
+    Its picture is ``"interaction"``, a heat map of the means less the level of each site.
+    """
 
     _facts: FitFacts
     _site: Factor  # on plots
@@ -28,7 +31,10 @@ class Sites(Result):
 
     @cached_property
     def means(self) -> Table:
-        """Treatments × sites, each adjusted for that site's blocks; NaN where not grown."""
+        """The mean of each treatment (row) at each site (column), adjusted for its blocks.
+
+        It is NaN where the treatment was not grown.
+        """
         analysed = analysed_means(self)
         return Table(
             self._facts.model.scale.back(analysed.to_numpy()), analysed.index, analysed.columns
@@ -51,7 +57,12 @@ class Sites(Result):
 
     @cached_property
     def table(self) -> Table:
-        """Each site's size and mean, and its own error variance with its df and CV."""
+        """The size and the precision of each site (row).
+
+        The columns are its numbers of `plots` and `treatments`, its plain average `raw_mean`, its
+        own error `variance` with the `error_df` behind it, and the `CV`, which is the standard
+        deviation of a plot in percent of the mean.
+        """
         model, site = self._facts.by_plot.model, self._site
         fitted = model.submodel([*model.fixed_terms, *(unit.factor for unit in model.errors)])
         df = site.totals(1 - leverages(fitted.span)).round(6) + 0.0

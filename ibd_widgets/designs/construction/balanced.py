@@ -22,16 +22,21 @@ from .recipes import all_subsets, bibd_recipe, buildable_lambdas
 
 
 class NoSuchDesign(IbdError):
-    """A design was asked for that cannot be supplied.
+    """The error for a design that cannot exist, or that the package cannot build.
+
+    It is an `IbdError`, and so a `ValueError`. It keeps `proved` and `nearest` as attributes.
 
     Parameters
     ----------
     message : str
-        The reason, and what to try.
-    proved : bool, default False
+        The reason, and designs that can be built instead.
+
+    Attributes
+    ----------
+    proved : bool
         True if the design cannot exist, and False if it is only not known here.
-    nearest : list, optional
-        The arguments of similar designs that the same function can build.
+    nearest : list of tuple
+        The arguments of similar designs that the same function can build. It may be empty.
     """
 
     def __init__(
