@@ -32,9 +32,25 @@ _MAX_LISTED_ENTRIES = 200_000_000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Arrangements(Result):
-    """Blocks that fall into cells independently. Lists are made only when asked for.
+    """The ways in which blocks can fall into cells by chance: the result of `arrangements`.
 
-    A pattern is written row by row, with ■ for a filled cell and □ for an empty one.
+    A cell is a combination of classes, and each block falls into one independently. A pattern says
+    which cells are filled. It is written row by row, with ■ for a filled cell and □ for an empty
+    one. The lists are made only when they are asked for.
+
+    Its pictures are ``"types"``, the probability of each type of pattern, and ``"curves"``, that of
+    each event against the number of blocks.
+
+    Attributes
+    ----------
+    blocks : int
+        The number of blocks.
+    p : ndarray
+        The probability of each cell, with an axis for each classification.
+    names : tuple of str
+        The names of the classifications.
+    seed : int or None
+        The seed for the events that have to be simulated.
     """
 
     blocks: int
@@ -44,28 +60,33 @@ class Arrangements(Result):
 
     @property
     def levels(self) -> tuple[int, ...]:
+        """The number of subclasses of each classification."""
         return tuple(self.p.shape)
 
     def probability(self, event: str) -> Probability:
-        """The chance of an event.
+        """Work out the chance of an event.
 
         Parameters
         ----------
         event : {"all_filled", "main_effects", "interaction", "equivalent"}
-            Every cell is filled; the main effects can all be estimated; some interaction can be
-            tested; each block is alone in its cell.
+            Every cell is filled; the main effects can all be estimated (the additive model has full
+            rank); the interaction has at least 1 df; each block is alone in its cell.
 
         Returns
         -------
         float
-            With `.exact`, and a standard error `.se` if it was simulated.
+            It also has `.exact`, and a standard error `.se`, which is 0 unless it was simulated.
         """
         one_of(event, "event", EVENTS)
         return event_probability(event, self.p, self.blocks, self.seed)
 
     @cached_property
     def events(self) -> Table:
-        """The chance of each event, with a standard error where it was simulated."""
+        """A row for each of the four events of `probability`.
+
+        The columns are its `probability`, the standard error `se`, and the `method`, which is
+        "exact" or "simulated".
+        """
         found = [self.probability(event) for event in EVENTS]
         columns = {
             "probability": [float(chance) for chance in found],
@@ -75,7 +96,9 @@ class Arrangements(Result):
         return Table(columns, pd.Index(EVENTS, name="event"))
 
     def fewest_blocks(self, event: str, probability: float = 0.95) -> int:
-        """The fewest blocks that give the event at least this probability.
+        """Find the fewest blocks that give an event at least this probability.
+
+        There is no such number for "equivalent", which more blocks make less likely.
 
         Parameters
         ----------
@@ -124,7 +147,10 @@ class Arrangements(Result):
 
     @cached_property
     def tables(self) -> Table:
-        """Every table of counts, with one column for each cell."""
+        """A row for every way to share out the blocks.
+
+        There is a column with the count in each cell, and then the `probability`.
+        """
         cells, p = self.p.size, self.p.ravel()
         _require_listable(comb(self.blocks + cells - 1, cells - 1), cells, "tables")
         counts = _compositions(self.blocks, cells)
@@ -140,7 +166,12 @@ class Arrangements(Result):
 
     @cached_property
     def patterns(self) -> Table:
-        """Every pattern of filled cells, with what it can test and what it confounds."""
+        """A row for every pattern of filled cells.
+
+        The columns are the `pattern`, how many cells are `filled`, its `type` in `types`, its
+        `probability`, the effects that are `testable`, those that are `confounded` with each other,
+        and the `interaction_df`.
+        """
         listing = self._listing
         columns = {
             "pattern": self._written(listing.grids()),
@@ -152,9 +183,11 @@ class Arrangements(Result):
 
     @cached_property
     def types(self) -> Table:
-        """The patterns up to relabelling, each type shown by its first pattern.
+        """A row for each `type`, which gathers the patterns that differ only by relabelling.
 
-        Where its patterns differ in what they test, every alternative is named.
+        The columns are its first `pattern`, how many cells are `filled`, its number of `patterns`,
+        their total `probability`, and `testable`, `confounded` and `interaction_df` as in
+        `patterns`. Where its patterns differ in what they can test, every alternative is named.
         """
         listing = self._listing
         types, examples = listing.types
@@ -170,7 +203,7 @@ class Arrangements(Result):
         return Table(columns, pd.RangeIndex(1, len(examples) + 1, name="type"))
 
     def locate(self, counts: object) -> tuple[int, int]:
-        """The row of `patterns`, and the type, that a table of counts belongs to.
+        """Find the row of `patterns`, and the type, that an observed table of counts belongs to.
 
         Parameters
         ----------
@@ -259,7 +292,7 @@ def arrangements(
     names: Sequence[str] | None = None,
     seed: int | None = 0,
 ) -> Arrangements:
-    """The ways in which blocks can fall into the cells of a classification, and their chances.
+    """List the ways in which blocks can fall into the cells of a classification.
 
     Parameters
     ----------
@@ -278,6 +311,10 @@ def arrangements(
     -------
     Arrangements
         `.types`, `.patterns`, `.tables` and `.events`, and `.fewest_blocks()` for an event.
+
+    References
+    ----------
+    Classification Schemes on Incomplete Block Models, sections 1.2 and 3.3.
 
     Examples
     --------

@@ -49,7 +49,7 @@ class Result(Shown):
 
     @property
     def headline(self) -> str:
-        """The practical answer, in your own names. It says so if there are cautions."""
+        """The practical answer in your own names, which says so if there are cautions."""
         return str(_display("headlines").headline_of(self))
 
     @property

@@ -35,7 +35,12 @@ from .layout import Layout, read_layout
 class Design(Result):
     """Labelled treatments laid out in blocks.
 
-    For crossed blocking factors use `Design.from_frame`.
+    For crossed blocking factors use `Design.from_frame`. With several block columns, sizes and
+    counts refer to the first; `marginal` gives those of another.
+
+    Its pictures are ``"layout"``, the treatments in their blocks; ``"concurrence"``, how often each
+    pair meets; ``"incidence"``, which blocks hold each treatment; and for a serving order
+    ``"positions"`` and ``"follows"``, the tables of those names.
 
     Parameters
     ----------
@@ -43,13 +48,6 @@ class Design(Result):
         The treatments of each block, in order or by the block's name.
     replicates : list or mapping, optional
         The replicate of each block.
-
-    Attributes
-    ----------
-    description : str
-        The kind of design and its parameters.
-    v, b, r, k, lambda_ : int or None
-        Treatments, blocks, replication, block size and concurrence; None where they vary.
 
     Examples
     --------
@@ -82,7 +80,7 @@ class Design(Result):
         shared: Names = (),
         units: str | None = None,
     ) -> Design:
-        """The design of a table.
+        """Make a design from a table with one row for each plot.
 
         Parameters
         ----------
@@ -97,7 +95,7 @@ class Design(Result):
         shared : str or list of str, optional
             Block columns whose levels are the same in every replicate, and so are not nested.
         units : str, optional
-            A formula of units, as in `analyze`, in place of the three before it.
+            A formula of units, as in `analyze`, in place of `block`, `replicate` and `shared`.
 
         Returns
         -------
@@ -117,7 +115,7 @@ class Design(Result):
         return design
 
     def to_frame(self) -> pd.DataFrame:
-        """The design as a table.
+        """List the plots of the design as a table.
 
         Returns
         -------
@@ -133,11 +131,12 @@ class Design(Result):
 
     @property
     def treatments(self) -> list[Hashable]:
+        """The labels of the treatments, in the order that all tables use."""
         return list(self._layout.treatment.levels.tolist())
 
     @property
     def blocks(self) -> dict[Any, list[Hashable]]:
-        """The treatments in each block of the first blocking factor."""
+        """A dict of the treatments in each block, by the name of the block."""
         block, labels = self._layout.first_block, self._layout.treatment.labels
         members = zip(block.levels.tolist(), block.members(), strict=True)
         return {name: labels.take(plots).tolist() for name, plots in members}
@@ -154,12 +153,12 @@ class Design(Result):
 
     @property
     def r(self) -> int | None:
-        """Plots for each treatment, or None if they differ."""
+        """The number of plots of each treatment, or None if that varies."""
         return _common_count(self._layout.treatment)
 
     @property
     def k(self) -> int | None:
-        """Plots in each block, or None if they differ."""
+        """The number of plots in each block, or None if that varies."""
         return _common_count(self._layout.first_block)
 
     @cached_property
@@ -169,10 +168,12 @@ class Design(Result):
 
     @property
     def plots(self) -> int:
+        """The number of plots."""
         return self._layout.plots
 
     @property
     def residual_df(self) -> int:
+        """The degrees of freedom that the units and the treatments leave for the residual error."""
         layout = self._layout
         if not layout.randomized_units:
             return self.plots - layout.full_span.rank
@@ -189,7 +190,10 @@ class Design(Result):
 
     @property
     def concurrence(self) -> Table:
-        """NN′: how often each pair of treatments shares a block."""
+        """How often each treatment (row) shares a block with each other (column).
+
+        It is NN′, where N is `incidence`.
+        """
         levels = self._layout.treatment.levels
         return Table(self._layout.concurrence(self._layout.first_block), levels, levels)
 
@@ -209,7 +213,10 @@ class Design(Result):
 
     @property
     def follows(self) -> Table | None:
-        """How often each treatment (column) is served straight after each other (row)."""
+        """How often each treatment (column) is served straight after each other (row).
+
+        It is None without a serving order.
+        """
         layout = self._layout
         if not layout.is_served:
             return None
@@ -223,7 +230,7 @@ class Design(Result):
 
     @property
     def components(self) -> list[list[Hashable]]:
-        """The sets of treatments that can be compared with each other."""
+        """The sets of treatments that can be compared with each other, as lists of labels."""
         codes = self._layout.component_codes
         sets = Factor("component", codes, pd.RangeIndex(codes.max() + 1))
         labels = np.array(self.treatments, dtype=object)
@@ -231,16 +238,20 @@ class Design(Result):
 
     @property
     def is_connected(self) -> bool:
+        """Whether every treatment can be compared with every other within blocks."""
         return not self._layout.component_codes.any()
 
     @property
     def is_balanced(self) -> bool:
-        """Equal blocks without repeats, in which every pair meets equally often."""
+        """Whether the blocks are equal, without repeats, and every pair meets equally often."""
         return self.lambda_ is not None
 
     @property
     def unbalanced_pairs(self) -> Table:
-        """The pairs that meet more or less often than most pairs do."""
+        """The pairs that meet more or less often than most pairs do, by `first` and `second`.
+
+        `together` is how often the pair shares a block, and `usual` how often most pairs do.
+        """
         first, second = all_pairs(self.v)
         together = self.concurrence.to_numpy()[first, second]
         usual = np.bincount(together, minlength=1).argmax()
@@ -250,12 +261,15 @@ class Design(Result):
 
     @cached_property
     def description(self) -> str:
-        """The kind of design and its parameters, in one line."""
+        """The kind of design and its parameters, in one line.
+
+        An example is ``BIBD: v=4, b=4, r=3, k=3, λ=2``.
+        """
         return describe(self._layout)
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """The declared levels that have no plots."""
+        """A sentence on any categories of the table that were left out for having no plots."""
         return self._notes
 
     @property
@@ -270,7 +284,7 @@ class Design(Result):
         )
 
     def marginal(self, block: Hashable) -> Design:
-        """The design that one of several crossed blocking factors makes on its own.
+        """Make the design that one of several crossed blocking factors forms on its own.
 
         Parameters
         ----------

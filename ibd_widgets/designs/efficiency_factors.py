@@ -29,7 +29,25 @@ from .schemes.components import component_names
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Efficiency(Result):
-    """Information on treatment contrasts, relative to complete blocks with the same plot error."""
+    """How much information on the treatments a design keeps: the result of `efficiency`.
+
+    An efficiency of 1 is that of complete blocks with as many plots and the same plot error. At
+    0.8, a comparison needs 1/0.8 times the plots to be as precise.
+
+    Its pictures are ``"factors"``, the efficiency factors from the worst up; ``"pairs"``, a heat
+    map of the efficiency of each pair; and ``"block_size"``, what balanced blocks of other sizes
+    would keep.
+
+    Attributes
+    ----------
+    design : Design
+        The design that was measured.
+    factors : ndarray
+        The efficiency of each of v − 1 independent contrasts, the smallest first. A contrast that
+        cannot be estimated has 0.
+    bound : float
+        An upper bound on `a` for designs of the same sizes. It need not be attainable.
+    """
 
     design: Design
     factors: Array
@@ -37,27 +55,31 @@ class Efficiency(Result):
 
     @property
     def a(self) -> float:
-        """The harmonic mean of the factors."""
+        """The A-efficiency, which is the harmonic mean of the factors and the usual summary."""
         return harmonic_mean(self.factors)
 
     @property
     def d(self) -> float:
-        """Their geometric mean."""
+        """The D-efficiency, which is the geometric mean of the factors."""
         return float(np.exp(np.log(self.factors).mean())) if self.e else 0.0
 
     @property
     def e(self) -> float:
-        """The smallest factor."""
+        """The E-efficiency, which is the smallest factor."""
         return float(self.factors[0])
 
     @property
     def criteria(self) -> Table:
+        """A table of `a`, `d`, `e` and `bound` (rows), in the one column `efficiency`."""
         names = ["A (harmonic mean)", "D (geometric mean)", "E (smallest)", "Upper bound on A"]
         return Table({"efficiency": [self.a, self.d, self.e, self.bound]}, names)
 
     @cached_property
     def table(self) -> Table:
-        """Each distinct factor, its multiplicity, and the component that it belongs to."""
+        """A row for each distinct factor, named after the `component` that it belongs to.
+
+        The columns are its `efficiency`, and its `multiplicity`: how many contrasts have it.
+        """
         runs = runs_of_equal(self.factors)
         values = [float(self.factors[run].mean()) for run in runs]
         names = pd.Index(component_names(layout_of(self.design), values), name="component")
@@ -65,9 +87,11 @@ class Efficiency(Result):
 
     @cached_property
     def groups(self) -> Table:
-        """The average variance of a difference, in units of σ², within and between groups.
+        """How well treatments are compared within and between groups, with a row for each case.
 
-        They are the entries and the checks, and within those the treatments with as many plots.
+        The groups are the entries and the checks, split further by their number of plots. The
+        columns are the number of `pairs`, the average `variance` of their differences in units of
+        the plot variance, and their `efficiency`.
         """
         layout = layout_of(self.design)
         treatment, is_check = layout.treatment, layout.is_check
@@ -93,7 +117,12 @@ class Efficiency(Result):
 
     @cached_property
     def pairs(self) -> Table:
-        """Each difference's variance, in units of σ², and its efficiency (0 if not estimable)."""
+        """How well each pair of treatments is compared, by `first` and `second`.
+
+        The columns are how often they are `together` in a block, the `variance` of their difference
+        in units of the plot variance, and its `efficiency`. A pair that cannot be compared has a
+        variance of NaN and an efficiency of 0.
+        """
         layout = layout_of(self.design)
         first, second = all_pairs(layout.treatment.width)
         covariance, sets = layout.effects.covariance(), layout.component_codes
@@ -110,7 +139,7 @@ class Efficiency(Result):
 
 
 def efficiency(design: Design) -> Efficiency:
-    """The v − 1 canonical efficiency factors of a design, with their summaries.
+    """Measure how much of the information on treatments a design keeps within its blocks.
 
     Parameters
     ----------
@@ -120,7 +149,8 @@ def efficiency(design: Design) -> Efficiency:
     Returns
     -------
     Efficiency
-        The `.factors`, their summaries `.a`, `.d` and `.e`, an upper `.bound` on A, and `.pairs`.
+        The v − 1 canonical efficiency `.factors`, their summaries `.a`, `.d` and `.e`, an upper
+        `.bound` on A, and `.pairs`.
 
     Examples
     --------

@@ -40,7 +40,23 @@ class Offer:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Candidates(Result):
-    """Designs numbered from 1, those within the budget first and the most precise at the top."""
+    """Designs to choose from: the result of `candidates`.
+
+    They are numbered from 1. Those within the budget come first, the most precise at the top.
+
+    Its picture is ``"factors"``, the efficiency factors of each design.
+
+    Attributes
+    ----------
+    budget : int
+        The number of blocks that can be afforded.
+    difference : float
+        The difference that the power is for, in standard deviations of a plot.
+    alpha : float
+        The level of the test that the power is for.
+    notes : tuple of str
+        How many blocks a BIBD would need, if that is over the budget.
+    """
 
     budget: int
     difference: float
@@ -54,11 +70,17 @@ class Candidates(Result):
 
     @property
     def designs(self) -> dict[int, Design]:
+        """A dict of the designs, by their numbers in `table`."""
         return {number: found.design for number, (_, found) in enumerate(self._ranked, start=1)}
 
     @cached_property
     def table(self) -> Table:
-        """`power` is that of the t test of two treatments, at the average variance."""
+        """What each design (row) costs and gives.
+
+        The columns are the kind of `design`; its `blocks`, `plots`, replication `r` and
+        `residual_df`; its `efficiency` (A); the `power` of the t test of two treatments, at the
+        average variance; and whether it is `in_budget`.
+        """
         rows = []
         for offer, found in self._ranked:
             design = found.design
@@ -96,7 +118,7 @@ def candidates(
     progress: Progress | bool = True,
     shortlist: bool = False,
 ) -> Candidates:
-    """Designs for v treatments in about `blocks` blocks of k, with what each costs and gives.
+    """List designs for v treatments in about so many blocks of k, with what each costs and gives.
 
     Parameters
     ----------
@@ -115,7 +137,7 @@ def candidates(
         best A-efficiency.
     shortlist : bool, default False
         Whether to drop each design that another of its size and kind beats, and to offer an alpha
-        design even if k does not divide v. The picker does so.
+        design even if k does not divide v. `DesignPicker` does so.
 
     Returns
     -------

@@ -44,11 +44,32 @@ _FEWEST_ERROR_DF = 5  # with fewer, the 5% point of t is over 40% above its limi
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FieldBook(Result):
+    """A randomized plan with a row for each plot: the result of `field_book`.
+
+    Its picture is ``"layout"``, the treatments as they are to be laid out.
+
+    Attributes
+    ----------
+    table : DataFrame
+        The plots in order. The columns are the `plot` number; where it lies, such as `site`,
+        `replicate`, `block` and `position`; its `treatment` and any factors; any `check`,
+        `previous` sample, blinding `code`, classes and `format`; and the empty responses. Unlike
+        the tables of other results, it keeps what you enter.
+    roles : dict
+        The keywords for `analyze`, once the responses are in.
+    seed : int
+        The seed that gives this book again.
+    factors : tuple of str
+        The names of the treatment factors; empty if there are none.
+    design : Design
+        The randomized design, with your names for the treatments.
+    """
+
     table: Table
-    roles: dict[str, Any]  # keywords for `analyze`, once the responses are in
+    roles: dict[str, Any]
     seed: int
     factors: tuple[str, ...]
-    design: Design  # the randomized design, with the user's treatment names
+    design: Design
     _factor_levels: pd.DataFrame  # each plot's level of each factor
     _cautions: tuple[str, ...] = ()  # about how it was randomized
 
@@ -88,7 +109,11 @@ class FieldBook(Result):
 
     @cached_property
     def efficiency(self) -> Table | None:
-        """The efficiency of each factorial effect, where it is tested; None without factors."""
+        """A row for each main effect and interaction; None without factors.
+
+        The columns are the `df` that the effect keeps where it will be tested, and its
+        `efficiency`: the share of the information on those df that lies there.
+        """
         if not self.factors:
             return None
         layout = layout_of(self.design)

@@ -21,7 +21,7 @@ from .operations import MAX_PLOTS
 def augmented(
     entries: int | Iterable[Hashable], checks: int | Iterable[Hashable], blocks: int
 ) -> Design:
-    """Each entry in one plot, and each check once in every block.
+    """Build a design with each entry in one plot, and each check once in every block.
 
     Only the checks measure error, with (checks − 1)(blocks − 1) df.
 
@@ -30,12 +30,16 @@ def augmented(
     entries, checks : int or list
         How many there are, or their names.
     blocks : int
-        Entries are shared among them as evenly as possible.
+        The number of blocks. The entries are shared among them as evenly as possible.
 
     Returns
     -------
     Design
         Its treatments are the entries and then the checks.
+
+    References
+    ----------
+    Federer (1956). Augmented (or hoonuiaku) designs. Hawaiian Planters' Record 55, 191–208.
 
     Examples
     --------

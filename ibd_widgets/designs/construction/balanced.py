@@ -63,7 +63,7 @@ def require_plots(plots: int) -> None:
 
 
 def bibd(v: int, k: int, lambda_: int | None = None) -> Design:
-    """A balanced incomplete block design, in which every pair of treatments meets equally often.
+    """Build a balanced incomplete block design, in which every pair meets equally often.
 
     Parameters
     ----------
@@ -137,7 +137,7 @@ def _nearest(v: int, k: int, plots: int) -> list[tuple[int, int, int]]:
 
 
 def complete_blocks(v: int, b: int) -> Design:
-    """b blocks that each hold all v treatments.
+    """Build b blocks that each hold all v treatments.
 
     Parameters
     ----------
@@ -157,7 +157,7 @@ def complete_blocks(v: int, b: int) -> Design:
 
 
 def doubly_balanced(v: int, k: int) -> Design:
-    """The smallest BIBD on offer in which every three treatments also meet equally often.
+    """Build the smallest BIBD on offer in which every three treatments also meet equally often.
 
     Parameters
     ----------

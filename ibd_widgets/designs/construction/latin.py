@@ -62,12 +62,12 @@ def _coins(random: np.random.Generator) -> Iterator[int]:
 
 
 def count_standard_squares(p: int) -> int:
-    """The Latin squares whose first row and column are in order, by enumeration up to order 6.
+    """Count the Latin squares of order p whose first row and column are in order.
 
     Parameters
     ----------
     p : int
-        The order, up to 6.
+        The number of rows, up to 6, since the squares are counted by listing them.
 
     Returns
     -------

@@ -56,7 +56,10 @@ def _with_replication(found: Iterable[Array], classes: Array, r: Any, subject: s
 def group_divisible(
     m: int, n: int, k: int, r: int | None = None, *, subclass: str | None = None
 ) -> Design:
-    """m groups of n treatments in blocks of k. Treatments 1 to n are the first group.
+    """Build a design for m groups of n treatments, in blocks of k.
+
+    Two treatments of one group meet a fixed number of times, and two of different groups another.
+    Treatments 1 to n are the first group.
 
     Parameters
     ----------
@@ -80,6 +83,11 @@ def group_divisible(
     ------
     NoSuchDesign
         With the reason, and what to try instead.
+
+    References
+    ----------
+    Bose and Connor (1952). Combinatorial properties of group divisible incomplete block designs.
+    Annals of Mathematical Statistics 23, 367–383.
 
     Examples
     --------
@@ -106,7 +114,10 @@ def group_divisible(
 
 
 def triangular(n: int, k: int, r: int | None = None) -> Design:
-    """The pairs of n elements as treatments, in blocks of k. Pairs are numbered (1,2), (1,3), ….
+    """Build a design whose treatments are the pairs of n elements, in blocks of k.
+
+    The pairs are numbered in the order (1, 2), (1, 3) and so on. How often two of them meet depends
+    only on whether they share an element.
 
     Parameters
     ----------
@@ -156,14 +167,16 @@ def _triangular_shapes(ends: Array, k: int) -> Iterator[Array]:
 
 
 def rectangular(m: int, n: int, block_rows: int, block_columns: int) -> Design:
-    """Treatments in an m × n grid, numbered row by row. A block is a smaller grid within it.
+    """Build a design whose treatments form an m × n grid, and whose blocks are smaller grids.
+
+    The treatments are numbered row by row.
 
     Parameters
     ----------
     m, n : int
         The rows and columns of the grid of treatments.
     block_rows, block_columns : int
-        Those of the grid that a block holds.
+        How many of those rows and columns a block takes.
 
     Returns
     -------
@@ -191,7 +204,7 @@ def rectangular(m: int, n: int, block_rows: int, block_columns: int) -> Design:
 
 
 def square_lattice(k: int, r: int) -> Design:
-    """k² treatments in r replicates of k blocks of k, no pair meeting twice.
+    """Build r replicates of k² treatments in blocks of k, in which no pair meets twice.
 
     Parameters
     ----------
@@ -231,7 +244,9 @@ def square_lattice(k: int, r: int) -> Design:
 
 
 def cyclic(v: int, initial: Sequence[Hashable]) -> Design:
-    """One or more initial blocks of treatments 1 to v, each shifted round until it repeats.
+    """Build a design by shifting one or more initial blocks round the treatments 1 to v.
+
+    Each shift adds 1 to every treatment, and takes v back to 1, until the block repeats.
 
     Parameters
     ----------

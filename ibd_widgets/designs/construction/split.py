@@ -22,7 +22,7 @@ _MOST_FACTORS = 6  # each brings an error of its own, and six already make 63 ef
 
 
 def split_plot(factors: Mapping[str, Any], replicates: int, *, strips: bool = False) -> Design:
-    """Complete replicates, in which each factor splits the units of the one before.
+    """Build complete replicates in which each factor splits the units of the one before.
 
     The first factor goes on whole plots and has the fewest df for its error, so put first the one
     that needs large plots, and last the one that matters most.

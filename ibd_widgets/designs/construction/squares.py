@@ -36,7 +36,7 @@ def _letters(alphabet: str, count: int) -> Array:
 def latin_square(
     p: int, *, replicates: int = 1, shared: object = (), seed: int | None = None
 ) -> Design:
-    """A square drawn at random from all p × p Latin squares, or one for each replicate.
+    """Draw a square at random from all p × p Latin squares, or one for each replicate.
 
     Parameters
     ----------
@@ -53,6 +53,11 @@ def latin_square(
     -------
     Design
         With the block columns `row` and `column`.
+
+    References
+    ----------
+    Jacobson and Matthews (1996). Generating uniformly distributed random Latin squares. Journal of
+    Combinatorial Designs 4, 405–437.
 
     Examples
     --------
@@ -75,7 +80,7 @@ def latin_square(
 
 
 def standard_form(square: Design) -> Design:
-    """The same Latin square with its columns, then its rows, put in the order of their letters.
+    """Reorder the columns and rows of a Latin square so that its first row and column are in order.
 
     Parameters
     ----------
@@ -103,7 +108,9 @@ def _rows_and_columns(grid: Array, labels: Array) -> Design:
 
 
 def graeco_latin_square(p: int, *, seed: int | None = None) -> Design:
-    """Two orthogonal Latin squares, with rows, columns and both alphabets permuted at random.
+    """Build two Latin squares in which each letter of one meets each letter of the other once.
+
+    The rows, the columns and both alphabets are permuted at random.
 
     Parameters
     ----------
@@ -146,7 +153,7 @@ def has_youden(v: int, k: int) -> bool:
 
 
 def youden(v: int, k: int, *, seed: int | None = None) -> Design:
-    """v rows that form a BIBD, and k columns that each hold every treatment once.
+    """Build v rows that form a BIBD, crossed by k columns that each hold every treatment once.
 
     Parameters
     ----------

@@ -37,7 +37,21 @@ _NOT_FOUND = (
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ClassAssignment(Result):
-    """A design whose block i goes to row i of the classes."""
+    """A design whose blocks are shared out among classes: the result of `assign_classes`.
+
+    Its picture is ``"efficiency"``, the assignment beside a random one.
+
+    Attributes
+    ----------
+    design : Design
+        The design, renumbered so that block i goes to row i of the classes.
+    efficiency : DataFrame
+        A row for each classification, and one for its interaction with the treatments. `assigned`
+        is the share of the information that this assignment keeps, against complete blocks with as
+        many plots, and `random` is the average for random assignments.
+    notes : tuple of str
+        How the efficiencies were found, and whether replicates were given up.
+    """
 
     design: Design
     efficiency: Table
@@ -46,7 +60,7 @@ class ClassAssignment(Result):
 
     @cached_property
     def table(self) -> Table:
-        """Each block's classes and treatments."""
+        """A row for each block, with its class in each classification and its `treatments`."""
         classes = layout_of(self.design).classes
         assert classes is not None
         classes = classes.iloc[np.arange(self.design.b) // (self.design.b // len(classes))]
@@ -63,7 +77,7 @@ class ClassAssignment(Result):
 def assign_classes(design: Design, classes: object, *, seed: int | None = 0) -> ClassAssignment:
     """Share out the blocks so that each class gets a small copy of the whole design.
 
-    Then class effects, and class × treatment, are estimated as well as could be found.
+    It searches for the assignment that best estimates the class effects and class × treatment.
 
     Parameters
     ----------
@@ -79,7 +93,8 @@ def assign_classes(design: Design, classes: object, *, seed: int | None = 0) -> 
     Returns
     -------
     ClassAssignment
-        `.table`, and `.efficiency` beside that of a random assignment. `field_book` keeps it.
+        `.table`, and `.efficiency` beside that of a random assignment. `field_book` takes it, and
+        keeps each block in its class.
 
     Examples
     --------

@@ -47,7 +47,10 @@ def search(
     effort: float = 1.0,
     progress: Progress | bool = True,
 ) -> Design:
-    """The most A-efficient design found for v treatments, r times each, in blocks of k.
+    """Search for the most efficient design with v treatments, r times each, in blocks of k.
+
+    The measure is the A-efficiency. If a design that is known to be optimal can be built, it is
+    returned without a search.
 
     Parameters
     ----------
@@ -73,6 +76,11 @@ def search(
     -------
     Design
         The best found; or the best so far, if the search is interrupted.
+
+    References
+    ----------
+    Patterson and Williams (1976). A new class of resolvable incomplete block designs. Biometrika
+    63, 83–92. For the alpha designs that are among its starting points.
 
     Examples
     --------

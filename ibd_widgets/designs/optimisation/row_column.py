@@ -30,7 +30,7 @@ def row_column(
     effort: float = 1.0,
     progress: Progress | bool = True,
 ) -> Design:
-    """Complete replicates of rows × columns treatments, optimised for rows and columns jointly.
+    """Search for complete replicates, each a grid, that are efficient in both rows and columns.
 
     It is a lattice square where one exists.
 

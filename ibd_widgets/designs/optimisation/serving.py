@@ -33,7 +33,7 @@ _FULL_EFFORT_PLOTS = 90
 def serving_order(
     v: int, k: int, blocks: int, *, questions: int = 1, seed: int | None = 0
 ) -> Design:
-    """A serving of k of the v products for each taster, balanced for position and carry-over.
+    """Plan which k of v products each taster gets, in orders balanced for position and carry-over.
 
     Each product takes each position equally often, to within one, and follows each other product
     as evenly as could be found. The contents are a BIBD, and the orders Williams squares, if they
@@ -57,6 +57,11 @@ def serving_order(
     -------
     Design
         Its table has `block`, `position` and `treatment`. `.positions` and `.follows` count them.
+
+    References
+    ----------
+    Williams (1949). Experimental designs balanced for the estimation of residual effects of
+    treatments. Australian Journal of Scientific Research A 2, 149–168.
 
     Examples
     --------

@@ -32,10 +32,21 @@ _MOST_STACKED_ENTRIES = 50_000_000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class AssociationScheme(Result):
-    """A scheme and its algebra, in the notation of Ogawa and Ishii (1964).
+    """The pattern in which treatments meet: the result of `association_scheme`.
 
-    Arrays count from class 0 (a treatment with itself) and component 0 (the mean), and list
-    treatments in the order of `design.treatments`.
+    A scheme sorts the pairs of treatments into associate classes, and all pairs of a class meet
+    equally often. It also splits the comparisons into components, each with one efficiency.
+
+    The notation is that of Ogawa and Ishii (1964). Arrays count from class 0 (a treatment with
+    itself) and component 0 (the mean), and list treatments in the order of `design.treatments`.
+
+    Its pictures are ``"structure"``, the groups, triangle or grid, and ``"classes"``, the class of
+    each pair.
+
+    Attributes
+    ----------
+    design : Design
+        The design that has this scheme.
     """
 
     design: Design
@@ -43,20 +54,29 @@ class AssociationScheme(Result):
 
     @property
     def family(self) -> str:
+        """The kind of scheme.
+
+        It is ``"balanced"``, ``"group divisible"``, ``"triangular"``, ``"latin square"``,
+        ``"rectangular"`` or ``"other"``.
+        """
         return self._facts.family
 
     @property
     def name(self) -> str:
+        """The family in full, such as "Singular group divisible"."""
         return self._facts.name
 
     @property
     def subclass(self) -> str | None:
-        """Singular, semi-regular or regular, if the scheme is group divisible."""
+        """For a group divisible scheme "singular", "semi-regular" or "regular"; otherwise None."""
         return subclass_of(self._facts) if self.family == "group divisible" else None
 
     @property
     def groups(self) -> dict[str, list[Hashable]]:
-        """The groups, the triangle's elements, or the grid's rows, columns and letters."""
+        """A dict of the treatments in each group, element of a triangle, or line of a grid.
+
+        The lines of a grid are its rows, columns and letters. Other schemes give an empty dict.
+        """
         labels = layout_of(self.design).treatment.levels
         return {
             f"{kind} {number}": labels.take(line).tolist()
@@ -66,19 +86,26 @@ class AssociationScheme(Result):
 
     @property
     def classes(self) -> Table:
-        """The associate class of each pair of treatments."""
+        """The associate class of each treatment (row) with each other (column)."""
         levels = layout_of(self.design).treatment.levels
         return Table(self._facts.classes, levels, levels, copy=True)
 
     @property
     def associates(self) -> Table:
-        """For each class, the number of associates n and the concurrence λ."""
+        """A row for each associate class.
+
+        `n` is how many such associates a treatment has, and `lambda` how often it meets each.
+        """
         index = pd.RangeIndex(1, len(self._facts.sizes), name="class")
         return Table({"n": self._facts.sizes[1:], "lambda": self._facts.lambdas[1:]}, index)
 
     @property
     def table(self) -> Table:
-        """For each component, its multiplicity, its root ρ and its efficiency."""
+        """A row for each component but the mean.
+
+        The columns are its `multiplicity`, which is its df; its `root` ρ; and its `efficiency`,
+        which with one blocking factor is 1 − ρ/(rk).
+        """
         columns = {
             "multiplicity": self.multiplicities[1:],
             "root": self.roots[1:],
@@ -88,33 +115,41 @@ class AssociationScheme(Result):
 
     @property
     def matrices(self) -> Array:
-        """The association matrices A."""
+        """The association matrices A, as classes × v × v, with 1 where a pair is in the class."""
         numbers = self._class_numbers(self.design.v)
         return (self._facts.classes == numbers[:, None, None]).astype(int)
 
     @property
     def intersection_numbers(self) -> Array:
-        """Entry [i, j, k] is p^i_jk."""
+        """An array of the associates that two treatments have in common.
+
+        For a pair of class i, entry ``[i, j, k]`` counts the treatments that are in class j with
+        the one and in class k with the other.
+        """
         self._class_numbers(len(self._facts.sizes))
         return self._facts.intersection_numbers()
 
     @property
     def characters(self) -> Array:
-        """Entry [u, i] is z_ui, the eigenvalue of A_i on component u."""
+        """The array z, whose entry ``[u, i]`` is the eigenvalue of matrix i on component u."""
         return self._facts.characters.copy()
 
     @property
     def idempotents(self) -> Array:
-        """The orthogonal idempotents A#."""
+        """The matrices A# that project on each component, as components × v × v."""
         return np.array([self._facts.idempotent(u) for u in self._class_numbers(self.design.v)])
 
     @property
     def multiplicities(self) -> Array:
+        """An array of the dimension of each component."""
         return self._facts.multiplicities
 
     @property
     def roots(self) -> Array:
-        """The eigenvalues ρ of NN′; with crossed factors, for the one with the smallest blocks."""
+        """An array of the eigenvalue ρ of the concurrence matrix NN′ on each component.
+
+        With crossed blocking factors, it is for the one with the smallest blocks.
+        """
         return self._facts.roots
 
     @property
@@ -124,7 +159,11 @@ class AssociationScheme(Result):
 
     @property
     def projectors(self) -> dict[str, Array]:
-        """The plots × plots projectors that add to the identity (eq. 4.30)."""
+        """A dict of the plots × plots matrices that split the data (equation 4.30).
+
+        They belong to the mean, the blocks, each component and the residual, and add to the
+        identity.
+        """
         layout = layout_of(self.design)
         require_dense(layout.plots, "A projector on the plots", _MOST_PROJECTED_PLOTS)
         self._class_numbers(layout.plots)
@@ -151,7 +190,7 @@ class AssociationScheme(Result):
 
 
 def association_scheme(design: Design, classes: object = None) -> AssociationScheme | None:
-    """The scheme with fewest classes for which the design is partially balanced, or None.
+    """Find the scheme with fewest classes for which a design is partially balanced.
 
     Parameters
     ----------
@@ -164,7 +203,12 @@ def association_scheme(design: Design, classes: object = None) -> AssociationSch
     Returns
     -------
     AssociationScheme or None
-        Its `.family`, `.groups` and algebra, in the notation of Ogawa and Ishii (1964).
+        Its `.family`, `.groups` and algebra; None if the design has no scheme.
+
+    References
+    ----------
+    Ogawa and Ishii (1964). On the analysis of partially balanced incomplete block designs in the
+    regular case. Institute of Statistics Mimeo Series 412.
 
     Examples
     --------
