@@ -22,7 +22,7 @@ from ..designs.design import Design, design_of
 from ..engine.anova import RESIDUAL, anova_table, source_index
 from ..engine.estimator import each_level
 from .checks.replication import pooled_errors
-from .fit_facts import FitFacts, read_facts
+from .fit_facts import FitFacts, gather_facts
 from .least_differences import of_the_trial
 from .model import Model
 from .refusals import refuse_identifier, require_errors
@@ -389,7 +389,7 @@ def analyze(
     require_roles(data, {"the response": [response]})
     roles.check(data)
     refuse_identifier(data, roles.treatment)
-    facts = read_facts(data.copy(), roles)
+    facts = gather_facts(data.copy(), roles)
     require_errors(facts.model)
     for caution in facts.table_cautions:
         warnings.warn(caution, IbdWarning, stacklevel=2)

@@ -18,7 +18,7 @@ from ..core.phrases import counted, quoted, rows_named
 from ..core.result import Table
 from ..core.roles import Roles
 from ..designs.books.columns import marked_checks
-from ..designs.layout import Layout, has_labels, places_in_blocks, read_layout
+from ..designs.layout import Layout, coded_layout, has_labels, places_in_blocks
 from ..engine.anova import Source
 from ..engine.least_squares import covariate
 from .anova_rows import AnovaRows
@@ -35,9 +35,9 @@ from .refusals import require_sound_units, require_suitable_units
 from .responses.choices import ChoiceModel
 from .responses.generalized import GeneralizedModel
 from .responses.rankings import completed
-from .responses.response import Response, read_response
+from .responses.response import Response, response_of
 from .responses.scales import AS_MEASURED, LOG
-from .sequence import read_predecessors
+from .sequence import predecessors_of
 
 _MODELS: dict[str, type[Model]] = {"normal": Model, "ranks": ChoiceModel, "best-worst": ChoiceModel}
 
@@ -137,7 +137,7 @@ class FitFacts:
             return self
         plots = self.layout.plot_unit.factor
         data, observed = _by_plot(self, plots, self.model.observed)
-        return read_facts(data, self.roles.of_the_plots, self.table_cautions, observed)
+        return gather_facts(data, self.roles.of_the_plots, self.table_cautions, observed)
 
     @property
     def cv(self) -> float:
@@ -176,21 +176,21 @@ class FitFacts:
         return self.model.confounders(bool(sets.any()), self.test.df < within_blocks)
 
 
-def read_facts(
+def gather_facts(
     data: pd.DataFrame,
     roles: Roles,
     table_cautions: tuple[str, ...] | None = None,
     observed: Response | None = None,
 ) -> FitFacts:
     """`data` must be a copy that nobody else holds, and the roles must suit it."""
-    observed = observed or read_response(data, roles)
+    observed = observed or response_of(data, roles)
     roles, lone_site = _without_a_lone_site(data, roles, observed)
     on_offer = None
     if observed.scale.is_relative:
         observed, on_offer = _with_blanks_filled(data, roles, observed)
     present = ~np.isnan(observed.values)
     used = data if present.all() else data[present]
-    layout = on_offer if on_offer and on_offer.plots == len(used) else read_layout(used, roles)
+    layout = on_offer if on_offer and on_offer.plots == len(used) else coded_layout(used, roles)
     if not present.all() or "position" in data:
         layout = replace(layout, places=places_in_blocks(data, layout)[present])
     layout = replace(layout, checks=marked_checks(used, layout.treatment))
@@ -204,7 +204,7 @@ def read_facts(
         layout,
         [covariate(str(name), complete_numbers(used[name])) for name in roles.covariates],
         correlation_columns(layout) if roles.correlation_effects else None,
-        None if roles.carry_over is None else read_predecessors(data, present, layout, roles),
+        None if roles.carry_over is None else predecessors_of(data, present, layout, roles),
     )
     notes = [*notes_on_absent_rows(data, present, roles), *observed.notes]
     notes += lone_site
@@ -241,7 +241,7 @@ def _with_blanks_filled(
     """
     offered = has_labels(data, roles) | ~np.isnan(observed.values)
     rows, values = data if offered.all() else data[offered], observed.values.copy()
-    layout = read_layout(rows, roles)
+    layout = coded_layout(rows, roles)
     filled = completed(observed.take(offered), rows[roles.response], layout)
     values[offered] = filled.values
     return replace(filled, values=values, shown=values), layout
@@ -267,7 +267,7 @@ def _added_up(facts: FitFacts) -> FitFacts:
     assert facts.layout.plot_unit is not None
     plots = facts.layout.plot_unit.factor
     data, observed = _by_plot(facts, plots, facts.model.observed)
-    summed = read_facts(data, facts.roles.of_the_plots, facts.table_cautions, observed)
+    summed = gather_facts(data, facts.roles.of_the_plots, facts.table_cautions, observed)
     note = "The readings of each plot are added up"
     if facts.roles.trials is None:
         note += f", and rates are for a plot of {np.median(plots.counts):g} readings"

@@ -1,4 +1,4 @@
-"""Reading a number for each level of a factor: contrast weights or supposed effects."""
+"""A number for each level of a factor, as a user gives them: weights or supposed effects."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -13,8 +13,8 @@ from ..core.errors import IbdError
 from ..core.factor import Factor, combine, cross
 from ..core.phrases import quoted, rows_named
 from ..core.roles import Roles
-from ..designs.layout import Layout, has_labels, read_layout
-from ..designs.timeline import read_timeline
+from ..designs.layout import Layout, coded_layout, has_labels
+from ..designs.timeline import timeline_of
 from ..engine.least_squares import Regressors
 
 CARRY_OVER = "Carry-over"
@@ -39,15 +39,15 @@ class Predecessors:
         )
 
 
-def read_predecessors(
+def predecessors_of(
     data: pd.DataFrame, present: Array, layout: Layout, roles: Roles
 ) -> Predecessors:
     """A plot with no response was still served, so it counts as a predecessor."""
     labelled = present | has_labels(data, roles)
-    served, analysed = read_layout(data[labelled], roles.of_the_plots), present[labelled]
+    served, analysed = coded_layout(data[labelled], roles.of_the_plots), present[labelled]
     period, treatment = served.columns[roles.carry_over], served.treatment
     subject = _subjects(served, period)
-    timeline = read_timeline(period, subject, served.categories.get(roles.carry_over))
+    timeline = timeline_of(period, subject, served.categories.get(roles.carry_over))
     when = timeline.places[period.codes]
     turns = subject.codes.astype(np.int64) * (int(when.max()) + 2) + when
     taken = pd.Series(treatment.codes, turns).groupby(level=0).first()

@@ -1,6 +1,6 @@
 """Formulas of units, in the notation of Wilkinson and Rogers that R's `Error()` also uses.
 
-A formula is read by the grammar below, and nothing in it is evaluated as Python.
+A formula is parsed by the grammar below, and nothing in it is evaluated as Python.
 
     sum      = product, then any number of  + product
     product  = combined, then any number of  * combined  or  / combined

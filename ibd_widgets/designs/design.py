@@ -29,7 +29,7 @@ from ..core.roles import Roles
 from ..core.shorthand import with_formula
 from ..engine.least_squares import Span
 from .description import describe
-from .layout import Layout, read_layout
+from .layout import Layout, coded_layout
 
 
 class Design(Result):
@@ -67,7 +67,7 @@ class Design(Result):
     ) -> None:
         frame = _plots_of(blocks, replicates)
         replicate = None if replicates is None else "replicate"
-        self._layout = read_layout(frame, Roles(None, ("treatment",), ("block",), replicate))
+        self._layout = coded_layout(frame, Roles(None, ("treatment",), ("block",), replicate))
 
     @classmethod
     def from_frame(
@@ -109,7 +109,7 @@ class Design(Result):
             treatment=treatment, block=block, replicate=replicate, shared=shared, units=units
         )
         roles.check(data)
-        design = design_of(read_layout(data, roles))
+        design = design_of(coded_layout(data, roles))
         columns = (data[name] for name in roles.labels)
         design._notes = tuple(note for column in columns for note in unused_categories(column))
         return design
@@ -304,7 +304,7 @@ class Design(Result):
         else:
             replicate = next(iter(above), None)
             roles = replace(layout.roles, block=(own,), replicate=replicate, shared=(), units=None)
-        return design_of(read_layout(self.to_frame(), roles, layout.numbering))
+        return design_of(coded_layout(self.to_frame(), roles, layout.numbering))
 
 
 def layout_of(design: Design) -> Layout:

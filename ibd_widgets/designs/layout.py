@@ -24,9 +24,9 @@ from ..engine.estimator import Estimator, each_level
 from ..engine.least_squares import Span
 from .units import (
     Unit,
+    coded_units,
     highest_order,
     outermost_first,
-    read_units,
     site_interactions,
     with_each_level,
 )
@@ -294,12 +294,12 @@ class Layout:
         return np.asarray(shares[owner] * counted)
 
 
-def read_layout(data: pd.DataFrame, roles: Roles, numbering: Numbering | None = None) -> Layout:
+def coded_layout(data: pd.DataFrame, roles: Roles, numbering: Numbering | None = None) -> Layout:
     columns = {name: encode(data[name]) for name in roles.labels}
     readings = {name: encode(data[name]) for name in roles.plot_column}
     return Layout(
         treatment=combine([columns[name] for name in roles.treatment]),
-        units=read_units(columns | readings, roles),
+        units=coded_units(columns | readings, roles),
         columns=columns,
         roles=roles.of_the_layout,
         numbering=numbering,

@@ -44,7 +44,7 @@ class Timeline:
     is_guess: bool = False  # if only the order of the rows speaks for it
 
 
-def read_timeline(
+def timeline_of(
     period: Factor, subject: Factor, categories: pd.CategoricalDtype | None
 ) -> Timeline:
     """`categories` are those of the period's column, if it has any."""

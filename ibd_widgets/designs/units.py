@@ -55,7 +55,7 @@ class Unit(Stratum):
         return self is not other and not (self.lies_in(other) or other.lies_in(self))
 
 
-def read_units(coded: Coded, roles: Roles) -> tuple[Unit, ...]:
+def coded_units(coded: Coded, roles: Roles) -> tuple[Unit, ...]:
     """The sites, and then the units within them, each after any that holds it."""
     units, site = [], None
     if roles.site:

@@ -14,7 +14,7 @@ from ..core.arrays import Array
 from ..core.errors import TooLarge
 from ..core.phrases import colour_range
 from ..core.result import facts_of
-from ..designs.layout import Layout, has_labels, places_in_blocks, read_layout
+from ..designs.layout import Layout, coded_layout, has_labels, places_in_blocks
 from .design import plot_places
 from .site_maps import site_maps
 from .tools.digits import number, rounded, shared_decimals
@@ -72,7 +72,7 @@ def _plots(fit: Fit, analysed: Array, name: str) -> _Plots:
     data = facts.all_rows.iloc[rows]
     values = np.full(len(facts.present), np.nan)
     values[facts.present] = analysed
-    layout = read_layout(data, facts.roles.of_the_plots)
+    layout = coded_layout(data, facts.roles.of_the_plots)
     layout = replace(layout, places=places_in_blocks(data, layout))
     return _Plots(layout, rows, values[rows], name)
 

@@ -1,4 +1,4 @@
-"""Reading a classification of blocks from a user's columns or table."""
+"""The class of each block, from a user's columns or table."""
 
 from __future__ import annotations
 
@@ -118,7 +118,7 @@ def _holder(layout: Layout, block: Factor, cell: Factor, slopes: Sequence[Array]
     return next((outer for outer in enough if outer.is_nested_in(on_plots)), block)
 
 
-def read_classes(
+def block_classes_of(
     fit: FitFacts,
     by: object,
     covariates: object,

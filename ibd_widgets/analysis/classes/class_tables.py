@@ -127,11 +127,11 @@ def _settled(table: pd.DataFrame, by_plot: Array, block: Factor, fit: FitFacts) 
 
 
 def _could_be_some_rows(
-    table: pd.DataFrame, read: pd.DataFrame, block: Factor, fit: FitFacts
+    table: pd.DataFrame, by_block: pd.DataFrame, block: Factor, fit: FitFacts
 ) -> bool:
     """Part of a column, or one with new row labels, can hold every block label by chance."""
     if _repeats_the_data(table, fit):
-        return not _agree(read, fit.data[table.columns])
+        return not _agree(by_block, fit.data[table.columns])
     unnamed = table.index.names in ([None], fit.data.index.names)
     return unnamed and len(table) > 1.5 * block.width
 

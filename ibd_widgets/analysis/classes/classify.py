@@ -24,7 +24,7 @@ from ...engine.parts import Part
 from ..anova_rows import error_within, units_tested
 from ..crossed_terms import loss_cautions
 from ..fit import Fit, error_notes, fit_of, model_of
-from .block_classes import BlockClasses, read_classes
+from .block_classes import BlockClasses, block_classes_of
 from .by_treatment import ClassByTreatment, class_by_treatment
 from .class_means import class_means, with_block_variance
 from .class_model import ClassModel
@@ -449,7 +449,7 @@ def classify(
     model = model_of(fit)
     one_of(ss_type, "ss_type", (1, 2, 3))
     one_of(error, "error", ERRORS)
-    classes = read_classes(facts_of(fit), by, covariates, cuts, block)
+    classes = block_classes_of(facts_of(fit), by, covariates, cuts, block)
     if model.layout.plot_unit is not None:
         fit = fit_of(facts_of(fit).by_plot)
         model, note = model_of(fit), "Each plot counts once, by the mean of its readings."

@@ -58,7 +58,7 @@ def measured(name: str, values: Array) -> Response:
     return Response(name, values, values)
 
 
-def read_response(data: pd.DataFrame, roles: Roles) -> Response:
+def response_of(data: pd.DataFrame, roles: Roles) -> Response:
     column = data[roles.response]
     found = _scores(column) if is_ordered(column) else measured("", numbers(column, "the response"))
     found = replace(found, name=str(roles.response), family=roles.family)

@@ -38,7 +38,7 @@ class Scale:
         }
 
     def ratios(self, differences: Array, reach: Array) -> dict[str, Array]:
-        """Differences as people read them, if they have such a reading."""
+        """Differences and their limits as ratios; empty if this scale gives no ratios."""
         if not self.ratio:
             return {}
         ends = {"ratio": 0.0, "ratio_lower": -reach, "ratio_upper": reach}

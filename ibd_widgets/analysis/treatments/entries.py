@@ -26,7 +26,7 @@ class Entries:
     cautions: list[str]
 
 
-def read_entries(layout: Layout, checks: object) -> Entries:
+def entries_of(layout: Layout, checks: object) -> Entries:
     treatment = layout.treatment
     is_check = layout.is_check
     if checks is not None:

@@ -17,7 +17,7 @@ from ...core.result import Result, Table, facts_of
 from ...designs.design import Design, layout_of
 from ...designs.layout import Layout
 from ..fit import Fit, fit_of, model_of
-from ..fit_facts import read_facts
+from ..fit_facts import gather_facts
 from ..responses.choices import ChoiceModel
 
 _IGNORED_LEVEL = 0.05
@@ -62,7 +62,7 @@ class RankTest(Result):
         facts = facts_of(self._fit).by_plot
         name, layout = f"rank of {facts.response}", facts.roles.of_the_layout
         data = facts.data.assign(**{name: self._ranks})
-        return fit_of(read_facts(data, replace(layout, response=name), table_cautions=()))
+        return fit_of(gather_facts(data, replace(layout, response=name), table_cautions=()))
 
     @property
     def cautions(self) -> tuple[str, ...]:

@@ -27,7 +27,7 @@ from ..fit_facts import coefficient_of_variation
 from ..inference import Inference, by_reml, least_squares
 from ..least_differences import of_the_trial
 from ..model import Model
-from .entries import Entries, read_entries
+from .entries import Entries, entries_of
 
 MAX_TESTED_TREATMENTS = 2000
 DF_METHODS = ("satterthwaite", "kenward-roger")
@@ -371,7 +371,7 @@ def recover(
     layout, predicts = model.layout, treatments == "random"
     if df == "kenward-roger":
         _require_kenward_roger(fit, predicts)
-    entries = read_entries(layout, checks)
+    entries = entries_of(layout, checks)
     fixed: list[Term] = [entries.kinds if predicts else layout.treatment]
     fixed += [*layout.outer, *model.regressors]
     span = model.submodel(fixed).span

@@ -20,7 +20,7 @@ MOST_NAMES = 100_000  # no construction has more plots
 
 
 def at_most(given: Iterable[T], what: str, most: int) -> list[T]:
-    """The items as a list. Reading stops at the limit, since a generator may never end."""
+    """The items as a list. It stops at the limit, since a generator may never end."""
     items = list(islice(given, most + 1))
     if len(items) <= most:
         return items

@@ -13,7 +13,7 @@ from ...core.errors import IbdError
 from ...core.factor import Factor, combine, cross
 from ...core.phrases import quoted
 from ..layout import Layout
-from ..timeline import read_timeline
+from ..timeline import timeline_of
 from ..units import Unit
 
 # "Day" and "week" are left out: in a Latin square they are usually blocks like any other.
@@ -129,7 +129,7 @@ def _in_time_order(period: Factor, layout: Layout) -> Factor:
 def _times(layout: Layout, column: Hashable, subject: Factor) -> Array:
     """When each plot came. A book is not made from a guess that the table's rows contradict."""
     period, sittings = layout.columns[column], cross([*layout.outer, subject], "")
-    timeline = read_timeline(period, sittings, layout.categories.get(column))
+    timeline = timeline_of(period, sittings, layout.categories.get(column))
     times = timeline.places[period.codes]
     if timeline.is_guess and any((np.diff(times[rows]) < 0).any() for rows in sittings.members()):
         raise IbdError(

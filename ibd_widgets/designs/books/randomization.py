@@ -20,7 +20,7 @@ from ...core.phrases import quoted
 from ...core.result import Result, Table
 from ...core.roles import Roles
 from ..design import Design, as_design, design_of, layout_of
-from ..layout import Layout, read_layout
+from ..layout import Layout, coded_layout
 from ..precision import effect_parts, error_df_of_factors
 from .allocation import Allocation, factorial_treatments, named_treatments, own_factors
 from .checks import scarce_checks
@@ -231,7 +231,7 @@ def field_book(
     roles = arrangement.roles(table)
     if len(site_names) > 1:
         roles["site"] = SITE
-    randomized = read_layout(table, Roles.of(**roles))
+    randomized = coded_layout(table, Roles.of(**roles))
     prove_same_design(layout, randomized, places[_PLANNED].to_numpy(), len(site_names))
 
     if named is None:
@@ -305,7 +305,7 @@ def _numbered_across_sites(places: pd.DataFrame) -> pd.DataFrame:
 
 
 def _as_list(names: Names) -> Iterable[Hashable]:
-    """As `as_names`, but without reading what may be endless."""
+    """As `as_names`, but without making a list of what may be endless."""
     return names if is_listed(names) else as_names(names)
 
 

@@ -1,4 +1,4 @@
-"""Reading the treatments and the units of a format 3 book from its own columns.
+"""Finding the treatments and the units of a format 3 book from its own columns.
 
 Each kind of unit is numbered on through its site, so its column alone says which plots it holds.
 Counting finds the rest, whatever the order of the rows and whichever of them are lost.

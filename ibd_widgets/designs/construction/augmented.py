@@ -14,7 +14,7 @@ from ...core.errors import IbdError
 from ...core.roles import Roles
 from ..books.names import at_most, level_names
 from ..design import Design, design_of
-from ..layout import Numbering, read_layout
+from ..layout import Numbering, coded_layout
 from .operations import MAX_PLOTS
 
 
@@ -62,7 +62,7 @@ def augmented(
         {"block": block + 1, "treatment": pd.Categorical.from_codes(codes, pd.Index(names))}
     )
     roles = Roles(None, ("treatment",), ("block",))
-    layout = read_layout(frame.sort_values("block", kind="stable"), roles, Numbering())
+    layout = coded_layout(frame.sort_values("block", kind="stable"), roles, Numbering())
     return design_of(replace(layout, checks=tuple(names[len(new) :])))
 
 

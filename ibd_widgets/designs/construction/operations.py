@@ -13,7 +13,7 @@ from ...core.arrays import Array
 from ...core.errors import IbdError
 from ...core.roles import Roles
 from ..design import Design, design_of
-from ..layout import Numbering, read_layout
+from ..layout import Numbering, coded_layout
 
 MAX_TREATMENTS = 2000
 MAX_PLOTS = 100_000
@@ -86,4 +86,4 @@ def as_numbered_design(
         columns["replicate"] = np.repeat(replicates, sizes)
     replicate = None if replicates is None else "replicate"
     roles = Roles(None, ("treatment",), ("block",), replicate)
-    return design_of(read_layout(pd.DataFrame(columns) + 1, roles, Numbering(grid)))
+    return design_of(coded_layout(pd.DataFrame(columns) + 1, roles, Numbering(grid)))

@@ -15,7 +15,7 @@ from ...core.roles import Roles
 from ..books.columns import refuse_clashes
 from ..books.names import factor_levels, level_names
 from ..design import Design, design_of
-from ..layout import Numbering, read_layout
+from ..layout import Numbering, coded_layout
 from .operations import MAX_PLOTS, MAX_TREATMENTS, prove
 
 _MOST_FACTORS = 6  # each brings an error of its own, and six already make 63 effects
@@ -67,7 +67,7 @@ def split_plot(factors: Mapping[str, Any], replicates: int, *, strips: bool = Fa
     for name, given in levels.items():
         table[name] = pd.Categorical(table[name], given)  # which keeps the user's order
     roles = Roles(treatment=tuple(levels), units=_formula(list(levels), strips))
-    layout = read_layout(table, roles, Numbering())
+    layout = coded_layout(table, roles, Numbering())
     prove(layout.is_complete(layout.first_block), "every combination once in each replicate")
     return design_of(layout)
 

@@ -20,7 +20,7 @@ from ...core.result import Result, Table
 from ...core.roles import Roles
 from ..books.names import at_most
 from ..design import Design, as_design, design_of, layout_of
-from ..layout import Layout, read_layout
+from ..layout import Layout, coded_layout
 from .exchange import distances
 from .linking import Links, why_unlinkable
 from .tabu import MOST_CANDIDATES, TIE, walk
@@ -168,7 +168,7 @@ def _by_taster(layout: Layout) -> Layout:
     if layout.taster is None:
         return layout
     frame = pd.DataFrame({"block": layout.taster.labels, "treatment": layout.treatment.labels})
-    return read_layout(frame, Roles(None, ("treatment",), ("block",)))
+    return coded_layout(frame, Roles(None, ("treatment",), ("block",)))
 
 
 def _class_table(classes: object, b: int) -> pd.DataFrame:
@@ -325,7 +325,7 @@ def _renumbered(layout: Layout, given: Array, classes: pd.DataFrame) -> Design:
         frame["replicate"], roles = np.argsort(given)[person] + 1, layout.roles
     frame["treatment"] = pd.Categorical.from_codes(layout.treatment.codes, layout.treatment.levels)
     frame = frame.sort_values(list(roles.block), kind="stable")
-    found = read_layout(frame, roles, layout.numbering)
+    found = coded_layout(frame, roles, layout.numbering)
     return design_of(
         replace(found, checks=layout.checks, is_served=layout.is_served, classes=classes)
     )

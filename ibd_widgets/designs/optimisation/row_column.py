@@ -12,7 +12,7 @@ from ...core.roles import Roles
 from ..construction.operations import MAX_TREATMENTS, prove
 from ..construction.orthogonal_arrays import most_columns, orthogonal_array
 from ..design import Design, design_of
-from ..layout import Numbering, read_layout
+from ..layout import Numbering, coded_layout
 from .driver import MAX_SEARCHED_PLOTS
 from .exchange import MOST_JOINT_PLOTS, ExchangeRun, Field
 from .progress import Progress, follow
@@ -113,4 +113,4 @@ def _as_design(treatment: Array, rows: int, columns: int) -> Design:
     places = np.indices((len(grids), rows, columns)).reshape(3, -1)
     frame = pd.DataFrame(dict(zip(("replicate", "row", "column"), places, strict=True)))
     roles = Roles(None, ("treatment",), ("row", "column"), "replicate")
-    return design_of(read_layout(frame.assign(treatment=treatment) + 1, roles, Numbering()))
+    return design_of(coded_layout(frame.assign(treatment=treatment) + 1, roles, Numbering()))

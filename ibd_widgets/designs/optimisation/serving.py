@@ -19,7 +19,7 @@ from ..construction.balanced import bibd
 from ..construction.operations import prove
 from ..construction.recipes import bibd_recipe
 from ..design import Design, design_of, layout_of
-from ..layout import Numbering, read_layout
+from ..layout import Numbering, coded_layout
 from .driver import MAX_SEARCHED_PLOTS, search
 from .questions import question_contents
 from .tabu import MOST_CANDIDATES, walk
@@ -95,7 +95,7 @@ def serving_order(
     if questions > 1:
         frame["replicate"] = block // questions + 1
         roles = replace(roles, replicate="replicate", shared=("position",))
-    return design_of(replace(read_layout(frame, roles, Numbering()), is_served=True))
+    return design_of(replace(coded_layout(frame, roles, Numbering()), is_served=True))
 
 
 def _williams(k: int) -> Array:
