@@ -81,7 +81,11 @@ def _by_formula(event: str, p: Array, blocks: int) -> float | None:
 
 
 def holds(event: str, filled: Array, levels: tuple[int, ...]) -> Array:
-    """Whether "main_effects" or "interaction" holds for each row of filled cells."""
+    """Whether "main_effects" or "interaction" holds for each row of filled cells.
+
+    Both follow from the rank of the additive model on the filled cells. The main effects need its
+    full rank, and an interaction needs more filled cells than that rank.
+    """
     order = sum(levels)
     subclasses = np.indices(levels).reshape(len(levels), -1).T + np.cumsum([0, *levels[:-1]])
     places = (subclasses[:, :, None] * order + subclasses[:, None, :]).ravel()

@@ -1,4 +1,14 @@
-"""Exact probabilities of events that need no list of tables or patterns."""
+"""Exact probabilities of events that need no list of tables or patterns.
+
+Each of b blocks falls into cell i with chance pᵢ. Writing [x^b] for the coefficient of x^b,
+
+    P(all cells filled) = b! [x^b] Π (exp(pᵢx) − 1),
+    P(all blocks apart) = b! [x^b] Π (1 + pᵢx).
+
+If c cells are equally likely, all the blocks fall in a given a of them with chance (a/c)^b. By
+inclusion and exclusion, any event about the filled cells is then a sum Σ wₐ (a/c)^b, with whole
+numbers wₐ that do not depend on b.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +24,7 @@ MAX_RECURSION_CELLS = 400
 
 
 def all_filled(p: Array, blocks: int) -> float:
-    """b! [x^b] Π(exp(pᵢx) − 1), by a discrete Cauchy integral through the saddle point."""
+    """The coefficient is found by a discrete Cauchy integral through the saddle point."""
     if blocks < len(p) or p.min() == 0:
         return 0.0
     if blocks == len(p):
@@ -41,7 +51,7 @@ def all_filled(p: Array, blocks: int) -> float:
 
 
 def all_apart(p: Array, blocks: int) -> float:
-    """b! times the elementary symmetric function of degree b: no two blocks share a cell."""
+    """The chance that no two blocks share a cell, with the product taken one cell at a time."""
     if blocks > len(p):
         return 0.0
     ways, steps = np.zeros(blocks + 1), np.arange(1, blocks + 1)
@@ -78,7 +88,10 @@ def _power_sum(coefficients: tuple[int, ...], blocks: int) -> float:
 
 @lru_cache(maxsize=8)
 def _connected_polynomial(rows: int, columns: int) -> tuple[int, ...]:
-    """Inclusion–exclusion weights by number of allowed cells, from the first row's component."""
+    """The weights wₐ for a connected table.
+
+    An m × n table is connected unless the component of its first row is a smaller i × j table.
+    """
     known: dict[tuple[int, int], Array] = {}
     for m in range(1, rows + 1):
         for n in range(columns + 1):

@@ -37,7 +37,19 @@ def subsets(items: int, largest: int) -> list[Array]:
 
 
 class PatternList:
-    """Every set of up to `largest` cells, smallest first."""
+    """Every set of up to `largest` cells, smallest first. A pattern is known by its position.
+
+    Attributes
+    ----------
+    levels : tuple of int
+        The number of subclasses of each classification; `cells` is their product.
+    by_size : list of array
+        For each size from 1, a row for each pattern with the numbers of its cells in order.
+    starts : array
+        The position of the first pattern of each size, and last the `count` of them all.
+    sizes : array
+        The number of cells in each pattern.
+    """
 
     def __init__(self, levels: tuple[int, ...], largest: int) -> None:
         self.levels, self.cells = levels, prod(levels)
@@ -60,6 +72,7 @@ class PatternList:
         return int(self.starts[len(filled) - 1] + self._ranks(np.sort(filled)[None])[0])
 
     def members(self, position: int) -> Array:
+        """The filled cells of one pattern."""
         size = self.sizes[position]
         return np.asarray(self.by_size[size - 1][position - self.starts[size - 1]])
 
@@ -72,6 +85,7 @@ class PatternList:
         return filled
 
     def grids(self) -> Array:
+        """Patterns × cells, True where filled."""
         filled = np.zeros((self.count, self.cells), dtype=bool)
         for start, rows in zip(self.starts, self.by_size, strict=False):
             filled[np.arange(start, start + len(rows))[:, None], rows] = True
@@ -148,6 +162,7 @@ class PatternList:
         return np.concatenate(moved)
 
     def _orbits(self, images: list[Array]) -> tuple[Array, Array]:
+        """The class of each pattern under these moves, and the first pattern of each class."""
         targets = np.column_stack(images).ravel()
         ends = np.arange(self.count + 1) * len(images)
         graph = sparse.csr_array((np.ones(len(targets)), targets, ends), (self.count, self.count))

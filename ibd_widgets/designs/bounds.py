@@ -1,4 +1,10 @@
-"""Upper bounds on A-efficiency."""
+"""Upper bounds on A-efficiency.
+
+A design has v treatments, r times each, in b blocks of k, and n is an entry of its incidence
+matrix. A is the harmonic mean of its v − 1 efficiency factors e. The sizes alone fix the sum of the
+losses 1 − e, limit how many are above zero, and set a floor to the sum of their squares. The bound
+is the best harmonic mean that those allow.
+"""
 
 from math import comb, sqrt
 

@@ -37,13 +37,17 @@ class Dispersion:
 
 @dataclass(frozen=True)
 class Source:
-    """A source of variation, with the error that it is tested against."""
+    """One row of an analysis of variance: a source of variation, and what tests it.
+
+    F is its mean square over that of `error`, unless `wald` holds a test of another kind. A row
+    with neither has no test, and its F and p are NaN.
+    """
 
     name: str
     df: int
     ss: float
     error: Source | None = None
-    kind: Kind = "other"
+    kind: Kind = "other"  # what the row is about, by which a picture colours it
     wald: Wald | None = None  # in place of the ratio of mean squares
     against: tuple[Stratum, ...] = ()  # the errors that test it, where there are several
     stratum: Stratum | None = None  # if the row is itself an error
@@ -90,6 +94,7 @@ class QuotedTests:
 
 
 def order_free(sequential: Sequence[Source], adjusted: Sequence[Source]) -> QuotedTests:
+    """The table's sequential tests if adjusting changes none, and otherwise the adjusted tests."""
     same = all(
         (a.name, a.df) == (b.name, b.df) and np.isclose(a.f, b.f, 1e-7, 1e-9, equal_nan=True)
         for a, b in zip(sequential, adjusted, strict=True)
@@ -98,6 +103,7 @@ def order_free(sequential: Sequence[Source], adjusted: Sequence[Source]) -> Quot
 
 
 def anova_table(sources: Sequence[Source], total: Source | None = None, **extra: Any) -> Table:
+    """The rows as a table, with only the columns that they need and then any `extra` ones."""
     rows = [*sources, total] if total else sources
     columns = {
         "df": np.array([row.df for row in rows], dtype=np.int64),

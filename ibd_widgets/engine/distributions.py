@@ -15,11 +15,12 @@ def t_quantile(level: float, df: Array) -> Array:
 
 
 def t_probability(t: Array, df: Array) -> Array:
+    """The two-sided p of each t ratio."""
     return np.asarray(2 * special.stdtr(df, -np.abs(t)))
 
 
 def f_power(df: Any, error_df: Any, noncentrality: Any, alpha: float) -> Array:
-    """NaN where either df is 0."""
+    """The chance that an F test at level `alpha` rejects; NaN where either df is 0."""
     error_df = np.where(np.asarray(error_df) > 0, error_df, np.nan)
     usable = np.maximum(df, 1)
     critical = special.fdtri(usable, error_df, 1 - alpha)

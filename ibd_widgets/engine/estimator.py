@@ -26,9 +26,20 @@ class Estimator:
 
         cov(fᵢ, fⱼ) / σ² = lₐᵢ′ diag(1/nₐ) lₐⱼ + (lᵣᵢ − M′lₐᵢ)′ G (lᵣⱼ − M′lₐⱼ),
 
-    where G inverts `span.equations`. Expanding l leaves a product of own parts, and a term sᵢ + sⱼ
-    that holds everything with a common part in it. In a mixed model, `fixed` is the span of the
-    fixed terms, which alone decide what is estimable.
+    where nₐ is `span.divisors` and G inverts `span.equations`. Expanding l leaves a product of own
+    parts, and a term sᵢ + sⱼ that holds everything with a common part in it. All variances here are
+    in units of σ².
+
+    Parameters
+    ----------
+    span : Span
+        The terms of the model.
+    own : mapping
+        For some terms, a matrix of weights: functions × the term's coefficients.
+    common : mapping, optional
+        For some terms, a vector of weights that every function has.
+    fixed : Span, optional
+        In a mixed model, the span of the fixed terms, which alone decide what is estimable.
     """
 
     def __init__(
@@ -47,11 +58,11 @@ class Estimator:
         return Estimator(span, self._own, self._common, self._fixed)
 
     def values(self, solution: Solution) -> Array:
-        """Meaningless where the function is not estimable."""
+        """The estimate of each function. It is meaningless where that is not estimable."""
         return self._apply(solution.coefficients)
 
     def _apply(self, coefficients: Mapping[Term, Array]) -> Array:
-        """A term with no coefficients here is random, and expected to be zero."""
+        """The functions of these coefficients. A term that has none is random, and counts as 0."""
         values = np.zeros(self.count)
         for term, weights in (*self._common.items(), *self._own.items()):
             if term in coefficients:
@@ -89,6 +100,7 @@ class Estimator:
         return np.asarray(first * self.count + second)
 
     def _weights(self, term: Term) -> tuple[sparse.csr_array, Array]:
+        """The own and the common weights on one term, with zeros where none were given."""
         rows = self._own.get(term)
         if rows is None:
             rows = sparse.csr_array((self.count, term.width))
@@ -107,7 +119,7 @@ class Estimator:
 
     @cached_property
     def _shared_variance(self) -> Array:
-        """The vector s."""
+        """The vector s: each function's share of what the common part adds to a covariance."""
         span = self._span
         rows, common = self._weights(span.absorbed)
         spread = common / span.divisors

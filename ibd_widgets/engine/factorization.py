@@ -1,4 +1,8 @@
-"""Symmetric equations that may be singular: dense ones, or many small ones with a border."""
+"""Symmetric equations that may be singular: dense ones, or many small ones with a border.
+
+Both classes solve A x = b for a positive semi-definite A. A column that depends on the others is
+dropped, so its entry of x is zero and the inverse is a generalised one. `kept` marks the rest.
+"""
 
 from __future__ import annotations
 
@@ -21,9 +25,10 @@ _CHUNK_ENTRIES = 100_000
 
 
 class Cholesky:
-    """Of a dense matrix, which it overwrites. `scale` brings each column to unit length.
+    """The factors U′U of a dense matrix, which is overwritten.
 
-    Dependent columns are found by pivoting, unless `kept` already marks the others.
+    `scale` brings each column to unit length, so that one tolerance serves them all. Dependent
+    columns are found by pivoting, unless `kept` already marks the others.
     """
 
     def __init__(self, matrix: Array, scale: Array, kept: Array | None = None) -> None:
@@ -72,7 +77,7 @@ class Cholesky:
         return inverse
 
     def inverse_diagonal(self) -> Array:
-        """Half the work of the whole inverse."""
+        """The diagonal of the inverse, for half the work of the whole."""
         diagonal = np.zeros(self._width)
         if len(self._order):
             rows = np.triu(lapack.dtrtri(self._root)[0])
@@ -169,6 +174,7 @@ def _less_product(symmetric: Array, other: Array) -> Array:
 
 
 def _chunks(rows: sparse.csr_array, width: int) -> Iterator[sparse.csr_array]:
+    """The rows in runs whose dense product with so many columns stays small."""
     step = max(64, _CHUNK_ENTRIES // max(width, 1))
     for start in range(0, max(rows.shape[0], 1), step):
         yield rows if rows.shape[0] <= step else rows[start : start + step]

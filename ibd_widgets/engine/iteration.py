@@ -1,7 +1,8 @@
 """Counts, proportions and choices, by weighted least squares again and again.
 
-Each step is Newton's (Nelder and Wedderburn 1972). With μ the means and w their variances at the
-present predictor η, it regresses (y − μ)/w on the terms with weights w, and adds the fit to η.
+Each step is Newton's (Nelder and Wedderburn 1972, Journal of the Royal Statistical Society A 135).
+With y the observations, and μ their means and w their variances at the present predictor η, it
+regresses (y − μ)/w on the terms with weights w, and adds the fit to η.
 
 Some data have no finite estimates: a treatment with no counts, or an item that always wins. Those
 rows are fitted ever more exactly, and in the end get no weight. The usual test of estimability then
@@ -30,7 +31,11 @@ _CERTAIN = 1e-8  # a row whose variance is this small a share of the usual is fi
 
 
 class Distribution:
-    """The observed values, and how their mean and their variance follow from η."""
+    """The observed values, and how their mean and their variance follow from η.
+
+    The methods here are those of Poisson counts with the log link, and the other families override
+    what differs. `offset` is a known part of the log of each mean.
+    """
 
     def __init__(self, observed: Array, offset: Array | float = 0.0) -> None:
         self.observed, self.offset = observed, offset
@@ -43,7 +48,7 @@ class Distribution:
         return np.asarray(np.exp(predictor + self.offset))
 
     def means_given(self, predictor: Array, is_certain: Array) -> Array:
-        """With some rows fitted exactly, wherever their η has drifted."""
+        """The means, with each row that `is_certain` at its observation whatever its η."""
         return np.where(is_certain, self.observed, self.means(np.where(is_certain, 0, predictor)))
 
     def variances(self, means: Array) -> Array:
@@ -54,11 +59,11 @@ class Distribution:
 
 
 class Poisson(Distribution):
-    """With the log link."""
+    """Counts, with log μ = η + offset and variance μ."""
 
 
 class Binomial(Distribution):
-    """With the logit link."""
+    """Successes out of n trials, with logit(μ/n) = η and variance μ(1 − μ/n)."""
 
     def __init__(self, successes: Array, trials: Array) -> None:
         super().__init__(successes)
@@ -79,7 +84,10 @@ class Binomial(Distribution):
 
 
 class Choice(Distribution):
-    """One row of each set is chosen. It is Poisson, with an effect for each set (Palmgren 1981)."""
+    """One row of each set is chosen, with a chance in proportion to exp(η + offset).
+
+    That is a Poisson model with an effect for each set (Palmgren 1981, Biometrika).
+    """
 
     def __init__(self, chosen: Array, offset: Array, sets: Factor) -> None:
         super().__init__(chosen, offset)
@@ -103,7 +111,7 @@ class Choice(Distribution):
 
 @dataclass(frozen=True, eq=False)
 class Converged(Submodel):
-    """Its span has the last weights, and its residuals are those of the deviance."""
+    """A finished fit. Its span has the last weights, and its residuals are deviance residuals."""
 
     means: Array
     nominal_rank: int  # with every row, even those that are fitted exactly
@@ -114,6 +122,7 @@ class Converged(Submodel):
 
 
 def converge(terms: Sequence[Term], family: Distribution) -> Converged:
+    """Fit the terms by maximum likelihood."""
     observed, predictor = family.observed, family.start()
     means = family.means(predictor)
     weights = family.variances(means)

@@ -1,8 +1,15 @@
 """The least-squares engine.
 
-The factor with the most levels is absorbed: its effects are level means, so it never enters a
-matrix. The other columns stay sparse, and only their reduced normal equations are dense:
-as one matrix, or as one for each site if the absorbed factor lies within sites.
+The model is y = Aa + Xb + e. A holds the indicators of the factor with the most levels, X all the
+other columns, and a and b are their effects. With D = A′A, which is diagonal, and M = D⁻¹A′X, the
+means of the columns of X at each level of A,
+
+    (X′X − X′A M) b = X′(y − A D⁻¹A′y),
+    a = D⁻¹A′(y − Xb).
+
+So A is absorbed: its effects are level means, and it never enters a matrix. X stays sparse, and
+only the reduced equations for b are dense: as one matrix, or as one for each site if the absorbed
+factor lies within sites.
 """
 
 from __future__ import annotations
@@ -42,7 +49,10 @@ Term = Factor | Regressors
 
 
 def covariate(name: str, values: Array) -> Regressors:
-    """Centred, so that a large offset costs no precision and means are at its average."""
+    """One numeric column as a term.
+
+    It is centred, so that a large offset costs no precision and means are at its average.
+    """
     centred = values - values[0]
     return Regressors(name, sparse.csr_array((centred - centred.mean())[:, None]))
 
@@ -53,6 +63,25 @@ class Span:
     `ridge` adds a constant to a term's diagonal in the normal equations, which makes them
     Henderson's mixed-model equations with that term random. `weights` are those of the rows, and
     a row with none takes no part.
+
+    Attributes
+    ----------
+    absorbed : Factor
+        A, the factor with the most levels.
+    others : list of terms
+        Those that make X. `columns` is X itself, and `width` its number of columns.
+    spanned : list of Factor
+        The factors that A already spans. Their coefficients are zero.
+    sizes : array
+        The number of rows, or their total weight, at each level of A.
+    divisors : array
+        The diagonal of D: `sizes` plus any ridge, with 1 for a level that has no weight.
+    level_means : sparse array
+        M. Like `columns` and `equations`, it exists only if `width` is above zero.
+    equations : Cholesky or Bordered
+        The reduced equations, factorized.
+    rank : int
+        The number of independent columns in all.
     """
 
     def __init__(
@@ -83,6 +112,7 @@ class Span:
         return other
 
     def _weigh(self, weights: Array | None) -> None:
+        """Form and factorize the equations for these weights."""
         self.weights, absorbed = weights, self.absorbed
         self.sizes = absorbed.counts if weights is None else absorbed.totals(weights)
         self._kept: Array | None = None
@@ -96,7 +126,7 @@ class Span:
         self.rank = int(np.count_nonzero(self.sizes)) + others
 
     def _cross_products(self, transposed: sparse.csr_array) -> sparse.csr_array:
-        """Columns that share no row, as those of one factor, have only their squares."""
+        """X′X. If no two columns share a row, as in one factor, it is just their squares."""
         if not self._are_disjoint:
             return transposed @ self.columns
         entries = transposed.data * self._unweighted.data, transposed.indices, transposed.indptr
@@ -104,7 +134,7 @@ class Span:
         return sparse.diags_array(squares, format="csr")
 
     def _level_of_each_entry(self) -> Array | None:
-        """None if some column has several entries in one absorbed level."""
+        """The level of A for each entry of X′; None if some column has several in one level."""
         columns = self._unweighted
         levels = self.absorbed.codes[columns.indices].astype(columns.indices.dtype)
         placed = sparse.csr_array((columns.data, levels, columns.indptr), self._totals_shape)
@@ -115,7 +145,7 @@ class Span:
         return self.width, self.absorbed.width
 
     def _totals_in_levels(self, transposed: sparse.csr_array) -> sparse.csr_array:
-        """With nothing to add up, as among the items of a choice, it takes no product."""
+        """X′A. If there is nothing to add up, as among the items of a choice, it is only placed."""
         if self._single_levels is None:
             return transposed @ self.absorbed.matrix
         entries = transposed.data, self._single_levels, transposed.indptr
@@ -135,6 +165,10 @@ class Span:
         return other
 
     def _factorize(self) -> None:
+        """Reduce and factorize the equations under the present ridges.
+
+        Only a ridge on A changes the reduction, so under other ridges it is kept for next time.
+        """
         self.divisors = np.where(self.sizes > 0, self.sizes, 1) + self.ridge.get(self.absorbed, 0.0)
         if not self.width:
             return
@@ -220,11 +254,12 @@ class Span:
         return traces
 
     def adjusted_products(self, transposed: sparse.csr_array) -> sparse.csr_array:
+        """Z′(X − AM): the products of other columns Z, given as Z′, with what A leaves of X."""
         transposed = self._weighted(transposed)
         return transposed @ self.columns - (transposed @ self.absorbed.matrix) @ self.level_means
 
     def information(self, columns: sparse.csr_array) -> Array:
-        """X'(I − P)X: the cross-products of other columns once this span is taken out."""
+        """Z′(I − P)Z: the cross-products of other columns Z, where P projects on this span."""
         transposed = columns.T.tocsr()
         weighted = self._weighted(transposed)
         totals = weighted @ self.absorbed.matrix
@@ -280,6 +315,7 @@ def _groups_of_columns(absorbed: Factor, others: list[Term], coarser: list[Facto
 
 
 def _groups_of(term: Term, outer: Factor) -> Array:
+    """For each column of a term, the level of `outer` that it lies in; or else the border."""
     if isinstance(term, Factor) and term.is_nested_in(outer):
         return np.asarray(outer.codes[term.first_rows])
     return np.full(term.width, BORDER)
@@ -287,6 +323,8 @@ def _groups_of(term: Term, outer: Factor) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
+    """The coefficients of each term, and what they leave of the response in each row."""
+
     coefficients: dict[Term, Array]
     residuals: Array
 

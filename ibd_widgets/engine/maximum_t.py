@@ -1,7 +1,12 @@
 """The distribution of the largest of several t ratios: Tukey's range and Dunnett's maximum.
 
-The chance that the largest normal ratio exceeds w is tabulated once. Each p-value then only
-averages that table over the distribution of the estimated standard deviation.
+Let S(w) be the chance that the largest absolute ratio exceeds w when σ is known. With s the
+estimate of σ, the p of a ratio t is
+
+    p = E S(|t| s/σ),   where df s²/σ² is chi-squared on df.
+
+S is tabulated once on the grid `_W`, as an integral over a standard normal z on the grid `_Z`. Each
+p-value then only averages that table over log(s/σ). Φ is the normal distribution function.
 """
 
 from __future__ import annotations
@@ -19,6 +24,8 @@ _CHUNK_ENTRIES = 1_000_000
 
 
 class MaximumT:
+    """The p-values and the critical values for one family of comparisons."""
+
     def __init__(self, survival: Array, count: int) -> None:
         """`survival` is on the grid `_W`, for the largest of `count` absolute normal ratios."""
         from scipy.interpolate import CubicSpline
@@ -30,6 +37,7 @@ class MaximumT:
         self._width = 0.25 / np.log(2 + count) ** 0.9
 
     def p(self, t: Array, df: Array) -> Array:
+        """The chance that the largest ratio of the family exceeds each |t|."""
         found, df = np.full(len(t), np.nan), np.minimum(df, _AS_GOOD_AS_KNOWN)
         known = np.flatnonzero(np.isfinite(t) & (df > 0))
         if not len(known):
@@ -77,7 +85,10 @@ def _log_sd_range(df: Array) -> Array:
 
 
 def tukey(means: int) -> MaximumT:
-    """The studentized range over √2, so that it is on the scale of a t ratio."""
+    """The studentized range over √2, so that it is on the scale of a t ratio.
+
+    For m means, S(w) = m E[Φ(z)^(m−1) − (Φ(z) − Φ(z − √2 w))^(m−1)].
+    """
     below = special.ndtr(_Z)
     share = np.minimum(special.ndtr(_Z - np.sqrt(2) * _W[:, None]) / below, 1 - 1e-16)
     some_outside = -np.expm1((means - 1) * np.log1p(-share))
@@ -86,7 +97,7 @@ def tukey(means: int) -> MaximumT:
 
 
 def dunnett(correlation: Array) -> tuple[MaximumT, bool]:
-    """The largest ratio against a control, and whether it is exact.
+    """The largest ratio against a control (Dunnett 1955), and whether it is exact.
 
     It is exact when the correlations are products λᵢλⱼ, as in any balanced design. Otherwise that
     nearest case is corrected by quasi-random draws that serve both correlation matrices.
@@ -108,6 +119,7 @@ def dunnett(correlation: Array) -> tuple[MaximumT, bool]:
 
 
 def _one_factor(correlation: Array) -> Array:
+    """The λ whose products λᵢλⱼ come near the correlations, in least squares."""
     off_diagonal = correlation - np.eye(len(correlation))
     loadings = np.full(len(correlation), 0.7)
     for _ in range(300):
@@ -117,6 +129,7 @@ def _one_factor(correlation: Array) -> Array:
 
 
 def _sampled_difference(first: Array, second: Array) -> Array:
+    """S under the first correlations less S under the second, from the same draws."""
     from scipy.stats import qmc
 
     roots = []

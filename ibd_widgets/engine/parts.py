@@ -1,4 +1,14 @@
-"""Splitting an information matrix into orthogonal parts, one for each term."""
+"""Splitting an information matrix into orthogonal parts, one for each term.
+
+Let C be the information on some effects, Q their adjusted totals, and C₀ the information with only
+the mean taken out. A term is given by a basis of effects. Its part is a matrix of directions D in
+the span of the terms so far, with D′CD = I and orthogonal under C to the earlier parts. Then
+
+    sum of squares = |D′Q|²,
+
+and the efficiency factors are the eigenvalues of the term's information under C relative to that
+under C₀, each after the earlier terms.
+"""
 
 from __future__ import annotations
 
@@ -38,8 +48,8 @@ def split(
 ) -> list[Part]:
     """Each basis's part of `information`, after those before it.
 
-    Efficiency is measured against `unadjusted`, the information with only the mean taken out. What
-    the first few bases take from the others counts as a loss, if they are `nuisances`.
+    Efficiency is measured against `unadjusted`, the information with only the mean taken out. The
+    first `nuisances` bases are not treatments, so what they take from the others counts as a loss.
     """
     scaled = []
     for basis in bases:

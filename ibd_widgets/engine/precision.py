@@ -30,7 +30,10 @@ class Wald:
 
 
 class Precision:
-    """With one error, on a fixed number of df."""
+    """The precision of an `Estimator` with one error, whose `variance` σ² has a fixed df.
+
+    The subclasses are for several errors, and for answers that cluster by person.
+    """
 
     def __init__(self, estimator: Estimator, variance: float, df: float) -> None:
         self.estimator, self.variance, self._df = estimator, variance, df or np.nan
@@ -64,11 +67,15 @@ class Precision:
         return self._finished(float(f), directions)
 
     def _finished(self, f: float, directions: Array) -> Wald:
+        """The test for this F, whose hypothesis has these uncorrelated directions."""
         return Wald(f, self._df)
 
 
 class Sandwich(Precision):
-    """From how much each cluster of rows moves the estimates (Huber 1967; Liang and Zeger 1986)."""
+    """From how much each cluster of rows moves the estimates (Liang and Zeger 1986, Biometrika).
+
+    `scores` has a row for each cluster, and the df are one fewer than the clusters.
+    """
 
     def __init__(self, estimator: Estimator, scores: sparse.csr_array) -> None:
         super().__init__(estimator, 1.0, scores.shape[0] - 1)
@@ -91,9 +98,11 @@ class Sandwich(Precision):
 
 
 class Satterthwaite(Precision):
-    """With random factors too. `uncertainty` gives W, the covariance of their variances and σ².
+    """With random factors too (Satterthwaite 1946, Biometrics Bulletin).
 
-    A combination whose variance has gradient g in those variances has 2 var² / g′Wg df.
+    `ratios` holds each factor's variance over σ². `uncertainty` gives W, the covariance of the
+    estimates of their variances and of σ². A combination whose variance has gradient g in those
+    variances has 2 var² / g′Wg df.
     """
 
     def __init__(
@@ -182,7 +191,11 @@ class Classical(_Adjusted):
 
 
 class KenwardRoger(_Adjusted):
-    """Kenward and Roger's inflated covariance, scaled F and df, from the expected information."""
+    """The inflated covariance, scaled F and df of Kenward and Roger (1997, Biometrics 53).
+
+    Φ is the plain covariance of the estimates, θ are the variances, and W is the covariance of the
+    estimates of θ, from the expected information.
+    """
 
     def __init__(self, estimator: Estimator, point: Point) -> None:
         expected = partial(point.covariance, expected=True)
@@ -205,6 +218,11 @@ class KenwardRoger(_Adjusted):
         return self.estimator.combined_variances(weights)
 
     def _finished(self, f: float, directions: Array) -> Wald:
+        """F is scaled, and its df chosen, to match its first two moments on q directions.
+
+        With Sᵢ = Φ⁻¹ ∂Φ/∂θᵢ on those directions, a1 = Σ Wᵢⱼ tr Sᵢ tr Sⱼ and a2 = Σ Wᵢⱼ tr SᵢSⱼ. The
+        other letters are steps from those two to the scale and the df.
+        """
         q, plain = len(directions), directions @ self.estimator.covariance() @ directions.T
         steps = [np.linalg.solve(plain, directions @ s @ directions.T) for s in self._spreads]
         steps.append(np.eye(q) - np.tensordot(self._ratios, steps, 1))

@@ -1,12 +1,15 @@
 """Restricted maximum likelihood for any number of random factors.
 
-The data have covariance σ²(I + Σ γⱼZⱼZⱼ′). For given ratios γ, the mixed-model equations C are a
-`Span` with ridges 1/γⱼ, and their residuals are Py. With σ² profiled out and ν = n − rank(X),
+The data y have fixed columns X and covariance σ²(I + Σ γⱼZⱼZⱼ′), where Zⱼ holds the indicators of
+the qⱼ levels of random factor j (Patterson and Thompson 1971, Biometrika 58). For given ratios γ,
+the mixed-model equations C are a `Span` with ridges 1/γⱼ, and their residuals are Py. With σ²
+profiled out and ν = n − rank(X) for n rows,
 
     deviance = ν log y′Py + log |C| + Σ qⱼ log γⱼ,
     ∂/∂γⱼ    = tr Zⱼ′PZⱼ − ν |Zⱼ′Py|² / y′Py.
 
-The search takes Newton steps on the average information, corrected by the last step's secant.
+The search takes Newton steps on the average information (Gilmour, Thompson and Cullis 1995,
+Biometrics 51), corrected by the last step's secant.
 """
 
 from __future__ import annotations
@@ -32,7 +35,7 @@ _MOST_CENTRED_COLUMNS = 1500
 
 
 class Point:
-    """The likelihood at some ratios."""
+    """The likelihood at one set of `ratios` γ. `span` holds the equations C there."""
 
     def __init__(self, likelihood: Likelihood, ratios: Array) -> None:
         self.ratios, self._likelihood = ratios, likelihood
@@ -57,6 +60,7 @@ class Point:
 
     @property
     def variance(self) -> float:
+        """The estimate of σ² at these ratios."""
         return self.ss / self._likelihood.df
 
     @cached_property
@@ -89,6 +93,7 @@ class Point:
 
     @cached_property
     def _level_sums(self) -> Array:
+        """|Zⱼ′Py|²."""
         residuals = self.solution.residuals
         return np.array([_squared(factor.totals(residuals)) for factor in self._likelihood.random])
 
@@ -119,7 +124,7 @@ class Point:
         return np.asarray((4 * at(1) - at(2) - 3 * measure(self)) / (2 * step[factor]))
 
     def covariance(self, expected: bool) -> Array:
-        """Of the variances over σ⁴, the residual last.
+        """The covariance of the estimated variances, over σ⁴ and with the residual last.
 
         The observed information treats a variance of zero as known, as lmerTest does. The expected
         information, ½ tr(P Vᵢ P Vⱼ), does not.
@@ -148,6 +153,23 @@ class Point:
 
 
 class Likelihood:
+    """The restricted likelihood of one response, as a function of the ratios γ.
+
+    The search does not move γ itself but a `place`, log(1 + γ × size) for each factor. That is 0
+    for no variance, and grows like log γ for a large one.
+
+    Attributes
+    ----------
+    response : array
+        y.
+    random : list of Factor
+        The factors Z, in the order of the ratios.
+    sizes : array
+        The average number of rows in a level of each.
+    df : int
+        ν, the df that the fixed terms leave.
+    """
+
     def __init__(self, response: Array, fixed: Sequence[Term], random: Sequence[Factor]) -> None:
         self.response, self.random = response, list(random)
         self.sizes = np.array([len(response) / factor.width for factor in random])
@@ -163,6 +185,7 @@ class Likelihood:
         return Point(self, np.expm1(place) / self.sizes)
 
     def maximise(self) -> Point:
+        """The point of least deviance with no ratio below zero."""
         point = Point(self, np.ones(len(self.random)))
         if self._first.width <= _MOST_SCANNED_COLUMNS:  # a small design can have several peaks
             scan = (np.full(len(self.random), x) for x in (0, 0.3, 1, 2, 3, 4.5, 6, 9))
@@ -185,6 +208,7 @@ class Likelihood:
         return point
 
     def _downhill(self, point: Point, place: Array, step: Array) -> Point | None:
+        """The step, halved until the deviance does not rise; None if it always does."""
         rounding = 1e-13 * (abs(point.deviance) + self.df) + 1e-15 * point.ratios @ self.sizes
         for _ in range(25):
             with suppress(np.linalg.LinAlgError):
@@ -207,7 +231,7 @@ def _through_secant(curvature: Array, moved: Array, change: Array) -> Array:
 
 
 def _newton_step(place: Array, slope: Array, curvature: Array) -> Array:
-    """Variables that would leave their range are held at its end."""
+    """The step to the least of the quadratic. A place that would leave its range stays put."""
     free = ~((place <= 0) & (slope > 0)) & ~((place >= _HIGHEST - 1e-6) & (slope < 0))
     curvature = curvature + (1e-10 + 1e-8 * np.abs(curvature).max()) * np.eye(len(place))
     while True:

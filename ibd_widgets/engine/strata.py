@@ -40,7 +40,10 @@ def _is_rounding(part: Array, whole: Array) -> bool:
 
 
 def variances_from(rows: Sequence[Source], coefficients: Array) -> tuple[Array, Array]:
-    """Each error's variance and then the residual's, and the covariance of those estimates."""
+    """Each error's variance and then the residual's, and the covariance of those estimates.
+
+    They solve E(mean square k) = Σⱼ c[k, j] σⱼ² + σ². A mean square m has variance 2m²/df.
+    """
     count = len(coefficients)
     expectations = np.column_stack([np.vstack([coefficients, np.zeros(count)]), np.ones(count + 1)])
     solving = np.linalg.inv(expectations)

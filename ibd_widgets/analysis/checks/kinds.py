@@ -56,8 +56,9 @@ def other_kinds(model: Model, roles: Roles) -> Iterator[Caution]:
 def _spread_grows(model: Model) -> bool:
     """Whether it plainly grows with the mean.
 
-    The evidence is the likelihood of Box and Cox (1964). Residuals alone can miss it: where effects
-    multiply, an additive model leaves large ones among the low plots too.
+    The evidence is the likelihood of Box and Cox (1964, Journal of the Royal Statistical Society
+    B 26). Residuals alone can miss it: where effects multiply, an additive model leaves large ones
+    among the low plots too.
     """
     values = model.response
     error = model.error

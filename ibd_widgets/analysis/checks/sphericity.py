@@ -110,10 +110,11 @@ def _smallest(units: list[Unit]) -> list[Unit]:
 
 
 def _greenhouse_geisser(repeats: _Repeats, levels: Factor) -> tuple[float, float]:
-    """The ε of Greenhouse and Geisser (1959), and the p of John's (1971) test that it is 1.
+    """Greenhouse and Geisser's ε (1959, Psychometrika 24), and the p of a test that it is 1.
 
     With S the products of what the error holds at each pair of levels, and q the number of
-    contrasts, ε = (tr S)² / (q tr S²). Both are 1 where the layout cannot tell.
+    contrasts, ε = (tr S)² / (q tr S²). The test is John's (1971, Biometrika 58). Both are 1 where
+    the layout cannot tell.
     """
     units = repeats.units
     contrasts = levels.width - 1

@@ -27,6 +27,7 @@ def divisible_designs(m: int, n: int, k: int) -> Iterator[Array]:
 
 
 def _direct(m: int, n: int, k: int) -> Iterator[Array]:
+    """Each construction that applies to m groups of n in blocks of k, without complements."""
     v = m * n
     groups = np.arange(v).reshape(m, n)
     if k % n == 0 and (of_groups := smallest_balanced(m, k // n)):

@@ -36,6 +36,8 @@ def addition_table(moduli: tuple[int, ...]) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Field:
+    """A finite field. Its elements are numbered from 0, and they index its two tables."""
+
     add: Array
     multiply: Array
     powers: Array  # of a primitive element

@@ -28,6 +28,7 @@ class Recipe:
 
 
 def membership(blocks: Array, v: int) -> Array:
+    """Blocks × points, True where the block holds the point. `blocks_of` undoes it."""
     held = np.zeros((len(blocks), v), dtype=bool)
     held[np.arange(len(blocks))[:, None], blocks] = True
     return held
@@ -42,22 +43,26 @@ def complement(blocks: Array, v: int) -> Array:
 
 
 def residual(symmetric: Array) -> Array:
+    """The other blocks of a symmetric design, without the points of the first."""
     held = membership(symmetric, len(symmetric))
     return blocks_of(held[1:, ~held[0]])
 
 
 def derived(symmetric: Array) -> Array:
+    """The other blocks of a symmetric design, with only the points of the first."""
     held = membership(symmetric, len(symmetric))
     return blocks_of(held[1:, held[0]])
 
 
 def meetings(blocks: Array, v: int) -> Array:
+    """How often each two points share a block."""
     ends = np.arange(len(blocks) + 1) * blocks.shape[1]
     held = sparse.csr_array((np.ones(blocks.size, int), blocks.ravel(), ends), (len(blocks), v))
     return np.asarray((held.T @ held).toarray())
 
 
 def prove(holds: object, claim: str) -> None:
+    """Refuse to return a design of which a claim does not hold."""
     if not holds:
         raise IbdError(
             f"A construction failed its own count ({claim}), so no design is returned; please "

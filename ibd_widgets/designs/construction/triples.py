@@ -18,6 +18,11 @@ def triple_system(v: int, lambda_: int) -> Array:
 
 
 def _climb(v: int, lambda_: int, random: np.random.Generator) -> Array | None:
+    """One attempt; None if it stalls.
+
+    `needed[x]` lists the points that x has yet to meet, and `thirds[x][y]` the third point of each
+    triple through x and y. `live` holds the points that may still need some.
+    """
     needed = [[y for y in range(v) if y != x] * lambda_ for x in range(v)]
     thirds: list[list[list[int]]] = [[[] for _ in range(v)] for _ in range(v)]
     live, missing = list(range(v)), lambda_ * v * (v - 1) // 6

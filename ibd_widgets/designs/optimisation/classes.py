@@ -246,7 +246,10 @@ def _likeness(layout: Layout) -> Array:
 
 
 class _Sharing:
-    """The loss is each class's squared distance from its share of the information."""
+    """Which block each row of the classes is `given`, as a space for `walk`.
+
+    The loss is each class's squared distance from its share of the information.
+    """
 
     swaps = True
 
@@ -275,6 +278,7 @@ class _Sharing:
 
 
 def _closeness(factors: list[Factor]) -> Array:
+    """For each two rows of the classes, the weight of the classes that they share."""
     weighted = [(factor, 1.0) for factor in factors]
     if len(factors) > 1:
         weighted.append((cross(factors, ""), _LESSER / len(factors)))

@@ -31,6 +31,7 @@ def symmetry_orders(frame: Frame) -> list[int]:
 
 
 def _order(frame: Frame, s: int) -> int:
+    """The order of the matrix of each character."""
     return min(frame.v, frame.b) // s
 
 
@@ -55,7 +56,12 @@ class CyclicSearch:
         self.step_cost = 130 + 0.022 * chains * moves + small
 
     def _score(self) -> tuple[Array, Array]:
-        """Σ 1/e for each chain, and its change for each new shift of each plot."""
+        """Σ 1/e over the efficiency factors of each chain, and its change for each new shift.
+
+        Shifting one plot changes a character's matrix along two vectors: one that marks the plot's
+        column (e in the names below), and the rest of its row (w). `g_ew` is their form in the
+        inverse of that matrix and `h_ew` in its square, and the other names follow suit.
+        """
         size = self._frame.r * self._frame.k
         rows, columns, plots = self._rows, self._columns, np.arange(len(self._rows))
         turns = self._roots[self._shifts].transpose(0, 2, 1)

@@ -166,6 +166,8 @@ def _rectangular_lattice(frame: Frame) -> Array | None:
 
 
 class _Run:
+    """One search for an equally replicated design, with the `best` found and its `efficiency`."""
+
     def __init__(self, frame: Frame, work: float, random: np.random.Generator) -> None:
         self._frame, self._work, self._random, self._done = frame, work, random, 0.0
         self.best, self.efficiency = frame.start(random), 0.0
@@ -181,6 +183,7 @@ class _Run:
                 return
 
     def _phases(self) -> Iterator[None]:
+        """Try a random start, a lattice and cyclic starts, then spend the rest on swaps."""
         frame, random, cost = self._frame, self._random, step_cost(self._frame)
         yield from self._improve(self.best, 0)
         if (lattice := _rectangular_lattice(frame)) is not None and frame.is_usable(lattice):
@@ -202,6 +205,7 @@ class _Run:
         yield from self._improve(self.best, left // (restarts + 1))
 
     def _improve(self, start: Array, steps: int) -> Iterator[None]:
+        """Walk from a start, and keep any design that beats the best."""
         swaps = SwapSearch(self._frame, start)
         self._consider(swaps)
         yield

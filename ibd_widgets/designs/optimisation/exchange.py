@@ -1,7 +1,13 @@
 """Swaps of two plots' treatments under any blocking and replication, all scored at once.
 
+X holds the indicators of the v treatments, Q projects off the blocks, C = X′QX, and J is all ones.
 The loss is the trace of M = (C + J/v)⁻¹, which is the average variance of a difference but for
-constants. A swap adds dz′ + zd′ to C, so its effect needs only forms in M and M².
+constants. Let u be the contrast of the two plots and d that of their treatments. A swap adds dz′ +
+zd′ to C, with z = w + d·u′Qu/2 and w = X′Qu, so by Woodbury's identity
+
+    change = (z′Mz d′M²d + d′Md z′M²z − 2(1 + d′Mz) d′M²z) / ((1 + d′Mz)² − d′Md z′Mz).
+
+In the code `dz` stacks d′Mz and d′M²z for every pair of plots, and so do `dd`, `zz` and the rest.
 """
 
 from __future__ import annotations
@@ -49,6 +55,8 @@ class Field:
 
 
 class Exchange:
+    """A design as a space for `walk`. `treatment` holds that of each plot."""
+
     swaps = True
 
     def __init__(self, field: Field, treatment: Array) -> None:

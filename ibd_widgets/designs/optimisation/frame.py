@@ -14,7 +14,10 @@ from ...core.arrays import Array
 
 @dataclass(frozen=True)
 class Frame:
-    """Plots run block by block. Where k does not divide, block sizes differ by at most one."""
+    """The plots for v treatments, r times each, in blocks of k, before they are filled.
+
+    Plots run block by block. Where k does not divide, block sizes differ by at most one.
+    """
 
     v: int
     k: int

@@ -17,6 +17,8 @@ Progress = Callable[[float, float], object]
 
 
 class Run(Protocol):
+    """A search that can be followed step by step, with the A-efficiency of its best design."""
+
     @property
     def efficiency(self) -> float: ...
 
@@ -46,6 +48,8 @@ def _is_watched() -> bool:
 
 
 class ProgressLine:
+    """One line on the terminal or in a notebook, which each report overwrites."""
+
     def __init__(self, shown: bool) -> None:
         self._shown = shown and _is_watched()
 

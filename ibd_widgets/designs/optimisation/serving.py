@@ -175,7 +175,10 @@ def _reorderings(k: int, random: np.random.Generator) -> Array:
 
 
 class _Orders:
-    """The loss is half the sum of the squared counts, which is least when they are even."""
+    """The order of each serving, as a space for `walk`. A move reorders one serving.
+
+    The loss is half the sum of the squared counts, which is least when they are even.
+    """
 
     swaps = False
 

@@ -3,6 +3,9 @@
 A design and its dual share their efficiency factors, so the work is done on the smaller side: the
 "columns". The other side are the "rows". With M = I − the scaled concurrences of the columns, a
 swap changes M by du′ + ud′, and the change in tr M⁻¹ needs only forms in M⁻¹ and M⁻².
+
+Here d is the contrast of the two columns, and u the difference between what else their rows hold.
+In the code `du` stacks d′M⁻¹u and d′M⁻²u for every pair of plots, and so do `dd` and `uu`.
 """
 
 from __future__ import annotations
@@ -31,6 +34,8 @@ def step_cost(frame: Frame) -> float:
 
 
 class SwapSearch:
+    """A design as a space for `walk`. `treatment` holds that of each plot."""
+
     swaps = True
 
     def __init__(self, frame: Frame, treatment: Array) -> None:

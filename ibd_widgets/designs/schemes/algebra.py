@@ -12,9 +12,15 @@ from ...core.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class SchemeAlgebra:
+    """An association scheme in numbers, which users see through `AssociationScheme`.
+
+    Class i has the 0/1 matrix Aᵢ. These commute, so they share their eigenspaces, the components u.
+    On component u, Aᵢ has the eigenvalue z[u, i], and NN′ = Σ λᵢAᵢ has the root ρ = Σ λᵢ z[u, i].
+    """
+
     classes: Array  # v × v, with 0 on the diagonal
     lambdas: Array  # the concurrence of each class, starting with r
-    k: int
+    k: int  # the block size
     family: str = "other"
     name: str = "Other"
     # Sets of treatments with a parameter θ each (groups, ingredients, rows), by kind.

@@ -17,6 +17,8 @@ MAX_SPLIT_TREATMENTS = 2000
 
 @dataclass(frozen=True, eq=False)
 class Components:
+    """The name and a basis of each component, with the scheme that gave them if there is one."""
+
     names: list[str]
     bases: list[Array]
     algebra: SchemeAlgebra | None
