@@ -67,6 +67,8 @@ class Layer:
 
 @dataclass(frozen=True, eq=False)
 class AnatomyFacts:
+    """The strata from the largest units in, and whether they have sums of squares to show."""
+
     layers: list[Layer]
     model: Model
     has_response: bool
@@ -201,6 +203,11 @@ def anatomy(design: Design | Fit) -> Anatomy:
 
 
 def _from_the_terms(model: Model, steps: list[Submodel], shares: list[Array]) -> list[list[Piece]]:
+    """The pieces of each stratum, from the information that it holds on the treatments.
+
+    `steps` are the fits of the first 0, 1, 2, … kinds of unit, and `shares` what each stratum holds
+    of the response.
+    """
     treatment, regressors = model.layout.treatment, model.regressors
     require_dense(treatment.width, "The anatomy of the treatments", MAX_SPLIT_TREATMENTS)
     columns = side_by_side([term.matrix for term in (*regressors, treatment)])
@@ -232,7 +239,7 @@ def _from_the_terms(model: Model, steps: list[Submodel], shares: list[Array]) ->
 
 
 def _from_the_units(model: Model, factors: list[Factor], shares: list[Array]) -> list[list[Piece]]:
-    """The same for one term in fewer units than treatments, from the smaller, dual matrices."""
+    """As `_from_the_terms` for one term, from matrices on the units, if those are fewer."""
     treatment = model.layout.treatment
     factors = [constant(model.layout.plots), *factors]
     units = side_by_side([factor.matrix for factor in factors])

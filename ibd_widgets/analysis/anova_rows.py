@@ -21,6 +21,8 @@ from .treatment_terms import TreatmentTerms
 
 
 class AnovaRows:
+    """The rows of one fit, in each order that a table or a finding needs."""
+
     def __init__(self, inference: Inference) -> None:
         self._inference, self._model = inference, inference.model
 
@@ -30,7 +32,7 @@ class AnovaRows:
 
     @cached_property
     def errors(self) -> list[Source]:
-        """Down to the residual. An interaction with sites is also a finding, so it has a test."""
+        """The errors down to the residual. An interaction with sites also has a test."""
         model = self._model
         rows = [
             _interaction_tested(model, unit, row) if unit.sites else row
@@ -43,7 +45,7 @@ class AnovaRows:
 
     @cached_property
     def whole(self) -> list[Source]:
-        """With the treatments as one row."""
+        """All the rows, with the treatments as one."""
         return [*self._nuisance, self._inference.treatments, *self.errors]
 
     @cached_property
@@ -57,7 +59,7 @@ class AnovaRows:
 
     @property
     def treatment_tests(self) -> Sequence[Source]:
-        """Those that a finding quotes."""
+        """The tests of the treatments that a finding quotes."""
         return self.by_term.quoted.sources if self.by_term else [self._inference.treatments]
 
     @cached_property
@@ -86,6 +88,7 @@ class AnovaRows:
 
     @cached_property
     def blocks_last(self) -> list[Source]:
+        """The rows with the blocks after the treatments, and then what lies inside the blocks."""
         model, before, blocks = self._model, self._before_blocks, self._model.layout.blocks
         rows = model.sequential(before, [])
         for count, block in enumerate(blocks, 1):

@@ -19,10 +19,12 @@ from ..engine.parts import Part, split
 
 @dataclass(frozen=True, eq=False)
 class CrossedTerm:
+    """A main effect or an interaction of some factors, or the slope of a covariate."""
+
     name: str
-    axes: Axes  # empty for a covariate
-    basis: Array  # units × columns
-    nominal_df: int
+    axes: Axes  # the positions of its factors; empty for a covariate
+    basis: Array  # units × columns, where the units are treatments or cells of blocks
+    nominal_df: int  # if every combination occurred and nothing were confounded
     cells: Factor | None = None  # each unit's combination of the term's factors
 
     def contains(self, other: CrossedTerm) -> bool:
@@ -60,6 +62,7 @@ class TermSplit:
         return split(self.information, self.unadjusted, [term.basis for term in self.terms])
 
     def adjusted_for(self, term: CrossedTerm, ss_type: int) -> list[CrossedTerm]:
+        """The terms that this one comes after, under a type of sums of squares."""
         if ss_type == 1:
             return self.terms[: self.terms.index(term)]
         others = [other for other in self.terms if other is not term]

@@ -25,12 +25,12 @@ EstimateKind = Literal["adjusted", "combined", "predicted"]
 class Estimates:
     """Some estimates with their covariance, and which combinations of them mean anything."""
 
-    levels: pd.Index
+    levels: pd.Index  # a label for each estimate
     precision: Precision
     centred: Array  # the means less `offset`; only estimable combinations mean anything
-    offset: float
-    response: str
-    kind: EstimateKind
+    offset: float  # what was taken off the response before it was fitted
+    response: str  # its name
+    kind: EstimateKind  # as in `Inference`
     scale: Scale
 
     @property
@@ -39,7 +39,7 @@ class Estimates:
 
     @property
     def variance(self) -> float:
-        """Of the residual."""
+        """σ², the variance of the residual."""
         return self.precision.variance
 
     @property
@@ -127,7 +127,7 @@ class Estimates:
         return values, se
 
     def table(self, units: Factor, response: Array, level: float = 0.95) -> Table:
-        """Beside the raw means of `response` at each level of `units`."""
+        """The means, beside the raw means of `response` at each level of `units`."""
         columns = self.readable(level)
         raw = units.totals(response - response[0]) / units.counts + response[0]
         for limit in self.scale.limits:

@@ -224,6 +224,7 @@ class Fit(Result):
         return tuple(found)
 
     def _limits(self) -> list[str]:
+        """Notes on what this fit cannot estimate or test."""
         model, notes = self._model, error_notes(self._model)
         if pooled := [unit.words for unit in pooled_errors(self._facts.inference)]:
             notes.append(
@@ -259,6 +260,7 @@ def _merged_errors(model: Model) -> list[str]:
 
 
 def error_notes(model: Model) -> list[str]:
+    """A note if the data leave no error to test against."""
     if model.error.spread.df == np.inf:
         return []
     if model.error.spread.df == 0:
@@ -397,7 +399,7 @@ def analyze(
 
 
 def fit_of(facts: FitFacts) -> Fit:
-    """Its design is that of the plots, however many readings each has."""
+    """The fit that shows these facts. Its design is of the plots, whatever their readings."""
     return Fit(design_of(facts.by_plot.layout), facts)
 
 

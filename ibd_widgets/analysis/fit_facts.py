@@ -44,16 +44,35 @@ _MODELS: dict[str, type[Model]] = {"normal": Model, "ranks": ChoiceModel, "best-
 
 @dataclass(frozen=True, eq=False)
 class FitFacts:
-    """What every question about a fit starts from. The user sees it through `Fit`."""
+    """What every question about a fit starts from. The user sees it through `Fit`.
+
+    Attributes
+    ----------
+    model : Model
+        Of the rows that have a response.
+    roles : Roles
+        The part that each column plays.
+    all_rows : DataFrame
+        The table, with the rows that have no response too.
+    present : array of bool
+        Whether each of those rows has a response.
+    left_out : tuple of str
+        Notes on the rows and levels that were left out, and on how the response was taken.
+    table_cautions : tuple of str
+        The cautions that take no fit to find. `analyze` gives them as warnings.
+    readings : DataFrame or None
+        The user's table, if its counts were added up by plot to make `all_rows`.
+    kept : dict
+        Results that several displays need, kept by the modules that make them.
+    """
 
     model: Model
     roles: Roles
     all_rows: pd.DataFrame
-    present: Array  # whether each row has a response
+    present: Array
     left_out: tuple[str, ...]
-    table_cautions: tuple[str, ...]  # those that take no fit to find, and are given as warnings
-    readings: pd.DataFrame | None = None  # the user's table, if its counts were added up by plot
-    # Results that several displays need, kept by the modules that make them.
+    table_cautions: tuple[str, ...]
+    readings: pd.DataFrame | None = None
     kept: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -67,7 +86,7 @@ class FitFacts:
 
     @cached_property
     def further_cautions(self) -> tuple[Caution, ...]:
-        """Those that take further fits to find, and so wait until they are asked for.
+        """The cautions that take further fits to find, and so wait until they are asked for.
 
         If the layout is wrong, the residuals of this model say nothing more.
         """
@@ -97,7 +116,7 @@ class FitFacts:
 
     @property
     def cautions(self) -> tuple[str, ...]:
-        """Those that every result drawn from the fit repeats."""
+        """The cautions that every result drawn from the fit repeats."""
         return (
             *self.table_cautions,
             *self.model.cautions,
@@ -148,7 +167,7 @@ class FitFacts:
     def means_table(
         self, estimates: Estimates, groups: Factor | None = None, level: float = 0.95
     ) -> Table:
-        """`groups` gives each treatment's row, if the estimates are not of single treatments."""
+        """The table of means. `groups` gives each treatment's row, if rows gather treatments."""
         model = self.by_plot.model
         units = model.layout.treatment
         if groups is not None:
@@ -165,7 +184,7 @@ class FitFacts:
 
     @property
     def test(self) -> Source:
-        """Of the treatments."""
+        """The test of all the treatments together."""
         return self.inference.treatments
 
     @property
@@ -182,7 +201,12 @@ def gather_facts(
     table_cautions: tuple[str, ...] | None = None,
     observed: Response | None = None,
 ) -> FitFacts:
-    """`data` must be a copy that nobody else holds, and the roles must suit it."""
+    """Build the layout and the model of a table, with the notes and cautions on it.
+
+    `data` must be a copy that nobody else holds, and the roles must suit it. A table that is
+    derived from one already checked passes on that one's `table_cautions`, and may bring its own
+    `observed`.
+    """
     observed = observed or response_of(data, roles)
     roles, lone_site = _without_a_lone_site(data, roles, observed)
     on_offer = None
@@ -264,6 +288,7 @@ def _by_plot(facts: FitFacts, plots: Factor, observed: Response) -> tuple[pd.Dat
 
 
 def _added_up(facts: FitFacts) -> FitFacts:
+    """The facts of a table of plots, each with the sum of the counts of its readings."""
     assert facts.layout.plot_unit is not None
     plots = facts.layout.plot_unit.factor
     data, observed = _by_plot(facts, plots, facts.model.observed)

@@ -26,17 +26,39 @@ from .model import Model
 
 @dataclass(frozen=True, eq=False)
 class Inference:
-    """A model whose variances are settled: by one mean square, by several, or by REML."""
+    """A model whose variances are settled: by one mean square, by several, or by REML.
+
+    Attributes
+    ----------
+    model : Model
+        The response and its terms.
+    fixed : list of terms
+        Those that are taken as fixed. After recovery the blocks are not among them.
+    fitted : Submodel
+        The fit of the fixed terms, and of any random ones with their ridges.
+    precision_of : callable
+        Gives the covariance and the df of any estimates.
+    kind : {"adjusted", "combined", "predicted"}
+        Whether blocks are fixed, or random, or the treatments are random too.
+    is_mixed : bool
+        Whether a test needs more than one mean square over another.
+    is_balanced : bool
+        Whether the mean squares of several errors gave the variances.
+    ratios : mapping
+        The variance of each random factor, over that of the residual.
+    kinds : Factor or None
+        The fixed part of random treatments: a level for each check, and one for the rest.
+    """
 
     model: Model
     fixed: list[Term]
-    fitted: Submodel  # of the fixed terms, and of any random ones with their ridges
+    fitted: Submodel
     precision_of: Callable[[Estimator], Precision]
     kind: EstimateKind = "adjusted"
-    is_mixed: bool = False  # whether a test needs more than one mean square over another
-    is_balanced: bool = False  # whether mean squares gave the variances
-    ratios: Mapping[Factor, float] = field(default_factory=dict)  # each variance over the residual
-    kinds: Factor | None = None  # the fixed part of treatments that are otherwise random
+    is_mixed: bool = False
+    is_balanced: bool = False
+    ratios: Mapping[Factor, float] = field(default_factory=dict)
+    kinds: Factor | None = None
 
     def effects(self, own: Mapping[Term, sparse.csr_array], levels: pd.Index) -> Estimates:
         return self.estimates(own, {}, levels, 0.0)
@@ -48,6 +70,7 @@ class Inference:
         levels: pd.Index,
         offset: float,
     ) -> Estimates:
+        """Linear functions of the coefficients, given as for `Estimator`, plus `offset`."""
         fixed = self.model.submodel(self.fixed).span
         own, common = self.model.as_fitted(own), self.model.as_fitted(common)
         estimator = Estimator(self.fitted.span, own, common, fixed)
@@ -75,7 +98,10 @@ class Inference:
 
     @cached_property
     def information(self) -> Array:
-        """C after the other fixed terms. It says which hypothesis a part of the treatments is."""
+        """C, the information on the treatments after the other fixed terms.
+
+        It turns the directions of a `Part` into the contrasts that the part tests.
+        """
         if self.kind == "adjusted":
             return self.model.treatment_information
         return self._others.span.information(self.model.layout.treatment.matrix)
@@ -115,7 +141,7 @@ class Inference:
         return replace(row, error=None, wald=wald)
 
     def _naming_errors(self, row: Source, cells: Factor | None) -> Source:
-        """Recovered information draws on the blocks too, so no one error can be named for it."""
+        """The row with its errors named. A combined test draws on blocks too, so it names none."""
         is_named = self.kind == "adjusted" and self.model.errors
         return replace(
             row, kind="treatments", against=self.model.errors_of(cells) if is_named else ()
@@ -134,7 +160,7 @@ class Inference:
 
 
 def least_squares(model: Model, fixed: list[Term] | None = None) -> Inference:
-    """With no error but what the fixed terms leave."""
+    """The inference whose only error is what the fixed terms leave."""
     fixed = fixed or model.fixed_terms
     fitted = model.submodel(fixed)
     return Inference(model, fixed, fitted, model.precision_of(fitted))
@@ -178,6 +204,7 @@ def _by_reml_within_blocks(model: Model) -> Inference:
 def by_reml(
     model: Model, fixed: list[Term], point: Point, kind: EstimateKind, df: str = "satterthwaite"
 ) -> Inference:
+    """The inference at the variances that REML found."""
     precision: Callable[[Estimator], Precision]
     if kind == "predicted":
         precision = partial(Precision, variance=point.variance, df=np.inf)

@@ -38,13 +38,13 @@ class Pairs:
 
 
 def has_several_kinds(model: Model) -> bool:
-    """Of pairs of treatments, by their errors or by their replication."""
+    """Whether pairs of treatments differ in their errors or in their replication."""
     counts = model.layout.treatment.counts
     return len(set(model.errors_of_terms)) > 1 or counts.max() >= _UNEQUAL * counts.min()
 
 
 def of_the_trial(model: Model, inference: Inference) -> Table:
-    """For each factor's means if their errors differ, and for the treatments themselves."""
+    """The LSDs of each factor's means if their errors differ, and of the treatments themselves."""
     tables = []
     for factor in model.layout.factors if len(set(model.errors_of_terms)) > 1 else ():
         if factor.width > 1:
@@ -55,7 +55,10 @@ def of_the_trial(model: Model, inference: Inference) -> Table:
 
 
 def least_differences(model: Model, groups: Factor | None, pairs: Pairs, level: float) -> Table:
-    """`model` is that of the plots, and `groups` gathers the treatments if factors are compared."""
+    """The LSD of each kind of pair among these.
+
+    `model` is that of the plots, and `groups` gathers the treatments if factors are compared.
+    """
     aspects = [*_by_factors(model, groups, pairs)]
     if groups is None:
         aspects += _by_replication(model.layout, pairs)
@@ -110,6 +113,7 @@ def _by_factors(model: Model, groups: Factor | None, pairs: Pairs) -> Iterator[F
 
 
 def _by_replication(layout: Layout, pairs: Pairs) -> Iterator[Factor]:
+    """The kinds of pair by the plots of their members, and for single plots by their blocks."""
     counts = layout.treatment.counts
     if counts.max() < _UNEQUAL * counts.min():
         return

@@ -32,6 +32,27 @@ class Model:
 
     It fits any subset of its terms by least squares, and knows which of the layout's errors these
     data can measure. It settles no variances: `Inference` does that.
+
+    Attributes
+    ----------
+    observed : Response
+        What was observed. `name`, `scale` and `response` are its name, scale and values.
+    layout : Layout
+        The treatment and the units of each row.
+    covariates : list of Regressors
+        One term for each covariate.
+    correlation : Regressors or None
+        The columns of the correlation effects.
+    predecessors : Predecessors or None
+        What came before each plot, if carry-over is fitted.
+    regressors : list of terms
+        The numeric terms of those three, in that order.
+    mean : float
+        The average response.
+    centred : array
+        The response less that average, which is what least squares fits.
+    is_normal : bool
+        Whether the response is a measurement, and so has sums of squares.
     """
 
     is_normal = True
@@ -76,7 +97,7 @@ class Model:
 
     @cached_property
     def notes(self) -> list[str]:
-        """On what this kind of response leaves out."""
+        """Sentences on what this kind of response leaves out. Measurements need none."""
         return []
 
     @cached_property
@@ -138,12 +159,14 @@ class Model:
 
     @cached_property
     def random(self) -> list[Factor]:
+        """The factors of `upper_errors`, which are the random terms of the model."""
         return [unit.factor for unit in self.upper_errors]
 
     def errors_of(self, cells: Factor | None) -> tuple[Stratum, ...]:
-        """What tests a term with these cells of treatments: the largest units within one cell.
+        """The errors that test a treatment term: the largest units within one of its cells.
 
-        None stands for all the treatments together, and so for every term.
+        `cells` has an entry for each treatment. None stands for all the treatments together, and so
+        for every term.
         """
         if cells is None:
             used = {error for errors in self.errors_of_terms for error in errors}
@@ -151,25 +174,26 @@ class Model:
         return self.errors_within(cells.spread(self.layout.treatment))
 
     def errors_within(self, cells: Factor) -> tuple[Stratum, ...]:
-        """The same for any cells of plots."""
+        """As `errors_of`, for cells that have an entry for each plot."""
         within = [unit for unit in self.errors if unit.factor.is_nested_in(cells)]
         return tuple(outermost(within)) or (self.residual,)
 
     @cached_property
     def errors_of_terms(self) -> list[tuple[Stratum, ...]]:
-        """For each main effect and interaction of the treatment columns."""
+        """The errors that test each main effect and interaction of the treatment columns."""
         if not self.errors:
             return [(RESIDUAL,)]
         return [self.errors_of(cells) for cells in self.layout.terms.values()]
 
     def own_row(self, error: Unit) -> Source:
-        """An error after all those that it does not hold, so that none of theirs is in it."""
+        """The row of an error, adjusted for every other error but those inside it."""
         others = [u.factor for u in self.upper_errors if u is not error and not u.lies_in(error)]
         terms = [*self.fixed_terms, *others, error.factor]
         return self.sequential(terms, [], len(terms) - 1)[0]
 
     @property
     def full(self) -> Submodel:
+        """The fit of every term, with the random ones taken as fixed."""
         return self.submodel([*self.fixed_terms, *self.random])
 
     @cached_property
@@ -185,6 +209,7 @@ class Model:
         return weights
 
     def submodel(self, terms: Sequence[Term]) -> Submodel:
+        """The fit of these terms. It is kept, since many tables need the same ones."""
         key = frozenset(terms)
         if key not in self._fitted:
             self._fitted[key] = self._fit(terms)
@@ -199,7 +224,7 @@ class Model:
         return dict(weights)
 
     def precision_of(self, fitted: Submodel) -> Callable[[Estimator], Precision]:
-        """With no error but what that fit leaves."""
+        """How to find the precision of estimates, if what this fit leaves is the only error."""
         spread = self.left_by(fitted).spread
         return partial(Precision, variance=spread.value, df=spread.df)
 
@@ -227,15 +252,17 @@ class Model:
         return Span(terms)
 
     def source(self, name: str, df: int, ss: float, error: Source | None = None) -> Source:
-        """A row in which what is only rounding is exactly zero."""
+        """A row of an analysis. A sum of squares that is only rounding becomes exactly zero."""
         return Source(name, int(df), float(ss) if df and ss > self._rounding else 0.0, error)
 
     @cached_property
     def error(self) -> Source:
+        """The row of the residual."""
         row = self.left_by(self.full)
         return replace(row, name=self.residual.name, kind="error", stratum=self.residual)
 
     def left_by(self, fitted: Submodel) -> Source:
+        """The residual of any fit, as a row."""
         df = self.layout.plots - fitted.rank
         return self.source(RESIDUAL.name, df, _squared(fitted.residuals))
 
@@ -247,7 +274,7 @@ class Model:
     def gain(
         self, name: str, smaller: Submodel, larger: Submodel, error: Source | None = None
     ) -> Source:
-        """What the larger model adds."""
+        """The row for what the larger fit adds to the smaller, tested against `error`."""
         df = larger.span.rank - smaller.span.rank
         return self.source(name, df, _squared(smaller.residuals - larger.residuals), error)
 
@@ -260,7 +287,11 @@ class Model:
         totals: Array,
         error: Source | None,
     ) -> Source:
-        """What a part of some columns adds to the base terms. `totals` are of what those leave."""
+        """The row for what a part of some columns adds to the `base` terms.
+
+        `totals` are the products of the columns with the residuals of `base`. They are all that
+        least squares needs; the other families fit the columns again.
+        """
         return self.source(name, part.df, part.sum_of_squares(totals), error)
 
     def sequential(
@@ -297,7 +328,7 @@ class Model:
 
     @cached_property
     def treatment_information(self) -> Array:
-        """C, adjusted in the same way."""
+        """C: the information matrix of the treatments, adjusted for everything else."""
         if not self.regressors:
             return self.layout.information
         return self.submodel(self.nuisance).span.information(self.layout.treatment.matrix)

@@ -18,7 +18,7 @@ MAX_STRATIFIED_TREATMENTS = 2000
 
 
 def refuse_identifier(data: pd.DataFrame, names: Sequence[Hashable]) -> None:
-    """Said at once, before so many labels are sorted."""
+    """Refuse a column that names plots, before time goes into sorting so many labels."""
     for name in names if len(data) > MAX_DENSE_ORDER else ():
         if data[name].is_unique:
             raise IbdError(
@@ -28,6 +28,7 @@ def refuse_identifier(data: pd.DataFrame, names: Sequence[Hashable]) -> None:
 
 
 def require_sound_units(layout: Layout, roles: Roles) -> None:
+    """Refuse a single site, plots of one reading each, and too many treatments for strata."""
     treatment, site, plots = layout.treatment, layout.site, layout.plot_unit
     if site is not None and site.width < 2:
         raise IbdError(f"'{site.name}' has one level, so there is no series; leave out site.")

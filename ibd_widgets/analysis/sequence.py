@@ -25,8 +25,8 @@ class Predecessors:
     """The treatment that each analysed plot follows."""
 
     columns: Regressors  # one for each treatment that can come before a plot
-    levels: pd.Index
-    period: Factor
+    levels: pd.Index  # the labels of those treatments
+    period: Factor  # of each plot
     has_one: Array  # whether each plot follows another
     notes: tuple[str, ...]
     cautions: tuple[str, ...]
@@ -42,7 +42,7 @@ class Predecessors:
 def predecessors_of(
     data: pd.DataFrame, present: Array, layout: Layout, roles: Roles
 ) -> Predecessors:
-    """A plot with no response was still served, so it counts as a predecessor."""
+    """What came before each plot. One with no response was still served, so it counts."""
     labelled = present | has_labels(data, roles)
     served, analysed = coded_layout(data[labelled], roles.of_the_plots), present[labelled]
     period, treatment = served.columns[roles.carry_over], served.treatment

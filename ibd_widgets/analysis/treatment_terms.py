@@ -20,7 +20,17 @@ _MAX_COLUMNS = 6000
 
 
 class TreatmentTerms:
-    """With `pool`, what the terms leave of the treatments joins the residual."""
+    """The sum of squares of the treatments, shared out among factorial terms.
+
+    Attributes
+    ----------
+    parts : list of Part
+        Each term's share, under the chosen `ss_type`.
+    remainder : list of Part
+        What the terms leave of the treatments, as a list of one or none.
+    pooled : Source or None
+        With `pool`, the error that the remainder and the residual make together.
+    """
 
     def __init__(
         self,

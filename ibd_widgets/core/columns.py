@@ -131,7 +131,7 @@ def unused_categories(column: pd.Series) -> list[str]:
 
 
 def attribute_of(unit: Factor, column: pd.Series, noun: str) -> Factor:
-    """A column that is constant within each level of `unit`, with one entry for each level."""
+    """A column as a factor with an entry for each level of `unit`, within which it is constant."""
     values = encode(column)
     first = unit.first_rows[unit.codes]
     changed = np.flatnonzero(values.codes != values.codes[first])

@@ -31,7 +31,10 @@ def members_of(bits: int) -> Iterator[int]:
 
 
 def exact_covers(sets: Sequence[int], universe: int, budget: Budget) -> Iterator[list[int]]:
-    """Every choice of sets, by position, that holds each member of the universe once."""
+    """Every choice of sets, by position, that holds each member of the universe once.
+
+    It branches on a member that only one set can still cover, if there is one.
+    """
     # An explicit stack: a cover can be deeper than Python's recursion limit.
     stack: list[tuple[int, list[int], list[int]]] = [(universe, list(range(len(sets))), [])]
     while stack:

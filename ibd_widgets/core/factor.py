@@ -24,7 +24,21 @@ _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
 
 @dataclass(frozen=True, eq=False)
 class Factor:
-    """A categorical variable in which every level occurs."""
+    """A categorical variable in which every level occurs.
+
+    It usually has an entry for each row of the table. Some have one for each treatment or each
+    block instead, and `spread` takes those to the rows. Factors compare by identity, so that they
+    can key dictionaries.
+
+    Attributes
+    ----------
+    name : str
+        Its column, or its term.
+    codes : array of int
+        For each entry, the position of its level in `levels`.
+    levels : Index
+        The labels, in the order in which they are shown.
+    """
 
     name: str
     codes: Array
@@ -32,10 +46,12 @@ class Factor:
 
     @property
     def width(self) -> int:
+        """The number of levels, and so of the columns of `matrix`."""
         return len(self.levels)
 
     @cached_property
     def counts(self) -> Array:
+        """The number of entries at each level."""
         return np.bincount(self.codes, minlength=self.width)
 
     @cached_property
@@ -62,9 +78,11 @@ class Factor:
         return np.split(np.argsort(self.codes, kind="stable"), np.cumsum(self.counts)[:-1])
 
     def totals(self, values: Array) -> Array:
+        """The sum of the values at each level."""
         return np.bincount(self.codes, weights=values, minlength=self.width)
 
     def take(self, rows: Array) -> Factor:
+        """The factor on these entries alone, without the levels that they lack."""
         used, codes = np.unique(self.codes[rows], return_inverse=True)
         return Factor(self.name, codes, self.levels.take(used))
 
@@ -81,16 +99,17 @@ class Factor:
         return self.width == other.width and self.is_nested_in(other)
 
     def spread(self, units: Factor) -> Factor:
-        """From a factor with an entry for each of these units, the same on the units' rows."""
+        """Take a factor with an entry for each level of `units` to the rows of `units`."""
         return Factor(self.name, self.codes[units.codes], self.levels)
 
     def crosstab(self, other: Factor) -> sparse.csr_array:
+        """How often each of these levels (row) occurs with each of the other's (column)."""
         entries = (np.ones(len(self.codes), dtype=np.int64), (self.codes, other.codes))
         return sparse.csr_array(entries, shape=(self.width, other.width))
 
     @cached_property
     def _positions(self) -> dict[str, int]:
-        """By each level as it prints, and also as 1 where it prints as 1.0."""
+        """The position of each level by its text. A level that prints as 1.0 is also under "1"."""
         printed = {str(level): position for position, level in enumerate(self.levels)}
         return {_without_point_zero(text): place for text, place in printed.items()} | printed
 
@@ -103,6 +122,7 @@ class Factor:
         return next((self._positions[text] for text in spellings if text in self._positions), None)
 
     def position(self, label: Hashable) -> int:
+        """As `find`, but a label that is no level is refused."""
         found = self.find(label)
         if found is None:
             text = ":".join(map(str, label)) if isinstance(label, tuple) else label
@@ -131,7 +151,7 @@ def _whole_if_possible(label: Hashable) -> Any:
 
 
 def encode(column: pd.Series) -> Factor:
-    """Levels keep a categorical column's order, or else take natural order."""
+    """A column as a factor. Levels keep a categorical's order, or else take natural order."""
     name = str(column.name)
     if column.dtype == np.int64 and len(column):  # none is empty, and none needs a look
         codes, found = pd.factorize(column.to_numpy(), sort=True)

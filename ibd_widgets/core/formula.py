@@ -60,6 +60,7 @@ def in_formula(name: Hashable) -> str:
 
 
 def columns_of(terms: Iterable[Columns]) -> Columns:
+    """The columns of some terms, each once, in the order in which they first appear."""
     return tuple(dict.fromkeys(name for term in terms for name in term))
 
 
@@ -73,6 +74,8 @@ def _expanded(formula: str) -> tuple[Columns, ...]:
 
 @dataclass(frozen=True)
 class _Token:
+    """A name or a sign, and the position in the formula at which it starts."""
+
     start: int
     sign: str = ""  # empty for a name, and "end" after the last token
     name: Hashable = None
@@ -109,6 +112,7 @@ class _Parser:
         return terms
 
     def _takes(self, sign: str) -> bool:
+        """Move past the next token if it is this sign, and say whether it was."""
         if self._next.sign != sign:
             return False
         self._next = next(self._rest)

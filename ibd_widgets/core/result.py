@@ -88,6 +88,8 @@ Facts = TypeVar("Facts", covariant=True)
 
 
 class HasFacts(Protocol[Facts]):
+    """A result that `facts_of` can look into."""
+
     @property
     def _facts(self) -> Facts: ...
 

@@ -21,9 +21,10 @@ SHORTHAND = ("block", "replicate", "shared", "whole_plot", "subsamples")
 
 @dataclass(frozen=True)
 class Roles:
-    """The keywords of `analyze`. A role that takes several columns is always a tuple here.
+    """Which column plays which part: the keywords of `analyze`, which explains each field.
 
-    The units are given either as a formula, or in the `SHORTHAND` for one.
+    A role that takes several columns is always a tuple here. The units are given either as a
+    formula, or in the `SHORTHAND` for one.
     """
 
     response: Hashable | None = None
@@ -81,13 +82,14 @@ class Roles:
 
     @property
     def unit_columns(self) -> Columns:
-        """Those that name blocks or other units. A formula may also name treatment columns."""
+        """The columns that name blocks or other units. A formula may also name treatments."""
         if self.units is None:
             return (*as_names(self.replicate), *self.block)
         return columns_of(formula_terms(self.units))
 
     @property
     def columns(self) -> tuple[Hashable, ...]:
+        """Every column that has a role."""
         return (
             *as_names(self.response),
             *as_names(self.trials),
@@ -98,6 +100,7 @@ class Roles:
 
     @property
     def plot_column(self) -> tuple[Hashable, ...]:
+        """The column that names the plots of the subsamples, as a tuple of one or none."""
         return () if isinstance(self.subsamples, bool) else (self.subsamples,)
 
     @property
@@ -121,7 +124,7 @@ class Roles:
         return replace(self, subsamples=False)
 
     def overridden(self, **keywords: object) -> Roles:
-        """The user's roles replace these, and free any column that they take."""
+        """These roles, with the user's in their place. A column that those take loses its role."""
         chosen = Roles.of(**keywords)
         kept: dict[str, Any] = {}
         for role, value in self.keywords().items():
@@ -149,7 +152,7 @@ class Roles:
         return role == "units" and any(name in SHORTHAND for name in self.keywords())
 
     def consistent(self) -> Roles:
-        """Without the roles that the others leave nothing to refer to."""
+        """Without any role that depends on one that is absent, as `shared` does on `replicate`."""
         if self.trials is not None and not self.takes_trials:
             return replace(self, trials=None).consistent()
         if self.units is not None:
@@ -241,5 +244,5 @@ class Roles:
 
 
 def _is_default(value: object, default: object) -> bool:
-    """A column called 0 is not False."""
+    """By identity, since a column called 0 would equal the default False."""
     return value is default or (isinstance(value, str) and value == default)

@@ -28,6 +28,7 @@ class UnitTerm:
 
 
 def unit_terms(roles: Roles) -> list[UnitTerm]:
+    """The kinds of unit that the roles declare, by a formula or in shorthand."""
     if roles.units is not None:
         terms = formula_terms(roles.units)
         return [_named(columns, ":".join(map(str, columns))) for columns in terms]
@@ -44,6 +45,7 @@ def _named(columns: Columns, name: str, kind: UnitKind | None = None) -> UnitTer
 
 
 def _errors(roles: Roles) -> list[UnitTerm]:
+    """The whole plots and the plots of subsamples, if the shorthand declares them."""
     blocks, errors = (*as_names(roles.replicate), *roles.block), []
     if roles.whole_plot:
         errors.append(UnitTerm((*blocks, *roles.whole_plot), "Whole plots", "whole plots", "error"))
@@ -54,7 +56,8 @@ def _errors(roles: Roles) -> list[UnitTerm]:
 
 
 def formula_of(roles: Roles) -> str | None:
-    """
+    """The formula of the units, however they were given; None if there are none.
+
     >>> formula_of(Roles.of(block=["row", "col"], replicate="rep"))
     'rep/(row + col)'
     >>> formula_of(Roles.of(treatment=["V", "N"], block="B", whole_plot="V", subsamples=True))
@@ -94,7 +97,7 @@ def with_unit(roles: Roles, *columns: Hashable) -> Roles:
 
 
 def with_own_responses(roles: Roles, unit: Columns, treatments: Sequence[Hashable]) -> Roles:
-    """With some units' interaction with each term of those treatment columns."""
+    """With an error for the interaction of `unit` with each term of these treatment columns."""
     crossed = "*".join(map(in_formula, treatments))
     each = [*map(in_formula, unit), crossed if len(treatments) == 1 else f"({crossed})"]
     return with_formula(roles, f"{formula_of(roles)} + {':'.join(each)}")

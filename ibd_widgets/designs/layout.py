@@ -44,18 +44,43 @@ class Layout:
     """An experiment without its responses: the treatment of each plot, and the units it lies in.
 
     The errors, the degrees of freedom, the randomization and the description all follow from it.
+
+    Attributes
+    ----------
+    treatment : Factor
+        Each plot's combination of the treatment columns.
+    units : tuple of Unit
+        The kinds of unit, from the sites in.
+    columns : dict
+        Each column of labels as the user gave it, by its heading.
+    roles : Roles
+        The parts that those columns play.
+    numbering : Numbering or None
+        None if the user wrote the design, so that its labels may mean something.
+    checks : tuple
+        The labels of the treatments that were planned as checks.
+    is_served : bool
+        Whether the second blocking factor is an order of serving, which must be kept.
+    classes : DataFrame or None
+        The classes that `assign_classes` gave, with a row for each block or each taster.
+    places : array or None
+        Each plot's place in its block, if the order of the rows does not give it.
+    period : label or None
+        The block column along which treatments carry over.
+    categories : dict
+        The dtype of each categorical column, whose order may be an order in time.
     """
 
-    treatment: Factor  # the combinations of the treatment columns
-    units: tuple[Unit, ...]  # from the sites in
-    columns: dict[Hashable, Factor] = field(repr=False)  # as the user gave them
+    treatment: Factor
+    units: tuple[Unit, ...]
+    columns: dict[Hashable, Factor] = field(repr=False)
     roles: Roles = field(repr=False)
-    numbering: Numbering | None = None  # None if the user wrote the design
+    numbering: Numbering | None = None
     checks: tuple[Hashable, ...] = ()
-    is_served: bool = False  # then the second blocking factor is the order, which must be kept
-    classes: pd.DataFrame | None = field(default=None, repr=False)  # by block, or by taster
-    places: Array | None = field(default=None, repr=False)  # in its block, if some plots are lost
-    period: Hashable | None = None  # the block column along which treatments carry over
+    is_served: bool = False
+    classes: pd.DataFrame | None = field(default=None, repr=False)
+    places: Array | None = field(default=None, repr=False)
+    period: Hashable | None = None
     categories: dict[Hashable, pd.CategoricalDtype] = field(default_factory=dict, repr=False)
 
     @property
@@ -67,12 +92,12 @@ class Layout:
 
     @cached_property
     def site(self) -> Factor | None:
-        """All the other units are nested in it."""
+        """The site of each plot, if there are sites. All the other units are nested in it."""
         return next(iter(self._of_kind("site")), None)
 
     @cached_property
     def replicate(self) -> Factor | None:
-        """The innermost, if there are several."""
+        """The replicate of each plot; of the innermost kind, if there are several."""
         return next(reversed(self._of_kind("replicate")), None)
 
     @property
@@ -91,6 +116,7 @@ class Layout:
 
     @property
     def blocking(self) -> tuple[Factor, ...]:
+        """The sites, the replicates and the blocks: every kind of unit that is not an error."""
         return (*self.outer, *self.blocks)
 
     @cached_property
@@ -107,7 +133,7 @@ class Layout:
 
     @cached_property
     def interactions(self) -> tuple[Unit, ...]:
-        """Of the treatments with the sites. The last has a unit for each treatment at each site."""
+        """The errors of treatments × sites. The last has a unit for each treatment at each site."""
         return tuple(site_interactions(self.columns, self.roles)) if self.site else ()
 
     @cached_property
@@ -169,7 +195,7 @@ class Layout:
 
     @cached_property
     def site_columns(self) -> tuple[Unit, ...]:
-        """Such as the places and the years, if the sites are their combinations."""
+        """Each site column on its own, such as place and year, if the sites are combinations."""
         names = self.roles.site if len(self.roles.site) > 1 else ()
         own = (Unit(str(name), str(name), "site", (name,), self.columns[name]) for name in names)
         return tuple(unit for unit in own if self.site and self.site.lies_in(unit.factor))
@@ -184,7 +210,7 @@ class Layout:
         return np.isin(np.arange(self.treatment.width), places)
 
     def unit_named(self, name: Hashable) -> Unit:
-        """By the name of its row, or by the last of its columns."""
+        """The unit with this name for its row, or else with this as the last of its columns."""
         by_row = (unit for unit in (*self.units, *self.site_columns) if unit.name == str(name))
         by_column = (unit for unit in self.units if str(unit.columns[-1]) == str(name))
         if (found := next(chain(by_row, by_column), None)) is not None:
@@ -194,6 +220,7 @@ class Layout:
 
     @cached_property
     def incidence(self) -> sparse.csr_array:
+        """N: how often each treatment (row) occurs in each level of `first_block` (column)."""
         return self.treatment.crosstab(self.first_block)
 
     @cached_property
@@ -261,6 +288,7 @@ class Layout:
 
     @cached_property
     def effects(self) -> Estimator:
+        """The effect of each treatment within blocks. Only their differences are estimable."""
         return Estimator(self.full_span, each_level(self.treatment))
 
     @cached_property

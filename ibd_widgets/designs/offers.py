@@ -32,6 +32,8 @@ _ALPHA = "Alpha design (resolvable)"
 
 @dataclass(frozen=True, eq=False)
 class Offer:
+    """A design that has not been built yet: its `kind` in words, and the call that builds it."""
+
     kind: str
     function: Callable[..., Design]
     args: tuple[Any, ...]
@@ -188,7 +190,10 @@ def _with_alpha_design(offers: list[Offer], v: int, k: int, budget: int) -> list
 
 
 def _beats(first: Efficiency, second: Efficiency) -> bool:
-    """Replicates, or a second blocking factor, are worth a little efficiency."""
+    """Whether the first is more efficient, with the same size and as many blocking factors.
+
+    Replicates, or a second blocking factor, are worth a little efficiency.
+    """
     one, other = first.design, second.design
     as_structured = len(layout_of(one).blocking) >= len(layout_of(other).blocking)
     return (

@@ -47,7 +47,10 @@ class Timeline:
 def timeline_of(
     period: Factor, subject: Factor, categories: pd.CategoricalDtype | None
 ) -> Timeline:
-    """`categories` are those of the period's column, if it has any."""
+    """The order of the periods, from their labels if those tell it and else from the rows.
+
+    `categories` are those of the period's column, if it has any.
+    """
     if categories is not None and _has_chosen_order(categories):
         return _counted(period, categories.categories.get_indexer(period.levels) + 1.0)
     if period.levels.dtype.kind in "mM":

@@ -152,7 +152,10 @@ def outermost(units: Sequence[Unit]) -> list[Unit]:
 
 
 def with_each_level(unit: Unit, levels: Factor, applied: Columns) -> Unit | None:
-    """Such as a taster's own liking for each product, if most were served more than once."""
+    """The units that `unit` makes with each of the `levels`; None unless most have several rows.
+
+    An example is a taster's own liking for each product, if most were served more than once.
+    """
     name = f"{unit.name}:{levels.name}"
     cells = cross([unit.factor, levels], name)
     if np.mean(cells.counts > 1) < _MOSTLY:

@@ -35,9 +35,9 @@ from .class_tables import classes_on_plots, is_class_table, names_only, stray_ke
 class BlockClasses:
     """The class of each block. Any unit can stand for the block: an animal, a taster or a site."""
 
-    block: Factor  # on plots
-    attributes: list[Factor]  # on blocks
-    covariates: dict[str, Array]  # on blocks
+    block: Factor  # with an entry for each plot
+    attributes: list[Factor]  # the classifications, with an entry for each block
+    covariates: dict[str, Array]  # the numeric attributes, with a value for each block
     notes: tuple[str, ...]
     cautions: tuple[str, ...] = ()
 
@@ -125,7 +125,7 @@ def block_classes_of(
     cuts: Mapping[Any, Any] | None,
     block_name: Hashable,
 ) -> BlockClasses:
-    """With no `block_name`, the classes go to the units that they describe."""
+    """The classes that `by` gives. With no `block_name`, they go to the units they describe."""
     entries, slopes = [by] if is_class_table(by) else as_names(by), as_names(covariates)
     layout, first = fit.layout, classified_block(fit, block_name)
     if block_name is not None or not (entries or slopes):
@@ -151,7 +151,10 @@ def block_classes_of(
 
 
 def _best_fitting(fitting: list[BlockClasses], tables: list[object], fit: FitFacts) -> BlockClasses:
-    """Tasters 1 to 12 also name positions 1 to 4, but only the tasters use every key."""
+    """The units that leave the fewest keys unused, with a caution if others fit as well.
+
+    Tasters 1 to 12 also name positions 1 to 4, but only the tasters use every key.
+    """
 
     def unused(classes: BlockClasses) -> int:
         return sum(len(stray_keys(table, classes.block, fit)) for table in tables)

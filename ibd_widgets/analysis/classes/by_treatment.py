@@ -33,6 +33,8 @@ MAX_CLASS_BY_TREATMENT_COLUMNS = 3000
 
 @dataclass(frozen=True, eq=False)
 class InteractionFacts:
+    """What the finding, the headline and the picture of class × treatment are made from."""
+
     quoted: QuotedTests
     response: str
     scale: Scale
@@ -200,7 +202,7 @@ def interaction_columns(fitted: ClassModel) -> int:
 def class_by_treatment(
     fitted: ClassModel, block_variance: float, inherited_cautions: tuple[str, ...]
 ) -> ClassByTreatment:
-    """Each of the class model's coordinates becomes one for each treatment."""
+    """Set up the tests, by splitting each column of the class model into one for each treatment."""
     if not fitted.terms:
         raise IbdError("Classify the blocks by at least one attribute first.")
     require_dense(interaction_columns(fitted), "Class × treatment", MAX_CLASS_BY_TREATMENT_COLUMNS)
@@ -228,7 +230,10 @@ def class_by_treatment(
 
 
 def _with_own_responses(fitted: ClassModel) -> Model:
-    """A taster who has each product twice is still one taster, with a taste of their own."""
+    """The model with block × treatment as an error, if blocks have their treatments repeatedly.
+
+    A taster who has each product twice is still one taster, with a taste of their own.
+    """
     model, layout = fitted.model, fitted.model.layout
     unit = layout.unit_of(fitted.classes.block)
     own = layout.own_responses(unit)
@@ -246,7 +251,10 @@ def _by_error(model: Model) -> list[CrossedTerm]:
 
 
 def _crossed(fitted: ClassModel, term: CrossedTerm, treatments: CrossedTerm) -> CrossedTerm:
-    """Treatment factors take the axes after those of the classes, and a slope one of its own."""
+    """The interaction of a class term with a treatment term.
+
+    Treatment factors take the axes after those of the classes, and a slope one of its own.
+    """
     classes, layout = fitted.classes, fitted.model.layout
     assert treatments.cells is not None
     first = len(classes.attributes) + len(fitted.terms)
@@ -261,7 +269,7 @@ def _crossed(fitted: ClassModel, term: CrossedTerm, treatments: CrossedTerm) -> 
 
 
 def _classes_on_plots(fitted: ClassModel, term: CrossedTerm) -> Factor:
-    """A slope may differ from each block to the next."""
+    """The cells of a class term, for each plot. For a slope, each block is a cell."""
     classes = fitted.classes
     if term.cells is None:
         return classes.block

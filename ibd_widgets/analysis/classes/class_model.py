@@ -21,7 +21,30 @@ MAX_CLASS_COLUMNS = 1500
 
 
 class ClassModel:
-    """Terms live in a small space with a coordinate for each filled cell and each covariate."""
+    """A model with the classes of the blocks in place of the blocks.
+
+    The class terms are vectors in a small space, with a coordinate for each filled cell and each
+    covariate of the blocks. `columns` takes that space to the plots.
+
+    Attributes
+    ----------
+    base_terms : list of terms
+        What the classes are adjusted for: the treatments, and all that is not inside the blocks.
+    inner : list of Factor
+        The units inside the blocks.
+    base, with_blocks : Submodel
+        The fits of `base_terms` without and with the blocks. `fitted` lies between them.
+    slopes : list of Regressors
+        The covariates of the blocks, on the plots.
+    cell_factors : list of Factor
+        Each classification, with an entry for each filled cell.
+    terms : list of CrossedTerm
+        The slopes, the main effects and any interactions.
+    information, totals : array
+        The cross-products of `columns`, and their products with the response, after `base_terms`.
+    split : TermSplit
+        That information, shared out among the terms.
+    """
 
     def __init__(
         self, model: Model, classes: BlockClasses, interactions: bool, ss_type: int
@@ -128,6 +151,7 @@ class ClassModel:
 
 
 def _unit(slope: Regressors) -> sparse.csr_array:
+    """A slope's column, scaled so that its largest entry is 1."""
     return slope.matrix / (np.abs(slope.matrix.data).max(initial=0) or 1)
 
 

@@ -116,7 +116,10 @@ def _agree(first: pd.DataFrame, second: pd.DataFrame) -> bool:
 
 
 def _settled(table: pd.DataFrame, by_plot: Array, block: Factor, fit: FitFacts) -> Array | None:
-    """The index covers every plot. It may cover every block too."""
+    """Each plot's row, or None if by block, for an index that covers every plot.
+
+    It may cover every block too. It is then refused unless both give the same classes.
+    """
     try:
         by_block = _rows_of_blocks(table, block, fit)[block.codes]
     except IbdError:

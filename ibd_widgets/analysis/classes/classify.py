@@ -37,10 +37,12 @@ _NO_BLOCK_ERROR = "No df are left among blocks, so classes are tested against th
 
 @dataclass(frozen=True, eq=False)
 class ClassFacts:
+    """The class model and its rows, for the finding, the pictures and the permutation test."""
+
     fitted: ClassModel
     quoted: QuotedTests
     sequential: list[Source]  # only these add up, whatever the table's type
-    within: Source
+    within: Source  # blocks within classes
 
     @property
     def classes(self) -> BlockClasses:
@@ -289,6 +291,7 @@ class Classification(Result):
 
     @cached_property
     def _within_weight(self) -> float:
+        """The multiple of the block variance in the mean square of blocks within classes."""
         trace = self._fitted.fitted.span.information_trace(self._fitted.classes.block)
         return trace / (self._within.df or np.nan)
 

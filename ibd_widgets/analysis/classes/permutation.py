@@ -228,6 +228,7 @@ class _Statistic:
             )
 
     def _reduce(self, orders: Array) -> tuple[Array, Array]:
+        """The df and the sum of squares of the moving attributes, for each order of the blocks."""
         columns = self._columns[orders].transpose(0, 2, 1)
         adjusted = (columns.reshape(-1, orders.shape[1]) @ self._information).reshape(columns.shape)
         lengths, axes = np.linalg.eigh(adjusted @ columns.transpose(0, 2, 1))
@@ -244,6 +245,7 @@ class _Statistic:
 
 
 def _count_orders(codes: Array) -> int:
+    """The number of different sequences of these codes."""
     counts = np.bincount(codes).tolist()
     return prod(comb(sum(counts[i:]), count) for i, count in enumerate(counts))
 

@@ -23,6 +23,8 @@ from ..model import Model, model_of_layout
 
 @dataclass(frozen=True, eq=False)
 class PlannedTests:
+    """The tests of one design. `names`, `parts` and `error_df` have an entry for each."""
+
     information: Array  # on the treatments, in units of the residual variance
     names: list[str]
     parts: list[Part]

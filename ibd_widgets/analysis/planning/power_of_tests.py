@@ -23,6 +23,8 @@ from .planned_tests import planned_tests
 
 @dataclass(frozen=True)
 class PowerFacts:
+    """How the rows of a `Power` are to be worded."""
+
     least_favourable: bool  # whether only the size of the effects was given
     by_term: bool  # whether the rows are factors with errors of their own, with none for them all
 
@@ -106,7 +108,7 @@ class Power(Result):
 
 
 def power_at(result: Power, effect_size: float) -> Array:
-    """Of each of the result's tests, at another effect size."""
+    """The power of each of the result's tests, at another effect size."""
     return result._power(effect_size)
 
 

@@ -31,7 +31,13 @@ _PEOPLE_FOR_EACH_DF = 2.5  # the same, where each person counts once
 
 
 class ChoiceModel(GeneralizedModel):
-    """Plackett and Luce's: an item's chance to be chosen from a set goes with its worth."""
+    """The model of Plackett and Luce: an item is chosen from a set in proportion to its worth.
+
+        P(i is chosen) = wᵢ / Σ wⱼ,   over the items j on offer,
+
+    and the terms add up to log w. It is fitted to the rows of `offers` and not to the plots, so
+    each term has a twin on those rows, which `_offered` gives.
+    """
 
     has_block_levels = False
 
@@ -52,7 +58,7 @@ class ChoiceModel(GeneralizedModel):
         return {}
 
     def _offered(self, term: Term) -> Regressors | None:
-        """None for what is the same throughout a block, since that changes no choice."""
+        """A term on the rows of the offers. None if it is constant in each block, so sways none."""
         if term not in self._on_offers:
             is_alike = isinstance(term, Factor) and self.block.is_nested_in(term)
             self._on_offers[term] = None if is_alike else self._columns_on_offers(term)
@@ -76,7 +82,7 @@ class ChoiceModel(GeneralizedModel):
     def sequential(
         self, terms: Sequence[Term], tested: Sequence[Term], start: int = 0
     ) -> list[Source]:
-        """Blocks have no rows."""
+        """Without rows for the blocks, which change no choice."""
         rows = zip(terms[start:], super().sequential(terms, tested, start), strict=True)
         return [row for term, row in rows if self._offered(term)]
 
@@ -99,6 +105,7 @@ class ChoiceModel(GeneralizedModel):
 
     @property
     def _holder(self) -> Factor | None:
+        """The smallest units that hold several blocks, which may be people."""
         holders = (factor for factor in self.layout.blocking if self.block.lies_in(factor))
         return max(holders, key=lambda factor: factor.width, default=None)
 
@@ -235,7 +242,11 @@ class ChoiceModel(GeneralizedModel):
 
     @cached_property
     def unbounded(self) -> dict[str, pd.Index]:
-        """Worths are finite only among items that beat each other, directly or not (Ford 1957)."""
+        """The items that never won, or never lost, against the rest.
+
+        Worths are finite only among items that beat each other, directly or not (Ford 1957,
+        American Mathematical Monthly 64).
+        """
         offers, treatment = self.offers, self.layout.treatment
         item, shape = treatment.codes[offers.plots], (offers.sets.width, treatment.width)
         is_picked = offers.chosen > 0

@@ -25,7 +25,11 @@ _MOST_PRODUCTS = 2e9  # in one step of a fit; a few seconds
 
 
 class GeneralizedModel(Model):
-    """Quasi-likelihood (Wedderburn 1974): the variance is the family's, times a dispersion."""
+    """Counts or proportions by quasi-likelihood (Wedderburn 1974, Biometrika 61).
+
+    The terms add up to the log or the logit of the mean. The variance is that of the Poisson or
+    binomial distribution, times a dispersion that is estimated.
+    """
 
     is_normal = False
 
@@ -178,6 +182,7 @@ def _least_information(dispersion: float, df: int) -> float:
 
 
 def converged(fitted: Submodel) -> Converged:
+    """A fit of a generalized model, under the type that it always has."""
     assert isinstance(fitted, Converged)
     return fitted
 

@@ -45,7 +45,10 @@ def ranked_block(layout: Layout) -> Factor:
 
 
 def completed(response: Response, column: pd.Series, layout: Layout) -> Response:
-    """Checked, and with the blanks filled that only mean "not chosen". All are on the same rows."""
+    """The answers, checked, and with each blank that only means "not chosen" filled in.
+
+    The three arguments have the same rows.
+    """
     block = ranked_block(layout)
     if layout.treatment.crosstab(block).nnz < layout.plots:
         cells = cross([block, layout.treatment], "")

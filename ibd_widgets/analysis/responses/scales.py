@@ -25,7 +25,7 @@ class Scale:
         return values
 
     def slope(self, values: Array) -> Array:
-        """Of `back`, by which a standard error is carried over."""
+        """The derivative of `back`, by which a standard error is taken back."""
         return np.ones(len(values))
 
     def taken_back(self, values: Array, se: Array, reach: Array) -> dict[str, Array]:
@@ -55,6 +55,8 @@ class Scale:
 
 @dataclass(frozen=True)
 class Logarithms(Scale):
+    """Effects multiply, so a difference is taken back to a ratio."""
+
     def back(self, values: Array) -> Array:
         return np.asarray(np.exp(np.minimum(values, 700)))
 
@@ -64,6 +66,8 @@ class Logarithms(Scale):
 
 @dataclass(frozen=True)
 class Roots(Scale):
+    """Effects add on the square root, so a difference cannot be taken back."""
+
     def back(self, values: Array) -> Array:
         return np.asarray(np.maximum(values, 0) ** 2)
 
@@ -73,6 +77,8 @@ class Roots(Scale):
 
 @dataclass(frozen=True)
 class Logits(Scale):
+    """Effects multiply the odds of a share."""
+
     whole: float = 1.0  # 100 if the response is in percent
 
     def back(self, values: Array) -> Array:

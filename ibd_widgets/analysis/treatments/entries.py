@@ -20,6 +20,8 @@ _EXTRA_REPLICATION, _MOST_SHARE_OF_CHECKS = 2, 0.2
 
 @dataclass(frozen=True, eq=False)
 class Entries:
+    """Which treatments `recover` takes as random, and what it should say of the others."""
+
     is_entry: Array  # for each treatment
     kinds: Factor  # on plots: one level for all the entries, and one for each check
     notes: list[str]

@@ -51,7 +51,7 @@ def treatment_attributes(fit: Fit) -> list[Hashable]:
 
 
 def pooled_site_cautions(fit: Fit, names: object) -> list[str]:
-    """Only the treatment columns have interactions with sites of their own."""
+    """A caution on factors that are no treatment columns, so have no errors of their own."""
     facts = facts_of(fit)
     others = [name for name in as_names(names) if name not in facts.roles.treatment]
     if facts.layout.site is None or not others:
@@ -68,12 +68,13 @@ class Margin:
     """The levels of some factors, averaged over the rest, perhaps within each level of `by`."""
 
     fit: Fit
-    columns: Sequence[Hashable]
+    columns: Sequence[Hashable]  # those behind `compared` and `by`
     compared: Factor  # with an entry for each treatment, as `by` has
     by: Factor | None = None
 
     @cached_property
     def groups(self) -> Factor:
+        """For each treatment, the mean that it counts towards."""
         return self.compared if self.by is None else combine([self.by, self.compared])
 
     @cached_property
@@ -92,7 +93,7 @@ class Margin:
 
     @cached_property
     def uneven(self) -> list[Factor]:
-        """The others of which the levels do not all have the same mix."""
+        """Those of `others` whose levels do not occur in the same shares in every group."""
 
         def is_uneven(other: Factor) -> bool:
             shares = self.groups.crosstab(other).toarray() / self.groups.counts[:, None]
@@ -127,6 +128,7 @@ class Margin:
         return [*self._interactions(inference), *pooled_site_cautions(self.fit, self.columns)]
 
     def _interactions(self, inference: Inference) -> list[str]:
+        """A caution if the compared factor interacts with one that its means average over."""
         factors = [self.compared, *self.others, *filter(None, [self.by])]
         if not self.others or self.fit.design.v > _MOST_TRIED_TREATMENTS:
             return []

@@ -28,6 +28,8 @@ from ..model import Model
 
 @dataclass(frozen=True)
 class PartitionFacts:
+    """The rows of the table, and the tests that the finding quotes."""
+
     rows: list[Source]
     quoted: QuotedTests
 

@@ -296,6 +296,7 @@ def df_cautions(rows: Iterable[Source]) -> list[str]:
 
 
 def _average_variance(estimator: Estimator) -> float:
+    """The mean variance of a difference, over σ²; NaN if some are not estimable."""
     count = estimator.count
     if estimator.comparable_sets().any():
         return np.nan

@@ -117,7 +117,10 @@ class Sites(Result):
         )
 
     def _bias(self) -> str:
-        """The interaction weighs the sites' variances by its own df, and the residual by others."""
+        """In words, which way unequal variances push the test of treatment × site.
+
+        The interaction weighs the sites' variances by its own df, and the residual by others.
+        """
         model, table = self._facts.by_plot.model, self.table
         without = model.submodel(model.fixed_terms).span
         with_it = model.submodel([*model.fixed_terms, self._cells]).span
@@ -132,5 +135,5 @@ class Sites(Result):
 
 
 def analysed_means(sites: Sites) -> Table:
-    """On the scale on which effects add up."""
+    """`Sites.means` on the scale on which effects add up."""
     return sites._analysed_means

@@ -29,12 +29,17 @@ Draw = Callable[[np.random.Generator], Array]
 
 @dataclass(frozen=True)
 class Allocation:
+    """The user's treatments, and how to draw which of the design's treatments each one takes."""
+
     labels: pd.DataFrame  # a row for each treatment: its name, and then its level of any factors
     draw: Draw  # the row that each treatment of the design gets at one site
 
 
 def may_shuffle(design: Design) -> bool:
-    """In a design that the user wrote, a label may be a control or a factorial combination."""
+    """Whether treatments may change places.
+
+    In a design that the user wrote, a label may be a control or a factorial combination.
+    """
     layout = layout_of(design)
     return layout.numbering is not None or layout.treats_all_alike
 
@@ -181,7 +186,10 @@ def _factorial_order(design: Design, sizes: list[int]) -> Draw:
 
 
 def _shuffled_if(shuffle: bool, alike: Array, random: np.random.Generator) -> Array:
-    """Drawn either way, so that a seed puts the blocks in the same places."""
+    """An order that shuffles within the groups of `alike`, or else leaves all in place.
+
+    It is drawn either way, so that a seed puts the blocks in the same places.
+    """
     order = shuffled_within(alike, random.permutation(len(alike)))
     return order if shuffle else np.arange(len(alike))
 

@@ -23,7 +23,10 @@ _LEAST_AGREEMENT = 0.9
 
 
 def roles_of_format_3(book: pd.DataFrame) -> Roles:
-    """All but the response. The book's headings differ, and some of its rows have their labels."""
+    """The roles of a book's columns, without the response.
+
+    No heading may occur twice, and at least one row must have all its labels.
+    """
     names = unit_columns(book.columns)
     has_sites = SITE in book and book[SITE].nunique() > 1
     book = book.dropna(subset=[*names, "treatment"])
@@ -37,7 +40,7 @@ def roles_of_format_3(book: pd.DataFrame) -> Roles:
 
 
 def as_factor(column: pd.Series) -> Factor:
-    """Whatever the cells hold. It is for the analysis to complain of an empty one."""
+    """A column as a factor, whatever it holds. It is for the analysis to refuse an empty cell."""
     codes, levels = pd.factorize(column.astype(str), use_na_sentinel=False)
     return Factor(str(column.name), codes, pd.RangeIndex(len(levels)))
 
