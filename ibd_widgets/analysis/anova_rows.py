@@ -28,7 +28,7 @@ class AnovaRows:
 
     @cached_property
     def _nuisance(self) -> list[Source]:
-        return self._model.sequential(self._model.nuisance, [])
+        return self._model.sequential(self._model.nuisance)
 
     @cached_property
     def errors(self) -> list[Source]:
@@ -90,12 +90,12 @@ class AnovaRows:
     def blocks_last(self) -> list[Source]:
         """The rows with the blocks after the treatments, and then what lies inside the blocks."""
         model, before, blocks = self._model, self._before_blocks, self._model.layout.blocks
-        rows = model.sequential(before, [])
+        rows = model.sequential(before)
         for count, block in enumerate(blocks, 1):
             smaller, larger = (model.submodel([*before, *blocks[:n]]) for n in (count - 1, count))
             rows.append(units_tested(model, block, smaller, larger))
         inside = [*before, *blocks, *self._inside_blocks]
-        rows += model.sequential(inside, [], len(before) + len(blocks))
+        rows += model.sequential(inside, start=len(before) + len(blocks))
         return [*rows, model.error]
 
     @cached_property
@@ -108,7 +108,7 @@ class AnovaRows:
             smaller = model.submodel([*before, *others])
             larger = model.submodel([*before, *others, block])
             adjusted.append(units_tested(model, block, smaller, larger))
-        start = len(model.sequential(before, []))
+        start = len(model.sequential(before))
         return order_free(self.blocks_last[start : start + len(blocks)], adjusted)
 
 

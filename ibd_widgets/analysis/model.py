@@ -189,7 +189,7 @@ class Model:
         """The row of an error, adjusted for every other error but those inside it."""
         others = [u.factor for u in self.upper_errors if u is not error and not u.lies_in(error)]
         terms = [*self.fixed_terms, *others, error.factor]
-        return self.sequential(terms, [], len(terms) - 1)[0]
+        return self.sequential(terms, start=len(terms) - 1)[0]
 
     @property
     def full(self) -> Submodel:
@@ -199,7 +199,7 @@ class Model:
     @cached_property
     def strata(self) -> list[Source]:
         """A row for each error in `random`, after the fixed terms and the larger units."""
-        return self.sequential([*self.fixed_terms, *self.random], [], len(self.fixed_terms))
+        return self.sequential([*self.fixed_terms, *self.random], start=len(self.fixed_terms))
 
     def averages(self, factors: Iterable[Factor]) -> dict[Term, Array]:
         """The weights with which a mean averages over some blocking factors, and any carry-over."""
@@ -294,14 +294,12 @@ class Model:
         """
         return self.source(name, part.df, part.sum_of_squares(totals), error)
 
-    def sequential(
-        self, terms: Sequence[Term], tested: Sequence[Term], start: int = 0
-    ) -> list[Source]:
-        """Each term from `start` on, adjusted for those before it."""
+    def sequential(self, terms: Sequence[Term], start: int = 0) -> list[Source]:
+        """A row with no test for each term from `start` on, adjusted for those before it."""
         rows = []
         for i, term in enumerate(terms[start:], start):
             smaller, larger = self.submodel(terms[:i]), self.submodel(terms[: i + 1])
-            row = self.gain(term.name, smaller, larger, self.error if term in tested else None)
+            row = self.gain(term.name, smaller, larger)
             error = next((unit for unit in self.layout.errors if unit.factor is term), None)
             rows.append(replace(row, kind="error" if error else self._kind(term), stratum=error))
         return rows

@@ -43,8 +43,8 @@ def regular_bound(v: int, k: int, r: int, resolvable: bool) -> float:
     b = v * r // k
     block_pairs = comb(b, 2) - (r * comb(b // r, 2) if resolvable else 0)
     squares = max(
-        v * r**2 + 2 * _least_squares_sum(b * comb(k, 2), comb(v, 2)),
-        b * k**2 + 2 * _least_squares_sum(v * comb(r, 2), block_pairs),
+        v * r**2 + 2 * least_sum_of_squares(b * comb(k, 2), comb(v, 2)),
+        b * k**2 + 2 * least_sum_of_squares(v * comb(r, 2), block_pairs),
     )
     lossy = min(v - 1, b - (r if resolvable else 1))
     # The spread is a small difference of large terms, so it is formed in whole numbers.
@@ -53,7 +53,7 @@ def regular_bound(v: int, k: int, r: int, resolvable: bool) -> float:
     return _from_moments(v - 1, lossy, loss / (r * k), max(spread, 0.0))
 
 
-def _least_squares_sum(total: int, parts: int) -> int:
+def least_sum_of_squares(total: int, parts: int) -> int:
     """The least sum of squares of `parts` whole numbers that add to `total`."""
     if parts == 0:
         return 0

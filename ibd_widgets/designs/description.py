@@ -11,7 +11,8 @@ from ..core.factor import Factor, combine
 from ..core.phrases import counted, listed
 from .layout import Layout
 from .resolution import find_resolution
-from .schemes.finding import MAX_SCHEME_TREATMENTS, find_scheme
+from .schemes.components import scheme_if_small
+from .schemes.finding import MAX_SCHEME_TREATMENTS
 
 MOST_TRIPLES = 500_000
 
@@ -80,7 +81,7 @@ def _kind(layout: Layout, sizes: str) -> str:
         # With k = v − 1 every BIBD is doubly balanced, which is not worth saying.
         doubly = delta and layout.first_block.counts[0] < layout.treatment.width - 1
         return f"BIBD: {sizes}, λ={lambda_}" + (f"; doubly balanced (δ={delta})" if doubly else "")
-    found = find_scheme(layout) if layout.treatment.width <= MAX_SCHEME_TREATMENTS else None
+    found = scheme_if_small(layout)
     if found is not None and found.family != "balanced":
         kind = "Partially balanced" if found.family == "other" else f"{found.name} PBIBD"
         lambdas = found.lambdas[1:]

@@ -47,7 +47,7 @@ def hasse_nodes(facts: FitFacts) -> list[Node]:
     mean = constant(plots)
     nodes = [
         Node(row.name, term if isinstance(term, Factor) else mean, row.df)
-        for term, row in zip(terms, model.sequential(terms, []), strict=True)
+        for term, row in zip(terms, model.sequential(terms), strict=True)
     ]
     each_row = Factor("", np.arange(plots), pd.RangeIndex(plots))
     error = model.error

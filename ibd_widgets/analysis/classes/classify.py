@@ -51,14 +51,14 @@ class ClassFacts:
     @property
     def before_blocks(self) -> list[Source]:
         """What the classified blocks are adjusted for."""
-        return self.fitted.model.sequential(self.fitted.base_terms, [])
+        return self.fitted.model.sequential(self.fitted.base_terms)
 
     @property
     def after_blocks(self) -> list[Source]:
         """What lies within them, down to the residual."""
         fitted = self.fitted
         above = [*fitted.base_terms, fitted.classes.block]
-        inner = fitted.model.sequential([*above, *fitted.inner], [], len(above))
+        inner = fitted.model.sequential([*above, *fitted.inner], start=len(above))
         return [*inner, fitted.model.error]
 
 

@@ -79,11 +79,9 @@ class ChoiceModel(GeneralizedModel):
         offered = filter(None, map(self._offered, terms))
         return converge([self.offers.sets, *offered], self.distribution)
 
-    def sequential(
-        self, terms: Sequence[Term], tested: Sequence[Term], start: int = 0
-    ) -> list[Source]:
+    def sequential(self, terms: Sequence[Term], start: int = 0) -> list[Source]:
         """Without rows for the blocks, which change no choice."""
-        rows = zip(terms[start:], super().sequential(terms, tested, start), strict=True)
+        rows = zip(terms[start:], super().sequential(terms, start), strict=True)
         return [row for term, row in rows if self._offered(term)]
 
     def averages(self, factors: Iterable[Factor]) -> dict[Term, Array]:

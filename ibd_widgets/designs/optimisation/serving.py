@@ -15,6 +15,7 @@ from ...core.checks import seeded, whole_number
 from ...core.errors import IbdError
 from ...core.phrases import counted
 from ...core.roles import Roles
+from ..bounds import least_sum_of_squares
 from ..construction.balanced import bibd
 from ..construction.operations import prove
 from ..construction.recipes import bibd_recipe
@@ -227,8 +228,7 @@ def _with_even_carry_over(plan: Array, v: int, random: np.random.Generator) -> A
     """Positions may go out of balance on the way, but only even ones are kept."""
     (b, k), space = plan.shape, _Orders(plan, v, random)
     even_positions, best = space.unevenness
-    each, extra = divmod(b * (k - 1), v * (v - 1))
-    least = v * (v - 1) * each**2 + extra * (2 * each + 1)
+    least = least_sum_of_squares(b * (k - 1), v * (v - 1))
     cost = 70 + min(b, MOST_CANDIDATES) * len(space.moves) * k / 150
     for _ in walk(space, int(_WORK / cost) if best > least else 0, random, (1, 4)):
         positions, follows = space.unevenness
