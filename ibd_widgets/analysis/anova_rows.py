@@ -51,7 +51,7 @@ class AnovaRows:
     @cached_property
     def by_term(self) -> TreatmentTerms | None:
         """The treatments by factor, if the factors do not all have the same error."""
-        if len(set(self._model.errors_of_terms)) < 2:
+        if not self._model.terms_differ_in_error:
             return None
         factors = self._model.layout.factors
         terms = [crossed_term(factors, axes) for axes in ordered_cells(self._model)]

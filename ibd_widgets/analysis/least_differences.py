@@ -40,13 +40,13 @@ class Pairs:
 def has_several_kinds(model: Model) -> bool:
     """Whether pairs of treatments differ in their errors or in their replication."""
     counts = model.layout.treatment.counts
-    return len(set(model.errors_of_terms)) > 1 or counts.max() >= _UNEQUAL * counts.min()
+    return model.terms_differ_in_error or counts.max() >= _UNEQUAL * counts.min()
 
 
 def of_the_trial(model: Model, inference: Inference) -> Table:
     """The LSDs of each factor's means if their errors differ, and of the treatments themselves."""
     tables = []
-    for factor in model.layout.factors if len(set(model.errors_of_terms)) > 1 else ():
+    for factor in model.layout.factors if model.terms_differ_in_error else ():
         if factor.width > 1:
             pairs = _every_pair(inference.group_means(factor))
             tables.append(_by_kind(pairs, {f"Means of {factor.name}": pairs.first >= 0}, 0.95))
@@ -92,7 +92,7 @@ def _by_kind(pairs: Pairs, kinds: dict[str, Array], level: float) -> Table:
 def _by_factors(model: Model, groups: Factor | None, pairs: Pairs) -> Iterator[Factor]:
     """Pairs are of one kind if they cancel the same errors."""
     layout = model.layout
-    if len(set(model.errors_of_terms)) < 2:
+    if not model.terms_differ_in_error:
         return
     differs = {}
     for name, factor in zip(layout.roles.treatment, layout.factors, strict=True):

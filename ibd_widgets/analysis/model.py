@@ -185,6 +185,11 @@ class Model:
             return [(RESIDUAL,)]
         return [self.errors_of(cells) for cells in self.layout.terms.values()]
 
+    @property
+    def terms_differ_in_error(self) -> bool:
+        """Whether the treatment terms do not all have the same error, as in a split plot."""
+        return len(set(self.errors_of_terms)) > 1
+
     def own_row(self, error: Unit) -> Source:
         """The row of an error, adjusted for every other error but those inside it."""
         others = [u.factor for u in self.upper_errors if u is not error and not u.lies_in(error)]

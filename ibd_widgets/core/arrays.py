@@ -1,6 +1,6 @@
 """Small array helpers, and the limit on dense matrices."""
 
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from .errors import TooLarge
 
 Array = NDArray[Any]
+Whole = TypeVar("Whole", int, Array)
 
 MAX_DENSE_ORDER = 5000
 MAX_LISTED_ROWS = 1_000_000
@@ -43,6 +44,11 @@ def ranks_up_to_rounding(values: Array, tolerance: float = 1e-8) -> Array:
     ranks = np.zeros(values.size, dtype=np.int64)
     ranks[order[1:]] = np.cumsum(steps)
     return ranks.reshape(values.shape)
+
+
+def ceil_div(total: Whole, size: int) -> Whole:
+    """The quotient rounded up, such as the blocks of this size that so many plots need."""
+    return -(-total // size)
 
 
 def is_constant(values: Array) -> bool:

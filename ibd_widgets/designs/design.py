@@ -67,7 +67,9 @@ class Design(Result):
     ) -> None:
         frame = _plots_of(blocks, replicates)
         replicate = None if replicates is None else "replicate"
-        self._layout = coded_layout(frame, Roles(None, ("treatment",), ("block",), replicate))
+        self._layout = coded_layout(
+            frame, Roles(treatment=("treatment",), block=("block",), replicate=replicate)
+        )
 
     @classmethod
     def from_frame(

@@ -12,6 +12,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..core.arrays import ceil_div
 from ..core.checks import proportion, real_number, whole_number
 from ..core.errors import IbdError
 from ..core.result import Result, Table
@@ -183,10 +184,8 @@ def candidates(
 def _with_alpha_design(offers: list[Offer], v: int, k: int, budget: int) -> list[Offer]:
     if v % k == 0:
         return [replace(o, kind=_ALPHA) if o.options.get("resolvable") else o for o in offers]
-    return [
-        *offers,
-        Offer(_ALPHA, search, (v, k, max(budget // -(-v // k), 2)), {"resolvable": True}),
-    ]
+    replicates = max(budget // ceil_div(v, k), 2)
+    return [*offers, Offer(_ALPHA, search, (v, k, replicates), {"resolvable": True})]
 
 
 def _beats(first: Efficiency, second: Efficiency) -> bool:

@@ -84,6 +84,11 @@ class Source:
             return float(special.chdtrc(self.df, self.df * self.f))
         return float(special.fdtrc(self.df, self.error_df, self.f))
 
+    @property
+    def is_tested(self) -> bool:
+        """Whether it has a p."""
+        return not np.isnan(self.p)
+
 
 @dataclass(frozen=True)
 class QuotedTests:

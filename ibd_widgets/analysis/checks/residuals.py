@@ -178,7 +178,7 @@ def own_responses(model: Model, roles: Roles) -> Iterator[Caution]:
         (unit, own, test)
         for unit in smallest
         for own in layout.own_responses(unit)[:_MOST_TERMS]
-        if (test := _added(model, own.factor)) and test.p >= 0
+        if (test := _added(model, own.factor)) and test.is_tested
     ]
     if tests:
         unit, own, test = min(tests, key=lambda each: (each[2].p, -each[2].f))

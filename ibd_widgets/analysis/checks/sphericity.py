@@ -38,7 +38,7 @@ class _Repeats:
 def uneven_covariance(model: Model, tests: Sequence[Source]) -> Iterator[Caution]:
     """A caution for each error of repeated measures that puts some of these `tests` at risk."""
     for repeats in _repeated_measures(model):
-        at_risk = [row for row in tests if row.p >= 0 and _is_at_risk(model, row, repeats)]
+        at_risk = [row for row in tests if row.is_tested and _is_at_risk(model, row, repeats)]
         levels = cross([model.layout.columns[name] for name in repeats.within], "")
         epsilon, p = _greenhouse_geisser(repeats, levels) if at_risk else (1.0, 1.0)
         if p < _LEVEL and epsilon < _PLAINLY_UNEVEN:

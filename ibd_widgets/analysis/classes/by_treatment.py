@@ -245,7 +245,7 @@ def _with_own_responses(fitted: ClassModel) -> Model:
 def _by_error(model: Model) -> list[CrossedTerm]:
     """The treatments as one term, or by factor if their errors differ."""
     layout = model.layout
-    if len(set(model.errors_of_terms)) > 1:
+    if model.terms_differ_in_error:
         return [crossed_term(layout.factors, axes) for axes in layout.terms]
     return [crossed_term([layout.treatment.take(layout.treatment.first_rows)], (0,))]
 

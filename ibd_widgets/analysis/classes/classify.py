@@ -348,7 +348,7 @@ class Classification(Result):
         return (*self._inherited_cautions, *loss_cautions(self._losses), *self._level_cautions())
 
     def _level_cautions(self) -> list[str]:
-        if not any(row.p >= 0 for row in self._terms):
+        if not any(row.is_tested for row in self._terms):
             return []
         if self.equivalent:
             return [

@@ -58,7 +58,7 @@ def planned_tests(
 
 def _with_several_errors(model: Model, facts: FitFacts | None, notes: list[str]) -> PlannedTests:
     layout, larger = model.layout, listed(unit.words for unit in model.upper_errors)
-    by_term = len(set(model.errors_of_terms)) > 1
+    by_term = model.terms_differ_in_error
     each = layout.treatment.take(layout.treatment.first_rows)
     terms = list(ordered_cells(model).values()) if by_term else [each]
     if facts is not None:

@@ -136,7 +136,9 @@ class Margin:
         averaged = set(range(1, len(self.others) + 1))
         rows = zip(terms, TreatmentTerms(inference, terms).rows, strict=False)
         tried = [
-            (t, row) for t, row in rows if t.axes[0] == 0 and averaged & set(t.axes) and row.p >= 0
+            (t, row)
+            for t, row in rows
+            if t.axes[0] == 0 and averaged & set(t.axes) and row.is_tested
         ]
         if not tried:
             return []

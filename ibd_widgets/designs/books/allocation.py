@@ -144,7 +144,7 @@ def own_factors(layout: Layout) -> Allocation:
     """A design whose units were given its treatment columns keeps those, as its factors."""
     # A column that merely groups the levels of another goes first, or it could not be read back.
     factors = [layout.factors[i] for i in outermost_first(layout.factors)]
-    refuse_clashes([factor.name for factor in factors], 3)
+    refuse_clashes([factor.name for factor in factors], format_=3)
     labels = {factor.name: factor.labels for factor in factors}
     table = pd.DataFrame({"treatment": combine(factors).labels, **labels})
     return Allocation(table, lambda _: np.arange(len(table)))

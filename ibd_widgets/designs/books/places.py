@@ -69,10 +69,14 @@ class PlotsInBlocks:
 
     def roles(self, table: pd.DataFrame) -> dict[str, Any]:
         if self._taster is not None:
-            return Roles(None, ("treatment",), _SERVED, "replicate", ("position",)).keywords()
+            return Roles(
+                treatment=("treatment",), block=_SERVED, replicate="replicate", shared=("position",)
+            ).keywords()
         shared = [name for name in self._blocks if name.startswith(SHARED_PREFIX)]
         replicate = None if self._replicate is None else "replicate"
-        roles = Roles(None, ("treatment",), tuple(self._blocks), replicate).keywords()
+        roles = Roles(
+            treatment=("treatment",), block=tuple(self._blocks), replicate=replicate
+        ).keywords()
         return roles | {"shared": shared} if shared else roles
 
     def completed(self, book: Layout, table: pd.DataFrame) -> Layout:

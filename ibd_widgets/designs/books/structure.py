@@ -52,7 +52,7 @@ def _factor_columns(book: pd.DataFrame) -> list[Hashable]:
     found: list[Hashable] = []
     cells = constant(treatment.width)
     for name in takewhile(lambda name: name != FORMAT, after):
-        if is_own_column(name, 3) or book[name].notna().mean() < _LEAST_AGREEMENT:
+        if is_own_column(name, format_=3) or book[name].notna().mean() < _LEAST_AGREEMENT:
             continue
         usual = _usual_level(as_factor(book[name]), treatment)
         if usual is not None and (finer := cross([cells, usual], "")).width > cells.width:

@@ -61,7 +61,7 @@ def augmented(
     frame = pd.DataFrame(
         {"block": block + 1, "treatment": pd.Categorical.from_codes(codes, pd.Index(names))}
     )
-    roles = Roles(None, ("treatment",), ("block",))
+    roles = Roles(treatment=("treatment",), block=("block",))
     layout = coded_layout(frame.sort_values("block", kind="stable"), roles, Numbering())
     return design_of(replace(layout, checks=tuple(names[len(new) :])))
 

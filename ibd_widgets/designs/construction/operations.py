@@ -90,5 +90,5 @@ def as_numbered_design(
     if replicates is not None:
         columns["replicate"] = np.repeat(replicates, sizes)
     replicate = None if replicates is None else "replicate"
-    roles = Roles(None, ("treatment",), ("block",), replicate)
+    roles = Roles(treatment=("treatment",), block=("block",), replicate=replicate)
     return design_of(coded_layout(pd.DataFrame(columns) + 1, roles, Numbering(grid)))

@@ -50,7 +50,7 @@ def split_plot(factors: Mapping[str, Any], replicates: int, *, strips: bool = Fa
     {'treatment': ['water', 'variety'], 'units': 'replicate/water'}
     """
     levels = factor_levels(factors, _MOST_FACTORS)
-    refuse_clashes(level_names(list(levels), "factors"), 3)
+    refuse_clashes(level_names(list(levels), "factors"), format_=3)
     if len(levels) < 2:
         raise IbdError("A split plot needs two or more factors; for one, use complete_blocks.")
     for name, given in levels.items():

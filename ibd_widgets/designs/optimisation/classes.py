@@ -168,7 +168,7 @@ def _by_taster(layout: Layout) -> Layout:
     if layout.taster is None:
         return layout
     frame = pd.DataFrame({"block": layout.taster.labels, "treatment": layout.treatment.labels})
-    return coded_layout(frame, Roles(None, ("treatment",), ("block",)))
+    return coded_layout(frame, Roles(treatment=("treatment",), block=("block",)))
 
 
 def _class_table(classes: object, b: int) -> pd.DataFrame:
@@ -324,7 +324,7 @@ def _renumbered(layout: Layout, given: Array, classes: pd.DataFrame) -> Design:
     frame = pd.DataFrame({"block": np.argsort(given)[person] * each + turn + 1})
     if layout.is_served:
         frame["position"] = layout.blocks[1].codes + 1
-    roles = Roles(None, ("treatment",), tuple(frame.columns))
+    roles = Roles(treatment=("treatment",), block=tuple(frame.columns))
     if layout.taster is not None:
         frame["replicate"], roles = np.argsort(given)[person] + 1, layout.roles
     frame["treatment"] = pd.Categorical.from_codes(layout.treatment.codes, layout.treatment.levels)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from ...core.arrays import Array
+from ...core.arrays import Array, ceil_div
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Frame:
     @cached_property
     def sizes(self) -> Array:
         plots = self.v if self.resolvable else self.v * self.r
-        count = -(-plots // self.k)
+        count = ceil_div(plots, self.k)
         sizes = plots // count + (np.arange(count) < plots % count)
         return np.tile(sizes, self.r if self.resolvable else 1)
 

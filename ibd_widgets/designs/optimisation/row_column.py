@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ...core.arrays import Array
+from ...core.arrays import Array, ceil_div
 from ...core.checks import real_number, seeded, whole_number
 from ...core.errors import IbdError
 from ...core.roles import Roles
@@ -66,7 +66,7 @@ def row_column(
     if r * within < v - 1:
         raise IbdError(
             f"A replicate of {rows} × {columns} leaves {within} df within its rows and columns, "
-            f"and comparing {v} treatments needs {v - 1}; use at least {-(-(v - 1) // within)} "
+            f"and comparing {v} treatments needs {v - 1}; use at least {ceil_div(v - 1, within)} "
             "replicates."
         )
     lattice = _lattice_square(rows, r) if rows == columns else None
@@ -112,5 +112,5 @@ def _as_design(treatment: Array, rows: int, columns: int) -> Design:
     prove((np.sort(grids) == np.arange(rows * columns)).all(), "complete replicates")
     places = np.indices((len(grids), rows, columns)).reshape(3, -1)
     frame = pd.DataFrame(dict(zip(("replicate", "row", "column"), places, strict=True)))
-    roles = Roles(None, ("treatment",), ("row", "column"), "replicate")
+    roles = Roles(treatment=("treatment",), block=("row", "column"), replicate="replicate")
     return design_of(coded_layout(frame.assign(treatment=treatment) + 1, roles, Numbering()))

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
-from ...core.arrays import Array
+from ...core.arrays import Array, ceil_div
 from ...core.checks import seeded, whole_number
 from ...core.errors import IbdError
 from ...core.phrases import counted
@@ -75,8 +75,10 @@ def serving_order(
     most_blocks = MAX_SEARCHED_PLOTS // k
     questions = whole_number(questions, "The number of questions", 1, most_blocks // 2)
     tasters = whole_number(blocks, "The number of tasters", 1, most_blocks // questions)
-    fewest_blocks = -(-(v + k - 2) // (k - 1))
-    if tasters < (fewest := max(-(-fewest_blocks // questions), 2)):
+    # Each block has k − 1 df within it; the products take v − 1 and the positions k − 1.
+    fewest_blocks = ceil_div(v + k - 2, k - 1)
+    fewest = max(ceil_div(fewest_blocks, questions), 2)
+    if tasters < fewest:
         raise IbdError(
             f"{counted(tasters, 'taster')} with {k * questions} samples cannot compare {v} "
             f"products free of tasters and positions; use at least {fewest} tasters."
@@ -92,7 +94,7 @@ def serving_order(
     prove(np.ptp(_position_counts(plan, v)) <= 1, "even positions")
     block, position = np.indices(plan.shape).reshape(2, -1)
     frame = pd.DataFrame({"block": block, "position": position, "treatment": plan.ravel()}) + 1
-    roles = Roles(None, ("treatment",), ("block", "position"))
+    roles = Roles(treatment=("treatment",), block=("block", "position"))
     if questions > 1:
         frame["replicate"] = block // questions + 1
         roles = replace(roles, replicate="replicate", shared=("position",))
@@ -134,7 +136,7 @@ def _in_even_positions(contents: Array, v: int) -> Array:
     products = contents.ravel()
     order = np.argsort(products, kind="stable")
     counts = np.bincount(products, minlength=v)
-    copies = -(-counts // k)
+    copies = ceil_div(counts, k)
     within = np.arange(b * k) - np.repeat(np.cumsum(counts) - counts, counts)
     copy = np.empty(b * k, dtype=np.intp)
     copy[order] = np.repeat(np.cumsum(copies) - copies, counts) + within // k

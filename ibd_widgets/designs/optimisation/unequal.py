@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.arrays import Array
+from ...core.arrays import Array, ceil_div
 from ...core.checks import whole_number
 from ...core.errors import IbdError
 from ..books.checks import likely_checks
@@ -30,18 +30,19 @@ def search_unequal(
     """A treatment repeats in a block only if it has more plots than there are blocks."""
     r, k = np.array(replications), whole_number(k, "The block size", 2)
     v, plots = len(r), int(r.sum())
-    b = -(-plots // k)
+    b = ceil_div(plots, k)
     if plots - b < v - 1:
+        least_k = ceil_div(plots, plots - v + 1)
         raise IbdError(
             f"{plots:,} plots in blocks of {k} leave {plots - b:,} df, and comparing {v:,} "
-            f"treatments needs {v - 1:,}; add plots, or choose k ≥ {-(-plots // (plots - v + 1))}."
+            f"treatments needs {v - 1:,}; add plots, or choose k ≥ {least_k}."
         )
     block = np.arange(plots) % b
     sizes = np.bincount(block)
     # Treatments with one plot can stand in for each other, so a walk must rest more of them.
     long = max(min(plots, MOST_CANDIDATES) // 8, 3)
     tenures = (2, 6), (long, 2 * long)
-    field = Field(v, block[:, None], 1 / sizes, np.zeros(plots), tenures, -(-r // b))
+    field = Field(v, block[:, None], 1 / sizes, np.zeros(plots), tenures, ceil_div(r, b))
 
     def start() -> Array:
         """Dealing the plots round the blocks spreads each treatment as far as it can go."""
