@@ -223,18 +223,12 @@ def _from_the_terms(model: Model, steps: list[Submodel], shares: list[Array]) ->
     found = []
     for information, share in zip([*-np.diff(left, axis=0), left[-1]], shares, strict=True):
         parts, totals = split(information, left[0], bases, len(regressors)), columns.T @ share
-        found.append(
-            [
-                Piece(
-                    name,
-                    part.factors,
-                    part.sum_of_squares(totals),
-                    part.possible_df,
-                    place >= len(regressors),
-                )
-                for place, (name, part) in enumerate(zip(names, parts, strict=True))
-            ]
-        )
+        pieces = []
+        for place, (name, part) in enumerate(zip(names, parts, strict=True)):
+            ss = part.sum_of_squares(totals)
+            is_treatment = place >= len(regressors)
+            pieces.append(Piece(name, part.factors, ss, part.possible_df, is_treatment))
+        found.append(pieces)
     return found
 
 

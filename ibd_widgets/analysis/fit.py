@@ -164,10 +164,8 @@ class Fit(Result):
         model, rows = self._model, []
         for term in model.covariates:
             inference = self._facts.inference
-            test, slope = (
-                inference.of_regressors(term),
-                inference.effects(each_level(term), pd.RangeIndex(1)),
-            )
+            test = inference.of_regressors(term)
+            slope = inference.effects(each_level(term), pd.RangeIndex(1))
             found = (slope.means[0], slope.se[0]) if test.df else (np.nan, np.nan)
             rows.append((*found, test.f, test.p))
         index = source_index(term.name for term in model.covariates)
@@ -176,10 +174,9 @@ class Fit(Result):
     @cached_property
     def correlation(self) -> CorrelationEffects | None:
         """The `CorrelationEffects`, or None if they were not fitted."""
-        model = self._model
-        return (
-            None if model.correlation is None else CorrelationEffects(model, self._facts.cautions)
-        )
+        if self._model.correlation is None:
+            return None
+        return CorrelationEffects(self._model, self._facts.cautions)
 
     @cached_property
     def carry_over(self) -> CarryOver | None:
@@ -214,7 +211,8 @@ class Fit(Result):
             )
             use = "shows which pairs can still be compared."
             found.append(Caution(sign, f"compare() {use}", on_screen=f"{sign} The Means tab {use}"))
-        if self._facts.rows.by_term is None and (wald := self._facts.test.wald) and wald.collapsed:
+        wald = self._facts.test.wald
+        if self._facts.rows.by_term is None and wald and wald.collapsed:
             sign = (
                 f"The F test has only {wald.error_df:.3g} df for error, since some comparisons "
                 "rest on very few units;"

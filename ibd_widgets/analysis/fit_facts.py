@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..core.advice import Caution
 from ..core.arrays import Array
-from ..core.columns import as_names, numbers, unused_categories
+from ..core.columns import numbers, unused_categories
 from ..core.errors import IbdError
 from ..core.factor import Factor
 from ..core.phrases import counted, quoted, rows_named
@@ -137,9 +137,11 @@ class FitFacts:
 
     @property
     def adjusted_for(self) -> list[str]:
-        layout = self.layout
-        groups = ["blocks"] if layout.blocks else ["sites"] if layout.site else []
-        return [*groups, *(term.name for term in self.model.regressors)]
+        """In words, what the treatments are adjusted for."""
+        names = [term.name for term in self.model.regressors]
+        if self.layout.blocks:
+            return ["blocks", *names]
+        return ["sites", *names] if self.layout.site else names
 
     @cached_property
     def estimates(self) -> Estimates:
@@ -223,20 +225,20 @@ def gather_facts(
     if table_cautions is None:
         require_sound_units(layout, roles)
     require_suitable_units(layout, roles)
-    model = _MODELS.get(roles.family, GeneralizedModel)(
-        observed.take(present),
-        layout,
-        [covariate(str(name), complete_numbers(used[name])) for name in roles.covariates],
-        correlation_columns(layout) if roles.correlation_effects else None,
-        None if roles.carry_over is None else predecessors_of(data, present, layout, roles),
-    )
+    covariates = [covariate(str(name), complete_numbers(used[name])) for name in roles.covariates]
+    correlation = correlation_columns(layout) if roles.correlation_effects else None
+    before = None if roles.carry_over is None else predecessors_of(data, present, layout, roles)
+    model_class = _MODELS.get(roles.family, GeneralizedModel)
+    model = model_class(observed.take(present), layout, covariates, correlation, before)
     notes = [*notes_on_absent_rows(data, present, roles), *observed.notes]
     notes += lone_site
     notes += [note for name in layout.columns for note in unused_categories(data[name])]
-    notes += model.predecessors.notes if model.predecessors else ()
+    if before is not None:
+        notes += before.notes
     if table_cautions is None:
         table_cautions = tuple(cautions_about(used, layout, roles))
-        table_cautions += model.predecessors.cautions if model.predecessors else ()
+        if before is not None:
+            table_cautions += before.cautions
     facts = FitFacts(model, roles, data, present, tuple(notes), table_cautions)
     return facts if model.is_normal or layout.plot_unit is None else _added_up(facts)
 
@@ -277,8 +279,8 @@ def _by_plot(facts: FitFacts, plots: Factor, observed: Response) -> tuple[pd.Dat
     data, order = facts.data.iloc[rows].copy(), plots.codes[rows]
     observed = observed.of_plots(plots).take(order)
     data[facts.roles.response] = observed.shown if facts.model.is_normal else observed.values
-    for name in as_names(facts.roles.trials) if observed.sizes is not None else ():
-        data[name] = observed.sizes
+    if facts.roles.trials is not None and observed.sizes is not None:
+        data[facts.roles.trials] = observed.sizes
     for name in facts.roles.covariates:
         data[name] = (plots.totals(numbers(facts.data[name], "")) / plots.counts)[order]
     if facts.model.predecessors is not None:  # a plot with no response still carries over
@@ -304,7 +306,7 @@ def coefficient_of_variation(model: Model, variance: float, response: Array) -> 
     """It means nothing for a response that can be negative, or on most other scales."""
     if model.scale is LOG:
         return float(100 * np.sqrt(np.expm1(min(variance, 700))))
-    if model.scale is AS_MEASURED and response.min() >= 0 < response.max():
+    if model.scale is AS_MEASURED and response.min() >= 0 and response.max() > 0:
         return float(100 * np.sqrt(variance) / response.mean())
     return np.nan
 

@@ -46,10 +46,10 @@ def has_several_kinds(model: Model) -> bool:
 def of_the_trial(model: Model, inference: Inference) -> Table:
     """The LSDs of each factor's means if their errors differ, and of the treatments themselves."""
     tables = []
-    for factor in model.layout.factors if model.terms_differ_in_error else ():
-        if factor.width > 1:
+    for factor in model.layout.factors:
+        if model.terms_differ_in_error and factor.width > 1:
             pairs = _every_pair(inference.group_means(factor))
-            tables.append(_by_kind(pairs, {f"Means of {factor.name}": pairs.first >= 0}, 0.95))
+            tables.append(_as_one_kind(pairs, f"Means of {factor.name}", 0.95))
     tables.append(least_differences(model, None, _every_pair(inference.means), 0.95))
     return Table(pd.concat(tables))
 
@@ -63,7 +63,7 @@ def least_differences(model: Model, groups: Factor | None, pairs: Pairs, level: 
     if groups is None:
         aspects += _by_replication(model.layout, pairs)
     if not aspects:
-        return _by_kind(pairs, {"Any pair": pairs.first >= 0}, level)
+        return _as_one_kind(pairs, "Any pair", level)
     kinds, chosen = cross(aspects, ""), {}
     for code, pair in enumerate(kinds.first_rows):
         words = ", ".join(filter(None, (each.levels[each.codes[pair]] for each in aspects)))
@@ -76,7 +76,12 @@ def _every_pair(estimates: Estimates) -> Pairs:
     return Pairs(first, second, *estimates.differences(first, second)[1:])
 
 
+def _as_one_kind(pairs: Pairs, name: str, level: float) -> Table:
+    return _by_kind(pairs, {name: np.ones(len(pairs.first), dtype=bool)}, level)
+
+
 def _by_kind(pairs: Pairs, kinds: dict[str, Array], level: float) -> Table:
+    """A row for each kind. `kinds` marks the pairs of each, under its name."""
     rows = {}
     for name, chosen in kinds.items():
         known = chosen & ~np.isnan(pairs.se)
@@ -117,9 +122,10 @@ def _by_replication(layout: Layout, pairs: Pairs) -> Iterator[Factor]:
     counts = layout.treatment.counts
     if counts.max() < _UNEQUAL * counts.min():
         return
+    sizes = np.unique(counts)
     if layout.checks:
         classes, names = layout.is_check.astype(np.intp), ["an entry", "a check"]
-    elif len(sizes := np.unique(counts)) <= _MOST_REPLICATIONS:
+    elif len(sizes) <= _MOST_REPLICATIONS:
         classes = np.searchsorted(sizes, counts)
         names = [f"one with {counted(int(size), 'plot')}" for size in sizes]
     else:

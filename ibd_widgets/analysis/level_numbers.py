@@ -16,18 +16,18 @@ from ..core.phrases import quoted
 
 def numbers_by_level(given: object, factor: Factor, subject: str) -> Array:
     """A list in the order of the levels, or a mapping in which an absent level counts as 0."""
-    values = np.zeros(factor.width)
     if isinstance(given, (Mapping, pd.Series)):
+        values = np.zeros(factor.width)
         for position, value in by_position(given, factor, subject).items():
             values[position] = real_number(value, f"The entry for '{factor.levels[position]}'")
-    elif is_listed(given) and len(given := list(given)) == factor.width:
-        values[:] = [real_number(value, "Each entry") for value in given]
-    else:
+        return values
+    entries = list(given) if is_listed(given) else []
+    if len(entries) != factor.width:
         raise IbdError(
             f"{subject} must map levels of '{factor.name}' to numbers, or list "
             f"{factor.width} numbers in the order {quoted(factor.levels)}."
         )
-    return values
+    return np.array([real_number(value, "Each entry") for value in entries])
 
 
 def by_position(

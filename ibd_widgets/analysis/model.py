@@ -67,12 +67,17 @@ class Model:
         predecessors: Predecessors | None = None,
     ) -> None:
         self.observed, self.layout = observed, layout
-        self.name, self.scale, response = observed.name, observed.scale, observed.values
+        self.name = observed.name
+        self.scale = observed.scale
+        response = observed.values
         self.response = response
         self.covariates, self.correlation = list(covariates), correlation
         self.predecessors = predecessors
-        company = [correlation, predecessors.columns if predecessors else None]
-        self.regressors: list[Term] = [*covariates, *filter(None, company)]
+        self.regressors: list[Term] = list(covariates)
+        if correlation is not None:
+            self.regressors.append(correlation)
+        if predecessors is not None:
+            self.regressors.append(predecessors.columns)
         # Everything is fitted to the centred response, so an offset costs no precision.
         shifted = response - response[0]
         self.centred = shifted - shifted.mean()
@@ -321,8 +326,10 @@ class Model:
 
     def confounders(self, by_blocks: bool, by_regressors: bool) -> str:
         """In words, what took some df from the treatments."""
-        regressors = listed((term.name for term in self.regressors), joiner="or")
-        return " and ".join(["blocks"] * by_blocks + [regressors] * by_regressors)
+        causes = ["blocks"] if by_blocks else []
+        if by_regressors:
+            causes.append(listed((term.name for term in self.regressors), joiner="or"))
+        return " and ".join(causes)
 
     @cached_property
     def adjusted_totals(self) -> Array:

@@ -19,7 +19,9 @@ MAX_STRATIFIED_TREATMENTS = 2000
 
 def refuse_identifier(data: pd.DataFrame, names: Sequence[Hashable]) -> None:
     """Refuse a column that names plots, before time goes into sorting so many labels."""
-    for name in names if len(data) > MAX_DENSE_ORDER else ():
+    if len(data) <= MAX_DENSE_ORDER:
+        return
+    for name in names:
         if data[name].is_unique:
             raise IbdError(
                 f"Column '{name}' is different in each of the {len(data):,} rows, so it names "
@@ -70,7 +72,8 @@ def require_suitable_units(layout: Layout, roles: Roles) -> None:
     if roles.family == "normal":
         return
     readings = [u for u in layout.errors if plots and (u is plots or u.lies_in(plots))]
-    if not (larger := [unit.words for unit in layout.errors if unit not in readings or is_choice]):
+    larger = [unit.words for unit in layout.errors if unit not in readings or is_choice]
+    if not larger:
         return
     fault = f"{roles.family.capitalize()} cannot be tested against {listed(larger, most=3)}"
     if roles.family == "counts":

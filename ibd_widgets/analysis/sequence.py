@@ -49,6 +49,7 @@ def predecessors_of(
     subject = _subjects(served, period)
     timeline = timeline_of(period, subject, served.categories.get(roles.carry_over))
     when = timeline.places[period.codes]
+    # One number for each subject and time, spaced so that one less never reaches another subject.
     turns = subject.codes.astype(np.int64) * (int(when.max()) + 2) + when
     taken = pd.Series(treatment.codes, turns).groupby(level=0).first()
     before = taken.reindex(turns - 1).to_numpy()[analysed]
@@ -61,7 +62,8 @@ def predecessors_of(
     def in_a_period_with(plots: Array) -> Array:
         return np.asarray((in_order.totals(plots) > 0)[in_order.codes])
 
-    is_later = (when > pd.Series(when).groupby(subject.codes).transform("min").to_numpy())[analysed]
+    start = pd.Series(when).groupby(subject.codes).transform("min").to_numpy()
+    is_later = (when > start)[analysed]
     has_one = in_a_period_with(is_later)
     after_a_gap = has_one & ~in_a_period_with(known)
     cautions = [timeline.caution] if timeline.caution else []
@@ -73,7 +75,8 @@ def predecessors_of(
             "nothing came between, number the periods 1, 2, 3."
         )
     notes = []
-    if len(unknown := data.index[present][has_one & ~known & ~after_a_gap]):
+    unknown = data.index[present][has_one & ~known & ~after_a_gap]
+    if len(unknown):
         notes.append(
             f"The table does not say what came before {rows_named(unknown)}, "
             "so the average carry-over is assumed there."

@@ -133,8 +133,12 @@ class Arrangements(Result):
             low, high = high, min(2 * high, MAX_BLOCKS)
         while high - low > 1:
             middle = (low + high) // 2
-            low, high = (middle, high) if chance(middle) < target - 1e-12 else (low, middle)
-        if not (reached := chance(high)).exact:
+            if chance(middle) < target - 1e-12:
+                low = middle
+            else:
+                high = middle
+        reached = chance(high)
+        if not reached.exact:
             message = f"{high:,} blocks is approximate: the probability there is {reached!r}."
             warnings.warn(message, IbdWarning, stacklevel=2)
         return high

@@ -34,10 +34,14 @@ def all_filled(p: Array, blocks: int) -> float:
         return float(1 - missed)
     chances, repeats = np.unique(p, return_counts=True)
     low, high = 0.0, float(blocks)
+    # The saddle is the rate at which Poisson counts, none of them zero, add to b on average.
     for _ in range(50):
         rate = (low + high) / 2
         means = chances * rate
-        low, high = (rate, high) if repeats @ (means / -np.expm1(-means)) < blocks else (low, rate)
+        if repeats @ (means / -np.expm1(-means)) < blocks:
+            low = rate
+        else:
+            high = rate
     points = int(12 * blocks**0.5) + 60
     turns = np.exp(2j * np.pi * np.arange(points) / points)
     integrand = turns ** -(blocks % points)
@@ -70,7 +74,9 @@ def has_cycle(rows: int, columns: int, blocks: int) -> float:
     """With equally likely cells: the filled cells hold a closed path, so an interaction df."""
     coefficients = [0] * (rows * columns) + [1]
     for size, forests in enumerate(_forest_counts(rows, columns)):
-        for within in range(size + 1 if forests else 0):
+        if not forests:
+            continue
+        for within in range(size + 1):
             coefficients[within] -= forests * comb(size, within) * (-1) ** (size - within)
     return _power_sum(tuple(coefficients), blocks)
 

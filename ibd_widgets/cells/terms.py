@@ -66,9 +66,8 @@ def under_swaps(example: Testability, levels: Sequence[int]) -> list[Testability
 
 def alternatives(verdicts: Iterable[str]) -> str:
     distinct = list(dict.fromkeys(verdicts))
-    joiner = (
-        "; or " if any("," in verdict or " and " in verdict for verdict in distinct) else " or "
-    )
+    has_lists = any("," in verdict or " and " in verdict for verdict in distinct)
+    joiner = "; or " if has_lists else " or "
     return joiner.join(distinct)
 
 

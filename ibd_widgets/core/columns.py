@@ -34,8 +34,10 @@ def from_other_library(given: Any) -> Any:
         return given.to_pandas()
     if library != "polars" or kind not in ("DataFrame", "LazyFrame", "Series"):
         return given
+    if kind == "LazyFrame":
+        given = given.collect()
     if kind != "Series":
-        columns = (given.collect() if kind == "LazyFrame" else given).get_columns()
+        columns = given.get_columns()
         return pd.DataFrame({column.name: from_other_library(column) for column in columns})
     # Polars' own to_pandas() needs pyarrow.
     if type(given.dtype).__name__ == "Enum":

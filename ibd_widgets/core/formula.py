@@ -166,11 +166,8 @@ class _Parser:
             return IbdError(f"units needs {wanted} {place}, but ends there.")
         if token.sign == "`":
             return IbdError(f"units has a backtick {place} that is never closed.")
-        hint = (
-            ""
-            if token.sign in tuple("/*+:()")
-            else "; put a name with spaces or signs in backticks"
-        )
+        is_operator = token.sign in tuple("/*+:()")
+        hint = "" if is_operator else "; put a name with spaces or signs in backticks"
         return IbdError(
             f"units needs {wanted} {place}, but has '{token.sign or token.name}' "
             f"(character {token.start + 1}){hint}."

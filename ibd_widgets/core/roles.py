@@ -57,7 +57,8 @@ class Roles:
         if given.get("subsamples") is None or isinstance(given["subsamples"], np.bool_):
             given["subsamples"] = bool(given.get("subsamples"))
         if is_listed(given.get("replicate")):
-            if len(names := as_names(given["replicate"])) > 1:
+            names = as_names(given["replicate"])
+            if len(names) > 1:
                 raise IbdError("Choose one replicate column; name any others as block columns.")
             given["replicate"] = next(iter(names), None)
         if isinstance(given.get("units"), str) and not given["units"].strip():
@@ -171,7 +172,8 @@ class Roles:
         """Each column exists and has one role, and the roles make a layout."""
         if not self.treatment:
             raise IbdError("Choose a treatment column.")
-        if self.units is not None and (mixed := [x for x in self.keywords() if x in SHORTHAND]):
+        mixed = [role for role in self.keywords() if role in SHORTHAND]
+        if self.units is not None and mixed:
             raise IbdError(
                 f"{mixed[0]} is shorthand for part of units, so the two cannot be mixed; put its "
                 "column in the formula."

@@ -110,11 +110,10 @@ def _crossed(layout: Layout) -> str:
         each = f"{counted(taster.width, 'taster')} with {b // taster.width} questions each"
         return f"Serving order: v={v}, b={b}, {_served(layout)}; {each}"
     squares = [np.arange(layout.plots)] if replicate is None else replicate.members()
-    name = {2: "Latin square", 3: "Graeco-Latin square"}.get(
-        len(layout.blocks), "Hyper-Graeco-Latin square"
-    )
-    if all(is_square([f.take(rows) for f in (layout.treatment, *layout.blocks)], v)
-           for rows in squares):  # fmt: skip
+    names = {2: "Latin square", 3: "Graeco-Latin square"}
+    name = names.get(len(layout.blocks), "Hyper-Graeco-Latin square")
+    factors = (layout.treatment, *layout.blocks)
+    if all(is_square([factor.take(rows) for factor in factors], v) for rows in squares):
         if replicate is None or replicate.width == 1:
             return f"{name}: {v} × {v}"
         shared = [block.name for block in layout.blocks if not block.is_nested_in(replicate)]
@@ -135,13 +134,11 @@ def _crossed(layout: Layout) -> str:
 
 def _served(layout: Layout) -> str:
     block = layout.first_block
-    sizes, lambda_ = (
-        f"r={_span(layout.treatment.counts)}, k={_span(block.counts)}",
-        layout.lambda_(block),
-    )
-    return (
-        sizes if lambda_ is None or layout.is_complete(block) else f"{sizes}; a BIBD, λ={lambda_}"
-    )
+    sizes = f"r={_span(layout.treatment.counts)}, k={_span(block.counts)}"
+    lambda_ = layout.lambda_(block)
+    if lambda_ is None or layout.is_complete(block):
+        return sizes
+    return f"{sizes}; a BIBD, λ={lambda_}"
 
 
 def _resolvable_grid(layout: Layout) -> str | None:
@@ -157,7 +154,8 @@ def _resolvable_grid(layout: Layout) -> str | None:
     if rows == columns and v <= MAX_SCHEME_TREATMENTS:
         met = sum(layout.concurrence(block) for block in layout.blocks)
         pairs = np.asarray(met)[np.triu_indices(v, 1)]
-        name = "Lattice square" if pairs.max() == 1 or np.ptp(pairs) == 0 else name
+        if pairs.max() == 1 or np.ptp(pairs) == 0:
+            name = "Lattice square"
     return f"{name}: v={v}, {counted(r, 'replicate')} of {rows} × {columns}"
 
 

@@ -107,11 +107,13 @@ class Efficiency(Result):
             own = covariance.diagonal()
             variance = own[first, None] + own[second] - 2 * covariance[np.ix_(first, second)]
             variance[sets[first, None] != sets[second]] = np.nan
-            count = len(first) * (len(second) - (i == j))
+            # Within one group, the matrix holds each pair twice and a diagonal of zeros.
+            count = len(first) * (len(first) - 1 if i == j else len(second))
             if count:
                 mean, unblocked = variance.sum() / count, 1 / keys[i, 1] + 1 / keys[j, 1]
                 other = "each other" if i == j else names[j]
-                rows[f"{names[i]}, with {other}"] = count // (1 + (i == j)), mean, unblocked / mean
+                pairs = count // 2 if i == j else count
+                rows[f"{names[i]}, with {other}"] = pairs, mean, unblocked / mean
         index = pd.Index(list(rows), name="comparing")
         return Table(list(rows.values()), index, ["pairs", "variance", "efficiency"])
 

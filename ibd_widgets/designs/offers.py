@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from itertools import islice
 from math import comb
 from typing import Any
 
@@ -162,9 +161,9 @@ def candidates(
     if shortlist:
         offers = _with_alpha_design(offers, v, k, budget)
     for position, offer in enumerate(offers):
-        watch = (
-            partial(_overall, progress, position, len(offers)) if callable(progress) else progress
-        )
+        watch = progress
+        if callable(progress):
+            watch = partial(_overall, progress, position, len(offers))
         extra = {"progress": watch} if offer.function is search else {}
         with suppress(NoSuchDesign):
             found = efficiency(offer.function(*offer.args, **offer.options, **extra))
@@ -224,15 +223,19 @@ def _offers(v: int, k: int, budget: int) -> Iterator[Offer]:
             yield Offer("Triangular", triangular, (n, k, r))
     if v % k == 0:
         yield Offer("Searched, resolvable", search, (v, k, r), {"resolvable": True})
-    equal = [size for size in range(r, 1, -1) if v * size % k == 0][:1]
-    for size in dict.fromkeys([r, *equal]) if v % k or v <= _LARGEST_CATALOGUED else ():
-        yield Offer(
-            "Searched" if size in equal else "Searched, uneven blocks", search, (v, k, size)
-        )
+        if v > _LARGEST_CATALOGUED:
+            return
+    # The greatest replication, up to r, that fills equal blocks.
+    even_r = next((each for each in range(r, 1, -1) if v * each % k == 0), None)
+    if even_r != r:
+        yield Offer("Searched, uneven blocks", search, (v, k, r))
+    if even_r is not None:
+        yield Offer("Searched", search, (v, k, even_r))
 
 
 def _notes(v: int, k: int, budget: int) -> tuple[str, ...]:
-    for lambda_ in islice(buildable_lambdas(v, k), 1) if k < v else ():
-        if (needed := block_count(v, k, lambda_)) > budget:
-            return (f"The smallest BIBD on offer needs {needed:,} blocks.",)
-    return ()
+    lambda_ = next(buildable_lambdas(v, k), None) if k < v else None
+    if lambda_ is None:
+        return ()
+    needed = block_count(v, k, lambda_)
+    return (f"The smallest BIBD on offer needs {needed:,} blocks.",) if needed > budget else ()

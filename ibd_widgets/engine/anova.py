@@ -71,12 +71,15 @@ class Source:
 
     @property
     def error_df(self) -> float:
-        return self.wald.error_df if self.wald else self.error.spread.df if self.error else np.nan
+        if self.wald:
+            return self.wald.error_df
+        return self.error.spread.df if self.error else np.nan
 
     @property
     def error_name(self) -> str:
-        errors = self.against or filter(None, [self.error])
-        return " and ".join(error.name for error in errors)
+        if self.against:
+            return " and ".join(error.name for error in self.against)
+        return self.error.name if self.error else ""
 
     @property
     def p(self) -> float:
@@ -101,10 +104,11 @@ class QuotedTests:
 def order_free(sequential: Sequence[Source], adjusted: Sequence[Source]) -> QuotedTests:
     """The table's sequential tests if adjusting changes none, and otherwise the adjusted tests."""
     same = all(
-        (a.name, a.df) == (b.name, b.df) and np.isclose(a.f, b.f, 1e-7, 1e-9, equal_nan=True)
+        (a.name, a.df) == (b.name, b.df)
+        and np.isclose(a.f, b.f, rtol=1e-7, atol=1e-9, equal_nan=True)
         for a, b in zip(sequential, adjusted, strict=True)
     )
-    return QuotedTests(sequential) if same else QuotedTests(adjusted, True)
+    return QuotedTests(sequential) if same else QuotedTests(adjusted, replace_the_table=True)
 
 
 def anova_table(sources: Sequence[Source], total: Source | None = None, **extra: Any) -> Table:

@@ -80,7 +80,8 @@ class Estimator:
         for _ in range(2):
             # The absorbed levels are always estimable, unless their rows have no weight.
             truth: dict[Term, Array] = {span.absorbed: np.zeros(span.absorbed.width)}
-            if (is_empty := span.sizes == 0).any():
+            is_empty = span.sizes == 0
+            if is_empty.any():
                 truth[span.absorbed][is_empty] = random.normal(size=is_empty.sum())
             response = np.zeros(len(span.absorbed.codes))
             for term in (*span.others, *span.spanned):
@@ -149,7 +150,8 @@ class Estimator:
             slopes = span.equations.times_inverse(weights @ rows)
             slopes += np.outer(totals, span.equations.solve(common))
         if factor in span.ridge and factor is not span.absorbed and factor not in self._own:
-            return np.asarray(-span.ridge[factor] * span.by_term(slopes)[factor])  # its equations
+            # The factor's own rows of the mixed-model equations give Z′w without a product.
+            return np.asarray(-span.ridge[factor] * span.by_term(slopes)[factor])
         rows, common = self._weights(span.absorbed)
         shares = span.absorbed.crosstab(factor).multiply(1 / span.divisors[:, None]).tocsr()
         loads = (weights @ rows @ shares).toarray() + np.outer(totals, common @ shares)

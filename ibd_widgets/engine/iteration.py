@@ -128,7 +128,8 @@ def converge(terms: Sequence[Term], family: Distribution) -> Converged:
     weights = family.variances(means)
     span = Span(terms, weights=weights)
     rank, usual = span.rank, weights.mean()
-    first = span.solve(working := predictor + (observed - means) / weights)
+    working = predictor + (observed - means) / weights
+    first = span.solve(working)
     coefficients, predictor = first.coefficients, working - first.residuals
     is_certain = np.zeros(len(observed), dtype=bool)
     for _ in range(_MOST_STEPS):
@@ -159,9 +160,8 @@ def _downhill(family: Distribution, predictor: Array, change: Array, is_certain:
 
     def deviance(share: float) -> float:
         with np.errstate(over="ignore", invalid="ignore"):
-            return family.deviances(
-                family.means_given(predictor + share * change, is_certain)
-            ).sum()
+            means = family.means_given(predictor + share * change, is_certain)
+            return family.deviances(means).sum()
 
     before, share = deviance(0.0), min(_LONGEST_STEP / longest, 1)
     for _ in range(20):

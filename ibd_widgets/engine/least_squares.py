@@ -177,9 +177,8 @@ class Span:
             self.level_means = self._means_of(self._totals)
             reduced = self._products - self._explained()
             reduced = reduced.toarray() if self._groups is None else reduced
-            self._reduced = (
-                reduced.copy() if self.ridge and self.absorbed not in self.ridge else None
-            )
+            is_reusable = self.ridge and self.absorbed not in self.ridge
+            self._reduced = reduced.copy() if is_reusable else None
         else:
             reduced = reduced.copy()
         widths = [term.width for term in self.others]
@@ -203,7 +202,8 @@ class Span:
         explained = sparse.csr_array((self.width, self.width))
         for start in range(0, means.shape[0], _LEVELS_AT_ONCE):
             levels = slice(start, start + _LEVELS_AT_ONCE)
-            totals = (some := means[levels]).T.tocsr()
+            some = means[levels]
+            totals = some.T.tocsr()
             totals.data *= self.divisors[levels][totals.indices]
             explained += totals @ some
         return explained
@@ -283,9 +283,13 @@ class Span:
 def _groups_of_columns(absorbed: Factor, others: list[Term], coarser: list[Factor]) -> Array | None:
     """Each column's group in the cheapest bordered form; None if one dense matrix is cheaper."""
     width = sum(term.width for term in others)
-    best, least, fits = None, float(width) ** 3, width <= MAX_DENSE_ORDER
+    if width <= _FEWEST_GROUPED:
+        return None
+    best = None
+    least = float(width) ** 3  # the work of one dense matrix
+    fits = width <= MAX_DENSE_ORDER
     needed: list[tuple[int, str]] = []  # the entries of each bordered form, and what groups it
-    for outer in coarser if width > _FEWEST_GROUPED else ():
+    for outer in coarser:
         groups = np.concatenate([_groups_of(term, outer) for term in others])
         inner = groups != BORDER
         # Small groups are taken several at a time, which saves more calls than it adds work.

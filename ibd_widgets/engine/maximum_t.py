@@ -107,9 +107,8 @@ def dunnett(correlation: Array) -> tuple[MaximumT, bool]:
     np.fill_diagonal(product, 1)
     inside = np.zeros((len(_W), len(_Z)))
     for loading, times in zip(*np.unique(loadings.round(10), return_counts=True), strict=True):
-        ends = (np.stack([loading * _Z, -loading * _Z])[:, None] - _W[:, None]) / np.sqrt(
-            1 - loading**2
-        )
+        centres = np.stack([loading * _Z, -loading * _Z])[:, None]
+        ends = (centres - _W[:, None]) / np.sqrt(1 - loading**2)
         inside += times * np.log1p(-np.minimum(special.ndtr(ends).sum(axis=0), 1 - 1e-16))
     survival = -np.expm1(inside) @ _Z_WEIGHTS
     exact = bool(np.abs(product - correlation).max() < 1e-7)

@@ -73,14 +73,13 @@ class Point:
     def traces(self) -> Array:
         """tr Zⱼ′PZⱼ. The quick form is a difference that cancels when γⱼ is tiny."""
         inverse = self.span.inverse_traces()
-        return np.array(
-            [
-                (factor.width - inverse[factor] / ratio) / ratio
-                if ratio > 1e-6
-                else self.span.information_trace(factor)
-                for factor, ratio in zip(self._likelihood.random, self._used, strict=True)
-            ]
-        )
+        traces = []
+        for factor, ratio in zip(self._likelihood.random, self._used, strict=True):
+            if ratio > 1e-6:
+                traces.append((factor.width - inverse[factor] / ratio) / ratio)
+            else:
+                traces.append(self.span.information_trace(factor))
+        return np.array(traces)
 
     @cached_property
     def products(self) -> Array:
@@ -192,16 +191,22 @@ class Likelihood:
             point = min(point, *map(self.at, scan), key=lambda each: each.deviance)
         last = None
         for _ in range(_MOST_STEPS):
-            place, stretch = np.log1p(point.ratios * self.sizes), point.ratios + 1 / self.sizes
+            place = np.log1p(point.ratios * self.sizes)
+            stretch = point.ratios + 1 / self.sizes  # ∂γ/∂place
             slope = point.gradient * stretch
             curvature = point.average_information * np.outer(stretch, stretch)
             if last is not None:
-                curvature = _through_secant(curvature, place - last[0], slope - last[1])
-            step, last = _newton_step(place, slope, curvature), (place, slope)
-            better = None if np.abs(step).max() < 5e-8 else self._downhill(point, place, step)
+                last_place, last_slope = last
+                curvature = _through_secant(curvature, place - last_place, slope - last_slope)
+            last = place, slope
+            step = _newton_step(place, slope, curvature)
+            if np.abs(step).max() < 5e-8:
+                break
+            better = self._downhill(point, place, step)
             if better is None:
                 break
             point = better
+        # A slope that points out of the range at its end is no failure to converge.
         free = np.where(place > 0, slope * (place < _HIGHEST - 1e-6), np.minimum(slope, 0))
         if np.abs(free).max() > 1e-3 * self.df**0.5 and point.ratios.max() < 1e7:
             raise IbdError("The variances did not converge; fit fewer random terms.")

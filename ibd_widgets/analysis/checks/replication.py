@@ -65,9 +65,8 @@ def _separating(
     layout: Layout, cells: Factor, unused: list[Column]
 ) -> Iterator[tuple[Hashable, ...]]:
     """One or two columns that tell the repeats apart, and do not just number a block's plots."""
-    labels = sorted((c for c in unused if c.kind == "label"), key=lambda c: c.coded.width)[
-        :_MOST_COLUMNS
-    ]
+    by_width = sorted((c for c in unused if c.kind == "label"), key=lambda c: c.coded.width)
+    labels = by_width[:_MOST_COLUMNS]
     for columns in (*combinations(labels, 1), *combinations(labels, 2)):
         levels = cross([column.coded for column in columns], "")
         if pairs_in(cross([cells, levels], "").counts) > _FEW_LEFT * pairs_in(cells.counts):
@@ -83,9 +82,11 @@ def rough_tests(inference: Inference) -> Iterator[Caution]:
     An F that is one mean square over another is exact, however few its df. Others are not.
     """
     model = inference.model
+    if not model.random:
+        return
     rough: dict[str, int] = {}
     df = {row.stratum: row.df for row in (*model.strata, model.error)}
-    for errors in model.errors_of_terms if model.random else ():
+    for errors in model.errors_of_terms:
         is_crossed = len(errors) > 1
         if is_crossed or not inference.is_balanced:
             fewest = _FEWEST_CROSSED_DF if is_crossed else _FEWEST_DF

@@ -84,7 +84,8 @@ def _outer(layout: Layout) -> list[Factor]:
 def classified_block(fit: FitFacts, name: Hashable = None) -> Factor:
     if name is not None:
         return fit.layout.unit_named(name).factor
-    if not (units := classifiable(fit.layout)):
+    units = classifiable(fit.layout)
+    if not units:
         raise IbdError(
             "This experiment has no blocks to classify; a column that describes single plots is "
             "a treatment factor or a covariate."

@@ -163,16 +163,16 @@ class ClassByTreatment(Result):
 
     @cached_property
     def _losses(self) -> list[str]:
-        return [
-            f"{term.name} keeps {part.df:,} of its {term.nominal_df:,} df: "
-            + (
-                "some classes do not hold every treatment, or some cells are empty."
-                if part.possible_df < term.nominal_df
-                else "within a class, too few blocks link the treatments."
-            )
-            for term, part in zip(self._split.terms, self._parts, strict=True)
-            if part.df < term.nominal_df
-        ]
+        losses = []
+        for term, part in zip(self._split.terms, self._parts, strict=True):
+            if part.df >= term.nominal_df:
+                continue
+            if part.possible_df < term.nominal_df:
+                reason = "some classes do not hold every treatment, or some cells are empty"
+            else:
+                reason = "within a class, too few blocks link the treatments"
+            losses.append(f"{term.name} keeps {part.df:,} of its {term.nominal_df:,} df: {reason}.")
+        return losses
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -180,10 +180,8 @@ class ClassByTreatment(Result):
         notes = list(self._losses)
         if notes:
             notes.append("A mean is not estimable if it needs a cell or a link that is missing.")
-        if (
-            any(row.df and np.isnan(row.p) for row in self._rows)
-            or not self._errors[-1].spread.value > 0
-        ):
+        has_error = self._errors[-1].spread.value > 0
+        if not has_error or any(row.df and not row.is_tested for row in self._rows):
             notes.append("The interactions leave no measure of error, so they cannot be tested.")
         return tuple(notes)
 

@@ -108,9 +108,7 @@ class ClassModel:
 
     @cached_property
     def fitted(self) -> Submodel:
-        if not self.terms:
-            return self.base
-        if not self.model.has_block_levels:
+        if not self.terms or not self.model.has_block_levels:
             return self.base
         return self.model.submodel([*self.base_terms, *self.slopes, *self.class_factors])
 

@@ -91,9 +91,9 @@ class Classification(Result):
 
         It is "residual" in place of "blocks" if the classes leave no df among blocks.
         """
-        return (
-            "residual" if self._asked_error == "blocks" and self.equivalent else self._asked_error
-        )
+        if self._asked_error == "blocks" and self.equivalent:
+            return "residual"
+        return self._asked_error
 
     @property
     def equivalent(self) -> bool:

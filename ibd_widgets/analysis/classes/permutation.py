@@ -117,14 +117,15 @@ def permutation_test(
     (20, True)
     """
     instance_of(classification, Classification, "the result of classify()")
-    if not facts_of(classification).fitted.model.is_normal:
+    fitted = facts_of(classification).fitted
+    if not fitted.model.is_normal:
         raise IbdError(
             "Blocks are reassigned by their sums of squares, so the test is for measurements, "
             "transformed or not."
         )
     samples, random = whole_number(samples, "samples", 1, MAX_SAMPLES), seeded(seed)
-    plan = _plan(facts_of(classification).fitted, term)
-    f_ratios = _Statistic(facts_of(classification).fitted, plan)
+    plan = _plan(fitted, term)
+    f_ratios = _Statistic(fitted, plan)
     assignments = prod(_count_orders(plan.label.codes[members]) for members in plan.pools)
     if assignments == 1:
         raise IbdError(f"There is only one way to assign blocks to {plan.name}: nothing to test.")
@@ -139,10 +140,7 @@ def permutation_test(
     statistics = np.concatenate([f_ratios(orders[i : i + step]) for i in range(0, count, step)])
     extreme = int(np.sum(statistics >= observed * (1 - 1e-9)))
     p = extreme / count if exact else (extreme + 1) / (count + 1)
-    inherited_cautions = (
-        *facts_of(classification.fit).cautions,
-        *facts_of(classification).classes.cautions,
-    )
+    inherited_cautions = (*facts_of(classification.fit).cautions, *fitted.classes.cautions)
     return PermutationTest(
         plan.name, observed, read_only(statistics), assignments, exact, p, inherited_cautions
     )

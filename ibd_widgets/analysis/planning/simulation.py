@@ -69,7 +69,8 @@ def simulate(
     listed = is_listed(block_effects)
     if not layout.blocks and (listed or classes is not None):
         raise IbdError("The design has no blocks, so it takes no classes or list of block effects.")
-    for block in layout.blocks[-1:] if listed else layout.blocks:
+    affected = layout.blocks[-1:] if listed else layout.blocks
+    for block in affected:
         response += _effects(block_effects, block, "block_effects", for_blocks)
     # A design that was given by `block` has never had these, and its seeds must repeat.
     if not listed and not layout.roles.block:
@@ -103,6 +104,7 @@ def _classes(given: object, block: Factor) -> list[Hashable]:
     if isinstance(given, (Mapping, pd.Series)):
         placed = by_position(given, block, "classes")
         given = [placed[position] for position in sorted(placed)]
-    if len(given := list(given)) != block.width:
+    labels = list(given)
+    if len(labels) != block.width:
         raise IbdError(f"classes needs one entry for each of the {block.width} blocks.")
-    return given
+    return labels

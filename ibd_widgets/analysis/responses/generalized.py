@@ -129,12 +129,14 @@ class GeneralizedModel(Model):
     def notes(self) -> list[str]:
         notes = []
         for block in self.layout.blocks:
-            if len(empty := block.levels[block.totals(~self.is_certain) == 0]):
+            empty = block.levels[block.totals(~self.is_certain) == 0]
+            if len(empty):
                 notes.append(
                     f"Every plot has the same outcome in {block.name} {quoted(empty)}, which says "
                     "nothing of the treatments; the means average over the others."
                 )
-        if (df := self.error.spread.df) < self.error.df:
+        df = self.error.spread.df
+        if df < self.error.df:
             notes.append(
                 f"The dispersion, and so each F test, has {df:,} df and not {self.error.df:,}, "
                 "since plots that are fitted exactly say nothing of it."
@@ -145,7 +147,8 @@ class GeneralizedModel(Model):
     def unbounded(self) -> dict[str, pd.Index]:
         treatment, shown, found = self.layout.treatment, self.observed.shown, {}
         for limit in self.scale.limits:
-            if len(names := treatment.levels[treatment.totals(shown != limit) == 0]):
+            names = treatment.levels[treatment.totals(shown != limit) == 0]
+            if len(names):
                 outcome = "nothing but successes" if limit else f"no {self.name} at all"
                 found[f"had {outcome}"] = names
         return found

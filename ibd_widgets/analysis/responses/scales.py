@@ -43,7 +43,9 @@ class Scale:
             return {}
         ends = {"ratio": 0.0, "ratio_lower": -reach, "ratio_upper": reach}
         found = {name: np.exp(np.minimum(differences + end, 700)) for name, end in ends.items()}
-        return found | {"chance": special.expit(differences)} if self.is_relative else found
+        if self.is_relative:
+            found["chance"] = special.expit(differences)
+        return found
 
     @property
     def notes(self) -> list[str]:

@@ -342,7 +342,9 @@ def _adjusted(
 
 
 def _by_single_tests(method: str, t: Array, df: Array, level: float) -> tuple[Array, Array]:
-    count, p = 1 if method == "none" else len(t), t_probability(t, df)
+    """The p-values and critical ratios by Holm's method, by Bonferroni's, or unadjusted."""
+    count = 1 if method == "none" else len(t)
+    p = t_probability(t, df)
     if method == "holm":
         order = np.argsort(p)
         p[order] = np.maximum.accumulate(p[order] * np.arange(count, 0, -1))

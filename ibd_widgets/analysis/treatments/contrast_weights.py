@@ -62,15 +62,21 @@ def trends(factors: Sequence[Factor], degree: object) -> dict[str, Array]:
     tables = [_polynomials(factor, degree) for factor in factors]
     orders = product(*(range(len(table)) for table in tables))
     contrasts = {}
-    for powers in sorted(orders, key=lambda o: (np.count_nonzero(o), [not i for i in o], o))[1:]:
-        name = " × ".join(
-            f"{factor.name} {_DEGREES[i - 1] if i <= len(_DEGREES) else f'degree {i}'}"
-            for factor, i in zip(factors, powers, strict=True)
-            if i
-        )
+    for powers in sorted(orders, key=_listing_order)[1:]:  # the first is the plain average
+        used = ((factor, i) for factor, i in zip(factors, powers, strict=True) if i)
+        name = " × ".join(f"{factor.name} {_degree_name(i)}" for factor, i in used)
         rows = (table[i] for table, i in zip(tables, powers, strict=True))
         contrasts[name] = _spread(reduce(np.kron, rows), cell)
     return contrasts
+
+
+def _listing_order(powers: tuple[int, ...]) -> tuple[int, list[bool], tuple[int, ...]]:
+    """Trends in fewer factors come first, then those in earlier factors, then lower degrees."""
+    return sum(power > 0 for power in powers), [power == 0 for power in powers], powers
+
+
+def _degree_name(degree: int) -> str:
+    return _DEGREES[degree - 1] if degree <= len(_DEGREES) else f"degree {degree}"
 
 
 def _polynomials(factor: Factor, degree: int) -> list[Array]:

@@ -142,14 +142,15 @@ def contrast(
     plain = estimates if is_plain else least_squares(model.linear).means
     plain_value, plain_variance = plain.contrasts(rows)
     f, p = (value / se) ** 2, t_probability(value / se, df)
-    explained = {
-        "ss": np.full(len(value), np.nan) if recovered else plain_value**2 / plain_variance
-    }
+    ss = np.full(len(value), np.nan) if recovered else plain_value**2 / plain_variance
+    explained = {"ss": ss}
     if not model.is_normal:
         tests = [_by_deviance(model, weights) for weights in dense]
         explained = {"deviance": np.array([test.ss if test.df else np.nan for test in tests])}
         p = np.where(np.isnan(value), [test.p for test in tests], p)
     reach = t_quantile(level, df) * se
+    ratios = model.scale.ratios(value, reach)
+    ratios.pop("chance", None)  # that one item beats another, which only a pair has
     columns = {
         "estimate": value,
         "se": se,
@@ -160,11 +161,7 @@ def contrast(
         "error_df": df,
         "p": p,
         "efficiency": np.nan_to_num(dense**2 @ (1 / treatment.counts) / plain_variance),
-        **{
-            name: each
-            for name, each in model.scale.ratios(value, reach).items()
-            if name != "chance"
-        },
+        **ratios,
     }
     index = pd.Index(named, name="contrast")
     known = np.flatnonzero(~np.isnan(plain_value))
@@ -172,7 +169,8 @@ def contrast(
     correlation = covariance / np.sqrt(np.outer(covariance.diagonal(), covariance.diagonal()))
     orthogonal = bool(np.allclose(correlation, np.eye(len(known)), atol=1e-8))
     losses = []
-    if (lost := np.isnan(plain_value)).any():
+    lost = np.isnan(plain_value)
+    if lost.any():
         cause = "the fixed terms" if recovered else _confounders(fit, dense[lost])
         losses.append(f"Confounded with {cause}, so not estimable: {quoted(index[lost])}.")
     notes += [*losses, *model.scale.notes]

@@ -39,7 +39,7 @@ def entries_of(layout: Layout, checks: object) -> Entries:
         if checks is not None:
             raise IbdError("At least two treatments must be left that are not checks.")
         is_check = np.zeros(treatment.width, dtype=bool)
-    codes = np.cumsum(is_check) * is_check
+    codes = np.where(is_check, np.cumsum(is_check), 0)
     kinds = Factor("checks", codes, pd.RangeIndex(codes.max() + 1)).spread(treatment)
     notes, cautions = [], []
     if is_check.any():

@@ -5,23 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import prod
-from typing import Any
 
 import numpy as np
 
 from ...core.arrays import require_dense
 from ...core.checks import one_of, whole_number
-from ...core.columns import (
-    Names,
-    as_names,
-    unused_categories,
-)
+from ...core.columns import Names, as_names, unused_categories
 from ...core.errors import IbdError
 from ...core.factor import Factor
 from ...core.result import Result, Table, facts_of
-from ...designs.schemes.components import (
-    MAX_SPLIT_TREATMENTS,
-)
+from ...designs.schemes.components import MAX_SPLIT_TREATMENTS
 from ...engine.anova import anova_table
 from ..crossed_terms import (
     CrossedTerm,
@@ -145,10 +138,10 @@ def factorial(
         notes += error_notes(model)
     if combined:
         notes.append("Combined tests draw on two errors, so they have no sum of squares.")
-    efficiency: dict[str, Any] = {
-        "efficiency": [part.efficiency for part in (*tested.parts, *tested.remainder)]
-    }
-    table = anova_table(tested.rows, **({} if combined else efficiency))
+        table = anova_table(tested.rows)
+    else:
+        efficiency = [part.efficiency for part in (*tested.parts, *tested.remainder)]
+        table = anova_table(tested.rows, efficiency=efficiency)
     cautions = df_cautions(tested.rows) if combined else []
     cautions += pooled_site_cautions(fit, factors)
     return Factorial(fit, table, aliased, tuple(notes), tested, losses, cautions)
@@ -177,10 +170,9 @@ def _losses(tested: TreatmentTerms, inference: Inference) -> tuple[dict[str, lis
             aliased[term.name] = aliases(
                 term, split.adjusted_for(term, tested.ss_type), np.eye(v) - 1 / v
             )
-        cause = (
-            "the fixed terms"
-            if inference.kind == "combined"
-            else confounding_cause(model, part, blocked)
-        )
+        if inference.kind == "combined":
+            cause = "the fixed terms"
+        else:
+            cause = confounding_cause(model, part, blocked)
         notes.append(loss_note(term, part, aliased.get(term.name, []), cause))
     return {name: found for name, found in aliased.items() if found}, list(filter(None, notes))

@@ -180,7 +180,7 @@ def _order_free(inference: Inference, rows: list[Source], within: Sequence[Part]
 
 def confounding_cause(model: Model, part: Part, within_blocks: Part) -> str:
     """What took df from a part, given the same part before any covariate; empty if nothing did."""
-    by_blocks = part.df < part.possible_df > within_blocks.df
+    by_blocks = part.df < part.possible_df and within_blocks.df < part.possible_df
     return model.confounders(by_blocks, part.df < within_blocks.df)
 
 

@@ -88,7 +88,8 @@ class RankTest(Result):
         ignored = [
             block.name for block, row in tests if block in crossing and row.p < _IGNORED_LEVEL
         ]
-        if ignored := ignored + [term.name for term in facts.model.regressors]:
+        ignored += [term.name for term in facts.model.regressors]
+        if ignored:
             found.append(f"{_unadjusted(ignored)} If that matters, use the F test of the fit.")
         return tuple(found)
 

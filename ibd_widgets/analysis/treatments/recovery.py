@@ -172,11 +172,9 @@ class Recovery(Result):
         random = [term for term in self._ratios if term is not model.layout.treatment]
         if random:
             return Likelihood(model.centred, self._facts.fixed, random).maximise().deviance
-        return (
-            Likelihood(model.centred, self._facts.fixed, list(self._ratios))
-            .at(np.zeros(1))
-            .deviance
-        )
+        # The treatments are the only random term, so their variance is simply held at zero.
+        likelihood = Likelihood(model.centred, self._facts.fixed, list(self._ratios))
+        return likelihood.at(np.zeros(1)).deviance
 
     @property
     def gain(self) -> float:
@@ -387,9 +385,8 @@ def recover(
             "Blocks do not vary once treatments and replicates are allowed for, so there is no "
             "inter-block information to recover."
         )
-    if not all(_varies(term, span) for term in random[len(blocks) :]) or not can_be_told_apart(
-        span, random
-    ):
+    others_vary = all(_varies(term, span) for term in random[len(blocks) :])
+    if not others_vary or not can_be_told_apart(span, random):
         names = quoted(term.name for term in random)
         raise IbdError(f"The variances of {names} cannot be told apart; leave one of them out.")
     point = Likelihood(model.centred, fixed, random).maximise()

@@ -127,9 +127,8 @@ class Sites(Result):
         shares = self._site.totals(leverages(with_it) - leverages(without))
         known = table["variance"].notna().to_numpy()
         variance, df = table["variance"][known], table["error_df"][known]
-        if shares[known] @ variance < _LESS * shares[known].sum() * np.average(
-            variance, weights=df
-        ):
+        pooled = np.average(variance, weights=df)
+        if shares[known] @ variance < _LESS * shares[known].sum() * pooled:
             return "understated, and a real one missed"
         return "overstated"
 

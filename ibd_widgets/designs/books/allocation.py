@@ -51,7 +51,7 @@ def named_treatments(
     # Only treatments with the same replication may change places, unless the extra plots are
     # merely what a number of tasters leaves over.
     plots = np.zeros(design.v) if layout.is_served else layout.treatment.counts
-    alike = plots + layout.is_check / 2
+    alike = plots + layout.is_check / 2  # the half sets checks apart from entries with as many
     names, are_tied = _names_in_order(layout.treatment, given, shuffle, is_constant(alike))
     if checks is None:
         # A number in a list of names may equal a check's label by chance.
@@ -133,10 +133,12 @@ def factorial_treatments(
     table.insert(0, "treatment", names)
     labelled = None if may_shuffle(design) else _as_labelled(layout, table)
     if labelled is not None:
-        table = _checks_placed(layout, table.iloc[np.argsort(labelled)], checks or (), True)
+        table = _checks_placed(
+            layout, table.iloc[np.argsort(labelled)], checks or (), are_tied=True
+        )
         return Allocation(table, lambda _: np.arange(design.v))
     goes_to = _factorial_order(design, sizes)
-    table = _checks_placed(layout, table, checks or (), False)
+    table = _checks_placed(layout, table, checks or (), are_tied=False)
     return Allocation(table, lambda random: np.argsort(goes_to(random)))
 
 
@@ -172,9 +174,10 @@ def _factorial_order(design: Design, sizes: list[int]) -> Draw:
         return lambda _: np.arange(v)
     if groups is not None and len(groups) in np.cumprod(sizes):
         return lambda random: random.permuted(random.permutation(groups), axis=1).ravel()
-    for turned in () if grid is None else (grid, grid.T):
-        if len(turned) in np.cumprod(sizes):
-            return partial(_shuffled_grid, turned)
+    if grid is not None:
+        for turned in (grid, grid.T):
+            if len(turned) in np.cumprod(sizes):
+                return partial(_shuffled_grid, turned)
     if groups is not None:
         raise IbdError(
             f"The design has {len(groups)} groups of {groups.shape[1]}, so the first factors must "

@@ -30,17 +30,13 @@ def extra_columns(
     if codes:
         extras[CODE] = _blinding_codes(table, random)
     if layout.classes is not None:
-        classes = (
-            layout.classes if _is_numbered(layout.classes.index) else layout.classes.reset_index()
-        )
+        classes = layout.classes
+        if classes.index.name is not None:  # the blocks have names, which the book shows
+            classes = classes.reset_index()
         refuse_clashes([*table.columns.difference(list(FORMAT_2), sort=False), *classes.columns])
         person = table["block" if layout.taster is None else "replicate"]
         extras = extras.join(classes.iloc[(person - 1) % len(classes)].reset_index(drop=True))
     return extras
-
-
-def _is_numbered(index: pd.Index) -> bool:
-    return index.name is None
 
 
 def _blinding_codes(table: pd.DataFrame, random: np.random.Generator) -> Array:

@@ -33,9 +33,11 @@ class PlotsInBlocks:
         self._replicate = None if self._is_for_people else layout.replicate
         self._taster = layout.taster
         self._period = None if layout.period is None else layout.unit_named(layout.period).factor
-        words = CROSSED_NAMES if len(layout.blocks) > 1 else ("block",)
+        words: tuple[str, ...] = CROSSED_NAMES if len(layout.blocks) > 1 else ("block",)
+        if layout.is_served:
+            words = _SERVED
         self._blocks: dict[str, Factor] = {}
-        for word, block in zip(_SERVED if layout.is_served else words, layout.blocks, strict=False):
+        for word, block in zip(words, layout.blocks, strict=False):
             is_shared = self._replicate is not None and not block.is_nested_in(self._replicate)
             self._blocks[SHARED_PREFIX + word if is_shared else word] = block
 

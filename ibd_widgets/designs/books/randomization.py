@@ -205,7 +205,8 @@ def field_book(
     measured = _some_names(_as_list(responses), "responses", _MOST_RESPONSES)
     one_of(family, "family", ("normal", "ranks", "best-worst"))
     measured = [response_heading(name, family) for name in measured]
-    if (family := family_of(measured[0])) != "normal":
+    family = family_of(measured[0])  # a heading can ask for ranks by itself
+    if family != "normal":
         _require_plain_blocks(layout, format_)
     _require_size(layout.plots, len(site_names), len(measured))
     named = None if checks is None else at_most(_as_list(checks), "checks", MOST_NAMES)
@@ -310,7 +311,8 @@ def _as_list(names: Names) -> Iterable[Hashable]:
 
 
 def _some_names(given: object, what: str, most: int) -> list[Hashable]:
-    if not (names := level_names(given, what, 1, most)):
+    names = level_names(given, what, 1, most)
+    if not names:
         raise IbdError(f"Name at least one of the {what}.")
     return names
 

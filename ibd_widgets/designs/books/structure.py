@@ -55,7 +55,10 @@ def _factor_columns(book: pd.DataFrame) -> list[Hashable]:
         if is_own_column(name, format_=3) or book[name].notna().mean() < _LEAST_AGREEMENT:
             continue
         usual = _usual_level(as_factor(book[name]), treatment)
-        if usual is not None and (finer := cross([cells, usual], "")).width > cells.width:
+        if usual is None:
+            continue
+        finer = cross([cells, usual], "")
+        if finer.width > cells.width:
             found.append(name)
             cells = finer
     return found if len(found) > 1 and cells.width == treatment.width else ["treatment"]

@@ -124,8 +124,10 @@ def _nearest(v: int, k: int, plots: int) -> list[tuple[int, int, int]]:
         return float(abs(np.log(block_count(*sizes) * sizes[1] / plots))) + 4 * change
 
     def closest(v: int, k: int) -> list[tuple[int, int, int]]:
+        if not 2 <= k < v <= MAX_TREATMENTS:
+            return []
         found = []
-        for lambda_ in buildable_lambdas(v, k) if 2 <= k < v <= MAX_TREATMENTS else ():
+        for lambda_ in buildable_lambdas(v, k):
             found.append((v, k, lambda_))
             if block_count(v, k, lambda_) * k >= plots:
                 break
@@ -152,7 +154,8 @@ def complete_blocks(v: int, b: int) -> Design:
         Treatments and blocks are numbered from 1.
     """
     v = whole_number(v, "The number of treatments", 2, MAX_TREATMENTS)
-    require_plots(v * (b := whole_number(b, "The number of blocks")))
+    b = whole_number(b, "The number of blocks")
+    require_plots(v * b)
     return as_numbered_design(np.tile(np.arange(v), (b, 1)))
 
 

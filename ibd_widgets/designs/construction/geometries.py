@@ -34,9 +34,10 @@ def projective_points(n: int, q: int) -> Array:
 
 
 def count_subspaces(n: int, dimension: int, q: int) -> int:
-    return prod(q ** (n - i) - 1 for i in range(dimension)) // prod(
-        q ** (i + 1) - 1 for i in range(dimension)
-    )
+    """The subspaces of one dimension in GF(q)^n: a Gaussian binomial coefficient."""
+    numerator = prod(q ** (n - i) - 1 for i in range(dimension))
+    denominator = prod(q ** (i + 1) - 1 for i in range(dimension))
+    return numerator // denominator
 
 
 def projective(n: int, flat: int, q: int) -> Array:

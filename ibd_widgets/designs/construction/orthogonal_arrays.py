@@ -77,7 +77,8 @@ def _starters(m: int, random: np.random.Generator) -> list[tuple[int, ...]] | No
             }
             if len(set(walk) & set(steps)) < len(walk) or len(across & sums) < len(walk) // 2:
                 continue
-            if (tries := tries - 1) < 0:
+            tries -= 1
+            if tries < 0:
                 break
             later = extend([step for step in steps if step not in walk], sums - across)
             if later is not None:

@@ -106,7 +106,8 @@ def group_divisible(
     def suits(blocks: Array) -> bool:
         own, within, between = meetings(blocks, v)[0, [0, 1, n]]
         kind = divisible_subclass(v, k, own, within, between)
-        return blocks.size <= MAX_PLOTS and 0 < between != within and subclass in (None, kind)
+        is_divisible = between > 0 and between != within  # connected, and not a BIBD
+        return blocks.size <= MAX_PLOTS and is_divisible and subclass in (None, kind)
 
     group = np.arange(v) // n
     classes = 2 - (group[:, None] == group) - np.eye(v, dtype=int)
@@ -161,9 +162,10 @@ def _triangular_shapes(ends: Array, k: int) -> Iterator[Array]:
             if sum(counts[kind] for kind in kinds) == k and comb(n, size) * k <= MAX_PLOTS:
                 inside = [ends[:, chosen].sum(axis=1) for chosen in combinations(range(n), size)]
                 yield np.unique(np.isin(inside, kinds), axis=0)
-    for shared in (0, 1) if k == 2 else ():
-        pairs = np.argwhere(np.triu(ends @ ends.T == shared))
-        yield (pairs[:, :, None] == np.arange(v)).any(axis=1)
+    if k == 2:
+        for shared in (0, 1):
+            pairs = np.argwhere(np.triu(ends @ ends.T == shared))
+            yield (pairs[:, :, None] == np.arange(v)).any(axis=1)
 
 
 def rectangular(m: int, n: int, block_rows: int, block_columns: int) -> Design:

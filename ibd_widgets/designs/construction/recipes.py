@@ -61,7 +61,8 @@ def _unions(v: int, k: int, most_plots: int) -> Iterator[tuple[int, int]]:
         part = next((part for part in singles if lambda_ - part in reached), None)
         # Past a few dozen steps a union is as good as a new construction, and quicker to find.
         if (part is None or lambda_ <= 40 * step) and _single_recipe(v, k, lambda_):
-            singles.insert(0, part := lambda_)
+            part = lambda_
+            singles.insert(0, part)
         if part is not None:
             reached.add(lambda_)
             yield lambda_, part

@@ -31,8 +31,12 @@ def _climb(v: int, lambda_: int, random: np.random.Generator) -> Array | None:
         for turn in range(3):
             a, b, c = triple[turn:] + triple[:turn]
             for x, y in ((a, b), (b, a)):
-                (thirds[x][y].append if adding else thirds[x][y].remove)(c)
-                (needed[x].remove if adding else needed[x].append)(y)
+                if adding:
+                    thirds[x][y].append(c)
+                    needed[x].remove(y)
+                else:
+                    thirds[x][y].remove(c)
+                    needed[x].append(y)
             if not adding and a not in live:
                 live.append(a)
 

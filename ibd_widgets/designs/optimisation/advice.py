@@ -29,14 +29,16 @@ def best_swap(layout: Layout) -> tuple[int, int] | None:
     free = within @ plots
     information = plots.T @ free + 1 / v
     is_connected = np.linalg.matrix_rank(information, 1e-9) == v
-    inverse = np.linalg.inv(information + (not is_connected) * _RIDGE * np.eye(v))
+    ridge = 0.0 if is_connected else _RIDGE
+    inverse = np.linalg.inv(information + ridge * np.eye(v))
 
     def forms(matrix: Array) -> list[Array]:
         pairs = (plots, plots), (free, plots), (free, free)
         products = (first @ matrix @ second.T for first, second in pairs)
         return [distances((each + each.T) / 2) for each in products]
 
-    (dd, ud, uu), (dd2, ud2, uu2) = forms(inverse), forms(inverse @ inverse)
+    dd, ud, uu = forms(inverse)
+    dd2, ud2, uu2 = forms(inverse @ inverse)
     corner, cross = uu - distances(within), 1 - ud
     determinant = dd * corner - cross**2
     allowed = determinant < -1e-9  # otherwise the swap disconnects the design

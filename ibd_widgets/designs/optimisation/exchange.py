@@ -170,8 +170,12 @@ class ExchangeRun:
         walks += len(self._given)
         each = self._steps // walks + 1
         for number in range(walks):
-            last = self.best if number == walks - 1 else None
-            start = self._given.pop() if self._given else self._start() if last is None else last
+            if self._given:
+                start = self._given.pop()
+            elif number == walks - 1 and self.best is not None:
+                start = self.best
+            else:
+                start = self._start()
             space = Exchange(self._field, start)
             self._consider(space)
             tenure = self._field.tenures[number % len(self._field.tenures)]

@@ -63,7 +63,8 @@ class _Meetings:
         self._met = self._held.T @ self._held
 
     def changes(self, samples: Array) -> Array:
-        k, (_, v) = self.plan.shape[1], self._held.shape
+        k = self.plan.shape[1]
+        v = self._held.shape[1]
         block, product = samples // k, self.plan.ravel()[samples]
         taster = block // self._questions
         beside = self._held[block] - np.eye(v)[product]

@@ -92,8 +92,12 @@ def _field(rows: int, columns: int, r: int) -> Field:
     levels = [replicate * rows + row, r * rows + replicate * columns + column]
     levels.append(r * (rows + columns) + replicate)
     weights = np.repeat([1 / columns, 1 / rows, -1 / (rows * columns)], [r * rows, r * columns, r])
-    # With two replicates a swap in one undoes the same swap in the other, so plots rest longer.
-    tenure = (2, 7) if len(row) <= MOST_JOINT_PLOTS else (3, 8) if r == 2 else (1, 4)
+    if len(row) <= MOST_JOINT_PLOTS:
+        tenure = (2, 7)
+    elif r == 2:  # a swap in one replicate undoes the same swap in the other, so plots rest longer
+        tenure = (3, 8)
+    else:
+        tenure = (1, 4)
     return Field(rows * columns, np.column_stack(levels), weights, replicate, (tenure,))
 
 

@@ -232,7 +232,8 @@ def _with_even_carry_over(plan: Array, v: int, random: np.random.Generator) -> A
     even_positions, best = space.unevenness
     least = least_sum_of_squares(b * (k - 1), v * (v - 1))
     cost = 70 + min(b, MOST_CANDIDATES) * len(space.moves) * k / 150
-    for _ in walk(space, int(_WORK / cost) if best > least else 0, random, (1, 4)):
+    steps = int(_WORK / cost) if best > least else 0
+    for _ in walk(space, steps, random, tenure=(1, 4)):
         positions, follows = space.unevenness
         if positions == even_positions and follows < best:
             plan, best = space.plan.copy(), follows

@@ -48,8 +48,8 @@ class SwapSearch:
         held = frame.incidence(treatment).astype(np.int8).toarray()
         self._held = held if self._dual else held.T.copy()
         # Plots can swap within a pool. Their rows must weigh the same for the change to be rank 2.
-        pool = np.arange(len(treatment)) // frame.v * frame.resolvable
-        pool = pool * (frame.v + 1) + self._row_counts[self._sides()[0]]
+        replicate = np.arange(len(treatment)) // frame.v if frame.resolvable else 0
+        pool = replicate * (frame.v + 1) + self._row_counts[self._sides()[0]]
         self.pools = [np.flatnonzero(pool == number) for number in np.unique(pool)]
         self._refresh()
 

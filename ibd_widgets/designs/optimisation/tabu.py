@@ -38,12 +38,13 @@ def walk(
         # A seeded order and rounded scores let the seed, not the last bit, settle ties.
         items = random.permutation(space.pools[step % len(space.pools)])[:MOST_CANDIDATES]
         change = space.changes(items)
-        if change.min() > record - space.loss - TIE:
+        if change.min() > record - space.loss - TIE:  # a move that sets a record is never barred
             frozen = frozen_until[items] > step
             change[frozen] = np.inf
             if space.swaps:
                 change[:, frozen] = np.inf
-        if (least := change.min()) < np.inf:
+        least = change.min()
+        if least < np.inf:
             row, column = divmod(int(np.argmax(change < least + TIE)), change.shape[1])
             moved = items[[row, column] if space.swaps else [row]]
             space.move(moved[0], moved[1] if space.swaps else column, step)

@@ -241,7 +241,9 @@ def _supplied(layout: Layout, given: object) -> SchemeAlgebra:
     labels = layout.treatment.levels
     for block in layout.blocks:
         meetings = layout.concurrence(block)
-        for i, j in np.argwhere(meetings != meetings[0, examples][classes])[:1]:
+        uneven = np.argwhere(meetings != meetings[0, examples][classes])
+        if len(uneven):
+            i, j = uneven[0]
             other = examples[classes[i, j]]
             raise IbdError(
                 f"The design is not partially balanced for this scheme: pairs ({labels[0]}, "
