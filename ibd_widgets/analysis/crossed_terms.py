@@ -16,6 +16,8 @@ from ..core.interactions import Axes, model_terms
 from ..core.phrases import listed
 from ..engine.parts import Part, split
 
+_MOST_QUOTED = 3  # notes in one caution; a single further one is quoted too
+
 
 @dataclass(frozen=True, eq=False)
 class CrossedTerm:
@@ -146,9 +148,11 @@ def loss_cautions(notes: Sequence[str]) -> list[str]:
     """The notes on lost df as one caution, however many there are."""
     if not notes:
         return []
-    more = f" The notes list {len(notes) - 3:,} more." if len(notes) > 4 else ""
+    losses = " ".join(notes)
+    if len(notes) > _MOST_QUOTED + 1:
+        more = len(notes) - _MOST_QUOTED
+        losses = f"{' '.join(notes[:_MOST_QUOTED])} The notes list {more:,} more."
     return [
-        f"{' '.join(notes[: 3 if more else 4])}{more} The finding covers only the df that are "
-        "left, and an effect may belong to what it is confounded with; only further blocks can "
-        "separate them."
+        f"{losses} The finding covers only the df that are left, and an effect may belong to "
+        "what it is confounded with; only further blocks can separate them."
     ]

@@ -20,6 +20,8 @@ from .responses.scales import Scale
 
 EstimateKind = Literal["adjusted", "combined", "predicted"]
 
+_MOST_SAMPLED_MEANS = 16  # their pairs stand for all the pairs in the df, which vary little
+
 
 @dataclass(frozen=True, eq=False)
 class Estimates:
@@ -89,8 +91,7 @@ class Estimates:
     def summary(self, cv: float, level: float = 0.95) -> pd.Series:
         """The figures that a trial report gives under its table of means."""
         count, sed = len(self.levels), np.sqrt(self.average_variance())
-        # A spread of pairs stands for them all in the df, which vary little.
-        some = np.linspace(0, count - 1, min(count, 16)).round().astype(np.intp)
+        some = np.linspace(0, count - 1, min(count, _MOST_SAMPLED_MEANS)).round().astype(np.intp)
         first, second = (some[places] for places in np.triu_indices(len(some), 1))
         pairs = differences_of(first, second, count)
         return summary_of(sed, self.precision.df(pairs), cv, level)

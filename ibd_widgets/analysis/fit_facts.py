@@ -36,7 +36,7 @@ from .responses.choices import ChoiceModel
 from .responses.generalized import GeneralizedModel
 from .responses.rankings import completed
 from .responses.response import Response, response_of
-from .responses.scales import AS_MEASURED, LOG
+from .responses.scales import AS_MEASURED, LARGEST_LOG, LOG
 from .sequence import predecessors_of
 
 _MODELS: dict[str, type[Model]] = {"normal": Model, "ranks": ChoiceModel, "best-worst": ChoiceModel}
@@ -305,7 +305,7 @@ def _added_up(facts: FitFacts) -> FitFacts:
 def coefficient_of_variation(model: Model, variance: float, response: Array) -> float:
     """It means nothing for a response that can be negative, or on most other scales."""
     if model.scale is LOG:
-        return float(100 * np.sqrt(np.expm1(min(variance, 700))))
+        return float(100 * np.sqrt(np.expm1(min(variance, LARGEST_LOG))))
     if model.scale is AS_MEASURED and response.min() >= 0 and response.max() > 0:
         return float(100 * np.sqrt(variance) / response.mean())
     return np.nan

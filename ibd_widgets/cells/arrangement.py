@@ -28,6 +28,7 @@ MAX_BLOCKS = 1_000_000
 MAX_CELLS = 4096
 MAX_CROSSED_SUBCLASSES = 128
 _MAX_LISTED_ENTRIES = 200_000_000
+_ROUNDING = 1e-12  # a chance that falls this far short of a target still reaches it
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -127,13 +128,13 @@ class Arrangements(Result):
             return event_probability(event, self.p, blocks, self.seed)
 
         low, high = 0, 1
-        while chance(high) < target - 1e-12:
+        while chance(high) < target - _ROUNDING:
             if high == MAX_BLOCKS:
                 raise TooLarge(f"'{event}' would need more than {MAX_BLOCKS:,} blocks.")
             low, high = high, min(2 * high, MAX_BLOCKS)
         while high - low > 1:
             middle = (low + high) // 2
-            if chance(middle) < target - 1e-12:
+            if chance(middle) < target - _ROUNDING:
                 low = middle
             else:
                 high = middle
@@ -145,7 +146,7 @@ class Arrangements(Result):
 
     def _most_apart(self, target: float) -> int:
         def too_many(blocks: int) -> bool:
-            return event_probability("equivalent", self.p, blocks, self.seed) < target - 1e-12
+            return event_probability("equivalent", self.p, blocks, self.seed) < target - _ROUNDING
 
         return bisect(range(1, self.p.size + 1), False, key=too_many)
 

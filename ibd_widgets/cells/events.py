@@ -16,6 +16,8 @@ from .patterns import PatternList, count_patterns
 EVENTS = ("all_filled", "main_effects", "interaction", "equivalent")
 
 _SIMULATION_OPERATIONS = 2e8
+_BATCH = 250  # tables that are simulated at once
+_SHORTEST_CYCLE = 4  # filled cells, as in a 2 × 2 table; fewer leave no df for interaction
 _MOST_QUICK_CELLS, _MOST_QUICK_EQUAL_CELLS, _MOST_QUICK_CHANCES = 12, 64, 100
 
 
@@ -69,7 +71,7 @@ def is_possible(event: str, p: Array) -> bool:
 def _by_formula(event: str, p: Array, blocks: int) -> float | None:
     if p.ndim == 1:
         return occupancy.all_filled(p, blocks) if event == "main_effects" else 0.0
-    fewest = sum(p.shape) - p.ndim + 1 if event == "main_effects" else 4
+    fewest = sum(p.shape) - p.ndim + 1 if event == "main_effects" else _SHORTEST_CYCLE
     if blocks < fewest or not is_possible(event, p):
         return 0.0
     if np.sum((1 - p[p > 0]) ** blocks) < 1e-16:
@@ -107,9 +109,12 @@ def _by_listing(event: str, p: Array, blocks: int) -> float:
 
 def _by_simulation(event: str, p: Array, blocks: int, seed: int | None) -> Probability:
     cost = sum(p.shape) ** 3 / 4 + 100 * p.size + 2000
-    batches, random = int(np.clip(_SIMULATION_OPERATIONS / cost / 250, 2, 160)), seeded(seed)
-    draws = (random.multinomial(blocks, p.ravel(), size=250) > 0 for _ in range(batches))
-    hits, count = sum(int(holds(event, filled, p.shape).sum()) for filled in draws), 250 * batches
+    batches, random = int(np.clip(_SIMULATION_OPERATIONS / cost / _BATCH, 2, 160)), seeded(seed)
+    draws = (random.multinomial(blocks, p.ravel(), size=_BATCH) > 0 for _ in range(batches))
+    hits, count = (
+        sum(int(holds(event, filled, p.shape).sum()) for filled in draws),
+        _BATCH * batches,
+    )
     # Adding two hits and two misses keeps the error above zero when no run, or every run, hits.
     padded = (hits + 2) / (count + 4)
     return Probability(hits / count, float(np.sqrt(padded * (1 - padded) / count)))

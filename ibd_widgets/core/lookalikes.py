@@ -17,6 +17,8 @@ _STRAY_ENDS = re.compile(r"^[\"“”,;:]+|[\"“”.,;:。]+$")
 # What comes along when a label is pasted from a web page, or typed with a line break in Excel.
 _MARKUP = re.compile(r"</?[A-Za-z][^<>]*>|&nbsp;|_x000[9AD]_")
 _JOINER = re.compile(r"(?<=[^\W\d_])[-_.–]+(?=[^\W_])|(?<=[^\W_])[-_.–]+(?=[^\W\d_])")
+_FEWEST_LETTERS = 4  # in a word that can be taken for a slip
+_LEAST_LIKENESS = 0.8  # the share of the letters of two words that must match
 
 
 def skeleton(label: str) -> str:
@@ -52,9 +54,9 @@ def is_slip_of(slip: str, label: str) -> bool:
     (False, False)
     """
     first, second = (re.sub(r"\d+|\b\w$", "", text).casefold() for text in (slip, label))
-    if first == second or min(len(first), len(second)) < 4:
+    if first == second or min(len(first), len(second)) < _FEWEST_LETTERS:
         return False
-    return second in first or SequenceMatcher(None, first, second).ratio() >= 0.8
+    return second in first or SequenceMatcher(None, first, second).ratio() >= _LEAST_LIKENESS
 
 
 def lookalike_numbers(values: Array, tolerance: float) -> list[list[float]]:

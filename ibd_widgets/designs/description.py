@@ -15,6 +15,7 @@ from .schemes.components import scheme_if_small
 from .schemes.finding import MAX_SCHEME_TREATMENTS
 
 MOST_TRIPLES = 500_000
+_MOST_LISTED_CLASSES = 4  # with more, a description counts them and omits their λ
 
 
 def describe(layout: Layout) -> str:
@@ -85,7 +86,7 @@ def _kind(layout: Layout, sizes: str) -> str:
     if found is not None and found.family != "balanced":
         kind = "Partially balanced" if found.family == "other" else f"{found.name} PBIBD"
         lambdas = found.lambdas[1:]
-        if len(lambdas) > 4:
+        if len(lambdas) > _MOST_LISTED_CLASSES:
             return f"{kind}: {sizes}, {len(lambdas)} associate classes"
         return f"{kind}: {sizes}, λ=({', '.join(map(str, lambdas))})"
     complete = layout.incidence.nnz == layout.treatment.width * layout.first_block.width

@@ -31,6 +31,8 @@ from ..engine.least_squares import Span
 from .description import describe
 from .layout import Layout, coded_layout
 
+_MOST_INCIDENCE_ENTRIES = 50_000_000  # 400 MB
+
 
 class Design(Result):
     """Labelled treatments laid out in blocks.
@@ -186,7 +188,7 @@ class Design(Result):
     def incidence(self) -> Table:
         """How often each treatment (row) occurs in each block (column)."""
         layout = self._layout
-        if self.v * self.b > 50_000_000:
+        if self.v * self.b > _MOST_INCIDENCE_ENTRIES:
             raise TooLarge(f"The incidence matrix would be {self.v:,} × {self.b:,}; use .blocks.")
         return Table(layout.incidence.toarray(), layout.treatment.levels, layout.first_block.levels)
 

@@ -27,6 +27,7 @@ from .optimisation.driver import MAX_SEARCHED_PLOTS, search, search_frame
 from .optimisation.progress import Progress
 
 _LARGEST_CATALOGUED = 100
+_LARGEST_LATIN_SQUARE = 12
 _ALPHA = "Alpha design (resolvable)"
 
 
@@ -206,7 +207,7 @@ def _overall(report: Progress, position: int, count: int, share: float, best: fl
 def _offers(v: int, k: int, budget: int) -> Iterator[Offer]:
     if k == v:
         yield Offer("Complete blocks", complete_blocks, (v, max(budget, 2)))
-        if v <= min(budget, 12):
+        if v <= min(budget, _LARGEST_LATIN_SQUARE):
             yield Offer("Latin square", latin_square, (v,), {"seed": 1})
         return
     lambdas = list(buildable_lambdas(v, k, 2 * budget * k))

@@ -12,7 +12,7 @@ from ..core.arrays import Array, ranks_up_to_rounding, require_dense
 from ..core.factor import Factor
 from .least_squares import Solution, Span, Term, side_by_side
 
-_ESTIMABLE_TOLERANCE = 1e-7
+_ESTIMABLE_TOLERANCE = 1e-7  # a smaller defect is taken for rounding
 
 
 class Estimator:

@@ -20,8 +20,8 @@ from ..core.arrays import Array
 # leaves about 1e-12; the weakest link of a 5,000-block chain keeps about 1e-4.
 RANK_TOLERANCE = 1e-9
 
-BORDER = -1
-_CHUNK_ENTRIES = 100_000
+BORDER = -1  # the group of a column that belongs to the border
+_CHUNK_ENTRIES = 100_000  # of a dense product that is formed at once
 
 
 class Cholesky:

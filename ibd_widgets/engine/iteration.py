@@ -28,6 +28,9 @@ _LONGEST_STEP = 6.0  # in η: a longer one comes from a row that is far from its
 _CLOSE_ENOUGH = 1e-6  # in η; the step after it would be about its square
 _SAFE_LOG = 300.0  # its exponential neither overflows nor vanishes
 _CERTAIN = 1e-8  # a row whose variance is this small a share of the usual is fitted exactly
+_CERTAIN_MISS = 0.01  # provided that its mean is also this near its observation
+_SAFE_STEP = 0.5  # in η: the weights then change too little for Newton's method to overshoot
+_MOST_HALVINGS = 20
 
 
 class Distribution:
@@ -135,7 +138,8 @@ def converge(terms: Sequence[Term], family: Distribution) -> Converged:
     for _ in range(_MOST_STEPS):
         means = family.means_given(predictor, is_certain)
         weights = family.variances(means)
-        is_certain |= (weights < _CERTAIN * min(usual, 1)) & (np.abs(observed - means) < 0.01)
+        is_near = np.abs(observed - means) < _CERTAIN_MISS
+        is_certain |= (weights < _CERTAIN * min(usual, 1)) & is_near
         span = span.with_weights(np.where(is_certain, 0, weights))
         working = np.where(is_certain, 0, observed - means) / np.maximum(weights, 1e-300)
         step = span.solve(working, passes=1)
@@ -155,7 +159,7 @@ def converge(terms: Sequence[Term], family: Distribution) -> Converged:
 def _downhill(family: Distribution, predictor: Array, change: Array, is_certain: Array) -> float:
     """The share of a step that lowers the deviance; 0 if only rounding is left to gain."""
     longest = np.abs(change[~is_certain]).max(initial=0)
-    if longest < 0.5:  # the weights then change too little for Newton's method to overshoot
+    if longest < _SAFE_STEP:
         return 1.0
 
     def deviance(share: float) -> float:
@@ -164,7 +168,7 @@ def _downhill(family: Distribution, predictor: Array, change: Array, is_certain:
             return family.deviances(means).sum()
 
     before, share = deviance(0.0), min(_LONGEST_STEP / longest, 1)
-    for _ in range(20):
+    for _ in range(_MOST_HALVINGS):
         if deviance(share) <= before * (1 + 1e-12):
             return share
         share /= 2

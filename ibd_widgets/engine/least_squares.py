@@ -27,10 +27,10 @@ from ..core.errors import TooLarge
 from ..core.factor import Factor
 from .factorization import BORDER, Bordered, Cholesky
 
-_FEWEST_GROUPED = 150
-_GROUP_COLUMNS = 32
+_FEWEST_GROUPED = 150  # up to this many columns always make one dense matrix
+_GROUP_COLUMNS = 32  # small groups are joined until they have about this many
 _LEVELS_AT_ONCE = 25_000  # their means stay in the processor's cache
-_MOST_GROUPED_ENTRIES = 30_000_000
+_MOST_GROUPED_ENTRIES = 30_000_000  # 240 MB
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,6 +21,8 @@ _Z = np.linspace(-9, 14, 461)
 _Z_WEIGHTS = np.exp(-(_Z**2) / 2) * (_Z[1] - _Z[0]) / np.sqrt(2 * np.pi)
 _AS_GOOD_AS_KNOWN = 1e8  # df
 _CHUNK_ENTRIES = 1_000_000
+_MOST_SOLVED_DF = 24  # critical values for more distinct df are interpolated between this many
+_BISECTIONS = 36
 
 
 class MaximumT:
@@ -64,10 +66,13 @@ class MaximumT:
         distinct = np.unique(df[df > 0])
         if not len(distinct):
             return np.full(len(df), np.nan)
-        nodes = distinct if len(distinct) <= 24 else np.geomspace(distinct[0], distinct[-1], 24)
+        nodes = distinct
+        if len(distinct) > _MOST_SOLVED_DF:
+            nodes = np.geomspace(distinct[0], distinct[-1], _MOST_SOLVED_DF)
+        # The answer lies between that of a single test and that of Bonferroni.
         low = special.stdtrit(nodes, (1 + level) / 2)
         high = special.stdtrit(nodes, 1 - (1 - level) / (2 * self._count))
-        for _ in range(36):
+        for _ in range(_BISECTIONS):
             middle = np.sqrt(low * high)
             exceeded = self.p(middle, nodes) > 1 - level
             low, high = np.where(exceeded, middle, low), np.where(exceeded, high, middle)

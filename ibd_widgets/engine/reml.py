@@ -27,11 +27,16 @@ from .least_squares import Solution, Span, Term
 
 # Stands for a ratio of zero, so that the equations keep their shape.
 _LEAST_RATIO = 1e-14
-# The search variable is log(1 + γ × plots in a level).
-_HIGHEST = 25.0
+_TINY_RATIO = 1e-6  # at or below it, traces are found the slow way
+HUGE_RATIO = 1e7  # past it, a factor is as good as fixed and its variance need not settle
+_HIGHEST = 25.0  # the greatest place that the search may reach
+_AT_HIGHEST = _HIGHEST - 1e-6
+_CLOSE_ENOUGH = 5e-8  # a step in place that ends the search
 _MOST_STEPS = 200
-_MOST_SCANNED_COLUMNS = 100
-_MOST_CENTRED_COLUMNS = 1500
+_MOST_HALVINGS = 25
+_LEAST_CURVATURE = 0.05  # the share of its curvature along the last step that an update keeps
+_MOST_SCANNED_COLUMNS = 100  # with no more, the search starts from the best of a scan
+_MOST_CENTRED_COLUMNS = 1500  # with more, derivatives are one-sided
 
 
 class Point:
@@ -75,7 +80,7 @@ class Point:
         inverse = self.span.inverse_traces()
         traces = []
         for factor, ratio in zip(self._likelihood.random, self._used, strict=True):
-            if ratio > 1e-6:
+            if ratio > _TINY_RATIO:
                 traces.append((factor.width - inverse[factor] / ratio) / ratio)
             else:
                 traces.append(self.span.information_trace(factor))
@@ -200,22 +205,22 @@ class Likelihood:
                 curvature = _through_secant(curvature, place - last_place, slope - last_slope)
             last = place, slope
             step = _newton_step(place, slope, curvature)
-            if np.abs(step).max() < 5e-8:
+            if np.abs(step).max() < _CLOSE_ENOUGH:
                 break
             better = self._downhill(point, place, step)
             if better is None:
                 break
             point = better
         # A slope that points out of the range at its end is no failure to converge.
-        free = np.where(place > 0, slope * (place < _HIGHEST - 1e-6), np.minimum(slope, 0))
-        if np.abs(free).max() > 1e-3 * self.df**0.5 and point.ratios.max() < 1e7:
+        free = np.where(place > 0, slope * (place < _AT_HIGHEST), np.minimum(slope, 0))
+        if np.abs(free).max() > 1e-3 * self.df**0.5 and point.ratios.max() < HUGE_RATIO:
             raise IbdError("The variances did not converge; fit fewer random terms.")
         return point
 
     def _downhill(self, point: Point, place: Array, step: Array) -> Point | None:
         """The step, halved until the deviance does not rise; None if it always does."""
         rounding = 1e-13 * (abs(point.deviance) + self.df) + 1e-15 * point.ratios @ self.sizes
-        for _ in range(25):
+        for _ in range(_MOST_HALVINGS):
             with suppress(np.linalg.LinAlgError):
                 trial = self.at(np.clip(place + step, 0, _HIGHEST))
                 if trial.deviance <= point.deviance + rounding:
@@ -229,15 +234,15 @@ def _through_secant(curvature: Array, moved: Array, change: Array) -> Array:
     pushed = curvature @ moved
     if moved @ pushed <= 0:
         return curvature
-    if moved @ change <= 0.05 * moved @ pushed:
-        change = 0.05 * pushed
+    if moved @ change <= _LEAST_CURVATURE * moved @ pushed:
+        change = _LEAST_CURVATURE * pushed
     gained = np.outer(change, change) / (moved @ change)
     return np.asarray(curvature + gained - np.outer(pushed, pushed) / (moved @ pushed))
 
 
 def _newton_step(place: Array, slope: Array, curvature: Array) -> Array:
     """The step to the least of the quadratic. A place that would leave its range stays put."""
-    free = ~((place <= 0) & (slope > 0)) & ~((place >= _HIGHEST - 1e-6) & (slope < 0))
+    free = ~((place <= 0) & (slope > 0)) & ~((place >= _AT_HIGHEST) & (slope < 0))
     curvature = curvature + (1e-10 + 1e-8 * np.abs(curvature).max()) * np.eye(len(place))
     while True:
         step = np.zeros(len(place))

@@ -14,6 +14,8 @@ from ...core.factor import Factor
 from ...core.phrases import quoted
 from ..fit_facts import FitFacts
 
+_MOST_ROWS_PER_BLOCK = 1.5  # a longer table with no named index may be rows of the data
+
 
 def is_class_table(given: object) -> bool:
     return isinstance(from_other_library(given), pd.DataFrame | pd.Series | Mapping)
@@ -136,7 +138,7 @@ def _could_be_some_rows(
     if _repeats_the_data(table, fit):
         return not _agree(by_block, fit.data[table.columns])
     unnamed = table.index.names in ([None], fit.data.index.names)
-    return unnamed and len(table) > 1.5 * block.width
+    return unnamed and len(table) > _MOST_ROWS_PER_BLOCK * block.width
 
 
 def _either(block: Factor) -> IbdError:

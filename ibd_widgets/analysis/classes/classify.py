@@ -33,6 +33,7 @@ ERRORS = ("blocks", "residual", "pooled")
 WITHIN_CLASSES = "Blocks within classes"
 NO_LEVELS = "A whole block has no level in a ranking, so a class's main effect has no meaning."
 _NO_BLOCK_ERROR = "No df are left among blocks, so classes are tested against the residual."
+_FAIR_RATES = (0.04, 0.06)  # of false alarms, within which a 5% test draws no caution
 
 
 @dataclass(frozen=True, eq=False)
@@ -374,7 +375,7 @@ class Classification(Result):
                 inflation = self._fitted.block_variance_weight(part) / self._within_weight
                 critical = special.fdtri(part.df, self._within.df, 0.95)
                 size = special.fdtrc(part.df, self._within.df, critical / inflation)
-                if not 0.04 <= size <= 0.06:
+                if not _FAIR_RATES[0] <= size <= _FAIR_RATES[1]:
                     sizes.append(f"{name} (about {size:.0%})")
         if not sizes:
             return []

@@ -22,6 +22,9 @@ from .classify import Classification
 MAX_SAMPLES = 1_000_000
 _MAX_OPERATIONS = 3e11
 _CHUNK_ENTRIES = 2_000_000
+_MOST_BLOCKS = 3000
+_TIE = 1e-9  # two F ratios this close, relative to their size, are equal
+_ROUNDING = 1e-12  # a share of the sum of squares among blocks that counts as none
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,7 +63,7 @@ class PermutationTest(Result):
         """Whether there are too few assignments for any to be unusual."""
         least = 1 / (len(self.statistics) + 1)
         if self.exact:
-            least = float(np.mean(self.statistics >= self.statistics.max() * (1 - 1e-9)))
+            least = float(np.mean(self.statistics >= self.statistics.max() * (1 - _TIE)))
         if least <= 0.05:
             return self._inherited_cautions
         way_out = "more blocks" if self.exact else "more samples"
@@ -138,7 +141,7 @@ def permutation_test(
     observed = float(f_ratios(np.arange(blocks)[None])[0])
     step = max(1, _CHUNK_ENTRIES // plan.moving.size)
     statistics = np.concatenate([f_ratios(orders[i : i + step]) for i in range(0, count, step)])
-    extreme = int(np.sum(statistics >= observed * (1 - 1e-9)))
+    extreme = int(np.sum(statistics >= observed * (1 - _TIE)))
     p = extreme / count if exact else (extreme + 1) / (count + 1)
     inherited_cautions = (*facts_of(classification.fit).cautions, *fitted.classes.cautions)
     return PermutationTest(
@@ -205,7 +208,7 @@ class _Statistic:
 
     def __init__(self, fitted: ClassModel, plan: _Plan) -> None:
         block, self._columns = fitted.classes.block, plan.moving
-        require_dense(block.width, "Reassigning the blocks", 3000)
+        require_dense(block.width, "Reassigning the blocks", _MOST_BLOCKS)
         information = fitted.base.span.information(block.matrix)
         totals = block.totals(fitted.base.residuals)
         self._tolerance = RANK_TOLERANCE * len(block.codes)
@@ -219,7 +222,7 @@ class _Statistic:
         df = self._reduce(np.arange(block.width)[None])[0][0]
         if df == 0:
             raise IbdError(f"{plan.name} has no degrees of freedom, so there is nothing to test.")
-        if df >= self._df or self._ss <= 1e-12 * among.ss:
+        if df >= self._df or self._ss <= _ROUNDING * among.ss:
             raise IbdError(
                 "The classes leave no variation among blocks, so every assignment fits equally "
                 "well; use fewer classes."
@@ -237,8 +240,8 @@ class _Statistic:
     def __call__(self, orders: Array) -> Array:
         df, ss = self._reduce(orders)
         # The floor keeps F finite, and ties equal, when the classes explain everything.
-        left = np.maximum(self._ss - ss, 1e-12 * self._ss)
-        ss = np.where(ss > 1e-12 * self._ss, ss, 0)
+        left = np.maximum(self._ss - ss, _ROUNDING * self._ss)
+        ss = np.where(ss > _ROUNDING * self._ss, ss, 0)
         return np.asarray(ss / np.maximum(df, 1) * (self._df - df) / left)
 
 

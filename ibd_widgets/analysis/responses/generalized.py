@@ -22,6 +22,7 @@ from ..model import Model
 from .response import measured
 
 _MOST_PRODUCTS = 2e9  # in one step of a fit; a few seconds
+_ROUNDING = 1e-9  # a deviance or a Pearson statistic this small counts as zero
 
 
 class GeneralizedModel(Model):
@@ -59,7 +60,7 @@ class GeneralizedModel(Model):
         return converge(terms, self.distribution)
 
     def source(self, name: str, df: int, ss: float, error: Source | None = None) -> Source:
-        deviance = float(ss) if df and ss > 1e-9 else 0.0
+        deviance = float(ss) if df and ss > _ROUNDING else 0.0
         return Source(name, int(df), deviance, error, is_deviance=True)
 
     def gain(
@@ -81,7 +82,7 @@ class GeneralizedModel(Model):
         df = int(used.sum()) - fitted.span.rank
         misses = (self.distribution.observed - fitted.means)[used]
         pearson = float(np.sum(misses**2 / weights[used]))
-        return Dispersion(pearson / df if df and pearson > 1e-9 else np.nan, df)
+        return Dispersion(pearson / df if df and pearson > _ROUNDING else np.nan, df)
 
     def part_row(
         self,

@@ -9,6 +9,8 @@ from scipy import special
 
 from ...core.arrays import Array
 
+LARGEST_LOG = 700  # the exponential of a float overflows just past 709
+
 
 @dataclass(frozen=True)
 class Scale:
@@ -42,7 +44,9 @@ class Scale:
         if not self.ratio:
             return {}
         ends = {"ratio": 0.0, "ratio_lower": -reach, "ratio_upper": reach}
-        found = {name: np.exp(np.minimum(differences + end, 700)) for name, end in ends.items()}
+        found = {
+            name: np.exp(np.minimum(differences + end, LARGEST_LOG)) for name, end in ends.items()
+        }
         if self.is_relative:
             found["chance"] = special.expit(differences)
         return found
@@ -60,7 +64,7 @@ class Logarithms(Scale):
     """Effects multiply, so a difference is taken back to a ratio."""
 
     def back(self, values: Array) -> Array:
-        return np.asarray(np.exp(np.minimum(values, 700)))
+        return np.asarray(np.exp(np.minimum(values, LARGEST_LOG)))
 
     def slope(self, values: Array) -> Array:
         return self.back(values)

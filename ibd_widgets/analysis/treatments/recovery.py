@@ -21,7 +21,7 @@ from ...core.result import Result, Table, facts_of
 from ...engine.anova import RESIDUAL, Source, source_index
 from ...engine.estimator import Estimator, each_level
 from ...engine.least_squares import Span, Term
-from ...engine.reml import Likelihood, Point, can_be_told_apart
+from ...engine.reml import HUGE_RATIO, Likelihood, Point, can_be_told_apart
 from ..fit import Fit, model_of, shared_cautions
 from ..fit_facts import coefficient_of_variation
 from ..inference import Inference, by_reml, least_squares
@@ -260,7 +260,8 @@ class Recovery(Result):
                 "have no intervals and no LSD. Compare the treatments as fixed instead."
             ]
         # Estimating the shrinkage adds about this share to the variance of a prediction's error,
-        # by the terms g1 and g3 of Prasad and Rao (1990) in a balanced trial.
+        # by the terms g1 and g3 of Prasad and Rao (1990, Journal of the American Statistical
+        # Association 85) in a balanced trial.
         h2, entries = self.heritability, int(self._entries.is_entry.sum())
         error_df = facts_of(self.fit).test.error_df
         shortfall = 4 * (1 - h2) / (h2 * (entries - 1)) + _T_TAIL / error_df
@@ -390,7 +391,7 @@ def recover(
         names = quoted(term.name for term in random)
         raise IbdError(f"The variances of {names} cannot be told apart; leave one of them out.")
     point = Likelihood(model.centred, fixed, random).maximise()
-    if point.ratios.max() > 1e7:
+    if point.ratios.max() > HUGE_RATIO:
         raise IbdError(
             "Blocks vary over ten million times as much as plots, so their totals hold nothing "
             "to recover; use the intra-block analysis."

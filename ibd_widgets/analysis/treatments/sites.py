@@ -13,7 +13,7 @@ from ...core.result import Result, Table
 from ...engine.estimator import Estimator, each_level, identity, leverages
 from ..fit_facts import FitFacts, coefficient_of_variation
 
-_GREAT_RATIO = 4
+_GREAT_RATIO = 4  # of the greatest error variance to the least, below which there is no caution
 _EQUAL_VARIANCE_LEVEL = 0.01
 _LESS = 0.85  # nearer to 1, the long tail that unequal variances give F outweighs its lower mean
 
@@ -102,7 +102,7 @@ class Sites(Result):
         variance, df = table["variance"], table["error_df"]
         if len(table) < 2 or variance.max() < _GREAT_RATIO * variance.min():
             return self._facts.cautions
-        # Bartlett's test, since a few df give large ratios by chance.
+        # Bartlett's (1937) test, since a few df give large ratios by chance.
         statistic = df @ np.log(np.average(variance, weights=df) / variance)
         statistic /= 1 + (np.sum(1 / df) - 1 / df.sum()) / (3 * (len(df) - 1))
         if special.chdtrc(len(df) - 1, statistic) > _EQUAL_VARIANCE_LEVEL:

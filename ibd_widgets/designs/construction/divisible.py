@@ -17,6 +17,7 @@ from .orthogonal_arrays import most_columns, orthogonal_array
 from .recipes import bibd_recipe, smallest_balanced
 
 _MOST_BASE_BLOCKS = 20_000
+_LARGEST_CYCLIC = 100  # treatments, for which a base block is sought
 
 
 def divisible_designs(m: int, n: int, k: int) -> Iterator[Array]:
@@ -48,7 +49,7 @@ def _direct(m: int, n: int, k: int) -> Iterator[Array]:
         blocks = np.sort(steiner.build())
         through = blocks[:, -1] == v
         yield np.argsort(blocks[through, :-1].ravel())[blocks[~through]]
-    if 2 * k <= v <= 100:
+    if 2 * k <= v <= _LARGEST_CYCLIC:
         yield from _cyclic(m, n, k)
 
 

@@ -16,6 +16,9 @@ from .geometries import geometry_recipe, hadamard_recipe
 from .operations import MAX_PLOTS, MAX_TREATMENTS, Recipe, complement, derived, residual
 from .triples import triple_system
 
+# Past this many steps of λ, a union is as good as a new construction, and quicker to find.
+_MOST_TRIED_STEPS = 40
+
 
 def all_subsets(v: int, k: int) -> Array:
     return np.array(list(combinations(range(v), k)))
@@ -59,8 +62,7 @@ def _unions(v: int, k: int, most_plots: int) -> Iterator[tuple[int, int]]:
     reached = {0}
     for lambda_ in range(step, step * (most_plots // (block_count(v, k, step) * k)) + 1, step):
         part = next((part for part in singles if lambda_ - part in reached), None)
-        # Past a few dozen steps a union is as good as a new construction, and quicker to find.
-        if (part is None or lambda_ <= 40 * step) and _single_recipe(v, k, lambda_):
+        if (part is None or lambda_ <= _MOST_TRIED_STEPS * step) and _single_recipe(v, k, lambda_):
             part = lambda_
             singles.insert(0, part)
         if part is not None:

@@ -17,6 +17,8 @@ from .swaps import SwapSearch
 from .tabu import walk
 
 _MOST_MOVES = 400_000
+_LARGEST_MATRIX = 15  # the order of the matrix that each step inverts for each character
+_TIE = 1e-8
 
 
 def symmetry_orders(frame: Frame) -> list[int]:
@@ -26,7 +28,9 @@ def symmetry_orders(frame: Frame) -> list[int]:
     common = gcd(frame.v, frame.b // frame.r if frame.resolvable else frame.b)
     orders = [s for s in range(common, 2, -1) if common % s == 0]
     return [
-        s for s in orders if frame.v * frame.r * s / 2 <= _MOST_MOVES and _order(frame, s) <= 15
+        s
+        for s in orders
+        if frame.v * frame.r * s / 2 <= _MOST_MOVES and _order(frame, s) <= _LARGEST_MATRIX
     ]
 
 
@@ -93,12 +97,12 @@ class CyclicSearch:
         every, frozen_until, record = np.arange(chains), np.zeros((chains, plots)), np.inf
         for step in range(steps):
             scores, change = self._score()
-            if scores.min() < record - 1e-8:
-                record, leader = scores.min(), np.argmax(scores < scores.min() + 1e-8)
+            if scores.min() < record - _TIE:
+                record, leader = scores.min(), np.argmax(scores < scores.min() + _TIE)
                 self.best = self._develop(self._shifts[leader])
-            change[np.abs(change) < 1e-8] = np.inf
+            change[np.abs(change) < _TIE] = np.inf
             barred = (frozen_until > step)[:, :, None]
-            change[barred & (change > (record - scores - 1e-8)[:, None, None])] = np.inf
+            change[barred & (change > (record - scores - _TIE)[:, None, None])] = np.inf
             change += 1e-7 * random.random(change.shape)
             plot, shift = np.divmod(change.reshape(chains, -1).argmin(axis=1), self._s)
             self._shifts[every, plot] = shift

@@ -33,7 +33,8 @@ MAX_SEARCHED_PLOTS = 20_000
 # Work is measured in the units of `step_cost`.
 _LEAST_WORK, _MOST_WORK = 6e5, 4e7
 _LEAST_WORK_PER_PLOT = 3500
-_CYCLIC_SHARE = 0.35
+_CYCLIC_SHARE = 0.35  # of the work, for starting designs with a cyclic symmetry
+_MOST_SYMMETRIES = 4  # the orders of cyclic symmetry that share that part of the work
 _LARGEST_LATTICE = 30  # blocks per replicate; the array behind the start grows as their square
 
 
@@ -188,7 +189,7 @@ class _Run:
         yield from self._improve(self.best, 0)
         if (lattice := _rectangular_lattice(frame)) is not None and frame.is_usable(lattice):
             yield from self._improve(lattice, 0)
-        orders = symmetry_orders(frame)[:4]
+        orders = symmetry_orders(frame)[:_MOST_SYMMETRIES]
         for order in orders:
             cyclic = CyclicSearch(frame, order, random)
             share = _CYCLIC_SHARE * self._work / len(orders)

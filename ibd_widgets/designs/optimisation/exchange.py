@@ -22,8 +22,8 @@ from ...core.arrays import Array
 from .tabu import MOST_CANDIDATES, TIE, walk
 
 MOST_JOINT_PLOTS = 100
-_REFRESH_STEPS = 100
-_SINGULAR = 1e-7
+_REFRESH_STEPS = 100  # the inverse is then found afresh, so that rounding does not build up
+_SINGULAR = 1e-7  # a smaller eigenvalue or determinant means a disconnected design
 _RIDGE = 1e-3  # lets a disconnected start find its way to a connected design
 
 

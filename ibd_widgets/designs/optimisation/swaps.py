@@ -16,10 +16,10 @@ from ...core.arrays import Array
 from .frame import Frame
 from .tabu import MOST_CANDIDATES, TIE
 
-_REFRESH_STEPS = 100
-_LARGEST_DIRECT = 40
+_REFRESH_STEPS = 100  # the inverse is then found afresh, so that rounding does not build up
+_LARGEST_DIRECT = 40  # a matrix up to this order is inverted afresh at every step
 _LARGEST_UNEQUAL_DUAL = 600
-_SINGULAR = 1e-7
+_SINGULAR = 1e-7  # a smaller determinant means that the swap disconnects the design
 
 
 def uses_dual(frame: Frame) -> bool:

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...core.arrays import Array
 
-MOST_CANDIDATES = 160
-TIE = 1e-9
+MOST_CANDIDATES = 160  # the items that one step looks at
+TIE = 1e-9  # losses this close are equal
 
 
 class Space(Protocol):

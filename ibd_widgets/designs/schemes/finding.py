@@ -13,6 +13,9 @@ from .algebra import SchemeAlgebra
 from .families import recognise
 
 MAX_SCHEME_TREATMENTS = 1000
+_CONFIRMATIONS = (
+    3  # random products in a row that must split no class; one alone might miss a split
+)
 
 _found: WeakKeyDictionary[Layout, SchemeAlgebra | None] = WeakKeyDictionary()
 
@@ -66,7 +69,7 @@ def refine(classes: Array) -> Array | None:
     """
     random = np.random.default_rng(0)
     unchanged = 0
-    while unchanged < 3:
+    while unchanged < _CONFIRMATIONS:
         ordered = np.sort(classes, axis=1)
         regular = (ordered == ordered[0]).all() and is_constant(classes.diagonal())
         if not regular or not np.array_equal(classes, classes.T):
