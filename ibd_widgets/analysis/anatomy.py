@@ -102,7 +102,8 @@ class Anatomy(Result):
         `ss`. The efficiency is the share of the information on those df that lies in the stratum,
         as the harmonic mean of their `factors`.
         """
-        keys, rows = [], []
+        keys = []
+        rows = []
         for stratum, layer in self._named_layers:
             own = [(p.term, len(p.factors), harmonic_mean(p.factors), p.ss) for p in layer.pieces]
             df, ss = layer.residual
@@ -193,7 +194,8 @@ def anatomy(design: Design | Fit) -> Anatomy:
         for unit, own_df, share, own in zip([*units, None], df, shares, pieces, strict=True)
         if own_df
     ]
-    notes, has_sums = list(_order_notes(model, units)), fit is not None
+    notes = list(_order_notes(model, units))
+    has_sums = fit is not None
     if fit is not None and not facts_of(fit).model.is_normal:
         notes.append(
             "A deviance does not split into strata, so these are the layout's own figures."
@@ -208,7 +210,8 @@ def _from_the_terms(model: Model, steps: list[Submodel], shares: list[Array]) ->
     `steps` are the fits of the first 0, 1, 2, … kinds of unit, and `shares` what each stratum holds
     of the response.
     """
-    treatment, regressors = model.layout.treatment, model.regressors
+    treatment = model.layout.treatment
+    regressors = model.regressors
     require_dense(treatment.width, "The anatomy of the treatments", MAX_SPLIT_TREATMENTS)
     columns = side_by_side([term.matrix for term in (*regressors, treatment)])
     widths = [term.width for term in (*regressors, treatment)]
@@ -222,7 +225,8 @@ def _from_the_terms(model: Model, steps: list[Submodel], shares: list[Array]) ->
     left = [step.span.information(columns) for step in steps]
     found = []
     for information, share in zip([*-np.diff(left, axis=0), left[-1]], shares, strict=True):
-        parts, totals = split(information, left[0], bases, len(regressors)), columns.T @ share
+        parts = split(information, left[0], bases, len(regressors))
+        totals = columns.T @ share
         pieces = []
         for place, (name, part) in enumerate(zip(names, parts, strict=True)):
             ss = part.sum_of_squares(totals)
@@ -244,7 +248,9 @@ def _from_the_units(model: Model, factors: list[Factor], shares: list[Array]) ->
     bases = [basis for basis, _ in orthonormalize((units.T @ units).toarray(), columns)][1:]
     incidence = units.T @ treatment.matrix
     overlap = (incidence.multiply(1 / treatment.counts) @ incidence.T).toarray()
-    found, name, df = [], treatment.name, treatment.width - 1
+    found = []
+    name = treatment.name
+    df = treatment.width - 1
     for basis, share in zip(bases, shares, strict=False):
         values, axes = np.linalg.eigh(basis.T @ overlap @ basis)
         kept = values > RANK_TOLERANCE

@@ -24,7 +24,8 @@ class AnovaRows:
     """The rows of one fit, in each order that a table or a finding needs."""
 
     def __init__(self, inference: Inference) -> None:
-        self._inference, self._model = inference, inference.model
+        self._inference = inference
+        self._model = inference.model
 
     @cached_property
     def _nuisance(self) -> list[Source]:
@@ -67,7 +68,8 @@ class AnovaRows:
         """As the table shows them: each treatment term stands above its own error."""
         if self.by_term is None:
             return self.whole
-        rows, waiting = list(self._nuisance), list(self.by_term.rows)
+        rows = list(self._nuisance)
+        waiting = list(self.by_term.rows)
         for error in self.errors:
             due = [i for i, row in enumerate(waiting, 1) if row.against[0] is error.stratum]
             count = len(waiting) if error is self.errors[-1] else max(due, default=0)
@@ -89,7 +91,9 @@ class AnovaRows:
     @cached_property
     def blocks_last(self) -> list[Source]:
         """The rows with the blocks after the treatments, and then what lies inside the blocks."""
-        model, before, blocks = self._model, self._before_blocks, self._model.layout.blocks
+        model = self._model
+        before = self._before_blocks
+        blocks = self._model.layout.blocks
         rows = model.sequential(before)
         for count, block in enumerate(blocks, 1):
             smaller, larger = (model.submodel([*before, *blocks[:n]]) for n in (count - 1, count))
@@ -101,7 +105,9 @@ class AnovaRows:
     @cached_property
     def block_tests(self) -> QuotedTests:
         """Each blocking factor after everything but the blocks inside it."""
-        model, before, blocks = self._model, self._before_blocks, self._model.layout.blocks
+        model = self._model
+        before = self._before_blocks
+        blocks = self._model.layout.blocks
         adjusted = []
         for block in blocks:
             others = [other for other in blocks if other is not block and not other.lies_in(block)]
@@ -114,7 +120,8 @@ class AnovaRows:
 
 def ordered_cells(model: Model) -> dict[Axes, Factor]:
     """The treatment terms, those of the largest units first and each after its margins."""
-    terms, strata = model.layout.terms, [*model.errors, RESIDUAL]
+    terms = model.layout.terms
+    strata = [*model.errors, RESIDUAL]
     own = {axes: strata.index(model.errors_of(cells)[0]) for axes, cells in terms.items()}
 
     def latest_margin(term: Axes) -> int:

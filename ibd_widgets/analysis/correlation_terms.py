@@ -25,7 +25,8 @@ def triangles(v: int) -> sparse.csr_array:
 
 
 def correlation_columns(layout: Layout) -> Regressors:
-    treatment, v = layout.treatment, layout.treatment.width
+    treatment = layout.treatment
+    v = layout.treatment.width
     if layout.errors:
         raise IbdError(
             "Correlation effects cannot be fitted with sites, whole plots or subsamples."

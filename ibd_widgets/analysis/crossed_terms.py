@@ -57,7 +57,9 @@ class TermSplit:
     """
 
     def __init__(self, terms: Sequence[CrossedTerm], information: Array, unadjusted: Array) -> None:
-        self.terms, self.information, self.unadjusted = list(terms), information, unadjusted
+        self.terms = list(terms)
+        self.information = information
+        self.unadjusted = unadjusted
 
     @cached_property
     def sequential(self) -> list[Part]:
@@ -92,7 +94,8 @@ class TermSplit:
         """
         found = []
         for term, sequential in zip(self.terms, self.sequential, strict=True):
-            name, others = term.name, self.adjusted_for(term, 2)
+            name = term.name
+            others = self.adjusted_for(term, 2)
             part = self._after(term, others)
             if part.df < sequential.df:
                 others = [other for other in others if len(other.axes) <= max(len(term.axes), 1)]

@@ -71,7 +71,8 @@ class Estimates:
 
     def differences(self, first: Array, second: Array) -> tuple[Array, Array, Array]:
         """First less second, with standard errors and df; all NaN if a pair is not estimable."""
-        covariance, sets = self.precision.covariance(), self.estimator.comparable_sets()
+        covariance = self.precision.covariance()
+        sets = self.estimator.comparable_sets()
         blank = np.where(sets[first] == sets[second], 1.0, np.nan)
         own = covariance.diagonal()
         variances = self.variance * (own[first] + own[second] - 2 * covariance[first, second])
@@ -84,13 +85,15 @@ class Estimates:
         chosen = np.ones(len(self.levels), dtype=bool) if among is None else among
         if np.ptp(self.estimator.comparable_sets()[chosen]):
             return np.nan
-        count, each = chosen.sum(), self.precision.variances[chosen].sum()
+        count = chosen.sum()
+        each = self.precision.variances[chosen].sum()
         of_sum = self.precision.combined_variances(sparse.csr_array(1.0 * chosen[None]))[0]
         return float(2 * self.variance * (each - of_sum / count) / (count - 1))
 
     def summary(self, cv: float, level: float = 0.95) -> pd.Series:
         """The figures that a trial report gives under its table of means."""
-        count, sed = len(self.levels), np.sqrt(self.average_variance())
+        count = len(self.levels)
+        sed = np.sqrt(self.average_variance())
         some = np.linspace(0, count - 1, min(count, _MOST_SAMPLED_MEANS)).round().astype(np.intp)
         first, second = (some[places] for places in np.triu_indices(len(some), 1))
         pairs = differences_of(first, second, count)

@@ -161,7 +161,8 @@ class Fit(Result):
         The columns are the `estimate`, its standard error `se`, and the `F` and `p` of a test that
         it is zero. Each is adjusted for all the other terms.
         """
-        model, rows = self._model, []
+        model = self._model
+        rows = []
         for term in model.covariates:
             inference = self._facts.inference
             test = inference.of_regressors(term)
@@ -201,9 +202,11 @@ class Fit(Result):
     @cached_property
     def cautions(self) -> tuple[str, ...]:
         """Signs that the roles do not suit the table, and what the treatment test leaves out."""
-        model, found = self._model, list(shared_cautions(self))
+        model = self._model
+        found = list(shared_cautions(self))
         found += [each for each in self._facts.further_cautions if not each.of_the_layout]
-        left, possible = self._facts.test.df, self.design.v - 1
+        left = self._facts.test.df
+        possible = self.design.v - 1
         if 0 < left < possible:
             sign = (
                 f"The test has {left:,} of the {possible:,} df of {model.layout.treatment.name}: "
@@ -223,7 +226,8 @@ class Fit(Result):
 
     def _limits(self) -> list[str]:
         """Notes on what this fit cannot estimate or test."""
-        model, notes = self._model, error_notes(self._model)
+        model = self._model
+        notes = error_notes(self._model)
         if pooled := [unit.words for unit in pooled_errors(self._facts.inference)]:
             notes.append(
                 f"The variance of {listed(pooled)} is estimated as zero, so tests against it "

@@ -266,7 +266,8 @@ def _with_blanks_filled(
     The layout is that of everything that was offered.
     """
     offered = has_labels(data, roles) | ~np.isnan(observed.values)
-    rows, values = data if offered.all() else data[offered], observed.values.copy()
+    rows = data if offered.all() else data[offered]
+    values = observed.values.copy()
     layout = coded_layout(rows, roles)
     filled = completed(observed.take(offered), rows[roles.response], layout)
     values[offered] = filled.values
@@ -276,7 +277,8 @@ def _with_blanks_filled(
 def _by_plot(facts: FitFacts, plots: Factor, observed: Response) -> tuple[pd.DataFrame, Response]:
     """One row for each plot, labelled as its first reading."""
     rows = np.sort(plots.first_rows)
-    data, order = facts.data.iloc[rows].copy(), plots.codes[rows]
+    data = facts.data.iloc[rows].copy()
+    order = plots.codes[rows]
     observed = observed.of_plots(plots).take(order)
     data[facts.roles.response] = observed.shown if facts.model.is_normal else observed.values
     if facts.roles.trials is not None and observed.sizes is not None:
@@ -325,7 +327,8 @@ def notes_on_absent_rows(data: pd.DataFrame, present: Array, roles: Roles) -> li
     """One for the plots that have no response, and one if that leaves out whole treatments."""
     if present.all():
         return []
-    absent, response = data.index[~present], roles.response
+    absent = data.index[~present]
+    response = roles.response
     notes = [f"Left out {counted(len(absent), 'plot')} with no {response} ({rows_named(absent)})."]
     if lost := absent_treatments(data, present, roles):
         notes.append(f"Treatments with no {response} at all are not analysed: {quoted(lost)}.")

@@ -72,9 +72,11 @@ class Inference:
     ) -> Estimates:
         """Linear functions of the coefficients, given as for `Estimator`, plus `offset`."""
         fixed = self.model.submodel(self.fixed).span
-        own, common = self.model.as_fitted(own), self.model.as_fitted(common)
+        own = self.model.as_fitted(own)
+        common = self.model.as_fitted(common)
         estimator = Estimator(self.fitted.span, own, common, fixed)
-        values, precision = estimator.values(self.fitted.solution), self.precision_of(estimator)
+        values = estimator.values(self.fitted.solution)
+        precision = self.precision_of(estimator)
         model = self.model
         return Estimates(levels, precision, values, offset, model.name, self.kind, model.scale)
 
@@ -114,7 +116,8 @@ class Inference:
         """A part of the treatments, with its test. `cells` are those of its term, if any."""
         model = self.model
         if self.kind == "adjusted":
-            columns, totals = model.layout.treatment.matrix, model.adjusted_totals
+            columns = model.layout.treatment.matrix
+            totals = model.adjusted_totals
             row = model.part_row(name, part, columns, model.nuisance, totals, model.error)
         else:
             row = Source(name, part.df, np.nan)
@@ -124,7 +127,8 @@ class Inference:
     @cached_property
     def treatments(self) -> Source:
         """The treatments together, with their test."""
-        model, treatment = self.model, self.model.layout.treatment
+        model = self.model
+        treatment = self.model.layout.treatment
         row = model.gain(treatment.name, self._others, model.submodel(self.fixed), model.error)
         row = self._naming_errors(row, None)
         if not self.is_mixed:
@@ -170,7 +174,8 @@ def within_blocks(model: Model) -> Inference:
     """Blocks fixed: by mean squares where the layout is balanced, and otherwise by REML."""
     if not model.random:
         return least_squares(model)
-    fixed, fitted = model.fixed_terms, model.submodel(model.fixed_terms)
+    fixed = model.fixed_terms
+    fitted = model.submodel(model.fixed_terms)
     rows = [*model.strata, model.error]
     if not all(row.ss > 0 for row in rows):
         unknown = partial(Precision, variance=np.nan, df=0)

@@ -64,7 +64,8 @@ def least_differences(model: Model, groups: Factor | None, pairs: Pairs, level: 
         aspects += _by_replication(model.layout, pairs)
     if not aspects:
         return _as_one_kind(pairs, "Any pair", level)
-    kinds, chosen = cross(aspects, ""), {}
+    kinds = cross(aspects, "")
+    chosen = {}
     for code, pair in enumerate(kinds.first_rows):
         words = ", ".join(filter(None, (each.levels[each.codes[pair]] for each in aspects)))
         chosen[words[:1].upper() + words[1:] or "Any pair"] = kinds.codes == code
@@ -87,8 +88,10 @@ def _by_kind(pairs: Pairs, kinds: dict[str, Array], level: float) -> Table:
         known = chosen & ~np.isnan(pairs.se)
         rows[name] = [int(chosen.sum()), *[np.nan] * 5]
         if known.any():
-            se, df = pairs.se[known], float(np.median(pairs.df[known]))
-            sed, t = np.sqrt(np.mean(se**2)), t_quantile(level, np.array([df]))[0]
+            se = pairs.se[known]
+            df = float(np.median(pairs.df[known]))
+            sed = np.sqrt(np.mean(se**2))
+            t = t_quantile(level, np.array([df]))[0]
             rows[name] = [int(known.sum()), sed, df, t * sed, t * se.min(), t * se.max()]
     columns = ["pairs", "SED", "error_df", "LSD", "least", "greatest"]
     return Table(list(rows.values()), pd.Index(list(rows), name="comparing"), columns)
@@ -124,7 +127,8 @@ def _by_replication(layout: Layout, pairs: Pairs) -> Iterator[Factor]:
         return
     sizes = np.unique(counts)
     if layout.checks:
-        classes, names = layout.is_check.astype(np.intp), ["an entry", "a check"]
+        classes = layout.is_check.astype(np.intp)
+        names = ["an entry", "a check"]
     elif len(sizes) <= _MOST_REPLICATIONS:
         classes = np.searchsorted(sizes, counts)
         names = [f"one with {counted(int(size), 'plot')}" for size in sizes]

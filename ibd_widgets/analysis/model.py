@@ -66,12 +66,14 @@ class Model:
         correlation: Regressors | None = None,
         predecessors: Predecessors | None = None,
     ) -> None:
-        self.observed, self.layout = observed, layout
+        self.observed = observed
+        self.layout = layout
         self.name = observed.name
         self.scale = observed.scale
         response = observed.values
         self.response = response
-        self.covariates, self.correlation = list(covariates), correlation
+        self.covariates = list(covariates)
+        self.correlation = correlation
         self.predecessors = predecessors
         self.regressors: list[Term] = list(covariates)
         if correlation is not None:
@@ -142,7 +144,8 @@ class Model:
     @cached_property
     def errors(self) -> list[Unit]:
         """The layout's errors, less any that have no df after the fixed terms and those before."""
-        terms, kept = self.fixed_terms, []
+        terms = self.fixed_terms
+        kept = []
         for unit in self.layout.errors:
             if self.submodel([*terms, unit.factor]).span.rank > self.submodel(terms).span.rank:
                 terms.append(unit.factor)

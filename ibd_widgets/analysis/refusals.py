@@ -31,7 +31,9 @@ def refuse_identifier(data: pd.DataFrame, names: Sequence[Hashable]) -> None:
 
 def require_sound_units(layout: Layout, roles: Roles) -> None:
     """Refuse a single site, plots of one reading each, and too many treatments for strata."""
-    treatment, site, plots = layout.treatment, layout.site, layout.plot_unit
+    treatment = layout.treatment
+    site = layout.site
+    plots = layout.plot_unit
     if site is not None and site.width < 2:
         raise IbdError(f"'{site.name}' has one level, so there is no series; leave out site.")
     if roles.plot_column and plots is not None and plots.factor.width == layout.plots:
@@ -66,7 +68,8 @@ def require_errors(model: Model) -> None:
 
 def require_suitable_units(layout: Layout, roles: Roles) -> None:
     """Counts and choices have one error. The readings of a plot can be added up, and no more."""
-    plots, is_choice = layout.plot_unit, roles.family in ("ranks", "best-worst")
+    plots = layout.plot_unit
+    is_choice = roles.family in ("ranks", "best-worst")
     if is_choice and roles.correlation_effects:
         raise IbdError("Correlation effects cannot be fitted to ranks or choices.")
     if roles.family == "normal":

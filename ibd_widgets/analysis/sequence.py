@@ -44,8 +44,10 @@ def predecessors_of(
 ) -> Predecessors:
     """What came before each plot. One with no response was still served, so it counts."""
     labelled = present | has_labels(data, roles)
-    served, analysed = coded_layout(data[labelled], roles.of_the_plots), present[labelled]
-    period, treatment = served.columns[roles.carry_over], served.treatment
+    served = coded_layout(data[labelled], roles.of_the_plots)
+    analysed = present[labelled]
+    period = served.columns[roles.carry_over]
+    treatment = served.treatment
     subject = _subjects(served, period)
     timeline = timeline_of(period, subject, served.categories.get(roles.carry_over))
     when = timeline.places[period.codes]
@@ -53,7 +55,8 @@ def predecessors_of(
     turns = subject.codes.astype(np.int64) * (int(when.max()) + 2) + when
     taken = pd.Series(treatment.codes, turns).groupby(level=0).first()
     before = taken.reindex(turns - 1).to_numpy()[analysed]
-    known, in_order = ~np.isnan(before), layout.unit_named(roles.carry_over).factor
+    known = ~np.isnan(before)
+    in_order = layout.unit_named(roles.carry_over).factor
     if not known.any():
         raise IbdError(
             f"No {subject.name} has two neighbouring levels of '{period.name}' to carry over."

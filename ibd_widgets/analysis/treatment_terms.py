@@ -41,8 +41,10 @@ class TreatmentTerms:
     ) -> None:
         if sum(term.basis.shape[1] for term in terms) > _MAX_COLUMNS:
             raise TooLarge(f"These terms need over {_MAX_COLUMNS:,} columns; fit a lower order.")
-        self._inference, self.ss_type = inference, ss_type
-        layout, information = inference.model.layout, inference.information
+        self._inference = inference
+        self.ss_type = ss_type
+        layout = inference.model.layout
+        information = inference.information
         self.split = TermSplit(terms, information, unblocked_information(layout))
         bases = [*(term.basis for term in terms), np.eye(layout.treatment.width)]
         *self.split.sequential, remainder = treatment_parts(layout, information, bases)
@@ -50,13 +52,15 @@ class TreatmentTerms:
         self.remainder = [remainder] if remainder.df and not pool else []
         self.pooled: Source | None = None
         if pool:
-            rest, error = inference.source(REMAINDER, remainder), inference.model.error
+            rest = inference.source(REMAINDER, remainder)
+            error = inference.model.error
             self.pooled = Source(
                 "Pooled error", rest.df + error.df, rest.ss + error.ss, kind="error"
             )
 
     def _sources(self, parts: Iterable[tuple[str, Part]]) -> list[Source]:
-        source, terms = self._inference.source, self.split.terms
+        source = self._inference.source
+        terms = self.split.terms
         rows = [source(*named, term.cells) for named, term in zip(parts, terms, strict=True)]
         rows += [source(REMAINDER, part) for part in self.remainder]
         return [replace(row, error=self.pooled) for row in rows] if self.pooled else rows

@@ -156,7 +156,8 @@ class Arrangements(Result):
 
         There is a column with the count in each cell, and then the `probability`.
         """
-        cells, p = self.p.size, self.p.ravel()
+        cells = self.p.size
+        p = self.p.ravel()
         _require_listable(comb(self.blocks + cells - 1, cells - 1), cells, "tables")
         counts = _compositions(self.blocks, cells)
         logs = np.full(len(counts), special.gammaln(self.blocks + 1))
@@ -274,7 +275,8 @@ def _require_listable(rows: int, cells: int, what: str) -> None:
 
 def _compositions(total: int, parts: int) -> Array:
     """Every way to write `total` as an ordered sum, the first part descending."""
-    left, steps = np.array([total]), []
+    left = np.array([total])
+    steps = []
     for _ in range(parts - 1):
         parent = np.repeat(np.arange(len(left), dtype=np.int32), left + 1)
         remaining = np.arange(len(parent)) - (np.cumsum(left + 1) - left - 1)[parent]
@@ -285,7 +287,8 @@ def _compositions(total: int, parts: int) -> Array:
     rows: Array = np.arange(len(left))
     for column in reversed(range(parts - 1)):
         parent, values = steps.pop()
-        counts[:, column], rows = values[rows], parent[rows]
+        counts[:, column] = values[rows]
+        rows = parent[rows]
     return counts
 
 

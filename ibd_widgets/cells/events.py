@@ -18,7 +18,9 @@ EVENTS = ("all_filled", "main_effects", "interaction", "equivalent")
 _SIMULATION_OPERATIONS = 2e8
 _BATCH = 250  # tables that are simulated at once
 _SHORTEST_CYCLE = 4  # filled cells, as in a 2 × 2 table; fewer leave no df for interaction
-_MOST_QUICK_CELLS, _MOST_QUICK_EQUAL_CELLS, _MOST_QUICK_CHANCES = 12, 64, 100
+_MOST_QUICK_CELLS = 12
+_MOST_QUICK_EQUAL_CELLS = 64
+_MOST_QUICK_CHANCES = 100
 
 
 class Probability(float):
@@ -109,12 +111,11 @@ def _by_listing(event: str, p: Array, blocks: int) -> float:
 
 def _by_simulation(event: str, p: Array, blocks: int, seed: int | None) -> Probability:
     cost = sum(p.shape) ** 3 / 4 + 100 * p.size + 2000
-    batches, random = int(np.clip(_SIMULATION_OPERATIONS / cost / _BATCH, 2, 160)), seeded(seed)
+    batches = int(np.clip(_SIMULATION_OPERATIONS / cost / _BATCH, 2, 160))
+    random = seeded(seed)
     draws = (random.multinomial(blocks, p.ravel(), size=_BATCH) > 0 for _ in range(batches))
-    hits, count = (
-        sum(int(holds(event, filled, p.shape).sum()) for filled in draws),
-        _BATCH * batches,
-    )
+    hits = sum(int(holds(event, filled, p.shape).sum()) for filled in draws)
+    count = _BATCH * batches
     # Adding two hits and two misses keeps the error above zero when no run, or every run, hits.
     padded = (hits + 2) / (count + 4)
     return Probability(hits / count, float(np.sqrt(padded * (1 - padded) / count)))

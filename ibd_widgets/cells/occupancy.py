@@ -58,7 +58,8 @@ def all_apart(p: Array, blocks: int) -> float:
     """The chance that no two blocks share a cell, with the product taken one cell at a time."""
     if blocks > len(p):
         return 0.0
-    ways, steps = np.zeros(blocks + 1), np.arange(1, blocks + 1)
+    ways = np.zeros(blocks + 1)
+    steps = np.arange(1, blocks + 1)
     ways[0] = 1
     for chance in p:
         ways[1:] += steps * chance * ways[:-1]

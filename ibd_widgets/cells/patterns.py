@@ -17,7 +17,8 @@ _MOST_STEPPED_BLOCKS = 40
 def count_patterns(cells: int, blocks: int) -> int:
     if blocks >= cells:
         return int(2**cells - 1)
-    total, ways = 0, 1
+    total = 0
+    ways = 1
     for size in range(1, blocks + 1):
         ways = ways * (cells - size + 1) // size
         total += ways
@@ -52,7 +53,8 @@ class PatternList:
     """
 
     def __init__(self, levels: tuple[int, ...], largest: int) -> None:
-        self.levels, self.cells = levels, prod(levels)
+        self.levels = levels
+        self.cells = prod(levels)
         self.by_size = subsets(self.cells, largest)[1:]
         self.starts = np.cumsum([0, *map(len, self.by_size)])
         self.count = int(self.starts[-1])
@@ -106,7 +108,8 @@ class PatternList:
 
     def _growth(self, p: Array) -> sparse.csr_array:
         """The chance that the next block turns each pattern into each larger one."""
-        sources, weights = [np.zeros(0, dtype=np.int32)], [np.zeros(0)]
+        sources = [np.zeros(0, dtype=np.int32)]
+        weights = [np.zeros(0)]
         for start, rows in zip(self.starts, self.by_size[1:], strict=False):
             places = np.arange(rows.shape[1])
             kept = self._binomials[places, rows]

@@ -29,7 +29,8 @@ def as_names(names: object) -> list[Any]:
 
 def from_other_library(given: Any) -> Any:
     """A polars or Arrow table or column as its pandas twin, and anything else as it is."""
-    library, kind = type(given).__module__.partition(".")[0], type(given).__name__
+    library = type(given).__module__.partition(".")[0]
+    kind = type(given).__name__
     if library == "pyarrow" and hasattr(given, "to_pandas"):
         return given.to_pandas()
     if library != "polars" or kind not in ("DataFrame", "LazyFrame", "Series"):

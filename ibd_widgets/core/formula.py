@@ -100,7 +100,8 @@ class _Parser:
     """One method for each line of the grammar."""
 
     def __init__(self, formula: str) -> None:
-        self._formula, self._rest = formula, _tokens(formula)
+        self._formula = formula
+        self._rest = _tokens(formula)
         self._next = next(self._rest)
         self._depth = 0
         self.names: dict[Hashable, None] = {}  # in the order in which they are met

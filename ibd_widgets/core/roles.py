@@ -46,7 +46,8 @@ class Roles:
     @classmethod
     def of(cls, **keywords: object) -> Roles:
         """From a user's keywords, in which one name may stand for a list of one."""
-        defaults, given = asdict(cls()), dict[str, Any]()
+        defaults = asdict(cls())
+        given = dict[str, Any]()
         for role, value in keywords.items():
             one_of(role, "A role", defaults)
             if isinstance(defaults[role], tuple):

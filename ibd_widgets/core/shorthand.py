@@ -46,7 +46,8 @@ def _named(columns: Columns, name: str, kind: UnitKind | None = None) -> UnitTer
 
 def _errors(roles: Roles) -> list[UnitTerm]:
     """The whole plots and the plots of subsamples, if the shorthand declares them."""
-    blocks, errors = (*as_names(roles.replicate), *roles.block), []
+    blocks = (*as_names(roles.replicate), *roles.block)
+    errors = []
     if roles.whole_plot:
         errors.append(UnitTerm((*blocks, *roles.whole_plot), "Whole plots", "whole plots", "error"))
     if roles.subsamples is not False:

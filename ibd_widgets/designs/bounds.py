@@ -21,7 +21,8 @@ def layout_bound(layout: Layout) -> float:
 
 
 def _factor_bound(layout: Layout, block: Factor) -> float:
-    treatment, outer = layout.treatment, layout.replicate
+    treatment = layout.treatment
+    outer = layout.replicate
     v = treatment.width
     resolved = outer is not None and layout.is_complete(outer) and block.is_nested_in(outer)
     if layout.is_regular(block):

@@ -34,7 +34,8 @@ def describe(layout: Layout) -> str:
 
 def randomization_clauses(layout: Layout) -> list[str]:
     """What was applied to each kind of unit, from the largest in, as "whole plots of water"."""
-    units, clauses = layout.randomized_units, []
+    units = layout.randomized_units
+    clauses = []
     labels = {name for unit in layout.units if unit.kind != "error" for name in unit.columns}
     labels.update(layout.roles.treatment)
     for unit in units:
@@ -58,7 +59,8 @@ def _span(counts: Array) -> str:
 
 
 def _one_way(layout: Layout) -> list[str]:
-    treatment, block = layout.treatment, layout.first_block
+    treatment = layout.treatment
+    block = layout.first_block
     sizes = f"v={treatment.width}, b={block.width}, r={_span(treatment.counts)}"
     sizes += f", k={_span(block.counts)}"
     if layout.is_complete(block):
@@ -95,7 +97,8 @@ def _kind(layout: Layout, sizes: str) -> str:
 
 def triple_concurrence(layout: Layout) -> int | None:
     """How often every three treatments of a BIBD meet, or None if that varies."""
-    block, v = layout.first_block, layout.treatment.width
+    block = layout.first_block
+    v = layout.treatment.width
     triples = block.width * comb(int(block.counts[0]), 3)
     if not 0 < triples <= MOST_TRIPLES or triples % comb(v, 3):
         return None
@@ -105,7 +108,8 @@ def triple_concurrence(layout: Layout) -> int | None:
 
 
 def _crossed(layout: Layout) -> str:
-    v, replicate = layout.treatment.width, layout.replicate
+    v = layout.treatment.width
+    replicate = layout.replicate
     if (taster := layout.taster) is not None:
         b = layout.first_block.width
         each = f"{counted(taster.width, 'taster')} with {b // taster.width} questions each"
@@ -143,7 +147,8 @@ def _served(layout: Layout) -> str:
 
 
 def _resolvable_grid(layout: Layout) -> str | None:
-    replicate, v = layout.replicate, layout.treatment.width
+    replicate = layout.replicate
+    v = layout.treatment.width
     if replicate is None or len(layout.blocks) != 2 or not layout.is_complete(replicate):
         return None
     r = replicate.width

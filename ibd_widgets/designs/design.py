@@ -141,7 +141,8 @@ class Design(Result):
     @property
     def blocks(self) -> dict[Any, list[Hashable]]:
         """A dict of the treatments in each block, by the name of the block."""
-        block, labels = self._layout.first_block, self._layout.treatment.labels
+        block = self._layout.first_block
+        labels = self._layout.treatment.labels
         members = zip(block.levels.tolist(), block.members(), strict=True)
         return {name: labels.take(plots).tolist() for name, plots in members}
 
@@ -212,7 +213,8 @@ class Design(Result):
         layout = self._layout
         if not layout.is_served:
             return None
-        treatment, position = layout.treatment, layout.columns["position"]
+        treatment = layout.treatment
+        position = layout.columns["position"]
         return Table(treatment.crosstab(position).toarray(), treatment.levels, position.levels)
 
     @property

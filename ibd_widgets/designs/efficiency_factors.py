@@ -94,11 +94,14 @@ class Efficiency(Result):
         the plot variance, and their `efficiency`.
         """
         layout = layout_of(self.design)
-        treatment, is_check = layout.treatment, layout.is_check
+        treatment = layout.treatment
+        is_check = layout.is_check
         keys, codes = np.unique(
             np.column_stack([is_check, treatment.counts]), axis=0, return_inverse=True
         )
-        codes, covariance, sets = codes.ravel(), layout.effects.covariance(), layout.component_codes
+        codes = codes.ravel()
+        covariance = layout.effects.covariance()
+        sets = layout.component_codes
         nouns = ("entries", "checks") if layout.checks else ("treatments",)
         names = [f"{nouns[check]} in {counted(int(plots), 'plot')}" for check, plots in keys]
         rows = {}
@@ -110,7 +113,8 @@ class Efficiency(Result):
             # Within one group, the matrix holds each pair twice and a diagonal of zeros.
             count = len(first) * (len(first) - 1 if i == j else len(second))
             if count:
-                mean, unblocked = variance.sum() / count, 1 / keys[i, 1] + 1 / keys[j, 1]
+                mean = variance.sum() / count
+                unblocked = 1 / keys[i, 1] + 1 / keys[j, 1]
                 other = "each other" if i == j else names[j]
                 pairs = count // 2 if i == j else count
                 rows[f"{names[i]}, with {other}"] = pairs, mean, unblocked / mean
@@ -127,7 +131,8 @@ class Efficiency(Result):
         """
         layout = layout_of(self.design)
         first, second = all_pairs(layout.treatment.width)
-        covariance, sets = layout.effects.covariance(), layout.component_codes
+        covariance = layout.effects.covariance()
+        sets = layout.component_codes
         variance = covariance[first, first] + covariance[second, second]
         variance -= 2 * covariance[first, second]
         variance[sets[first] != sets[second]] = np.nan
@@ -168,7 +173,8 @@ def efficiency(design: Design) -> Efficiency:
 
 def _factors(layout: Layout) -> Array:
     """The eigenvalues of R^-½ C R^-½, less the zero that belongs to the mean."""
-    treatment, block = layout.treatment, layout.first_block
+    treatment = layout.treatment
+    block = layout.first_block
     if layout.is_simple and block.width < treatment.width:
         # The dual design has the same factors but for some ones, and a smaller matrix.
         require_dense(block.width, "Finding the efficiency factors")
@@ -176,7 +182,8 @@ def _factors(layout: Layout) -> Array:
         information = np.diag(block.counts) - (layout.incidence.T @ scaled).toarray()
         counts = block.counts
     else:
-        information, counts = layout.information, treatment.counts
+        information = layout.information
+        counts = treatment.counts
     values = eigvalsh(information / np.sqrt(np.outer(counts, counts)), overwrite_a=True)[1:]
     values[values < RANK_TOLERANCE] = 0
     values[values > 1 - 1e-12] = 1

@@ -175,7 +175,8 @@ class Layout:
             return self.randomized_units[0]
         if self.interactions:
             return self.units[0]
-        name, columns = self.treatment.name, self.roles.treatment
+        name = self.treatment.name
+        columns = self.roles.treatment
         return Unit(name, name, "error", columns, self.treatment, columns)
 
     def own_responses(self, unit: Unit) -> list[Unit]:

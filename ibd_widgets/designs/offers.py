@@ -155,10 +155,13 @@ def candidates(
     frame = search_frame(v, k, 2, False)
     v, k = frame.v, frame.k
     budget = whole_number(blocks, "The number of blocks", 1, MAX_SEARCHED_PLOTS // k)
-    difference, alpha = real_number(difference, "difference", 0), proportion(alpha, "alpha")
+    difference = real_number(difference, "difference", 0)
+    alpha = proportion(alpha, "alpha")
     if budget * k < v:
         raise IbdError(f"{budget} blocks of {k} cannot hold {v} treatments; allow more blocks.")
-    offers, ranked, seen = list(_offers(v, k, budget)), [], set()
+    offers = list(_offers(v, k, budget))
+    ranked = []
+    seen = set()
     if shortlist:
         offers = _with_alpha_design(offers, v, k, budget)
     for position, offer in enumerate(offers):

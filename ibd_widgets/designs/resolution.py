@@ -12,7 +12,8 @@ _STEPS = 300_000
 
 def find_resolution(layout: Layout) -> Array | None:
     """The replicate of each block, or None if a bounded search finds no resolution."""
-    block, v = layout.first_block, layout.treatment.width
+    block = layout.first_block
+    v = layout.treatment.width
     if block.width > _MOST_BLOCKS or not layout.is_regular(block) or v % block.counts[0]:
         return None
     contents = [as_bits(layout.treatment.codes[plots]) for plots in block.members()]

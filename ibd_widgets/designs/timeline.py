@@ -100,7 +100,8 @@ def _ranks(values: object) -> Array:
 
 def _counted(period: Factor, numbers: Array) -> Timeline:
     """Periods that are numbered in equal steps, less any that are absent."""
-    gaps, first = np.diff(np.sort(numbers)), period.levels[numbers.argmin()]
+    gaps = np.diff(np.sort(numbers))
+    first = period.levels[numbers.argmin()]
     if (
         not len(gaps)
         or not gaps.all()
@@ -125,7 +126,8 @@ def _counted(period: Factor, numbers: Array) -> Timeline:
 
 def _round_the_calendar(period: Factor, subject: Factor, places: Array, length: int) -> Timeline:
     """A trial may run from November to February, or from Friday to Monday."""
-    ranks, by_rows = _ranks(places), _as_the_rows_run(period, subject)
+    ranks = _ranks(places)
+    by_rows = _as_the_rows_run(period, subject)
     turns = (by_rows.places - ranks) % period.width
     is_alphabetical = np.array_equal(by_rows.places, _ranks(period.levels.astype(str)))
     if np.ptp(turns) == 0 and not (turns[0] and is_alphabetical):

@@ -57,7 +57,8 @@ class Unit(Stratum):
 
 def coded_units(coded: Coded, roles: Roles) -> tuple[Unit, ...]:
     """The sites, and then the units within them, each after any that holds it."""
-    units, site = [], None
+    units = []
+    site = None
     if roles.site:
         site = combine([coded[name] for name in roles.site])
         units.append(Unit(site.name, site.name, "site", roles.site, site))
@@ -160,5 +161,6 @@ def with_each_level(unit: Unit, levels: Factor, applied: Columns) -> Unit | None
     cells = cross([unit.factor, levels], name)
     if np.mean(cells.counts > 1) < _MOSTLY:
         return None
-    columns, applied = columns_of([unit.columns, applied]), columns_of([unit.applied, applied])
+    columns = columns_of([unit.columns, applied])
+    applied = columns_of([unit.applied, applied])
     return Unit(name, name, "error", columns, cells, applied)

@@ -50,7 +50,9 @@ class Estimator:
         fixed: Span | None = None,
     ) -> None:
         self._fixed = fixed or span
-        self._span, self._own, self._common = span, own, common or {}
+        self._span = span
+        self._own = own
+        self._common = common or {}
         self.count = int(next(iter(own.values())).shape[0])
 
     def on(self, span: Span) -> Estimator:
@@ -75,7 +77,8 @@ class Estimator:
 
         It is linear in the function, and zero just when the function is estimable.
         """
-        span, random = self._fixed, np.random.default_rng(0)
+        span = self._fixed
+        random = np.random.default_rng(0)
         trials = []
         for _ in range(2):
             # The absorbed levels are always estimable, unless their rows have no weight.
@@ -144,7 +147,8 @@ class Estimator:
 
         A variance σ²(factor) among those levels adds σ²(factor) |Z′w|² to the estimate's variance.
         """
-        span, totals = self._span, np.asarray(weights.sum(axis=1))
+        span = self._span
+        totals = np.asarray(weights.sum(axis=1))
         if span.width:
             rows, common = self._reduced
             slopes = span.equations.times_inverse(weights @ rows)

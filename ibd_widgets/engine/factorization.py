@@ -32,7 +32,8 @@ class Cholesky:
     """
 
     def __init__(self, matrix: Array, scale: Array, kept: Array | None = None) -> None:
-        self._width, self._scale = len(matrix), scale
+        self._width = len(matrix)
+        self._scale = scale
         matrix *= scale
         matrix *= scale[:, None]
         self._order = np.zeros(0, dtype=np.intp)
@@ -46,7 +47,8 @@ class Cholesky:
         # LAPACK never tests its first pivot.
         elif kept is None and matrix.diagonal().max(initial=0) > RANK_TOLERANCE:
             root, pivots, rank, _ = lapack.dpstrf(matrix.T, tol=RANK_TOLERANCE, overwrite_a=True)
-            self._order, self._root = pivots[:rank] - 1, np.asfortranarray(root[:rank, :rank])
+            self._order = pivots[:rank] - 1
+            self._root = np.asfortranarray(root[:rank, :rank])
         self.kept = np.zeros(self._width, dtype=bool)
         self.kept[self._order] = True
 
@@ -113,11 +115,14 @@ class Bordered:
     ) -> None:
         border = np.flatnonzero(groups == BORDER)
         order = np.argsort(groups, kind="stable")[len(border) :]
-        self._beside, self._border_columns = matrix[:, border], border
-        beside, inner = self._beside.toarray(), matrix[order][:, order]
+        self._beside = matrix[:, border]
+        self._border_columns = border
+        beside = self._beside.toarray()
+        inner = matrix[order][:, order]
         self._lift = np.zeros(beside.shape)
         self._lift[border, np.arange(len(border))] = 1
-        self.kept, self.log_determinant = np.zeros(len(groups), dtype=bool), 0.0
+        self.kept = np.zeros(len(groups), dtype=bool)
+        self.log_determinant = 0.0
         self._groups: list[tuple[Array, Array]] = []  # the columns of each, and its part of A⁻¹
         for start, end in pairwise(np.cumsum([0, *np.bincount(groups[order])])):
             columns = order[start:end]

@@ -41,7 +41,8 @@ class Distribution:
     """
 
     def __init__(self, observed: Array, offset: Array | float = 0.0) -> None:
-        self.observed, self.offset = observed, offset
+        self.observed = observed
+        self.offset = offset
 
     def start(self) -> Array:
         """A first η, which need not lie in the span of the terms."""
@@ -104,7 +105,8 @@ class Choice(Distribution):
 
     def means_given(self, predictor: Array, is_certain: Array) -> Array:
         """The effect of a set only makes its chances add to 1, so it is found exactly."""
-        sets, logs = self.sets, predictor + self.offset
+        sets = self.sets
+        logs = predictor + self.offset
         logs[is_certain] = -np.inf
         if logs.max() > _SAFE_LOG or logs[~is_certain].min() < -_SAFE_LOG:
             logs -= pd.Series(logs).groupby(sets.codes).transform("max").to_numpy()
@@ -126,14 +128,17 @@ class Converged(Submodel):
 
 def converge(terms: Sequence[Term], family: Distribution) -> Converged:
     """Fit the terms by maximum likelihood."""
-    observed, predictor = family.observed, family.start()
+    observed = family.observed
+    predictor = family.start()
     means = family.means(predictor)
     weights = family.variances(means)
     span = Span(terms, weights=weights)
-    rank, usual = span.rank, weights.mean()
+    rank = span.rank
+    usual = weights.mean()
     working = predictor + (observed - means) / weights
     first = span.solve(working)
-    coefficients, predictor = first.coefficients, working - first.residuals
+    coefficients = first.coefficients
+    predictor = working - first.residuals
     is_certain = np.zeros(len(observed), dtype=bool)
     for _ in range(_MOST_STEPS):
         means = family.means_given(predictor, is_certain)
@@ -167,7 +172,8 @@ def _downhill(family: Distribution, predictor: Array, change: Array, is_certain:
             means = family.means_given(predictor + share * change, is_certain)
             return family.deviances(means).sum()
 
-    before, share = deviance(0.0), min(_LONGEST_STEP / longest, 1)
+    before = deviance(0.0)
+    share = min(_LONGEST_STEP / longest, 1)
     for _ in range(_MOST_HALVINGS):
         if deviance(share) <= before * (1 + 1e-12):
             return share

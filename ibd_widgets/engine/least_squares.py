@@ -113,7 +113,8 @@ class Span:
 
     def _weigh(self, weights: Array | None) -> None:
         """Form and factorize the equations for these weights."""
-        self.weights, absorbed = weights, self.absorbed
+        self.weights = weights
+        absorbed = self.absorbed
         self.sizes = absorbed.counts if weights is None else absorbed.totals(weights)
         self._kept: Array | None = None
         self._reduced: Array | sparse.csr_array | None = None
@@ -295,7 +296,8 @@ def _groups_of_columns(absorbed: Factor, others: list[Term], coarser: list[Facto
         # Small groups are taken several at a time, which saves more calls than it adds work.
         starts = np.cumsum([0, *np.bincount(groups[inner], minlength=outer.width)])
         groups[inner] = np.unique(starts[groups[inner]] // _GROUP_COLUMNS, return_inverse=True)[1]
-        sizes, border = np.bincount(groups[inner]).astype(float), int(np.sum(~inner))
+        sizes = np.bincount(groups[inner]).astype(float)
+        border = int(np.sum(~inner))
         work = 2 * (np.sum(sizes * (sizes + border) ** 2) + border**3)
         entries = int(np.sum(sizes**2)) + width * border
         if len(sizes) > 1:

@@ -40,7 +40,8 @@ class MaximumT:
 
     def p(self, t: Array, df: Array) -> Array:
         """The chance that the largest ratio of the family exceeds each |t|."""
-        found, df = np.full(len(t), np.nan), np.minimum(df, _AS_GOOD_AS_KNOWN)
+        found = np.full(len(t), np.nan)
+        df = np.minimum(df, _AS_GOOD_AS_KNOWN)
         known = np.flatnonzero(np.isfinite(t) & (df > 0))
         if not len(known):
             return found
@@ -140,7 +141,8 @@ def _sampled_difference(first: Array, second: Array) -> Array:
     for matrix in (first, second):
         values, vectors = np.linalg.eigh(matrix)
         roots.append(vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T)
-    draws, size = qmc.Sobol(len(first), seed=0), 2**12
+    draws = qmc.Sobol(len(first), seed=0)
+    size = 2**12
     batches = 64 if len(first) <= 100 else 16
     difference = np.zeros(len(_W))
     for _ in range(batches):

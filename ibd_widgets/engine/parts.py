@@ -86,8 +86,10 @@ def each_after_the_rest(information: Array, parts: Sequence[Part]) -> list[Part]
     joined = np.hstack([part.directions for part in parts])
     values, vectors = np.linalg.eigh(joined.T @ information @ joined)
     kept = values > RANK_TOLERANCE
-    root, found = vectors[:, kept] / np.sqrt(values[kept]), []
-    whole, starts = joined @ root, np.cumsum([part.df for part in parts])[:-1]
+    root = vectors[:, kept] / np.sqrt(values[kept])
+    found = []
+    whole = joined @ root
+    starts = np.cumsum([part.df for part in parts])[:-1]
     for part, rows in zip(parts, np.split(np.arange(len(values)), starts), strict=True):
         # Only combinations that avoid the lost directions can be estimated.
         reach, axes = np.linalg.eigh(vectors[rows][:, ~kept] @ vectors[rows][:, ~kept].T)

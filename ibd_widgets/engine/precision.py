@@ -36,7 +36,9 @@ class Precision:
     """
 
     def __init__(self, estimator: Estimator, variance: float, df: float) -> None:
-        self.estimator, self.variance, self._df = estimator, variance, df or np.nan
+        self.estimator = estimator
+        self.variance = variance
+        self._df = df or np.nan
 
     @property
     def variances(self) -> Array:
@@ -113,7 +115,8 @@ class Satterthwaite(Precision):
         uncertainty: Callable[[], Array],
     ) -> None:
         super().__init__(estimator, variance, np.nan)
-        self._factors, self._ratios = list(ratios), np.array(list(ratios.values()))
+        self._factors = list(ratios)
+        self._ratios = np.array(list(ratios.values()))
         self._uncertainty = uncertainty
 
     @cached_property
@@ -223,15 +226,18 @@ class KenwardRoger(_Adjusted):
         With Sᵢ = Φ⁻¹ ∂Φ/∂θᵢ on those directions, a1 = Σ Wᵢⱼ tr Sᵢ tr Sⱼ and a2 = Σ Wᵢⱼ tr SᵢSⱼ. The
         other letters are steps from those two to the scale and the df.
         """
-        q, plain = len(directions), directions @ self.estimator.covariance() @ directions.T
+        q = len(directions)
+        plain = directions @ self.estimator.covariance() @ directions.T
         steps = [np.linalg.solve(plain, directions @ s @ directions.T) for s in self._spreads]
         steps.append(np.eye(q) - np.tensordot(self._ratios, steps, 1))
-        traces, uncertainty = np.trace(steps, axis1=1, axis2=2), self._uncertainty()
+        traces = np.trace(steps, axis1=1, axis2=2)
+        uncertainty = self._uncertainty()
         a1 = traces @ uncertainty @ traces
         a2 = np.sum(uncertainty * np.einsum("iab,jba->ij", steps, steps))
         if abs(a1 / (q * a2) - 1) < 1e-6:  # one error tests every direction, so F is exact
             return Wald(f, float(2 * q / a2))
-        b, g = (a1 + 6 * a2) / (2 * q), ((q + 1) * a1 - (q + 4) * a2) / ((q + 2) * a2)
+        b = (a1 + 6 * a2) / (2 * q)
+        g = ((q + 1) * a1 - (q + 4) * a2) / ((q + 2) * a2)
         c1, c2, c3 = np.array([g, q - g, q + 2 - g]) / (3 * q + 2 * (1 - g))
         rho = ((1 - a2 / q) / (1 - c2 * b)) ** 2 * (1 + c1 * b) / (1 - c3 * b) / q
         df = 4 + (q + 2) / (q * rho - 1)

@@ -43,7 +43,8 @@ class Point:
     """The likelihood at one set of `ratios` γ. `span` holds the equations C there."""
 
     def __init__(self, likelihood: Likelihood, ratios: Array) -> None:
-        self.ratios, self._likelihood = ratios, likelihood
+        self.ratios = ratios
+        self._likelihood = likelihood
         self._used = np.maximum(ratios, _LEAST_RATIO)
         self.span = likelihood.equations(self._used)
         self._covariances: dict[bool, Array] = {}
@@ -59,7 +60,8 @@ class Point:
     @cached_property
     def ss(self) -> float:
         """y′Py."""
-        solution, ridges = self.solution, self.span.ridge.items()
+        solution = self.solution
+        ridges = self.span.ridge.items()
         penalty = sum(ridge * _squared(solution.coefficients[term]) for term, ridge in ridges)
         return _squared(solution.residuals) + penalty
 
@@ -138,7 +140,8 @@ class Point:
         return self._covariances[expected]
 
     def _covariance(self, expected: bool) -> Array:
-        ratios, count = self.ratios, len(self.ratios)
+        ratios = self.ratios
+        count = len(self.ratios)
         free = np.append((ratios > 0) | expected, True)
         squares = np.zeros((count + 1, count + 1))
         for factor in np.flatnonzero(free[:-1]):
@@ -175,7 +178,8 @@ class Likelihood:
     """
 
     def __init__(self, response: Array, fixed: Sequence[Term], random: Sequence[Factor]) -> None:
-        self.response, self.random = response, list(random)
+        self.response = response
+        self.random = list(random)
         self.sizes = np.array([len(response) / factor.width for factor in random])
         self._first = Span([*fixed, *random], dict.fromkeys(random, 1.0))
         self.df = len(response) - self._first.rank + sum(factor.width for factor in random)

@@ -22,7 +22,8 @@ from ..inference import Inference
 # Pairs of repeats that a column would have left together by chance. To leave none is then a plan.
 _UNLIKELY_PAIRS = 5
 # With fewer, simulated 5% tests rejected under 3% or over 7% of true nulls.
-_FEWEST_DF, _FEWEST_CROSSED_DF = 6, 10
+_FEWEST_DF = 6
+_FEWEST_CROSSED_DF = 10
 _MOST_COLUMNS = 8  # that are tried, alone and in pairs, for telling repeats apart
 _FEW_LEFT = 0.02  # of the pairs of repeats, which slips may leave together
 

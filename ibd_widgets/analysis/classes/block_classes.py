@@ -127,12 +127,15 @@ def block_classes_of(
     block_name: Hashable,
 ) -> BlockClasses:
     """The classes that `by` gives. With no `block_name`, they go to the units they describe."""
-    entries, slopes = [by] if is_class_table(by) else as_names(by), as_names(covariates)
-    layout, first = fit.layout, classified_block(fit, block_name)
+    entries = [by] if is_class_table(by) else as_names(by)
+    slopes = as_names(covariates)
+    layout = fit.layout
+    first = classified_block(fit, block_name)
     if block_name is not None or not (entries or slopes):
         return _classes_of(first, fit, entries, slopes, cuts)
     tables = list(filter(is_class_table, entries))
-    fitting, refusals = [], []
+    fitting = []
+    refusals = []
     for block in classifiable(layout):
         if block in _outer(layout) and not all(names_only(block, table, fit) for table in tables):
             continue
@@ -183,7 +186,9 @@ def _classes_of(
     covariates: list[Any],
     cuts: Mapping[Any, Any] | None,
 ) -> BlockClasses:
-    data, names, cautions = fit.data, [], []
+    data = fit.data
+    names = []
+    cautions = []
     for entry in entries:
         if not is_class_table(entry):
             names.append(entry)

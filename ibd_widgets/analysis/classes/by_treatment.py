@@ -76,7 +76,8 @@ class ClassByTreatment(Result):
 
     @cached_property
     def _errors(self) -> list[Source]:
-        model, parts = self._model, self._split.sequential
+        model = self._model
+        parts = self._split.sequential
         if model.random or not model.is_normal:
             wider = self._inference.model
             return [*wider.strata, wider.error]
@@ -87,14 +88,16 @@ class ClassByTreatment(Result):
     def _sources(self, parts: Iterable[tuple[str, Part]]) -> list[Source]:
         rows = []
         for (name, part), term in zip(parts, self._split.terms, strict=True):
-            model, error = self._model, self._errors[-1]
+            model = self._model
+            error = self._errors[-1]
             row = model.part_row(name, part, self._columns, model.fixed_terms, self._totals, error)
             rows.append(self._against_its_error(row, part, term) if self._model.random else row)
         return rows
 
     def _against_its_error(self, row: Source, part: Part, term: CrossedTerm) -> Source:
         assert term.cells is not None
-        wider, own = self._inference.model, self._model.errors_within(term.cells)
+        wider = self._inference.model
+        own = self._model.errors_within(term.cells)
         if wider.errors_within(term.cells) != own:  # the term has taken all its error's df
             return replace(row, error=None, wald=Wald(np.nan, np.nan), against=own)
         coding = sparse.kron(self._coding, identity(wider.layout.treatment.width), "csr")
@@ -131,13 +134,15 @@ class ClassByTreatment(Result):
         quoted = QuotedTests(self._rows)
         if self._fitted.ss_type == 1:
             quoted = order_free(self._rows, self._sources(self._split.order_free()))
-        model, classes = self._model, self._fitted.classes
+        model = self._model
+        classes = self._fitted.classes
         names = [*(each.name for each in classes.attributes), *classes.covariates]
         attributes = {
             term.name: [names[axis] for axis in term.axes if axis < len(names)]
             for term in self._split.terms
         }
-        treatment, units = model.layout.treatment.name, classes.block.name
+        treatment = model.layout.treatment.name
+        units = classes.block.name
         return InteractionFacts(
             quoted, model.name, model.scale, treatment, units, attributes, self._gaps
         )
@@ -204,7 +209,8 @@ def class_by_treatment(
     if not fitted.terms:
         raise IbdError("Classify the blocks by at least one attribute first.")
     require_dense(interaction_columns(fitted), "Class × treatment", MAX_CLASS_BY_TREATMENT_COLUMNS)
-    model, treatment = _with_own_responses(fitted), fitted.model.layout.treatment
+    model = _with_own_responses(fitted)
+    treatment = fitted.model.layout.treatment
     each = np.eye(treatment.width)
     terms = [_crossed(fitted, term, other) for term in fitted.terms for other in _by_error(model)]
     columns = by_each_treatment(fitted.columns, treatment)
@@ -232,7 +238,8 @@ def _with_own_responses(fitted: ClassModel) -> Model:
 
     A taster who has each product twice is still one taster, with a taste of their own.
     """
-    model, layout = fitted.model, fitted.model.layout
+    model = fitted.model
+    layout = fitted.model.layout
     unit = layout.unit_of(fitted.classes.block)
     own = layout.own_responses(unit)
     if not model.is_normal or not any(each.factor.is_nested_in(layout.treatment) for each in own):
@@ -253,7 +260,8 @@ def _crossed(fitted: ClassModel, term: CrossedTerm, treatments: CrossedTerm) -> 
 
     Treatment factors take the axes after those of the classes, and a slope one of its own.
     """
-    classes, layout = fitted.classes, fitted.model.layout
+    classes = fitted.classes
+    layout = fitted.model.layout
     assert treatments.cells is not None
     first = len(classes.attributes) + len(fitted.terms)
     axes = term.axes or (len(classes.attributes) + fitted.terms.index(term),)

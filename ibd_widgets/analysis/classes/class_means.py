@@ -26,7 +26,8 @@ def class_means(fitted: ClassModel, block_variance: float, plot_variance: float)
         centred = {term: rows - rows.mean(axis=0) for term, rows in weights.items()}
         mean, se = _estimate(fitted, weights, _averages(fitted), block_variance, plot_variance)
         effect = _estimate(fitted, centred, {}, block_variance, plot_variance)
-        mean, scale = mean + fitted.model.offset, fitted.model.scale
+        mean = mean + fitted.model.offset
+        scale = fitted.model.scale
         values = np.column_stack([scale.back(mean), se * scale.slope(mean), *effect])
         values[~complete] = np.nan
         if not complete.all():
@@ -44,7 +45,8 @@ def cell_weights(fitted: ClassModel, axis: int) -> tuple[dict[Term, Array], Arra
     shape = fitted.classes.shape
     width = shape[axis]
     if fitted.interactions:
-        own, cells = fitted.cell_factors[axis], prod(shape) // width
+        own = fitted.cell_factors[axis]
+        cells = prod(shape) // width
         return {fitted.class_factors[0]: own.matrix.T.toarray() / cells}, own.counts == cells
     weights: dict[Term, Array] = {
         factor: np.eye(width) if i == axis else np.full((width, factor.width), 1 / factor.width)

@@ -49,9 +49,12 @@ class ClassModel:
     def __init__(
         self, model: Model, classes: BlockClasses, interactions: bool, ss_type: int
     ) -> None:
-        self.model, self.classes, self.ss_type = model, classes, ss_type
+        self.model = model
+        self.classes = classes
+        self.ss_type = ss_type
         self.interactions = interactions and len(classes.attributes) > 1
-        block, cell = classes.block, classes.cell
+        block = classes.block
+        cell = classes.cell
         site_columns = [unit.factor for unit in model.layout.site_columns]
         crossing = site_columns if block in site_columns else []
         terms = [term for term in (*crossing, *model.nuisance, *model.random) if term is not block]
@@ -71,7 +74,8 @@ class ClassModel:
         self.totals = self.columns.T @ linear.residuals
 
     def _terms(self) -> list[CrossedTerm]:
-        cells, count = self.classes.cell.width, len(self.slopes)
+        cells = self.classes.cell.width
+        count = len(self.slopes)
         _require_columns(cells)
         crossed = crossed_terms(self.cell_factors, None if self.interactions else 1)
         _require_columns(sum(term.basis.shape[1] for term in crossed))

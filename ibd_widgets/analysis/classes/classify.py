@@ -117,7 +117,8 @@ class Classification(Result):
 
     @cached_property
     def _error(self) -> Source:
-        within, residual = self._within, self._below
+        within = self._within
+        residual = self._below
         pooled = Source("Pooled", within.df + residual.df, within.ss + residual.ss)
         return {"blocks": within, "residual": residual, "pooled": pooled}[self.error]
 
@@ -132,7 +133,8 @@ class Classification(Result):
 
     def _source(self, name: str, part: Part) -> Source:
         fitted = self._fitted
-        model, error = fitted.model, self._error
+        model = fitted.model
+        error = self._error
         if not model.has_block_levels:
             return model.source(name, 0, 0.0)
         return model.part_row(name, part, fitted.columns, fitted.base_terms, fitted.totals, error)
@@ -175,15 +177,18 @@ class Classification(Result):
         R(μ,τ,β). `df` is its df, and `residual_ss` and `residual_df` are what is left. Other
         families than the normal have only `residual_df` and `residual_deviance`.
         """
-        fitted, model = self._fitted, self._fitted.model
+        fitted = self._fitted
+        model = self._fitted.model
         submodels = fitted.base, fitted.fitted, fitted.with_blocks
         index = pd.Index(["treatments", "classes", "blocks"], name="model")
         if not model.is_normal:
             deviances = [(row.df, row.ss) for row in map(model.left_by, submodels)]
             return Table(deviances, index, ["residual_df", "residual_deviance"])
-        plots, rows = model.layout.plots, []
+        plots = model.layout.plots
+        rows = []
         for submodel in submodels:
-            rank, residuals = submodel.span.rank, submodel.residuals
+            rank = submodel.span.rank
+            residuals = submodel.residuals
             explained = plots * model.mean**2 + np.sum((model.centred - residuals) ** 2)
             left = model.source("Residual", plots - rank, float(residuals @ residuals))
             rows.append((rank, explained, left.df, left.ss))
@@ -252,7 +257,8 @@ class Classification(Result):
     @cached_property
     def _variances(self) -> tuple[float, float]:
         """The variance among blocks and among plots that standard errors rest on."""
-        within, residual = self._within, self._below
+        within = self._within
+        residual = self._below
         if self.error == "blocks" and within.ms > residual.ms and self._fitted.model.is_normal:
             return (within.ms - residual.ms) / self._within_weight, residual.ms
         # Even where blocks agree better than plots do, errors rest on the F test's mean square.
@@ -265,7 +271,8 @@ class Classification(Result):
         The columns are the `estimate` and its standard error `se`, adjusted for treatments and
         classes.
         """
-        fitted, rows = self._fitted, []
+        fitted = self._fitted
+        rows = []
         slopes = fitted.slopes if fitted.model.has_block_levels else []
         for term in slopes:
             slope = Estimator(fitted.fitted.span, each_level(term))
@@ -305,7 +312,8 @@ class Classification(Result):
         the effects that it names. An F test against blocks is exact only if its two rows hold the
         same multiple.
         """
-        fitted, rows = self._fitted, []
+        fitted = self._fitted
+        rows = []
         if not fitted.model.is_normal:
             raise IbdError("Mean squares, and their expectations, are for measurements only.")
         for term, part in zip(fitted.terms, fitted.parts, strict=True):
@@ -456,7 +464,8 @@ def classify(
     classes = block_classes_of(facts_of(fit), by, covariates, cuts, block)
     if model.layout.plot_unit is not None:
         fit = fit_of(facts_of(fit).by_plot)
-        model, note = model_of(fit), "Each plot counts once, by the mean of its readings."
+        model = model_of(fit)
+        note = "Each plot counts once, by the mean of its readings."
         on_plots = model.layout.unit_named(classes.block.name).factor
         classes = replace(classes, block=on_plots, notes=(*classes.notes, note))
     return Classification(fit, ClassModel(model, classes, bool(interactions), ss_type), error)

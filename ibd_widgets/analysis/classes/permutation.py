@@ -126,14 +126,16 @@ def permutation_test(
             "Blocks are reassigned by their sums of squares, so the test is for measurements, "
             "transformed or not."
         )
-    samples, random = whole_number(samples, "samples", 1, MAX_SAMPLES), seeded(seed)
+    samples = whole_number(samples, "samples", 1, MAX_SAMPLES)
+    random = seeded(seed)
     plan = _plan(fitted, term)
     f_ratios = _Statistic(fitted, plan)
     assignments = prod(_count_orders(plan.label.codes[members]) for members in plan.pools)
     if assignments == 1:
         raise IbdError(f"There is only one way to assign blocks to {plan.name}: nothing to test.")
     exact = assignments <= samples
-    count, blocks = min(assignments, samples), len(plan.moving)
+    count = min(assignments, samples)
+    blocks = len(plan.moving)
     if count * plan.moving.size * blocks > _MAX_OPERATIONS:
         most = int(_MAX_OPERATIONS / (plan.moving.size * blocks))
         raise TooLarge(f"With {blocks:,} blocks and these classes, use at most {most:,} samples.")
@@ -170,7 +172,8 @@ class _Plan:
 
 
 def _plan(fitted: ClassModel, term: Hashable | None) -> _Plan:
-    classes, block = fitted.classes, fitted.classes.block
+    classes = fitted.classes
+    block = fitted.classes.block
     factors = {attribute.name: attribute for attribute in classes.attributes}
     columns = {name: factor.matrix.toarray() for name, factor in factors.items()}
     for name, values in classes.covariates.items():
@@ -207,7 +210,8 @@ class _Statistic:
     """F for many assignments at once, from the blocks' adjusted totals."""
 
     def __init__(self, fitted: ClassModel, plan: _Plan) -> None:
-        block, self._columns = fitted.classes.block, plan.moving
+        block = fitted.classes.block
+        self._columns = plan.moving
         require_dense(block.width, "Reassigning the blocks", _MOST_BLOCKS)
         information = fitted.base.span.information(block.matrix)
         totals = block.totals(fitted.base.residuals)
@@ -215,10 +219,13 @@ class _Statistic:
         lengths, axes = np.linalg.eigh(plan.held.T @ information @ plan.held)
         kept = lengths > self._tolerance
         held = plan.held @ (axes[:, kept] / np.sqrt(lengths[kept]))
-        reach, scores = information @ held, totals @ held
-        self._information, self._totals = information - reach @ reach.T, totals - reach @ scores
+        reach = information @ held
+        scores = totals @ held
+        self._information = information - reach @ reach.T
+        self._totals = totals - reach @ scores
         among = fitted.model.gain("Blocks", fitted.base, fitted.with_blocks)
-        self._df, self._ss = among.df - int(kept.sum()), among.ss - float(scores @ scores)
+        self._df = among.df - int(kept.sum())
+        self._ss = among.ss - float(scores @ scores)
         df = self._reduce(np.arange(block.width)[None])[0][0]
         if df == 0:
             raise IbdError(f"{plan.name} has no degrees of freedom, so there is nothing to test.")

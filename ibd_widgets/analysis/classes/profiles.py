@@ -43,7 +43,8 @@ class Profiles:
     block_variance: float
 
     def means(self) -> Table:
-        classes, treatment = self.fitted.classes, self.inference.model.layout.treatment
+        classes = self.fitted.classes
+        treatment = self.inference.model.layout.treatment
         tables = {}
         for axis, attribute in enumerate(classes.attributes):
             weights, complete = _block_weights(self.fitted, axis)
@@ -62,11 +63,13 @@ class Profiles:
 
         A worth has no level of its own, so there it is each item against the average item.
         """
-        model, attributes = self.inference.model, self.fitted.classes.attributes
+        model = self.inference.model
+        attributes = self.fitted.classes.attributes
         axis = [attribute.name for attribute in attributes].index(name)
         weights, complete = _block_weights(self.fitted, axis)
         first, second = np.triu_indices(len(weights), 1)
-        between, treatments = weights[first] - weights[second], model.layout.treatment.levels
+        between = weights[first] - weights[second]
+        treatments = model.layout.treatment.levels
         own = self._functions(between)
         if model.scale.is_relative:
             centring = sparse.kron(
@@ -85,8 +88,10 @@ class Profiles:
 
     def _functions(self, weights: Array) -> dict[Term, sparse.csr_array]:
         """For each row of weights on the blocks, and then each treatment."""
-        model, block = self.inference.model, self.fitted.classes.block
-        treatment, each = model.layout.treatment, identity(model.layout.treatment.width)
+        model = self.inference.model
+        block = self.fitted.classes.block
+        treatment = model.layout.treatment
+        each = identity(model.layout.treatment.width)
         repeat = np.repeat(np.arange(len(weights)), treatment.width)
         own: dict[Term, sparse.csr_array] = {
             factor: sparse.csr_array(_spread(weights, block, factor, model.layout))[repeat]
@@ -107,14 +112,16 @@ class Profiles:
             found = [self._readable(each[None]) for each in weights]
             return {name: np.concatenate([each[name] for each in found]) for name in found[0]}
         rows = pd.RangeIndex(len(weights) * model.layout.treatment.width)
-        own, common = self._functions(weights), model.averages([])
+        own = self._functions(weights)
+        common = model.averages([])
         estimates = self.inference.estimates(own, common, rows, model.offset)
         return estimates.readable(added=self._among_blocks(weights))
 
 
 def _block_weights(fitted: ClassModel, axis: int) -> tuple[Array, Array]:
     """Each class's weight on every block, and whether the filled cells can stand for that class."""
-    cell, is_used = fitted.classes.cell, fitted.classes.block.totals(~fitted.model.is_certain) > 0
+    cell = fitted.classes.cell
+    is_used = fitted.classes.block.totals(~fitted.model.is_certain) > 0
     wanted, complete = cell_weights(fitted, axis)
     plots = fitted.classes.block.first_rows[cell.first_rows]
     holding = np.hstack([factor.matrix[plots].toarray() for factor in fitted.class_factors])

@@ -50,14 +50,16 @@ def planned_tests(
         notes.append(f"Here σ is that of {model.residual.words}, which includes the plots' own.")
     if model.random:
         return _with_several_errors(model, facts, notes)
-    components, information = treatment_components(layout, algebra), model.treatment_information
+    components = treatment_components(layout, algebra)
+    information = model.treatment_information
     parts = treatment_parts(layout, information, components.bases)
     error_df = [model.error.df] * len(parts)
     return PlannedTests(information, components.names, parts, list(error_df), False, notes)
 
 
 def _with_several_errors(model: Model, facts: FitFacts | None, notes: list[str]) -> PlannedTests:
-    layout, larger = model.layout, listed(unit.words for unit in model.upper_errors)
+    layout = model.layout
+    larger = listed(unit.words for unit in model.upper_errors)
     by_term = model.terms_differ_in_error
     each = layout.treatment.take(layout.treatment.first_rows)
     terms = list(ordered_cells(model).values()) if by_term else [each]

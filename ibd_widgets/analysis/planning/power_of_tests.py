@@ -158,14 +158,16 @@ def power(
     treatment   3         5             18  0.6670
     """
     facts = facts_of(design).by_plot if isinstance(design, Fit) else None
-    design, alpha = as_design(design), proportion(alpha, "alpha")
+    design = as_design(design)
+    alpha = proportion(alpha, "alpha")
     layout = layout_of(design)
     if real_number(sigma, "sigma") <= 0:
         raise IbdError(f"sigma must be more than 0, not {sigma!r}.")
     if effects is not None and effect_size is not None:
         raise IbdError("Give either effects or effect_size, not both.")
     tests = planned_tests(layout, facts, supplied_algebra(design, scheme))
-    parts, df = tests.parts, [part.df for part in tests.parts]
+    parts = tests.parts
+    df = [part.df for part in tests.parts]
     if effects is None:
         size = real_number(0.5 if effect_size is None else effect_size, "effect_size", 0)
         rates = [_least_rate(part.directions) for part in parts]

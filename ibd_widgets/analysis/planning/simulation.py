@@ -60,7 +60,8 @@ def simulate(
     [10.0, 10.0, 10.0, 15.0, 10.0, 15.0]
     """
     design = as_design(design)
-    layout, frame = layout_of(design), design.to_frame()
+    layout = layout_of(design)
+    frame = design.to_frame()
     # Separate streams, so that changing one kind of effect leaves the others as they were.
     for_plots, for_treatments, for_blocks, for_classes, for_errors = seeded(seed).spawn(5)
     response = real_number(sigma, "sigma", 0) * for_plots.normal(size=layout.plots)

@@ -24,10 +24,10 @@ from .generalized import GeneralizedModel, converged
 from .rankings import Offers, offers_of, ranked_block
 
 _FEWEST_PEOPLE = 10  # with fewer, the spread among them is too rough to rest tests on
-# With fewer choices than this times df^1.5, or more of the places tied, simulated 5% tests
-# rejected under 3% or over 7% of true nulls.
-_FEWEST_CHOICES, _MOST_TIED = 4.5, 0.25
-_PEOPLE_FOR_EACH_DF = 2.5  # the same, where each person counts once
+# Past any of these, simulated 5% tests rejected under 3% or over 7% of true nulls.
+_FEWEST_CHOICES = 4.5  # times df^1.5
+_MOST_TIED = 0.25  # of the places
+_PEOPLE_FOR_EACH_DF = 2.5  # where each person counts once
 
 
 class ChoiceModel(GeneralizedModel):
@@ -129,7 +129,8 @@ class ChoiceModel(GeneralizedModel):
 
     def _among_people(self, smaller: Submodel, larger: Submodel, df: int) -> Wald:
         """The robust score test: Hotelling's, that people's scores on the new columns average 0."""
-        span, columns = smaller.span, larger.span.columns
+        span = smaller.span
+        columns = larger.span.columns
         scores = self._scores(smaller, columns).toarray()
         if span.width:
             slopes = span.equations.solve(span.adjusted_products(columns.T.tocsr()).T.toarray())
@@ -152,7 +153,8 @@ class ChoiceModel(GeneralizedModel):
     @cached_property
     def fitted_values(self) -> Array:
         """The expected rank; or the chance to be the best less that to be the worst."""
-        block, coefficients = self.block, self.full.solution.coefficients
+        block = self.block
+        coefficients = self.full.solution.coefficients
         own = ((term, self._offered(term)) for term in self.fixed_terms)
         logs = np.sum(
             [term.matrix @ coefficients[fitted] for term, fitted in own if fitted], axis=0
@@ -178,7 +180,8 @@ class ChoiceModel(GeneralizedModel):
 
         The p is the answer's chance times the number of possible answers, which is never too small.
         """
-        offers, chances = self.offers, self._chances
+        offers = self.offers
+        chances = self._chances
         wins = self._per_plot(offers.signs * (offers.chosen - chances))
         spread = np.sqrt(self._per_plot(chances * (1 - chances)))
         sizes = wins / np.where(spread > 1e-6, spread, np.nan)
@@ -205,7 +208,8 @@ class ChoiceModel(GeneralizedModel):
 
     @cached_property
     def rough_tests(self) -> list[str]:
-        found, effects = [], self.full.rank - self.offers.sets.width
+        found = []
+        effects = self.full.rank - self.offers.sets.width
         if self.people is None and (holder := self._holder) is not None:
             found.append(
                 f"'{holder.name}' has too few levels to be a sample of people, so each "
@@ -245,8 +249,10 @@ class ChoiceModel(GeneralizedModel):
         Worths are finite only among items that beat each other, directly or not (Ford 1957,
         American Mathematical Monthly 64).
         """
-        offers, treatment = self.offers, self.layout.treatment
-        item, shape = treatment.codes[offers.plots], (offers.sets.width, treatment.width)
+        offers = self.offers
+        treatment = self.layout.treatment
+        item = treatment.codes[offers.plots]
+        shape = (offers.sets.width, treatment.width)
         is_picked = offers.chosen > 0
 
         def of_sets(marked: Array) -> sparse.csr_array:

@@ -102,7 +102,8 @@ class GeneralizedModel(Model):
 
     def averages(self, factors: Iterable[Factor]) -> dict[Term, Array]:
         """A block with no counts would pull every mean to zero, so it is left out."""
-        layout, is_used = self.layout, ~self.is_certain
+        layout = self.layout
+        is_used = ~self.is_certain
         weights = super().averages([])
         for factor in factors:
             weights[factor] = layout.level_weights(factor, is_used)
@@ -114,7 +115,8 @@ class GeneralizedModel(Model):
 
     @property
     def fitted_values(self) -> Array:
-        means, sizes = converged(self.full).means, self.observed.sizes
+        means = converged(self.full).means
+        sizes = self.observed.sizes
         return means if sizes is None else means / sizes
 
     @property
@@ -146,7 +148,9 @@ class GeneralizedModel(Model):
 
     @cached_property
     def unbounded(self) -> dict[str, pd.Index]:
-        treatment, shown, found = self.layout.treatment, self.observed.shown, {}
+        treatment = self.layout.treatment
+        shown = self.observed.shown
+        found = {}
         for limit in self.scale.limits:
             names = treatment.levels[treatment.totals(shown != limit) == 0]
             if len(names):
@@ -164,7 +168,8 @@ class GeneralizedModel(Model):
 
     @cached_property
     def rough_tests(self) -> list[str]:
-        spread, weights = self.error.spread.value, self.full.span.weights
+        spread = self.error.spread.value
+        weights = self.full.span.weights
         assert weights is not None
         needed = _least_information(spread, self.layout.treatment.width - 1)
         if not np.isfinite(spread) or np.median(weights[weights > 0]) > needed:

@@ -76,7 +76,8 @@ def _with_the_rest_last(
     is_blank = np.isnan(ranks)
     if not is_blank.any():
         return ranks, notes
-    given, last = block.totals(~is_blank), pd.Series(ranks).groupby(block.codes).max().to_numpy()
+    given = block.totals(~is_blank)
+    last = pd.Series(ranks).groupby(block.codes).max().to_numpy()
     is_top_few = (given < block.counts) & (last <= given)
     is_usual = is_top_few.sum() >= _TOP_FEW_SHARE * np.count_nonzero(given)
     # Blanks that all fall on one item mean that it ran out, and not that it was last.
@@ -120,11 +121,13 @@ def _of_ranks(ranks: Array, block: Factor) -> Offers:
     a further 1/d of each is off the table after each of them.
     """
     order = np.lexsort((ranks, block.codes))
-    places, blocks = np.arange(len(order)), block.codes[order]
+    places = np.arange(len(order))
+    blocks = block.codes[order]
     ends = np.cumsum(block.counts)[blocks]
     is_new = np.append(True, (np.diff(ranks[order]) != 0) | (np.diff(blocks) != 0))
     tie = np.cumsum(is_new) - 1
-    starts, sizes = places[is_new][tie], np.bincount(tie)[tie]
+    starts = places[is_new][tie]
+    sizes = np.bincount(tie)[tie]
     choices = places[starts + sizes < ends]
     counts = (ends - starts)[choices]
     if counts.sum() > _MOST_OFFERS:

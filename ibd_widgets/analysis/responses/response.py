@@ -103,7 +103,8 @@ def _require_counts(column: pd.Series, values: Array) -> None:
 
 def _out_of(found: Response, column: pd.Series, out_of: pd.Series) -> Response:
     """A plot with no trials observed nothing."""
-    successes, trials = found.values, numbers(out_of, "the number of trials")
+    successes = found.values
+    trials = numbers(out_of, "the number of trials")
     is_observed = ~np.isnan(successes)
     _require_counts(column, successes)
     _require_counts(out_of, np.where(is_observed, trials, 0))
@@ -117,19 +118,23 @@ def _out_of(found: Response, column: pd.Series, out_of: pd.Series) -> Response:
 
 
 def _transformed(found: Response, column: pd.Series, transform: str) -> Response:
-    values, notes = found.values, list(found.notes)
+    values = found.values
+    notes = list(found.notes)
     scale: Scale
     if transform == "sqrt":
         refuse_rows(column, values < 0, "is negative", "a square root needs 0 or more")
-        values, scale = np.sqrt(values), scales.SQRT
+        values = np.sqrt(values)
+        scale = scales.SQRT
     elif transform == "log":
         refuse_rows(column, values < 0, "is negative", "a logarithm needs more than 0")
         refuse_rows(column, values == 0, "is 0", "take square roots, or analyse it as counts")
-        values, scale = np.log(values), scales.LOG
+        values = np.log(values)
+        scale = scales.LOG
     elif found.sizes is not None:
         # The same share for every plot, or none out of a few would count as more than one in many.
         added = 0.5 / np.nanmedian(np.where(np.isnan(values), np.nan, found.sizes))
-        values, scale = special.logit((found.shown + added) / (1 + 2 * added)), scales.LOGIT
+        values = special.logit((found.shown + added) / (1 + 2 * added))
+        scale = scales.LOGIT
         notes.append(
             "So that none and all have logits, a plot of the median size gains half a success and "
             "half a failure, and the others in proportion."
@@ -139,5 +144,6 @@ def _transformed(found: Response, column: pd.Series, transform: str) -> Response
         is_outside = (values <= 0) | (values >= logits.whole)
         remedy = "give the counts, and the column that they are out of as trials"
         refuse_rows(column, is_outside, f"is not strictly between 0 and {logits.whole:g}", remedy)
-        values, scale = special.logit(values / logits.whole), logits
+        values = special.logit(values / logits.whole)
+        scale = logits
     return replace(found, values=values, scale=scale, sizes=None, notes=tuple(notes))

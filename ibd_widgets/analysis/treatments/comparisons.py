@@ -82,7 +82,9 @@ class Comparisons(Result):
         return (*shared, *self._further_cautions(), *missing, *lost)
 
     def _further_cautions(self) -> list[str]:
-        source, margin, pairs = self._source, self._margin, self._pairs
+        source = self._source
+        margin = self._margin
+        pairs = self._pairs
         if margin is not None:
             mixed = [margin.mixed_caution] if margin.uneven else []
             return [*mixed, *margin.cautions(_inference_of(source)[1])]
@@ -111,7 +113,8 @@ class Comparisons(Result):
         """
         if self.method == "dunnett":
             return None
-        estimates, pairs = self._facts, self._pairs
+        estimates = self._facts
+        pairs = self._pairs
         letters = np.full(len(estimates.levels), "", dtype=object)
         alike = np.zeros((len(letters), len(letters)), dtype=bool)
         alike[pairs.first, pairs.second] = self.table["p"].to_numpy() >= 1 - self.level
@@ -128,7 +131,8 @@ class Comparisons(Result):
     @cached_property
     def precision(self) -> pd.Series:
         """The `SED`, `LSD` and `CV` of `Fit.precision`, for these means at this `level`."""
-        pairs, cv = self._pairs, facts_of(self.fit).cv
+        pairs = self._pairs
+        cv = facts_of(self.fit).cv
         if self._margin is None or self._margin.by is None:
             return self._facts.summary(cv, self.level)
         return summary_of(np.sqrt(np.mean(pairs.se**2)), pairs.df, cv, self.level)
@@ -283,9 +287,11 @@ def _pairs(
 ) -> tuple[Array, Array]:
     if (method == "dunnett") != (control is not None):
         raise IbdError("Dunnett's method and a control go together: give both or neither.")
-    compared, codes = treatment, np.arange(treatment.width)
+    compared = treatment
+    codes = np.arange(treatment.width)
     if margin is not None:
-        compared, codes = margin.compared, margin.compared.codes[margin.groups.first_rows]
+        compared = margin.compared
+        codes = margin.compared.codes[margin.groups.first_rows]
     found = []
     for members in _each_level_of_by(margin, len(codes)):
         if control is None:
@@ -305,7 +311,9 @@ def _index_of_pairs(
 ) -> pd.MultiIndex:
     if margin is None or margin.by is None:
         return pair_index(levels, first, second)
-    by, compared, rows = margin.by, margin.compared, margin.groups.first_rows
+    by = margin.by
+    compared = margin.compared
+    rows = margin.groups.first_rows
     return pd.MultiIndex(
         levels=[by.levels, compared.levels, compared.levels],
         codes=[by.codes[rows[first]], compared.codes[rows[first]], compared.codes[rows[second]]],
@@ -322,7 +330,8 @@ def _adjusted(
     for number, members in enumerate(_each_level_of_by(margin, len(sets))):
         families[members] += number * len(sets)
     p, critical = np.full((2, len(t)), np.nan)
-    is_exact, is_tested = True, ~np.isnan(pairs.se)
+    is_exact = True
+    is_tested = ~np.isnan(pairs.se)
     for family in np.unique(families[pairs.first][is_tested]):
         rows = np.flatnonzero((families[pairs.first] == family) & is_tested)
         df = pairs.df[rows]
@@ -337,7 +346,8 @@ def _adjusted(
             sizes = np.sqrt(covariance.diagonal())
             largest, exact = dunnett(covariance / np.outer(sizes, sizes))
             is_exact &= exact
-        p[rows], critical[rows] = largest.p(t[rows], df), largest.critical(level, df)
+        p[rows] = largest.p(t[rows], df)
+        critical[rows] = largest.critical(level, df)
     return p, critical, is_exact
 
 

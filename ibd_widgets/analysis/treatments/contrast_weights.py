@@ -90,7 +90,8 @@ def _polynomials(factor: Factor, degree: int) -> list[Array]:
     values = (values - values.mean()) / np.ptp(values)
     found = [np.full(factor.width, factor.width**-0.5)]
     for _ in range(min(degree, factor.width - 1)):
-        earlier, vector = np.array(found), values * found[-1]
+        earlier = np.array(found)
+        vector = values * found[-1]
         for _ in range(2):  # twice is enough to restore orthogonality
             vector = vector - (earlier @ vector) @ earlier
         found.append(vector / np.linalg.norm(vector))

@@ -115,7 +115,8 @@ def contrast(
     recovered = isinstance(fit, Recovery)
     fit, inference = fit_and_inference(fit)
     estimates = inference.means
-    level, treatment = proportion(level, "level"), facts_of(fit).layout.treatment
+    level = proportion(level, "level")
+    treatment = facts_of(fit).layout.treatment
     if (weights is None) == (degree is None):
         raise IbdError("Give either weights, such as {'A': 1, 'B': -1}, or a degree for trends.")
     itself = Factor(treatment.name, np.arange(treatment.width), treatment.levels)
@@ -124,7 +125,8 @@ def contrast(
         named = named_contrasts(weights, combine(factors))
     else:
         named = trends(factors, degree)
-    notes, cautions = error_notes(model_of(fit)), list[str]()
+    notes = error_notes(model_of(fit))
+    cautions = list[str]()
     if factor is not None:
         margin = Margin(fit, as_names(factor), combine(factors))
         cautions += margin.cautions(inference)
@@ -135,13 +137,15 @@ def contrast(
     dense = np.array(list(named.values()))
     rows = sparse.csr_array(dense)
     value, variance = estimates.contrasts(rows)
-    se, df = np.sqrt(variance * estimates.variance), estimates.precision.df(rows)
+    se = np.sqrt(variance * estimates.variance)
+    df = estimates.precision.df(rows)
     # Sums of squares and efficiencies belong to least squares, whichever error tests them.
     model = inference.model
     is_plain = recovered or (model.is_normal and not inference.is_mixed)
     plain = estimates if is_plain else least_squares(model.linear).means
     plain_value, plain_variance = plain.contrasts(rows)
-    f, p = (value / se) ** 2, t_probability(value / se, df)
+    f = (value / se) ** 2
+    p = t_probability(value / se, df)
     ss = np.full(len(value), np.nan) if recovered else plain_value**2 / plain_variance
     explained = {"ss": ss}
     if not model.is_normal:

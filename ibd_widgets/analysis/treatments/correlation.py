@@ -46,7 +46,8 @@ class CorrelationEffects(Result):
         The columns are the `estimate`, its standard error `se`, and the `p` of a test that it is
         zero.
         """
-        model, treatment = self._model, self._model.layout.treatment
+        model = self._model
+        treatment = self._model.layout.treatment
         assert model.correlation is not None
         first, second = np.triu_indices(treatment.width, 1)
         weights = triangles(treatment.width)[first * treatment.width + second]

@@ -15,7 +15,8 @@ from ...core.phrases import quoted
 from ...designs.layout import Layout
 
 # A few treatments with at least twice the usual plots were given them for a reason.
-_EXTRA_REPLICATION, _MOST_SHARE_OF_CHECKS = 2, 0.2
+_EXTRA_REPLICATION = 2
+_MOST_SHARE_OF_CHECKS = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +42,8 @@ def entries_of(layout: Layout, checks: object) -> Entries:
         is_check = np.zeros(treatment.width, dtype=bool)
     codes = np.where(is_check, np.cumsum(is_check), 0)
     kinds = Factor("checks", codes, pd.RangeIndex(codes.max() + 1)).spread(treatment)
-    notes, cautions = [], []
+    notes = []
+    cautions = []
     if is_check.any():
         notes.append(
             f"The checks ({quoted(treatment.levels[is_check])}) stay fixed, and are no part of the "

@@ -111,7 +111,8 @@ def factorial(
     {'A': 0.75, 'C': 1.0, 'A:C': 1.0}
     """
     fit, inference = fit_and_inference(fit)
-    model, combined = inference.model, inference.kind == "combined"
+    model = inference.model
+    combined = inference.kind == "combined"
     require_dense(fit.design.v, "Splitting the treatments", MAX_SPLIT_TREATMENTS)
     one_of(ss_type, "ss_type", (1, 2, 3))
     if pool and (inference.is_mixed or order is None or not model.has_block_levels):
@@ -158,13 +159,16 @@ def _summing_to_zero(term: CrossedTerm, factors: Sequence[Factor]) -> CrossedTer
 
 def _losses(tested: TreatmentTerms, inference: Inference) -> tuple[dict[str, list[str]], list[str]]:
     """The terms that each term is aliased with, and a note on each that lost df."""
-    split, model = tested.split, inference.model
-    within, v = tested.parts, model.layout.treatment.width
+    split = tested.split
+    model = inference.model
+    within = tested.parts
+    v = model.layout.treatment.width
     if model.regressors:
         within = TermSplit(split.terms, model.layout.information, split.unadjusted).parts(
             tested.ss_type
         )
-    aliased, notes = {}, []
+    aliased = {}
+    notes = []
     for term, part, blocked in zip(split.terms, tested.parts, within, strict=True):
         if part.possible_df < term.nominal_df:
             aliased[term.name] = aliases(

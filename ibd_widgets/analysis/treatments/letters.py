@@ -21,7 +21,8 @@ def letter_display(alike: Array, order: Array) -> list[str]:
     groups: list[list[int]] = []
     for first in range(len(order)):
         while uncovered[first]:
-            clique, candidates = 1 << first, neighbours[first]
+            clique = 1 << first
+            candidates = neighbours[first]
             while candidates:
                 wanted = candidates & uncovered[first] or candidates
                 lowest = wanted & -wanted

@@ -28,7 +28,8 @@ _MOST_TRIED_TREATMENTS = MAX_SPLIT_TREATMENTS // 2
 
 def treatment_factors(fit: Fit, names: object) -> Sequence[Factor]:
     """Columns of the data, with one entry for each treatment."""
-    facts, names = facts_of(fit), as_names(names)
+    facts = facts_of(fit)
+    names = as_names(names)
     if not names:
         raise IbdError("Name at least one column that is constant within each treatment.")
     require_roles(facts.data, {"the response": [facts.roles.response], "a factor": names})
@@ -80,7 +81,8 @@ class Margin:
     @cached_property
     def others(self) -> list[Factor]:
         """The other treatment columns; or, if there is one, the factors that it combines."""
-        layout, groups = facts_of(self.fit).layout, self.groups
+        layout = facts_of(self.fit).layout
+        groups = self.groups
         candidates = layout.factors
         if len(candidates) == 1 and (names := treatment_attributes(self.fit)):
             candidates = sorted(treatment_factors(self.fit, names), key=lambda each: each.width)
@@ -106,7 +108,8 @@ class Margin:
 
         None if they share none.
         """
-        groups, rest = self.groups, cross(self.uneven, "")
+        groups = self.groups
+        rest = cross(self.uneven, "")
         totals = groups.totals(weights)
         is_used = np.abs(totals) > 1e-12 * np.abs(totals).max()
         is_shared = (groups.crosstab(rest).toarray()[is_used] > 0).all(axis=0)

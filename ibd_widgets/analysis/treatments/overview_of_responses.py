@@ -80,20 +80,25 @@ def overview(data: pd.DataFrame, *, responses: Names, **roles: Any) -> Overview:
     >>> found.table["p"].round(4).to_dict()
     {'time': 0.0107, 'rate': 0.0169}
     """
-    data, names = as_table(data), as_names(responses)
+    data = as_table(data)
+    names = as_names(responses)
     if not names or "response" in roles:
         raise IbdError("Name the columns to analyse in responses, and leave out response.")
     require_roles(data, {"a response": names})
     for name in names:
         Roles.of(response=name, **roles).check(data)
-    rows, means, refusals = {}, {}, []
-    notes, cautions = defaultdict[str, list[Hashable]](list), defaultdict[str, list[Hashable]](list)
+    rows = {}
+    means = {}
+    refusals = []
+    notes = defaultdict[str, list[Hashable]](list)
+    cautions = defaultdict[str, list[Hashable]](list)
     for name in names:
         others = [n for n in names if n != name and n not in as_names(roles.get("covariates"))]
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", IbdWarning)  # they are among the cautions
                 fit = analyze(data.drop(columns=others), response=name, **roles)
+            # Together, so that a refusal of either leaves the response out of both.
             rows[name], means[name] = _row(fit), fit.means["mean"]
         except IbdError as refusal:
             refusals.append(refusal)
@@ -117,7 +122,8 @@ def overview(data: pd.DataFrame, *, responses: Names, **roles: Any) -> Overview:
 
 
 def _row(fit: Fit) -> list[float]:
-    test, mean = facts_of(fit).test, model_of(fit).observed.shown.mean()
+    test = facts_of(fit).test
+    mean = model_of(fit).observed.shown.mean()
     return [fit.design.plots, mean, test.df, test.error_df, test.f, test.p, *fit.precision]
 
 

@@ -60,14 +60,16 @@ class RankTest(Result):
     def _facts(self) -> Fit:
         """The ranks as a response, whose means can be compared."""
         facts = facts_of(self._fit).by_plot
-        name, layout = f"rank of {facts.response}", facts.roles.of_the_layout
+        name = f"rank of {facts.response}"
+        layout = facts.roles.of_the_layout
         data = facts.data.assign(**{name: self._ranks})
         return fit_of(gather_facts(data, replace(layout, response=name), table_cautions=()))
 
     @property
     def cautions(self) -> tuple[str, ...]:
         """What the ranks leave out."""
-        whole, possible = facts_of(self._fit), self._fit.design.v - 1
+        whole = facts_of(self._fit)
+        possible = self._fit.design.v - 1
         signs = (
             each for each in whole.further_cautions if each.of_the_layout and not each.of_the_values
         )
@@ -145,7 +147,8 @@ def rank_test(fit: Fit) -> RankTest:
         )
     design = _ranked_design(fit)
     layout = layout_of(design)
-    block, treatment = layout.first_block, layout.treatment
+    block = layout.first_block
+    treatment = layout.treatment
     # 0.1 + 0.2 ties with 0.3.
     values = model.response if model.is_normal else model.observed.shown
     order = ranks_up_to_rounding(values, 1e-13 * np.abs(values).max())
@@ -156,12 +159,14 @@ def rank_test(fit: Fit) -> RankTest:
         raise IbdError("Every block is one tie, so there is no order to test.")
     notes = ["The p-value is the chi-squared approximation, which is rough with few blocks."]
     if not layout.blocks:
-        method, df = "Kruskal–Wallis", treatment.width - 1
+        method = "Kruskal–Wallis"
+        df = treatment.width - 1
         between = np.sum(treatment.totals(centred) ** 2 / treatment.counts)
         statistic = (layout.plots - 1) * between / (centred @ centred)
         notes = ["The p-value is the chi-squared approximation, which is rough with few plots."]
     elif design.is_balanced:
-        method, df = "Durbin", treatment.width - 1
+        method = "Durbin"
+        df = treatment.width - 1
         statistic = df * np.sum(treatment.totals(centred) ** 2) / (centred @ centred)
     else:
         method = "Skillings–Mack"
@@ -221,7 +226,9 @@ def unsupported_pairs(test: RankTest, first: Array, second: Array, level: float)
 
 def _head_to_head(test: RankTest, first: Array, second: Array) -> Array:
     """Each pair's p by the sign test; with no blocks, by Mann and Whitney's."""
-    layout, block, ranks = facts_of(test._fit).by_plot.layout, test._block, test._ranks
+    layout = facts_of(test._fit).by_plot.layout
+    block = test._block
+    ranks = test._ranks
     if not layout.blocks:
         from scipy.stats import mannwhitneyu  # slow to import
 
@@ -242,13 +249,15 @@ def _skillings_mack(layout: Layout, scores: Array) -> tuple[float, int]:
     Ties shrink the scores, so the statistic is rescaled to average its df when scores are shuffled
     within blocks. In a balanced design that is Durbin's allowance.
     """
-    block, sets = layout.blocks[0], layout.component_codes
+    block = layout.blocks[0]
+    sets = layout.component_codes
     spread = block.totals(scores**2) / np.maximum(block.counts * (block.counts - 1), 1)
     untied = _covariance(layout.concurrence(block))
     tied = _covariance((layout.incidence.multiply(spread) @ layout.incidence.T).toarray())
     # Scores add to zero in each component, so filling in that direction changes nothing.
     inverse = np.linalg.inv(untied + (sets[:, None] == sets))
-    totals, df = layout.treatment.totals(scores), len(sets) - 1 - int(sets.max())
+    totals = layout.treatment.totals(scores)
+    df = len(sets) - 1 - int(sets.max())
     return float(totals @ inverse @ totals * df / np.sum(inverse * tied)), df
 
 

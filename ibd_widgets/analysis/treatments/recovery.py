@@ -77,7 +77,8 @@ class Recovery(Result):
 
         Random treatments have one too.
         """
-        layout, variance = self._model.layout, self._point.variance
+        layout = self._model.layout
+        variance = self._point.variance
         terms = [*layout.blocks, *self._model.random]
         if self._predicts:
             terms.append(layout.treatment)
@@ -184,8 +185,9 @@ class Recovery(Result):
         """
         if self._predicts or not self.fit.design.is_connected:
             return np.nan
+        model = self._model
         # Both at the REML variances, so that only the recovered information counts.
-        model, fitted = self._model, self._model.submodel(self._model.fixed_terms)
+        fitted = model.submodel(model.fixed_terms)
         span = fitted.span
         ridge: dict[Term, float] = {u: 1 / self._ratios[u] for u in model.random if self._ratios[u]}
         if ridge:
@@ -202,7 +204,8 @@ class Recovery(Result):
         """
         if self._predicts:
             return np.nan
-        model, fixed = self._model, self._facts.fixed
+        model = self._model
+        fixed = self._facts.fixed
         ignoring = least_squares(model, fixed)
         if model.random:
             point = Likelihood(model.centred, fixed, model.random).maximise()
@@ -262,7 +265,8 @@ class Recovery(Result):
         # Estimating the shrinkage adds about this share to the variance of a prediction's error,
         # by the terms g1 and g3 of Prasad and Rao (1990, Journal of the American Statistical
         # Association 85) in a balanced trial.
-        h2, entries = self.heritability, int(self._entries.is_entry.sum())
+        h2 = self.heritability
+        entries = int(self._entries.is_entry.sum())
         error_df = facts_of(self.fit).test.error_df
         shortfall = 4 * (1 - h2) / (h2 * (entries - 1)) + _T_TAIL / error_df
         if shortfall < _MOST_SHORTFALL:
@@ -368,7 +372,8 @@ def recover(
         raise IbdError("Recovery needs a measure of plot error, and this fit leaves none.")
     one_of(treatments, "treatments", ("fixed", "random"))
     one_of(df, "df", DF_METHODS)
-    layout, predicts = model.layout, treatments == "random"
+    layout = model.layout
+    predicts = treatments == "random"
     if df == "kenward-roger":
         _require_kenward_roger(fit, predicts)
     entries = entries_of(layout, checks)

@@ -42,9 +42,13 @@ class Sites(Result):
 
     @cached_property
     def _analysed_means(self) -> Table:
-        model, site, cells = self._facts.by_plot.model, self._site, self._cells
-        layout, fitted = model.layout, model.submodel([*model.fixed_terms, cells])
-        at, of = site.codes[cells.first_rows], layout.treatment.codes[cells.first_rows]
+        model = self._facts.by_plot.model
+        site = self._site
+        cells = self._cells
+        layout = model.layout
+        fitted = model.submodel([*model.fixed_terms, cells])
+        at = site.codes[cells.first_rows]
+        of = layout.treatment.codes[cells.first_rows]
         own = each_level(cells) | {layout.treatment: identity(layout.treatment.width)[of]}
         for factor in layout.blocking:
             places = site.codes[factor.first_rows], np.arange(factor.width)
@@ -63,7 +67,8 @@ class Sites(Result):
         own error `variance` with the `error_df` behind it, and the `CV`, which is the standard
         deviation of a plot in percent of the mean.
         """
-        model, site = self._facts.by_plot.model, self._site
+        model = self._facts.by_plot.model
+        site = self._site
         fitted = model.submodel([*model.fixed_terms, *(unit.factor for unit in model.errors)])
         df = site.totals(1 - leverages(fitted.span)).round(6) + 0.0
         variance = site.totals(fitted.residuals**2) / np.where(df > 0, df, np.nan)
@@ -84,7 +89,8 @@ class Sites(Result):
     @property
     def notes(self) -> tuple[str, ...]:
         """The reason for each NaN."""
-        notes, absent = [], self.means.size - self._cells.width
+        notes = []
+        absent = self.means.size - self._cells.width
         if absent:
             notes.append(
                 f"{absent:,} of the {self.means.size:,} treatment × site cells have no plot."
@@ -99,7 +105,8 @@ class Sites(Result):
     def cautions(self) -> tuple[str, ...]:
         """Whether the sites' error variances differ too much to be pooled."""
         table = self.table[self.table["variance"] > 0]
-        variance, df = table["variance"], table["error_df"]
+        variance = table["variance"]
+        df = table["error_df"]
         if len(table) < 2 or variance.max() < _GREAT_RATIO * variance.min():
             return self._facts.cautions
         # Bartlett's (1937) test, since a few df give large ratios by chance.
@@ -121,12 +128,14 @@ class Sites(Result):
 
         The interaction weighs the sites' variances by its own df, and the residual by others.
         """
-        model, table = self._facts.by_plot.model, self.table
+        model = self._facts.by_plot.model
+        table = self.table
         without = model.submodel(model.fixed_terms).span
         with_it = model.submodel([*model.fixed_terms, self._cells]).span
         shares = self._site.totals(leverages(with_it) - leverages(without))
         known = table["variance"].notna().to_numpy()
-        variance, df = table["variance"][known], table["error_df"][known]
+        variance = table["variance"][known]
+        df = table["error_df"][known]
         pooled = np.average(variance, weights=df)
         if shares[known] @ variance < _LESS * shares[known].sum() * pooled:
             return "understated, and a real one missed"

@@ -47,7 +47,8 @@ def may_shuffle(design: Design) -> bool:
 def named_treatments(
     design: Design, given: object, checks: Sequence[Hashable] | None
 ) -> Allocation:
-    layout, shuffle = layout_of(design), may_shuffle(design)
+    layout = layout_of(design)
+    shuffle = may_shuffle(design)
     # Only treatments with the same replication may change places, unless the extra plots are
     # merely what a number of tasters leaves over.
     plots = np.zeros(design.v) if layout.is_served else layout.treatment.counts
@@ -122,7 +123,8 @@ def _checks_placed(
 def factorial_treatments(
     design: Design, levels: Mapping[str, list[Hashable]], checks: Sequence[Hashable] | None
 ) -> Allocation:
-    layout, sizes = layout_of(design), [len(found) for found in levels.values()]
+    layout = layout_of(design)
+    sizes = [len(found) for found in levels.values()]
     if prod(sizes) != design.v:
         raise IbdError(
             f"The factors make {prod(sizes):,} combinations, and the design has {design.v}."
@@ -165,9 +167,12 @@ def _as_labelled(layout: Layout, table: pd.DataFrame) -> Array | None:
 
 def _factorial_order(design: Design, sizes: list[int]) -> Draw:
     """How to draw the treatment that each combination goes to."""
-    layout, v = layout_of(design), design.v
-    algebra, shuffle = scheme_if_small(layout), may_shuffle(design)
-    grid, groups = _grid(design), None
+    layout = layout_of(design)
+    v = design.v
+    algebra = scheme_if_small(layout)
+    shuffle = may_shuffle(design)
+    grid = _grid(design)
+    groups = None
     if algebra is not None and algebra.family == "group divisible":
         groups = np.array(algebra.lines["Group"])
     if algebra is not None and not shuffle and _is_written_in_order(layout, sizes, groups):
@@ -211,7 +216,8 @@ def _grid(design: Design) -> Array | None:
     algebra = scheme_if_small(layout_of(design))
     if algebra is None or algebra.family != "rectangular":
         return None
-    rows, columns = algebra.lines["Row"], algebra.lines["Column"]
+    rows = algebra.lines["Row"]
+    columns = algebra.lines["Column"]
     return np.array([[np.intersect1d(row, column)[0] for column in columns] for row in rows])
 
 

@@ -31,7 +31,8 @@ def with_checks_in_place(layout: Layout, named: Array) -> Array:
 
     The checks take the places with the most plots. They keep their order, and so do the entries.
     """
-    plots, planned = layout.treatment.counts, _planned_checks(layout)
+    plots = layout.treatment.counts
+    planned = _planned_checks(layout)
     if _need_no_move(layout, named, planned):
         return np.arange(len(named))
     _require_room(plots, planned.sum(), named.sum())

@@ -34,12 +34,14 @@ class UnitsInUnits:
     """Any units that nest and cross regularly, as format 3 has them."""
 
     def __init__(self, layout: Layout) -> None:
-        self._layout, self._units = layout, _named_units(layout)
+        self._layout = layout
+        self._units = _named_units(layout)
         _require_regular(list(self._units.values()))
 
     def shuffled(self, random: np.random.Generator) -> pd.DataFrame:
         """New numbers for each plot and its units, which put it in place when sorted."""
-        layout, places = self._layout, dict[str, Array]()
+        layout = self._layout
+        places = dict[str, Array]()
         for name, unit in self._units.items():
             holders = [places[other] for other in places if unit.lies_in(self._units[other])]
             places[name] = _numbered(unit.factor, holders, turns(layout, unit.factor), random)

@@ -112,7 +112,8 @@ def _follow_evenly(treatment: Factor, subject: Factor, time: Array) -> bool:
     if subject.counts.min() < _FEWEST_PERIODS or len(time) < v * (v - 1):
         return False
     order = np.lexsort((time, subject.codes))
-    given, same_subject = treatment.codes[order], np.diff(subject.codes[order]) == 0
+    given = treatment.codes[order]
+    same_subject = np.diff(subject.codes[order]) == 0
     follows = np.zeros((v, v), dtype=int)
     np.add.at(follows, (given[:-1][same_subject], given[1:][same_subject]), 1)
     between = follows[~np.eye(v, dtype=bool)]
@@ -128,7 +129,8 @@ def _in_time_order(period: Factor, layout: Layout) -> Factor:
 
 def _times(layout: Layout, column: Hashable, subject: Factor) -> Array:
     """When each plot came. A book is not made from a guess that the table's rows contradict."""
-    period, sittings = layout.columns[column], cross([*layout.outer, subject], "")
+    period = layout.columns[column]
+    sittings = cross([*layout.outer, subject], "")
     timeline = timeline_of(period, sittings, layout.categories.get(column))
     times = timeline.places[period.codes]
     if timeline.is_guess and any((np.diff(times[rows]) < 0).any() for rows in sittings.members()):

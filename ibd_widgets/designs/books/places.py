@@ -43,7 +43,9 @@ class PlotsInBlocks:
 
     def shuffled(self, random: np.random.Generator) -> pd.DataFrame:
         """New numbers for each plot's replicate and blocks, which put it in place when sorted."""
-        layout, outer, period = self._layout, self._replicate, self._period
+        layout = self._layout
+        outer = self._replicate
+        period = self._period
         if self._is_for_people:
             return _places_of_people(layout, random)
         places: dict[str, Array] = {}
@@ -99,7 +101,8 @@ def _numbered(block: Factor, replicate: Array | None, within: Array) -> Array:
 
 def _places_of_people(layout: Layout, random: np.random.Generator) -> pd.DataFrame:
     """A serving keeps its order, a person stays within their class, and their questions move."""
-    block, classes = layout.blocks[0], layout.classes
+    block = layout.blocks[0]
+    classes = layout.classes
     person = layout.taster or block
     alike = np.zeros(person.width) if classes is None else class_codes(classes)
     numbers = shuffled_within(alike, random.permutation(person.width))[person.codes] + 1

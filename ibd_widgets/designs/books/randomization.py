@@ -284,7 +284,8 @@ def _plots(
     random: np.random.Generator,
 ) -> pd.DataFrame:
     """The plots of every site in order, in numbers alone."""
-    tables, labels = [], []
+    tables = []
+    labels = []
     for _ in range(sites):
         labels.append(allocation.draw(random)[layout.treatment.codes])
         tables.append(arrangement.shuffled(random))
@@ -350,7 +351,8 @@ def _two_alphabets(given: object, layout: Layout) -> tuple[Any, list[Hashable] |
         return given, None
     if len(layout.blocks) != 3 or needs_format_3(layout) or not all(map(is_listed, given)):
         return given, None
-    greek, width = level_names(given[1], "Greek letters"), layout.blocks[2].width
+    greek = level_names(given[1], "Greek letters")
+    width = layout.blocks[2].width
     if len(greek) != width or layout.replicate is not None:
         raise IbdError(
             f"A second list names the {width} Greek letters of a single Graeco-Latin square, and "

@@ -102,7 +102,9 @@ def _formula(terms: list[Columns]) -> str:
         if is_crossing:
             inner = [term for term in inner if set(term) != shared]
         if not all(shared < set(term) for term in inner):
-            outer, inner, is_crossing = terms, [], False
+            outer = terms
+            inner = []
+            is_crossing = False
         written = [":".join(map(in_formula, term)) for term in outer]
         level = ("*" if is_crossing else " + ").join(written)
         levels.append(f"({level})" if len(outer) > 1 and (levels or inner) else level)

@@ -47,7 +47,8 @@ def augmented(
     >>> design.k, design.checks
     (7, ('Alpha', 'Beta'))
     """
-    new, known = _names(entries, "entries", "E"), _names(checks, "checks", "Check ")
+    new = _names(entries, "entries", "E")
+    known = _names(checks, "checks", "Check ")
     names = level_names([*new, *known], "entries and checks")
     b = whole_number(blocks, "The number of blocks", 2)
     if b > len(new):

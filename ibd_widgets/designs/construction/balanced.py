@@ -43,7 +43,8 @@ class NoSuchDesign(IbdError):
         self, message: str, proved: bool = False, nearest: Sequence[Hashable] = ()
     ) -> None:
         super().__init__(message)
-        self.proved, self.nearest = proved, list(nearest)
+        self.proved = proved
+        self.nearest = list(nearest)
 
 
 def incomplete_sizes(v: Any, k: Any) -> tuple[int, int]:
@@ -185,7 +186,9 @@ def doubly_balanced(v: int, k: int) -> Design:
     'BIBD: v=10, b=30, r=12, k=4, λ=4; doubly balanced (δ=1)'
     """
     v, k = incomplete_sizes(v, whole_number(k, "The block size", 3))
-    small, q, bits = min(k, v - k), isqrt(v - 1), v.bit_length() - 1
+    small = min(k, v - k)
+    q = isqrt(v - 1)
+    bits = v.bit_length() - 1
     options = [(comb(v, k), partial(all_subsets, v, small))]
     if v == 2 * k and has_hadamard(v):
         options.append((2 * v - 2, partial(hadamard_halves, v)))

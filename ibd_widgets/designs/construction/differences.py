@@ -44,7 +44,8 @@ def cyclotomic_recipe(v: int, k: int, lambda_: int) -> Recipe | None:
     sizes = [size for size in (k, k - 1) if (v - 1) % size == 0 and count <= (v - 1) // size]
     if leftover or not sizes or not is_prime_power(v):
         return None
-    powers, subtract = field(v).powers, field(v).subtract
+    powers = field(v).powers
+    subtract = field(v).subtract
     for size in sizes:
         index = (v - 1) // size
         for step in range(1, index // count + 1):

@@ -60,7 +60,8 @@ def field(order: int) -> Field:
     reductions = product(range(prime), repeat=degree)
     cycles = (_powers_of_x(prime, reduction) for reduction in reductions if reduction[-1])
     powers = np.array(next(cycle for cycle in cycles if len(cycle) == order - 1))
-    multiply, logs = np.zeros((order, order), dtype=int), np.arange(order - 1)
+    multiply = np.zeros((order, order), dtype=int)
+    logs = np.arange(order - 1)
     multiply[np.ix_(powers, powers)] = powers[(logs[:, None] + logs) % (order - 1)]
     return Field(addition_table((prime,) * degree), multiply, powers)
 

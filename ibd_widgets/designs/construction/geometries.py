@@ -42,7 +42,8 @@ def count_subspaces(n: int, dimension: int, q: int) -> int:
 
 def projective(n: int, flat: int, q: int) -> Array:
     """The flats of one dimension in PG(n, q)."""
-    mixtures, radix = projective_points(flat + 1, q), q ** np.arange(n + 1)
+    mixtures = projective_points(flat + 1, q)
+    radix = q ** np.arange(n + 1)
     codes = [field(q).dot(mixtures, basis) @ radix for basis in _subspaces(n + 1, flat + 1, q)]
     return np.unique(codes, return_inverse=True)[1].reshape(len(codes), -1)
 
@@ -107,7 +108,8 @@ def _conference(q: int) -> Array:
     character = np.zeros(q, dtype=int)
     character[field(q).powers] = np.resize([1, -1], q - 1)
     matrix = np.zeros((q + 1, q + 1), dtype=int)
-    matrix[0, 1:], matrix[1:, 0] = 1, 1 if q % 4 == 1 else -1
+    matrix[0, 1:] = 1
+    matrix[1:, 0] = 1 if q % 4 == 1 else -1
     matrix[1:, 1:] = character[field(q).subtract]
     return matrix
 

@@ -73,7 +73,8 @@ def prove(holds: object, claim: str) -> None:
 def prove_partially_balanced(blocks: Array, classes: Array) -> None:
     """No repeats in a block, and equal concurrences within each class of pairs."""
     prove((np.diff(np.sort(blocks), axis=1) > 0).all(), "no treatment twice in a block")
-    met, expected = meetings(blocks, len(classes)), np.zeros(classes.max() + 1, dtype=int)
+    met = meetings(blocks, len(classes))
+    expected = np.zeros(classes.max() + 1, dtype=int)
     expected[classes] = met
     prove(np.array_equal(met, expected[classes]), "equal concurrences within each class")
 

@@ -37,7 +37,8 @@ def _product(first: Array, second: Array) -> Array:
 
 def _with_three_infinite_points(n: int) -> Array:
     """A quasi-difference matrix over Z(n − 3), closed under rotating its four columns."""
-    m, random = n - 3, np.random.default_rng(0)
+    m = n - 3
+    random = np.random.default_rng(0)
     starters = None
     while starters is None:
         starters = _starters(m, random)

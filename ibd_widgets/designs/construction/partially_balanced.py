@@ -94,7 +94,8 @@ def group_divisible(
     >>> group_divisible(6, 3, 6, subclass="singular").description
     'Singular group divisible PBIBD: v=18, b=15, r=5, k=6, λ=(5, 1); resolvable'
     """
-    m, n = whole_number(m, "The number of groups", 2), whole_number(n, "The group size", 2)
+    m = whole_number(m, "The number of groups", 2)
+    n = whole_number(n, "The group size", 2)
     v, k = incomplete_sizes(whole_number(m * n, "The number of treatments", 4, _MAX_DIVISIBLE), k)
     one_of(subclass, "subclass", (None, "singular", "semi-regular", "regular"))
     subject = f"{subclass or ''} group divisible design with m={m}, n={n}, k={k}".strip()
@@ -190,7 +191,8 @@ def rectangular(m: int, n: int, block_rows: int, block_columns: int) -> Design:
     NoSuchDesign
         With the reason, and what to try instead.
     """
-    m, n = whole_number(m, "The number of rows", 2), whole_number(n, "The number of columns", 2)
+    m = whole_number(m, "The number of rows", 2)
+    n = whole_number(n, "The number of columns", 2)
     rows = whole_number(block_rows, "block_rows", 2, m)
     columns = whole_number(block_columns, "block_columns", 2, n)
     v, k = incomplete_sizes(m * n, rows * columns)
@@ -225,7 +227,8 @@ def square_lattice(k: int, r: int) -> Design:
     NoSuchDesign
         With the reason, and what to try instead.
     """
-    k, r = whole_number(k, "The block size", 2), whole_number(r, "The number of replicates", 2)
+    k = whole_number(k, "The block size", 2)
+    r = whole_number(r, "The number of replicates", 2)
     whole_number(k * k, "The number of treatments", 4, MAX_TREATMENTS)
     most = most_columns(k)
     if r > most:

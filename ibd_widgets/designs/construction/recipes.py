@@ -78,7 +78,8 @@ def bibd_recipe(v: int, k: int, lambda_: int) -> Recipe | None:
     last_part = dict(_unions(v, k, block_count(v, k, lambda_) * k))
     if lambda_ not in last_part:
         return None
-    parts, left = [], lambda_
+    parts = []
+    left = lambda_
     while left:
         parts.append(last_part[left])
         left -= parts[-1]

@@ -93,7 +93,8 @@ def standard_form(square: Design) -> Design:
         The square in standard form.
     """
     instance_of(square, Design, "a Latin square")
-    layout, p = layout_of(square), square.v
+    layout = layout_of(square)
+    p = square.v
     if len(layout.blocks) != 2 or not is_square([layout.treatment, *layout.blocks], p):
         raise IbdError(f"Only a single Latin square has a standard form ({square.description}).")
     grid = np.empty((p, p), dtype=int)
@@ -129,7 +130,8 @@ def graeco_latin_square(p: int, *, seed: int | None = None) -> Design:
     NoSuchDesign
         With the reason, and what to try instead.
     """
-    p, random = whole_number(p, "The order", 2, MAX_SINGLY_EVEN), seeded(seed)
+    p = whole_number(p, "The order", 2, MAX_SINGLY_EVEN)
+    random = seeded(seed)
     if p in (2, 6):
         reason = "as Tarry showed by exhaustive search in 1900" if p == 6 else "it is too small"
         nearest = [(q,) for q in (p - 1, p + 1) if q > 2]
@@ -179,7 +181,8 @@ def youden(v: int, k: int, *, seed: int | None = None) -> Design:
     >>> youden(7, 3, seed=1).description
     'Youden square: v=7, k=3, λ=1'
     """
-    (v, k), random = incomplete_sizes(v, k), seeded(seed)
+    v, k = incomplete_sizes(v, k)
+    random = seeded(seed)
     held = _symmetric_incidence(v, k)[np.ix_(random.permutation(v), random.permutation(v))]
     grid = np.empty((v, k), dtype=int)
     for column in random.permutation(k):

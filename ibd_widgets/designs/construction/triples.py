@@ -25,7 +25,8 @@ def _climb(v: int, lambda_: int, random: np.random.Generator) -> Array | None:
     """
     needed = [[y for y in range(v) if y != x] * lambda_ for x in range(v)]
     thirds: list[list[list[int]]] = [[[] for _ in range(v)] for _ in range(v)]
-    live, missing = list(range(v)), lambda_ * v * (v - 1) // 6
+    live = list(range(v))
+    missing = lambda_ * v * (v - 1) // 6
 
     def change(triple: tuple[int, int, int], adding: bool) -> None:
         for turn in range(3):

@@ -22,7 +22,8 @@ def best_swap(layout: Layout) -> tuple[int, int] | None:
     """
     if not layout.blocks or layout.randomized_units:
         raise IbdError("Swapping plots needs blocks, and would break up any whole plots or strips.")
-    v, codes = layout.treatment.width, layout.treatment.codes
+    v = layout.treatment.width
+    codes = layout.treatment.codes
     blocks = orth(np.hstack([np.eye(factor.width)[factor.codes] for factor in layout.blocking]))
     within = np.eye(layout.plots) - blocks @ blocks.T
     plots = np.eye(v)[codes]
@@ -39,7 +40,8 @@ def best_swap(layout: Layout) -> tuple[int, int] | None:
 
     dd, ud, uu = forms(inverse)
     dd2, ud2, uu2 = forms(inverse @ inverse)
-    corner, cross = uu - distances(within), 1 - ud
+    corner = uu - distances(within)
+    cross = 1 - ud
     determinant = dd * corner - cross**2
     allowed = determinant < -1e-9  # otherwise the swap disconnects the design
     if layout.replicate is not None:

@@ -25,8 +25,10 @@ from .exchange import distances
 from .linking import Links, why_unlinkable
 from .tabu import MOST_CANDIDATES, TIE, walk
 
-_MOST_BLOCKS, _MOST_TREATMENTS = 2000, 200
-_STARTS, _STEPS = 8, 300
+_MOST_BLOCKS = 2000
+_MOST_TREATMENTS = 200
+_STARTS = 8
+_STEPS = 300
 _RANDOM_DRAWS = 200
 _LESSER = 0.2  # the weight of positions, and of the combinations of several classifications
 _NOT_FOUND = (
@@ -103,7 +105,8 @@ def assign_classes(design: Design, classes: object, *, seed: int | None = 0) -> 
     >>> assigned.efficiency["assigned"].round(4).tolist()
     [1.0, 0.7778]
     """
-    layout, random = layout_of(as_design(design)), seeded(seed)
+    layout = layout_of(as_design(design))
+    random = seeded(seed)
     if not layout.blocks:
         raise IbdError("The design has no blocks to hand out to classes.")
     if layout.randomized_units:
@@ -234,7 +237,8 @@ def _variance(information: Array) -> float:
 def _likeness(layout: Layout) -> Array:
     """The inner products of the blocks' own information matrices."""
     held = layout.incidence.toarray().astype(float)
-    sizes, shared = held.sum(axis=0), held.T @ held
+    sizes = held.sum(axis=0)
+    shared = held.T @ held
     mixed = held.T @ (held**2 / sizes)
     likeness = shared - mixed - mixed.T + shared**2 / np.outer(sizes, sizes)
     if layout.is_served:
@@ -255,8 +259,10 @@ class _Sharing:
 
     def __init__(self, likeness: Array, closeness: Array, given: Array) -> None:
         """`closeness` is what two rows of the classes add to the loss if their blocks are alike."""
-        self.given, self.pools = given, [np.arange(len(given))]
-        self._likeness, self._closeness = likeness[np.ix_(given, given)], closeness
+        self.given = given
+        self.pools = [np.arange(len(given))]
+        self._likeness = likeness[np.ix_(given, given)]
+        self._closeness = closeness
         self._products = closeness @ self._likeness
 
     @property
@@ -271,7 +277,8 @@ class _Sharing:
         return np.where(np.abs(change) < TIE, np.inf, change)
 
     def move(self, x: int, y: int, step: int) -> None:
-        likeness, products = self._likeness, self._products
+        likeness = self._likeness
+        products = self._products
         products += np.outer(self._closeness[x] - self._closeness[y], likeness[y] - likeness[x])
         for swapped in (self.given, likeness, likeness.T, products.T):
             swapped[[x, y]] = swapped[[y, x]]
@@ -326,7 +333,8 @@ def _renumbered(layout: Layout, given: Array, classes: pd.DataFrame) -> Design:
         frame["position"] = layout.blocks[1].codes + 1
     roles = Roles(treatment=("treatment",), block=tuple(frame.columns))
     if layout.taster is not None:
-        frame["replicate"], roles = np.argsort(given)[person] + 1, layout.roles
+        frame["replicate"] = np.argsort(given)[person] + 1
+        roles = layout.roles
     frame["treatment"] = pd.Categorical.from_codes(layout.treatment.codes, layout.treatment.levels)
     frame = frame.sort_values(list(roles.block), kind="stable")
     found = coded_layout(frame, roles, layout.numbering)

@@ -43,7 +43,9 @@ class CyclicSearch:
     """Several tabu searches over the shifts, run side by side."""
 
     def __init__(self, frame: Frame, s: int, random: np.random.Generator) -> None:
-        self._frame, self._s, self._random = frame, s, random
+        self._frame = frame
+        self._s = s
+        self._random = random
         plots = frame.v * frame.r // s
         self._base = _base_treatments(frame, s, random)
         sides = self._base, frame.block[:plots]
@@ -67,7 +69,9 @@ class CyclicSearch:
         inverse of that matrix and `h_ew` in its square, and the other names follow suit.
         """
         size = self._frame.r * self._frame.k
-        rows, columns, plots = self._rows, self._columns, np.arange(len(self._rows))
+        rows = self._rows
+        columns = self._columns
+        plots = np.arange(len(self._rows))
         turns = self._roots[self._shifts].transpose(0, 2, 1)
         held = (turns @ self._cells).reshape(*turns.shape[:2], *self._shape)
         # The small ridge keeps disconnected designs finite, and very poor.
@@ -93,12 +97,16 @@ class CyclicSearch:
 
     def walk(self, steps: int) -> Iterator[None]:
         """Afterwards `best` holds the treatments of the best design met."""
-        random, (chains, plots) = self._random, self._shifts.shape
-        every, frozen_until, record = np.arange(chains), np.zeros((chains, plots)), np.inf
+        random = self._random
+        chains, plots = self._shifts.shape
+        every = np.arange(chains)
+        frozen_until = np.zeros((chains, plots))
+        record = np.inf
         for step in range(steps):
             scores, change = self._score()
             if scores.min() < record - _TIE:
-                record, leader = scores.min(), np.argmax(scores < scores.min() + _TIE)
+                record = scores.min()
+                leader = np.argmax(scores < scores.min() + _TIE)
                 self.best = self._develop(self._shifts[leader])
             change[np.abs(change) < _TIE] = np.inf
             barred = (frozen_until > step)[:, :, None]
@@ -110,7 +118,8 @@ class CyclicSearch:
             yield
 
     def _develop(self, shifts: Array) -> Array:
-        s, k = self._s, self._frame.k
+        s = self._s
+        k = self._frame.k
         turned = (shifts.reshape(-1, 1, k) + np.arange(s)[:, None]) % s
         return np.asarray((self._base.reshape(-1, 1, k) * s + turned).ravel())
 

@@ -102,7 +102,8 @@ def search(
         r = replications[0]
     frame = search_frame(v, k, cast(int, r), resolvable)
     frame = replace(frame, k=int(frame.sizes.max()))  # evening the blocks can shrink them all
-    effort, random = real_number(effort, "effort", 0), seeded(seed)
+    effort = real_number(effort, "effort", 0)
+    random = seeded(seed)
     exact = _exact(frame)
     if exact is not None:
         return _checked(frame, exact)
@@ -128,7 +129,8 @@ def _replications(v: int, given: Iterable[int]) -> list[int]:
 
 def search_frame(v: int, k: int, r: int, resolvable: bool) -> Frame:
     v = whole_number(v, "The number of treatments", 2, MAX_TREATMENTS)
-    k, r = whole_number(k, "The block size", 2), whole_number(r, "The number of replications")
+    k = whole_number(k, "The block size", 2)
+    r = whole_number(r, "The number of replications")
     whole_number(v * r, "The number of plots", 1, MAX_SEARCHED_PLOTS)
     if k > v:
         raise IbdError(f"Blocks of {k} cannot be filled with {v} treatments; choose k ≤ {v}.")
@@ -170,7 +172,10 @@ class _Run:
     """One search for an equally replicated design, with the `best` found and its `efficiency`."""
 
     def __init__(self, frame: Frame, work: float, random: np.random.Generator) -> None:
-        self._frame, self._work, self._random, self._done = frame, work, random, 0.0
+        self._frame = frame
+        self._work = work
+        self._random = random
+        self._done = 0.0
         self.best, self.efficiency = frame.start(random), 0.0
         self._bound = 1.0
         if frame.has_equal_blocks:
@@ -185,7 +190,9 @@ class _Run:
 
     def _phases(self) -> Iterator[None]:
         """Try a random start, a lattice and cyclic starts, then spend the rest on swaps."""
-        frame, random, cost = self._frame, self._random, step_cost(self._frame)
+        frame = self._frame
+        random = self._random
+        cost = step_cost(self._frame)
         yield from self._improve(self.best, 0)
         if (lattice := _rectangular_lattice(frame)) is not None and frame.is_usable(lattice):
             yield from self._improve(lattice, 0)

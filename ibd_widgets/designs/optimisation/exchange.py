@@ -60,14 +60,17 @@ class Exchange:
     swaps = True
 
     def __init__(self, field: Field, treatment: Array) -> None:
-        self._field, self.pools, self.treatment = field, field.pools, treatment.copy()
+        self._field = field
+        self.pools = field.pools
+        self.treatment = treatment.copy()
         self._counts = np.zeros((len(field.weights), field.v))
         np.add.at(self._counts, (field.levels, treatment[:, None]), 1)
         self.is_connected = False
         self._refresh()
 
     def _refresh(self) -> None:
-        field, counts = self._field, self._counts
+        field = self._field
+        counts = self._counts
         matrix = 1 / field.v - (counts.T * field.weights) @ counts
         matrix.flat[:: field.v + 1] += np.bincount(self.treatment)
         self.is_connected = self.is_connected or np.linalg.eigvalsh(matrix)[0] > _SINGULAR
@@ -85,7 +88,8 @@ class Exchange:
         Last comes u′Qu for each pair, with u their contrast and Q the projection off the blocks.
         """
         levels = self._field.levels[plots]
-        touched, rows = np.zeros(len(self._counts), dtype=bool), np.arange(len(plots))[:, None]
+        touched = np.zeros(len(self._counts), dtype=bool)
+        rows = np.arange(len(plots))[:, None]
         touched[levels] = True
         member = np.zeros((len(plots), len(touched)))
         member[rows, levels] = 1
@@ -94,7 +98,8 @@ class Exchange:
         return self._counts[touched], weighted, 2 - distances(weighted @ member.T)
 
     def changes(self, plots: Array) -> Array:
-        held, own = self.treatment[plots], np.arange(len(plots))
+        held = self.treatment[plots]
+        own = np.arange(len(plots))
         counts, weighted, apart = self._projection(plots)
         by_level = counts @ self._powers
         direct = self._powers.take(held, 1).take(held, 2)
@@ -103,7 +108,8 @@ class Exchange:
         wx = direct - to_levels
         ww = wx - to_levels.transpose(0, 2, 1) + weighted @ (by_level @ counts.T) @ weighted.T
         wx -= wx[:, own, own, None]
-        dd, dw = distances(direct), wx + wx.transpose(0, 2, 1)
+        dd = distances(direct)
+        dw = wx + wx.transpose(0, 2, 1)
         dz = dw + apart / 2 * dd
         zz = distances(ww) + apart / 2 * (dw + dz)
         free = 1 + dz[0]
@@ -117,7 +123,9 @@ class Exchange:
         return np.divide(change, determinant, out=np.full(change.shape, np.inf), where=allowed)
 
     def move(self, x: int, y: int, step: int) -> None:
-        plots, levels, weights = np.array([x, y]), self._field.levels, self._field.weights
+        plots = np.array([x, y])
+        levels = self._field.levels
+        weights = self._field.weights
         here, there = levels[x], levels[y]
         apart = 2 - (weights[here] + weights[there]) @ (here != there)
         shares = weights[here] @ self._counts[here] - weights[there] @ self._counts[there]
@@ -154,8 +162,12 @@ class ExchangeRun:
         random: np.random.Generator,
         given: Sequence[Array] = (),
     ) -> None:
-        self._field, self._start, self._random, self._given = field, start, random, list(given)
-        self._steps, self._loss = max(int(work / field.step_cost), 1), np.inf
+        self._field = field
+        self._start = start
+        self._random = random
+        self._given = list(given)
+        self._steps = max(int(work / field.step_cost), 1)
+        self._loss = np.inf
         self.best: Array | None = None
 
     @property

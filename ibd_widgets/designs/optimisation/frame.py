@@ -68,7 +68,8 @@ class Frame:
     def _rounds(self, rounds: list[Array], random: np.random.Generator) -> Array:
         """Every treatment once in each round; a block that straddles two gets no repeat."""
         while len(rounds) < self.r:
-            order, start = random.permutation(self.v), len(rounds) * self.v
+            order = random.permutation(self.v)
+            start = len(rounds) * self.v
             begun = np.sum(self.block[:start] == self.block[start])
             if begun:
                 order = order[np.argsort(np.isin(order, rounds[-1][-begun:]), kind="stable")]

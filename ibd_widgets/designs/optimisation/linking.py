@@ -10,13 +10,15 @@ from ...core.phrases import counted
 from ..layout import Layout
 
 # The effort that is spent before giving up, on small designs and on large ones.
-_OFFERS_PER_BLOCK, _MOST_PLOTS_VISITED = 100, 4_000_000
+_OFFERS_PER_BLOCK = 100
+_MOST_PLOTS_VISITED = 4_000_000
 _UPHILL_CHANCE = 0.002  # of keeping a swap that makes one more gap, to get out of a dead end
 
 
 def why_unlinkable(layout: Layout, classes: Factor) -> str | None:
     """What counting proves: why no assignment lets every class compare all the treatments."""
-    held, v = layout.incidence.toarray() > 0, layout.treatment.width
+    held = layout.incidence.toarray() > 0
+    v = layout.treatment.width
     if layout.component_codes.any():
         return "the design itself does not link all the treatments; add blocks that join them"
     rarest = held.sum(axis=1).argmin()
@@ -41,7 +43,9 @@ class Links:
 
     def __init__(self, layout: Layout, factors: list[Factor], given: Array) -> None:
         """`given` holds the block of each row of the classes."""
-        self.given, self._v, self.visited = given.copy(), layout.treatment.width, 0
+        self.given = given.copy()
+        self._v = layout.treatment.width
+        self.visited = 0
         self._blocks = [layout.treatment.codes[p].tolist() for p in layout.blocks[0].members()]
         self._rows = [rows for factor in factors for rows in factor.members()]
         starts = np.cumsum([0, *(factor.width for factor in factors[:-1])])

@@ -29,7 +29,8 @@ class Run(Protocol):
 def follow(run: Run, work: float, progress: Progress | bool) -> None:
     """Take a run to its end, or until the user interrupts it."""
     line = ProgressLine(shown=progress is True and work > _LONG_WORK)
-    report, reported = progress if callable(progress) else line, 0.0
+    report = progress if callable(progress) else line
+    reported = 0.0
     try:
         for share in run.steps():
             if share >= reported:

@@ -36,7 +36,8 @@ def question_contents(
 def _dealt(v: int, k: int, tasters: int, questions: int, random: np.random.Generator) -> Array:
     """Spare samples go to the products served least, and a question takes those most owed."""
     each, spare = divmod(questions * k, v)
-    served, plan = np.zeros(v), []
+    served = np.zeros(v)
+    plan = []
     for _ in range(tasters):
         owed = np.full(v, each)
         owed[np.argsort(served + random.random(v))[:spare]] += 1
@@ -56,7 +57,9 @@ class _Meetings:
     swaps = True
 
     def __init__(self, plan: Array, v: int, questions: int) -> None:
-        self.plan, self.pools, self.loss = plan, [np.arange(plan.size)], 0.0
+        self.plan = plan
+        self.pools = [np.arange(plan.size)]
+        self.loss = 0.0
         self._questions = questions
         self._held = np.zeros((len(plan), v))
         np.put_along_axis(self._held, plan, 1, axis=1)
@@ -65,7 +68,8 @@ class _Meetings:
     def changes(self, samples: Array) -> Array:
         k = self.plan.shape[1]
         v = self._held.shape[1]
-        block, product = samples // k, self.plan.ravel()[samples]
+        block = samples // k
+        product = self.plan.ravel()[samples]
         taster = block // self._questions
         beside = self._held[block] - np.eye(v)[product]
         own = self._held.reshape(-1, self._questions, v)[taster]
@@ -84,7 +88,8 @@ class _Meetings:
 
     def move(self, x: int, y: int, step: int) -> None:
         self.loss += float(self.changes(np.array([x, y]))[0, 1])
-        samples, k = self.plan.reshape(-1), self.plan.shape[1]
+        samples = self.plan.reshape(-1)
+        k = self.plan.shape[1]
         for sample, product in ((x, samples[y]), (y, samples[x])):
             held = self._held[sample // k]
             self._met -= np.outer(held, held)

@@ -57,11 +57,13 @@ def row_column(
     >>> row_column(5, 5, 3).description
     'Lattice square: v=25, 3 replicates of 5 × 5'
     """
-    rows, columns = whole_number(rows, "rows", 2), whole_number(columns, "columns", 2)
+    rows = whole_number(rows, "rows", 2)
+    columns = whole_number(columns, "columns", 2)
     r = whole_number(replicates, "The number of replicates")
     v = whole_number(rows * columns, "The number of treatments", 4, MAX_TREATMENTS)
     whole_number(v * r, "The number of plots", 1, MAX_SEARCHED_PLOTS)
-    effort, random = real_number(effort, "effort", 0), seeded(seed)
+    effort = real_number(effort, "effort", 0)
+    random = seeded(seed)
     within = (rows - 1) * (columns - 1)
     if r * within < v - 1:
         raise IbdError(

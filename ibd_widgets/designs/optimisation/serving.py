@@ -145,7 +145,8 @@ def _in_even_positions(contents: Array, v: int) -> Array:
     edges = sparse.csr_array(
         (np.ones(size * k), (np.arange(size * k) // k, np.append(copy, spare)))
     )
-    plan, product_of = np.empty_like(contents), np.repeat(np.arange(v), copies)
+    plan = np.empty_like(contents)
+    product_of = np.repeat(np.arange(v), copies)
     for position in range(k):
         matched = maximum_bipartite_matching(edges, "column")
         plan[:, position] = product_of[matched[:b]]
@@ -186,9 +187,12 @@ class _Orders:
     swaps = False
 
     def __init__(self, plan: Array, v: int, random: np.random.Generator) -> None:
-        self.plan, self._v, self.pools = plan.copy(), v, [np.arange(len(plan))]
+        self.plan = plan.copy()
+        self._v = v
+        self.pools = [np.arange(len(plan))]
         self.moves = moves = _reorderings(plan.shape[1], random)
-        self._positions, self._follows = _position_counts(plan, v), _follow_counts(plan, v)
+        self._positions = _position_counts(plan, v)
+        self._follows = _follow_counts(plan, v)
         self.weight = 1.0  # of positions against carry-over
         self._displaced = (moves != np.arange(plan.shape[1])).sum(axis=1)
         self._parted = (np.diff(moves) != 1).sum(axis=1)
@@ -205,7 +209,8 @@ class _Orders:
         return (self.weight * positions + follows) / 2
 
     def changes(self, blocks: Array) -> Array:
-        old, places = self.plan[blocks], np.arange(self.plan.shape[1])
+        old = self.plan[blocks]
+        places = np.arange(self.plan.shape[1])
         at = self._positions[old]
         after = self._follows[old[:, :, None], old[:, None, :]]
         positions = at[:, self.moves, places].sum(2) - at[:, places, places].sum(1)[:, None]
@@ -228,7 +233,8 @@ class _Orders:
 
 def _with_even_carry_over(plan: Array, v: int, random: np.random.Generator) -> Array:
     """Positions may go out of balance on the way, but only even ones are kept."""
-    (b, k), space = plan.shape, _Orders(plan, v, random)
+    b, k = plan.shape
+    space = _Orders(plan, v, random)
     even_positions, best = space.unevenness
     least = least_sum_of_squares(b * (k - 1), v * (v - 1))
     cost = 70 + min(b, MOST_CANDIDATES) * len(space.moves) * k / 150

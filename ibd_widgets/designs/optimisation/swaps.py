@@ -39,7 +39,8 @@ class SwapSearch:
     swaps = True
 
     def __init__(self, frame: Frame, treatment: Array) -> None:
-        self._frame, self._dual = frame, uses_dual(frame)
+        self._frame = frame
+        self._dual = uses_dual(frame)
         self.treatment = treatment.copy()
         replications = np.full(frame.v, frame.r)
         sides = (replications, frame.sizes) if self._dual else (frame.sizes, replications)
@@ -67,13 +68,16 @@ class SwapSearch:
 
     @property
     def efficiency(self) -> float:
-        v, inverse = self._frame.v, self._powers[0]
+        v = self._frame.v
+        inverse = self._powers[0]
         return float((v - 1) / (inverse.trace() - len(inverse) + v - 1))
 
     def _changes(self, rows: Array, columns: Array) -> Array:
         """The change in tr M⁻¹ for each pair of these plots, infinite if it is not allowed."""
-        count, own = len(rows), np.arange(len(rows))
-        held, scale = self._held[rows], self._scale[columns]
+        count = len(rows)
+        own = np.arange(len(rows))
+        held = self._held[rows]
+        scale = self._scale[columns]
         others = held * (self._scale / self._row_counts[rows[0]])
         others[own, columns] = 0
         reach = others @ self._powers

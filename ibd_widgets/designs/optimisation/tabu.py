@@ -33,7 +33,8 @@ def walk(
     space: Space, steps: int, random: np.random.Generator, tenure: tuple[int, int] = (2, 7)
 ) -> Iterator[None]:
     """Yields after each step. What has moved rests for a number of turns within `tenure`."""
-    frozen_until, record = np.zeros(sum(map(len, space.pools))), space.loss
+    frozen_until = np.zeros(sum(map(len, space.pools)))
+    record = space.loss
     for step in range(steps):
         # A seeded order and rounded scores let the seed, not the last bit, settle ties.
         items = random.permutation(space.pools[step % len(space.pools)])[:MOST_CANDIDATES]

@@ -28,8 +28,10 @@ def search_unequal(
     progress: Progress | bool,
 ) -> Design:
     """A treatment repeats in a block only if it has more plots than there are blocks."""
-    r, k = np.array(replications), whole_number(k, "The block size", 2)
-    v, plots = len(r), int(r.sum())
+    r = np.array(replications)
+    k = whole_number(k, "The block size", 2)
+    v = len(r)
+    plots = int(r.sum())
     b = ceil_div(plots, k)
     if plots - b < v - 1:
         least_k = ceil_div(plots, plots - v + 1)

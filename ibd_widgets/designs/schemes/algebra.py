@@ -66,7 +66,8 @@ class SchemeAlgebra:
             if vector is not None:
                 seen = np.bincount(self.classes[0], vector) / vector[0]
                 order.append(int(np.argmin(np.abs(found - seen).sum(axis=1))))
-        roots, multiplicities = (found @ self.lambdas).round(8), self._multiplicities(found)
+        roots = (found @ self.lambdas).round(8)
+        multiplicities = self._multiplicities(found)
         rest = [u for u in range(len(found)) if u not in order]
         rest.sort(key=lambda u: (roots[u], multiplicities[u], *found[u].round(8)))
         return found[order + rest]

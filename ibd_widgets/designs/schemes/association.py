@@ -257,7 +257,8 @@ def _supplied(layout: Layout, given: object) -> SchemeAlgebra:
 
 
 def _class_matrix(layout: Layout, given: object) -> Array:
-    treatment, v = layout.treatment, layout.treatment.width
+    treatment = layout.treatment
+    v = layout.treatment.width
     wanted = f"classes must be a list of groups of treatments, or a {v} × {v} table of numbers."
     if isinstance(given, dict):
         given = list(given.values())

@@ -19,7 +19,8 @@ def recognise(classes: Array, concurrence: tuple[Array, int]) -> SchemeAlgebra:
     """`classes` must be a symmetric scheme, numbered from 0 in any order."""
     meetings, k = concurrence
     examples = np.unique(classes[0], return_index=True)[1]
-    lambdas, sizes = meetings[0, examples], np.bincount(classes[0])
+    lambdas = meetings[0, examples]
+    sizes = np.bincount(classes[0])
     order = sorted(range(len(sizes)), key=lambda i: (i != classes[0, 0], -lambdas[i], sizes[i]))
     scheme = _renumber(SchemeAlgebra(classes, lambdas, k), order)
     if len(order) == 2:

@@ -82,5 +82,6 @@ def refine(classes: Array) -> Array | None:
         if np.array_equal(product, expected[classes]):
             unchanged += 1
         else:
-            classes, unchanged = _pair_up(classes, product), 0
+            classes = _pair_up(classes, product)
+            unchanged = 0
     return classes
