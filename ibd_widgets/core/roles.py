@@ -47,7 +47,7 @@ class Roles:
     def of(cls, **keywords: object) -> Roles:
         """From a user's keywords, in which one name may stand for a list of one."""
         defaults = asdict(cls())
-        given = dict[str, Any]()
+        given: dict[str, Any] = {}
         for role, value in keywords.items():
             one_of(role, "A role", defaults)
             if isinstance(defaults[role], tuple):

@@ -126,7 +126,7 @@ def contrast(
     else:
         named = trends(factors, degree)
     notes = error_notes(model_of(fit))
-    cautions = list[str]()
+    cautions: list[str] = []
     if factor is not None:
         margin = Margin(fit, as_names(factor), combine(factors))
         cautions += margin.cautions(inference)

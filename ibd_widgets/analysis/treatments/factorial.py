@@ -164,9 +164,8 @@ def _losses(tested: TreatmentTerms, inference: Inference) -> tuple[dict[str, lis
     within = tested.parts
     v = model.layout.treatment.width
     if model.regressors:
-        within = TermSplit(split.terms, model.layout.information, split.unadjusted).parts(
-            tested.ss_type
-        )
+        blocks_only = TermSplit(split.terms, model.layout.information, split.unadjusted)
+        within = blocks_only.parts(tested.ss_type)
     aliased = {}
     notes = []
     for term, part, blocked in zip(split.terms, tested.parts, within, strict=True):

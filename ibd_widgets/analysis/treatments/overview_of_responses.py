@@ -90,8 +90,8 @@ def overview(data: pd.DataFrame, *, responses: Names, **roles: Any) -> Overview:
     rows = {}
     means = {}
     refusals = []
-    notes = defaultdict[str, list[Hashable]](list)
-    cautions = defaultdict[str, list[Hashable]](list)
+    notes: defaultdict[str, list[Hashable]] = defaultdict(list)
+    cautions: defaultdict[str, list[Hashable]] = defaultdict(list)
     for name in names:
         others = [n for n in names if n != name and n not in as_names(roles.get("covariates"))]
         try:

@@ -41,7 +41,7 @@ class UnitsInUnits:
     def shuffled(self, random: np.random.Generator) -> pd.DataFrame:
         """New numbers for each plot and its units, which put it in place when sorted."""
         layout = self._layout
-        places = dict[str, Array]()
+        places: dict[str, Array] = {}
         for name, unit in self._units.items():
             holders = [places[other] for other in places if unit.lies_in(self._units[other])]
             places[name] = _numbered(unit.factor, holders, turns(layout, unit.factor), random)

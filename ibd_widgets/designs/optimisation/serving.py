@@ -69,7 +69,8 @@ def serving_order(
     >>> serving_order(4, 4, 8).follows.loc[1].tolist()
     [0, 2, 2, 2]
     """
-    v, k = whole_number(v, "The number of products", 2, _MOST_PRODUCTS), whole_number(k, "k", 2)
+    v = whole_number(v, "The number of products", 2, _MOST_PRODUCTS)
+    k = whole_number(k, "k", 2)
     if k > v:
         raise IbdError(f"A taster cannot get {k} different products out of {v}; choose k ≤ {v}.")
     most_blocks = MAX_SEARCHED_PLOTS // k
