@@ -74,9 +74,10 @@ class Precision:
 
 
 class Sandwich(Precision):
-    """From how much each cluster of rows moves the estimates (Liang and Zeger 1986, Biometrika).
+    """The precision from how much each cluster of rows moves the estimates.
 
-    `scores` has a row for each cluster, and the df are one fewer than the clusters.
+    See Huber (1967, Fifth Berkeley Symposium) and Liang and Zeger (1986, Biometrika 73). `scores`
+    has a row for each cluster, and the df are one fewer than the clusters.
     """
 
     def __init__(self, estimator: Estimator, scores: sparse.csr_array) -> None:
