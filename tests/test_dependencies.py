@@ -3,13 +3,14 @@ import re
 import sys
 import tomllib
 from importlib.metadata import packages_distributions
+from itertools import chain
 
 import pytest
 from support import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 NEEDED = PROJECT["dependencies"]
-FOR_DEVELOPERS = NEEDED + PROJECT["optional-dependencies"]["dev"]
+FOR_DEVELOPERS = [*NEEDED, *chain(*PROJECT["optional-dependencies"].values())]
 
 
 def plain(requirement):
