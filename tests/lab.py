@@ -28,13 +28,39 @@ def find_chromium():
     return next(filter(None, map(shutil.which, names)), None)
 
 
+REPLACE_CELLS = """sources => {
+    const notebook = jupyterapp.shell.currentWidget.content.model.sharedModel;
+    const old = notebook.cells.length;
+    notebook.insertCells(old, sources.map(source => ({cell_type: "code", source})));
+    notebook.deleteCellRange(0, old);
+}"""
+
+
 class Lab:
     def __init__(self, folder, port, token, browser):
         self.folder, self.browser, self.app = folder, browser, "lab"
         self._address, self._token, self._numbers = f"http://127.0.0.1:{port}", token, count()
+        self._kept = {}  # a page for each app
+
+    def run(self, *cells):
+        """A page on which these cells were run. Its tab and kernel serve one test after another.
+
+        Starting those takes longer than most tests do. A test that reloads the page, restarts the
+        kernel or patches the package needs its own, from `open`.
+        """
+        if self.app not in self._kept:
+            self._kept[self.app] = self.open(*cells)
+            return self._kept[self.app]
+        page = self._kept[self.app]
+        page.mouse.move(0, 0)
+        in_kernel(page, "get_ipython().reset(new_session=False)")
+        page.evaluate(REPLACE_CELLS, cells)
+        page.locator(".ibd-root").first.wait_for(state="detached")
+        assert command(page, "notebook:run-all-cells")
+        return page
 
     def open(self, *cells, notebook=None, width=1280, height=1000, run=True):
-        """A page with a notebook, or a new one of these cells."""
+        """A new page and kernel, with a notebook or a new one of these cells."""
         name = f"notebook{next(self._numbers)}"
         if notebook is None:
             notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
@@ -52,6 +78,15 @@ class Lab:
             if not run or command(page, "notebook:run-all-cells"):
                 return page
         raise TimeoutError("The notebook did not finish running.")
+
+    def close_pages(self, kept_too):
+        if kept_too:
+            self._kept.clear()
+        pages = [page for context in self.browser.contexts for page in context.pages]
+        for page in pages:
+            if page not in self._kept.values():
+                finishes(page, "window.jupyterapp?.shell.currentWidget?.sessionContext?.shutdown()")
+                page.context.close()
 
 
 def finishes(page, promise):

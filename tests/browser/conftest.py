@@ -1,7 +1,7 @@
 import os
 
 import pytest
-from lab import find_chromium, finishes, running_lab
+from lab import find_chromium, running_lab
 from playwright.sync_api import expect
 
 expect.set_options(timeout=45_000)
@@ -25,8 +25,6 @@ def pytest_generate_tests(metafunc):
 def lab(server, request):
     """JupyterLab; a test that is marked `both_apps` is run in Notebook 7 too."""
     server.app = getattr(request, "param", "lab")
+    failed_before = request.session.testsfailed
     yield server
-    for context in server.browser.contexts:
-        for page in context.pages:
-            finishes(page, "window.jupyterapp?.serviceManager.sessions.shutdownAll()")
-        context.close()
+    server.close_pages(kept_too=request.session.testsfailed > failed_before)

@@ -23,7 +23,7 @@ def table(content):
 
 
 def field_trial(lab, widget="DesignPicker"):
-    page = lab.open(f"import ibd_widgets as ibd\nibd.{widget}()")
+    page = lab.run(f"import ibd_widgets as ibd\nibd.{widget}()")
     if widget == "Explorer":
         press(page, "Plan")
     field(page, "I am planning").select_option(label="A field trial")
@@ -52,7 +52,7 @@ def test_a_click_takes_what_is_typed_in_any_kind_of_box(lab):
 
     type_in(page, "Replicates", "0")
     page.get_by_role("link", name=CSV).click()
-    expect(page.locator(".ibd-problem")).to_be_visible()
+    expect(page.locator(".ibd-problem:visible")).to_be_visible()
     expect(page.locator(".ibd-links[aria-busy=true]")).to_have_count(0)
     assert len(files) == 6
 
@@ -74,7 +74,7 @@ def test_the_keyboard_keeps_its_place_and_gets_the_new_book(lab):
 
 
 def test_a_change_that_waits_behind_slow_work_is_not_overtaken(lab):
-    page = lab.open(
+    page = lab.run(
         "import time\nimport ibd_widgets as ibd\npicker = ibd.DesignPicker()\n"
         "picker._picker.observers.insert(0, lambda: time.sleep(2))\npicker"
     )

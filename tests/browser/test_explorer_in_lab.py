@@ -24,7 +24,7 @@ def test_the_first_notebook_toggles_two_classifications(lab):
 
 
 def test_blocks_move_by_hand_and_bad_choices_are_explained(lab):
-    page = lab.open("import ibd_widgets as ibd\nibd.Explorer('hog_feed', tab='Classification')")
+    page = lab.run("import ibd_widgets as ibd\nibd.Explorer('hog_feed', tab='Classification')")
     press(page, "By hand")
     press(page, "Create")
     expect(field(page, "Name")).to_be_hidden()
@@ -45,7 +45,7 @@ def test_blocks_move_by_hand_and_bad_choices_are_explained(lab):
 def test_dollar_signs_in_labels_are_not_typeset(lab):
     table = "data = ibd.datasets.load('catalyst').rename(columns={'catalyst': '$x$ <b>'})"
     fit = "fit = ibd.analyze(data, response='time', treatment='$x$ <b>', block='batch')"
-    page = lab.open(f"import ibd_widgets as ibd\n{table}\n{fit}\nfit", "ibd.Explorer(fit)")
+    page = lab.run(f"import ibd_widgets as ibd\n{table}\n{fit}\nfit", "ibd.Explorer(fit)")
     expect(finding(page)).to_contain_text("levels of $x$ <b> differ")
     expect(page.locator(".jp-RenderedHTML .ibd-finding:visible")).to_contain_text(
         "of $x$ <b> differ"
@@ -54,7 +54,7 @@ def test_dollar_signs_in_labels_are_not_typeset(lab):
 
 
 def test_every_field_is_labelled_and_the_keyboard_is_enough(lab):
-    page = lab.open(
+    page = lab.run(
         "import ibd_widgets as ibd\nibd.Explorer('two_way_classes', tab='Classification')"
     )
     for label in ("By hand", "Create"):
@@ -79,7 +79,7 @@ def test_every_field_is_labelled_and_the_keyboard_is_enough(lab):
 
 
 def test_answering_one_question_leaves_the_others_to_be_answered(lab):
-    page = lab.open(
+    page = lab.run(
         "import itertools, numpy as np, pandas as pd, ibd_widgets as ibd\n"
         "plots = itertools.product(range(4), 'abc', ['height', 'width'])\n"
         "data = pd.DataFrame(plots, columns=['block', 'variety', 'trait'])\n"

@@ -7,7 +7,7 @@ START = "import ibd_widgets as ibd\nibd.Explorer()"
 
 
 def test_pick_a_design_and_download_its_field_book(lab):
-    page = lab.open(START)
+    page = lab.run(START)
     press(page, "Plan")
     field(page, "I am planning").select_option(label="To a budget")
     expect(finding(page)).to_contain_text("BIBD: v=7")
@@ -27,7 +27,7 @@ def test_upload_a_semicolon_file_read_the_means_and_download_the_report(lab, tmp
     data.rename(columns={"time": "durée"}).to_csv(
         path, sep=";", decimal=",", index=False, encoding="cp1252"
     )
-    page = lab.open(START)
+    page = lab.run(START)
     press(page, "Open")
     with page.expect_file_chooser() as chooser:
         page.locator(".ibd-root .widget-upload").click()
@@ -42,7 +42,7 @@ def test_upload_a_semicolon_file_read_the_means_and_download_the_report(lab, tmp
 
 
 def test_a_long_search_shows_progress_and_the_stop_button_keeps_its_best(lab):
-    page = lab.open("import ibd_widgets as ibd\nibd.DesignPicker()")
+    page = lab.run("import ibd_widgets as ibd\nibd.DesignPicker()")
     field(page, "I am planning").select_option(label="A textbook design")
     field(page, "Family").select_option(label="Searched (alpha and others)")
     expect(finding(page)).to_contain_text("v=24")

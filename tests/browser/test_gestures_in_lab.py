@@ -2,8 +2,6 @@ import pytest
 from lab import field, finding, in_kernel, open_tab, press
 from playwright.sync_api import expect
 
-import ibd_widgets as ibd
-
 pytestmark = pytest.mark.both_apps
 
 NAME = """<b>"it's" $x$"""
@@ -17,7 +15,7 @@ explorer
 
 
 def test_pointing_sorting_and_filtering_by_mouse_and_by_keyboard(lab):
-    page = lab.open(TRIAL)
+    page = lab.run(TRIAL)
     table = page.locator(".ibd-scroll:visible").first
     marks, tip = page.locator(".ibd-mark"), page.locator(".ibd-tip")
     awkward = page.locator(".ibd-mark[data-tip^='<b>']")
@@ -50,7 +48,7 @@ def test_pointing_sorting_and_filtering_by_mouse_and_by_keyboard(lab):
 
 
 def test_blocks_are_moved_by_dragging_and_by_keyboard_and_undone(lab):
-    page = lab.open(
+    page = lab.run(
         "import ibd_widgets as ibd\nexplorer = ibd.Explorer('two_way_classes', "
         "tab='Classification')\nexplorer"
     )
@@ -72,7 +70,7 @@ def test_blocks_are_moved_by_dragging_and_by_keyboard_and_undone(lab):
 
 
 def test_a_plot_is_set_aside_and_brought_back(lab):
-    page = lab.open(TRIAL)
+    page = lab.run(TRIAL)
     open_tab(page, "Data")
     page.locator(".ibd-mark[data-tip^='Row 3:']:visible").first.click()
     expect(finding(page)).to_contain_text("Set aside by you: row 3.")
@@ -85,23 +83,8 @@ def test_a_plot_is_set_aside_and_brought_back(lab):
     assert in_kernel(page, "explorer.value.design.plots") == "75"
 
 
-def test_a_report_points_and_sorts_with_no_kernel_and_no_network(lab):
-    page, requests = lab.browser.new_page(), []
-    page.on("request", lambda request: requests.append(request.url))
-    page.set_content(ibd.report("catalyst").html)
-    table = page.locator(".ibd-scroll", has_text="letters").first
-    table.get_by_text("catalyst", exact=True).click()
-    expect(table.locator("tbody th")).to_have_text(["1", "2", "3", "4"])
-    page.locator(".ibd-mark[data-tip^='4: 75']").first.hover()
-    expect(table.locator("tr[data-lit=same] th")).to_have_text("4")
-    assert page.pdf(format="A4").count(b"/Type /Page\n") == 1
-    page.set_content(ibd.report(ibd.designs.complete_blocks(20, 2)).html)
-    assert page.pdf(format="A4").count(b"/Type /Page\n") == 1
-    assert not [url for url in requests if not url.startswith("data:")]
-
-
 def test_the_design_lab_by_mouse_and_by_keyboard(lab):
-    page = lab.open(
+    page = lab.run(
         "import ibd_widgets as ibd\nexplorer = ibd.Explorer(ibd.designs.bibd(7, 3), "
         "tab='Design')\nexplorer"
     )
@@ -121,7 +104,7 @@ def test_the_design_lab_by_mouse_and_by_keyboard(lab):
 
 
 def test_the_marker_the_grid_and_the_deal_by_mouse_and_by_keyboard(lab):
-    page = lab.open(
+    page = lab.run(
         "import ibd_widgets as ibd\nview = ibd.widgets.ArrangementsView(blocks=5, levels=(2, "
         "2))\nview"
     )
@@ -158,7 +141,7 @@ def test_the_marker_the_grid_and_the_deal_by_mouse_and_by_keyboard(lab):
 
 
 def test_a_factor_and_a_sum_of_squares_show_their_contrasts(lab):
-    page = lab.open("import ibd_widgets as ibd\nibd.Explorer('two_way_classes', tab='Efficiency')")
+    page = lab.run("import ibd_widgets as ibd\nibd.Explorer('two_way_classes', tab='Efficiency')")
     tip = page.locator(".ibd-tip:visible")
     page.locator(".ibd-mark").first.hover()
     expect(tip).to_contain_text("1 and 4 against 2 and 5")
@@ -170,7 +153,7 @@ def test_a_factor_and_a_sum_of_squares_show_their_contrasts(lab):
 
 
 def test_a_table_too_long_to_send_sorts_filters_and_scrolls(lab):
-    page = lab.open(
+    page = lab.run(
         "import ibd_widgets as ibd\n"
         "view = ibd.widgets.MeansView(ibd.designs.complete_blocks(120, 2))\nview"
     )

@@ -14,7 +14,7 @@ explorer
 
 @pytest.mark.parametrize("by_keyboard", [False, True])
 def test_one_press_picks_a_card(lab, by_keyboard):
-    page = lab.open(OATS)
+    page = lab.run(OATS)
     expect(headline(page)).to_contain_text("Provisional")
     card = page.locator(".ibd-layout", has_text="variety on large plots")
     if by_keyboard:
@@ -30,7 +30,7 @@ def test_one_press_picks_a_card(lab, by_keyboard):
 
 
 def test_chips_are_moved_by_dragging_and_by_keyboard(lab):
-    page = lab.open(OATS)
+    page = lab.run(OATS)
     press(page, "Change the layout")
     strips = page.get_by_role("group", name="Applied in strips")
     page.locator(".ibd-trays .ibd-chip", has_text="variety").drag_to(strips)
