@@ -82,7 +82,8 @@ async def _run_first_cell(path: Path, server: ServerApp) -> None:
         path=path.as_posix(), name=path.name, type="notebook", kernel_name="python3"
     )
     kernel = server.kernel_manager.get_kernel(session["kernel"]["id"])
-    client = AsyncKernelClient()
+    # Without its parent, a client takes a late heartbeat on a busy machine for a dead kernel.
+    client = AsyncKernelClient(parent=kernel)
     client.load_connection_info(kernel.get_connection_info())
     client.start_channels()
     notebook = nbformat.read(path, 4)
