@@ -117,9 +117,10 @@ def power(result: Power) -> str:
     )
     if facts.least_favourable:
         chances = np.floor(100 * chances + 1e-9) / 100
-    often = between(*(whole_percent(min(x, 0.999)) for x in (chances.min(), chances.max())))
-    least = "at least " if facts.least_favourable and "over" not in often else ""
-    by_term = ", depending on the factor" if "to" in often.split() else ""
+    low, high = (whole_percent(min(x, 0.999)) for x in (chances.min(), chances.max()))
+    often = between(low, high)
+    least = "at least " if facts.least_favourable and chances.max() < 0.995 else ""
+    by_term = ", depending on the factor" if low != high else ""
     return f"This design would find {size} {least}{often} of the time{by_term}."
 
 

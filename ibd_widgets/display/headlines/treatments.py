@@ -116,7 +116,9 @@ def _within_each(result: Comparisons) -> str:
     if not is_clear.any():
         untested = _if_tested(result)
         return f"{inner} makes no clear difference to {response} within any {outer}{untested}"
-    where = "every " + str(outer) if is_clear.all() else all_named(outer, is_clear.index[is_clear])
+    where = (
+        f"every level of {outer}" if is_clear.all() else all_named(outer, is_clear.index[is_clear])
+    )
     opening = f"{inner} makes a clear difference to {response} with {where}"
     means = result.means["mean"].dropna()
     tops = {
@@ -224,7 +226,7 @@ def _highest_combination(result: Factorial, names: list[str]) -> str:
     if means is None or means.scale.is_relative:
         return ""
     low, high = (f"{means.amount(end)} ({end})" for end in (means.bottom, means.top))
-    return f"; it runs from {from_to(low, high)}"
+    return f"; {means.response} runs from {from_to(low, high)}"
 
 
 def _effect_of(result: Factorial, name: str) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 from ...core.phrases import between, listed
 from ..tools.digits import to_its_error
 from ..tools.means import flat_label
+from ..tools.nouns import heading_for_several
 
 MOST_NAMED = 3
 
@@ -35,13 +36,15 @@ def named(heading: object, label: Hashable) -> str:
 def all_named(heading: object, labels: Iterable[Hashable]) -> str:
     """
     >>> all_named("catalyst", [1, 3]), all_named("jam", ["plum", "fig"])
-    ('catalyst 1 and 3', 'plum and fig')
+    ('catalysts 1 and 3', 'plum and fig')
     """
     labels = list(labels)
     if ":" in str(heading):
         return listed((named(heading, label) for label in labels), MOST_NAMED - 1)
     names = listed(map(flat_label, labels), MOST_NAMED)
-    return names if all(map(speaks_for_itself, labels)) else f"{heading} {names}"
+    if all(map(speaks_for_itself, labels)):
+        return names
+    return f"{heading_for_several(str(heading)) if len(labels) > 1 else heading} {names}"
 
 
 def sentence(words: str) -> str:

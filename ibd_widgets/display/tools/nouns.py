@@ -12,7 +12,11 @@ _OTHERS = (
     "subject patient farmer farm litter batch animal cow day run operator student question site "
     "place year location replicate"
 )
-_IRREGULAR = {"person": "people", "batch": "batches"}
+_TREATED = (
+    "treatment variety entry genotype line cultivar hybrid clone product item sample recipe diet "
+    "feed mixture formulation catalyst drug dose spray fertilizer fertiliser method brand"
+)
+_IRREGULAR = {"person": "people", "batch": "batches", "variety": "varieties", "entry": "entries"}
 # Ours, unless it is quoted as a user's name, is a keyword, or is part of a term of art.
 _OUR_WORD = re.compile(
     r"(?<!['\w:])(?<!whole )(?<!split )(?<!complete )(?<!quantile )([Bb]lock|[Pp]lot)(s?)"
@@ -37,6 +41,18 @@ def plural_of(heading: str) -> str:
     ('judges', 'batches', 'blocks')
     """
     return _plural(_noun_in(heading) or "block")
+
+
+def heading_for_several(heading: str) -> str:
+    """A treatment column's heading, in the plural if it is a noun that we know.
+
+    >>> heading_for_several("Variety"), heading_for_several("nitro")
+    ('Varieties', 'nitro')
+    """
+    if heading.lower() not in _TREATED.split():
+        return heading
+    plural = _plural(heading.lower())
+    return plural if heading.islower() else plural.capitalize()
 
 
 @dataclass(frozen=True)
