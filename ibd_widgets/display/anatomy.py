@@ -91,7 +91,7 @@ def finding(result: Anatomy) -> str:
     if not recoverable:
         return f"In this layout, {said}. Block totals hold nothing to recover."
     return (
-        f"In this layout, {said}. Block totals hold more on "
+        f"In this layout, {said}. Block totals hold further information on "
         f"{listed(recoverable, most=4)}, which recovery can win back in part."
     )
 

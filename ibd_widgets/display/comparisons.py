@@ -43,6 +43,8 @@ def finding(result: Comparisons) -> str:
     pair = "pair" if len(p) == len(result.table) else "testable pair"
     differ = "differs" if clear == 1 else "differ"
     tests = f"{clear:,} of {counted(len(p), pair)} {differ}"
+    if len(p) == 1:
+        tests = f"the one {pair} {'differs' if clear else 'does not differ'}"
     method = METHOD_NAMES[result.method].replace("None", "unadjusted")
     means = means_finding(result.means, facts_of(result)).removesuffix(".")
     if result.table.index.nlevels > 2:

@@ -86,7 +86,9 @@ def response_map(fit: Fit, ax: Axes) -> None:
     if model.observed.family == "ranks":  # dark is ahead, as it is for an amount
         shades = 1 - shades
         key = colour_range(number(low), number(high), ("dark", "light"))
-        title = f"{plain(model.name)}: rank {key}"
+        title = f"{plain(model.name)}: {key}"
+        if "rank" not in model.name.lower():
+            title = f"{plain(model.name)}: rank {key}"
     grid = _by_treatment(ax, plots.layout, title) or _in_the_field(ax, plots.layout, title)
     _fill(
         ax, fit, plots, grid, colour_map(AMOUNTS)(np.interp(shades, (0, 1), (_LIGHTEST, _DARKEST)))

@@ -69,6 +69,9 @@ class Means:
         if self.scale.is_relative:
             return f"no {kind} clearly ranks above another"
         words = f"no {kind} clearly differs from another in {self.response}"
+        if len(self.values) == 2:
+            both = all_named(self.heading, self.values.index)
+            words = f"{both} do not clearly differ in {self.response}"
         if len(self.values) < 2:
             return words
         return f"{words}; they average {between(self.amount(self.bottom), self.amount(self.top))}"

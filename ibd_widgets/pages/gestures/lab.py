@@ -155,7 +155,10 @@ def _news(layout: Layout, edits: _Edits) -> str:
         return "✓ No single swap makes this design better."
     if not edits.last_swap:
         return ""
-    block = layout.blocks[0]
+    one, other = edits.last_swap
+    # In a square, the two plots may share their row. Then it is their columns that have changed.
+    apart = (each for each in layout.blocks if each.codes[one] != each.codes[other])
+    block = next(apart, layout.blocks[0])
     treatment = layout.treatment
     labels = treatment.labels[edits.order]
     second, first = (
