@@ -130,9 +130,17 @@ def private_environment(home):
 
 
 @contextmanager
-def running_lab(folder):
+def running_browser():
     from playwright.sync_api import sync_playwright
 
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=CHROMIUM_FLAGS)
+        yield browser
+        browser.close()
+
+
+@contextmanager
+def running_lab(folder):
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
@@ -153,12 +161,8 @@ def running_lab(folder):
         )
     try:
         _wait_for(port, home / "server.log")
-        with sync_playwright() as playwright:
-            browser = playwright.chromium.launch(
-                executable_path=find_chromium(), args=CHROMIUM_FLAGS
-            )
+        with running_browser() as browser:
             yield Lab(folder, port, token, browser)
-            browser.close()
     finally:
         server.terminate()
         server.wait(60)

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from course import slides
-from lab import CHROMIUM_FLAGS, find_chromium
+from lab import find_chromium, running_browser
 
 SMALLEST_ZOOM = 0.7
 SLIDE = """async () => {
@@ -37,8 +37,6 @@ def in_browser(check, *arguments):
 
 
 def _with_a_page(check, arguments):
-    from playwright.sync_api import sync_playwright
-
     faults = []
 
     def refuse(route):
@@ -51,13 +49,11 @@ def _with_a_page(check, arguments):
         page.wait_for_function("window.Reveal?.isReady() ?? true")
         return page
 
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=find_chromium(), args=CHROMIUM_FLAGS)
+    with running_browser() as browser:
         page = browser.new_page(viewport={"width": 1280, "height": 720})
         page.route(lambda url: not url.startswith("file:"), refuse)
         page.on("pageerror", lambda error: faults.append(error))
         check(open_page, *arguments)
-        browser.close()
     assert faults == []
 
 
