@@ -9,7 +9,7 @@ from support import ROOT
 
 import ibd_widgets as ibd
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 
 
@@ -78,3 +78,15 @@ def test_shift_tab_explains_every_parameter_and_the_result(call):
     assert set(signature.parameters) - {"self"} <= explained
     if signature.return_annotation not in ("None", None):
         assert "Returns\n-------" in text
+
+
+def test_the_gallery_has_five_lines_for_each_kind_of_experiment():
+    gallery = (ROOT / "docs" / "gallery.md").read_text(encoding="utf-8")
+    lengths = [len(re.findall(".+", block)) for block in python_blocks(gallery)]
+    assert lengths == [5] * gallery.count("\n### ")
+
+
+def test_the_citation_and_the_changelog_name_this_version():
+    assert f"\nversion: {ibd.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
+    changelog = (ROOT / "CHANGELOG.md").read_text(encoding="utf-8")
+    assert re.search(r"## (.*)", changelog)[1] == ibd.__version__

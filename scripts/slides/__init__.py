@@ -1,13 +1,11 @@
 """Slides and handouts from notebooks, for use with no network and no kernel."""
 
 from .assets import stored_views_script, stored_views_style
-from .cells import cell_html
 from .documents import deck, handout, write
 from .running import Run, run_notebook
 
 __all__ = [
     "Run",
-    "cell_html",
     "deck",
     "handout",
     "run_notebook",

@@ -13,17 +13,14 @@ from IPython.utils.capture import capture_output
 from matplotlib.axes import Axes
 
 from ibd_widgets.core.result import Result
-from ibd_widgets.display.tools.canvas import Canvas
 from ibd_widgets.display.tools.markup import Markup, joined, tag
-from ibd_widgets.pages.parts.page import Page
 from ibd_widgets.pages.parts.panels import FigurePanel
-from ibd_widgets.pages.parts.script import Script
 from ibd_widgets.widgets.outermost import Outermost
 
 from .handle import Handle
 from .shell import temporary_shell
 from .steps import METADATA_KEY, Scene, StepError
-from .stored_views import as_widget, store
+from .stored_views import store, stored_figure
 
 EXPLAIN = "<details><summary>Explain"
 
@@ -76,10 +73,8 @@ class _Runner:
 
     def _show(self, value: object) -> None:
         if isinstance(value, Axes) and value in self._plotted:  # drawn again, to be pointed at
-            panel = self._plotted[value]
-            canvas = Canvas(f"{self._run.name}-{len(self._run.outputs)}")
-            svg = panel.svg(canvas, panel.result.finding)
-            display(HTML(as_widget([Page(Script(), panels=[panel]).html([svg], lambda _: None)])))
+            name = f"{self._run.name}-{len(self._run.outputs)}"
+            display(HTML(stored_figure(self._plotted[value], name)))
         elif value is not None:
             display(value)
 

@@ -4,7 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ibd_widgets.display.tools.canvas import Canvas
 from ibd_widgets.display.tools.markup import Markup, joined, tag
+from ibd_widgets.pages.parts.page import Page
+from ibd_widgets.pages.parts.panels import FigurePanel
+from ibd_widgets.pages.parts.script import Script
 
 from .handle import Handle
 from .steps import Scene, play
@@ -41,6 +45,12 @@ def store(handle: Handle, steps: Sequence[Mapping[str, Any]]) -> StoredWidget:
     hint = tag("p", _HINT, class_="ibd-note needs-kernel") if is_cut else ""
     result = _result(scenes) if steps else Markup()
     return StoredWidget(as_widget(views, stops, hint), scenes, result)
+
+
+def stored_figure(panel: FigurePanel, unique_name: str) -> Markup:
+    """A result's picture, with marks to point at."""
+    drawing = panel.svg(Canvas(unique_name), panel.result.finding)
+    return as_widget([Page(Script(), panels=[panel]).html([drawing], lambda table: None)])
 
 
 def _result(scenes: Sequence[Scene]) -> Markup:
