@@ -89,9 +89,9 @@ def diagnose(fit: Fit) -> Diagnostics:
 
     Examples
     --------
-    >>> from ibd_widgets import analyze, datasets
-    >>> fit = analyze(datasets.load("hog_feed"), **datasets.info("hog_feed").roles)
-    >>> diagnose(fit).outliers.empty
+    >>> import ibd_widgets as ibd
+    >>> fit = ibd.analyze(ibd.datasets.load("hog_feed"), **ibd.datasets.info("hog_feed").roles)
+    >>> ibd.diagnose(fit).outliers.empty
     True
     """
     model = model_of(fit)

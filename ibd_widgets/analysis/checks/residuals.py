@@ -187,7 +187,9 @@ def own_responses(model: Model, roles: Roles) -> Iterator[Caution]:
 
 
 def _about_own_responses(model: Model, roles: Roles, unit: Unit, own: Unit, p: float) -> Caution:
-    levels = ":".join(str(name) for name in own.applied if name not in unit.applied)
+    factors = [name for name in own.applied if name not in unit.applied]
+    varying = [name for name in roles.treatment if name not in unit.applied]
+    levels = ":".join(map(str, factors))
     sign = (
         f"Each {unit.name} has each {levels} several times, and the differences change from one "
         f"{unit.name} to another ({p_words(p)}). The tests count the repeats as fresh evidence, so "
@@ -199,11 +201,15 @@ def _about_own_responses(model: Model, roles: Roles, unit: Unit, own: Unit, p: f
         rest = f"the units as {wider.units}" if wider.units else "no units"
         advice = f"To speak of others like them, give site={list(wider.site)!r}, and {rest}."
     else:
-        varying = [name for name in roles.treatment if name not in unit.applied]
         wider = with_own_responses(roles, unit.columns, varying)
         advice = f"To speak of others like them, give the units as {wider.units}."
-    remedy = Remedy(f"test against {own.name}", "roles", wider)
-    return Caution(sign, advice, (remedy,), key=f"own {unit.name}", of_the_layout=True)
+    remedies = [Remedy(f"test against {own.name}", "roles", wider)]
+    # A split plot that is analysed as plain blocks shows the same sign.
+    if len(factors) == 1 and len(varying) > 1 and not (holders or model.layout.errors):
+        split = with_unit(roles, *unit.columns, *factors)
+        advice += f" If {levels} was given to large plots, give the units as {split.units}."
+        remedies.append(Remedy(f"{levels} was given to large plots", "roles", split))
+    return Caution(sign, advice, remedies, key=f"own {unit.name}", of_the_layout=True)
 
 
 def deciding_plot(

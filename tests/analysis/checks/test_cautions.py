@@ -97,3 +97,13 @@ def test_unused_columns_of_any_kind_do_no_harm():
     data, noise = blocks_with_noise(), np.random.default_rng(1).normal(size=(40, 2))
     data = data.assign(lists=[[i] for i in range(40)], endless=np.append(noise[1:, 0], np.inf))
     assert not said(pd.concat([data, pd.DataFrame(noise, columns=["a", "a"])], axis=1), **PLAIN)
+
+
+def test_a_split_plot_taken_for_plain_blocks_is_told_its_formula():
+    design = ibd.designs.split_plot({"water": 2, "variety": 4}, 4)
+    data = ibd.simulate(design, block_effects=2, sigma=0.5, seed=12)
+    roles = {"response": "response", "treatment": ["water", "variety"]}
+    (caution,) = ibd.analyze(data, **roles, block="replicate").cautions
+    units = caution.partition("large plots, give the units as ")[2].removesuffix(".")
+    # By counting: (4 − 1)(2 − 1) df for whole plots, and 2(4 − 1)(4 − 1) within them.
+    assert ibd.analyze(data, **roles, units=units).anova["df"].tolist() == [3, 1, 3, 3, 3, 18, 31]
