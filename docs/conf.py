@@ -27,6 +27,7 @@ default_role = "code"  # docstrings put `names` in single backticks
 add_module_names = False  # a result's module is private
 autodoc_typehints = "none"  # the docstrings give the types in words
 autodoc_member_order = "bysource"
+strip_signature_backslash = True  # or `lambda_` is taken for a link
 napoleon_google_docstring = False
 napoleon_use_rtype = False
 napoleon_use_param = False

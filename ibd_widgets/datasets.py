@@ -130,7 +130,8 @@ def info(name: str) -> Dataset:
 
     Examples
     --------
-    >>> info("catalyst").roles
+    >>> import ibd_widgets as ibd
+    >>> ibd.datasets.info("catalyst").roles
     {'response': 'time', 'treatment': 'catalyst', 'block': 'batch'}
     """
     one_of(name, "The dataset", names())

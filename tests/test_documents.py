@@ -1,5 +1,6 @@
 """The code in the README and the docs runs, on the public API alone."""
 
+import doctest
 import inspect
 import re
 
@@ -8,6 +9,7 @@ import pytest
 from support import ROOT
 
 import ibd_widgets as ibd
+from ibd_widgets.core.result import Result
 
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
@@ -90,3 +92,31 @@ def test_the_citation_and_the_changelog_name_this_version():
     assert f"\nversion: {ibd.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
     changelog = (ROOT / "CHANGELOG.md").read_text(encoding="utf-8")
     assert re.search(r"## (.*)", changelog)[1] == ibd.__version__
+
+
+@pytest.mark.parametrize("call", public_calls(), ids=lambda call: call.__name__)
+def test_an_example_runs_when_it_is_pasted(call, tmp_path, monkeypatch):
+    """A doctest also sees the names of its own module, and a reader does not."""
+    monkeypatch.chdir(tmp_path)
+    examples = doctest.DocTestParser().get_examples(call.__doc__)
+    run([example.source for example in examples if not example.exc_msg])
+
+
+def test_every_attribute_of_a_result_is_explained():
+    public_calls()  # loads every kind of result
+    kinds = [kind for kind in Result.__subclasses__() if kind.__module__.startswith("ibd_widgets")]
+    assert len(kinds) > 20
+    unexplained = [
+        f"{kind.__name__}.{name}"
+        for kind in kinds
+        for name in {*dir(kind), *inspect.get_annotations(kind)}
+        if not name.startswith("_") and not is_explained(kind, name)
+    ]
+    assert unexplained == []
+
+
+def is_explained(kind, name):
+    member = getattr(kind, name, None)
+    if inspect.isroutine(member) or isinstance(member, property):
+        return bool(inspect.getdoc(member))
+    return bool(re.search(rf"(?m)^(\w+, )*{name}(, \w+)* : ", inspect.getdoc(kind)))

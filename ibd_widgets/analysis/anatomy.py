@@ -166,7 +166,8 @@ def anatomy(design: Design | Fit) -> Anatomy:
 
     Examples
     --------
-    >>> anatomy(Design([[1, 3, 4], [1, 2, 3], [2, 3, 4], [1, 2, 4]])).table
+    >>> import ibd_widgets as ibd
+    >>> ibd.anatomy(ibd.Design([[1, 3, 4], [1, 2, 3], [2, 3, 4], [1, 2, 4]])).table
     stratum  term       df  efficiency
     block    treatment   3      0.1111
     Within   treatment   3      0.8889

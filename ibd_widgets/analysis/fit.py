@@ -362,9 +362,9 @@ def analyze(
 
     Examples
     --------
-    >>> from ibd_widgets import datasets
-    >>> fit = analyze(datasets.load("catalyst"), response="time", treatment="catalyst",
-    ...               block="batch")
+    >>> import ibd_widgets as ibd
+    >>> fit = ibd.analyze(ibd.datasets.load("catalyst"), response="time", treatment="catalyst",
+    ...                   block="batch")
     >>> fit.anova
               df     ss       ms       F       p
     batch      3  55.00  18.3333

@@ -326,7 +326,8 @@ def arrangements(
 
     Examples
     --------
-    >>> five = arrangements(5, (2, 2))
+    >>> import ibd_widgets as ibd
+    >>> five = ibd.arrangements(5, (2, 2))
     >>> five.types[["pattern", "patterns", "testable"]].to_numpy().tolist()[2:]
     [['□■/■□', 2, 'nothing'], ['■■/■□', 4, 'A (1 df), B (1 df)'],
      ['■■/■■', 1, 'A (1 df), B (1 df), interaction (1 df)']]

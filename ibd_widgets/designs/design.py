@@ -53,7 +53,8 @@ class Design(Result):
 
     Examples
     --------
-    >>> design = Design([[1, 3, 4], [1, 2, 3], [2, 3, 4], [1, 2, 4]])
+    >>> import ibd_widgets as ibd
+    >>> design = ibd.Design([[1, 3, 4], [1, 2, 3], [2, 3, 4], [1, 2, 4]])
     >>> design.description
     'BIBD: v=4, b=4, r=3, k=3, λ=2'
     """

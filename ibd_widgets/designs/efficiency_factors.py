@@ -161,7 +161,8 @@ def efficiency(design: Design) -> Efficiency:
 
     Examples
     --------
-    >>> result = efficiency(Design([[1, 3, 4], [1, 2, 3], [2, 3, 4], [1, 2, 4]]))
+    >>> import ibd_widgets as ibd
+    >>> result = ibd.efficiency(ibd.Design([[1, 3, 4], [1, 2, 3], [2, 3, 4], [1, 2, 4]]))
     >>> round(result.a, 4), round(result.bound, 4)
     (0.8889, 0.8889)
     """

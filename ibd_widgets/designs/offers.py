@@ -149,7 +149,8 @@ def candidates(
 
     Examples
     --------
-    >>> candidates(7, 3, 7).designs[1].description
+    >>> import ibd_widgets as ibd
+    >>> ibd.designs.candidates(7, 3, 7).designs[1].description
     'BIBD: v=7, b=7, r=3, k=3, λ=1'
     """
     frame = search_frame(v, k, 2, False)

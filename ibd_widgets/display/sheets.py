@@ -66,8 +66,9 @@ def field_map(book: FieldBook | pd.DataFrame) -> Report:
 
     Examples
     --------
-    >>> from ibd_widgets import designs, field_book
-    >>> "Replicate 3" in field_map(field_book(designs.square_lattice(3, 3), seed=1)).html
+    >>> import ibd_widgets as ibd
+    >>> book = ibd.field_book(ibd.designs.square_lattice(3, 3), seed=1)
+    >>> "Replicate 3" in ibd.field_map(book).html
     True
     """
     table, roles = _table_of(book)
@@ -202,9 +203,9 @@ def serving_sheets(book: FieldBook | pd.DataFrame) -> Report:
 
     Examples
     --------
-    >>> from ibd_widgets import designs, field_book
-    >>> book = field_book(designs.serving_order(4, 4, 8), codes=True, seed=1)
-    >>> serving_sheets(book).html.count('class="slip ')
+    >>> import ibd_widgets as ibd
+    >>> book = ibd.field_book(ibd.designs.serving_order(4, 4, 8), codes=True, seed=1)
+    >>> ibd.serving_sheets(book).html.count('class="slip ')
     8
     """
     table, roles = _table_of(book)

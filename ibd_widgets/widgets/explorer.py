@@ -62,7 +62,8 @@ class Explorer(Outermost):
 
     Examples
     --------
-    >>> explorer = Explorer("catalyst", tab="Efficiency")
+    >>> import ibd_widgets as ibd
+    >>> explorer = ibd.Explorer("catalyst", tab="Efficiency")
     >>> round(explorer.view.value.a, 4)
     0.8889
     >>> explorer.close()

@@ -450,9 +450,10 @@ def classify(
 
     Examples
     --------
-    >>> from ibd_widgets import analyze, datasets
-    >>> fit = analyze(datasets.load("one_way_classes"), **datasets.info("one_way_classes").roles)
-    >>> classify(fit, "group").table
+    >>> import ibd_widgets as ibd
+    >>> roles = ibd.datasets.info("one_way_classes").roles
+    >>> fit = ibd.analyze(ibd.datasets.load("one_way_classes"), **roles)
+    >>> ibd.classify(fit, "group").table
                            df      ss      ms      F       p
     group                   1  0.0833  0.0833  0.061  0.8456
     Blocks within classes   1  1.3611  1.3611  1.715  0.2317

@@ -113,9 +113,10 @@ def permutation_test(
 
     Examples
     --------
-    >>> from ibd_widgets import analyze, classify, datasets
-    >>> fit = analyze(datasets.load("two_way_classes"), **datasets.info("two_way_classes").roles)
-    >>> test = permutation_test(classify(fit, "gamma"))
+    >>> import ibd_widgets as ibd
+    >>> roles = ibd.datasets.info("two_way_classes").roles
+    >>> fit = ibd.analyze(ibd.datasets.load("two_way_classes"), **roles)
+    >>> test = ibd.permutation_test(ibd.classify(fit, "gamma"))
     >>> test.assignments, test.exact
     (20, True)
     """

@@ -152,8 +152,9 @@ def power(
 
     Examples
     --------
-    >>> design = Design([[1, 3, 4], [1, 2, 3], [2, 3, 4], [1, 2, 4]])
-    >>> power(design, {4: 3}).table
+    >>> import ibd_widgets as ibd
+    >>> design = ibd.Design([[1, 3, 4], [1, 2, 3], [2, 3, 4], [1, 2, 4]])
+    >>> ibd.power(design, {4: 3}).table
                df  error_df  noncentrality   power
     treatment   3         5             18  0.6670
     """

@@ -55,8 +55,9 @@ def simulate(
 
     Examples
     --------
-    >>> design = Design([[1, 2], [1, 3], [2, 3]])
-    >>> simulate(design, treatment_effects={3: 5}, mean=10, sigma=0)["response"].tolist()
+    >>> import ibd_widgets as ibd
+    >>> design = ibd.Design([[1, 2], [1, 3], [2, 3]])
+    >>> ibd.simulate(design, treatment_effects={3: 5}, mean=10, sigma=0)["response"].tolist()
     [10.0, 10.0, 10.0, 15.0, 10.0, 15.0]
     """
     design = as_design(design)

@@ -209,9 +209,9 @@ def compare(
 
     Examples
     --------
-    >>> from ibd_widgets import analyze, datasets
-    >>> fit = analyze(datasets.load("catalyst"), **datasets.info("catalyst").roles)
-    >>> compare(fit).letters.to_dict()
+    >>> import ibd_widgets as ibd
+    >>> fit = ibd.analyze(ibd.datasets.load("catalyst"), **ibd.datasets.info("catalyst").roles)
+    >>> ibd.compare(fit).letters.to_dict()
     {1: 'b', 2: 'b', 3: 'b', 4: 'a'}
     """
     source = fit

@@ -105,9 +105,9 @@ def contrast(
 
     Examples
     --------
-    >>> from ibd_widgets import analyze, datasets
-    >>> fit = analyze(datasets.load("catalyst"), **datasets.info("catalyst").roles)
-    >>> contrast(fit, {4: 1, 1: -1}).table[["estimate", "se", "efficiency"]].round(4)
+    >>> import ibd_widgets as ibd
+    >>> fit = ibd.analyze(ibd.datasets.load("catalyst"), **ibd.datasets.info("catalyst").roles)
+    >>> ibd.contrast(fit, {4: 1, 1: -1}).table[["estimate", "se", "efficiency"]].round(4)
               estimate      se  efficiency
     contrast
     4 − 1        3.625  0.6982      0.8889

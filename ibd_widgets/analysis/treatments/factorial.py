@@ -104,10 +104,11 @@ def factorial(
 
     Examples
     --------
-    >>> from ibd_widgets import analyze, datasets
-    >>> data = datasets.load("one_way_classes").eval("A = treatment % 3\\nC = (treatment - 1) // 3")
-    >>> fit = analyze(data, response="score", treatment="treatment", block="block")
-    >>> factorial(fit, ["A", "C"]).table["efficiency"].round(4).to_dict()
+    >>> import ibd_widgets as ibd
+    >>> data = ibd.datasets.load("one_way_classes")
+    >>> data = data.assign(A=data["treatment"] % 3, C=(data["treatment"] - 1) // 3)
+    >>> fit = ibd.analyze(data, response="score", treatment="treatment", block="block")
+    >>> ibd.factorial(fit, ["A", "C"]).table["efficiency"].round(4).to_dict()
     {'A': 0.75, 'C': 1.0, 'A:C': 1.0}
     """
     fit, inference = fit_and_inference(fit)

@@ -74,9 +74,9 @@ def overview(data: pd.DataFrame, *, responses: Names, **roles: Any) -> Overview:
 
     Examples
     --------
-    >>> from ibd_widgets import datasets
-    >>> data = datasets.load("catalyst").eval("rate = 1000 / time")
-    >>> found = overview(data, responses=["time", "rate"], treatment="catalyst", block="batch")
+    >>> import ibd_widgets as ibd
+    >>> data = ibd.datasets.load("catalyst").eval("rate = 1000 / time")
+    >>> found = ibd.overview(data, responses=["time", "rate"], treatment="catalyst", block="batch")
     >>> found.table["p"].round(4).to_dict()
     {'time': 0.0107, 'rate': 0.0169}
     """

@@ -132,9 +132,9 @@ def partition(fit: Fit, scheme: object = None) -> Partition:
 
     Examples
     --------
-    >>> from ibd_widgets import analyze, datasets
-    >>> fit = analyze(datasets.load("hog_feed"), **datasets.info("hog_feed").roles)
-    >>> partition(fit).table
+    >>> import ibd_widgets as ibd
+    >>> fit = ibd.analyze(ibd.datasets.load("hog_feed"), **ibd.datasets.info("hog_feed").roles)
+    >>> ibd.partition(fit).table
                   df      ss      ms      F       p  efficiency
     Main effects   4  0.1342  0.0336  0.230  0.9182      0.9375
     Interactions   5  0.6124  0.1225  0.841  0.5357      0.7500

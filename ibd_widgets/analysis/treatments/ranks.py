@@ -132,9 +132,9 @@ def rank_test(fit: Fit) -> RankTest:
 
     Examples
     --------
-    >>> from ibd_widgets import analyze, datasets
-    >>> fit = analyze(datasets.load("catalyst"), **datasets.info("catalyst").roles)
-    >>> rank_test(fit).method
+    >>> import ibd_widgets as ibd
+    >>> fit = ibd.analyze(ibd.datasets.load("catalyst"), **ibd.datasets.info("catalyst").roles)
+    >>> ibd.rank_test(fit).method
     'Durbin'
     """
     model_of(fit)

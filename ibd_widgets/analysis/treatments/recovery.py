@@ -355,9 +355,9 @@ def recover(
 
     Examples
     --------
-    >>> from ibd_widgets import analyze, datasets
-    >>> fit = analyze(datasets.load("catalyst"), **datasets.info("catalyst").roles)
-    >>> recover(fit).variances.round(4).to_dict()
+    >>> import ibd_widgets as ibd
+    >>> fit = ibd.analyze(ibd.datasets.load("catalyst"), **ibd.datasets.info("catalyst").roles)
+    >>> ibd.recover(fit).variances.round(4).to_dict()
     {'batch': 8.0167, 'Residual': 0.65}
     """
     model = model_of(fit)

@@ -73,7 +73,8 @@ def read_table(
 
     Examples
     --------
-    >>> read_table(b"block,treatment,y\\n1,None,7.5\\n1,Na,8")
+    >>> import ibd_widgets as ibd
+    >>> ibd.read_table(b"block,treatment,y\\n1,None,7.5\\n1,Na,8")
        block treatment    y
     2      1      None  7.5
     3      1        Na  8.0

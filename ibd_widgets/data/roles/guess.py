@@ -87,8 +87,8 @@ def guess_roles(data: pd.DataFrame) -> Guess:
 
     Examples
     --------
-    >>> from ibd_widgets import datasets
-    >>> guess_roles(datasets.load("catalyst")).roles
+    >>> import ibd_widgets as ibd
+    >>> ibd.guess_roles(ibd.datasets.load("catalyst")).roles
     {'response': 'time', 'treatment': 'catalyst', 'block': 'batch'}
     """
     return Guess(Interpreter(as_table(data)).interpret({}))

@@ -182,7 +182,8 @@ def field_book(
 
     Examples
     --------
-    >>> book = field_book(Design([[1, 2], [1, 3], [2, 3]]), ["oat", "rye", "wheat"], seed=1)
+    >>> import ibd_widgets as ibd
+    >>> book = ibd.field_book(ibd.Design([[1, 2], [1, 3], [2, 3]]), ["oat", "rye", "wheat"], seed=1)
     >>> book.table.columns.tolist(), book.design.lambda_
     (['plot', 'block', 'position', 'treatment', 'response'], 1)
     """

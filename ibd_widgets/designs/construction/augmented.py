@@ -43,7 +43,8 @@ def augmented(
 
     Examples
     --------
-    >>> design = augmented(20, ["Alpha", "Beta"], 4)
+    >>> import ibd_widgets as ibd
+    >>> design = ibd.designs.augmented(20, ["Alpha", "Beta"], 4)
     >>> design.k, design.checks
     (7, ('Alpha', 'Beta'))
     """

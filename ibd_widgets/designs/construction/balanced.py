@@ -87,7 +87,8 @@ def bibd(v: int, k: int, lambda_: int | None = None) -> Design:
 
     Examples
     --------
-    >>> bibd(7, 3).description
+    >>> import ibd_widgets as ibd
+    >>> ibd.designs.bibd(7, 3).description
     'BIBD: v=7, b=7, r=3, k=3, λ=1'
     """
     v, k = incomplete_sizes(v, k)
@@ -182,7 +183,8 @@ def doubly_balanced(v: int, k: int) -> Design:
 
     Examples
     --------
-    >>> doubly_balanced(10, 4).description
+    >>> import ibd_widgets as ibd
+    >>> ibd.designs.doubly_balanced(10, 4).description
     'BIBD: v=10, b=30, r=12, k=4, λ=4; doubly balanced (δ=1)'
     """
     v, k = incomplete_sizes(v, whole_number(k, "The block size", 3))

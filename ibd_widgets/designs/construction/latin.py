@@ -76,7 +76,8 @@ def count_standard_squares(p: int) -> int:
 
     Examples
     --------
-    >>> [count_standard_squares(p) for p in (3, 4, 5)]
+    >>> import ibd_widgets as ibd
+    >>> [ibd.designs.count_standard_squares(p) for p in (3, 4, 5)]
     [1, 4, 56]
     """
     p = whole_number(p, "The order", 1, 6)

@@ -91,7 +91,8 @@ def group_divisible(
 
     Examples
     --------
-    >>> group_divisible(6, 3, 6, subclass="singular").description
+    >>> import ibd_widgets as ibd
+    >>> ibd.designs.group_divisible(6, 3, 6, subclass="singular").description
     'Singular group divisible PBIBD: v=18, b=15, r=5, k=6, λ=(5, 1); resolvable'
     """
     m = whole_number(m, "The number of groups", 2)
@@ -142,7 +143,8 @@ def triangular(n: int, k: int, r: int | None = None) -> Design:
 
     Examples
     --------
-    >>> triangular(5, 4, r=4).description
+    >>> import ibd_widgets as ibd
+    >>> ibd.designs.triangular(5, 4, r=4).description
     'Triangular PBIBD: v=10, b=10, r=4, k=4, λ=(1, 2)'
     """
     n = whole_number(n, "The number of elements", 5, 25)
@@ -267,7 +269,8 @@ def cyclic(v: int, initial: Sequence[Hashable]) -> Design:
 
     Examples
     --------
-    >>> cyclic(7, [1, 2, 4]).description
+    >>> import ibd_widgets as ibd
+    >>> ibd.designs.cyclic(7, [1, 2, 4]).description
     'BIBD: v=7, b=7, r=3, k=3, λ=1'
     """
     given = as_names(initial)

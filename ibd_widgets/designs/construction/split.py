@@ -43,7 +43,8 @@ def split_plot(factors: Mapping[str, Any], replicates: int, *, strips: bool = Fa
 
     Examples
     --------
-    >>> design = split_plot({"water": ["dry", "wet"], "variety": 3}, 4)
+    >>> import ibd_widgets as ibd
+    >>> design = ibd.designs.split_plot({"water": ["dry", "wet"], "variety": 3}, 4)
     >>> design.description
     'Complete blocks: v=6, b=4, r=4, k=6; whole plots of water'
     >>> design.roles

@@ -61,7 +61,8 @@ def latin_square(
 
     Examples
     --------
-    >>> latin_square(4, replicates=3, shared="column", seed=1).description
+    >>> import ibd_widgets as ibd
+    >>> ibd.designs.latin_square(4, replicates=3, shared="column", seed=1).description
     'Latin square: 4 × 4, 3 replicates with the same column'
     """
     p = whole_number(p, "The order", 2, MAX_SINGLY_EVEN)
@@ -178,7 +179,8 @@ def youden(v: int, k: int, *, seed: int | None = None) -> Design:
 
     Examples
     --------
-    >>> youden(7, 3, seed=1).description
+    >>> import ibd_widgets as ibd
+    >>> ibd.designs.youden(7, 3, seed=1).description
     'Youden square: v=7, k=3, λ=1'
     """
     v, k = incomplete_sizes(v, k)

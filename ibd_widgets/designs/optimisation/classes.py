@@ -100,8 +100,8 @@ def assign_classes(design: Design, classes: object, *, seed: int | None = 0) -> 
 
     Examples
     --------
-    >>> from ibd_widgets.designs import bibd
-    >>> assigned = assign_classes(bibd(7, 3, 2), {"women": 7, "men": 7})
+    >>> import ibd_widgets as ibd
+    >>> assigned = ibd.designs.assign_classes(ibd.designs.bibd(7, 3, 2), {"women": 7, "men": 7})
     >>> assigned.efficiency["assigned"].round(4).tolist()
     [1.0, 0.7778]
     """

@@ -85,7 +85,8 @@ def search(
 
     Examples
     --------
-    >>> search(8, 2, 2, resolvable=True).is_connected
+    >>> import ibd_widgets as ibd
+    >>> ibd.designs.search(8, 2, 2, resolvable=True).is_connected
     True
     """
     if is_listed(r):

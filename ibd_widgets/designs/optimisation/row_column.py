@@ -54,7 +54,8 @@ def row_column(
 
     Examples
     --------
-    >>> row_column(5, 5, 3).description
+    >>> import ibd_widgets as ibd
+    >>> ibd.designs.row_column(5, 5, 3).description
     'Lattice square: v=25, 3 replicates of 5 × 5'
     """
     rows = whole_number(rows, "rows", 2)

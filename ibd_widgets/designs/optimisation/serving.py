@@ -66,7 +66,8 @@ def serving_order(
 
     Examples
     --------
-    >>> serving_order(4, 4, 8).follows.loc[1].tolist()
+    >>> import ibd_widgets as ibd
+    >>> ibd.designs.serving_order(4, 4, 8).follows.loc[1].tolist()
     [0, 2, 2, 2]
     """
     v = whole_number(v, "The number of products", 2, _MOST_PRODUCTS)

@@ -212,7 +212,8 @@ def association_scheme(design: Design, classes: object = None) -> AssociationSch
 
     Examples
     --------
-    >>> scheme = association_scheme(Design([[1, 4, 2, 5], [2, 5, 3, 6], [3, 6, 1, 4]]))
+    >>> import ibd_widgets as ibd
+    >>> scheme = ibd.association_scheme(ibd.Design([[1, 4, 2, 5], [2, 5, 3, 6], [3, 6, 1, 4]]))
     >>> scheme.name, scheme.groups
     ('Singular group divisible', {'Group 1': [1, 4], 'Group 2': [2, 5], 'Group 3': [3, 6]})
     """
