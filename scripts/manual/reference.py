@@ -68,7 +68,7 @@ def _page(name: str) -> str:
     module, _, short = f"ibd_widgets.{name}".rpartition(".")
     parts = [_heading(f"ibd.{name}", "="), f".. currentmodule:: {module}\n"]
     if inspect.isclass(thing):
-        parts.append(_class(short, thing))
+        parts.append(_class(short + _parameters(thing), thing))
     else:
         parts.append(f".. autofunction:: {short}\n")
         for result in results_of(thing):
@@ -76,6 +76,14 @@ def _page(name: str) -> str:
             parts.append(f".. currentmodule:: {result.__module__}\n")
             parts.append(_class(f"{result.__name__}()", result, is_result=True))
     return "\n".join(parts)
+
+
+def _parameters(kind: type) -> str:
+    """Those of our own `__init__`. For a widget, Sphinx would show the `*args` of its `__new__`."""
+    if issubclass(kind, BaseException):
+        return "()"
+    _, *parameters = inspect.signature(kind.__init__).parameters.values()
+    return str(inspect.Signature([each.replace(annotation=each.empty) for each in parameters]))
 
 
 def _heading(text: str, rule: str) -> str:
