@@ -107,6 +107,9 @@ class Fit(Result):
         `SED` is the root mean square standard error of a difference. `LSD` is the least difference
         that is significant at 5%. `CV` is the standard deviation of a plot in percent of the mean,
         and NaN if a response is negative.
+
+        With whole plots, strips or checks, pairs differ widely in precision, and this average suits
+        none of them. Report those of `lsd` instead.
         """
         return self._facts.estimates.summary(self._facts.cv)
 

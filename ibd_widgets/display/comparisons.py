@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..analysis.least_differences import has_several_kinds
-from ..analysis.treatments.comparisons import Comparisons
+from ..analysis.treatments.comparisons import Comparisons, lowest_is_best
 from ..core.phrases import between, counted
 from ..core.result import facts_of
 from .tools.digits import percent, to_its_error
@@ -100,11 +100,18 @@ def _means(result: Comparisons, ax: Axes) -> None:
             other = flat_label((*within, second))
             differing[one].append(other)
             differing[other].append(one)
+    leaders = _leaders(result)
+    estimates = facts_of(result)
+    checks = checks_among(result)
     means_chart(
-        ax, means, facts_of(result), checks_among(result), result.level, differing, _leaders(result)
+        ax, means, estimates, checks, result.level, differing, leaders, lowest_is_best(result)
     )
-    if figures := _figures(result):
-        noun = facts_of(result).scale.noun.capitalize()
+    noun = estimates.scale.noun.capitalize()
+    if means.index.nlevels > 1:
+        ax.set_title(f"{noun}, with letters within each {plain(means.index.names[0])}", loc="left")
+    elif lowest_is_best(result):
+        ax.set_title("Mean ranks, with 1 as the best", loc="left")
+    elif figures := _figures(result):
         ax.set_title(f"{noun} ({', '.join(figures)})", loc="left")
 
 
@@ -115,8 +122,10 @@ def checks_among(result: Comparisons) -> tuple[Hashable, ...]:
 
 
 def _leaders(result: Comparisons) -> set[str]:
-    """The highest of each family, with those that were tested against it and do not differ."""
+    """The best of each family, with those that were tested against it and do not differ."""
     means = result.means["mean"].dropna()
+    if lowest_is_best(result):
+        means = -means
     p = result.table["p"].dropna()
     if means.empty or p.empty:
         return set()

@@ -135,7 +135,8 @@ def save(thing: object, path: str | PathLike[str], *, overwrite: bool = False) -
     Parameters
     ----------
     thing : table, axes, result, field book or report
-        A result stands for its main table or picture.
+        A result stands for its main picture or table; that of `compare` is the differences. For any
+        other, give the table itself, as in ``save(result.means, "means.xlsx")``.
     path : path
         Ending in csv, xlsx, md or tex for a table; png, svg or pdf for a figure; html for a report.
     overwrite : bool, default False

@@ -24,7 +24,7 @@ from ..inference import Inference
 from ..least_differences import Pairs, least_differences
 from .letters import letter_display
 from .margins import Margin, treatment_factors
-from .ranks import RankTest, unsupported_pairs
+from .ranks import RankTest, ranks_are_given, unsupported_pairs
 from .recovery import Recovery, fit_and_inference
 
 METHODS = ("tukey", "holm", "bonferroni", "none", "dunnett")
@@ -109,7 +109,9 @@ class Comparisons(Result):
     def letters(self) -> pd.Series | None:
         """A Series of each treatment's letters; None for Dunnett's method.
 
-        Treatments that share a letter do not clearly differ.
+        Treatments that share a letter do not clearly differ. The letters start from the highest
+        mean, or from the best where the response is a rank. With `by` they start afresh in each of
+        its levels. A treatment that could not be tested has none.
         """
         if self.method == "dunnett":
             return None
@@ -120,12 +122,15 @@ class Comparisons(Result):
         alike[pairs.first, pairs.second] = self.table["p"].to_numpy() >= 1 - self.level
         alike |= alike.T
         sets = pd.factorize(estimates.estimator.comparable_sets())[0]
-        for members in _each_level_of_by(self._margin, len(letters)):
-            order = np.lexsort((-estimates.centred[members].round(10), sets[members]))
-            if not np.isnan(estimates.variance):
-                letters[members] = letter_display(alike[np.ix_(members, members)], order)
+        is_lettered = np.full(len(letters), not np.isnan(estimates.variance))
         if _has_infinite_estimates(self.fit):  # a letter of its own would say that it differs
-            letters[np.bincount(sets)[sets] == 1] = ""
+            is_lettered &= np.bincount(sets)[sets] > 1
+        best_first = estimates.centred if lowest_is_best(self) else -estimates.centred
+        for family in _each_level_of_by(self._margin, len(letters)):
+            members = family[is_lettered[family]]
+            if len(members):
+                order = np.lexsort((best_first[members].round(10), sets[members]))
+                letters[members] = letter_display(alike[np.ix_(members, members)], order)
         return pd.Series(letters.tolist(), self._index, name="letters")
 
     @cached_property
@@ -171,8 +176,8 @@ def compare(
 ) -> Comparisons:
     """Compare treatments in pairs, allowing for the number of comparisons.
 
-    In a disconnected design each component is a family of its own, and pairs from different
-    components are not estimable.
+    If the blocks leave the treatments in sets that never meet, pairs from different sets cannot be
+    estimated, and each set is adjusted for its own number of pairs.
 
     Parameters
     ----------
@@ -180,7 +185,8 @@ def compare(
         The result of `analyze`; of `recover`, to use block totals too; or of `rank_test`, to
         compare mean ranks.
     method : {"tukey", "holm", "bonferroni", "none", "dunnett"}, default "tukey"
-        How p-values and intervals are adjusted. Dunnett's method sets each against a control.
+        How p-values and intervals allow for the number of pairs. Dunnett's method sets each
+        treatment against a control. ``"none"`` is Fisher's least significant difference (LSD).
     control : label, optional
         The control treatment, for Dunnett's method only.
     level : float, default 0.95
@@ -188,8 +194,8 @@ def compare(
     factor : str or list of str, optional
         Compare the levels of this treatment factor instead, averaged over the other factors.
     by : str or list of str, optional
-        Compare within each level of this treatment factor. Each level is a family of its own, and
-        leads the index.
+        Compare within each level of this treatment factor. Each level is adjusted for its own
+        number of pairs, and leads the index.
 
     Returns
     -------
@@ -216,6 +222,8 @@ def compare(
     """
     source = fit
     fit, inference = _inference_of(source)
+    if isinstance(method, str) and method.lower() == "lsd":
+        raise IbdError('The LSD test makes no adjustment, so give method="none".')
     one_of(method, "method", METHODS)
     level = proportion(level, "level")
     margin = _margin_of(fit, as_names(factor), as_names(by))
@@ -253,6 +261,12 @@ def usual_comparisons(fit: Fit) -> Comparisons:
 def rank_test_of(result: Comparisons) -> RankTest | None:
     """The test whose mean ranks are compared, if they are."""
     return result._source if isinstance(result._source, RankTest) else None
+
+
+def lowest_is_best(result: Comparisons) -> bool:
+    """Whether the means are of ranks that people gave, with 1 for the best."""
+    test = rank_test_of(result)
+    return test is not None and ranks_are_given(test)
 
 
 def _inference_of(source: Fit | Recovery | RankTest) -> tuple[Fit, Inference]:

@@ -104,7 +104,8 @@ class RankTest(Result):
 def rank_test(fit: Fit) -> RankTest:
     """Test whether the treatments differ, using only the order of the plots within each block.
 
-    It is Durbin's test in a balanced design, and Skillings and Mack's otherwise.
+    It is Durbin's test in a balanced design, which in complete blocks is Friedman's. Otherwise it
+    is Skillings and Mack's.
 
     Responses are ranked within each block, the smallest first, and ties share their mean rank.
     With no blocks they are all ranked together, for Kruskal and Wallis's test.

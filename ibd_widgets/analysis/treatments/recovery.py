@@ -139,7 +139,9 @@ class Recovery(Result):
 
     @property
     def heritability(self) -> float:
-        """How well the trial tells random treatments apart, from 0 to 1; NaN if they are fixed.
+        """How well the trial tells random treatments apart, from 0 to 1.
+
+        It is NaN unless `recover` was given ``treatments="random"``.
 
         It is Cullis's, 1 − SED² / (2 × the variance of the treatments), without the checks.
         """
@@ -215,7 +217,7 @@ class Recovery(Result):
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        """Which variances are zero or absent, how to take the intervals, and why any is NaN."""
+        """Which variances are zero or absent, how to take the intervals, and any lost means."""
         notes = []
         for block in (*self._model.layout.blocks, *self._model.random):
             if block not in self._ratios:

@@ -66,11 +66,11 @@ def flat_label(label: Hashable) -> str:
     return ":".join(map(str, label)) if isinstance(label, tuple) else str(label)
 
 
-def ranked(means: pd.DataFrame) -> pd.DataFrame:
+def ranked(means: pd.DataFrame, lowest_first: bool = False) -> pd.DataFrame:
     """Means within the levels of another factor keep their order, and so their groups."""
     if means.index.nlevels > 1:
         return means
-    return means.sort_values("mean", ascending=False, kind="stable")
+    return means.sort_values("mean", ascending=lowest_first, kind="stable")
 
 
 def mean_texts(means: pd.Series, errors: pd.Series, scale: Scale) -> list[str]:

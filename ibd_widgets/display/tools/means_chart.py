@@ -38,11 +38,14 @@ def means_chart(
     level: float = 0.95,
     differing: Mapping[Hashable, list[Hashable]] | None = None,
     leaders: Collection[str] = (),
+    lowest_is_best: bool = False,
 ) -> None:
     """`differing` holds, for each treatment, those that clearly differ from it."""
-    table = beside_the_checks(ranked(table), checks, estimates.scale)
+    table = beside_the_checks(ranked(table, lowest_is_best), checks, estimates.scale)
     scale = estimates.scale
     is_grouped = table.index.nlevels > 1
+    if is_grouped:
+        _rule_off_groups(ax, table.index.codes[0])
     table = table.set_axis(pd.Index(map(flat_label, table.index)))
     say_if_empty(ax, table["mean"])
     keys: dict[str, Any] = {}
@@ -50,7 +53,8 @@ def means_chart(
     dots(ax, table, "mean", ~leads)
     if leads.any():
         highest = "its group's highest" if is_grouped else "the highest"
-        keys[f"not clearly below {highest}"] = dots(ax, table, "mean", leads, accent=True)
+        behind = "behind the best" if lowest_is_best else f"below {highest}"
+        keys[f"not clearly {behind}"] = dots(ax, table, "mean", leads, accent=True)
     if not scale.is_relative:  # a mean rank is on another scale
         keys["raw mean"] = _raw_means(ax, table["raw_mean"].to_numpy())
     if "check" in table:
@@ -68,6 +72,11 @@ def means_chart(
     ax.set_xlabel(f"{kind}{name}, {percent(level)} interval")
     ax.set_title(f"{scale.noun.capitalize()} by {plain(estimates.levels.name)}", loc="left")
     set_marks(ax, _marks(table, differing), len(table))
+
+
+def _rule_off_groups(ax: Axes, groups: Array) -> None:
+    for last_row in np.flatnonzero(np.diff(groups)):
+        ax.axhline(last_row + 0.5, color=SLATE, linewidth=0.6)
 
 
 def _raw_means(ax: Axes, values: Array) -> Any:

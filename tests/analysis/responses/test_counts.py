@@ -1,6 +1,7 @@
 """Counts and proportions, against statsmodels' GLM."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
@@ -159,3 +160,12 @@ def test_a_code_for_missing_values_draws_a_caution_however_often_it_comes():
     data = trial()
     data.loc[[3, 8], "y"] = -999
     assert "is -999 in rows 3 and 8" in ibd.analyze(data, **ROLES).cautions[0]
+
+
+@pytest.mark.parametrize("untested", [0, 50])
+def test_a_treatment_that_cannot_be_tested_uses_up_no_letter(untested):
+    data = pd.DataFrame({"block": [1, 2, 3, 4] * 3, "treatment": list("AAAABBBBCCCC"), "sown": 50})
+    data["y"] = [untested] * 4 + [44, 46, 47, 45, 20, 24, 21, 19]
+    roles = {"response": "y", "treatment": "treatment", "block": "block", "trials": "sown"}
+    letters = ibd.compare(ibd.analyze(data, family="proportions", **roles)).letters
+    assert letters.to_dict() == {"A": "", "B": "a", "C": "b"}

@@ -1,6 +1,7 @@
 from itertools import permutations, product
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 from support import assert_close, filled, fitted, grid, varied
@@ -64,3 +65,12 @@ def test_two_products_that_are_alike_are_seldom_separated_without_a_caution():
             separated += 1
             unwarned += "1 against 2" not in " ".join(result.cautions)
     assert unwarned <= 5 < separated
+
+
+def test_letters_and_chart_start_from_the_best_where_the_response_is_a_rank():
+    orders = ["ABC"] * 17 + ["BAC", "ACB", "CBA"]
+    rows = [(i, item, rank) for i, order in enumerate(orders) for rank, item in enumerate(order, 1)]
+    data = pd.DataFrame(rows, columns=["block", "treatment", "y"])
+    pairs = ibd.compare(ibd.rank_test(fitted(data, family="ranks")))
+    assert pairs.letters.to_dict() == {"A": "a", "B": "b", "C": "c"}
+    assert [label.get_text() for label in pairs.plot().get_yticklabels()] == ["A", "B", "C"]
