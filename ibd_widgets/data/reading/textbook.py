@@ -9,12 +9,15 @@ import pandas as pd
 
 from ...core.advice import Note
 from ...core.errors import IbdError
+from ...core.factor import Factor
+from ..roles.outcomes import choice_family
 from .long_form import MARGIN
 from .numerals import MISSING_MARKS, any_number
 
 _PLOT = re.compile(r"(.+?) ?= ?([^=]*)")
 _TWO_ALPHABETS = re.compile(r"([A-Z]) ?([α-ωϵ])")
 _SAMPLE_ROWS = 60
+_FEWEST_RANKED = 3  # rows of nothing but 1 and 2 are more often codes
 _LEAST_PLOTS = 0.25  # of the cells of a square; the rest may be titles, labels and totals
 
 
@@ -89,6 +92,16 @@ def descriptions(cells: pd.DataFrame) -> pd.Index:
     return cells.columns[only_words]
 
 
+def rows_are_rankings(cells: pd.DataFrame) -> bool:
+    """Whether nearly every row holds 1, 2, 3 and so on, as one taster's ranks do."""
+    values = cells.map(any_number).to_numpy(float)
+    if not np.isfinite(values).any() or np.nanmax(values) < _FEWEST_RANKED:
+        return False
+    rows = np.repeat(np.arange(len(values)), values.shape[1])
+    tasters = Factor("row", rows, pd.RangeIndex(len(values)))
+    return choice_family(values.ravel(), tasters) == "ranks"
+
+
 def from_matrix(grid: pd.DataFrame, transposed: bool, notes: list[str]) -> pd.DataFrame:
     """Treatments down and blocks across, or the other way round if transposed."""
     rows, columns = margins(grid)
@@ -125,6 +138,11 @@ def from_matrix(grid: pd.DataFrame, transposed: bool, notes: list[str]) -> pd.Da
             "the rows as they are.",
         )
     )
+    if transposed and rows_are_rankings(cells):
+        doubt = "Each row holds 1, 2, 3 and so on, so they are taken as ranks with 1 as the best."
+        table.attrs["roles"]["family"] = "ranks"
+        table.attrs["doubts"] = (doubt,)
+        notes.append(doubt)
     if rows.any() or columns.any():
         where = [f"row {row}" for row in rows.index[rows]]
         where += [f"column '{head}'" for head in grid.iloc[0, 1:][columns]]

@@ -12,7 +12,7 @@ from ...core.advice import Note
 from ...core.phrases import from_to
 from ..roles.names import kind_named, names_an_identifier
 from .numerals import MISSING_MARKS, any_number
-from .textbook import descriptions, margins
+from .textbook import descriptions, margins, rows_are_rankings
 
 _MOST_CELLS = 1_000_000
 # The columns of a matrix may be headed Sample A, Week 2 or Spring season.
@@ -35,6 +35,8 @@ def matrix_layout(grid: pd.DataFrame, notes: list[str]) -> str | None:
         return None
     if any(any_number(cell) is None for cell in cells.to_numpy()[~gaps]):
         return None
+    if rows_are_rankings(cells):
+        return "matrix_transposed"
     corner = grid.iloc[0, 0]
     down = grid.iloc[1:, 0][~rows]
     across = grid.iloc[0][cells.columns]

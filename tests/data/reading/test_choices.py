@@ -264,3 +264,15 @@ def test_a_number_for_each_item_is_read_by_its_heading(headings, family, doubt):
     assert guess.roles.get("family") == family
     assert len(guess.doubts) == bool(doubt)
     assert doubt in "".join(guess.doubts)
+
+
+@pytest.mark.parametrize("corner", ["Taster", "Name"])
+def test_a_column_of_ranks_for_each_sample_opens_on_the_worths(corner):
+    liking = np.array([1, 2, -2, 3]) + np.random.default_rng(0).normal(size=(20, 4))
+    wide = pd.DataFrame(liking, columns=["Arborio", "Basmati", "IR64", "Jasmine"])
+    wide = wide.rank(axis=1, ascending=False).astype(int).rename_axis(corner)
+    data = ibd.read_table(wide.to_csv().encode())
+    guess = ibd.guess_roles(data)
+    assert "1 as the best" in guess.doubts[0]
+    worths = ibd.analyze(data, **guess.roles).means["mean"]
+    assert list(worths.sort_values(ascending=False).index) == list(wide.mean().sort_values().index)
