@@ -1,9 +1,20 @@
+import gc
+from itertools import takewhile
+
 import pytest
 from hypothesis import settings
+
+from ibd_widgets.designs.optimisation import driver, progress, row_column, unequal
 
 pytest.register_assert_rewrite("course")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector from walking every imported library again and again."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(autouse=True)
@@ -13,3 +24,28 @@ def no_hidden_faults(caplog):
     faults = [record.exc_info[1] for record in caplog.get_records("call") if record.exc_info]
     if faults:
         raise faults[0]
+
+
+class BriefRun:
+    """The first twentieth of a design search."""
+
+    def __init__(self, run):
+        self._run = run
+
+    @property
+    def efficiency(self):
+        return self._run.efficiency
+
+    def steps(self):
+        return takewhile(lambda share: share < 0.05, self._run.steps())
+
+
+@pytest.fixture
+def brief_searches(monkeypatch):
+    """For tests of what is done with a design. How good it is has tests of its own."""
+
+    def follow_briefly(run, work, report):
+        progress.follow(BriefRun(run), work, report)
+
+    for module in (driver, row_column, unequal):
+        monkeypatch.setattr(module, "follow", follow_briefly)

@@ -24,11 +24,11 @@ def vandalize(table):
     table.drop(table.index[:1], inplace=True)
 
 
-@pytest.mark.parametrize("kind", ["awkward", "classification", "factorial", "recovery", "contrast"])
-def test_editing_any_table_changes_no_later_answer(kind):
+def test_editing_any_table_changes_no_later_answer():
+    kinds = "awkward", "classification", "factorial", "recovery", "contrast"
     untouched = every_result()
     for name, result in every_result().items():
-        if name.startswith(kind):
+        if name.startswith(kinds):
             for _, table in tables_of(result):
                 vandalize(table)
             assert repr(result) == repr(untouched[name])

@@ -3,6 +3,8 @@ from driving import choose, text
 
 import ibd_widgets as ibd
 
+pytestmark = pytest.mark.usefixtures("brief_searches")
+
 
 def trial(layout):
     picker = ibd.DesignPicker()

@@ -8,6 +8,8 @@ from support import assert_close
 import ibd_widgets as ibd
 from ibd_widgets.pages.jobs.families import FAMILIES
 
+pytestmark = pytest.mark.usefixtures("brief_searches")
+
 CATALYST = ibd.datasets.load("catalyst").to_csv(index=False)
 
 
@@ -78,13 +80,6 @@ def test_a_tasting_with_classes_and_codes():
     table = reproduced(picker).table
     assert table["class"].tolist() == ["women"] * 60 + ["men"] * 30
     assert f"<td>{table.code[0]}</td>" in download(picker, "serving_sheets.html").decode()
-
-
-def test_the_shortlist_has_an_alpha_design_and_nothing_that_is_beaten():
-    table = ibd.designs.candidates(10, 4, 9, shortlist=True).table
-    assert table.design.str.startswith("Alpha").sum() == 1
-    every, kept = (ibd.designs.candidates(10, 4, 10, shortlist=s).table for s in (False, True))
-    assert set(every.design) - set(kept.design) == {"Group divisible, 5 × 2"}
 
 
 def test_names_factors_and_refusals():

@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections import Counter
+from functools import cache
 from itertools import combinations
 
 import numpy as np
@@ -53,11 +54,16 @@ def test_a_taster_keeps_one_class_and_all_their_questions():
     assert ibd.serving_sheets(book).html.count("<p>class: men</p>") == 5
 
 
+@cache
+def five_products(k, questions):
+    return serving_order(5, k, 20, questions=questions)
+
+
 @pytest.mark.parametrize("extension", ["csv", "xlsx"])
 @pytest.mark.parametrize("family", ["ranks", "best-worst"])
 @pytest.mark.parametrize(("k", "questions", "sites"), [(2, 1, 3), (4, 1, None), (4, 3, 2)])
 def test_a_filled_book_opens_on_the_worths(tmp_path, extension, family, k, questions, sites):
-    design = serving_order(5, k, 20, questions=questions)
+    design = five_products(k, questions)
     book = ibd.field_book(design, family=family, sites=sites, seed=1)
     table, response = pd.DataFrame(book.table), book.roles["response"]
     liking = 0.5 * table["treatment"] + np.random.default_rng(0).gumbel(size=len(table))

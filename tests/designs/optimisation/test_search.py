@@ -117,3 +117,10 @@ def test_progress_is_written_only_where_it_is_watched(terminal, capsys, monkeypa
     monkeypatch.setattr("sys.stderr.isatty", lambda: terminal)
     search(24, 4, 3, effort=0.02)
     assert ("Searching" in capsys.readouterr().err) == terminal
+
+
+def test_the_shortlist_has_an_alpha_design_and_nothing_that_is_beaten():
+    table = ibd.designs.candidates(10, 4, 9, shortlist=True).table
+    assert table.design.str.startswith("Alpha").sum() == 1
+    every, kept = (ibd.designs.candidates(10, 4, 10, shortlist=s).table for s in (False, True))
+    assert set(every.design) - set(kept.design) == {"Group divisible, 5 × 2"}
