@@ -3,13 +3,20 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 export PATH := $(BIN):$(PATH)
 
-.PHONY: lab test lint bench slides
+# One process for each core. A file stays in one process, since a notebook's cells run in order.
+# The numeric library would start a thread for each core in every one of them.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist loadfile
+
+.PHONY: lab test quick lint docs test-docs bench slides
 
 lab: $(VENV)/.installed
 	$(BIN)/ibd-widgets
 
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest --nbval --nbval-current-env
+	$(PYTEST) --nbval --nbval-current-env
+
+quick: $(VENV)/.installed-dev
+	$(PYTEST) --quiet --exitfirst -m "not slow" --ignore tests/browser
 
 node_modules: package.json
 	npm install --silent --no-package-lock --no-audit --no-fund && touch $@
@@ -19,6 +26,16 @@ lint: $(VENV)/.installed-dev node_modules
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
+	$(BIN)/check-jsonschema --builtin-schema vendor.citation-file-format CITATION.cff
+
+# From scratch, since Sphinx cannot tell when a change to the package alters a figure.
+docs: $(VENV)/.installed-dev node_modules
+	rm -rf build/docs docs/reference docs/tutorials
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --doctree-dir build/doctrees docs build/docs
+
+test-docs: docs
+	$(BIN)/pytest tests/manual
 
 bench: $(VENV)/.installed-dev
 	$(BIN)/python benchmarks/run.py
@@ -28,7 +45,7 @@ bench: $(VENV)/.installed-dev
 	$(BIN)/python benchmarks/click_to_paint.py
 	$(BIN)/python benchmarks/start_to_answer.py
 
-slides: $(VENV)/.installed node_modules
+slides: $(VENV)/.installed-dev node_modules
 	$(BIN)/python scripts/slides
 
 $(VENV)/.installed: pyproject.toml

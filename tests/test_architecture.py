@@ -33,6 +33,7 @@ def imports_of(folder):
     return (name for path in (PACKAGE / folder).rglob("*.py") for name in imports_in(path))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("folder", MAY_IMPORT)
 def test_imports_run_one_way(folder):
     found = list(imports_of(folder))
@@ -41,6 +42,7 @@ def test_imports_run_one_way(folder):
     assert "ipywidgets" not in {path[0] for path in found}
 
 
+@pytest.mark.slow
 def test_no_modules_import_each_other_in_a_circle():
     """`core/result.py` reaches `display` by name when it is called, and so has no statement."""
     paths = {}
@@ -55,6 +57,7 @@ def test_no_modules_import_each_other_in_a_circle():
     TopologicalSorter(needs).prepare()  # its error names the circle
 
 
+@pytest.mark.slow
 def test_modules_use_each_other_through_declared_names():
     """A private attribute is read only through self, or in the module that defines it."""
     reaches = []
@@ -86,6 +89,7 @@ def test_each_result_has_a_display_module():
         assert all(map(callable, subject.PICTURES.values()))
 
 
+@pytest.mark.slow
 def test_the_report_needs_no_widgets():
     script = "import sys, ibd_widgets as ibd; ibd.report('two_way_classes'); print(*sys.modules)"
     run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
@@ -93,6 +97,7 @@ def test_the_report_needs_no_widgets():
     assert "ipywidgets" not in run.stdout.split()
 
 
+@pytest.mark.slow
 def test_computing_and_printing_load_no_plotting_or_widgets():
     script = """
 import sys, ibd_widgets as ibd

@@ -26,6 +26,7 @@ def imported(folder):
                 yield node.module.partition(".")[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("folder", ["ibd_widgets", "tests", "scripts", "benchmarks"])
 def test_every_imported_package_is_declared(folder):
     declared, ours = NEEDED, {"ibd_widgets"}

@@ -26,6 +26,7 @@ def run(blocks):
         exec(block, variables)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
 def test_code_runs_and_links_lead_somewhere(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -54,6 +55,7 @@ def test_the_reference_names_everything_public():
     assert [name for name in names if not re.search(rf"[`.]{name}\b", reference)] == []
 
 
+@pytest.mark.slow
 def test_the_calls_in_the_tables_run():
     for name, least in (("methods.md", 40), ("from_r.md", 15), ("choosing.md", 25)):
         text = (ROOT / "docs" / name).read_text(encoding="utf-8")
@@ -94,6 +96,7 @@ def test_the_citation_and_the_changelog_name_this_version():
     assert re.search(r"## (.*)", changelog)[1] == ibd.__version__
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("call", public_calls(), ids=lambda call: call.__name__)
 def test_an_example_runs_when_it_is_pasted(call, tmp_path, monkeypatch):
     """A doctest also sees the names of its own module, and a reader does not."""

@@ -20,7 +20,10 @@ from lab import private_environment
 import ibd_widgets as ibd
 
 fetch = build_opener(ProxyHandler({})).open
-pytestmark = pytest.mark.skipif(os.name == "nt", reason="Ctrl-C is sent as a signal")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(os.name == "nt", reason="Ctrl-C is sent as a signal"),
+]
 
 
 @contextmanager

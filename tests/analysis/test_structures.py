@@ -53,6 +53,7 @@ def experiments(draw):
     return data.drop(lost).reset_index(drop=True), roles, fixed, random
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(experiments())
 def test_any_structure_agrees_with_dense_generalised_least_squares(experiment):
@@ -92,6 +93,7 @@ def test_any_structure_agrees_with_dense_generalised_least_squares(experiment):
         assert_close(tests.loc[":".join(term), "F"], wald / len(rows), 1e-6)
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(experiments())
 def test_the_anatomy_of_any_structure_agrees_with_dense_projectors(experiment):

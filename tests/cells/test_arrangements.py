@@ -16,6 +16,7 @@ def unequal(levels):
     return np.random.default_rng(3).dirichlet(np.ones(prod(levels))).reshape(levels)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("blocks", "levels"),
     [(5, (2,)), (1, (2, 2)), (5, (2, 2)), (6, (2, 3)), (5, (3, 3)), (5, (2, 2, 2)), (4, (1, 3))],
@@ -101,6 +102,7 @@ def test_large_tables_need_no_list():
     assert ibd.arrangements(10**6, (12, 12)).events["probability"].tolist() == [1, 1, 1, 0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("event", ["main_effects", "interaction"])
 def test_simulation_is_seeded_and_within_its_error(event):
     nearly_equal = np.full(36, 1 / 36) + 1e-9 * np.resize([1, -1], 36)

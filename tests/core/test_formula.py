@@ -24,6 +24,7 @@ def test_terms_are_those_of_r(formula, terms):
     assert [":".join(term) for term in formula_terms(formula)] == terms.split()
 
 
+@pytest.mark.slow
 @given(st.lists(st.text(max_size=8) | st.integers(0, 99), min_size=2, max_size=2, unique=True))
 def test_any_heading_can_be_written_and_read_back(names):
     assert formula_terms("/".join(map(in_formula, names))) == (tuple(names[:1]), tuple(names))

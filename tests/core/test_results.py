@@ -24,6 +24,7 @@ def vandalize(table):
     table.drop(table.index[:1], inplace=True)
 
 
+@pytest.mark.slow
 def test_editing_any_table_changes_no_later_answer():
     kinds = "awkward", "classification", "factorial", "recovery", "contrast"
     untouched = every_result()

@@ -41,6 +41,7 @@ def offers(data, want):
     return [np.allclose(list(fit.precision), list(want.precision), equal_nan=True) for fit in fits]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", DESIGNS)
 @pytest.mark.parametrize("edit", EDITS)
 def test_an_edited_book_keeps_its_analysis(design, edit):
@@ -74,6 +75,7 @@ def test_a_book_with_one_site_harvested_is_that_sites_trial():
     assert "Only site North has any yield" in " ".join(fit.notes)
 
 
+@pytest.mark.slow
 def test_lost_and_dead_plots_are_made_missing_with_one_click():
     data, roles = harvested("complete")
     worded = data.astype({"yield": object})

@@ -34,6 +34,7 @@ def test_values_decide_when_names_say_nothing():
     assert guessed(data.assign(n=range(12))[["z", "q", "n", "p"]]) == want
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", FAMILIES)
 def test_each_family_is_read_rightly_under_its_usual_headings(family):
     data, roles = FAMILIES[family](np.random.default_rng(1))
@@ -43,6 +44,7 @@ def test_each_family_is_read_rightly_under_its_usual_headings(family):
     assert bool(guess.alternatives) == bool(guess.doubts) == is_open
 
 
+@pytest.mark.slow
 @settings(max_examples=60, deadline=None, derandomize=True)
 @given(st.sampled_from(list(FAMILIES)), st.integers(0, 10_000))
 def test_a_disguised_design_is_recovered_or_doubted(family, seed):
@@ -80,6 +82,7 @@ def layouts_of(data):
     return [guess.roles, *guess.alternatives]
 
 
+@pytest.mark.slow
 @settings(max_examples=40, deadline=None, derandomize=True)
 @given(st.sampled_from(list(FAMILIES)), st.integers(0, 10_000))
 def test_shuffling_and_relabelling_a_table_keeps_its_layout_on_offer(family, seed):
@@ -96,6 +99,7 @@ def test_shuffling_and_relabelling_a_table_keeps_its_layout_on_offer(family, see
         assert any(is_equivalent(changed, roles, each) for each in after)
 
 
+@pytest.mark.slow
 @settings(max_examples=40, deadline=None, derandomize=True)
 @given(st.sampled_from(list(FAMILIES)), st.integers(0, 10_000))
 def test_every_column_is_accounted_for_and_the_layouts_differ(family, seed):

@@ -74,6 +74,7 @@ def test_says_which_pairs_are_off():
     assert ibd.Design(FANO).unbalanced_pairs.empty
 
 
+@pytest.mark.slow
 @given(layouts())
 def test_counts_components_and_efficiency_match_dense_algebra(data):
     for blocks in (["block"], ["block", "side"]):
@@ -106,6 +107,7 @@ def test_a_bibd_attains_its_bound():
     assert result.table["multiplicity"].tolist() == [6]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("v", "k", "r"), [(6, 2, 3), (6, 3, 2), (8, 4, 3), (9, 3, 2), (6, 3, 4)])
 def test_no_random_resolvable_design_beats_the_bound(v, k, r):
     random = np.random.default_rng(1)

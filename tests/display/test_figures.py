@@ -119,6 +119,7 @@ def test_arrangements_says_when_its_blocks_are_not_those_of_the_trial():
     assert "the 5 are an example" in page_of(study, "Arrangements").finding
 
 
+@pytest.mark.slow
 def test_the_picker_explains_a_candidate_that_is_above_the_bound():
     picker = Picker(10, 4, 15)
     assert "keeps more" not in picker.outcome().page.finding

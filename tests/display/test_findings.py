@@ -79,6 +79,7 @@ def test_components_and_crossed_blocks_are_quoted_after_each_other():
     assert len(findings) == 1
 
 
+@pytest.mark.slow
 def test_an_inexact_class_test_gives_its_rate_of_false_alarms():
     design, halves = ibd.Design(ibd.designs.square_lattice(4, 2).blocks), [0] * 4 + [1] * 4
     results = [
@@ -164,6 +165,7 @@ def test_a_permutation_test_with_too_few_assignments_says_so():
     assert "p = 0.333" in result.cautions[0]
 
 
+@pytest.mark.slow
 def test_every_result_has_cautions_and_shows_them_under_its_finding():
     cautioned = 0
     for result in every_result().values():
@@ -174,6 +176,7 @@ def test_every_result_has_cautions_and_shows_them_under_its_finding():
     assert cautioned > 5
 
 
+@pytest.mark.slow
 def test_a_doubt_about_the_model_follows_it_everywhere():
     data = filled([[1, 2, 3]] * 3)
     data = pd.concat([data, data[:1]], ignore_index=True).eval("half = block > 1")

@@ -43,6 +43,7 @@ def test_it_names_a_treatment_only_where_the_comparisons_do(effects, words):
     assert words in trial(effects).headline
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(st.lists(st.floats(0, 3), min_size=3, max_size=6))
 def test_above_each_of_the_others_means_that_tukey_agrees(sizes):
@@ -93,6 +94,7 @@ def test_a_headline_that_is_quoted_alone_carries_its_cautions():
     assert re.fullmatch("Provisional: .* Read the cautions?.", ibd.compare(fit).headline)
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(layouts())
 def test_every_result_has_one_in_plain_words_whatever_the_layout(data):

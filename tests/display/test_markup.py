@@ -109,6 +109,7 @@ def kinds_in(pages, mark):
     return Parts(pages(mark)).kinds
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pages", [explorer_pages, planning_pages])
 @settings(max_examples=2, phases=[Phase.explicit, Phase.generate])
 @given(pieces=st.lists(st.sampled_from(HOSTILE), min_size=2, max_size=3, unique=True))

@@ -16,6 +16,7 @@ from ibd_widgets.display.tools.digits import column_text
 RESULTS = every_result()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RESULTS)
 def test_results_show_without_nan_or_live_markup(name):
     result = RESULTS[name]
@@ -26,6 +27,7 @@ def test_results_show_without_nan_or_live_markup(name):
     assert result.finding.endswith(".")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in RESULTS if not name.startswith("empty")])
 def test_every_picture_is_well_formed_and_keeps_labels_as_text(name):
     result = RESULTS[name]

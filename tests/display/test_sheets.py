@@ -18,6 +18,7 @@ def read_back(book, folder, extension):
     return ibd.read_table(folder / f"book.{extension}")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stored_as", [None, "csv", "xlsx"])
 def test_the_plan_and_each_slip_give_the_tasters_name_and_classes(tmp_path, stored_as):
     assigned = ibd.designs.assign_classes(ibd.designs.serving_order(4, 2, 12), PEOPLE)

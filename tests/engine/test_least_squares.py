@@ -9,6 +9,7 @@ from support import assert_close, dense_sequence, dummies, fitted, layouts, simu
 import ibd_widgets as ibd
 
 
+@pytest.mark.slow
 @given(layouts())
 def test_agrees_with_a_dense_pseudo_inverse(data):
     fit = fitted(data, block=["block", "side"], covariates="x")
@@ -18,6 +19,7 @@ def test_agrees_with_a_dense_pseudo_inverse(data):
     assert_close(fit.block_anova.iloc[:-1, :2], dense_sequence(data.y, [x, treatment, block, side]))
 
 
+@pytest.mark.slow
 @given(layouts())
 def test_means_agree_with_a_dense_pseudo_inverse(data):
     fit = fitted(data, covariates="x")
@@ -33,6 +35,7 @@ def test_means_agree_with_a_dense_pseudo_inverse(data):
     assert fit.notes or fit.means.notna().all(axis=None)
 
 
+@pytest.mark.slow
 @given(layouts())
 def test_relabelling_and_reordering_change_nothing(data):
     other = data.sample(frac=1, random_state=1)
@@ -94,6 +97,7 @@ def test_no_dense_matrix_of_plots_is_formed():
     assert peak < plots * 200 * 8 / 3
 
 
+@pytest.mark.slow
 def test_a_large_series_is_told_the_limit_that_applies_to_it():
     site, replicate, entry = np.indices((160, 2, 1000)).reshape(3, -1)
     block = np.where(replicate, 100 + entry % 100, entry // 10)

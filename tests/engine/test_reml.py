@@ -20,6 +20,7 @@ def dense_fit(data, fixed, random, variances):
     return data.y @ left @ data.y + determinants, left
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(st.integers(0, 999), st.integers(2, 5), st.integers(0, 3), st.sampled_from([0, 1, 8]))
 def test_grouping_by_site_changes_nothing_and_the_peak_is_found(seed, sites, lost, spread):

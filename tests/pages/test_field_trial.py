@@ -15,6 +15,7 @@ def trial(layout):
     return picker
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("plots", [1, 2, 5])
 def test_a_check_gets_the_plots_that_were_asked_for_it(plots):
     picker = trial("Partially replicated")
@@ -23,6 +24,7 @@ def test_a_check_gets_the_plots_that_were_asked_for_it(plots):
     assert dict(picker.value.to_frame()["treatment"].value_counts()) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("box", ["Treatments", "Checks"])
 def test_a_huge_count_is_refused_before_names_are_made(box):
     picker = trial("Complete blocks")

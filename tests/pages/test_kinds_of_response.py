@@ -34,6 +34,7 @@ def table():
     return data.assign(group=np.where(data["block"] % 2, "odd", "even"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_menu_gives_the_call_and_every_tab_and_the_report_can_show_it(kind):
     response, keywords = KINDS[kind]

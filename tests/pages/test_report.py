@@ -2,6 +2,7 @@ import html
 import re
 from datetime import date
 
+import pytest
 from driving import choose, click
 from results import awkward_table
 from support import fitted, grid, varied
@@ -12,6 +13,7 @@ from ibd_widgets.analysis.treatments import comparisons
 FIT = fitted(awkward_table(), response="<i>$x^$")
 
 
+@pytest.mark.slow
 def test_the_report_stands_alone_and_its_code_runs(tmp_path, monkeypatch):
     ibd.save(ibd.report(FIT), path := tmp_path / "report.html")
     page = path.read_text(encoding="utf-8")
@@ -38,6 +40,7 @@ def first_page(report):
     )
 
 
+@pytest.mark.slow
 def test_the_first_page_can_go_to_a_client():
     first = first_page(ibd.report("catalyst"))
     assert f"{date.today():%B %Y}" in first
@@ -51,6 +54,7 @@ def test_the_first_page_can_go_to_a_client():
     assert "REML" not in first
 
 
+@pytest.mark.slow
 def test_the_first_page_follows_what_was_switched_on():
     explorer = ibd.Explorer("hog_feed", tab="Means")
     click(explorer, "Use block totals")
@@ -63,6 +67,7 @@ def test_the_first_page_follows_what_was_switched_on():
     assert re.findall('<h2 class="ibd-chosen">(.*?)</h2>', first) == ["Recovery"]
 
 
+@pytest.mark.slow
 def test_the_methods_name_reml_only_where_it_was_used():
     data = varied(grid(block=6, a=3, b=2), ["block a"])
     roles = {"response": "y", "treatment": ["a", "b"], "block": "block", "whole_plot": "a"}
@@ -70,6 +75,7 @@ def test_the_methods_name_reml_only_where_it_was_used():
     assert "by REML, and tests have Satterthwaite's" in first_page(ibd.report(data[1:], **roles))
 
 
+@pytest.mark.slow
 def test_each_chosen_response_has_an_opening_page():
     data, roles = ibd.datasets.load("hog_feed"), ibd.datasets.info("hog_feed").roles
     data = data.assign(root=data.gain**0.5, square=data.gain**2)
@@ -82,6 +88,7 @@ def test_each_chosen_response_has_an_opening_page():
     assert opening.count("<svg") == 4
 
 
+@pytest.mark.slow
 def test_the_headlines_and_the_charts_share_one_comparison(monkeypatch):
     calls, tukey = [], comparisons.tukey
     monkeypatch.setattr(comparisons, "tukey", lambda *args: calls.append(args) or tukey(*args))
@@ -89,6 +96,7 @@ def test_the_headlines_and_the_charts_share_one_comparison(monkeypatch):
     assert len(calls) == 2  # the other is that of the Means tab, which has its own controls
 
 
+@pytest.mark.slow
 def test_the_first_table_marks_the_checks():
     book = ibd.field_book(ibd.designs.augmented(9, ["Ace", "Bee"], 3), seed=1)
     report = ibd.report(book.table.assign(response=[10 + i**2 % 7 for i in range(15)]))

@@ -25,6 +25,7 @@ def assert_reproduced(view, monkeypatch, **variables):
             assert panel.html(0, view._page.treatment) in markup(view)
 
 
+@pytest.mark.slow
 def test_every_tab_and_every_choice_of_what_to_show(monkeypatch):
     data = awkward_table()
     explorer = ibd.Explorer(data, response="<i>$x^$")
@@ -60,6 +61,7 @@ def test_hand_made_classes_cuts_and_options(monkeypatch):
     assert_reproduced(view, monkeypatch)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "tab", "toggles"),
     [
@@ -75,6 +77,7 @@ def test_extra_panels(name, tab, toggles, monkeypatch):
     assert_reproduced(explorer.view, monkeypatch)
 
 
+@pytest.mark.slow
 def test_correlation_effects_and_a_bare_design(monkeypatch):
     data = simulated("doubly_balanced")
     view = ibd.widgets.SumsOfSquaresView(data, correlation_effects=True)
@@ -84,6 +87,7 @@ def test_correlation_effects_and_a_bare_design(monkeypatch):
     assert_reproduced(ibd.widgets.EfficiencyView(design), monkeypatch, design=design)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("data", "roles", "steps"),
     [
@@ -114,6 +118,7 @@ def test_every_kind_of_experiment(data, roles, steps, monkeypatch):
         assert_reproduced(explorer.view, monkeypatch, data=data)
 
 
+@pytest.mark.slow
 def test_new_roles_and_options_are_chosen_with_controls(monkeypatch):
     data = split_plot(readings=2).eval("height = 2 * y + reading")
     explorer = ibd.Explorer(

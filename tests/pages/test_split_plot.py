@@ -1,4 +1,5 @@
 import pandas as pd
+import pytest
 from driving import choose, problems, text
 
 import ibd_widgets as ibd
@@ -10,6 +11,7 @@ def split_plot_picker():
     return picker
 
 
+@pytest.mark.slow
 def test_the_note_gives_the_error_df_of_each_factor():
     picker = split_plot_picker()
     assert "5 df for the error of water and 20 df for the error of variety" in text(picker)
@@ -21,12 +23,14 @@ def test_the_note_gives_the_error_df_of_each_factor():
     assert picker.value.roles["units"] == "replicate/(tillage*N)"
 
 
+@pytest.mark.slow
 def test_one_factor_is_refused_with_an_example():
     picker = split_plot_picker()
     choose(picker, "Factors", "N=3")
     assert problems(picker) == ["Give two or more factors, each on a line such as water=dry, wet."]
 
 
+@pytest.mark.slow
 def test_the_explorer_simulates_on_any_design():
     fit = ibd.Explorer(split_plot_picker().value).value
     assert fit.anova.loc[["water", "variety"], "error_df"].round(6).tolist() == [5, 20]

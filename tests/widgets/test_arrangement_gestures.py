@@ -32,6 +32,7 @@ def test_the_marker_on_the_power_curve_sets_the_effect_size():
     assert tip == f"catalyst: {view.value.table['power'].iloc[0]:.1%}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("weights", [[30, 20, 25, 25], [1, 2, 0, 4], [0.1, 1e-7, 1 / 3, 12345.678]])
 def test_weights_become_probabilities_and_stay_as_typed(weights):
     view = ibd.widgets.ArrangementsView(blocks=5, levels=(2, 2))
@@ -56,6 +57,7 @@ def test_the_users_names_reach_the_cards_and_the_grid():
     assert "<i>'s" not in markup(view)
 
 
+@pytest.mark.slow
 def test_the_tally_settles_on_the_exact_probabilities_and_its_code_gives_it_again():
     view = ibd.widgets.ArrangementsView(blocks=5, levels=(2, 2))
     gesture(view, "weigh", {"weights": [4, 2, 1, 1]})
@@ -72,6 +74,7 @@ def test_the_tally_settles_on_the_exact_probabilities_and_its_code_gives_it_agai
     assert "2,001" not in text(view)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("levels", [(1,), (3,), (2, 2, 2), (4, 5), (3, 3, 3)])
 def test_other_shapes_have_a_curve(levels):
     view = ibd.widgets.ArrangementsView(blocks=7, levels=levels)

@@ -96,6 +96,7 @@ def picker_controls():
     return declared(picker, lambda: [picker.outcome().form], settings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("part", "controls"), [("settings", tab_controls), ("picker", picker_controls)]
 )

@@ -21,6 +21,7 @@ def test_opens_on_a_finished_analysis():
     assert "22.75" in bundle["text/html"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "source",
     [
@@ -64,6 +65,7 @@ def test_empty_cells_and_equivalence_are_marked():
     assert "taster model: equivalent" in text(ibd.widgets.ClassificationView("taster_ages"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("tab", "label", "bad", "good", "sentence"),
     [
@@ -151,6 +153,7 @@ def test_closing_leaves_no_models():
     assert set(_instances) == before
 
 
+@pytest.mark.slow
 def test_five_hundred_changes_make_no_more_models_or_figures():
     explorer = ibd.Explorer("two_way_classes", tab="Classification")
 

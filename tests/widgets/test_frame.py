@@ -49,6 +49,7 @@ def test_an_explorer_makes_no_more_models_than_the_last_release():
     explorer.close()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tab", TAB_NAMED)
 def test_every_tab_has_a_headline_in_the_tastings_words_and_no_call(tab):
     explorer = ibd.Explorer(tasting(), response="liking", treatment="jam", block="taster", tab=tab)

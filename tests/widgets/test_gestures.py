@@ -34,6 +34,7 @@ def test_a_gesture_on_a_page_that_has_been_replaced_is_ignored():
     assert explorer.value.design.plots == 12
 
 
+@pytest.mark.slow
 def test_a_plot_that_is_set_aside_is_stated_everywhere():
     data, roles = ibd.datasets.load("hog_feed"), ibd.datasets.info("hog_feed").roles
     explorer = ibd.Explorer(data, tab="Data")
@@ -87,6 +88,7 @@ def average_variance(design):
     return ibd.efficiency(design).pairs["variance"].mean(skipna=False)
 
 
+@pytest.mark.slow
 def test_the_lab_edits_a_copy_and_its_code_reproduces_it():
     design = ibd.Design([[1, 2, 3], [1, 2, 4], [1, 3, 4], [2, 3, 4]])
     lab = ibd.widgets.DesignLab(design)
@@ -109,6 +111,7 @@ def crossed_design():
     return ibd.Design.from_frame(frame, block=["row", "column"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "design",
     [ibd.Design([[1, 2, 3], [1, 2, 4], [1, 2, 5], [3, 4, 5], [3, 4, 6], [5, 6]]), crossed_design()],

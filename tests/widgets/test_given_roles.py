@@ -42,6 +42,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("data", "roles"), CASES.values(), ids=CASES)
 def test_roles_in_full_give_the_fit_of_analyze(data, roles):
     fit, explorer = ibd.analyze(data, **roles), ibd.Explorer(data, **roles)
@@ -53,6 +54,7 @@ def test_roles_in_full_give_the_fit_of_analyze(data, roles):
         widget.close()
 
 
+@pytest.mark.slow
 def test_the_report_fits_the_roles_that_it_is_given():
     data, roles = CASES["no replicate beside subsamples"]
     assert ibd.analyze(data, **roles).finding in html.unescape(ibd.report(data, **roles).html)
@@ -64,6 +66,7 @@ def test_a_layout_without_a_response_has_only_that_guessed():
     pd.testing.assert_frame_equal(view.value.anova, ibd.analyze(data, **PLAIN).anova)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("marker", ["s", "rep", "year"])
 def test_no_guess_makes_plots_of_what_were_given_as_readings(marker):
     data = readings(marker)

@@ -58,6 +58,7 @@ def test_undo_and_redo_cross_tables_and_a_new_choice_ends_redo():
     assert control(explorer, "Redo").disabled
 
 
+@pytest.mark.slow
 def test_a_state_goes_through_json_with_dates_and_numbers_as_labels():
     dated = HOGS.assign(
         mixture=pd.Timestamp("2026-01-01") + pd.to_timedelta(pd.factorize(HOGS.mixture)[0], "D")
@@ -97,6 +98,7 @@ def kept(explorer):
     return scope["explorer"]
 
 
+@pytest.mark.slow
 def test_the_cell_restores_an_example_and_a_picked_design():
     explorer = with_a_panel("hog_feed")
     assert cells(kept(explorer)) == PANEL

@@ -71,6 +71,7 @@ def restored(explorer, data):
     return ibd.Explorer(data, state=json.loads(json.dumps(explorer.state)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("formula", STRUCTURES)
 def test_chips_reach_each_structure_with_no_error_on_the_way(formula):
     data, treatment, moves = STRUCTURES[formula]
@@ -99,6 +100,7 @@ def test_a_series_is_mended_in_one_move():
     assert explorer.value.finding == want.finding
 
 
+@pytest.mark.slow
 @settings(max_examples=12, deadline=None, derandomize=True)
 @given(st.data())
 def test_any_move_gives_a_fit_or_a_plain_sentence_and_loses_no_column(draws):

@@ -24,6 +24,7 @@ def reproduced(picker):
     return variables["book"]
 
 
+@pytest.mark.slow
 def test_every_family_starts_on_a_design_that_its_code_reproduces():
     picker = ibd.DesignPicker()
     assert reproduced(picker).design.description.startswith("BIBD: v=7, b=14")
@@ -33,6 +34,7 @@ def test_every_family_starts_on_a_design_that_its_code_reproduces():
         reproduced(picker)
 
 
+@pytest.mark.slow
 def test_what_was_typed_is_kept_from_job_to_job():
     picker, names = ibd.DesignPicker(), [f"Maris, no. {i}" for i in range(9)]
     choose(picker, "I am planning", "A field trial")
@@ -48,6 +50,7 @@ def test_what_was_typed_is_kept_from_job_to_job():
     assert set(picker.value.treatments) == set(names)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("layout", "plots"),
     [
@@ -71,6 +74,7 @@ def test_checks_get_their_plots_and_their_mark(layout, plots):
     assert download(picker, "field_map.html").decode().count("★</b>") == 2 * plots
 
 
+@pytest.mark.slow
 def test_a_tasting_with_classes_and_codes():
     picker = ibd.DesignPicker()
     choose(picker, "I am planning", "A tasting")
@@ -102,6 +106,7 @@ def test_names_factors_and_refusals():
     assert "field_book" not in markup(picker)
 
 
+@pytest.mark.slow
 def test_a_picked_design_feeds_the_tabs_with_marked_simulations():
     explorer = ibd.Explorer()
     click(explorer, "Plan")
@@ -149,6 +154,7 @@ def test_downloads(what, kind, name, start):
     assert download(explorer, name).startswith(start)
 
 
+@pytest.mark.slow
 def test_a_download_never_outlives_its_settings():
     explorer = ibd.Explorer(tab="Means")
     click(explorer, "Report")

@@ -52,6 +52,7 @@ def test_the_diagram_of_a_split_plot_is_the_textbook_one():
     assert edges == {(0, 1), (0, 2), (0, 3), (1, 5), (2, 4), (3, 4), (2, 5), (4, 6), (5, 6)}
 
 
+@pytest.mark.slow
 def test_an_answer_settles_the_finding_and_can_be_changed(explore):
     data, roles = table("subsamples")
     explorer = explore(data)
@@ -114,6 +115,7 @@ def test_a_view_alone_states_the_doubts_that_it_has_no_buttons_for():
     view.close()
 
 
+@pytest.mark.slow
 def test_a_plot_that_is_set_aside_is_not_said_to_lack_its_response(explore):
     data, roles = table("complete")
     data = data.assign(other=data.y.to_numpy()[::-1], y=data.y.mask(data.index == 0))

@@ -83,6 +83,7 @@ def test_a_view_alone_keeps_the_call_that_needs_another_tab():
     view.close()
 
 
+@pytest.mark.slow
 def test_testing_against_blocks(explore):
     explorer = explore(tastes(), tab="Classification", **ROLES)
     click(explorer, "Options")

@@ -28,6 +28,7 @@ CASES = {
 REASONS = "no blocks", "rank test", "trend needs", "at least one attribute"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_every_tab_and_menu_works_or_says_why_it_does_not_apply(case):
     data, roles = CASES[case]
@@ -62,6 +63,7 @@ def test_a_table_with_no_blocks_opens_on_its_treatments():
     assert ibd.analyze(data, **ibd.guess_roles(data).roles).anova["df"].tolist() == [3, 16, 19]
 
 
+@pytest.mark.slow
 def test_many_responses_ticks_only_what_was_measured():
     book = ibd.field_book(ibd.designs.bibd(7, 3), seed=1, responses=["y", "height"], codes=True)
     data = varied(book.table, []).assign(height=lambda table: (table.y * 5).round())

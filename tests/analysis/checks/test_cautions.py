@@ -85,6 +85,7 @@ def test_one_plot_that_decides_is_named_with_both_p_values():
     assert f"p = {without:.2g} without it" in said(data, **PLAIN)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", ["balanced", "Latin square", "split plot"])
 def test_right_models_seldom_draw_a_caution(family):
     generator = np.random.default_rng(3)

@@ -1,3 +1,4 @@
+import pytest
 import statsmodels.formula.api as smf
 from hypothesis import given
 from support import assert_close, dense_sequence, dummies, filled, fitted, layouts
@@ -13,6 +14,7 @@ def tasting():
     return data.eval("y = y + 2 * sex * treatment")
 
 
+@pytest.mark.slow
 @given(layouts())
 def test_the_interactions_agree_with_a_dense_fit(data):
     terms = (

@@ -61,6 +61,7 @@ def test_types_2_and_3_agree_with_statsmodels(ss_type):
     assert_close(table.iloc[:3][["ss", "F", "p"]], peer.iloc[-4:-1][["sum_sq", "F", "PR(>F)"]])
 
 
+@pytest.mark.slow
 @given(layouts())
 def test_parts_agree_with_a_dense_fit_and_add_to_the_whole(data):
     fit = fitted(data)
@@ -160,6 +161,7 @@ def test_bad_input(by, options, message):
         ibd.classify(example("two_way_classes"), by, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("term", [None, "gamma"])
 def test_the_exact_permutation_test_matches_refitting_every_assignment(term):
     fit = example("two_way_classes")

@@ -21,6 +21,7 @@ def test_noncentralities_follow_equation_5_9():
     assert_close(table["power"], stats.ncf.sf(critical, table["df"], 21, table["noncentrality"]))
 
 
+@pytest.mark.slow
 def test_power_is_the_rejection_rate_of_simulated_trials():
     design = example("hog_feed").design
     trials = (

@@ -14,6 +14,7 @@ from ibd_widgets.analysis.treatments.letters import letter_display
 from ibd_widgets.engine.maximum_t import tukey
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("means", [3, 24, 300, 1400])
 @pytest.mark.parametrize("df", [1, 2, 5, 31.5, 500, 70_000])
 def test_the_studentized_range_matches_scipy(means, df):
@@ -41,6 +42,7 @@ def test_adjustments_match_statsmodels(method):
     assert_close(ibd.compare(fit, method).table["p"], multipletests(plain["p"], method=method)[1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fit", "tolerance"),
     [(example("catalyst"), 1e-4), (fitted("group_divisible"), 1e-3)],

@@ -55,6 +55,7 @@ def test_a_serving_order_is_ranked_within_its_tasters_whichever_column_comes_fir
     assert "no account of position" in ibd.rank_test(tired).cautions[0]
 
 
+@pytest.mark.slow
 def test_two_products_that_are_alike_are_seldom_separated_without_a_caution():
     layout, separated, unwarned = grid(block=12, treatment=5), 0, 0
     for seed in range(60):

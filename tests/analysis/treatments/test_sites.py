@@ -14,6 +14,7 @@ def test_the_heat_map_shows_no_interaction_in_additive_data_with_entries_missing
         assert np.ptp(row[row[:, 3] > 0], axis=0).max() < 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("blocks", "word"), [([6, 2, 2, 2, 2], "understated"), ([2, 6, 6], "overstated")]
 )

@@ -45,6 +45,7 @@ def test_theta_and_pi_recover_the_triangular_parameters():
     assert_close(result.pi["estimate"], pi)
 
 
+@pytest.mark.slow
 @given(layouts())
 def test_parts_add_to_the_whole(data):
     for fit in (

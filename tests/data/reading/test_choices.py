@@ -52,6 +52,7 @@ def coded(ranks):
     return (ranks if k <= 3 else 1 * (ranks == 1) - (ranks == k)).ravel().tolist()
 
 
+@pytest.mark.slow
 @settings(max_examples=80, deadline=None, derandomize=True)
 @given(
     k=st.integers(2, 6),

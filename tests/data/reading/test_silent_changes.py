@@ -24,6 +24,7 @@ def sums(content):
     return ibd.Explorer(ibd.read_table(content)).value.anova["ss"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", WAYS)
 def test_every_way_of_saving_gives_the_printed_result(way):
     assert_close(sums(WAYS[way](CLEAN)), SUMS)
@@ -44,6 +45,7 @@ def is_kept(label):
     return label and not label.startswith(("'+", "'-", "''"))
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(
     st.sampled_from(sorted(WAYS)),
@@ -106,6 +108,7 @@ def test_an_error_is_not_a_label():
         assert ibd.read_table(content, replace={"#REF!": "Iron"}).loc[3, "catalyst"] == "Iron"
 
 
+@pytest.mark.slow
 def test_harmless_oddities_read_as_the_clean_table():
     doses = CLEAN.assign(
         catalyst=CLEAN.catalyst.map(dict(zip(NAMES.values(), (0, 0.3, 1, 2), strict=True)))
@@ -143,6 +146,7 @@ def test_a_row_one_cell_short():
     assert said(CSV.replace("1,Iron,73", "1,Iron,").encode()) == ""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("corner", ["batch", "Lote", ""])
 @pytest.mark.parametrize("complete", [False, True])
 def test_a_wide_table_with_real_names(corner, complete):

@@ -26,6 +26,7 @@ def roles_of(roles):
     return {role: as_names(names) for role, names in roles.items() if as_names(names)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DESIGNS)
 @pytest.mark.parametrize("extension", ["csv", "xlsx"])
 def test_randomizing_keeps_the_design_and_the_file_keeps_its_roles(name, extension, tmp_path):
@@ -42,6 +43,7 @@ def test_randomizing_keeps_the_design_and_the_file_keeps_its_roles(name, extensi
     assert explorer.value.anova.loc["Residual", "df"] == design.residual_df
 
 
+@pytest.mark.slow
 def test_every_treatment_is_equally_likely_in_a_plot():
     from scipy.stats import chisquare
 
@@ -117,6 +119,7 @@ def contents(table, *columns):
     return sorted(sorted(group) for _, group in table.groupby(list(columns))["treatment"])
 
 
+@pytest.mark.slow
 @given(layouts(), st.sampled_from([["block"], ["block", "side"]]), st.integers(0, 99))
 def test_a_written_design_keeps_its_blocks_unless_it_is_balanced(data, blocks, seed):
     design = ibd.Design.from_frame(data, block=blocks)

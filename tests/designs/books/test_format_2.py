@@ -26,6 +26,7 @@ BOOKS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("extension", ["csv", "xlsx"])
 @pytest.mark.parametrize("kind", BOOKS)
 def test_every_book_comes_back_with_its_roles(kind, extension, tmp_path):

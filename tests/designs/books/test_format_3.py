@@ -83,6 +83,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_a_book_keeps_the_errors_of_its_design_and_reads_back(case, tmp_path):
     make, df = CASES[case]
@@ -107,6 +108,7 @@ CHANGES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_a_book_survives_what_people_do_to_it(case):
     book = ibd.field_book(CASES[case][0](), seed=1)
@@ -147,6 +149,7 @@ def test_a_stored_book_of_format_3_opens_and_its_seed_repeats():
     assert data.iloc[:, :-1].to_numpy().tolist() == table.iloc[:, :-1].to_numpy().tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("strips", [False, True])
 def test_each_treatment_is_equally_likely_on_each_plot_and_blocks_are_independent(strips):
     design = designs.split_plot({"A": 2, "B": 2, "C": 2}, 2, strips=strips)
@@ -283,6 +286,7 @@ def test_refusals(reason):
         REFUSALS[reason]()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_the_map_has_every_plot_once_whatever_the_order_of_the_rows(case):
     table = ibd.field_book(CASES[case][0](), serpentine=True, seed=1).table

@@ -21,6 +21,7 @@ def spread(table, first, second):
     return np.ptp(pd.crosstab(table[first], table[second]).to_numpy())
 
 
+@pytest.mark.slow
 @settings(max_examples=15, deadline=None, derandomize=True)
 @given(st.integers(3, 10), st.integers(2, 5), st.integers(6, 12), st.integers(2, 5))
 def test_each_taster_and_each_position_gets_the_products_evenly(v, k, tasters, questions):
@@ -59,6 +60,7 @@ def five_products(k, questions):
     return serving_order(5, k, 20, questions=questions)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("extension", ["csv", "xlsx"])
 @pytest.mark.parametrize("family", ["ranks", "best-worst"])
 @pytest.mark.parametrize(("k", "questions", "sites"), [(2, 1, 3), (4, 1, None), (4, 3, 2)])
@@ -116,6 +118,7 @@ def test_ranks_need_plain_blocks():
         ibd.field_book(ibd.designs.split_plot({"water": 2, "seed": 3}, 3), family="ranks")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("asked", "answers"), [("Ranks", [1, 2, 3, 4]), ("Best and worst", [-1, 0, 0, 1])]
 )

@@ -59,6 +59,7 @@ def assert_balanced(blocks, v, k, lambda_):
     assert Counter(meetings(blocks).values()) == {lambda_: v * (v - 1) // 2}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "sizes",
     sorted({*ADMISSIBLE, *LARGER, *differences._stored()} - {*IMPOSSIBLE} - UNKNOWN),
@@ -175,6 +176,7 @@ def test_other_partially_balanced_families():
         designs.square_lattice(6, 4)
 
 
+@pytest.mark.slow
 def test_latin_squares_of_order_4_are_uniform():
     """Shuffling one square cannot pass: it stays within one of the two isotopy classes."""
     from ibd_widgets.designs.construction.latin import random_latin_square
@@ -200,6 +202,7 @@ def test_standard_squares_match_table_4_13():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("p", [p for p in range(3, 51) if p != 6])
 def test_graeco_latin_squares(p):
     frame = designs.graeco_latin_square(p, seed=p).to_frame()

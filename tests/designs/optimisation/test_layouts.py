@@ -84,6 +84,7 @@ def test_an_augmented_design_has_federers_variances():
     assert design.residual_df == (b - 1) * (c - 1)
 
 
+@pytest.mark.slow
 @settings(max_examples=6, deadline=None, derandomize=True)
 @given(st.integers(3, 9), st.integers(2, 5), st.integers(9, 16))
 def test_any_number_of_tasters_gets_even_positions(v, k, tasters):
@@ -131,6 +132,7 @@ def test_a_class_that_is_too_small_is_cautioned():
     assert "too few blocks" in assigned.cautions[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("v", "k", "classes"), [(10, 2, 5), (16, 2, 8), (13, 3, 4), (19, 3, 6)])
 def test_classes_with_no_block_to_spare_still_link_every_treatment(v, k, classes):
     design = designs.bibd(v, k)
@@ -143,6 +145,7 @@ def test_classes_with_no_block_to_spare_still_link_every_treatment(v, k, classes
     assert assigned.cautions == ()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("design", "words"),
     [

@@ -47,6 +47,7 @@ def test_finds_the_optimum_that_brute_force_finds():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sizes", "peer"),
     [
@@ -119,6 +120,7 @@ def test_progress_is_written_only_where_it_is_watched(terminal, capsys, monkeypa
     assert ("Searching" in capsys.readouterr().err) == terminal
 
 
+@pytest.mark.slow
 def test_the_shortlist_has_an_alpha_design_and_nothing_that_is_beaten():
     table = ibd.designs.candidates(10, 4, 9, shortlist=True).table
     assert table.design.str.startswith("Alpha").sum() == 1
