@@ -45,8 +45,14 @@ def check_01_start_here(t):
     data = t["data"]
     t.section("Three words")
     t.says(f"p = {stats.f_oneway(*(g.time for _, g in data.groupby('catalyst'))).pvalue:.2f}")
+    quick = data["batch"] == 3
+    t.says(f"average {data.time[quick].mean():.0f}, and the others {data.time[~quick].mean():.1f}")
 
     pairs = t["means"].value.table
+    t.section("Which pairs differ?")
+    t.says(f"Here it is {t['means'].value.precision['LSD']:.1f}")
+    t.says(f"here {(pairs['upper'] - pairs['difference']).mean():.1f}")
+    assert len(pairs) == 6
     gaps = -pairs.query("second == 4")["difference"]
     _, marked, _, dunnett = t.widget("means", f"is {gaps[1, 4]:.1f} above", answer="1.326")
     assert pairs.index[pairs["p"] < 0.05].tolist() == [(1, 4), (2, 4), (3, 4)]
@@ -59,6 +65,7 @@ def check_01_start_here(t):
 
     before, after = t.widget("runs", answer="0.0230")
     t.says(f"from {p_of(before.value):.4f} to {p_of(after.value):.4f}")
+    assert "catalyst 3 is not clearly below catalyst 4" in after.text
     assert after.value.data.query("batch == 3")["catalyst"].tolist() == [2, 3]
     assert (data.groupby("batch").time.transform("max") == data.time)[data.catalyst == 4].all()
 
@@ -85,12 +92,22 @@ def check_02_why_incomplete_blocks(t):
         assert_close(within.groupby(treatment).sum().to_numpy(), design.r * share * effects)
     t.section("Adjusted means")
     t.says(f"of {fit.means.loc[1, 'mean']:.3f}")
+    t.section("By hand: how precise")
+    runs = t["data"]
+    sign = (runs["catalyst"] == 1).astype(int) - (runs["catalyst"] == 2)
+    weights = sign - sign.groupby(runs["batch"]).transform("mean")
+    assert_close(weights @ runs["time"], t["q"][1] - t["q"][2])
+    assert_close(np.sort((weights**2).groupby(runs["batch"]).sum()), [2 / 3, 2 / 3, 2, 2])
+    assert_close(fit.precision["SED"] ** 2, 16 / 3 * fit.anova.loc["Residual", "ms"] / (8 / 3) ** 2)
+    t.says("(k-1)/k = 2/3", "here $16/3$")
     t.section("The price")
     ignored = fit.anova.loc[["batch", "Residual"], "ss"].sum() + 22.75 - fit.block_anova.ss.iloc[0]
     t.says(f"from {ignored / 8:.2f}", f"to {fit.anova.loc['Residual', 'ms']:.2f}")
 
     start, swapped, mended = t.widget("seven", f"keeps {7 / 9:.0%}", answer="1.0000")
     assert_close(ibd.efficiency(swapped.value).factors, [5 / 9, *[7 / 9] * 4, 1])
+    shares = ibd.efficiency(swapped.value).factors
+    assert_close([np.mean(shares), stats.hmean(shares)], [efficiency(start), efficiency(swapped)])
     t.says(f"falls to {5 / 9:.4f}", f"from {efficiency(start):.4f} to {efficiency(swapped):.4f}")
     assert (swapped.value.concurrence.loc[3, 6], swapped.value.concurrence.loc[2, 3]) == (2, 0)
     assert mended.value.is_balanced
@@ -163,11 +180,21 @@ def check_04_association_schemes(t):
     q = hogs["response"] - hogs.groupby("litter")["response"].transform("mean")
     totals = [q[hogs["feed"].str.contains(each)].sum() for each in true]
     assert_close(np.array(totals) / (3 * 4 * kept["Main effects"]), [*true.values()])
+    t.section("By hand: what interactions keep")
+    t.says(f"= {4 - (4 - 2 + 2) // 4}t = {kept['Interactions']:.2f}")
+    special = dict.fromkeys(effects, 0) | {"AC": 1, "BD": 1, "AD": -1, "BC": -1}
+    pure = ibd.simulate(fit.design, treatment_effects=special, block_effects=5, sigma=0)
+    q = pure["response"] - pure.groupby("litter")["response"].transform("mean")
+    assert_close(np.array([q[pure["feed"] == f].sum() / 3 for f in special]), [*special.values()])
+    assert_close(fit.means["mean"] @ fit.adjusted_totals, fit.anova.loc["feed", "ss"])
 
     seen = t.widget("power", "only 42%", answer="0.5675")
     start, lax, _, larger = (each.value.table.loc["Interactions", "power"] for each in seen)
     assert f"{start:.0%}" == "42%"
     t.says(f"only {lax:.0%}", f"0.8 σ to reach {larger:.0%}")
+    overall = f"{seen[1].value.table.loc['feed', 'power']:.1%}"
+    assert f"at least {overall}" in seen[1].text
+    t.says(f"headline's {overall}")
     t.section("The answer")
     t.says(*(f"p = {p:.2f}" for p in parts["p"]))
 
@@ -208,6 +235,13 @@ def check_05_factorials(t):
 
 
 def check_06_classifying_blocks(t):
+    t.section("A larger panel")
+    t.says("All seven older tasters get product 1")
+    assert t["panel"].query("product == 1")["age"].tolist() == ["older"] * 7
+    dealt = ibd.designs.assign_classes(t["design"], {"age": ["older", "younger"] * 7})
+    plots = ibd.field_book(dealt, seed=1).table
+    assert (plots.groupby("treatment")["age"].nunique() == 2).all()
+
     start, moved = t.widget("moved", "is 28.9", answer="0.1471")
     assert t["panel"].groupby("taster").score.mean().idxmax() == 1
     assert moved.value.assignment.loc[1].item() == "younger"
@@ -260,7 +294,21 @@ def check_07_arrangements(t):
     t.says(f"{needed}, where")
 
 
+def dunnett_power(tasters):
+    """The chance that one recipe, 1.5 σ ahead, is found to differ from plain."""
+    design = ibd.designs.bibd(7, 3, tasters // 7)
+    fit = ibd.analyze(ibd.simulate(design, seed=1), response="response", **design.roles)
+    pair = ibd.compare(fit, "dunnett", control=design.treatments[0]).table.iloc[0]
+    critical = (pair["upper"] - pair["difference"]) / pair["se"]
+    return stats.nct.sf(critical, design.residual_df, 1.5 / np.sqrt(2 / (design.r * 7 / 9)))
+
+
 def check_08_your_own_experiment(t):
+    t.section("By hand: how noisy")
+    sigma = np.std([0.1, 1.5, 2.9], ddof=1) / np.sqrt(2)
+    low, high = sigma * np.sqrt(2 / stats.chi2.ppf([0.975, 0.025], 2))
+    t.says("on 2 degrees", f"from about {low:.1f} to {high:.0f}.")
+
     asked = "With 14 tasters it is 59%, and with 21 it is 78%"
     few, many = (each.page.tables[0].frame for each in t.widget("picker", asked, answer="0.8883"))
     powers = [few.loc[1, "power"], few.set_index("blocks").loc[21, "power"], many.loc[1, "power"]]
@@ -269,6 +317,10 @@ def check_08_your_own_experiment(t):
     assert powers[2] - powers[1] < powers[1] - powers[0]
     assert many.loc[1, "blocks"] == 28
     assert_close(many.loc[1, "efficiency"], few.loc[1, "efficiency"])
+    adjusted = dunnett_power(28)
+    t.says(f"lowers it to {adjusted:.0%}")
+    t.section("Correct it")
+    t.says(f"it is {adjusted:.0%}", f"had {powers[2]:.0%}")
 
     slip, aside = t.widget("slip", "two cautions", answer="Honey has the highest")
     assert (len(slip.page.cautions), aside.page.cautions) == (2, [])
@@ -280,6 +332,8 @@ def check_08_your_own_experiment(t):
     assert t["scores"].loc[3, "response"].round(1) == 5.2
 
     t.section("The answer")
+    assert adjusted < 0.8 < dunnett_power(35)
+    t.says("or 35 to bring", "above 80%")
     table = ibd.compare(t["fit"], "dunnett", control="plain").table
     (honey,) = table[table["p"] < 0.05].itertuples()
     assert honey.Index == ("honey", "plain")
@@ -374,11 +428,12 @@ def check_11_where_the_information_goes(t):
     t.says(f"{len(data)} plots add {plots}")
 
     asked = f"on {len(data) // 2} plots", f"only {len(data) // 4}."
-    _, variety, water = t.widget("means", *asked, answer="LSD 0.586")
+    both, water, variety = t.widget("means", *asked, answer="LSD 0.586")
     narrow, wide = (each.value.precision["LSD"] for each in (variety, water))
     halves_df, plots_df = df["replicate:water", "Residual"], df["Within", "Residual"]
     t.says(f"LSD is {narrow:.2f}", f"water is {wide:.1f}", f"lead of {wet - dry:.1f}")
     t.says(f"The {len(data) // 2} wet plots are only {fields + 1} tries", f"on {halves_df} df")
+    t.says("{:.2f} with the same water, and {:.2f} between".format(*both.value.lsd["LSD"]))
 
     t.section("The wrong error")
     assert (t["p_values"](data) < 0.05).to_numpy().tolist() == [[False, True], [True, False]]
@@ -391,6 +446,7 @@ def check_11_where_the_information_goes(t):
     large = 4 * soil + noise
     pooled = (halves_df * large + plots_df * noise) / (halves_df + plots_df)
     t.says(f"variance {soil},", f"variance {noise}.", "shared by 4 plots")
+    t.says(f"half's 4 plots has variance {soil} + {noise}/4", "is 4 times that")
     t.says(f"| 4 × {soil} + {noise} = {large} | {halves_df} |", f"| {noise} | {plots_df} |")
     t.says(f"({halves_df} × {large} + {plots_df} × {noise}) / 21 = {pooled:.2f} | 21 |")
     t.says(f"about {large}, which is {large / pooled:.0f} times", f"{pooled / noise:.0f} times too")
@@ -406,12 +462,16 @@ def check_11_where_the_information_goes(t):
     t.says(f"raises {own['water']} false", f"raises {wrong['water']},", f"only {wrong['variety']},")
     assert all(stats.binomtest(count, 200, 0.05).pvalue > 0.05 for count in own)
 
-    _, variety = t.widget("strips", f"has {len(data) // 4} plots", answer="No variety clearly")
+    opening, variety = t.widget(
+        "strips", f"has {len(data) // 4} plots", answer="No variety clearly"
+    )
     df = ibd.anatomy(t["crossed"]).table["df"]
     strips_df, rest_df = df["replicate:variety", "Residual"], df["Within", "Residual"]
     t.says(f"from {narrow:.2f} to {variety.value.precision['LSD']:.1f}", f"on {strips_df} df")
     t.says("lead of 1 tonne")
     assert (variety.value.table["p"] > 0.05).all()
+    assert variety.value.table["difference"].abs().max() < variety.value.precision["LSD"]
+    assert (opening.value.table["p"] < 0.05).any()
     assert ibd.compare(fit, factor="variety").letters.tolist() == ["b", "b", "b", "a"]
     assert df["Within"].index.tolist() == ["water:variety", "Residual"]
 
@@ -425,6 +485,14 @@ def check_11_where_the_information_goes(t):
     t.says(f"have {size} plots")
     d = -t.solution(2)
     t.says(f"by {d['difference']:.2f}", f"from −{-d['upper']:.2f} to {d['lower']:.2f}")
+    dry_pairs = ibd.compare(fit, factor="variety", by="water")
+    lsd, count = dry_pairs.precision["LSD"], len(dry_pairs.table.loc["dry"])
+    assert lsd < d["difference"]
+    assert_close(
+        d["lower"] - d["difference"],
+        -d["se"] * stats.studentized_range.ppf(0.95, 4, plots_df) / 2**0.5,
+    )
+    t.says(f"LSD of {lsd:.2f}", f"all {count} pairs")
     t.says(f"on {len(data) // 8} plots", f"had {len(data) // 4}.")
     assert t.solution(3)["df"].equals(df)
     t.says(f"plot's {strips_df + rest_df} df", f"{strips_df} go to", f"{rest_df} stay")
@@ -472,6 +540,12 @@ def check_12_ranking_three_at_a_time(t):
     waits = np.random.default_rng(0).exponential(size=(20_000, 3)) / [*guess.values()]
     assert abs((waits.argsort() == [1, 0, 2]).all(axis=1).mean() - chance_of("BAC", guess)) < 0.01
 
+    t.section("The analysis")
+    beans, left, total = fit.anova["df"]
+    t.says("(2 df)", "(1 df)", f"{total // 3} farmers give {total} df")
+    t.says(f"take {beans} and leave {left}")
+    assert total == 3 * data["farmer"].nunique()
+
     tukey = t["means"].value.table
     asked = f"all {len(tukey)} pairs", f"the {fit.design.v - 1} comparisons"
     *_, dunnett = t.widget("means", *asked, answer="Coral − local")
@@ -487,15 +561,21 @@ def check_12_ranking_three_at_a_time(t):
     assert_close(chance, amber / (amber + local))
     t.says(f"worth {amber:.3f} and the local bean {local:.3f}", "95% interval")
     t.says(f"{amber:.3f} / ({amber:.3f} + {local:.3f}) = {chance:.2f}")
+    limits = t["against"].loc[("Amber", "local"), ["ratio_lower", "ratio_upper"]].to_numpy(float)
+    shown = dunnett.value.table.loc[("Amber", "local"), ["lower", "upper"]].to_numpy(float)
+    assert_close(np.log(limits), shown)
+    chances = "{:.0%} to {:.0%}".format(*limits / (limits + 1))
+    t.says(f"the {beans} comparisons", "R/(R + 1)", "{:.2f} to {:.2f}".format(*limits), chances)
 
     seen = t.widget("regions", "Farmer 1, in the hills", "farmer 1 into", answer="0.0038")
     assert data.query("farmer == 1 and rank == 1").iloc[0].tolist() == [1, "hills", "Ivory", 1]
     before, after = (each.value.by_treatment for each in seen)
     t.says(f"from {before.table['p'].iloc[0]:.4f} to {after.table['p'].iloc[0]:.4f}")
     t.says(f"has {data['farmer'].nunique() // 2} farmers", "by 30 of them")
+    assert "region*:bean" in seen[-1].text
 
     t.section("The answer")
-    t.says(f"about {chance:.0%}")
+    t.says(f"about {chance:.0%}", chances)
     assert fit.means["mean"].idxmax() == "Amber"
     assert (tukey.loc["Amber"].loc[["Coral", "Ivory"], "p"] > 0.05).all()
     leaders = before.means["mean"].loc["region"].unstack().idxmax(axis=1)
