@@ -54,7 +54,7 @@ def check_01_start_here(t):
     t.says(f"here {(pairs['upper'] - pairs['difference']).mean():.1f}")
     assert len(pairs) == 6
     gaps = -pairs.query("second == 4")["difference"]
-    _, marked, _, dunnett = t.widget("means", f"is {gaps[1, 4]:.1f} above", answer="1.326")
+    _, marked, dunnett = t.widget("means", f"is {gaps[1, 4]:.1f} above", answer="1 of 3 pairs")
     assert pairs.index[pairs["p"] < 0.05].tolist() == [(1, 4), (2, 4), (3, 4)]
     assert json.loads(marked.mark["data-differs"]) == ["t:1", "t:2", "t:3"]
     limits = dunnett.value.table
