@@ -22,6 +22,7 @@ import ibd_widgets as ibd
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_tutorial(path, tmp_path):
     tutorial = Tutorial(path)
