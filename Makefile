@@ -3,9 +3,9 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 export PATH := $(BIN):$(PATH)
 
-# One process for each core. A file stays in one process, since a notebook's cells run in order.
-# The numeric library would start a thread for each core in every one of them.
-PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist loadfile
+# One process for each core, so the numeric library gets one thread in each. Dozens of kernels and
+# servers are started, and without stored bytecode each would compile the package again.
+PYTEST := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto --dist loadgroup
 
 .PHONY: lab test quick lint docs test-docs bench slides
 
@@ -16,7 +16,7 @@ test: $(VENV)/.installed-dev
 	$(PYTEST) --nbval --nbval-current-env
 
 quick: $(VENV)/.installed-dev
-	$(PYTEST) --quiet --exitfirst -m "not slow" --ignore tests/browser
+	$(PYTEST) --quiet --exitfirst -m "not slow" --ignore tests/browser --ignore tests/test_tutorials.py
 
 node_modules: package.json
 	npm install --silent --no-package-lock --no-audit --no-fund && touch $@

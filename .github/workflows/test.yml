@@ -43,4 +43,4 @@ jobs:
           cache: pip
       - run: npm install --no-package-lock
       - run: python -m pip install --editable ".[test]"
-      - run: python -m pytest --nbval --nbval-current-env -n auto --dist loadfile
+      - run: python -m pytest --nbval --nbval-current-env -n auto --dist loadgroup

@@ -18,6 +18,7 @@ def served(seed=0):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "labels",
     [

@@ -46,6 +46,7 @@ def test_the_oats_of_yates():
     assert np.round(errors, 2).tolist() == [7.08, 4.44]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spread", [0, 0.1, 2])
 @pytest.mark.parametrize("seed", range(3))
 def test_a_balanced_layout_gives_the_classical_tests_whichever_error_is_larger(seed, spread):

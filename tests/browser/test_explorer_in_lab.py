@@ -5,7 +5,8 @@ from support import ROOT
 
 
 def test_the_first_notebook_toggles_two_classifications(lab):
-    page = lab.open(notebook=nbformat.read(ROOT / "notebooks" / "01_start_here.ipynb", 4))
+    cells = nbformat.read(ROOT / "notebooks" / "01_start_here.ipynb", 4).cells
+    page = lab.run(next(cell.source for cell in cells if cell.cell_type == "code"))
     explorer = page.locator(".ibd-root").first
     expect(finding(page)).to_contain_text("the levels of catalyst differ")
     field(page, "Data").select_option(label="Blocks in a two-way classification")

@@ -1,14 +1,25 @@
 """The frame, as a laptop's screen shows it."""
 
+import pytest
 from lab import command, open_tab, press
 from playwright.sync_api import expect
 
 EXPLORER = "import ibd_widgets as ibd\nibd.Explorer('two_way_classes', tab='Classification')"
 
 
-def test_the_first_figure_is_near_the_top_and_undo_is_always_in_reach(lab):
-    page = lab.open(EXPLORER, width=1366, height=768)
+@pytest.fixture
+def page(lab):
+    """The Explorer at 1366 × 768, with the file browser closed."""
+    page = lab.run(EXPLORER)
+    usual = page.viewport_size
+    page.set_viewport_size({"width": 1366, "height": 768})
     command(page, "application:toggle-left-area")
+    yield page
+    command(page, "application:toggle-left-area")
+    page.set_viewport_size(usual)
+
+
+def test_the_first_figure_is_near_the_top_and_undo_is_always_in_reach(page):
     root = page.locator(".ibd-root")
     for tab in ("Data", "Means", "Sums of squares", "Efficiency", "Classification"):
         open_tab(page, tab)

@@ -49,6 +49,7 @@ def test_an_edited_book_keeps_its_analysis(design, edit):
     assert offers(EDITS[edit](data), ibd.analyze(data, **roles)) == [True]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", DESIGNS)
 @pytest.mark.parametrize("headings", [{"site": "where"}, {"treatment": "Entry"}])
 def test_a_book_with_a_strange_heading_reads_right_or_asks(design, headings):

@@ -44,6 +44,7 @@ def test_markdown_and_latex_escape_labels(tmp_path):
         assert f"\n{label} & " in latex
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("extension", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")]
 )

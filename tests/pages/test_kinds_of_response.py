@@ -71,6 +71,7 @@ def test_words_are_scored_in_the_order_that_is_typed():
     assert_close(explorer.value.means["mean"], want.means["mean"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["Measurements", "Ranks (1 is best)", "Best (1) and worst (−1)"])
 def test_words_typed_from_the_worst_name_the_same_winner_under_every_kind(kind):
     data = table()

@@ -45,6 +45,7 @@ def test_every_tab_and_every_choice_of_what_to_show(monkeypatch):
             assert_reproduced(view, monkeypatch, data=data)
 
 
+@pytest.mark.slow
 def test_hand_made_classes_cuts_and_options(monkeypatch):
     view = ibd.widgets.ClassificationView("taster_ages")
     click(view, "Options")

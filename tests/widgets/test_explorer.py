@@ -120,6 +120,7 @@ def test_only_the_open_tab_is_computed():
     assert first.value is None
 
 
+@pytest.mark.slow
 def test_cards_are_paged_and_tables_are_not():
     view = ibd.widgets.EfficiencyView(ibd.designs.complete_blocks(101, 2))
     click(view, "Each pair")

@@ -30,6 +30,7 @@ def cells(explorer):
 PANEL = list("ABBAABBBBB")
 
 
+@pytest.mark.slow
 def test_a_handmade_classification_survives_other_data_and_other_roles():
     explorer = with_a_panel()
     choose(explorer, "Data", ibd.datasets.info("catalyst").title)
@@ -44,6 +45,7 @@ def test_a_handmade_classification_survives_other_data_and_other_roles():
     assert cells(explorer) == PANEL
 
 
+@pytest.mark.slow
 def test_undo_and_redo_cross_tables_and_a_new_choice_ends_redo():
     assert control(ibd.Explorer(), "Undo").disabled
     explorer = with_a_panel()

@@ -118,6 +118,7 @@ def test_any_move_gives_a_fit_or_a_plain_sentence_and_loses_no_column(draws):
     explorer.close()
 
 
+@pytest.mark.slow
 def test_one_pick_settles_the_layout_and_is_kept_and_can_be_undone():
     explorer = ibd.Explorer(OATS)
     assert len(cards(explorer)) == 4
@@ -130,6 +131,7 @@ def test_one_pick_settles_the_layout_and_is_kept_and_can_be_undone():
     assert len(cards(explorer)) == 4
 
 
+@pytest.mark.slow
 def test_the_cards_name_just_the_terms_whose_verdict_depends_on_the_answer():
     roles = {"response": "y", "treatment": ["variety", "nitrogen"], "block": "block"}
     # Whole plots that differ much, with no effect of variety beyond them.
@@ -163,6 +165,7 @@ def test_the_answers_of_an_earlier_release_still_settle_the_layout():
     assert cards(explorer) == []
 
 
+@pytest.mark.slow
 def test_any_column_can_be_said_to_stack_traits_as_in_an_earlier_release():
     data = varied(grid(what=2, block=3, variety=4), []).rename(columns={"y": "value"})
     roles = {"response": "value", "treatment": ["variety"], "block": ["block"]}

@@ -86,6 +86,7 @@ def test_a_tasting_with_classes_and_codes():
     assert f"<td>{table.code[0]}</td>" in download(picker, "serving_sheets.html").decode()
 
 
+@pytest.mark.slow
 def test_names_factors_and_refusals():
     picker = ibd.DesignPicker(["oat", 'rye, "winter"', "-N", "+P"], 2, 6)
     assert set(ibd.read_table(download(picker, "field_book.xlsx")).treatment) == {
@@ -139,6 +140,7 @@ def test_paste_settle_and_fail_without_loss():
     assert explorer.value is kept
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("what", "kind", "name", "start"),
     [

@@ -208,6 +208,7 @@ def test_equivalent_classes_cannot_be_permuted():
         ibd.permutation_test(ibd.classify(example("taster_ages"), "age"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("error", ["blocks", "residual", "pooled"])
 def test_standard_errors_rest_on_the_error_of_the_test(error):
     for seed in range(8):

@@ -51,6 +51,7 @@ def agrees(fit, log_likelihood):
     assert_close(fit.anova.loc["item", "deviance"], deviance, 1e-6)
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(st.integers(2, 5), st.integers(1, 4), st.integers(0, 99))
 def test_whole_rankings_and_those_of_the_top_few(size, top, seed):
@@ -113,6 +114,7 @@ def test_who_prefers_what_is_the_gain_from_each_class_having_its_own_worths():
     assert "no meaning" in classes.notes[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10, 25))
 def test_so_few_rankings_that_some_worths_are_infinite_still_give_an_answer(seed):
     data = ranked(questions=10, seed=seed).eval("group = question % 2")

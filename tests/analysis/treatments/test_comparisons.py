@@ -33,6 +33,7 @@ def test_tukey_intervals_use_the_range_quantile():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["holm", "bonferroni"])
 def test_adjustments_match_statsmodels(method):
     fit = fitted("ragged")

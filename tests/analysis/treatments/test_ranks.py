@@ -24,6 +24,7 @@ def test_durbin_is_friedman_in_complete_blocks_with_ties():
     assert_close(ibd.rank_test(fitted(data)).table.iloc[0], [peer.statistic, 3, peer.pvalue])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", [(0, 1, 2), (0, 0, 1)], ids=["no ties", "ties"])
 def test_skillings_mack_averages_its_df_over_all_rankings(first):
     blocks = [[1, 2, 3], [1, 2], [2, 3], [4, 5]]

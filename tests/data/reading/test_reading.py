@@ -204,6 +204,7 @@ def test_sheets_are_named():
     assert len(ibd.read_table(book, sheet="2024")) == 6
 
 
+@pytest.mark.slow
 def test_oversized_files_are_refused(tmp_path):
     with (tmp_path / "big.csv").open("wb") as stream:
         stream.truncate(files.MAX_BYTES + 1)

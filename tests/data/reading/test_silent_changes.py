@@ -30,6 +30,7 @@ def test_every_way_of_saving_gives_the_printed_result(way):
     assert_close(sums(WAYS[way](CLEAN)), SUMS)
 
 
+@pytest.mark.slow
 def test_r_output_with_numbered_treatments_or_no_quotes():
     for separator in " ,\t":
         assert_close(sums(from_r(ibd.datasets.load("catalyst"), separator, quoted=False)), SUMS)

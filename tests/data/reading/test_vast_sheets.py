@@ -61,6 +61,7 @@ HARMLESS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", HARMLESS)
 def test_what_surrounds_a_table_does_not_stop_it_being_read(kind):
     assert rows_of(ibd.read_table(HARMLESS[kind]())) == rows_of(TABLE)

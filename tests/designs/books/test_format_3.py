@@ -172,6 +172,7 @@ def test_each_treatment_is_equally_likely_on_each_plot_and_blocks_are_independen
     assert agreement("A", 0, 3) == len(books)
 
 
+@pytest.mark.slow
 def test_with_no_blocks_every_order_is_possible_and_replication_is_kept():
     design = ibd.Design.from_frame(pd.DataFrame({"treatment": list("aabc")}), block=())
     books = [ibd.field_book(design, seed=seed) for seed in range(120)]

@@ -45,6 +45,7 @@ def test_pairs_meet_equally_often_where_they_can():
         assert Counter(meetings(own).values()) == {1: 21}
 
 
+@pytest.mark.slow
 def test_a_taster_keeps_one_class_and_all_their_questions():
     design = serving_order(6, 3, 12, questions=2)
     assigned = assign_classes(design, {"women": 7, "men": 5})
@@ -93,6 +94,7 @@ def test_a_response_that_is_merely_called_rank_stays_a_measurement():
     assert "family" not in ibd.guess_roles(book.table).roles
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("family", "boxes", "headings"),
     [

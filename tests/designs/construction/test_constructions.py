@@ -128,6 +128,7 @@ def test_doubly_balanced(v, k, b):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("subclass", ["singular", "semi-regular", "regular"])
 def test_group_divisible_designs_have_their_groups_and_subclass(subclass):
     built = 0

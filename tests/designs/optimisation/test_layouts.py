@@ -110,6 +110,7 @@ def test_williams_squares_balance_carry_over_exactly(v, k, tasters, times):
     assert_close(designs.serving_order(v, k, tasters).follows, times * (1 - np.eye(v)))
 
 
+@pytest.mark.slow
 def test_classes_get_whole_copies_of_a_balanced_design_when_they_can():
     assigned = designs.assign_classes(designs.serving_order(7, 3, 42), {"a": 21, "b": 14, "c": 7})
     assert_close(assigned.efficiency.assigned, [1, 7 / 9])

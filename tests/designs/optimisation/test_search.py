@@ -14,6 +14,7 @@ from ibd_widgets.designs.optimisation.swaps import SwapSearch
 from ibd_widgets.designs.optimisation.tabu import walk
 
 
+@pytest.mark.slow
 @given(st.integers(3, 40), st.integers(2, 9), st.integers(2, 4), st.booleans())
 def test_any_sizes_give_a_connected_even_design(v, k, r, resolvable):
     k = min(k, v)
@@ -28,6 +29,7 @@ def test_any_sizes_give_a_connected_even_design(v, k, r, resolvable):
         assert not design.to_frame().duplicated(["replicate", "treatment"]).any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "sizes", [(150, 3, 3, True), (60, 2, 4, False), (131, 4, 2, False), (301, 3, 7, False)]
 )
