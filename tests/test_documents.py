@@ -28,6 +28,7 @@ def run(blocks):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
+@pytest.mark.usefixtures("brief_searches")
 def test_code_runs_and_links_lead_somewhere(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = page.read_text(encoding="utf-8")
@@ -56,6 +57,7 @@ def test_the_reference_names_everything_public():
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("brief_searches")
 def test_the_calls_in_the_tables_run():
     for name, least in (("methods.md", 40), ("from_r.md", 15), ("choosing.md", 25)):
         text = (ROOT / "docs" / name).read_text(encoding="utf-8")

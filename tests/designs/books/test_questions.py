@@ -127,8 +127,8 @@ def test_ranks_need_plain_blocks():
 def test_the_picker_s_tasting_is_simulated_as_it_will_be_answered(asked, answers):
     explorer = ibd.Explorer()
     click(explorer, "Plan")
-    choices = {"I am planning": "A tasting", "Samples each": 4, "Tasters": 12, "Questions": 3}
-    for label, value in {**choices, "Ask for": asked, "Sites": "2"}.items():
+    choices = {"I am planning": "A tasting", "Samples each": 4, "Ask for": asked, "Sites": "2"}
+    for label, value in {**choices, "Tasters": 12, "Questions": 3}.items():
         choose(explorer, label, value)
     assert not problems(explorer)
     assert "Each taster gets each product 2 times" in text(explorer)
