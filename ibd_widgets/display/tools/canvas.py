@@ -131,11 +131,13 @@ class Canvas:
         self._salt = salt
         with house_style():
             self.ax = new_axes()
+        self._is_blank = True
 
     def _wipe(self) -> None:
         ax = self.ax
         if ax.axison:
-            ax.clear()
+            if not self._is_blank:
+                ax.clear()
             ax.grid(False)
             ax.tick_params(length=3.5, labelrotation=0)
             ax.spines[["left", "bottom"]].set_visible(True)
@@ -145,6 +147,7 @@ class Canvas:
             ax.set_axis_on()
             ax.set(xlim=(0, 1), ylim=(0, 1), autoscale_on=True)
             ax.relim()
+        self._is_blank = False
         ax.set_in_layout(True)
         resize(ax, HEIGHT)
         ax.figure.set_layout_engine("constrained")  # type: ignore[union-attr]
