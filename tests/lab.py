@@ -193,6 +193,11 @@ def finding(page):
     return page.locator(".ibd-root .ibd-finding:visible").first
 
 
+def shown(page, text, exact=False):
+    """A widget's last view may hold the same words, out of sight."""
+    return page.get_by_text(text, exact=exact).locator("visible=true")
+
+
 def press(page, label):
     page.locator(".ibd-root").get_by_role("button", name=label, exact=True).first.click()
 

@@ -4,7 +4,7 @@ import io
 
 import pandas as pd
 import pytest
-from lab import download, field, finding, press
+from lab import download, field, finding, press, shown
 from playwright.sync_api import expect
 
 import ibd_widgets as ibd
@@ -87,7 +87,7 @@ def test_a_change_that_waits_behind_slow_work_is_not_overtaken(lab):
 def test_the_download_row_and_the_report_wait_too(lab):
     page = field_trial(lab, "Explorer")
     press(page, "List plots")
-    expect(page.get_by_text("Field book", exact=True)).to_be_visible()
+    expect(shown(page, "Field book", exact=True)).to_be_visible()
     press(page, "Download")
     field(page, "What").select_option(label="Field book")
     expect(page.get_by_role("link", name="field_book.csv")).to_be_visible()

@@ -1,4 +1,4 @@
-from lab import download, field, finding, finishes, open_tab, press
+from lab import download, field, finding, finishes, open_tab, press, shown
 from playwright.sync_api import expect
 
 import ibd_widgets as ibd
@@ -32,7 +32,7 @@ def test_upload_a_semicolon_file_read_the_means_and_download_the_report(lab, tmp
     with page.expect_file_chooser() as chooser:
         page.locator(".ibd-root .widget-upload").click()
     chooser.value.set_files(path)
-    expect(page.get_by_text("Analysis of variance of durée")).to_be_visible()
+    expect(shown(page, "Analysis of variance of durée")).to_be_visible()
     open_tab(page, "Means")
     expect(page.locator(".ibd-table:visible").first).to_contain_text("7.14")
     press(page, "Report")
@@ -51,5 +51,5 @@ def test_a_long_search_shows_progress_and_the_stop_button_keeps_its_best(lab):
     expect(page.locator(".ibd-root .widget-hprogress")).to_be_visible()
     expect(page.locator(".ibd-body")).to_have_css("opacity", "0.25")
     assert finishes(page, "jupyterapp.commands.execute('notebook:interrupt-kernel')")
-    expect(page.get_by_text("The search was interrupted")).to_be_visible()
+    expect(shown(page, "The search was interrupted")).to_be_visible()
     expect(finding(page)).to_contain_text("v=2000")

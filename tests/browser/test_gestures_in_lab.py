@@ -1,5 +1,5 @@
 import pytest
-from lab import field, finding, in_kernel, open_tab, press
+from lab import field, finding, in_kernel, open_tab, press, shown
 from playwright.sync_api import expect
 
 pytestmark = pytest.mark.both_apps
@@ -162,6 +162,6 @@ def test_a_table_too_long_to_send_sorts_filters_and_scrolls(lab):
     least = in_kernel(page, "[int(x) for x in view.value.table.difference.idxmin()]")
     expect(pairs.locator("tbody tr").first.locator("th")).to_have_text([*map(str, eval(least))])
     page.get_by_placeholder("Filter by label").fill("120")
-    expect(page.get_by_text("119 of 7,140 rows")).to_be_visible()
+    expect(shown(page, "119 of 7,140 rows")).to_be_visible()
     pairs.evaluate("box => box.scrollTo(0, box.scrollHeight)")
     expect(pairs.locator("tbody tr")).to_have_count(100)
