@@ -1,8 +1,10 @@
 import gc
 from itertools import takewhile
+from unittest.mock import patch
 
 import pytest
 from hypothesis import settings
+from matplotlib.backends.backend_svg import RendererSVG
 
 from ibd_widgets.designs.optimisation import driver, progress, row_column, unequal
 
@@ -23,6 +25,21 @@ def pytest_collection_finish():
     """Spare the garbage collector from walking every imported library again and again."""
     gc.freeze()
     gc.set_threshold(50_000)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def measure_each_text_once():
+    """Matplotlib forgets the size of a text with each drawing, and the tests make thousands."""
+    measure, sizes = RendererSVG.get_text_width_height_descent, {}
+
+    def remembered(renderer, text, font, ismath):
+        key = text, hash(font), ismath
+        if key not in sizes:
+            sizes[key] = measure(renderer, text, font, ismath)
+        return sizes[key]
+
+    with patch.object(RendererSVG, "get_text_width_height_descent", remembered):
+        yield
 
 
 @pytest.fixture(autouse=True)

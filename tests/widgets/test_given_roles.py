@@ -31,10 +31,11 @@ def stacked():
     return pd.concat([data.assign(trait="yield"), taller], ignore_index=True)
 
 
+LATTICE = ibd.simulate(ibd.designs.square_lattice(3, 3)).rename(columns={"response": "y"})
 FACTORIAL = PLAIN | {"treatment": ["A", "B"]}
 CASES = {
     "no replicate beside subsamples": (readings("rep"), FACTORIAL | {"subsamples": True}),
-    "no replicate": (table("alpha"), PLAIN),
+    "no replicate": (LATTICE, PLAIN),
     "no site": (table("series"), PLAIN | {"replicate": "replicate"}),
     "no whole plots": (readings("s").query("s == 1"), FACTORIAL),
     "no subsamples": (table("subsamples"), PLAIN),

@@ -210,9 +210,10 @@ def ordinary_tables():
         yield book.rename(columns={"plot": "row", "response": "choice"})
 
 
-@pytest.mark.parametrize("table", list(ordinary_tables()))
-def test_an_ordinary_table_keeps_its_rows(table):
-    assert read(table).shape == table.shape
+@pytest.mark.slow
+def test_an_ordinary_table_keeps_its_rows():
+    for table in ordinary_tables():
+        assert read(table).shape == table.shape, list(table)
 
 
 def answered(k, **places):
