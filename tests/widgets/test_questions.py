@@ -16,14 +16,6 @@ def table(family):
     return FAMILIES[family](np.random.default_rng(0))
 
 
-@pytest.fixture
-def explore():
-    opened = []
-    yield lambda *data, **roles: opened.append(ibd.Explorer(*data, **roles)) or opened[-1]
-    for explorer in opened:
-        explorer.close()
-
-
 def same_analysis(explorer, data, roles):
     pd.testing.assert_frame_equal(explorer.value.anova, ibd.analyze(data, **roles).anova)
     scope = {"data": explorer._study.origin.data}

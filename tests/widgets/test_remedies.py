@@ -18,14 +18,6 @@ from ibd_widgets.pages.work.study import Study
 CALL = re.compile(r'\w\(\)|\w="|classify\(')
 
 
-@pytest.fixture
-def explore():
-    opened = []
-    yield lambda *data, **roles: opened.append(ibd.Explorer(*data, **roles)) or opened[-1]
-    for explorer in opened:
-        explorer.close()
-
-
 def take(explorer, label):
     assert not CALL.search(text(explorer))
     click(explorer, label)
