@@ -1,5 +1,4 @@
 import gc
-from collections import Counter
 from itertools import takewhile
 from unittest.mock import patch
 
@@ -16,22 +15,10 @@ settings.load_profile("seeded")
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Keep together, in one process, a notebook's cells and the tests that share a JupyterLab.
-
-    The long groups go first, so that no core is left waiting for one at the end.
-    """
+    """Keep together, in one process, a notebook's cells and the tests that share a JupyterLab."""
     for item in items:
-        item.add_marker(pytest.mark.xdist_group(group_of(item)))
-    slow = Counter(group_of(item) for item in items if is_slow(item))
-    items.sort(key=lambda item: (group_of(item) != "lab", -slow[group_of(item)]))
-
-
-def is_slow(item):
-    return item.get_closest_marker("slow") or item.path.suffix == ".ipynb"
-
-
-def group_of(item):
-    return "lab" if "lab" in getattr(item, "fixturenames", ()) else item.path.name
+        group = "lab" if "lab" in getattr(item, "fixturenames", ()) else item.path.name
+        item.add_marker(pytest.mark.xdist_group(group))
 
 
 def pytest_collection_finish():
