@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..analysis.classes.by_treatment import ClassByTreatment
 from ..analysis.responses.scales import Scale
+from ..core.arrays import ceil_div
 from ..core.errors import IbdError
 from ..core.result import facts_of
 from .tools.digits import number, rounded, shared_decimals, to_its_error
@@ -69,7 +70,7 @@ def _profiles(result: ClassByTreatment, ax: Axes) -> None:
             Column(fitted(level, 36), mean_texts(rows["mean"], errors, facts.scale), colour)
             for (level, rows), colour in zip(profiles.items(), CLASS_COLOURS, strict=False)
         ]
-    frame_rows(ax, list(labels), columns, key_lines=-(-len(keys) // 4))
+    frame_rows(ax, list(labels), columns, key_lines=ceil_div(len(keys), 4))
     legend_below(ax, keys, [fitted(level, 64) for level in profiles], columns=4)
     if facts.scale.is_share:
         ax.xaxis.set_major_formatter(lambda share, _: f"{100 * share:.3g}%")

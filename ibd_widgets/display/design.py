@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..core.arrays import Array
+from ..core.arrays import Array, ceil_div
 from ..core.errors import IbdError
 from ..core.factor import Factor, combine
 from ..core.phrases import counted, from_to, listed
@@ -165,8 +165,8 @@ def _layout_by_site(layout: Layout, maps: SiteMaps, ax: Axes) -> None:
 
 def _folded(ax: Axes, codes: Array, labels: list[str], block: Factor) -> bool:
     """Many short blocks in several stacks side by side, each block after its own label."""
-    stacks = -(-block.width // _MOST_STACKED)
-    height = -(-block.width // stacks)
+    stacks = ceil_div(block.width, _MOST_STACKED)
+    height = ceil_div(block.width, stacks)
     named = np.full((stacks * height, codes.shape[1] + 1), -1)
     named[: block.width] = np.column_stack([len(labels) + np.arange(block.width), codes])
     title = f"Each {plain(block.name)} (white) and its treatments"

@@ -9,6 +9,7 @@ from importlib.resources import files
 import numpy as np
 import pandas as pd
 
+from ..core.arrays import ceil_div
 from ..core.columns import as_names, as_table
 from ..core.errors import IbdError
 from ..core.roles import Roles
@@ -159,7 +160,7 @@ def _about_blocks(table: pd.DataFrame, block: Hashable, names: list[Hashable]) -
 
 def _grid_tables(grid: pd.DataFrame, title: str, about: _About) -> Iterator[Markup]:
     """A grid that is too wide for the page is cut into strips."""
-    strips = np.array_split(np.arange(grid.shape[1]), -(-grid.shape[1] // _WIDEST))
+    strips = np.array_split(np.arange(grid.shape[1]), ceil_div(grid.shape[1], _WIDEST))
     down, across = (str(axis.name).removeprefix("shared_") for axis in grid.axes)
     for number, strip in enumerate(strips, start=1):
         part = grid.iloc[:, strip]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Array
+from ..core.arrays import Array, ceil_div
 from ..core.factor import Factor
 from ..designs.layout import Layout
 from .tools.grids import Cell
@@ -62,8 +62,8 @@ def site_maps(
     abreast = int(
         np.clip(WIDTH // ((columns + _BETWEEN) * _NARROWEST_CELL), 1, min(site.width, _MOST_ACROSS))
     )
-    bands = -(-site.width // abreast)
-    abreast = -(-site.width // bands)
+    bands = ceil_div(site.width, abreast)
+    abreast = ceil_div(site.width, bands)
     height = float(np.clip((_TALLEST / bands - _HEADING) / rows, 2, 1.5 * LINE))
     step_x, step_y = columns + _BETWEEN, rows + int(np.ceil(_HEADING / height))
     shape = (bands - 1) * step_y + rows, abreast * step_x - _BETWEEN

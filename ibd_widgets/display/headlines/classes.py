@@ -44,7 +44,7 @@ def classification(result: Classification) -> str:
         is_all_there_is = not facts.fitted.model.has_block_levels
         if stands_out(interaction) or is_all_there_is:
             return class_by_treatment(interaction)
-    tested = [row for row in facts.quoted.sources if row.p >= 0]
+    tested = [row for row in facts.quoted.sources if row.is_tested]
     names = [*facts.classes.covariates, *(each.name for each in facts.classes.attributes)]
     if not tested:
         return sentence(f"these data cannot show whether {response} goes with {listed(names)}")
@@ -74,7 +74,7 @@ def _class_difference(result: Classification, name: str, units: str) -> str:
 def class_by_treatment(result: ClassByTreatment) -> str:
     facts = facts_of(result)
     units = plural_of(facts.units)
-    tested = [row for row in facts.quoted.sources if row.p >= 0]
+    tested = [row for row in facts.quoted.sources if row.is_tested]
     if not tested:
         return f"These data cannot show whether the classes of {units} respond alike."
     clearest = min(tested, key=lambda row: row.p)

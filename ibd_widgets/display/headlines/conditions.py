@@ -18,7 +18,7 @@ from .words import higher, named, sentence
 def sites(result: Sites) -> str:
     facts = facts_of(result)
     means = result.means.dropna(axis=1, how="all")
-    tests = [row.p for row in facts.rows.errors if row.p >= 0]
+    tests = [row.p for row in facts.rows.errors if row.is_tested]
     if not tests or means.empty:
         return "These data cannot show whether the differences hold from site to site."
     if min(tests) >= SIGNIFICANCE:
@@ -81,7 +81,7 @@ def diagnostics(result: Diagnostics) -> str:
 
 def blocks_headline(fit: Fit) -> str:
     facts = facts_of(fit)
-    tested = [row for row in facts.rows.block_tests.sources if row.p >= 0]
+    tested = [row for row in facts.rows.block_tests.sources if row.is_tested]
     if clear := [row.name for row in tested if row.p < SIGNIFICANCE]:
         return sentence(f"{facts.response} differs from one {listed(clear)} to another")
     if not tested:

@@ -181,7 +181,7 @@ def factorial(result: Factorial) -> str:
     facts = facts_of(result)
     response = facts_of(result.fit).response
     orders = {term.name: len(term.axes) for term in facts.split.terms}
-    tested = [row for row in facts.quoted.sources if row.p >= 0 and row.name in orders]
+    tested = [row for row in facts.quoted.sources if row.is_tested and row.name in orders]
     factors = [row.name for row in tested if orders[row.name] == 1]
     clear = sorted((row for row in tested if row.p < SIGNIFICANCE), key=lambda row: row.p)
     if not tested:
@@ -278,7 +278,7 @@ def _two_sides(result: Contrasts, name: Hashable) -> tuple[str, str] | None:
 
 
 def partition(result: Partition) -> str:
-    tested = [row for row in facts_of(result).quoted.sources if row.p >= 0]
+    tested = [row for row in facts_of(result).quoted.sources if row.is_tested]
     clear = [row.name.lower() for row in tested if row.p < SIGNIFICANCE]
     response = facts_of(result.fit).response
     if len(tested) < 2 or result.scheme is None:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ...core.arrays import Array
+from ...core.arrays import Array, ceil_div
 from ...core.phrases import from_to
 from .digits import number
 from .live import row_marks, set_marks
@@ -49,7 +49,7 @@ def frame_rows(
     height = len(labels) * row_height(len(labels))
     places = range(count)
     if count > MOST_LABELLED:
-        places = range(0, count, -(-count // MOST_BARS))
+        places = range(0, count, ceil_div(count, MOST_BARS))
         columns = ()
         height = HEIGHT
     right = sum(column.width for column in columns) + (4 if columns else 20)

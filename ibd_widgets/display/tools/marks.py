@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...core.arrays import ceil_div
 from .room import FONT_SIZE, LINE, WIDTH, is_ours, text_width, widest
 
 if TYPE_CHECKING:
@@ -50,7 +51,7 @@ def fitted(label: object, room: float, bold: bool = False) -> str:
 
 def label_rows(ax: Axes, labels: Sequence[object], height: float) -> float:
     """Labels at 0, 1, 2, …, thinned so that they do not overlap. Returns the width they take."""
-    places = range(0, len(labels), -(-len(labels) // max(int(height / LINE + 0.01), 1)))
+    places = range(0, len(labels), ceil_div(len(labels), max(int(height / LINE + 0.01), 1)))
     texts = [fitted(labels[i], _WIDEST_LABEL) for i in places]
     ax.set_yticks(places, texts)
     return widest(texts)
@@ -58,7 +59,7 @@ def label_rows(ax: Axes, labels: Sequence[object], height: float) -> float:
 
 def label_columns(ax: Axes, labels: Sequence[object], width: float = WIDTH - 70) -> float:
     """Short labels are thinned and long ones are turned. Returns the height they take."""
-    step = -(-len(labels) // min(_MOST_TICKS, int(width / LINE)))
+    step = ceil_div(len(labels), min(_MOST_TICKS, int(width / LINE)))
     texts = [fitted(label, _WIDEST_LABEL * 0.6) for label in labels[::step]]
     room = width / len(labels)
     needed = widest(texts) + 4

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from math import isqrt
 
 from ... import designs
+from ...core.arrays import ceil_div
 from ...core.checks import whole_number
 from ...core.errors import IbdError
 from ...designs.construction.operations import MAX_PLOTS, MAX_TREATMENTS
@@ -80,7 +81,7 @@ def field_trial(asker: Asker, form: Form) -> Build:
         blocks = asker.number(form, "blocks", 4, "Blocks", "Each holds every check")
     if layout == PARTIAL:
         tip = "How many treatments, from the top of the list, get two plots"
-        twice = asker.number(form, "twice", -(-entries.count // 3), "Sown twice", tip)
+        twice = asker.number(form, "twice", ceil_div(entries.count, 3), "Sown twice", tip)
     if layout == CONTROLS or (layout == PARTIAL and entries.checks):
         each = asker.number(
             form, "check plots", 2 * max(r, 2), "Check plots", "Plots of each check"

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from ...core.arrays import ceil_div
 from ...core.result import Result
 from ...display.headlines import answer_of
 from ...display.render import answer_html, not_yet_said, notes_html
@@ -144,7 +145,7 @@ class Page:
     @property
     def page_count(self) -> int:
         lengths = (len(panel.frame) for panel in self.tables if panel.is_paged)
-        return max((-(-length // PAGE_ROWS) for length in lengths), default=1)
+        return max((ceil_div(length, PAGE_ROWS) for length in lengths), default=1)
 
     def html(
         self, figures: Iterable[Markup], page_of: Callable[[pd.DataFrame], int | None]
