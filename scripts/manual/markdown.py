@@ -9,7 +9,5 @@ def raw_html(html: str) -> str:
 
 
 def write_page(path: Path, text: str) -> None:
-    """An unchanged page keeps its date, so that Sphinx does not read it again."""
     path.parent.mkdir(exist_ok=True)
-    if not path.exists() or path.read_text("utf-8") != text:
-        path.write_text(text, "utf-8")
+    path.write_text(text, "utf-8")
