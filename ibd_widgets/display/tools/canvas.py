@@ -13,6 +13,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.transforms import ScaledTranslation
@@ -44,6 +45,7 @@ _RC: Any = {
         ("text.color", "axes.labelcolor", "axes.edgecolor", "xtick.color", "ytick.color"), INK
     ),
 }
+_RASTER_DPI = 100  # for what has too many points to be drawn one by one
 # A kernel may run widget callbacks beside a cell, and Matplotlib's settings are global.
 _DRAWING = threading.RLock()
 # Matplotlib escapes the brackets in a label, so only within a tag is the next one a closing one.
@@ -131,6 +133,9 @@ class Canvas:
         self._salt = salt
         with house_style():
             self.ax = new_axes()
+        self._figure: Any = self.ax.figure
+        self._figure.set_dpi(72)  # SVG is in points
+        FigureCanvasSVG(self._figure)
         self._is_blank = True
 
     def _wipe(self) -> None:
@@ -150,7 +155,13 @@ class Canvas:
         self._is_blank = False
         ax.set_in_layout(True)
         resize(ax, HEIGHT)
-        ax.figure.set_layout_engine("constrained")  # type: ignore[union-attr]
+        self._figure.set_layout_engine("constrained")
+
+    def _lay_out(self) -> None:
+        """Left to `savefig`, this would cost a whole trial drawing."""
+        if engine := self._figure.get_layout_engine():
+            engine.execute(self._figure)
+            self._figure.set_layout_engine(None)
 
     def svg(self, draw: Callable[[Axes], Any], description: str) -> Markup:
         stream = io.StringIO()
@@ -159,9 +170,10 @@ class Canvas:
             self._wipe()
             collect_marks(ax)
             draw(ax)
-            ax.figure.savefig(stream, format="svg", transparent=True)  # type: ignore[union-attr]
+            self._lay_out()
+            self._figure.savefig(stream, format="svg", transparent=True, dpi=_RASTER_DPI)
             marks = marks_svg(ax)
-        width, height = (72 * side / ax.figure.dpi for side in ax.figure.bbox.size)
+        width, height = self._figure.bbox.size
         return tag(
             "svg",
             _in_the_theme(stream.getvalue()),
