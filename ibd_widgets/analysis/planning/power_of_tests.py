@@ -15,7 +15,7 @@ from ...core.result import Result, Table, facts_of
 from ...designs.design import Design, as_design, layout_of
 from ...engine.anova import source_index
 from ...engine.distributions import f_power
-from ..fit import Fit
+from ..fit import Fit, shared_cautions
 from ..level_numbers import numbers_by_level
 from ..treatments.partition import supplied_algebra
 from .planned_tests import planned_tests
@@ -27,6 +27,7 @@ class PowerFacts:
 
     least_favourable: bool  # whether only the size of the effects was given
     by_term: bool  # whether the rows are factors with errors of their own, with none for them all
+    fit: Fit | None  # if the design was taken from one
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -103,8 +104,11 @@ class Power(Result):
 
     @property
     def cautions(self) -> tuple[str, ...]:
-        """Whether some differences cannot be detected at all."""
-        return self.design.cautions
+        """Whether some differences cannot be detected at all, or a fit's layout is in doubt."""
+        of_the_fit = shared_cautions(self._facts.fit) if self._facts.fit else ()
+        # Effects are in units of σ, whatever the spread of the responses that were seen.
+        relevant = (each for each in of_the_fit if not getattr(each, "of_the_values", False))
+        return tuple(dict.fromkeys((*self.design.cautions, *relevant)))
 
 
 def power_at(result: Power, effect_size: float) -> Array:
@@ -158,7 +162,8 @@ def power(
                df  error_df  noncentrality   power
     treatment   3         5             18  0.6670
     """
-    facts = facts_of(design).by_plot if isinstance(design, Fit) else None
+    fit = design if isinstance(design, Fit) else None
+    facts = facts_of(fit).by_plot if fit else None
     design = as_design(design)
     alpha = proportion(alpha, "alpha")
     layout = layout_of(design)
@@ -186,7 +191,7 @@ def power(
         rows = [together, *rows] if len(rows) > 1 else [together]
     names, *columns = zip(*rows, strict=True)
     df_column, error_df, rate_column = map(np.array, columns)
-    about = PowerFacts(least_favourable=effects is None, by_term=tests.by_term)
+    about = PowerFacts(least_favourable=effects is None, by_term=tests.by_term, fit=fit)
     return Power(
         design, size, alpha, list(names), df_column, error_df, rate_column, about, tests.notes
     )

@@ -102,3 +102,11 @@ def test_each_factor_of_a_split_plot_has_the_power_that_its_own_error_allows():
     planned = ibd.power(fit.design)
     assert_close(planned.table["power"], [np.nan, *want[1:]], 1e-6)
     assert "among whole plots, which only data can give" in planned.notes[0]
+
+
+def test_the_power_of_a_fit_repeats_a_caution_on_its_layout_but_not_one_on_its_values():
+    readings = fitted(varied(grid(block=4, treatment=5, plant=3), []).drop(columns="plant"))
+    assert "subsamples=True" in "".join(ibd.power(readings).cautions)
+    skewed = fitted(varied(grid(block=8, treatment=5), []).eval("y = exp(treatment + y / 2)"))
+    assert "grows with its mean" in "".join(skewed.cautions)
+    assert ibd.power(skewed).cautions == ()
