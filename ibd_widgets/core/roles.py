@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import asdict, dataclass, fields, replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -178,6 +179,11 @@ class Roles:
             raise IbdError(
                 f"{mixed[0]} is shorthand for part of units, so the two cannot be mixed; put its "
                 "column in the formula."
+            )
+        if isinstance(self.trials, Real) and self.trials not in data.columns:
+            raise IbdError(
+                f"trials names a column, so if every count is out of {self.trials}, add a column "
+                "that holds that number and give its name."
             )
         named_by_formula = () if self.units is None else self.unit_columns
         spoken_of = {

@@ -8,7 +8,7 @@ import statsmodels.formula.api as smf
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import special, stats
-from support import assert_close, grid
+from support import assert_close, fitted, grid
 
 import ibd_widgets as ibd
 
@@ -169,3 +169,12 @@ def test_a_treatment_that_cannot_be_tested_uses_up_no_letter(untested):
     roles = {"response": "y", "treatment": "treatment", "block": "block", "trials": "sown"}
     letters = ibd.compare(ibd.analyze(data, family="proportions", **roles)).letters
     assert letters.to_dict() == {"A": "", "B": "a", "C": "b"}
+
+
+def test_a_number_for_trials_is_told_to_become_a_column():
+    data = grid(block=3, treatment=4).eval("y = block + treatment")
+    with pytest.raises(ibd.IbdError, match="out of 50, add a column"):
+        fitted(data, family="proportions", trials=50)
+    named_by_number = data.join(pd.Series(50, data.index, name=50))
+    fit = fitted(named_by_number, family="proportions", trials=50)
+    assert_close(fit.means["mean"], (2 + np.arange(1, 5)) / 50, 0.01)
