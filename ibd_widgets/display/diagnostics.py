@@ -45,6 +45,11 @@ def finding(result: Diagnostics) -> str:
     largest = result.largest["studentized"].iloc[:1]
     if largest.isna().all():
         return f"Too little error is left to judge any {row}."
+    if not model_of(result.fit).has_block_levels:
+        return (
+            "No answer is too unlikely to be chance among so many; the most surprising item is in "
+            f"row {largest.index[0]}."
+        )
     return (
         f"No {row} is outlying; the largest studentized residual is {largest.iloc[0]:.2f}, "
         f"in row {largest.index[0]}."

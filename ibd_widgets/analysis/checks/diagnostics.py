@@ -121,7 +121,10 @@ def diagnose(fit: Fit) -> Diagnostics:
             f"Residuals are what is left within {listed(units.name for units in model.random)}."
         )
     if isinstance(model, ChoiceModel):
-        notes.append("An answer is judged whole, and its p stands beside its most surprising item.")
+        notes.append(
+            "An answer is judged whole, and its p stands beside its most surprising item. Go by "
+            "the p: any upset has a large residual, and among many answers some are upsets."
+        )
     elif not model.is_normal:
         notes.append("The residuals are those of the deviance.")
     elif model.scale.name:

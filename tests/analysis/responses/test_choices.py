@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, special
 from statsmodels.duration.hazard_regression import PHReg
-from support import assert_close, grid
+from support import assert_close, fitted, grid
 
 import ibd_widgets as ibd
 
@@ -183,3 +183,12 @@ def test_a_rank_test_says_that_it_counts_a_person_several_times():
     data = ranked(questions=120).eval("person = (question - 1) // 4")
     fit = ibd.analyze(data, **ROLES, replicate="person", family="ranks")
     assert "every answer as a new person" in ibd.rank_test(fit).cautions[0]
+
+
+def test_an_upset_among_many_rankings_is_not_called_a_studentized_residual():
+    orders = [[1, 2, 3]] * 30 + [[2, 1, 3], [1, 3, 2]] * 3 + [[3, 2, 1]]
+    data = grid(block=len(orders), treatment=3).assign(y=np.ravel(orders))
+    found = ibd.diagnose(fitted(data, family="ranks"))
+    assert found.outliers.empty
+    assert found.table["studentized"].abs().max() > 3
+    assert found.finding.startswith("No answer is too unlikely to be chance")
