@@ -15,7 +15,7 @@ from ..core.phrases import listed
 from ..core.result import facts_of
 from ..engine.anova import Source
 from .plots_of_a_fit import points_by_block, residual_map, response_map
-from .tools.cascade import cascade, parts_of, shares_of, whole_of
+from .tools.cascade import Share, cascade, parts_of, shares_of, whole_of
 from .tools.digits import p_clause
 from .tools.means import scaled_name
 from .tools.means_chart import means_chart
@@ -97,15 +97,23 @@ def treatment_split(ax: Axes, fit: Fit, rows: Iterable[Source], additive: bool =
     facts = facts_of(fit)
     parts = parts_of(rows, additive)
     shares = [
-        replace(
-            share, parts=parts, additive=additive, against=() if parts[0].against else share.against
-        )
-        if row is facts.test
-        else share
+        _split(share, parts, additive) if row is facts.test else share
         for row, share in zip(facts.rows.whole, shares_of(facts.rows.whole), strict=True)
     ]
     title = _title(facts) + ("" if additive else "; the contrasts overlap")
     cascade(ax, whole_of(facts.total, shares), title)
+
+
+def _split(whole: Share, parts: tuple[Share, ...], additive: bool) -> Share:
+    # The combinations of A and B, and their interaction, both go by "A:B".
+    is_ambiguous = any(part.name == whole.name for part in parts)
+    return replace(
+        whole,
+        name="All combinations" if is_ambiguous else whole.name,
+        parts=parts,
+        additive=additive,
+        against=() if parts[0].against else whole.against,
+    )
 
 
 def _means(fit: Fit, ax: Axes) -> None:

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from results import every_result
-from support import example, filled, fitted
+from support import example, filled, fitted, grid, varied
 
 import ibd_widgets as ibd
 from ibd_widgets.display.subjects import subject_of
@@ -51,6 +51,12 @@ def test_plots_draw_on_given_axes_or_show_themselves():
     assert fit.plot()._repr_png_()[0].startswith(b"\x89PNG")
     with pytest.raises(ibd.IbdError, match="kind must be"):
         fit.plot("pie")
+
+
+def test_the_combinations_and_their_interaction_have_different_names():
+    fit = fitted(varied(grid(block=3, A=2, B=3), []), treatment=["A", "B"])
+    names = [text.get_text() for text in ibd.factorial(fit, ["A", "B"]).plot().texts]
+    assert (names.count("All combinations"), names.count("A:B")) == (1, 1)
 
 
 def test_a_component_has_one_colour_in_both_plots():
