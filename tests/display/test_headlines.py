@@ -130,7 +130,7 @@ def test_a_treatment_with_no_counts_is_named_and_the_rest_compared():
     data = grid(block=4, place=3).assign(spray=list("ABC") * 4)
     data["bugs"] = [0, 20, 90, 0, 25, 101, 0, 19, 88, 0, 27, 97]
     fit = ibd.analyze(data, response="bugs", treatment="spray", block="block", family="counts")
-    said = "Spray A had no bugs at all; of the rest, spray C has the higher bugs"
+    said = "Spray A had no bugs at all; of the rest, spray C has the higher number of bugs"
     assert fit.headline.startswith(said)
     assert ibd.compare(fit).headline.startswith(said)
     assert "Spray A had no bugs" in ibd.compare(fit, "dunnett", control="B").headline

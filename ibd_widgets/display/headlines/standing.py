@@ -14,7 +14,7 @@ from ...core.phrases import between, counted
 from ...core.result import facts_of
 from ..tools.digits import percent, to_its_error
 from ..tools.verdicts import SIGNIFICANCE
-from .words import MOST_NAMED, all_named, are, named, span, typical, whole_percent
+from .words import MOST_NAMED, all_named, are, named, quantity, span, typical, whole_percent
 
 
 class Means:
@@ -49,8 +49,7 @@ class Means:
         """Such as 'has the highest yield'."""
         if self.scale.is_relative:
             return f"ranks {extreme}"
-        share = "share of " if self.scale.is_share else ""
-        return f"has the {extreme} {share}{self.response}"
+        return f"has the {extreme} {quantity(self.response, self.scale)}"
 
     @property
     def extremes(self) -> str:

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Hashable, Iterable
 
 import numpy as np
 
+from ...analysis.responses.scales import RATES, Scale
 from ...core.phrases import between, listed
 from ..tools.digits import to_its_error
 from ..tools.means import flat_label
 from ..tools.nouns import heading_for_several
 
 MOST_NAMED = 3
+_PARTICIPLE = re.compile("[a-z]{2,}[^e]ed|dead|alive", re.IGNORECASE)
+_PLURAL = re.compile("[a-z ]+[^sui]s", re.IGNORECASE)
 
 
 def speaks_for_itself(label: Hashable) -> bool:
@@ -45,6 +49,19 @@ def all_named(heading: object, labels: Iterable[Hashable]) -> str:
     if all(map(speaks_for_itself, labels)):
         return names
     return f"{heading_for_several(str(heading)) if len(labels) > 1 else heading} {names}"
+
+
+def quantity(response: str, scale: Scale) -> str:
+    """What a treatment can have most of.
+
+    >>> quantity("germinated", Scale(is_share=True))
+    'share germinated'
+    >>> quantity("aphids", RATES), quantity("count", RATES)
+    ('number of aphids', 'count')
+    """
+    if scale.is_share:
+        return f"share {response}" if _PARTICIPLE.fullmatch(response) else f"share of {response}"
+    return f"number of {response}" if scale == RATES and _PLURAL.fullmatch(response) else response
 
 
 def sentence(words: str) -> str:
