@@ -122,9 +122,16 @@ class Note(Advice):
 
 def prefixed(opening: str, sentence: str) -> str:
     """The sentence after some opening words, with any advice that it carries."""
-    if isinstance(sentence, Advice):
-        return Advice(opening + sentence, opening + sentence.on_screen, sentence.remedies)
-    return opening + sentence
+    if not isinstance(sentence, Advice):
+        return opening + sentence
+    on_screen = sentence.on_screen
+    if isinstance(sentence, Caution) and sentence.offers_other_roles:
+        on_screen = sentence.sign
+    return Advice(opening + sentence, opening + on_screen, sentence.remedies)
+
+
+def remedies_in(sentences: Iterable[str]) -> list[Remedy]:
+    return [remedy for each in sentences if isinstance(each, Advice) for remedy in each.remedies]
 
 
 def message_of(error: BaseException) -> str:

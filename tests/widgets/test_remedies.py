@@ -132,6 +132,17 @@ def test_the_note_on_a_stray_word_goes_once_it_is_settled(explore):
     assert "or use replace" not in text(explorer)
 
 
+def test_a_caution_on_another_response_says_where_to_act_on_it(explore):
+    data = varied(grid(block=8, treatment=5), [])
+    data["weeds"] = np.exp(data.treatment + np.random.default_rng(1).normal(0, 0.5, len(data)))
+    explorer = explore(data, tab="Means", **ROLES)
+    click(explorer, "Many responses")
+    assert 'transform="log"' in "".join(explorer.view.value.cautions)
+    assert "For weeds: The spread of weeds grows" in text(explorer)
+    assert "choose that one as the Response" in text(explorer)
+    assert not CALL.search(text(explorer))
+
+
 def test_a_button_does_not_depend_on_the_wording():
     caution = Caution("Odd.", "Call f().", [Remedy("Mend", "df", "x")], on_screen="Odd here.")
     form = Form()

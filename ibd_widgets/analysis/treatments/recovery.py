@@ -290,7 +290,7 @@ def df_cautions(rows: Iterable[Source]) -> list[str]:
                 "comparison rests on very few blocks, so the test is too strict."
             )
             remedy = Remedy("Use Kenward–Roger", "df", "kenward-roger")
-            on_screen = f"{sign} Give Kenward–Roger."
+            on_screen = f"{sign} Kenward and Roger's df avoid this."
             found.append(Caution(sign, 'Give df="kenward-roger".', [remedy], on_screen=on_screen))
         elif row.wald and row.df and np.isnan(row.f):
             found.append(

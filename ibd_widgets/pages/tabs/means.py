@@ -8,6 +8,7 @@ from ...analysis.treatments.comparisons import Comparisons, compare
 from ...analysis.treatments.margins import treatment_attributes, treatment_factors
 from ...analysis.treatments.overview_of_responses import overview
 from ...analysis.treatments.recovery import fit_and_inference, recover
+from ...core.advice import remedies_in
 from ...core.errors import TooLarge
 from ...data.roles.columns import inspect_column
 from ...data.roles.outcomes import choice_family
@@ -149,6 +150,8 @@ def _overview(study: Study, form: Form, others: list[Hashable]) -> Page:
     page = study.new_page()
     result = page.script.call("result", overview, study.data, responses=list(responses), **roles)
     page.conclude(result)
+    if any(remedy.changes_the_fit for remedy in remedies_in(result.cautions)):
+        page.note(["To act on a caution about one response, choose that one as the Response."])
     page.figure(result)
     page.table("Each response", result, "table")
     page.table("Adjusted means", result, "means")
