@@ -30,3 +30,11 @@ def test_a_huge_count_is_refused_before_names_are_made(box):
     picker = trial("Complete blocks")
     choose(picker, box, str(10**12))
     assert "limit is 2,000" in text(picker)
+
+
+def test_the_simulated_trial_keeps_its_checks_and_so_does_its_code():
+    design = ibd.designs.augmented(12, ["A", "B"], 3)
+    view = ibd.widgets.MeansView(design)
+    variables = {"design": design}
+    exec(view.code, variables)
+    assert view.value.fit.design.checks == variables["fit"].design.checks == ("A", "B")

@@ -17,6 +17,7 @@ from ...core.result import facts_of
 from ...core.roles import Roles
 from ...data.roles.guess import Interpreter
 from ...data.roles.interpretation import Interpretation
+from ...designs.books.columns import CHECK
 from ...designs.design import Design, layout_of
 from ..parts.script import Script
 from ..roles.interview import Answers, interpret_with
@@ -102,9 +103,21 @@ class Origin:
             mean=10.0,
             seed=simulation.seed,
         )
+        if self.design.checks:
+            _mark_checks(data, self.design, script)
         if self.roles.family != "normal":
             _rank_within_blocks(data, self.roles.family, script)
         return data, script
+
+
+def _mark_checks(data: pd.DataFrame, design: Design, script: Script) -> None:
+    """As a field book does, so that the rehearsal shows what the real analysis will."""
+    column, *further = layout_of(design).roles.treatment
+    if not further and CHECK not in data:
+        data[CHECK] = data[column].isin(design.checks)
+        script.lines.append(
+            f"data[{script.literal(CHECK)}] = data[{script.literal(column)}].isin(design.checks)"
+        )
 
 
 def _rank_within_blocks(data: pd.DataFrame, family: str, script: Script) -> None:
