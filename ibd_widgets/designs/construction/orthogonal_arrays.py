@@ -66,6 +66,7 @@ def _starters(m: int, random: np.random.Generator) -> list[tuple[int, ...]] | No
         if not steps:
             return []
         first, *rest = steps
+        unused = set(steps)
         walks: list[tuple[int, ...]]
         if len(steps) > 6:
             triples = ((first, b, c) for b in rest for c in rest)
@@ -73,10 +74,11 @@ def _starters(m: int, random: np.random.Generator) -> list[tuple[int, ...]] | No
         else:
             walks = [(first, b) for b in rest]
         for walk in walks:
-            across = {
-                min(s % m, -s % m) for s in np.add(walk[: len(walk) // 2], walk[1:3]).tolist()
-            }
-            if len(set(walk) & set(steps)) < len(walk) or len(across & sums) < len(walk) // 2:
+            if len(unused.intersection(walk)) < len(walk):
+                continue
+            successive = (walk[i] + walk[i + 1] for i in range(len(walk) // 2))
+            across = {min(s % m, -s % m) for s in successive}
+            if len(across & sums) < len(walk) // 2:
                 continue
             tries -= 1
             if tries < 0:
