@@ -4,7 +4,7 @@ from unittest.mock import patch
 
 import pytest
 from hypothesis import settings
-from matplotlib.backends.backend_svg import RendererSVG
+from matplotlib.text import Text
 
 from ibd_widgets.designs.optimisation import driver, progress, row_column, unequal
 
@@ -24,22 +24,40 @@ def pytest_collection_modifyitems(items):
 def pytest_collection_finish():
     """Spare the garbage collector from walking every imported library again and again."""
     gc.freeze()
-    gc.set_threshold(50_000)
+    gc.set_threshold(200_000, 20, 100)
+
+
+def pytest_sessionfinish():
+    """Pytest collects garbage five times on its way out, through all that the tests have left."""
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True, scope="session")
-def measure_each_text_once():
-    """Matplotlib forgets the size of a text with each drawing, and the tests make thousands."""
-    measure, sizes = RendererSVG.get_text_width_height_descent, {}
+def lay_out_each_text_once():
+    """Matplotlib measures a text afresh whenever it asks where it is, and the tests draw many."""
+    lay_out, layouts = Text._get_layout, {}
 
-    def remembered(renderer, text, font, ismath):
-        key = text, hash(font), ismath
-        if key not in sizes:
-            sizes[key] = measure(renderer, text, font, ismath)
-        return sizes[key]
+    def remembered(text, renderer):
+        if text.get_wrap():  # it then depends on its place
+            return lay_out(text, renderer)
+        font = hash(text.get_fontproperties()), text.get_parse_math(), text._linespacing
+        anchor = text.get_ha(), text.get_va(), text._multialignment
+        turn = text.get_rotation(), text.get_rotation_mode()
+        key = text.get_text(), font, anchor, turn, type(renderer), text.figure.dpi
+        if key not in layouts:
+            layouts[key] = lay_out(text, renderer)
+        return layouts[key]
 
-    with patch.object(RendererSVG, "get_text_width_height_descent", remembered):
+    with patch.object(Text, "_get_layout", remembered):
         yield
+
+
+@pytest.fixture(scope="session")
+def projector():
+    from projector import Projector
+
+    with Projector() as running:
+        yield running
 
 
 @pytest.fixture(autouse=True)

@@ -3,6 +3,7 @@
 import os
 import re
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 
 import pytest
 from course import slides
@@ -26,17 +27,31 @@ SLIDE = """async () => {
 }"""
 
 
-def in_browser(check, *arguments):
-    """Call `check` with a function that opens a file. No page may fetch anything, or fail."""
-    if find_chromium() is None or not slides.assets.has_libraries():
-        stop = pytest.fail if os.environ.get("IBD_REQUIRE_BROWSER") else pytest.skip
-        stop("All else has passed, but the slides need Chromium on PATH and `npm install`.")
-    # A thread can hold only one Playwright, and the tests in JupyterLab may hold this one's.
-    with ThreadPoolExecutor(1) as pool:
-        pool.submit(_with_a_page, check, arguments).result()
+class Projector(ExitStack):
+    """One browser for all the slides, started when it is first needed."""
+
+    def __init__(self):
+        super().__init__()
+        # A thread can hold only one Playwright, and the tests in JupyterLab may hold this one's.
+        self._thread = self.enter_context(ThreadPoolExecutor(1))
+        self._browser = None
+
+    def show(self, check, *arguments):
+        """Call `check` with a function that opens a file. No page may fetch anything, or fail."""
+        if find_chromium() is None or not slides.assets.has_libraries():
+            stop = pytest.fail if os.environ.get("IBD_REQUIRE_BROWSER") else pytest.skip
+            stop("All else has passed, but the slides need Chromium on PATH and `npm install`.")
+        if self._browser is None:
+            running = ExitStack()
+            self._browser = self._in_thread(running.enter_context, running_browser())
+            self.callback(self._in_thread, running.close)
+        self._in_thread(_with_a_page, self._browser, check, arguments)
+
+    def _in_thread(self, function, *arguments):
+        return self._thread.submit(function, *arguments).result()
 
 
-def _with_a_page(check, arguments):
+def _with_a_page(browser, check, arguments):
     faults = []
 
     def refuse(route):
@@ -49,8 +64,7 @@ def _with_a_page(check, arguments):
         page.wait_for_function("window.Reveal?.isReady() ?? true")
         return page
 
-    with running_browser() as browser:
-        page = browser.new_page(viewport={"width": 1280, "height": 720})
+    with browser.new_page(viewport={"width": 1280, "height": 720}) as page:
         page.route(lambda url: not url.startswith("file:"), refuse)
         page.on("pageerror", lambda error: faults.append(error))
         check(open_page, *arguments)

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 from course import Tutorial
 from driving import choose
-from projector import check_tutorial, in_browser
+from projector import check_tutorial
 from scipy import optimize, stats
 from support import ROOT, assert_close
 
@@ -24,14 +24,14 @@ NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 
 @pytest.mark.slow
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
-def test_tutorial(path, tmp_path):
+def test_tutorial(path, tmp_path, projector):
     tutorial = Tutorial(path)
     globals()[f"check_{path.stem}"](tutorial)
     assert tutorial.unchecked == []
     links = re.findall(r"\]\(([^)]*\.ipynb)\)", "".join(c.source for c in tutorial.run.cells))
     assert links
     assert set(links) <= {each.name for each in NOTEBOOKS}
-    in_browser(check_tutorial, tutorial.run, tmp_path)
+    projector.show(check_tutorial, tutorial.run, tmp_path)
 
 
 def efficiency(lab):

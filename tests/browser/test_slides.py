@@ -10,7 +10,7 @@ from course import slides
 from IPython import get_ipython
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from playwright.sync_api import expect
-from projector import SLIDE, in_browser
+from projector import SLIDE
 from support import ROOT
 
 import ibd_widgets as ibd
@@ -43,7 +43,7 @@ def built(folder, widget, steps):
     return slides.write(slides.run_notebook(lesson(folder, widget, steps)), folder)
 
 
-def test_a_lecturer_switches_classifications_points_and_sorts(tmp_path):
+def test_a_lecturer_switches_classifications_points_and_sorts(tmp_path, projector):
     roles = ibd.datasets.info("two_way_classes").roles
     fit = ibd.analyze(ibd.datasets.load("two_way_classes"), **roles)
 
@@ -66,10 +66,10 @@ def test_a_lecturer_switches_classifications_points_and_sorts(tmp_path):
         expect(slide.locator("tbody th").first).to_have_text("alpha")
 
     built_deck, _ = built(tmp_path, CLASSES, [])
-    in_browser(check)
+    projector.show(check)
 
 
-def test_keys_play_the_steps_both_ways_and_explain_shows_the_result(tmp_path):
+def test_keys_play_the_steps_both_ways_and_explain_shows_the_result(tmp_path, projector):
     steps = [{**SWAP, "explain": True}, {"click": "Start again", "say": "Taking it back"}]
 
     def check(open_page):
@@ -105,10 +105,10 @@ def test_keys_play_the_steps_both_ways_and_explain_shows_the_result(tmp_path):
         expect(result).to_contain_text("(A = 0.7554)")
 
     deck, handout = built(tmp_path, LAB, steps)
-    in_browser(check)
+    projector.show(check)
 
 
-def test_steps_point_and_mark_and_a_menu_follows_them(tmp_path):
+def test_steps_point_and_mark_and_a_menu_follows_them(tmp_path, projector):
     steps = [{"mark": 4}, {"choose": ["Adjustment", "Dunnett"]}, {"point": "4 − 1"}]
 
     def check(open_page):
@@ -131,7 +131,7 @@ def test_steps_point_and_mark_and_a_menu_follows_them(tmp_path):
         expect(slide).to_contain_text("Because.")
 
     deck, _ = built(tmp_path, MEANS, steps)
-    in_browser(check)
+    projector.show(check)
 
 
 def test_a_run_leaves_the_widget_and_the_process_as_they_were(tmp_path):
