@@ -46,8 +46,7 @@ class Lab:
     def run(self, *cells):
         """A page on which these cells were run. Its tab and kernel serve one test after another.
 
-        Starting those takes longer than most tests do. A test that reloads the page, restarts the
-        kernel or patches the package needs its own, from `open`.
+        Starting those takes longer than most tests do, so a test must leave the package unpatched.
         """
         if self.app not in self._kept:
             self._kept[self.app] = self.open(*cells)

@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 import ibd_widgets as ibd
 
 CSV = "Field book (CSV)"
+UNSEARCHED = "DesignPicker(12, 12, 3)"  # complete blocks are there at once
 
 
 def type_in(page, label, text):
@@ -22,12 +23,13 @@ def table(content):
     return pd.read_csv(io.BytesIO(content))
 
 
-def field_trial(lab, widget="DesignPicker"):
-    page = lab.run(f"import ibd_widgets as ibd\nibd.{widget}()")
-    if widget == "Explorer":
+def field_trial(lab, widget=UNSEARCHED):
+    page = lab.run(f"import ibd_widgets as ibd\nibd.{widget}")
+    if widget == "Explorer()":
         press(page, "Plan")
     field(page, "I am planning").select_option(label="A field trial")
     field(page, "Layout").select_option(label="Complete blocks")
+    expect(field(page, "Block size")).to_be_hidden()
     expect(finding(page)).to_contain_text("Complete")
     return page
 
@@ -75,7 +77,7 @@ def test_the_keyboard_keeps_its_place_and_gets_the_new_book(lab):
 
 def test_a_change_that_waits_behind_slow_work_is_not_overtaken(lab):
     page = lab.run(
-        "import time\nimport ibd_widgets as ibd\npicker = ibd.DesignPicker()\n"
+        f"import time\nimport ibd_widgets as ibd\npicker = ibd.{UNSEARCHED}\n"
         "picker._picker.observers.insert(0, lambda: time.sleep(2))\npicker"
     )
     type_in(page, "Sites", "2")
@@ -85,7 +87,7 @@ def test_a_change_that_waits_behind_slow_work_is_not_overtaken(lab):
 
 
 def test_the_download_row_and_the_report_wait_too(lab):
-    page = field_trial(lab, "Explorer")
+    page = field_trial(lab, "Explorer()")
     press(page, "List plots")
     expect(shown(page, "Field book", exact=True)).to_be_visible()
     press(page, "Download")

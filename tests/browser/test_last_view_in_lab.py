@@ -16,7 +16,7 @@ def saved(lab, page):
 
 @pytest.mark.both_apps
 def test_the_last_view_follows_the_screen_and_outlives_the_kernel(lab):
-    page = lab.open("import ibd_widgets as ibd\nibd.Explorer('hog_feed')")
+    page = lab.run("import ibd_widgets as ibd\nibd.Explorer('hog_feed')")
     last = page.locator(".ibd-last")
     expect(finding(page)).to_contain_text("levels of mixture")
     expect(last).to_be_hidden()
@@ -56,11 +56,13 @@ def test_the_last_view_follows_the_screen_and_outlives_the_kernel(lab):
 
 
 def test_where_the_notebook_is_out_of_reach_the_last_view_follows_and_says_how_far(lab):
-    page = lab.open(
+    page = lab.run(
+        "from unittest.mock import patch\n"
         "import ibd_widgets as ibd\n"
         "from ibd_widgets.widgets.outermost import _Keeper\n"
-        "_Keeper._esm = _Keeper._esm.replace('widget_manager', 'withdrawn')\n"
-        "ibd.Explorer('hog_feed')"
+        "with patch.object(_Keeper, '_esm', _Keeper._esm.replace('widget_manager', 'gone')):\n"
+        "    explorer = ibd.Explorer('hog_feed')\n"
+        "explorer"
     )
     open_tab(page, "Efficiency")
     expect(page.locator(".ibd-last")).to_contain_text("A = 0.8232")

@@ -1,4 +1,5 @@
 import gc
+from collections import Counter
 
 import ipywidgets as w
 import pandas as pd
@@ -160,7 +161,8 @@ def test_five_hundred_changes_make_no_more_models_or_figures():
 
     def live():
         gc.collect()
-        return [sum(isinstance(x, kind) for x in gc.get_objects()) for kind in (w.Widget, Figure)]
+        counts = Counter(map(type, gc.get_objects()))
+        return {kind: counts[kind] for kind in counts if issubclass(kind, w.Widget | Figure)}
 
     def change(times):
         for step in range(times):

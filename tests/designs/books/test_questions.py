@@ -124,6 +124,7 @@ def test_ranks_need_plain_blocks():
 @pytest.mark.parametrize(
     ("asked", "answers"), [("Ranks", [1, 2, 3, 4]), ("Best and worst", [-1, 0, 0, 1])]
 )
+@pytest.mark.usefixtures("brief_searches")
 def test_the_picker_s_tasting_is_simulated_as_it_will_be_answered(asked, answers):
     explorer = ibd.Explorer()
     click(explorer, "Plan")
