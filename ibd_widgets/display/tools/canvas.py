@@ -8,7 +8,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, cast
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
@@ -133,7 +133,7 @@ class Canvas:
         self._salt = salt
         with house_style():
             self.ax = new_axes()
-        self._figure: Any = self.ax.figure
+        self._figure = cast(Figure, self.ax.figure)
         self._figure.set_dpi(72)  # SVG is in points
         FigureCanvasSVG(self._figure)
         self._is_blank = True
