@@ -165,8 +165,8 @@ class Standing:
         )
         if not means.scale.name:
             said += f", by {to_its_error(abs(row['difference']), row['se'])}"
-        if len(self.clear) > 1:
-            said += f"; so much is clear for {counted(len(self.clear) - 1, 'other pair')}"
+        if others := len(self.clear) - 1:
+            said += f"; {counted(others, 'other pair')} {are(others)} clearly apart too"
         return said
 
     def against_checks(self, checks: tuple[Hashable, ...]) -> str:
