@@ -1,5 +1,7 @@
 import gc
+import os
 from itertools import takewhile
+from pathlib import Path
 from unittest.mock import patch
 
 import pytest
@@ -13,6 +15,12 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_configure():
+    """Python imports `sitecustomize` as it starts, so this reaches the processes of Jupyter too."""
+    folders = [str(Path(__file__).with_name("subprocesses")), os.environ.get("PYTHONPATH")]
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, folders))
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """Keep together, in one process, a notebook's cells and the tests that share a JupyterLab."""
@@ -24,7 +32,6 @@ def pytest_collection_modifyitems(items):
 def pytest_collection_finish():
     """Spare the garbage collector from walking every imported library again and again."""
     gc.freeze()
-    gc.set_threshold(200_000, 20, 100)
 
 
 def pytest_sessionfinish():
