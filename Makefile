@@ -5,6 +5,7 @@ export PATH := $(BIN):$(PATH)
 
 # One process for each core, so the numeric library gets one thread in each. Dozens of kernels and
 # servers are started, and without stored bytecode each would compile the package again.
+# Left in their own order, the tests end on short notebooks, and no core waits long for the other.
 PYTEST := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto --dist loadgroup --no-loadscope-reorder
 
 .PHONY: lab test quick lint docs test-docs bench slides
