@@ -18,9 +18,10 @@ from .choices.reshaping import from_questions
 from .column_types import typed
 from .files import content_of, decode
 from .long_form import filled_down, from_header, named_columns, without_blank_rows
+from .rank_sheets import notes_on_unnamed_tasters
 from .text_grid import text_grid
-from .textbook import from_matrix, from_square, is_square
-from .wide_form import matrix_layout
+from .textbook import from_matrix, from_square, is_square, ranks_in
+from .wide_form import could_be_a_matrix, matrix_layout
 from .workbooks import is_workbook, workbook_grid
 
 LAYOUTS = ("auto", "long", "matrix", "matrix_transposed", "square")
@@ -122,13 +123,20 @@ def _one_row_for_each_plot(
 ) -> pd.DataFrame:
     if layout == "square" or (layout == "auto" and is_square(grid)):
         return from_square(grid, notes)
-    grid = from_header(grid, header_row, notes)
+    whole = grid
+    grid = from_header(whole, header_row, notes)
+    title = " ".join(whole.iloc[: len(whole) - len(grid)].to_numpy().ravel())
     if layout == "auto" and (questions := find_questions(grid, notes)):
         body = named_columns(grid, notes, sure=header_row is not None)
         return from_questions(body, questions, fill_down, notes)
     if layout == "auto":
+        notes += notes_on_unnamed_tasters(grid)
+        if could_be_a_matrix(grid) and (ranks := ranks_in(grid, title)):
+            return from_matrix(grid, True, ranks, notes)
         layout = matrix_layout(grid, notes) or "long"
     if layout != "long":
-        return from_matrix(grid, layout == "matrix_transposed", notes)
+        transposed = layout == "matrix_transposed"
+        ranks = ranks_in(grid, title) if transposed else None
+        return from_matrix(grid, transposed, ranks and ranks.without_blanks(), notes)
     body = named_columns(grid, notes, sure=header_row is not None)
     return filled_down(body, notes) if fill_down else body

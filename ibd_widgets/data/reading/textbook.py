@@ -9,15 +9,13 @@ import pandas as pd
 
 from ...core.advice import Note
 from ...core.errors import IbdError
-from ...core.factor import Factor
-from ..roles.outcomes import choice_family
 from .long_form import MARGIN
 from .numerals import MISSING_MARKS, any_number
+from .rank_sheets import FIRST_ROWS, RankSheet, rank_sheet
 
 _PLOT = re.compile(r"(.+?) ?= ?([^=]*)")
 _TWO_ALPHABETS = re.compile(r"([A-Z]) ?([α-ωϵ])")
 _SAMPLE_ROWS = 60
-_FEWEST_RANKED = 3  # rows of nothing but 1 and 2 are more often codes
 _LEAST_PLOTS = 0.25  # of the cells of a square; the rest may be titles, labels and totals
 
 
@@ -92,29 +90,33 @@ def descriptions(cells: pd.DataFrame) -> pd.Index:
     return cells.columns[only_words]
 
 
-def rows_are_rankings(cells: pd.DataFrame) -> bool:
-    """Whether nearly every row holds 1, 2, 3 and so on, as one taster's ranks do."""
-    values = cells.map(any_number).to_numpy(float)
-    if not np.isfinite(values).any() or np.nanmax(values) < _FEWEST_RANKED:
-        return False
-    rows = np.repeat(np.arange(len(values)), values.shape[1])
-    tasters = Factor("row", rows, pd.RangeIndex(len(values)))
-    return choice_family(values.ravel(), tasters) == "ranks"
+def ranks_in(grid: pd.DataFrame, title: str) -> RankSheet | None:
+    """What the cells of a matrix mean, if each row is a ranking."""
+    if len(grid) > FIRST_ROWS and not ranks_in(grid.head(FIRST_ROWS), title):
+        return None
+    rows, columns = margins(grid)
+    cells = grid.iloc[1:, 1:].loc[~rows, ~columns]
+    return rank_sheet(cells.drop(columns=descriptions(cells)), grid.iloc[0], title)
 
 
-def from_matrix(grid: pd.DataFrame, transposed: bool, notes: list[str]) -> pd.DataFrame:
+def from_matrix(
+    grid: pd.DataFrame, transposed: bool, ranks: RankSheet | None, notes: list[str]
+) -> pd.DataFrame:
     """Treatments down and blocks across, or the other way round if transposed."""
     rows, columns = margins(grid)
     cells = grid.iloc[1:, 1:].loc[~rows, ~columns]
     described = cells[descriptions(cells)]
+    if ranks:
+        described = described.join(cells[ranks.others])
     cells = cells.drop(columns=described.columns)
+    keeps_blanks = ranks is not None and ranks.keeps_blanks
     down, across = grid.iloc[1:, 0][~rows], grid.iloc[0][cells.columns]
     if (down == "").any() or (across == "").any() or not across.is_unique or not down.is_unique:
         raise IbdError("Each row and column of a matrix needs a label of its own.")
     records = [
-        (down.index[i], across.iloc[j], down.iloc[i], cell)
+        (down.index[i], across.iloc[j], down.iloc[i], "" if cell in MISSING_MARKS else cell)
         for (i, j), cell in np.ndenumerate(cells.to_numpy())
-        if cell not in MISSING_MARKS
+        if keeps_blanks or cell not in MISSING_MARKS
     ]
     kinds = ["treatment", "block"] if transposed else ["block", "treatment"]
     corner = grid.iloc[0, 0]
@@ -126,10 +128,8 @@ def from_matrix(grid: pd.DataFrame, transposed: bool, notes: list[str]) -> pd.Da
         table[heading] = column.loc[table.index].to_numpy()
     table.attrs["roles"] = {kinds[0]: kinds[0], kinds[1]: name, "response": "response"}
     other = "matrix" if transposed else "matrix_transposed"
-    taken = (
-        f"Read a matrix with {kinds[1]}s down and {kinds[0]}s across, whose blanks and dashes are "
-        "not plots;"
-    )
+    blanks = "" if keeps_blanks else ", whose blanks and dashes are not plots"
+    taken = f"Read a matrix with {kinds[1]}s down and {kinds[0]}s across{blanks};"
     notes.append(
         Note(
             f'{taken} give layout="{other}" if it is the other way round, or layout="long" to '
@@ -138,11 +138,10 @@ def from_matrix(grid: pd.DataFrame, transposed: bool, notes: list[str]) -> pd.Da
             "the rows as they are.",
         )
     )
-    if transposed and rows_are_rankings(cells):
-        doubt = "Each row holds 1, 2, 3 and so on, so they are taken as ranks with 1 as the best."
-        table.attrs["roles"]["family"] = "ranks"
-        table.attrs["doubts"] = (doubt,)
-        notes.append(doubt)
+    if ranks:
+        table.attrs["roles"]["family"] = ranks.family
+        table.attrs["doubts"] = ranks.doubts
+        notes += ranks.doubts
     if rows.any() or columns.any():
         where = [f"row {row}" for row in rows.index[rows]]
         where += [f"column '{head}'" for head in grid.iloc[0, 1:][columns]]

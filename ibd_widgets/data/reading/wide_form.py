@@ -12,7 +12,7 @@ from ...core.advice import Note
 from ...core.phrases import from_to
 from ..roles.names import kind_named, names_an_identifier
 from .numerals import MISSING_MARKS, any_number
-from .textbook import descriptions, margins, rows_are_rankings
+from .textbook import descriptions, margins
 
 _MOST_CELLS = 1_000_000
 # The columns of a matrix may be headed Sample A, Week 2 or Spring season.
@@ -23,9 +23,13 @@ _EVEN_SPREAD = 0.35  # the counts of a label's levels vary by less than this sha
 _SAME_SIZE, _NEAR, _SAME_SPREAD = 3, 4, 3
 
 
+def could_be_a_matrix(grid: pd.DataFrame) -> bool:
+    return bool(grid.size <= _MOST_CELLS and grid.shape[1] > 2 and grid.iloc[1:, 0].is_unique)
+
+
 def matrix_layout(grid: pd.DataFrame, notes: list[str]) -> str | None:
     """The layout of a matrix, or None. A table that could be one gets a note."""
-    if grid.size > _MOST_CELLS or grid.shape[1] < 3 or not grid.iloc[1:, 0].is_unique:
+    if not could_be_a_matrix(grid):
         return None
     rows, columns = margins(grid)
     labelled = grid.iloc[1:, 1:].loc[~rows, ~columns]
@@ -35,8 +39,6 @@ def matrix_layout(grid: pd.DataFrame, notes: list[str]) -> str | None:
         return None
     if any(any_number(cell) is None for cell in cells.to_numpy()[~gaps]):
         return None
-    if rows_are_rankings(cells):
-        return "matrix_transposed"
     corner = grid.iloc[0, 0]
     down = grid.iloc[1:, 0][~rows]
     across = grid.iloc[0][cells.columns]
