@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ..analysis.treatments.overview_of_responses import Overview
+from ..analysis.treatments.overview_of_responses import Overview, means_in_lsds
 from ..core.phrases import counted, listed
 from .tools.grids import signed_map
 from .tools.verdicts import SIGNIFICANCE
@@ -33,9 +33,7 @@ def tables(result: Overview) -> dict[str, pd.DataFrame]:
 
 
 def _means(result: Overview, ax: Axes) -> None:
-    means = result.means
-    in_lsd = (means - means.mean()) / result.table["LSD"].to_numpy()
-    signed_map(ax, in_lsd, "Means less their average, in LSDs,")
+    signed_map(ax, means_in_lsds(result), "Means less their average, in LSDs,")
 
 
 PICTURES = {"means": _means}

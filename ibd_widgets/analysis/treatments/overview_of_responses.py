@@ -48,6 +48,7 @@ class Overview(Result):
     means: Table
     notes: tuple[str, ...]
     _cautions: dict[str, list[Hashable]]  # each sentence, and the responses that drew it
+    _in_lsds: Table  # each mean less their average, on the scale of the LSD and in units of it
 
     @property
     def cautions(self) -> tuple[str, ...]:
@@ -89,6 +90,7 @@ def overview(data: pd.DataFrame, *, responses: Names, **roles: Any) -> Overview:
         Roles.of(response=name, **roles).check(data)
     rows = {}
     means = {}
+    in_lsds = {}
     refusals = []
     notes: defaultdict[str, list[Hashable]] = defaultdict(list)
     cautions: defaultdict[str, list[Hashable]] = defaultdict(list)
@@ -104,6 +106,12 @@ def overview(data: pd.DataFrame, *, responses: Names, **roles: Any) -> Overview:
             refusals.append(refusal)
             cautions[prefixed("Not analysed. ", message_of(refusal))].append(name)
             continue
+        linear = pd.Series(facts_of(fit).estimates.means, means[name].index)
+        in_lsds[name] = (linear - linear.mean()) / fit.precision["LSD"]
+        if scale := model_of(fit).scale.name:
+            notes[f"The SED and the LSD are on the {scale} scale, and the means are not."].append(
+                name
+            )
         if has_several_kinds(facts_of(fit).by_plot.model):
             notes[_AVERAGED].append(name)
         for found, sentences in ((notes, fit.notes), (cautions, fit.cautions)):
@@ -113,12 +121,22 @@ def overview(data: pd.DataFrame, *, responses: Names, **roles: Any) -> Overview:
         raise refusals[0]
     index = pd.Index(names, name="response", tupleize_cols=False)
     table = pd.DataFrame(list(rows.values()), list(rows), _COLUMNS).reindex(index)
-    by_treatment = pd.concat(means.values(), axis=1, keys=list(means), sort=False).reindex(
-        columns=index
-    )
     return Overview(
-        Table(table), Table(by_treatment), tuple(_for_responses(notes, len(names))), dict(cautions)
+        Table(table),
+        _side_by_side(means, index),
+        tuple(_for_responses(notes, len(names))),
+        dict(cautions),
+        _side_by_side(in_lsds, index),
     )
+
+
+def means_in_lsds(result: Overview) -> Table:
+    return result._in_lsds
+
+
+def _side_by_side(columns: Mapping[Hashable, pd.Series], responses: pd.Index) -> Table:
+    joined = pd.concat(columns.values(), axis=1, keys=list(columns), sort=False)
+    return Table(joined.reindex(columns=responses))
 
 
 def _row(fit: Fit) -> list[float]:

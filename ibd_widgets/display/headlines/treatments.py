@@ -309,7 +309,9 @@ def overview(result: Overview) -> str:
     clear, quiet = p.index[p < SIGNIFICANCE], p.index[p >= SIGNIFICANCE]
     if p.empty:
         return "None of these responses can be tested."
+    untested = result.table.index.difference(p.index, sort=False)
+    rest = f"; {listed(untested, 4)} could not be tested" if len(untested) else ""
     if clear.empty:
-        return sentence(f"{heading} makes no clear difference to {listed(quiet, 4, 'or')}")
+        return sentence(f"{heading} makes no clear difference to {listed(quiet, 4, 'or')}{rest}")
     but = f", but not clearly to {listed(quiet, 4, 'or')}" if len(quiet) else ""
-    return sentence(f"{heading} makes a difference to {listed(clear, 4)}{but}")
+    return sentence(f"{heading} makes a difference to {listed(clear, 4)}{but}{rest}")
