@@ -15,6 +15,7 @@ from ...core.shorthand import within_units
 from ...data.roles.columns import Column
 from ...data.roles.names import SCORES, words_of
 from ...data.roles.outcomes import choice_family
+from ...engine.estimator import leverages
 from ..model import Model
 
 # Twice the log likelihood ratio by which a root or a logarithm must beat the data as they are.
@@ -24,10 +25,19 @@ _FEWEST_DF = 4  # for error; fewer say too little about the spread
 _FEWEST_PEOPLE = 10  # fewer groups are more likely sites or sessions
 _DATE = r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}\b"
 _FEWEST_PLOTS = 6  # two in each third
+_OVERDISPERSED = 1.5
+_WIDE_RANGE = 3  # the highest treatment's mean over the lowest; within it, one dispersion will do
+_PLAIN_SCORE = 1.96
+_LEAST_ROOM = 0.01  # one less the leverage; a plot with less is all but fitted exactly
 
 
 def other_kinds(model: Model, roles: Roles) -> Iterator[Caution]:
-    """A caution if measurements look like ranks or choices, or spread more as they grow."""
+    """A caution if measurements look like ranks or choices, or spread more as they grow.
+
+    Counts get one if they spread faster still than their model allows.
+    """
+    if roles.family == "counts" and _dispersion_grows(model):
+        yield _beyond_counts(model, roles)
     if roles.family != "normal" or roles.transform is not None:
         return
     # Scores and ordered words may run from the worst, which as ranks would turn them round.
@@ -108,6 +118,45 @@ def _with_ways_out(model: Model, roles: Roles) -> Caution:
     advice = f"Give {' or '.join(code for _, code, _ in ways[:2])}."
     remedies = [Remedy(words, "roles", changed) for words, _, changed in ways]
     return Caution(sign, advice, remedies, key="spread", of_the_layout=True, of_the_values=True)
+
+
+def _dispersion_grows(model: Model) -> bool:
+    """Whether the squared residuals of overdispersed counts plainly rise with the treatment's mean.
+
+    The test is the score test of Breusch and Pagan (1979, Econometrica 47).
+    """
+    spread = model.error.spread
+    if not spread.value > _OVERDISPERSED or spread.df < _FEWEST_DF:
+        return False
+    if model.rough_tests:  # the counts are too few for this test too, and are cautioned already
+        return False
+    room = 1 - leverages(model.full.span)
+    used = (model.fitted_values > 0) & (room > _LEAST_ROOM)
+    squares = model.residuals[used] ** 2 / room[used]
+    treatment = model.layout.treatment
+    means = treatment.totals(model.fitted_values) / treatment.counts
+    logs = np.log(means[treatment.codes][used])
+    if not used.any() or np.ptp(logs) < np.log(_WIDE_RANGE):
+        return False
+    logs -= logs.mean()
+    score = (squares / squares.mean() - 1) @ logs / np.sqrt(2 * logs @ logs)
+    return bool(score > _PLAIN_SCORE)
+
+
+def _beyond_counts(model: Model, roles: Roles) -> Caution:
+    sign = (
+        f"The spread of {model.name} grows with its mean faster than that of counts is taken to. "
+        "That invents differences and outliers among the high treatments, and hides them among "
+        "the low."
+    )
+    advice = "Add 1 to every count, and analyse the logarithms."
+    remedies = []
+    if model.response.min() > 0:
+        advice = 'Give transform="log" in place of the family.'
+        logs = replace(roles, family="normal", transform="log")
+        remedies.append(Remedy("take logarithms", "roles", logs))
+    key = "spread of counts"
+    return Caution(sign, advice, remedies, key=key, of_the_layout=True, of_the_values=True)
 
 
 def unnamed_people(model: Model, roles: Roles, unused: list[Column]) -> Iterator[Caution]:

@@ -56,7 +56,10 @@ class Scale:
         """For any result that has differences."""
         if not self.name:
             return []
-        return [f"Differences and their errors, the SED and the LSD are on the {self.name} scale."]
+        note = f"Differences and their errors, the SED and the LSD are on the {self.name} scale."
+        if self.is_relative:
+            return [note]
+        return [f"{note} The {self.noun} are averaged there too, so differ from the raw means."]
 
 
 @dataclass(frozen=True)

@@ -178,3 +178,27 @@ def test_a_number_for_trials_is_told_to_become_a_column():
     named_by_number = data.join(pd.Series(50, data.index, name=50))
     fit = fitted(named_by_number, family="proportions", trials=50)
     assert_close(fit.means["mean"], (2 + np.arange(1, 5)) / 50, 0.01)
+
+
+def test_a_variance_that_grows_with_the_square_of_the_mean_draws_a_caution():
+    data = grid(block=12, treatment=5)
+    means, random = np.where(data.treatment > 3, 200, 20), np.random.default_rng(0)
+    squared = random.negative_binomial(10, 10 / (10 + means))
+    (caution,) = fitted(data.assign(y=squared), family="counts").cautions
+    assert 'transform="log"' in caution
+    in_proportion = random.negative_binomial(means / 3, 1 / 4)
+    assert fitted(data.assign(y=in_proportion), family="counts").cautions == ()
+
+
+@pytest.mark.parametrize(("transform", "scaled"), [("log", np.log), ("sqrt", np.sqrt)])
+def test_many_responses_are_mapped_on_the_scale_of_their_lsd(transform, scaled):
+    data = grid(block=4, treatment=3)
+    data["y"] = np.random.default_rng(0).poisson(5**data.treatment + 5)
+    roles = {"treatment": "treatment", "block": "block", "transform": transform}
+    found = ibd.overview(data, responses="y", **roles)
+    table = scaled(data.pivot(index="block", columns="treatment", values="y"))
+    error = smf.ols("z ~ C(block) + C(treatment)", data.assign(z=scaled(data.y))).fit().scale
+    lsd = stats.t.ppf(0.975, 6) * np.sqrt(2 * error / 4)
+    furthest = (table.mean() - table.stack().mean()).abs().max() / lsd
+    assert f"+{furthest:.3g}" in found.plot().get_title("left")
+    assert "and the means are not" in found.notes[0]
