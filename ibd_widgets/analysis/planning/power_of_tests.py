@@ -16,9 +16,12 @@ from ...designs.design import Design, as_design, layout_of
 from ...engine.anova import source_index
 from ...engine.distributions import f_power
 from ..fit import Fit, shared_cautions
+from ..fit_facts import FitFacts
 from ..level_numbers import numbers_by_level
 from ..treatments.partition import supplied_algebra
 from .planned_tests import planned_tests
+
+_NEAR_ONE = 0.05
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,7 @@ class PowerFacts:
     least_favourable: bool  # whether only the size of the effects was given
     by_term: bool  # whether the rows are factors with errors of their own, with none for them all
     fit: Fit | None  # if the design was taken from one
+    cautions: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -108,7 +112,7 @@ class Power(Result):
         of_the_fit = shared_cautions(self._facts.fit) if self._facts.fit else ()
         # Effects are in units of σ, whatever the spread of the responses that were seen.
         relevant = (each for each in of_the_fit if not getattr(each, "of_the_values", False))
-        return tuple(dict.fromkeys((*self.design.cautions, *relevant)))
+        return tuple(dict.fromkeys((*self._facts.cautions, *self.design.cautions, *relevant)))
 
 
 def power_at(result: Power, effect_size: float) -> Array:
@@ -138,7 +142,8 @@ def power(
         Instead of effects: their root mean square over σ (Cohen's f, by default 0.5). The power is
         then the least that any such effects would have.
     sigma : float, default 1
-        The standard deviation of a plot, in the units of `effects`.
+        The standard deviation of a plot, in the units of `effects`. With subsamples it is that of a
+        plot's mean. A fit's own is not used, but a caution gives it.
     alpha : float, default 0.05
         The level of the tests.
     scheme : AssociationScheme, list of lists or table, optional
@@ -191,9 +196,21 @@ def power(
         rows = [together, *rows] if len(rows) > 1 else [together]
     names, *columns = zip(*rows, strict=True)
     df_column, error_df, rate_column = map(np.array, columns)
-    about = PowerFacts(least_favourable=effects is None, by_term=tests.by_term, fit=fit)
+    cautions = _unlike_one(facts) if facts and effects is not None and sigma == 1 else ()
+    about = PowerFacts(effects is None, tests.by_term, fit, cautions)
     return Power(
         design, size, alpha, list(names), df_column, error_df, rate_column, about, tests.notes
+    )
+
+
+def _unlike_one(facts: FitFacts) -> tuple[str, ...]:
+    """A caution if the fit's σ is not near 1, which `sigma` is when it is left out."""
+    own = np.sqrt(facts.estimates.variance)
+    if not abs(own - 1) > _NEAR_ONE:
+        return ()
+    return (
+        f"The effects are taken to be in units of σ, but this fit's σ is {own:.3g}. For effects in "
+        f"the units of its analysis, give sigma={own:.3g}.",
     )
 
 

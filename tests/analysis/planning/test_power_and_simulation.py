@@ -110,3 +110,11 @@ def test_the_power_of_a_fit_repeats_a_caution_on_its_layout_but_not_one_on_its_v
     skewed = fitted(varied(grid(block=8, treatment=5), []).eval("y = exp(treatment + y / 2)"))
     assert "grows with its mean" in "".join(skewed.cautions)
     assert ibd.power(skewed).cautions == ()
+
+
+def test_effects_given_to_a_fit_are_told_its_own_sigma():
+    fit = fitted(varied(grid(block=5, treatment=4), []).eval("y = 50 * y"))
+    sigma = np.sqrt(fit.anova.loc["Residual", "ms"])
+    (caution,) = ibd.power(fit, [0, 0, 0, 10]).cautions
+    assert caution.endswith(f"sigma={sigma:.3g}.")
+    assert ibd.power(fit, [0, 0, 0, 10], sigma=sigma).cautions == ibd.power(fit).cautions == ()
