@@ -34,7 +34,10 @@ def _sums(result: Factorial, ax: Axes) -> None:
     left = facts_of(result.fit).test
     df, ss = left.df - sum(row.df for row in rows), left.ss - sum(row.ss for row in rows)
     pooled = [Source("Pooled with error", df, ss)] if df else []
-    treatment_split(ax, result.fit, [*rows, *pooled])
+    listed = facts_of(result).rows
+    agree = np.allclose([row.ss for row in rows], [row.ss for row in listed[: len(rows)]])
+    remark = "" if agree else "; sequential shares"
+    treatment_split(ax, result.fit, [*rows, *pooled], remark=remark)
 
 
 PICTURES = {"sums": _sums}

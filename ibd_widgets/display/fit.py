@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -83,37 +83,49 @@ def _title(facts: FitFacts) -> str:
 
 def _sums(fit: Fit, ax: Axes) -> None:
     facts = facts_of(fit)
-    cascade(ax, whole_of(facts.total, shares_of(facts.rows.listed)), _title(facts))
+    cascade(ax, whole_of(facts.total, _shares(facts, facts.rows.listed)), _title(facts))
 
 
 def _block_sums(fit: Fit, ax: Axes) -> None:
     facts = facts_of(fit)
-    shares = shares_of(facts.rows.blocks_last)
+    shares = _shares(facts, facts.rows.blocks_last)
     cascade(ax, whole_of(facts.total, shares), "Blocks adjusted for treatments")
 
 
-def treatment_split(ax: Axes, fit: Fit, rows: Iterable[Source], additive: bool = True) -> None:
-    """Parts of the treatment sum of squares, inside the total."""
+def treatment_split(
+    ax: Axes, fit: Fit, rows: Iterable[Source], additive: bool = True, remark: str = ""
+) -> None:
+    """Parts of the treatment sum of squares, inside the total. `remark` ends the title."""
     facts = facts_of(fit)
     parts = parts_of(rows, additive)
     shares = [
         _split(share, parts, additive) if row is facts.test else share
-        for row, share in zip(facts.rows.whole, shares_of(facts.rows.whole), strict=True)
+        for row, share in zip(facts.rows.whole, _shares(facts, facts.rows.whole), strict=True)
     ]
-    title = _title(facts) + ("" if additive else "; the contrasts overlap")
+    title = _title(facts) + (remark if additive else "; the contrasts overlap")
     cascade(ax, whole_of(facts.total, shares), title)
 
 
 def _split(whole: Share, parts: tuple[Share, ...], additive: bool) -> Share:
-    # The combinations of A and B, and their interaction, both go by "A:B".
-    is_ambiguous = any(part.name == whole.name for part in parts)
-    return replace(
-        whole,
-        name="All combinations" if is_ambiguous else whole.name,
-        parts=parts,
-        additive=additive,
-        against=() if parts[0].against else whole.against,
+    against = () if parts[0].against else whole.against
+    # Or pointing at it would light up the interaction, which goes by the same name.
+    name = (
+        whole.label
+        if whole.label and any(part.name == whole.name for part in parts)
+        else whole.name
     )
+    return replace(whole, name=name, parts=parts, additive=additive, against=against)
+
+
+def _shares(facts: FitFacts, rows: Sequence[Source]) -> list[Share]:
+    """The row of all the combinations of A and B is named A:B, which reads as their interaction."""
+    shares = shares_of(rows)
+    if len(facts.roles.treatment) == 1:
+        return shares
+    return [
+        replace(share, label="All combinations") if row is facts.test else share
+        for row, share in zip(rows, shares, strict=True)
+    ]
 
 
 def _means(fit: Fit, ax: Axes) -> None:

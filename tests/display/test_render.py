@@ -55,8 +55,10 @@ def test_plots_draw_on_given_axes_or_show_themselves():
 
 def test_the_combinations_and_their_interaction_have_different_names():
     fit = fitted(varied(grid(block=3, A=2, B=3), []), treatment=["A", "B"])
-    names = [text.get_text() for text in ibd.factorial(fit, ["A", "B"]).plot().texts]
-    assert (names.count("All combinations"), names.count("A:B")) == (1, 1)
+    whole, main_effects = (ibd.factorial(fit, ["A", "B"], order=order) for order in (2, 1))
+    for result, interactions in ((whole, 1), (main_effects, 0), (fit, 0)):
+        names = [text.get_text() for text in result.plot().texts]
+        assert (names.count("All combinations"), names.count("A:B")) == (1, interactions)
 
 
 def test_a_component_has_one_colour_in_both_plots():

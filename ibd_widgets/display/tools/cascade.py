@@ -38,6 +38,7 @@ class Share:
     against: tuple[Stratum, ...] = ()  # the errors that test it, where there are several
     stratum: Stratum | None = None  # if it is itself an error
     is_deviance: bool = False
+    label: str = ""  # if it is not drawn under its name
 
 
 def shares_of(rows: Iterable[Source]) -> list[Share]:
@@ -125,7 +126,9 @@ def cascade(ax: Axes, whole: Share, title: str) -> None:
         weight = "bold" if depth == 0 else "normal"
         style: dict[str, Any] = {"va": "center", "fontsize": FONT_SIZE, "fontweight": weight}
         indent = _NAMES + 0.05 * depth
-        ax.text(indent, y, fitted(share.name, -indent * points - 3, depth == 0), **style)
+        ax.text(
+            indent, y, fitted(share.label or share.name, -indent * points - 3, depth == 0), **style
+        )
         ax.text(_SHARES, y, f"{share.ss / scale:.{1 if depth else 0}%}", ha="right", **style)
     measure = "deviance" if whole.is_deviance else "sum of squares"
     ax.text(_SHARES, -0.85, f"share of the {measure}", ha="right", va="center", fontsize=FONT_SIZE)
@@ -138,8 +141,8 @@ def cascade(ax: Axes, whole: Share, title: str) -> None:
     marks = (
         Mark(
             (-np.inf, y - 0.5, _RIGHT, y + 0.5),
-            f"{share.name}: {number(share.ss)} on {share.df:,} df, {share.ss / scale:.1%} of "
-            f"{whole.name}",
+            f"{share.label or share.name}: {number(share.ss)} on {share.df:,} df, "
+            f"{share.ss / scale:.1%} of {whole.name}",
             [source_key(share.name)],
         )
         for y, (share, _, _) in enumerate(rows)
