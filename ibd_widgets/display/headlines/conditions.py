@@ -9,7 +9,7 @@ from ...analysis.treatments.correlation import CorrelationEffects
 from ...analysis.treatments.sites import Sites
 from ...core.phrases import counted, listed, rows_named
 from ...core.result import facts_of
-from ..tools.digits import number, to_its_error
+from ..tools.digits import number, percent, to_its_error
 from ..tools.nouns import nouns_of
 from ..tools.verdicts import SIGNIFICANCE
 from .words import higher, named, sentence
@@ -73,9 +73,12 @@ def diagnostics(result: Diagnostics) -> str:
         )
     label = outliers.iloc[0, 0]
     value = outliers.iloc[0, -5]  # the response, before fitted, residual, studentized and p
+    has = f"{facts.response} {number(value)}"
+    if facts.roles.trials is not None:
+        has = f"{facts.response} at {percent(value)} of {facts.roles.trials}"
     return sentence(
-        f"one {record} is out of line: {named(facts.treatment, label)} has {facts.response} "
-        f"{number(value)} in {rows_named(outliers.index)}, so check that record"
+        f"one {record} is out of line: {named(facts.treatment, label)} has {has} "
+        f"in {rows_named(outliers.index)}, so check that record"
     )
 
 

@@ -15,6 +15,7 @@ from ..tools.nouns import heading_for_several
 
 MOST_NAMED = 3
 _PARTICIPLE = re.compile("[a-z]{2,}[^e]ed|dead|alive", re.IGNORECASE)
+_A_NUMBER = re.compile(r"^(number|count|total|no\.?|n)( of)? (?=\w)", re.IGNORECASE)
 _PLURAL = re.compile("[a-z ]+[^sui]s", re.IGNORECASE)
 
 
@@ -56,12 +57,17 @@ def quantity(response: str, scale: Scale) -> str:
 
     >>> quantity("germinated", Scale(is_share=True))
     'share germinated'
-    >>> quantity("aphids", RATES), quantity("count", RATES)
-    ('number of aphids', 'count')
+    >>> [quantity(name, RATES) for name in ("aphids", "count", "dead", "number of weeds")]
+    ['number of aphids', 'count', 'number dead', 'number of weeds']
     """
     if scale.is_share:
-        return f"share {response}" if _PARTICIPLE.fullmatch(response) else f"share of {response}"
-    return f"number of {response}" if scale == RATES and _PLURAL.fullmatch(response) else response
+        counted = _A_NUMBER.sub("", response)
+        return f"share {counted}" if _PARTICIPLE.fullmatch(counted) else f"share of {counted}"
+    if scale != RATES or _A_NUMBER.match(response):
+        return response
+    if _PARTICIPLE.fullmatch(response):
+        return f"number {response}"
+    return f"number of {response}" if _PLURAL.fullmatch(response) else response
 
 
 def sentence(words: str) -> str:
