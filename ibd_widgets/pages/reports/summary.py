@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from dataclasses import replace
 from functools import partial
 
 from ...analysis.fit import Fit, analyze
@@ -38,10 +39,13 @@ def summaries(study: Study) -> list[Tab]:
 
 def _of_another(response: Hashable, study: Study, form: Form) -> Page:
     page = study.new_page()
-    roles = study.roles.keywords() | {"response": response}
-    _summary(study, page, page.script.call("other", analyze, study.data, **roles))
+    roles = study.suiting_the_response(replace(study.roles, response=response))
+    fit = page.script.call("other", analyze, study.data, **roles.keywords())
+    _summary(study, page, fit)
     page.treatment = study.facts.treatment
-    if study.open_doubts:
+    answered = study.choices.answers
+    cautions = facts_of(fit).further_cautions
+    if study.open_doubts or any(each.decisive and each.key not in answered for each in cautions):
         page.headline = f"Provisional: {page.headline}"
     if study.choices.left_out:
         page.note([f"The plots that you set aside for {study.facts.response} are kept here."])

@@ -29,6 +29,10 @@ from ..work.study import Study, Tab
 from .recovery import chosen_df
 
 _MOST_TICKED = 11  # other responses at first, since each takes a fit
+_ONE_AT_A_TIME = (
+    "To act on a caution about one response, choose that one as the Response. Here they are all "
+    "analysed in the same way as it is."
+)
 _METHODS = {label: method for method, label in METHOD_NAMES.items()}
 
 
@@ -151,7 +155,7 @@ def _overview(study: Study, form: Form, others: list[Hashable]) -> Page:
     result = page.script.call("result", overview, study.data, responses=list(responses), **roles)
     page.conclude(result)
     if any(remedy.changes_the_fit for remedy in remedies_in(result.cautions)):
-        page.note(["To act on a caution about one response, choose that one as the Response."])
+        page.note([_ONE_AT_A_TIME])
     page.figure(result)
     page.table("Each response", result, "table")
     page.table("Adjusted means", result, "means")

@@ -17,6 +17,7 @@ from ...analysis.classes.block_classes import (
 from ...analysis.classes.classify import Classification, classify
 from ...analysis.fit import Fit, analyze, shared_cautions
 from ...analysis.fit_facts import FitFacts
+from ...analysis.responses.response import response_of
 from ...core.advice import Caution
 from ...core.columns import as_names
 from ...core.errors import IbdError
@@ -110,14 +111,21 @@ class Study(Workspace):
         self.choose(answers=answers, roles=self.with_family(roles))
 
     def with_family(self, roles: Roles) -> Roles:
-        """A family that was only proposed is proposed afresh. One that the user chose stays."""
+        """A family that was only proposed is proposed afresh. The user's stays, if it can."""
         interpreter = self.origin.interpreter
         before = self.roles
         answers = self.choices.answers
         with suppress(IbdError):  # bad roles are reported with the fit
             if interpreter is not None and interpreter.with_family(before, answers) == before:
                 return interpreter.with_family(roles, answers)
-        return roles
+        return roles if roles.response == before.response else self.suiting_the_response(roles)
+
+    def suiting_the_response(self, roles: Roles) -> Roles:
+        """As measurements, if the response cannot be of the kind that was chosen for another."""
+        plain = replace(roles, family="normal", transform=None, trials=None)
+        return (
+            plain if _has_values(self.data, plain) and not _has_values(self.data, roles) else roles
+        )
 
     @property
     def open_layouts(self) -> tuple[Option, ...]:
@@ -409,3 +417,13 @@ class Study(Workspace):
         if handmade is None:
             return name
         return pd.Series(handmade.classes, self.block_factor.levels, name=name)
+
+
+def _has_values(data: pd.DataFrame, roles: Roles) -> bool:
+    """Whether the response is of the kind that the roles say."""
+    try:
+        roles.consistent().check(data)
+        response_of(data, roles.consistent())
+    except IbdError:
+        return False
+    return True
