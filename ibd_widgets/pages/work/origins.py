@@ -114,10 +114,11 @@ def _mark_checks(data: pd.DataFrame, design: Design, script: Script) -> None:
     """As a field book does, so that the rehearsal shows what the real analysis will."""
     column, *further = layout_of(design).roles.treatment
     if not further and CHECK not in data:
-        data[CHECK] = data[column].isin(design.checks)
-        script.lines.append(
-            f"data[{script.literal(CHECK)}] = data[{script.literal(column)}].isin(design.checks)"
-        )
+        data[CHECK] = data[column].isin(design.checks).map({True: "yes", False: "no"})
+        script.lines += [
+            f"is_check = data[{script.literal(column)}].isin(design.checks)",
+            f'data[{script.literal(CHECK)}] = is_check.map({{True: "yes", False: "no"}})',
+        ]
 
 
 def _rank_within_blocks(data: pd.DataFrame, family: str, script: Script) -> None:
