@@ -106,12 +106,10 @@ def overview(data: pd.DataFrame, *, responses: Names, **roles: Any) -> Overview:
             refusals.append(refusal)
             cautions[prefixed("Not analysed. ", message_of(refusal))].append(name)
             continue
-        linear = pd.Series(facts_of(fit).estimates.means, means[name].index)
-        in_lsds[name] = (linear - linear.mean()) / fit.precision["LSD"]
+        in_lsds[name] = _departures(fit) / fit.precision["LSD"]
         if scale := model_of(fit).scale.name:
-            notes[f"The SED and the LSD are on the {scale} scale, and the means are not."].append(
-                name
-            )
+            note = f"The SED and the LSD are on the {scale} scale, and the means are not."
+            notes[note].append(name)
         if has_several_kinds(facts_of(fit).by_plot.model):
             notes[_AVERAGED].append(name)
         for found, sentences in ((notes, fit.notes), (cautions, fit.cautions)):
@@ -137,6 +135,14 @@ def means_in_lsds(result: Overview) -> Table:
 def _side_by_side(columns: Mapping[Hashable, pd.Series], responses: pd.Index) -> Table:
     joined = pd.concat(columns.values(), axis=1, keys=list(columns), sort=False)
     return Table(joined.reindex(columns=responses))
+
+
+def _departures(fit: Fit) -> pd.Series:
+    """Each mean less their average, on the scale of the model; NaN if it has no finite estimate."""
+    table = fit.means
+    is_finite = table["mean"].notna() & ~table["mean"].isin(model_of(fit).scale.limits)
+    linear = pd.Series(facts_of(fit).estimates.centred, table.index).where(is_finite)
+    return linear - linear.mean()
 
 
 def _row(fit: Fit) -> list[float]:

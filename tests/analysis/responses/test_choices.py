@@ -192,3 +192,13 @@ def test_an_upset_among_many_rankings_is_not_called_a_studentized_residual():
     assert found.outliers.empty
     assert found.table["studentized"].abs().max() > 3
     assert found.finding.startswith("No answer is too unlikely to be chance")
+
+
+def test_many_rankings_are_mapped_by_their_log_worths():
+    data = grid(block=40, treatment=3)
+    liking = data.treatment + np.random.default_rng(0).normal(size=len(data))
+    data["y"] = liking.groupby(data.block).rank()
+    found = ibd.overview(data, responses="y", treatment="treatment", block="block", family="ranks")
+    logs = np.log(found.means["y"])
+    furthest = (logs - logs.mean()).abs().max() / found.table.loc["y", "LSD"]
+    assert f"+{furthest:.3g}" in found.plot().get_title("left")
