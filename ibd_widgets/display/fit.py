@@ -109,11 +109,8 @@ def treatment_split(
 def _split(whole: Share, parts: tuple[Share, ...], additive: bool) -> Share:
     against = () if parts[0].against else whole.against
     # Or pointing at it would light up the interaction, which goes by the same name.
-    name = (
-        whole.label
-        if whole.label and any(part.name == whole.name for part in parts)
-        else whole.name
-    )
+    has_a_namesake = any(part.name == whole.name for part in parts)
+    name = whole.label if whole.label and has_a_namesake else whole.name
     return replace(whole, name=name, parts=parts, additive=additive, against=against)
 
 

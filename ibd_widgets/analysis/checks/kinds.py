@@ -145,7 +145,7 @@ def _dispersion_grows(model: Model) -> bool:
 
 def _beyond_counts(model: Model, roles: Roles) -> Caution:
     sign = (
-        f"The spread of {model.name} grows with its mean faster than that of counts is taken to. "
+        f"The spread of {model.name} grows with its mean faster than the model of counts allows. "
         "That invents differences and outliers among the high treatments, and hides them among "
         "the low."
     )

@@ -126,9 +126,8 @@ def cascade(ax: Axes, whole: Share, title: str) -> None:
         weight = "bold" if depth == 0 else "normal"
         style: dict[str, Any] = {"va": "center", "fontsize": FONT_SIZE, "fontweight": weight}
         indent = _NAMES + 0.05 * depth
-        ax.text(
-            indent, y, fitted(share.label or share.name, -indent * points - 3, depth == 0), **style
-        )
+        name = fitted(share.label or share.name, -indent * points - 3, depth == 0)
+        ax.text(indent, y, name, **style)
         ax.text(_SHARES, y, f"{share.ss / scale:.{1 if depth else 0}%}", ha="right", **style)
     measure = "deviance" if whole.is_deviance else "sum of squares"
     ax.text(_SHARES, -0.85, f"share of the {measure}", ha="right", va="center", fontsize=FONT_SIZE)

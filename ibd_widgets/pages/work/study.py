@@ -123,9 +123,9 @@ class Study(Workspace):
     def suiting_the_response(self, roles: Roles) -> Roles:
         """As measurements, if the response cannot be of the kind that was chosen for another."""
         plain = replace(roles, family="normal", transform=None, trials=None)
-        return (
-            plain if _has_values(self.data, plain) and not _has_values(self.data, roles) else roles
-        )
+        if _has_values(self.data, roles) or not _has_values(self.data, plain):
+            return roles
+        return plain
 
     @property
     def open_layouts(self) -> tuple[Option, ...]:
