@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Sequence
 from typing import ClassVar
 
@@ -36,7 +37,12 @@ class View(PageView):
 
     _tab: ClassVar[Tab]
 
+    __signature__: ClassVar[inspect.Signature]
+
     def __init_subclass__(cls) -> None:
+        # Early releases of Python 3.11 would show Shift+Tab the *args of traitlets' `__new__`.
+        own = inspect.signature(cls.__init__)
+        cls.__signature__ = own.replace(parameters=list(own.parameters.values())[1:])
         if "Parameters" not in (cls.__doc__ or ""):
             cls.__doc__ = f"{cls.__doc__}\n{_SHARED_DOCSTRING}"
 
