@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ..analysis.treatments.overview_of_responses import Overview, means_in_lsds
+from ..analysis.treatments.overview_of_responses import Overview
 from ..core.phrases import counted, listed
+from ..core.result import facts_of
 from .tools.grids import signed_map
 from .tools.verdicts import SIGNIFICANCE
 
@@ -33,7 +34,7 @@ def tables(result: Overview) -> dict[str, pd.DataFrame]:
 
 
 def _means(result: Overview, ax: Axes) -> None:
-    signed_map(ax, means_in_lsds(result), "Means less their average, in LSDs,")
+    signed_map(ax, facts_of(result), "Means less their average, in LSDs,")
 
 
 PICTURES = {"means": _means}

@@ -48,7 +48,7 @@ class Overview(Result):
     means: Table
     notes: tuple[str, ...]
     _cautions: dict[str, list[Hashable]]  # each sentence, and the responses that drew it
-    _in_lsds: Table  # each mean less their average, on the scale of the LSD and in units of it
+    _facts: Table  # each mean less their average, on the scale of the LSD and in units of it
 
     @property
     def cautions(self) -> tuple[str, ...]:
@@ -126,10 +126,6 @@ def overview(data: pd.DataFrame, *, responses: Names, **roles: Any) -> Overview:
         dict(cautions),
         _side_by_side(in_lsds, index),
     )
-
-
-def means_in_lsds(result: Overview) -> Table:
-    return result._in_lsds
 
 
 def _side_by_side(columns: Mapping[Hashable, pd.Series], responses: pd.Index) -> Table:
