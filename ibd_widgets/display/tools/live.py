@@ -81,7 +81,7 @@ def set_marks(ax: Axes, marks: Iterable[Mark], count: int) -> None:
 
 
 def marks_svg(ax: Axes) -> Markup:
-    """Clear rectangles over the drawing, once it has been laid out."""
+    """Clear rectangles over the drawing, once a `Canvas` has laid it out in points."""
     marks = list(_MARKS.pop(ax, ()))
     if not marks:
         return Markup()
@@ -89,7 +89,7 @@ def marks_svg(ax: Axes) -> Markup:
     limits = np.sort([ax.get_xlim(), ax.get_ylim()]).T
     points = ax.transData.transform(np.clip(corners, *limits).reshape(-1, 2)).reshape(-1, 2, 2)
     points[..., 1] = ax.figure.bbox.height - points[..., 1]
-    points = np.sort(points, axis=1) * 72 / ax.figure.dpi
+    points = np.sort(points, axis=1)
     return joined(
         tag(
             "rect",

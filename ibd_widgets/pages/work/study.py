@@ -421,9 +421,10 @@ class Study(Workspace):
 
 def _has_values(data: pd.DataFrame, roles: Roles) -> bool:
     """Whether the response is of the kind that the roles say."""
+    roles = roles.consistent()
     try:
-        roles.consistent().check(data)
-        response_of(data, roles.consistent())
+        roles.check(data)
+        response_of(data, roles)
     except IbdError:
         return False
     return True
