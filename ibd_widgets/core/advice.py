@@ -96,6 +96,11 @@ class Caution(Advice):
         return caution
 
     @property
+    def is_of_one_response(self) -> bool:
+        """Or else it asks how the experiment was laid out, and one answer serves every response."""
+        return self.of_the_values or not self.of_the_layout
+
+    @property
     def offers_other_roles(self) -> bool:
         return any(remedy.change == "roles" for remedy in self.remedies)
 

@@ -59,6 +59,20 @@ def test_a_spread_that_grows_has_a_button_that_mends_it():
     assert explorer.value.dispersion == pytest.approx(1, abs=0.3)
 
 
+@pytest.mark.slow
+def test_a_spread_that_is_accepted_for_one_response_is_still_asked_about_for_another():
+    data = table()[["block", "treatment", "count"]].assign(weeds=lambda data: 2 * data["count"])
+    explorer = ibd.Explorer(data, response="count", tab="Means", **ROLES)
+    click(explorer, "Keep the analysis as it is")
+    assert "Provisional" not in text(explorer)
+    click(explorer, "Many responses")
+    provisional = re.findall("Provisional:[^<]*", explorer.report().html)
+    assert ["weeds" in headline for headline in provisional] == [True]
+    choose(explorer, "Response", "weeds")
+    assert "The spread of weeds grows" in text(explorer)
+    assert "Provisional" in text(explorer)
+
+
 def test_words_are_scored_in_the_order_that_is_typed():
     data = table()
     data["liking"] = pd.cut(data["place"], [0, 1, 3, 4], labels=["good", "fair", "poor"]).astype(

@@ -43,9 +43,7 @@ def _of_another(response: Hashable, study: Study, form: Form) -> Page:
     fit = page.script.call("other", analyze, study.data, **roles.keywords())
     _summary(study, page, fit)
     page.treatment = study.facts.treatment
-    answered = study.choices.answers
-    cautions = facts_of(fit).further_cautions
-    if study.open_doubts or any(each.decisive and each.key not in answered for each in cautions):
+    if study.is_provisional(facts_of(fit)):
         page.headline = f"Provisional: {page.headline}"
     if study.choices.left_out:
         page.note([f"The plots that you set aside for {study.facts.response} are kept here."])

@@ -50,7 +50,7 @@ def _offer_missing(study: Study, form: Form) -> None:
 def _offer_remedies(study: Study, form: Form, caution: Caution) -> None:
     key = caution.key
     form.question(f"{caution.sign} What should be done?")
-    _answer(form, key, "keep the analysis as it is", partial(study.answer, key, False))
+    _answer(form, key, "keep the analysis as it is", partial(study.keep_despite, caution))
     for remedy in caution.remedies:
         _answer(form, key, remedy.words, partial(take_remedy, study, remedy))
 

@@ -94,16 +94,32 @@ class Study(Workspace):
         super().__init__(replace(origin_of(given), given=roles or {}))
 
     def answer(self, key: str, value: Hashable) -> None:
-        """Settle a doubt or a caution, and change the roles if the answer implies it."""
+        """Settle a doubt, and change the roles if the answer implies it."""
         roles = self.choices.roles
         answers = {**self.choices.answers, key: value}
         if key == "response":
             roles = self.with_family(replace(roles, response=value))
         elif key.startswith(KIND) and self.origin.interpreter is not None:
             if roles.trials is None:  # or the fit would ask again whether these are ranks
-                answers["kind"] = False
+                answers[self._key_for("kind", roles.response)] = False
             roles = self.origin.interpreter.with_family(roles, answers)
         self.choose(answers=answers, roles=roles)
+
+    def keep_despite(self, caution: Caution) -> None:
+        """Settle a caution by leaving the analysis as it is."""
+        key = caution.key
+        if caution.is_of_one_response:
+            key = self._key_for(key, self.facts.response)
+        self.answer(key, False)
+
+    def _key_for(self, key: str, response: Hashable) -> str:
+        only = self.interpretation.only
+        return f"{key} for {response}" if only is None else f"{key} for {response} of {only[1]}"
+
+    def _is_kept(self, caution: Caution, facts: FitFacts) -> bool:
+        """An answer that names no response holds for all."""
+        keys = caution.key, self._key_for(caution.key, facts.response)
+        return any(key in self.choices.answers for key in keys)
 
     def lay_out(self, roles: Roles) -> None:
         """Take these roles as the user's answer to which layout the experiment had."""
@@ -158,14 +174,28 @@ class Study(Workspace):
     @property
     def open_cautions(self) -> list[Caution]:
         """Those that one click could settle. They wait until no doubt is open."""
-        if not self.has_fit or self.origin.design is not None or self.open_doubts:
+        return self._unanswered(self.facts) if self.has_fit and not self.open_doubts else []
+
+    def _unanswered(self, facts: FitFacts) -> list[Caution]:
+        if self.origin.design is not None:  # the responses are simulated
             return []
         return [
             caution
-            for caution in self.facts.further_cautions
+            for caution in facts.further_cautions
             if any(remedy.changes_the_fit for remedy in caution.remedies)
-            and caution.key not in self.choices.answers
+            and not self._is_kept(caution, facts)
         ]
+
+    def is_provisional(self, facts: FitFacts, uses_responses: bool = True) -> bool:
+        """Whether anything that is still open could change what is concluded from this fit."""
+        if self.open_doubts or self.open_slips:
+            return True
+        # One with no remedy cannot be answered, so it stays open.
+        standing = [
+            each for each in facts.further_cautions if each.of_the_layout and not each.remedies
+        ]
+        decisive = [each for each in (*self._unanswered(facts), *standing) if each.decisive]
+        return any(uses_responses or not each.of_the_values for each in decisive)
 
     @property
     def unsettled(self) -> list[str]:
@@ -320,18 +350,14 @@ class Study(Workspace):
     def _mark_unsettled(self, page: Page, tab: Tab) -> None:
         """An Explorer asks about them above the tabs, with buttons, so no tab repeats them."""
         cautions = self.facts.further_cautions
-        asked = [*self.choices.answers, *(each.key for each in self.open_cautions)]
-        settled = [each for each in cautions if each.key in asked]
+        kept = [each for each in cautions if self._is_kept(each, self.facts)]
+        settled = [*kept, *self.open_cautions]
         # One that must wait its turn for its buttons is stated without the advice for code.
         waiting: dict[str, str] = {each: each.sign for each in cautions if each.offers_other_roles}
         page.cautions = [waiting.get(said, said) for said in page.cautions if said not in settled]
         if self.open_tab is None:
             page.caution(self.unsettled)
-        # One with no remedy cannot be answered, so it stays open.
-        standing = [each for each in cautions if each.of_the_layout and not each.remedies]
-        decisive = [each for each in (*self.open_cautions, *standing) if each.decisive]
-        bears_on_the_tab = any(tab.uses_responses or not each.of_the_values for each in decisive)
-        if self.open_doubts or self.open_slips or bears_on_the_tab:
+        if self.is_provisional(self.facts, tab.uses_responses):
             page.headline = f"Provisional: {page.headline}"
 
     @property
