@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import ipywidgets as w
 import traitlets as t
@@ -10,50 +11,48 @@ import traitlets as t
 from ..display.tools.markup import caption, tag
 
 
-def _field(control: w.Widget, label: str, tip: str, size: str) -> w.Widget:
-    control.description = label
-    control.tooltip = tip
-    if {"$", "\\"} & set(label):  # ipywidgets would typeset it as a formula
-        control.description = caption(label)
-        control.description_allow_html = True
-    control.add_class("ibd-field")
-    if size:
-        control.add_class(f"ibd-{size}")
-    return control
+def _field(kind: type[w.Widget], label: str, tip: str, size: str = "", **traits: Any) -> w.Widget:
+    """It is made whole, since each later change is one more message to the browser."""
+    is_like_a_formula = bool({"$", "\\"} & set(label))  # ipywidgets would typeset it
+    return kind(
+        description=caption(label) if is_like_a_formula else label,
+        description_allow_html=is_like_a_formula,
+        tooltip=tip,
+        _dom_classes=["ibd-field", f"ibd-{size}"] if size else ["ibd-field"],
+        **traits,
+    )
 
 
 def dropdown(
     label: str, tip: str, options: Mapping[str, object] | None = None, size: str = ""
 ) -> w.Widget:
-    return _field(w.Dropdown(options=list((options or {}).items())), label, tip, size)
+    return _field(w.Dropdown, label, tip, size, options=list((options or {}).items()))
 
 
 def select(label: str, tip: str) -> w.Widget:
-    return _field(w.SelectMultiple(rows=5), label, tip, "")
+    return _field(w.SelectMultiple, label, tip, rows=5)
 
 
 def text(label: str, tip: str, placeholder: str = "", size: str = "") -> w.Widget:
-    return _field(w.Text(placeholder=placeholder, continuous_update=False), label, tip, size)
+    return _field(w.Text, label, tip, size, placeholder=placeholder, continuous_update=False)
 
 
 def text_area(label: str, tip: str, placeholder: str) -> w.Widget:
-    return _field(w.Textarea(placeholder=placeholder, rows=3), label, tip, "wide")
+    return _field(w.Textarea, label, tip, "wide", placeholder=placeholder, rows=3)
 
 
 def lines(label: str, tip: str, placeholder: str) -> w.Widget:
     """It reports when the user leaves it, since Enter starts a new line."""
-    control = w.Textarea(placeholder=placeholder, rows=2, continuous_update=False)
-    return _field(control, label, tip, "")
+    return _field(w.Textarea, label, tip, placeholder=placeholder, rows=2, continuous_update=False)
 
 
 def integer(label: str, tip: str, value: int = 1) -> w.Widget:
-    return _field(w.IntText(value), label, tip, "narrow")
+    return _field(w.IntText, label, tip, "narrow", value=value)
 
 
 def slider(label: str, tip: str, low: float, high: float, step: float) -> w.Widget:
     """It reports only when released, so that dragging queues no redraws."""
-    control = w.FloatSlider(min=low, max=high, step=step, continuous_update=False)
-    return _field(control, label, tip, "")
+    return _field(w.FloatSlider, label, tip, min=low, max=high, step=step, continuous_update=False)
 
 
 def toggle(label: str, tip: str) -> w.Widget:
@@ -65,11 +64,11 @@ def button(label: str, tip: str) -> w.Widget:
 
 
 def row(*children: w.Widget) -> w.Widget:
-    return w.HBox(children).add_class("ibd-row")
+    return w.HBox(children, _dom_classes=["ibd-row"])
 
 
 def show(widget: w.Widget, visible: object) -> None:
-    widget.layout.display = "" if visible else "none"
+    widget.layout.display = None if visible else "none"
 
 
 def offer(control: w.Widget, options: Sequence[tuple[str, object]]) -> None:
