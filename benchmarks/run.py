@@ -24,6 +24,7 @@ from statsmodels.stats.anova import anova_lm
 from trials import PLACES_AND_YEARS, ROLES, SERIES_ROLES, places_and_years, series, timed, trial
 
 import ibd_widgets as ibd
+from ibd_widgets.engine.maximum_t import tukey
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from driving import control
@@ -137,6 +138,7 @@ def against_scipy_tukey():
     fit = ibd.analyze(trial(300), **ROLES)
 
     def compared():
+        tukey.cache_clear()  # so that each run works out the distribution, as a first one does
         result = ibd.compare(fit)
         return result.table, result.letters
 

@@ -11,6 +11,8 @@ p-value then only averages that table over log(s/σ). Φ is the normal distribut
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import special
 
@@ -90,6 +92,7 @@ def _log_sd_range(df: Array) -> Array:
     return np.asarray(np.log(2 * np.array(ends) / df) / 2)
 
 
+@lru_cache(maxsize=32)
 def tukey(means: int) -> MaximumT:
     """The studentized range over √2, so that it is on the scale of a t ratio.
 
