@@ -54,6 +54,7 @@ class Lab:
         page = self._kept[self.app]
         page.mouse.move(0, 0)
         in_kernel(page, "__import__('ipywidgets').Widget.close_all()")
+        in_kernel(page, "__import__('gc').freeze()")  # or the reset would walk every library
         in_kernel(page, "get_ipython().reset(new_session=False)")
         page.evaluate(REPLACE_CELLS, cells)
         page.locator(".ibd-root").first.wait_for(state="detached")

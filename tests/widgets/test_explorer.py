@@ -157,6 +157,7 @@ def test_closing_leaves_no_models():
 
 @pytest.mark.slow
 def test_five_hundred_changes_make_no_more_models_or_figures():
+    gc.freeze()  # what earlier tests left is then neither walked nor counted
     explorer = ibd.Explorer("two_way_classes", tab="Classification")
 
     def live():
