@@ -154,7 +154,8 @@ class GeneralizedModel(Model):
         for limit in self.scale.limits:
             names = treatment.levels[treatment.totals(shown != limit) == 0]
             if len(names):
-                outcome = "nothing but successes" if limit else f"no {self.name} at all"
+                is_share = self.scale.is_share
+                outcome = f"{limit:.0%} {self.name}" if is_share else f"no {self.name} at all"
                 found[f"had {outcome}"] = names
         return found
 
