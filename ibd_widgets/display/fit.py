@@ -11,6 +11,7 @@ import pandas as pd
 
 from ..analysis.fit import Fit
 from ..analysis.fit_facts import FitFacts
+from ..analysis.treatments.factorial import usual_factorial
 from ..core.phrases import listed
 from ..core.result import facts_of
 from ..engine.anova import Source
@@ -38,12 +39,22 @@ def finding(fit: Fit) -> str:
     elif np.isnan(test.p):
         return f"The data leave no measure of error, so {test.name} cannot be tested."
     else:
-        verdict = treatment_verdict(test)
+        verdict = treatment_verdict(test, facts.roles.treatment) + _if_a_factor_shows(fit)
     if not facts.model.has_block_levels:
         return after_allowing(["which were offered together", *facts.adjusted_for[1:]], verdict)
     if facts.model.scale.name:
         verdict = f"and on the {facts.model.scale.name} scale, {verdict}"
     return after_allowing(facts.adjusted_for, verdict + _across_sites(facts))
+
+
+def _if_a_factor_shows(fit: Fit) -> str:
+    """The test of all the combinations can miss an effect that the headline names."""
+    if facts_of(fit).test.p < SIGNIFICANCE or (by_factor := usual_factorial(fit)) is None:
+        return ""
+    tests = facts_of(by_factor).quoted
+    if not any(row.p < SIGNIFICANCE for row in tests.sources):
+        return ""
+    return f", but term by term, {quoted_clause(tests)}"
 
 
 def anova_caption(fit: Fit) -> str:

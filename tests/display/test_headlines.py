@@ -8,6 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
+from statsmodels.formula.api import ols
+from statsmodels.stats.anova import anova_lm
 from support import assert_close, example, grid, layouts
 
 import ibd_widgets as ibd
@@ -135,6 +137,28 @@ def test_a_treatment_with_no_counts_is_named_and_the_rest_compared():
     assert ibd.compare(fit).headline.startswith(said)
     assert "Spray A had no bugs" in ibd.compare(fit, "dunnett", control="B").headline
     assert "has 3 df and not 6" in " ".join(fit.notes)
+
+
+def test_a_share_at_either_end_is_given_as_a_percentage():
+    data = grid(block=4, place=4).assign(lot=list("ABCD") * 4, sown=20)
+    data["germinated"] = [0, 9, 14, 20, 0, 7, 15, 20, 0, 10, 12, 20, 0, 8, 16, 20]
+    roles = {"treatment": "lot", "block": "block", "family": "proportions", "trials": "sown"}
+    headline = ibd.analyze(data, response="germinated", **roles).headline
+    assert headline.startswith("Lot A had 0% germinated, and lot D had 100% germinated; ")
+
+
+def test_the_finding_backs_a_factor_that_the_test_of_all_combinations_misses():
+    data = grid(block=4, water=2, seed=6)
+    data["y"] = 0.45 * data["water"] + np.random.default_rng(0).normal(size=len(data))
+    roles = {"treatment": ["water", "seed"], "block": "block"}
+    fit = ibd.analyze(data, response="y", **roles)
+    p = anova_lm(ols("y ~ C(block) + C(water) * C(seed)", data).fit())["PR(>F)"]["C(water)"]
+    assert p < 0.05 < fit.anova.loc["water:seed", "p"]
+    assert "higher with water 2" in fit.headline
+    assert "the combinations of water and seed do not clearly differ" in fit.finding
+    assert f"but term by term, water (p = {p:.4f}) is significant" in fit.finding
+    several = ibd.overview(data.assign(z=data["y"] + data["seed"]), responses=["y", "z"], **roles)
+    assert several.headline.startswith("The combination of water and seed makes a difference to z")
 
 
 def test_an_item_that_always_wins_is_the_one_that_is_named():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from math import prod
 
@@ -31,6 +32,10 @@ from ..treatment_terms import TreatmentTerms
 from .margins import pooled_site_cautions, treatment_factors
 from .partition import confounding_cause
 from .recovery import Recovery, df_cautions, fit_and_inference
+
+# More would keep the user waiting for tests that were not asked for.
+_MOST_FACTORS_UNASKED = 4
+_MOST_CELLS_UNASKED = 300
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -147,6 +152,22 @@ def factorial(
     cautions = df_cautions(tested.rows) if combined else []
     cautions += pooled_site_cautions(fit, factors)
     return Factorial(fit, table, aliased, tuple(notes), tested, losses, cautions)
+
+
+def usual_factorial(fit: Fit) -> Factorial | None:
+    """The tests of a fit's own factors, worked out once for its headline and its finding.
+
+    None if it has one factor or too many, or if they cannot be told apart.
+    """
+    facts = facts_of(fit)
+    if "factorial" not in facts.kept:
+        facts.kept["factorial"] = None
+        factors = list(facts.roles.treatment)
+        if 1 < len(factors) <= _MOST_FACTORS_UNASKED and fit.design.v <= _MOST_CELLS_UNASKED:
+            with suppress(IbdError):
+                facts.kept["factorial"] = factorial(fit, factors)
+    tests: Factorial | None = facts.kept["factorial"]
+    return tests
 
 
 def _summing_to_zero(term: CrossedTerm, factors: Sequence[Factor]) -> CrossedTerm:

@@ -47,6 +47,7 @@ class Overview(Result):
     table: Table
     means: Table
     notes: tuple[str, ...]
+    _factors: tuple[Hashable, ...]  # the treatment columns
     _cautions: dict[str, list[Hashable]]  # each sentence, and the responses that drew it
     _facts: Table  # each mean less their average, on the scale of the LSD and in units of it
 
@@ -123,6 +124,7 @@ def overview(data: pd.DataFrame, *, responses: Names, **roles: Any) -> Overview:
         Table(table),
         _side_by_side(means, index),
         tuple(_for_responses(notes, len(names))),
+        Roles.of(**roles).treatment,
         dict(cautions),
         _side_by_side(in_lsds, index),
     )

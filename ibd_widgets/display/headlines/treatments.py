@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
 from ...analysis.fit import Fit
 from ...analysis.treatments.comparisons import Comparisons, compare, rank_test_of, usual_comparisons
 from ...analysis.treatments.contrasts import Contrasts
-from ...analysis.treatments.factorial import Factorial
-from ...analysis.treatments.factorial import factorial as by_factor
+from ...analysis.treatments.factorial import Factorial, usual_factorial
 from ...analysis.treatments.overview_of_responses import Overview
 from ...analysis.treatments.partition import Partition
 from ...analysis.treatments.ranks import RankTest, ranks_are_given
@@ -25,17 +24,12 @@ from .standing import Means, Standing
 from .words import MOST_NAMED, all_named, are, higher, named, sentence, whole_percent
 
 _MOST_COMPARED = 300  # treatments whose pairs are tested unasked; more would keep the user waiting
-_MOST_FACTORS = 4  # more have too many interactions to test unasked
 _WORTHWHILE_GAIN = 0.01  # less would be worded as 0% or 1%
 
 
 def fit(result: Fit) -> str:
-    facts = facts_of(result)
-    if 1 < len(facts.roles.treatment) <= _MOST_FACTORS and result.design.v <= _MOST_COMPARED:
-        try:
-            return factorial(by_factor(result, list(facts.roles.treatment)))
-        except IbdError:  # the combinations can still be ranked
-            pass
+    if (by_factor := usual_factorial(result)) is not None:
+        return factorial(by_factor)
     return sentence(_overall(result) + _if_it_varies_by_site(result))
 
 
@@ -60,8 +54,13 @@ def _overall(fitted: Fit) -> str:
         unsure = ", though no single pair is clearly apart"
     else:
         unsure = ""
-    differs = f"{facts.treatment} makes a difference to {facts.response}{unsure}"
+    differs = f"{_as_a_cause(facts.roles.treatment)} makes a difference to {facts.response}{unsure}"
     return f"{differs}: {means.extremes}" if len(means.values) > 1 else differs
+
+
+def _as_a_cause(factors: Sequence[Hashable]) -> str:
+    """Not "A:B", which reads as their interaction."""
+    return f"the combination of {listed(factors)}" if len(factors) > 1 else str(factors[0])
 
 
 def _unbounded_first(fitted: Fit, pairs: Comparisons | None) -> str:
@@ -305,7 +304,7 @@ def rank_test(result: RankTest) -> str:
 
 def overview(result: Overview) -> str:
     p = result.table["p"].dropna()
-    heading = result.means.index.name
+    heading = _as_a_cause(result._factors)
     clear, quiet = p.index[p < SIGNIFICANCE], p.index[p >= SIGNIFICANCE]
     if p.empty:
         return "None of these responses can be tested."

@@ -1,7 +1,7 @@
 """The wording of significance tests."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -25,14 +25,15 @@ def against_clause(rows: Sequence[Source]) -> str:
     return f"{words}, with only {df:.2g} df" if round(df, 6) < _FEW_DF else words
 
 
-def treatment_verdict(test: Source) -> str:
+def treatment_verdict(test: Source, factors: Sequence[Hashable]) -> str:
     verdict = "differ" if test.p < SIGNIFICANCE else "do not clearly differ"
     figures = f"F = {number(test.f)} on {test.df} and {number(test.error_df)} df"
     if test.error_df == np.inf:
         figures = f"χ² = {number(test.ss)} on {test.df} df"
     figures += f", {p_clause(test.p)}"
     against = f", {against_clause([test])}" if test.against else ""
-    return f"the levels of {test.name} {verdict} ({figures}{against})"
+    tested = f"combinations of {listed(factors)}" if len(factors) > 1 else f"levels of {test.name}"
+    return f"the {tested} {verdict} ({figures}{against})"
 
 
 def quoted_clause(tests: QuotedTests) -> str:
