@@ -12,19 +12,24 @@ from scipy import special
 from ...core.arrays import Array
 from ...core.factor import Factor
 from ..roles.outcomes import choice_family
-from .choices.headings import names_a_score
+from .choices.headings import names_a_score, stem_and_ordinal, stem_and_place
 from .numerals import any_number
 
 FIRST_ROWS = 200  # are tried first, so that a long table of another kind is soon passed over
 _FEWEST_RANKED = 3  # rows of nothing but 1 and 2 are more often codes
 _BY_CHANCE = 0.05
-_MEANS = r"\s*(?:=|:|is|for|means)\s*(?:the )?"
-_BEST, _WORST = "(?:best|most|highest|favou?rite)", "(?:worst|least|lowest)"
+_NUMBERED_PLACE = re.compile(r"(?:choice|place|preference|rank)[ _.]?\d+", re.IGNORECASE)
+_MEANS = r"\s*(?:=|:|\(|is|for|means)\s*(?:the )?"
+_BEST, _WORST = "(?:best|better|most|highest|favou?rite)", "(?:worst|least|lowest)"
 _ABOVE_ONE = r"(?:[2-9]|[1-9]\d|high|higher|highest)"
 _HIGH_IS_BEST = re.compile(
     rf"\b(?:{_ABOVE_ONE}{_MEANS}{_BEST}|{_BEST}{_MEANS}{_ABOVE_ONE}|1{_MEANS}{_WORST}"
     rf"|{_WORST}{_MEANS}1)\b",
     re.IGNORECASE,
+)
+# This overrules the other, in which a number may be only the panel's: "Panel 4: best ranked 1".
+_ONE_IS_BEST = re.compile(
+    rf"\b(?:1{_MEANS}{_BEST}|{_BEST}[^|,;.\d]* (?:ranked|rank|gets|=) 1)\b", re.IGNORECASE
 )
 
 
@@ -36,6 +41,7 @@ class RankSheet:
     family: str
     keeps_blanks: bool  # as samples that were tried, and were not among the top few
     doubts: tuple[str, ...]
+    places: dict[str, int] | None = None  # by heading, if the cells name samples and not ranks
 
     def without_blanks(self) -> RankSheet:
         """For a layout that was asked for by name, in which blanks are never plots."""
@@ -51,7 +57,15 @@ def rank_sheet(cells: pd.DataFrame, headings: pd.Series, title: str = "") -> Ran
         return None
     others = cells.columns[is_other]
     names = list(headings[cells.columns[~is_other]])
-    if all(map(names_a_score, names)) or _HIGH_IS_BEST.search(" | ".join([title, *names])):
+    if places := _places(names):
+        doubt = (
+            f"The headings, such as '{names[0]}', are taken as places with the first as the best, "
+            "and the numbers under them as samples."
+        )
+        return RankSheet(others, "ranks", False, (doubt,), places)
+    words = " | ".join([title, *names])
+    is_high_best = _HIGH_IS_BEST.search(words) and not _ONE_IS_BEST.search(words)
+    if all(map(names_a_score, names)) or is_high_best:
         doubt = (
             "Each row holds 1, 2, 3 and so on, but by the sheet's own words the highest is the "
             "best, so they are taken as scores."
@@ -81,6 +95,15 @@ def notes_on_unnamed_tasters(grid: pd.DataFrame) -> list[str]:
         "Each row holds 1, 2, 3 and so on, but is read as one plot. If it is one taster's ranks, "
         "start the sheet with a column that has a different name or number for each row."
     ]
+
+
+def _places(headings: list[str]) -> dict[str, int] | None:
+    """Of headings such as 1st, 2nd and 3rd, or Choice 1, Choice 2 and Choice 3."""
+    are_choices = all(_NUMBERED_PLACE.fullmatch(heading) for heading in headings)
+    found = map(stem_and_place if are_choices else stem_and_ordinal, headings)
+    places = [each[1] for each in found if each]
+    is_whole = sorted(places) == list(range(1, len(headings) + 1))
+    return dict(zip(headings, places, strict=True)) if is_whole else None
 
 
 def _are_rankings(values: Array) -> bool:

@@ -118,6 +118,8 @@ def from_matrix(
         for (i, j), cell in np.ndenumerate(cells.to_numpy())
         if keeps_blanks or cell not in MISSING_MARKS
     ]
+    if ranks and (places := ranks.places):
+        records = [(row, cell, taster, str(places[head])) for row, head, taster, cell in records]
     kinds = ["treatment", "block"] if transposed else ["block", "treatment"]
     corner = grid.iloc[0, 0]
     name = corner if corner and corner not in (*kinds, "response") else kinds[1]

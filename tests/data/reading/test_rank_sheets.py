@@ -64,6 +64,8 @@ def test_blanks_that_are_shared_out_evenly_were_never_tried(served):
         ("", "points_{}"),
         ("Rank the jams: 4 = best and 1 = worst\n", "{}"),
         ("1 is the least liked\n", "{}"),
+        ("Rank from 1 (worst) to 4 (best)\n", "{}"),
+        ("Higher is better\n", "{}"),
     ],
 )
 def test_a_sheet_that_says_the_highest_is_best_is_believed(title, heading):
@@ -76,13 +78,24 @@ def test_a_sheet_that_says_the_highest_is_best_is_believed(title, heading):
     "text",
     [
         "Rank the jams: 1 = best and 4 = worst\n" + sheet().to_csv(),
+        "Panel 4: best jam ranked 1\n" + sheet().to_csv(),
         sheet().assign(Age=20 + np.arange(60) % 37).to_csv(),
     ],
-    ids=["a title", "ages"],
+    ids=["a title", "a number in the title", "ages"],
 )
 def test_what_stands_beside_the_ranks_changes_no_worth(text):
     orders = np.argsort(sheet().to_numpy()).tolist()
     assert_close(fit_of(text).means["mean"], worths(choix.ilsr_rankings(4, orders)), 1e-5)
+
+
+@pytest.mark.parametrize("headings", ["1st,2nd,3rd,4th", "Choice 1,Choice 2,Choice 3,Choice 4"])
+def test_under_places_the_numbers_are_the_samples(headings):
+    orders = np.argsort(sheet().to_numpy())
+    table = pd.DataFrame(orders + 1, sheet().index, headings.split(","))
+    fit = fit_of(table.to_csv())
+    expected = worths(choix.ilsr_rankings(4, orders.tolist()))
+    assert_close(fit.means["mean"][[1, 2, 3, 4]], expected, 1e-5)
+    assert "taken as places" in fit.data.attrs["doubts"][0]
 
 
 @pytest.mark.parametrize("last", [{}, {"Name": [f"P{i}" for i in range(60)]}])
