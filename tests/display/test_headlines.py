@@ -8,8 +8,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
-from statsmodels.formula.api import ols
-from statsmodels.stats.anova import anova_lm
 from support import assert_close, example, grid, layouts
 
 import ibd_widgets as ibd
@@ -147,18 +145,19 @@ def test_a_share_at_either_end_is_given_as_a_percentage():
     assert headline.startswith("Lot A had 0% germinated, and lot D had 100% germinated; ")
 
 
-def test_the_finding_backs_a_factor_that_the_test_of_all_combinations_misses():
-    data = grid(block=4, water=2, seed=6)
-    data["y"] = 0.45 * data["water"] + np.random.default_rng(0).normal(size=len(data))
-    roles = {"treatment": ["water", "seed"], "block": "block"}
-    fit = ibd.analyze(data, response="y", **roles)
-    p = anova_lm(ols("y ~ C(block) + C(water) * C(seed)", data).fit())["PR(>F)"]["C(water)"]
-    assert p < 0.05 < fit.anova.loc["water:seed", "p"]
-    assert "higher with water 2" in fit.headline
-    assert "the combinations of water and seed do not clearly differ" in fit.finding
-    assert f"but term by term, water (p = {p:.4f}) is significant" in fit.finding
-    several = ibd.overview(data.assign(z=data["y"] + data["seed"]), responses=["y", "z"], **roles)
-    assert several.headline.startswith("The combination of water and seed makes a difference to z")
+def test_a_control_with_no_counts_is_not_said_to_be_like_the_rest():
+    data = grid(block=4, spray=3)
+    data["bugs"] = [0, 20, 22, 0, 25, 21, 0, 19, 23, 0, 27, 24]
+    fit = ibd.analyze(data, response="bugs", treatment="spray", block="block", family="counts")
+    assert "the treatments clearly differ" in ibd.compare(fit, "dunnett", control=1).headline
+
+
+def test_a_level_that_cannot_be_compared_is_kept_out_of_those_that_do_not_differ():
+    data = grid(block=4, seed=2, spray=3)
+    data["bugs"] = np.where(data["spray"] == 1, 0, 20 + data["block"] * data["seed"])
+    roles = {"treatment": ["seed", "spray"], "block": "block", "family": "counts"}
+    headline = ibd.compare(ibd.analyze(data, response="bugs", **roles), factor="spray").headline
+    assert headline.startswith("Spray 1 (0) cannot be compared; among those that can be compared")
 
 
 def test_an_item_that_always_wins_is_the_one_that_is_named():

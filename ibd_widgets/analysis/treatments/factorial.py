@@ -16,7 +16,7 @@ from ...core.errors import IbdError
 from ...core.factor import Factor
 from ...core.result import Result, Table, facts_of
 from ...designs.schemes.components import MAX_SPLIT_TREATMENTS
-from ...engine.anova import anova_table
+from ...engine.anova import Source, anova_table
 from ..crossed_terms import (
     CrossedTerm,
     TermSplit,
@@ -28,14 +28,16 @@ from ..crossed_terms import (
 )
 from ..fit import Fit, error_notes, shared_cautions
 from ..inference import Inference
-from ..treatment_terms import TreatmentTerms
+from ..treatment_terms import REMAINDER, TreatmentTerms
 from .margins import pooled_site_cautions, treatment_factors
 from .partition import confounding_cause
 from .recovery import Recovery, df_cautions, fit_and_inference
 
 # More would keep the user waiting for tests that were not asked for.
-_MOST_FACTORS_UNASKED = 4
+_MOST_FACTORS_UNASKED = 6
 _MOST_CELLS_UNASKED = 300
+_MOST_READ_SINGLY = 3  # tests
+_LEVEL = 0.05
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -168,6 +170,26 @@ def usual_factorial(fit: Fit) -> Factorial | None:
                 facts.kept["factorial"] = factorial(fit, factors)
     tests: Factorial | None = facts.kept["factorial"]
     return tests
+
+
+def tested_terms(result: Factorial) -> list[Source]:
+    """The main effects and interactions that have a test, as a finding quotes them."""
+    return [row for row in result._facts.quoted.sources if row.is_tested and row.name != REMAINDER]
+
+
+def established_terms(result: Factorial) -> list[Source]:
+    """Those that can be stated as fact, the clearest first.
+
+    Each of two factors' three tests is read at 5%, as in the textbooks. Of more tests, one would
+    too often be significant by chance, so they must pass Holm's (1979) rule.
+    """
+    rows = sorted(tested_terms(result), key=lambda row: row.p)
+    if len(rows) <= _MOST_READ_SINGLY:
+        return [row for row in rows if row.p < _LEVEL]
+    for place, row in enumerate(rows):
+        if row.p * (len(rows) - place) >= _LEVEL:
+            return rows[:place]
+    return rows
 
 
 def _summing_to_zero(term: CrossedTerm, factors: Sequence[Factor]) -> CrossedTerm:

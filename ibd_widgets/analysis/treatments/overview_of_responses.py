@@ -8,7 +8,9 @@ from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from scipy import special
 
 from ...core.advice import message_of, prefixed
 from ...core.columns import Names, as_names, as_table, require_roles
@@ -18,7 +20,9 @@ from ...core.result import Result, Table, facts_of
 from ...core.roles import Roles
 from ..fit import Fit, analyze, model_of
 from ..least_differences import has_several_kinds
+from .factorial import established_terms, usual_factorial
 
+_LEVEL = 0.05
 _COLUMNS = ["plots", "mean", "df", "error_df", "F", "p", "SED", "LSD", "CV"]
 _AVERAGED = (
     "Some kinds of pair are compared more precisely than others, so the SED and the LSD are only "
@@ -107,13 +111,14 @@ def overview(data: pd.DataFrame, *, responses: Names, **roles: Any) -> Overview:
             refusals.append(refusal)
             cautions[prefixed("Not analysed. ", message_of(refusal))].append(name)
             continue
-        in_lsds[name] = _departures(fit) / fit.precision["LSD"]
+        in_lsds[name] = _departures_in_lsds(fit)
         if scale := model_of(fit).scale.name:
             note = f"The SED and the LSD are on the {scale} scale, and the means are not."
             notes[note].append(name)
         if has_several_kinds(facts_of(fit).by_plot.model):
             notes[_AVERAGED].append(name)
-        for found, sentences in ((notes, fit.notes), (cautions, fit.cautions)):
+        own_cautions = (*fit.cautions, *_missed_effects(fit))
+        for found, sentences in ((notes, fit.notes), (cautions, own_cautions)):
             for sentence in sentences:
                 found[sentence].append(name)
     if not rows:
@@ -130,17 +135,32 @@ def overview(data: pd.DataFrame, *, responses: Names, **roles: Any) -> Overview:
     )
 
 
+def _missed_effects(fit: Fit) -> list[str]:
+    by_factor = usual_factorial(fit) if facts_of(fit).test.p >= _LEVEL else None
+    if by_factor is None or not (terms := established_terms(by_factor)):
+        return []
+    return [
+        "The test of all the combinations together misses the effect of "
+        f"{listed(row.name for row in terms)}, which the response's own analysis shows."
+    ]
+
+
 def _side_by_side(columns: Mapping[Hashable, pd.Series], responses: pd.Index) -> Table:
     joined = pd.concat(columns.values(), axis=1, keys=list(columns), sort=False)
     return Table(joined.reindex(columns=responses))
 
 
-def _departures(fit: Fit) -> pd.Series:
+def _departures_in_lsds(fit: Fit) -> pd.Series:
     """Each mean less their average, on the scale of the model; NaN if it has no finite estimate."""
+    facts = facts_of(fit)
     table = fit.means
     is_finite = table["mean"].notna() & ~table["mean"].isin(model_of(fit).scale.limits)
-    linear = pd.Series(facts_of(fit).estimates.centred, table.index).where(is_finite)
-    return linear - linear.mean()
+    linear = pd.Series(facts.estimates.centred, table.index).where(is_finite)
+    lsd = fit.precision["LSD"]
+    if np.isnan(lsd) and is_finite.sum() > 1:  # the rest still have one among themselves
+        sed = np.sqrt(facts.estimates.average_variance(is_finite.to_numpy()))
+        lsd = sed * special.stdtrit(facts.test.error_df, 1 - _LEVEL / 2)
+    return (linear - linear.mean()) / lsd
 
 
 def _row(fit: Fit) -> list[float]:

@@ -13,7 +13,8 @@ from ..subjects import subject_name
 
 # Each module has a function for each of these subjects. It is imported when it is first needed.
 _SUBJECTS = {
-    "treatments": "fit comparisons recovery factorial contrasts partition rank_test overview",
+    "treatments": "fit comparisons recovery contrasts partition rank_test overview",
+    "factors": "factorial",
     "conditions": "sites carry_over correlation_effects diagnostics",
     "classes": "classification class_by_treatment permutation_test",
     "designs": "design efficiency anatomy association_scheme power",

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...analysis.responses.scales import Scale
 from ...analysis.treatments.comparisons import Comparisons
-from ...core.phrases import between, counted
+from ...core.phrases import between, counted, listed
 from ...core.result import facts_of
 from ..tools.digits import percent, to_its_error
 from ..tools.verdicts import SIGNIFICANCE
@@ -88,6 +88,7 @@ class Standing:
             pairs = pairs[~np.logical_or(*sides)]
             means = means.drop(without)
         self._result = result
+        self._without = without
         self._pairs = pairs
         # Then the overall test of the fit is about these very means.
         self._is_of_all = len(means) == result.fit.design.v and not estimates.combined
@@ -114,10 +115,9 @@ class Standing:
         if not tested.any():
             return f"these data cannot tell one {means.heading} from another"
         if self.clear.empty:
-            some = "" if tested.all() else "among those that can be compared, "
             if facts_of(self._result.fit).test.p < SIGNIFICANCE and self._is_of_all:
                 return f"the means of {means.response} differ, but no single pair is clearly apart"
-            return some + means.no_difference()
+            return means.no_difference() if tested.all() else self._no_difference_among(tested)
         others = len(means.values) - 1
         if others > 0 and tested.all() and len(self.below(means.top)) == others:
             return self._alone(means.top, "highest" if others > 1 else "higher")
@@ -126,6 +126,18 @@ class Standing:
         if others < 1 or not self.below(means.top):
             return self.clearest_pair()
         return f"{means.extremes}{self._rivals()}"
+
+    def _no_difference_among(self, tested: pd.Series) -> str:
+        """One that is in no tested pair may be far from the rest, so its mean is given apart."""
+        means = self.means
+        compared = {label for pair in self._pairs.index[tested] for label in pair}
+        apart = [label for label in means.values.index if label not in compared]
+        rest = Standing(self._result, [*self._without, *apart]).means if apart else means
+        said = f"among those that can be compared, {rest.no_difference()}"
+        if not apart:
+            return said
+        names = listed((f"{means.name(each)} ({means.amount(each)})" for each in apart), MOST_NAMED)
+        return f"{names} cannot be compared; {said}"
 
     def _alone(self, label: Hashable, extreme: str) -> str:
         means = self.means

@@ -7,19 +7,19 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from ...analysis.fit import Fit
-from ...analysis.treatments.comparisons import Comparisons, compare, rank_test_of, usual_comparisons
+from ...analysis.treatments.comparisons import Comparisons, rank_test_of, usual_comparisons
 from ...analysis.treatments.contrasts import Contrasts
-from ...analysis.treatments.factorial import Factorial, usual_factorial
+from ...analysis.treatments.factorial import usual_factorial
 from ...analysis.treatments.overview_of_responses import Overview
 from ...analysis.treatments.partition import Partition
 from ...analysis.treatments.ranks import RankTest, ranks_are_given
 from ...analysis.treatments.recovery import Recovery
-from ...core.errors import IbdError
-from ...core.phrases import counted, from_to, listed
+from ...core.phrases import counted, listed
 from ...core.result import facts_of
 from ..tools.digits import to_its_error
 from ..tools.nouns import nouns_of
 from ..tools.verdicts import SIGNIFICANCE
+from .factors import factorial, has_every_combination, if_it_varies_by_site
 from .standing import Means, Standing
 from .words import MOST_NAMED, all_named, are, higher, named, sentence, whole_percent
 
@@ -28,9 +28,10 @@ _WORTHWHILE_GAIN = 0.01  # less would be worded as 0% or 1%
 
 
 def fit(result: Fit) -> str:
-    if (by_factor := usual_factorial(result)) is not None:
+    by_factor = usual_factorial(result)
+    if by_factor is not None and has_every_combination(by_factor):
         return factorial(by_factor)
-    return sentence(_overall(result) + _if_it_varies_by_site(result))
+    return sentence(_overall(result) + if_it_varies_by_site(result))
 
 
 def _overall(fitted: Fit) -> str:
@@ -71,6 +72,12 @@ def _unbounded_first(fitted: Fit, pairs: Comparisons | None) -> str:
     apart = [label for labels in found.values() for label in labels]
     if pairs is None or fitted.design.v - len(apart) < 2:
         return said
+    if pairs.method == "dunnett" and (control := pairs.table.index[0][1]) in apart:
+        overall = "clearly" if facts.test.p < SIGNIFICANCE else "do not clearly"
+        return (
+            f"{said}; the treatments {overall} differ, and no ratio to "
+            f"{named(facts.treatment, control)} can be worked out"
+        )
     if pairs.method == "dunnett":
         return f"{said}; of the rest, {_against_the_control(pairs)}"
     return f"{said}; of the rest, {Standing(pairs, apart).clause()}"
@@ -81,11 +88,6 @@ def _with_checks(standing: Standing, fitted: Fit) -> str:
     if not checks or standing.clear.empty:
         return standing.clause()
     return f"{standing.means.extremes}; {checks}"
-
-
-def _if_it_varies_by_site(result: Fit) -> str:
-    varies = any(row.p < SIGNIFICANCE for row in facts_of(result).rows.errors)
-    return ". The differences change from site to site" if varies else ""
 
 
 def comparisons(result: Comparisons) -> str:
@@ -173,69 +175,6 @@ def recovery(result: Recovery) -> str:
         f"using the totals of the {blocks} makes comparisons {whole_percent(result.gain)} more "
         "precise"
     )
-
-
-def factorial(result: Factorial) -> str:
-    """An interaction is said first, since it makes the main effects only averages."""
-    facts = facts_of(result)
-    response = facts_of(result.fit).response
-    orders = {term.name: len(term.axes) for term in facts.split.terms}
-    tested = [row for row in facts.quoted.sources if row.is_tested and row.name in orders]
-    factors = [row.name for row in tested if orders[row.name] == 1]
-    clear = sorted((row for row in tested if row.p < SIGNIFICANCE), key=lambda row: row.p)
-    if not tested:
-        return sentence(f"these data cannot show which factors change {response}")
-    if not clear:
-        names = listed(factors, joiner="or") or "any factor"
-        return sentence(f"no clear difference in {response} comes from {names}")
-    if joint := [row.name for row in clear if orders[row.name] > 1]:
-        first, *others = _factors_of(result, joint[0])
-        depends = f"the effect of {first} on {response} depends on {listed(others)}"
-        return sentence(depends + _highest_combination(result, [first, *others]))
-    mains = [row.name for row in clear]
-    said = [_effect_of(result, name) for name in mains[:2]]
-    if mains[2:]:
-        said.append(f"{listed(mains[2:])} also {'counts' if len(mains) == 3 else 'count'}")
-    if quiet := [name for name in factors if name not in mains]:
-        said.append(f"{listed(quiet)} {'makes' if len(quiet) == 1 else 'make'} no clear difference")
-    return sentence("; ".join(said))
-
-
-def _factors_of(result: Factorial, name: str) -> list[str]:
-    terms = facts_of(result).split.terms
-    mains = {term.axes[0]: term.name for term in terms if len(term.axes) == 1}
-    return [mains[axis] for axis in next(term.axes for term in terms if term.name == name)]
-
-
-def _means_of(result: Factorial, names: list[str]) -> Means | None:
-    """None unless every level has one, from the same analysis as the tests."""
-    facts = facts_of(result.fit)
-    columns: dict[str, Hashable] = {str(column): column for column in facts.data.columns}
-    if np.isnan(facts_of(result).rows[0].ss) or result.fit.design.v > _MOST_COMPARED:
-        return None
-    try:
-        table = compare(result.fit, "none", factor=[columns[name] for name in names]).means
-    except IbdError:
-        return None
-    return None if table["mean"].isna().any() else Means(table, facts.response, facts.model.scale)
-
-
-def _highest_combination(result: Factorial, names: list[str]) -> str:
-    means = _means_of(result, names)
-    if means is None or means.scale.is_relative:
-        return ""
-    low, high = (f"{means.amount(end)} ({end})" for end in (means.bottom, means.top))
-    return f"; {means.response} runs from {from_to(low, high)}"
-
-
-def _effect_of(result: Factorial, name: str) -> str:
-    means = _means_of(result, [name])
-    if means is None:
-        return f"{name} makes a difference to {facts_of(result.fit).response}"
-    if means.scale.name:
-        return means.extremes
-    gap = to_its_error(means.values.iloc[0] - means.values.iloc[-1], means.se)
-    return f"{means.response} is {gap} higher with {name} {means.top} than with {means.bottom}"
 
 
 def contrasts(result: Contrasts) -> str:

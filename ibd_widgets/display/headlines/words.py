@@ -14,6 +14,7 @@ from ..tools.means import flat_label
 from ..tools.nouns import heading_for_several
 
 MOST_NAMED = 3
+_PLAIN_WORDS = ("yes", "no", "true", "false", "none", "nil", "nothing", "all", "both", "neither")
 _PARTICIPLE = re.compile("[a-z]{2,}[^e]ed|dead|alive", re.IGNORECASE)
 _A_NUMBER = re.compile(r"^(number|count|total|no\.?|n)( of)? (?=\w)", re.IGNORECASE)
 _PLURAL = re.compile("[a-z ]+[^sui]s", re.IGNORECASE)
@@ -23,7 +24,7 @@ def speaks_for_itself(label: Hashable) -> bool:
     """'Mango' and 'G12' do. '4', 'B' and 'yes' need their heading."""
     text = flat_label(label)
     has_letters = any(map(str.isalpha, text)) and not text[0].isdigit()
-    return has_letters and len(text) > 1 and text.casefold() not in ("yes", "no", "true", "false")
+    return has_letters and len(text) > 1 and text.casefold() not in _PLAIN_WORDS
 
 
 def named(heading: object, label: Hashable) -> str:

@@ -202,3 +202,11 @@ def test_many_responses_are_mapped_on_the_scale_of_their_lsd(transform, scaled):
     furthest = (table.mean() - table.stack().mean()).abs().max() / lsd
     assert f"+{furthest:.3g}" in found.plot().get_title("left")
     assert "and the means are not" in found.notes[0]
+
+
+def test_a_treatment_with_no_counts_leaves_the_others_on_the_map():
+    data = grid(block=4, treatment=3)
+    data["y"] = [0, 20, 90, 0, 25, 101, 0, 19, 88, 0, 27, 97]
+    roles = {"responses": "y", "treatment": "treatment", "block": "block", "family": "counts"}
+    with_it, without = ibd.overview(data, **roles), ibd.overview(data[data.y > 0], **roles)
+    assert with_it.plot().get_title("left") == without.plot().get_title("left")

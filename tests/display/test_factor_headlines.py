@@ -1,0 +1,86 @@
+"""A factorial's headline names what counts, and nothing that the data do not bear out."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from statsmodels.formula.api import ols
+from statsmodels.stats.anova import anova_lm
+from support import grid
+
+import ibd_widgets as ibd
+
+
+def noise(data, seed=0):
+    return np.random.default_rng(seed).normal(size=len(data))
+
+
+def fit_of(data, factors, **roles):
+    return ibd.analyze(data, response="y", treatment=list(factors), block="block", **roles)
+
+
+def with_means(means):
+    rows = [(block, *cell, mean) for block in range(4) for cell, mean in means.items()]
+    data = pd.DataFrame(rows, columns=["block", "A", "B", "y"])
+    return fit_of(data.assign(y=data["y"] + 0.3 * noise(data)), "AB")
+
+
+def test_levels_are_not_averaged_over_different_combinations():
+    """New is higher at each dose that it had, but lacks the highest dose."""
+    fit = with_means(
+        {("old", 0): 10, ("old", 5): 16, ("old", 9): 28, ("new", 0): 12, ("new", 5): 18}
+    )
+    assert fit.headline.startswith("Old with B 9 has the highest y")
+    by_factor = ibd.factorial(fit, ["A", "B"]).headline
+    assert "A makes a difference" in by_factor
+    assert "higher" not in by_factor
+
+
+def test_an_untreated_control_beside_a_factorial_is_not_lost():
+    treated = {(source, dose): 15 for source in ("urea", "nitrate") for dose in (5, 9)}
+    fit = with_means({("none", 0): 10} | treated)
+    assert fit.headline.startswith("A none with B 0 has the lowest y")
+    assert ibd.factorial(fit, ["A", "B"]).headline.startswith("The treatments differ in y")
+
+
+def test_an_interaction_does_not_hide_a_larger_effect_of_another_factor():
+    data = grid(block=4, A=2, B=2, C=2, D=2)
+    data["y"] = 10 * data["C"] + 3 * (data["A"] == data["B"]) + noise(data)
+    gap = data.groupby("C")["y"].mean().diff()[2]
+    assert fit_of(data, "ABCD").headline == (
+        f"Y is {gap:.2f} higher with C 2 than with 1; the effect of A on y depends on B; "
+        "D makes no clear difference."
+    )
+
+
+@pytest.mark.slow
+def test_noise_is_stated_as_fact_in_one_trial_of_twenty():
+    data = grid(block=3, A=2, B=2, C=2)
+    headlines = [fit_of(data.assign(y=noise(data, seed)), "ABC").headline for seed in range(60)]
+    hints = sum("could be chance" in each for each in headlines)
+    facts = sum("higher with" in each or "the effect of" in each.lower() for each in headlines)
+    assert stats.binomtest(facts, 60, 0.05).pvalue > 0.05
+    assert stats.binomtest(facts + hints, 60, 1 - 0.95**7).pvalue > 0.05
+
+
+def test_an_effect_that_changes_with_the_site_is_said_to():
+    data = grid(site=4, block=3, A=2, B=2)
+    data["y"] = data["site"].map({1: 0, 2: 6, 3: -6, 4: 4}) * data["A"] + noise(data)
+    assert "change from site to site" in fit_of(data, "AB", site="site").headline
+
+
+def test_the_finding_backs_a_factor_that_the_test_of_all_combinations_misses():
+    data = grid(block=4, water=2, seed=6)
+    data["y"] = 0.45 * data["water"] + np.random.default_rng(0).normal(size=len(data))
+    roles = {"treatment": ["water", "seed"], "block": "block"}
+    fit = ibd.analyze(data, response="y", **roles)
+    p = anova_lm(ols("y ~ C(block) + C(water) * C(seed)", data).fit())["PR(>F)"]["C(water)"]
+    assert p < 0.05 < fit.anova.loc["water:seed", "p"]
+    assert "higher with water 2" in fit.headline
+    assert "the combinations of water and seed do not clearly differ" in fit.finding
+    assert f"but term by term, water (p = {p:.4f}) is significant" in fit.finding
+    several = ibd.overview(data.assign(z=data["y"] + data["seed"]), responses=["y", "z"], **roles)
+    assert several.headline.startswith("The combination of water and seed makes a difference to z")
+    (caution,) = several.cautions
+    assert caution.startswith("For y: ")
+    assert "misses the effect of water" in caution
