@@ -18,6 +18,7 @@ from .formula import Columns, columns_of, formula_terms, in_formula
 FAMILIES = ("normal", "counts", "proportions", "ranks", "best-worst")
 TRANSFORMS = (None, "log", "sqrt", "logit")
 SHORTHAND = ("block", "replicate", "shared", "whole_plot", "subsamples")
+OF_THE_KIND = ("family", "transform", "trials")  # they say what kind of thing the response is
 
 
 @dataclass(frozen=True)
@@ -148,7 +149,7 @@ class Roles:
 
     def _rules_out(self, role: str) -> bool:
         """Whether these roles already say, in another way, what that role would say."""
-        if role in ("family", "transform", "trials"):
+        if role in OF_THE_KIND:
             return self.family != "normal" or self.transform is not None
         if self.units is not None:
             return role in SHORTHAND

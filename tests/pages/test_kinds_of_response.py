@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from driving import choose, click, problems, text
-from support import assert_close, fitted, grid, varied
+from support import assert_close
 
 import ibd_widgets as ibd
 from ibd_widgets.pages.tabs import TAB_NAMED
@@ -66,8 +66,11 @@ def test_a_spread_that_is_accepted_for_one_response_is_still_asked_about_for_ano
     click(explorer, "Keep the analysis as it is")
     assert "Provisional" not in text(explorer)
     click(explorer, "Many responses")
-    provisional = re.findall("Provisional:[^<]*", explorer.report().html)
-    assert ["weeds" in headline for headline in provisional] == [True]
+    assert "Provisional" in text(explorer.view)
+    own, other = explorer.report().html.split("Summary of weeds")
+    assert "among the high. The analysis was kept as it is." in own
+    assert "Provisional" not in own
+    assert "Provisional" in other.split("<details><summary><h2>")[0]
     choose(explorer, "Response", "weeds")
     assert "The spread of weeds grows" in text(explorer)
     assert "Provisional" in text(explorer)
@@ -95,17 +98,3 @@ def test_words_typed_from_the_worst_name_the_same_winner_under_every_kind(kind):
     choose(explorer, "Analyse as", kind)
     scores = data.groupby("treatment")["choice"].mean()
     assert explorer.value.means["mean"].idxmax() == scores.idxmax()
-
-
-def test_a_kind_that_was_chosen_for_one_response_does_not_shut_out_another():
-    data = varied(grid(block=4, treatment=5), [])
-    data["weeds"] = np.random.default_rng(0).poisson(4 * data.treatment)
-    explorer = ibd.Explorer(
-        data, response="weeds", treatment="treatment", block="block", tab="Means"
-    )
-    choose(explorer, "Analyse as", "Counts")
-    click(explorer, "Many responses")
-    assert "y could not be tested" in explorer.view.value.headline
-    assert "Analysis of variance of y" in explorer.report().html
-    choose(explorer, "Response", "y")
-    pd.testing.assert_frame_equal(explorer.value.anova, fitted(data).anova)

@@ -56,7 +56,18 @@ def test_a_bad_state_gets_one_sentence(state, words):
 
 
 @pytest.mark.parametrize(
-    "part", ["example", "tab", "picker", "given", "roles", "answers", "left_out", "simulation"]
+    "part",
+    [
+        "example",
+        "tab",
+        "picker",
+        "given",
+        "roles",
+        "answers",
+        "left_out",
+        "responses",
+        "simulation",
+    ],
 )
 def test_each_part_refuses_a_number(part):
     with pytest.raises(ibd.IbdError, match=f"damaged in '{part}'"):

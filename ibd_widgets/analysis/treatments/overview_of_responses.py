@@ -17,7 +17,7 @@ from ...core.columns import Names, as_names, as_table, require_roles
 from ...core.errors import IbdError, IbdWarning
 from ...core.phrases import listed
 from ...core.result import Result, Table, facts_of
-from ...core.roles import Roles
+from ...core.roles import OF_THE_KIND, Roles
 from ..fit import Fit, analyze, model_of
 from ..least_differences import has_several_kinds
 from .factorial import established_terms, usual_factorial
@@ -51,7 +51,7 @@ class Overview(Result):
     table: Table
     means: Table
     notes: tuple[str, ...]
-    _factors: tuple[Hashable, ...]  # the treatment columns
+    _fits: tuple[Fit, ...]  # of the responses that could be analysed
     _cautions: dict[str, list[Hashable]]  # each sentence, and the responses that drew it
     _facts: Table  # each mean less their average, on the scale of the LSD and in units of it
 
@@ -61,8 +61,14 @@ class Overview(Result):
         return tuple(_for_responses(self._cautions, len(self.table)))
 
 
-def overview(data: pd.DataFrame, *, responses: Names, **roles: Any) -> Overview:
-    """Analyse several responses in the same way.
+def overview(
+    data: pd.DataFrame,
+    *,
+    responses: Names,
+    kinds: Mapping[Hashable, Mapping[str, Any]] | None = None,
+    **roles: Any,
+) -> Overview:
+    """Analyse several responses with the same treatments and layout.
 
     Parameters
     ----------
@@ -70,6 +76,9 @@ def overview(data: pd.DataFrame, *, responses: Names, **roles: Any) -> Overview:
         A pandas or polars table with one row for each plot.
     responses : list of str
         The columns of measurements. Each is analysed on the plots that have it.
+    kinds : dict, optional
+        For any response, its own `family`, `transform` and `trials` in place of those in `roles`,
+        such as ``{"weeds": {"transform": "log"}}``.
     **roles
         The other keywords of `analyze`.
 
@@ -91,26 +100,31 @@ def overview(data: pd.DataFrame, *, responses: Names, **roles: Any) -> Overview:
     if not names or "response" in roles:
         raise IbdError("Name the columns to analyse in responses, and leave out response.")
     require_roles(data, {"a response": names})
-    for name in names:
-        Roles.of(response=name, **roles).check(data)
+    own_roles = _roles_of_each(names, kinds or {}, roles)
+    for each in own_roles.values():
+        each.check(data)
+    fits = []
     rows = {}
     means = {}
     in_lsds = {}
     refusals = []
     notes: defaultdict[str, list[Hashable]] = defaultdict(list)
     cautions: defaultdict[str, list[Hashable]] = defaultdict(list)
-    for name in names:
-        others = [n for n in names if n != name and n not in as_names(roles.get("covariates"))]
+    for name, own in own_roles.items():
+        others = [other for other in names if other not in own.columns]
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", IbdWarning)  # they are among the cautions
-                fit = analyze(data.drop(columns=others), response=name, **roles)
+                fit = analyze(data.drop(columns=others), **own.keywords())
             # Together, so that a refusal of either leaves the response out of both.
             rows[name], means[name] = _row(fit), fit.means["mean"]
         except IbdError as refusal:
             refusals.append(refusal)
             cautions[prefixed("Not analysed. ", message_of(refusal))].append(name)
             continue
+        fits.append(fit)
+        if own.trials is not None:
+            notes[f"The means are shares of '{own.trials}'."].append(name)
         in_lsds[name] = _departures_in_lsds(fit)
         if scale := model_of(fit).scale.name:
             note = f"The SED and the LSD are on the {scale} scale, and the means are not."
@@ -129,10 +143,33 @@ def overview(data: pd.DataFrame, *, responses: Names, **roles: Any) -> Overview:
         Table(table),
         _side_by_side(means, index),
         tuple(_for_responses(notes, len(names))),
-        Roles.of(**roles).treatment,
+        tuple(fits),
         dict(cautions),
         _side_by_side(in_lsds, index),
     )
+
+
+def _roles_of_each(
+    names: list[Hashable], kinds: Mapping[Hashable, Mapping[str, Any]], roles: Mapping[str, Any]
+) -> dict[Hashable, Roles]:
+    is_sound = isinstance(kinds, Mapping) and all(
+        name in names and isinstance(kind, Mapping) and set(kind) <= set(OF_THE_KIND)
+        for name, kind in kinds.items()
+    )
+    if not is_sound:
+        raise IbdError(
+            "kinds must give some of the responses a family, a transform or trials, such as "
+            '{"weeds": {"transform": "log"}}.'
+        )
+    layout = {role: value for role, value in roles.items() if role not in OF_THE_KIND}
+    return {
+        name: Roles.of(response=name, **({**layout, **kinds[name]} if name in kinds else roles))
+        for name in names
+    }
+
+
+def fits_of(result: Overview) -> tuple[Fit, ...]:
+    return result._fits
 
 
 def _missed_effects(fit: Fit) -> list[str]:

@@ -10,7 +10,7 @@ from ...analysis.fit import Fit
 from ...analysis.treatments.comparisons import Comparisons, rank_test_of, usual_comparisons
 from ...analysis.treatments.contrasts import Contrasts
 from ...analysis.treatments.factorial import usual_factorial
-from ...analysis.treatments.overview_of_responses import Overview
+from ...analysis.treatments.overview_of_responses import Overview, fits_of
 from ...analysis.treatments.partition import Partition
 from ...analysis.treatments.ranks import RankTest, ranks_are_given
 from ...analysis.treatments.recovery import Recovery
@@ -243,7 +243,7 @@ def rank_test(result: RankTest) -> str:
 
 def overview(result: Overview) -> str:
     p = result.table["p"].dropna()
-    heading = _as_a_cause(result._factors)
+    heading = _as_a_cause(facts_of(fits_of(result)[0]).roles.treatment)
     clear, quiet = p.index[p < SIGNIFICANCE], p.index[p >= SIGNIFICANCE]
     if p.empty:
         return "None of these responses can be tested."

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 
 import pandas as pd
 
@@ -34,7 +34,15 @@ def blanked(
     return data
 
 
-def truer_notes(facts: FitFacts, rows: Sequence[Hashable]) -> dict[str, str]:
+def with_truer_notes(notes: Iterable[str], facts: FitFacts, rows: Sequence[Hashable]) -> list[str]:
+    """A plot that was set aside is not said to lack its response."""
+    notes = list(notes)
+    for said, meant in _truer_notes(facts, rows).items():
+        notes = [note.replace(said, meant) for note in notes]
+    return notes
+
+
+def _truer_notes(facts: FitFacts, rows: Sequence[Hashable]) -> dict[str, str]:
     """What to say in place of each note of the fit that takes these rows for gaps."""
     absent = facts.all_rows.index[~facts.present]
     aside, gaps = absent[absent.isin(rows)], absent[~absent.isin(rows)]

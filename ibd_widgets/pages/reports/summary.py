@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import replace
 from functools import partial
 
 from ...analysis.fit import Fit, analyze
 from ...analysis.treatments.comparisons import Comparisons, compare, usual_comparisons
 from ...analysis.treatments.recovery import Recovery, fit_and_inference, recover
+from ...core.advice import Caution
 from ...core.errors import TooLarge
 from ...core.result import facts_of
 from ...display.comparisons import LSD_CAPTION, has_several_lsds
@@ -29,7 +29,7 @@ METHODS = "Methods. "
 def summaries(study: Study) -> list[Tab]:
     """One for the study's response, and one for each other that is chosen in the Means tab."""
     return [
-        Tab("Summary", lambda study, _: _summary(study, study.new_page(), study.fit)),
+        Tab("Summary", _of_the_open_one),
         *(
             Tab(f"Summary of {name}", partial(_of_another, name), needs_fit=False)
             for name in chosen_responses(study)
@@ -37,16 +37,21 @@ def summaries(study: Study) -> list[Tab]:
     ]
 
 
+def _of_the_open_one(study: Study, form: Form) -> Page:
+    """Whoever reads the report has not seen the questions that its author answered."""
+    page = _summary(study, study.new_page(), study.fit)
+    page.caution(f"{each.sign} The analysis was kept as it is." for each in study.kept_cautions)
+    return page
+
+
 def _of_another(response: Hashable, study: Study, form: Form) -> Page:
     page = study.new_page()
-    roles = study.suiting_the_response(replace(study.roles, response=response))
-    fit = page.script.call("other", analyze, study.data, **roles.keywords())
+    data = study.data_for([response], page.script)
+    fit = page.script.call("other", analyze, data, **study.roles_for(response).keywords())
     _summary(study, page, fit)
+    page.cautions = [each.sign if isinstance(each, Caution) else each for each in page.cautions]
     page.treatment = study.facts.treatment
-    if study.is_provisional(facts_of(fit)):
-        page.headline = f"Provisional: {page.headline}"
-    if study.choices.left_out:
-        page.note([f"The plots that you set aside for {study.facts.response} are kept here."])
+    page.responses = [facts_of(fit)]
     return page
 
 

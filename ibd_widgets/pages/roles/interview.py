@@ -11,14 +11,13 @@ import pandas as pd
 from ...core.columns import as_names
 from ...core.errors import IbdError
 from ...core.formula import formula_terms
-from ...core.roles import SHORTHAND, Roles
+from ...core.roles import OF_THE_KIND, SHORTHAND, Roles
 from ...data.roles.guess import Interpreter, trait_key
 from ...data.roles.interpretation import KIND, LAYOUT, Interpretation, Option
 
 Answers = Mapping[str, Hashable]
 
 _OF_THE_LAYOUT = ("treatment", "site", "units", *SHORTHAND)
-_OF_THE_KIND = ("family", "transform", "trials")
 # Stored states may hold answers to separate doubts about the layout, under these keys.
 _EARLIER_KEYS = ("treatment", "meaning of ", "sites", "whole plots", "readings")
 
@@ -37,7 +36,7 @@ def interpret_with(
     interpretation = interpreter.interpret(answers, stated.treatment)
     doubts = tuple(each for each in interpretation.doubts if each.key not in given)
     is_whole = stated.treatment and (stated.units or "block" in given)
-    if is_whole or any(role in given for role in _OF_THE_KIND):
+    if is_whole or any(role in given for role in OF_THE_KIND):
         doubts = tuple(each for each in doubts if not each.key.startswith(KIND))
     if stated.units is not None and not _is_a_formula(stated.units):  # the fit will say why
         guessed = interpretation.roles
@@ -118,7 +117,7 @@ def has_the_layout(roles: Roles, option: Option) -> bool:
 
 def has_the_kind(roles: Roles, other: Roles) -> bool:
     """Whether they have the same response, analysed as the same kind of thing."""
-    names = ("response", *_OF_THE_KIND)
+    names = ("response", *OF_THE_KIND)
     return _parts(roles, names) == _parts(other, names)
 
 

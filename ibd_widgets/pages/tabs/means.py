@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 from ...analysis.treatments.comparisons import Comparisons, compare
 from ...analysis.treatments.margins import treatment_attributes, treatment_factors
-from ...analysis.treatments.overview_of_responses import overview
+from ...analysis.treatments.overview_of_responses import fits_of, overview
 from ...analysis.treatments.recovery import fit_and_inference, recover
 from ...core.advice import remedies_in
 from ...core.errors import TooLarge
+from ...core.result import facts_of
+from ...core.roles import OF_THE_KIND, Roles
 from ...data.roles.columns import inspect_column
 from ...data.roles.outcomes import choice_family
 from ...data.roles.stored import stated_roles
@@ -25,13 +28,14 @@ from ...display.tools.means import means_finding
 from ..parts.form import Form, Slot, named
 from ..parts.page import Page
 from ..parts.ranked_means import add_ranked_means
+from ..work.choices import Handling
 from ..work.study import Study, Tab
 from .recovery import chosen_df
 
 _MOST_TICKED = 11  # other responses at first, since each takes a fit
 _ONE_AT_A_TIME = (
-    "To act on a caution about one response, choose that one as the Response. Here they are all "
-    "analysed in the same way as it is."
+    "To act on a caution about one response, choose that one as the Response. What you choose for "
+    "it there holds here too."
 )
 _METHODS = {label: method for method, label in METHOD_NAMES.items()}
 
@@ -135,7 +139,10 @@ def _responses_slot(study: Study, others: list[Hashable]) -> Slot[tuple[Hashable
         data = study.facts.data
         families = {name: choice_family(data[name].to_numpy(float), block) for name in others}
         measured = [name for name in others if families[name] == study.roles.family]
-    return study.setting("responses", (study.roles.response, *measured[:_MOST_TICKED]))
+    first = measured[:_MOST_TICKED]
+    totals = [study.roles_for(name).trials for name in first]
+    ticked = [name for name in first if name not in totals]
+    return study.setting("responses", (study.roles.response, *ticked))
 
 
 def chosen_responses(study: Study) -> list[Hashable]:
@@ -146,14 +153,23 @@ def chosen_responses(study: Study) -> list[Hashable]:
     return [name for name in _responses_slot(study, others).value if name in others]
 
 
+def _kind_of(roles: Roles) -> dict[str, object]:
+    return {role: value for role, value in roles.keywords().items() if role in OF_THE_KIND}
+
+
 def _overview(study: Study, form: Form, others: list[Hashable]) -> Page:
-    roles = study.roles.keywords()
     slot = _responses_slot(study, others)
-    offered = [roles.pop("response"), *others]
-    responses = form.several("toggles", slot, "Responses", "analysed with the same roles", offered)
+    offered = [study.roles.response, *others]
+    responses = form.several("toggles", slot, "Responses", "analysed with the same layout", offered)
     page = study.new_page()
-    result = page.script.call("result", overview, study.data, responses=list(responses), **roles)
+    data = study.data_for(responses, page.script)
+    roles = Handling().applied_to(replace(study.roles, response=None)).keywords()
+    kinds = {name: kind for name in responses if (kind := _kind_of(study.roles_for(name)))}
+    result = page.script.call(
+        "result", overview, data, responses=list(responses), **roles, kinds=kinds
+    )
     page.conclude(result)
+    page.responses = [facts_of(fit) for fit in fits_of(result)]
     if any(remedy.changes_the_fit for remedy in remedies_in(result.cautions)):
         page.note([_ONE_AT_A_TIME])
     page.figure(result)

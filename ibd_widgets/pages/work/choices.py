@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ...core.roles import Roles
 
@@ -42,6 +42,23 @@ class Classes:
 
 
 @dataclass(frozen=True)
+class Handling:
+    """What belongs to one response alone: its kind, and the rows that are set aside in it."""
+
+    family: str = "normal"
+    transform: str | None = None
+    trials: Hashable | None = None
+    left_out: tuple[Hashable, ...] = ()
+
+    @classmethod
+    def of(cls, roles: Roles, left_out: tuple[Hashable, ...] = ()) -> Handling:
+        return cls(roles.family, roles.transform, roles.trials, left_out)
+
+    def applied_to(self, roles: Roles) -> Roles:
+        return replace(roles, family=self.family, transform=self.transform, trials=self.trials)
+
+
+@dataclass(frozen=True)
 class Choices:
     """All that the user has chosen about one table. Undo restores it, and a state stores it.
 
@@ -51,6 +68,8 @@ class Choices:
     roles: Roles = field(default_factory=Roles)
     answers: Mapping[str, Hashable] = field(default_factory=dict)  # to doubts and cautions
     left_out: tuple[Hashable, ...] = ()  # the labels of the rows that are set aside
+    # The responses that are not open, as the user left them.
+    responses: Mapping[Hashable, Handling] = field(default_factory=dict)
     simulation: Simulation = field(default_factory=Simulation)
     classes: Classes = field(default_factory=Classes)
     shelved: Mapping[str, Classes] = field(default_factory=dict)  # those made for other blocks

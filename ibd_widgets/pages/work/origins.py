@@ -17,6 +17,7 @@ from ...core.result import facts_of
 from ...core.roles import Roles
 from ...data.roles.guess import Interpreter
 from ...data.roles.interpretation import Interpretation
+from ...data.roles.stored import stated_roles
 from ...designs.books.columns import CHECK
 from ...designs.design import Design, layout_of
 from ..parts.script import Script
@@ -71,6 +72,11 @@ class Origin:
         if self.interpreter is None:
             return Interpretation(self.roles.overridden(**self.given))
         return interpret_with(self.interpreter, self.data, self.given, answers)
+
+    @property
+    def stated_roles(self) -> Roles:
+        """Those of an example or a fit, or those that a table states, as a field book does."""
+        return self.roles if self.interpreter is None else stated_roles(self.data) or Roles()
 
     @property
     def not_guessed(self) -> dict[str, object]:

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.roles import Roles
-from .choices import Choices, Classes, Handmade, Simulation
+from .choices import Choices, Classes, Handling, Handmade, Simulation
 
 
 def written(value: object) -> object:
@@ -55,6 +55,10 @@ class StateReader:
             roles=Roles.of(**self.record(stored.get("roles", {}))),
             answers=self.mapping(stored.get("answers", ())),
             left_out=self._value(stored.get("left_out", [])),
+            responses={
+                self._value(name): Handling(**self.record(each))
+                for name, each in stored.get("responses", ())
+            },
             simulation=Simulation(**stored.get("simulation", {})),
             classes=self._classes(stored.get("classes", {})),
             shelved={key: self._classes(each) for key, each in stored.get("shelved", ())},

@@ -136,6 +136,9 @@ _ROLES = {role.name: _label for role in fields(Roles)} | {
     "correlation_effects": _flag,
     "units": _optional(_text),
 }
+_HANDLING = _record(
+    family=_text, transform=_optional(_text), trials=_label, left_out=_list_of(_label)
+)
 _CLASSES = _record(
     made_for=_text,
     block=_optional(_text),
@@ -155,6 +158,7 @@ _PARTS: dict[str, Check] = {
     "roles": _record(**_ROLES),
     "answers": _list_of(_pair(_text, _label)),
     "left_out": _list_of(_label),
+    "responses": _list_of(_pair(_label, _HANDLING)),
     "simulation": _record(treatment_sd=_number, block_sd=_number, class_sd=_number, seed=_whole),
     "classes": _CLASSES,
     "shelved": _list_of(_pair(_text, _CLASSES)),

@@ -17,7 +17,6 @@ from ...analysis.classes.block_classes import (
 from ...analysis.classes.classify import Classification, classify
 from ...analysis.fit import Fit, analyze, shared_cautions
 from ...analysis.fit_facts import FitFacts
-from ...analysis.responses.response import response_of
 from ...core.advice import Caution
 from ...core.columns import as_names
 from ...core.errors import IbdError
@@ -32,7 +31,7 @@ from ...display.meanings import class_meanings, fit_meanings
 from ...display.structure import structure_line
 from ...display.tools.live import treatment_key
 from ...display.tools.nouns import Nouns, nouns_of
-from ..gestures.set_aside import blanked, truer_notes
+from ..gestures.set_aside import blanked, with_truer_notes
 from ..parts.entries import parse_numbers
 from ..parts.form import Form
 from ..parts.page import Outcome, Page
@@ -98,7 +97,7 @@ class Study(Workspace):
         roles = self.choices.roles
         answers = {**self.choices.answers, key: value}
         if key == "response":
-            roles = self.with_family(replace(roles, response=value))
+            roles = replace(roles, response=value)
         elif key.startswith(KIND) and self.origin.interpreter is not None:
             if roles.trials is None:  # or the fit would ask again whether these are ranks
                 answers[self._key_for("kind", roles.response)] = False
@@ -127,21 +126,14 @@ class Study(Workspace):
         self.choose(answers=answers, roles=self.with_family(roles))
 
     def with_family(self, roles: Roles) -> Roles:
-        """A family that was only proposed is proposed afresh. The user's stays, if it can."""
+        """A family that was only proposed is proposed afresh. The user's stays."""
         interpreter = self.origin.interpreter
         before = self.roles
         answers = self.choices.answers
         with suppress(IbdError):  # bad roles are reported with the fit
             if interpreter is not None and interpreter.with_family(before, answers) == before:
                 return interpreter.with_family(roles, answers)
-        return roles if roles.response == before.response else self.suiting_the_response(roles)
-
-    def suiting_the_response(self, roles: Roles) -> Roles:
-        """As measurements, if the response cannot be of the kind that was chosen for another."""
-        plain = replace(roles, family="normal", transform=None, trials=None)
-        if _has_values(self.data, roles) or not _has_values(self.data, plain):
-            return roles
-        return plain
+        return roles
 
     @property
     def open_layouts(self) -> tuple[Option, ...]:
@@ -179,14 +171,21 @@ class Study(Workspace):
     def _unanswered(self, facts: FitFacts) -> list[Caution]:
         if self.origin.design is not None:  # the responses are simulated
             return []
-        return [
+        found = [
             caution
             for caution in facts.further_cautions
             if any(remedy.changes_the_fit for remedy in caution.remedies)
             and not self._is_kept(caution, facts)
         ]
+        # A mistyped plot comes first, since it may be the cause of the rest.
+        return sorted(found, key=lambda caution: caution.remedies[0].change != "set_aside")
 
-    def is_provisional(self, facts: FitFacts, uses_responses: bool = True) -> bool:
+    @property
+    def kept_cautions(self) -> list[Caution]:
+        """Those that the user has answered by leaving the analysis as it is."""
+        return [each for each in self.facts.further_cautions if self._is_kept(each, self.facts)]
+
+    def _is_provisional(self, facts: FitFacts, uses_responses: bool = True) -> bool:
         """Whether anything that is still open could change what is concluded from this fit."""
         if self.open_doubts or self.open_slips:
             return True
@@ -294,6 +293,20 @@ class Study(Workspace):
         """A page whose code so far ends with `fit`."""
         return Page(self._script.copy())
 
+    def roles_for(self, response: Hashable) -> Roles:
+        """The same layout, with another response as its own kind."""
+        roles = self.handling_of(response).applied_to(self.choices.roles)
+        return replace(roles, response=response).consistent()
+
+    def data_for(self, responses: Iterable[Hashable], script: Script) -> pd.DataFrame:
+        """The table, in which these responses too are blank where they were set aside."""
+        data = self.data
+        for response in responses:
+            rows = [row for row in self.handling_of(response).left_out if row in data.index]
+            if rows and response != self.roles.response:
+                data = script.know(blanked(data, response, rows, script), "data")
+        return data
+
     def outcome(self, tab: Tab) -> Outcome:
         """The tab's controls and page, with what every tab says about the fit added."""
 
@@ -303,15 +316,16 @@ class Study(Workspace):
             page = tab.compose(self, form)
             if tab.needs_fit:
                 page.caution(shared_cautions(self.fit))
-                self._mark_unsettled(page, tab)
+                self._drop_what_is_asked(page)
                 page.cautions = [without_calls(each, self, form) for each in page.cautions]
                 page.treatment = self.facts.treatment
                 page.scheme = self._scheme()
                 page.meanings = fit_meanings(self.facts) | page.meanings
-            if tab.needs_fit and self.choices.left_out:
-                page.notes = self.reworded(page.notes)
-                page.cautions = self.reworded(page.cautions)
-                page.finding += f" Set aside by you: {rows_named(self.choices.left_out)}."
+            shown = page.responses or ([self.facts] if tab.needs_fit else [])
+            if any(self._is_provisional(facts, tab.uses_responses) for facts in shown):
+                page.headline = f"Provisional: {page.headline}"
+            for facts in shown:
+                self._say_what_is_set_aside(page, facts)
             if tab.uses_responses and self.origin.design is not None:
                 page.headline = f"Simulated responses: {page.headline}"
             if self.has_fit and self.nouns.are_of_a_tasting:
@@ -326,13 +340,18 @@ class Study(Workspace):
         headings = {str(name).casefold() for name in self.roles.columns}
         return Nouns() if headings & {"block", "plot"} else nouns_of(self.facts.layout)
 
+    def _say_what_is_set_aside(self, page: Page, facts: FitFacts) -> None:
+        response = facts.roles.response
+        if rows := self.handling_of(response).left_out:
+            page.notes = with_truer_notes(page.notes, facts, rows)
+            page.cautions = with_truer_notes(page.cautions, facts, rows)
+            where = f" in {response}" if len(page.responses) > 1 else ""
+            page.finding += f" Set aside by you{where}: {rows_named(rows)}."
+
     def reworded(self, notes: Iterable[str]) -> list[str]:
-        """A plot that was set aside is not said to lack its response."""
-        notes = list(notes)
-        if self.has_fit and self.choices.left_out:
-            for said, meant in truer_notes(self.facts, self.choices.left_out).items():
-                notes = [note.replace(said, meant) for note in notes]
-        return notes
+        if not self.has_fit:
+            return list(notes)
+        return with_truer_notes(notes, self.facts, self.choices.left_out)
 
     def _scheme(self) -> dict[str, object] | None:
         """Each pair's associate class, for the browser to colour; None if it would be no help."""
@@ -347,18 +366,15 @@ class Study(Workspace):
                 self._associates = {"keys": keys, "classes": algebra.classes.tolist()}
         return self._associates
 
-    def _mark_unsettled(self, page: Page, tab: Tab) -> None:
+    def _drop_what_is_asked(self, page: Page) -> None:
         """An Explorer asks about them above the tabs, with buttons, so no tab repeats them."""
         cautions = self.facts.further_cautions
-        kept = [each for each in cautions if self._is_kept(each, self.facts)]
-        settled = [*kept, *self.open_cautions]
+        settled = [*self.kept_cautions, *self.open_cautions]
         # One that must wait its turn for its buttons is stated without the advice for code.
         waiting: dict[str, str] = {each: each.sign for each in cautions if each.offers_other_roles}
         page.cautions = [waiting.get(said, said) for said in page.cautions if said not in settled]
         if self.open_tab is None:
             page.caution(self.unsettled)
-        if self.is_provisional(self.facts, tab.uses_responses):
-            page.headline = f"Provisional: {page.headline}"
 
     @property
     def has_own_classes(self) -> bool:
@@ -443,14 +459,3 @@ class Study(Workspace):
         if handmade is None:
             return name
         return pd.Series(handmade.classes, self.block_factor.levels, name=name)
-
-
-def _has_values(data: pd.DataFrame, roles: Roles) -> bool:
-    """Whether the response is of the kind that the roles say."""
-    roles = roles.consistent()
-    try:
-        roles.check(data)
-        response_of(data, roles)
-    except IbdError:
-        return False
-    return True

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from typing import Any
 
 from ..roles.interview import with_assumed_trait
-from .choices import Choices
+from .choices import Choices, Handling
 from .chooser import Chooser
 from .history import History
 from .origins import Origin
+from .responses import handling_of, switched
 from .state import StateReader
 
 
@@ -55,7 +56,11 @@ class Workspace(Chooser):
         )
 
     def choose(self, **changes: Any) -> None:
-        self._go(self.origin, replace(self.choices, **changes))
+        chosen = replace(self.choices, **changes)
+        self._go(self.origin, switched(self.choices, chosen, self.origin))
+
+    def handling_of(self, response: Hashable) -> Handling:
+        return handling_of(response, self.origin, self.choices)
 
     def _go(self, origin: Origin, choices: Choices) -> None:
         if (origin, choices) != (self.origin, self.choices):
