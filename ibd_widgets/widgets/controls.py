@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from typing import Any
+from urllib.parse import quote
 
 import ipywidgets as w
 import traitlets as t
@@ -14,11 +15,13 @@ from ..display.tools.markup import caption, tag
 def _field(kind: type[w.Widget], label: str, tip: str, size: str = "", **traits: Any) -> w.Widget:
     """It is made whole, since each later change is one more message to the browser."""
     is_like_a_formula = bool({"$", "\\"} & set(label))  # ipywidgets would typeset it
+    # ipywidgets shows no tooltip on a menu or a text box with a label, so frame.js reads this.
+    classes = ["ibd-field", f"ibd-tip-{quote(tip)}"]
     return kind(
         description=caption(label) if is_like_a_formula else label,
         description_allow_html=is_like_a_formula,
         tooltip=tip,
-        _dom_classes=["ibd-field", f"ibd-{size}"] if size else ["ibd-field"],
+        _dom_classes=[*classes, f"ibd-{size}"] if size else classes,
         **traits,
     )
 

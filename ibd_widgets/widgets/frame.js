@@ -1,5 +1,13 @@
-// What the frame does in the browser: take Ctrl+Z while the user's hand is in the widget, and bring
-// its top into sight when the pinned line is used.
+// What the frame does in the browser: take Ctrl+Z while the user's hand is in the widget, bring its
+// top into sight when the pinned line is used, and show the tips of menus and boxes.
+
+const TIP = "ibd-tip-"; // a class, which the encoded tip follows
+
+function showTip({ target }) {
+  const field = target.closest?.(".ibd-field");
+  const carrier = [...(field?.classList ?? [])].find(name => name.startsWith(TIP));
+  if (carrier) field.title = decodeURIComponent(carrier.slice(TIP.length));
+}
 
 function watchFrame(model, el) {
   const root = () => el.closest(".ibd-root");
@@ -31,7 +39,13 @@ function watchFrame(model, el) {
     model.send({ step: letter === "y" || event.shiftKey ? "redo" : "undo" });
   }
 
-  const listeners = Object.entries({ pointerdown: press, keydown: key, click: reveal, change: reveal });
+  const listeners = Object.entries({
+    pointerover: showTip,
+    pointerdown: press,
+    keydown: key,
+    click: reveal,
+    change: reveal,
+  });
   for (const [type, listener] of listeners) window.addEventListener(type, listener, true);
   return () => {
     for (const [type, listener] of listeners) window.removeEventListener(type, listener, true);

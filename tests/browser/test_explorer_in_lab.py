@@ -26,6 +26,9 @@ def test_the_first_notebook_toggles_two_classifications(lab):
 
 def test_blocks_move_by_hand_and_bad_choices_are_explained(lab):
     page = lab.run("import ibd_widgets as ibd\nibd.Explorer('hog_feed', tab='Classification')")
+    field(page, "Data").hover()
+    menu = field(page, "Data").locator("..")
+    expect(menu).to_have_attribute("title", "An example, or your own table")
     press(page, "By hand")
     press(page, "Create")
     expect(field(page, "Name")).to_be_hidden()
