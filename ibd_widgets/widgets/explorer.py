@@ -157,7 +157,7 @@ class Explorer(Outermost):
 
     def _offer_cell(self) -> None:
         origin = self._study.origin
-        notes = ["Put this in place of the cell, and Run All will bring back this view."]
+        notes = ["Put this in place of the Explorer's call, and Run All will bring back this view."]
         if origin.upload is not None:
             notes.append(save_upload(origin))
         cell = code_html(restoring_cell(origin, self.state))

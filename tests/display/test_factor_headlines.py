@@ -80,7 +80,7 @@ def test_the_finding_backs_a_factor_that_the_test_of_all_combinations_misses():
     assert "the combinations of water and seed do not clearly differ" in fit.finding
     assert f"but term by term, water (p = {p:.4f}) is significant" in fit.finding
     several = ibd.overview(data.assign(z=data["y"] + data["seed"]), responses=["y", "z"], **roles)
-    assert several.headline.startswith("The combination of water and seed makes a difference to z")
+    assert several.headline.startswith("The choice of water or seed makes a difference to z")
     (caution,) = several.cautions
     assert caution.startswith("For y: ")
     assert "misses the effect of water" in caution

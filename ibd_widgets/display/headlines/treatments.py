@@ -61,7 +61,7 @@ def _overall(fitted: Fit) -> str:
 
 def _as_a_cause(factors: Sequence[Hashable]) -> str:
     """Not "A:B", which reads as their interaction."""
-    return f"the combination of {listed(factors)}" if len(factors) > 1 else str(factors[0])
+    return f"the choice of {listed(factors, joiner='or')}" if factors[1:] else str(factors[0])
 
 
 def _unbounded_first(fitted: Fit, pairs: Comparisons | None) -> str:
