@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy import stats
 from statsmodels.formula.api import ols
 from statsmodels.stats.anova import anova_lm
@@ -80,7 +82,54 @@ def test_the_finding_backs_a_factor_that_the_test_of_all_combinations_misses():
     assert "the combinations of water and seed do not clearly differ" in fit.finding
     assert f"but term by term, water (p = {p:.4f}) is significant" in fit.finding
     several = ibd.overview(data.assign(z=data["y"] + data["seed"]), responses=["y", "z"], **roles)
-    assert several.headline.startswith("The choice of water or seed makes a difference to z")
+    assert several.headline.startswith("The choice of water or seed makes a difference to y and z")
     (caution,) = several.cautions
     assert caution.startswith("For y: ")
     assert "misses the effect of water" in caution
+
+
+def test_an_effect_that_terms_share_is_owned_up_to():
+    data = grid(block=2, A=2, B=2, C=2, D=2).query("(A + B + C + D) % 2 == 0")
+    data["y"] = 5 * data["A"] + 5 * (data["A"] == data["B"]) + noise(data)
+    headline = ibd.factorial(fit_of(data, "ABCD"), list("ABCD")).headline
+    assert "A makes a difference to y; the treatments differ in other ways too" in headline
+
+
+def test_factors_are_not_cleared_while_their_interaction_is_left_out():
+    data = grid(block=4, A=2, B=2, C=2)
+    data["y"] = 5 * data["A"] + 6 * (data["B"] == data["C"]) + noise(data)
+    headline = ibd.factorial(fit_of(data, "ABC"), list("ABC"), order=1).headline
+    assert headline.endswith("than with 1; the treatments differ in other ways too.")
+
+
+def test_a_factor_is_not_credited_with_the_effect_of_one_that_is_left_out():
+    data = grid(block=4, A=2, B=3).query("A == 2 or B > 1 or block == 1")
+    data["y"] = 6 * (data["B"] == 1) + 0.3 * noise(data)
+    result = ibd.factorial(fit_of(data, "AB"), "A")
+    assert result.table.loc["A", "p"] < 0.05
+    assert "cannot be put down to A alone" in result.headline
+    assert "unequal numbers of plots" in result.cautions[0]
+
+
+def test_a_combination_with_no_counts_leads_the_comparisons_within_levels():
+    data = grid(block=4, A=2, B=3)
+    data["y"] = np.where(data.eval("A == 1 and B == 3"), 0, 20 + data["block"] * data["A"] % 3)
+    result = ibd.compare(fit_of(data, "AB", family="counts"), factor="A", by="B")
+    assert result.headline.startswith("A 1 with B 3 had no y at all; of the rest, A makes no clear")
+    assert "(B 3, A 1)" in result.finding
+
+
+@pytest.mark.slow
+@settings(max_examples=25)
+@given(st.sets(st.integers(0, 11), min_size=4), st.integers(1, 3), st.integers(0, 99))
+def test_any_set_of_combinations_has_a_headline(cells, order, seed):
+    data = grid(block=3, A=2, B=2, C=3)
+    cell = np.arange(len(data)) % 12
+    data["y"] = 3 * noise(range(12), seed)[cell] + noise(data)
+    data = data[np.isin(cell, list(cells))]
+    factors = [name for name in "ABC" if data[name].nunique() > 1]
+    fit = fit_of(data, factors)
+    headline = ibd.factorial(fit, factors, order=min(order, len(factors))).headline
+    if fit.anova["p"].min() < 0.05:
+        assert not headline.startswith("No clear difference")
+        assert not fit.headline.startswith("No clear difference")

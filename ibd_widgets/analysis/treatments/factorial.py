@@ -28,7 +28,7 @@ from ..crossed_terms import (
 )
 from ..fit import Fit, error_notes, shared_cautions
 from ..inference import Inference
-from ..treatment_terms import REMAINDER, TreatmentTerms
+from ..treatment_terms import TreatmentTerms
 from .margins import pooled_site_cautions, treatment_factors
 from .partition import confounding_cause
 from .recovery import Recovery, df_cautions, fit_and_inference
@@ -153,7 +153,19 @@ def factorial(
         table = anova_table(tested.rows, efficiency=efficiency)
     cautions = df_cautions(tested.rows) if combined else []
     cautions += pooled_site_cautions(fit, factors)
+    cautions += _if_the_rest_leaks_in(tested, inference)
     return Factorial(fit, table, aliased, tuple(notes), tested, losses, cautions)
+
+
+def _if_the_rest_leaks_in(tested: TreatmentTerms, inference: Inference) -> list[str]:
+    """No term is adjusted for the remainder, which does no harm while replication is equal."""
+    is_uneven = np.ptp(inference.model.layout.treatment.counts) > 0
+    if not (is_uneven and tested.remainder and tested.rows[-1].p < _LEVEL):
+        return []
+    return [
+        "The treatments have unequal numbers of plots, and differ in other ways too, which can "
+        "pass for an effect of these terms. Fit every factor and interaction to rule that out."
+    ]
 
 
 def usual_factorial(fit: Fit) -> Factorial | None:
@@ -174,7 +186,14 @@ def usual_factorial(fit: Fit) -> Factorial | None:
 
 def tested_terms(result: Factorial) -> list[Source]:
     """The main effects and interactions that have a test, as a finding quotes them."""
-    return [row for row in result._facts.quoted.sources if row.is_tested and row.name != REMAINDER]
+    names = {term.name for term in result._facts.split.terms}
+    return [row for row in result._facts.quoted.sources if row.is_tested and row.name in names]
+
+
+def leaves_differences(result: Factorial) -> bool:
+    """Whether the treatments differ in a way that is in no term, or that several terms share."""
+    terms = {row.name for row in tested_terms(result)}
+    return any(row.p < _LEVEL for row in result._facts.quoted.sources if row.name not in terms)
 
 
 def established_terms(result: Factorial) -> list[Source]:
@@ -190,6 +209,12 @@ def established_terms(result: Factorial) -> list[Source]:
         if row.p * (len(rows) - place) >= _LEVEL:
             return rows[:place]
     return rows
+
+
+def missed_terms(fit: Fit) -> list[Source]:
+    """Those that are established, although the test of all the combinations finds nothing."""
+    by_factor = usual_factorial(fit) if facts_of(fit).test.p >= _LEVEL else None
+    return [] if by_factor is None else established_terms(by_factor)
 
 
 def _summing_to_zero(term: CrossedTerm, factors: Sequence[Factor]) -> CrossedTerm:

@@ -20,9 +20,8 @@ from ...core.result import Result, Table, facts_of
 from ...core.roles import OF_THE_KIND, Roles
 from ..fit import Fit, analyze, model_of
 from ..least_differences import has_several_kinds
-from .factorial import established_terms, usual_factorial
+from .factorial import missed_terms
 
-_LEVEL = 0.05
 _COLUMNS = ["plots", "mean", "df", "error_df", "F", "p", "SED", "LSD", "CV"]
 _AVERAGED = (
     "Some kinds of pair are compared more precisely than others, so the SED and the LSD are only "
@@ -173,8 +172,7 @@ def fits_of(result: Overview) -> tuple[Fit, ...]:
 
 
 def _missed_effects(fit: Fit) -> list[str]:
-    by_factor = usual_factorial(fit) if facts_of(fit).test.p >= _LEVEL else None
-    if by_factor is None or not (terms := established_terms(by_factor)):
+    if not (terms := missed_terms(fit)):
         return []
     return [
         "The test of all the combinations together misses the effect of "
@@ -196,7 +194,7 @@ def _departures_in_lsds(fit: Fit) -> pd.Series:
     lsd = fit.precision["LSD"]
     if np.isnan(lsd) and is_finite.sum() > 1:  # the rest still have one among themselves
         sed = np.sqrt(facts.estimates.average_variance(is_finite.to_numpy()))
-        lsd = sed * special.stdtrit(facts.test.error_df, 1 - _LEVEL / 2)
+        lsd = sed * special.stdtrit(facts.test.error_df, 0.975)
     return (linear - linear.mean()) / lsd
 
 

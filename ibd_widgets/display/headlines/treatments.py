@@ -9,7 +9,7 @@ import numpy as np
 from ...analysis.fit import Fit
 from ...analysis.treatments.comparisons import Comparisons, rank_test_of, usual_comparisons
 from ...analysis.treatments.contrasts import Contrasts
-from ...analysis.treatments.factorial import usual_factorial
+from ...analysis.treatments.factorial import missed_terms, usual_factorial
 from ...analysis.treatments.overview_of_responses import Overview, fits_of
 from ...analysis.treatments.partition import Partition
 from ...analysis.treatments.ranks import RankTest, ranks_are_given
@@ -64,11 +64,17 @@ def _as_a_cause(factors: Sequence[Hashable]) -> str:
     return f"the choice of {listed(factors, joiner='or')}" if factors[1:] else str(factors[0])
 
 
+def _unbounded(fitted: Fit) -> str:
+    facts = facts_of(fitted)
+    found = facts.model.unbounded.items()
+    return ", and ".join(f"{all_named(facts.treatment, who)} {what}" for what, who in found)
+
+
 def _unbounded_first(fitted: Fit, pairs: Comparisons | None) -> str:
     """A treatment with no counts, or one that always wins, is in no pair that can be tested."""
     facts = facts_of(fitted)
     found = facts.model.unbounded
-    said = ", and ".join(f"{all_named(facts.treatment, who)} {what}" for what, who in found.items())
+    said = _unbounded(fitted)
     apart = [label for labels in found.values() for label in labels]
     if pairs is None or fitted.design.v - len(apart) < 2:
         return said
@@ -91,15 +97,21 @@ def _with_checks(standing: Standing, fitted: Fit) -> str:
 
 
 def comparisons(result: Comparisons) -> str:
+    # One that is in no pair with a test may be the furthest of all from the rest.
+    is_untested = result.table["p"].isna()
+    unbounded = _unbounded(result.fit) if is_untested.any() else ""
+    is_by_treatment = result.means.index.name == facts_of(result.fit).treatment
+    if unbounded and is_untested.all() and not is_by_treatment:
+        return sentence(f"{unbounded}, so no ratio can be worked out, however large the gap")
     if result.table.index.nlevels > 2:
-        return sentence(_within_each(result))
+        opening = f"{unbounded}; of the rest, " if unbounded else ""
+        return sentence(opening + _within_each(result))
     if (test := rank_test_of(result)) is not None:
         p = result.table["p"].dropna()
         clear = int(np.sum(p < 1 - result.level))
         return (
             f"{rank_test(test)} Of {counted(len(p), 'pair')}, {clear:,} {are(clear)} clearly apart."
         )
-    is_by_treatment = result.means.index.name == facts_of(result.fit).treatment
     if is_by_treatment and facts_of(result.fit).model.unbounded:
         return sentence(_unbounded_first(result.fit, result))
     if result.method == "dunnett":
@@ -244,7 +256,9 @@ def rank_test(result: RankTest) -> str:
 def overview(result: Overview) -> str:
     p = result.table["p"].dropna()
     heading = _as_a_cause(facts_of(fits_of(result)[0]).roles.treatment)
-    clear, quiet = p.index[p < SIGNIFICANCE], p.index[p >= SIGNIFICANCE]
+    by_one_term = [facts_of(each).roles.response for each in fits_of(result) if missed_terms(each)]
+    is_clear = (p < SIGNIFICANCE) | p.index.isin(by_one_term)
+    clear, quiet = p.index[is_clear], p.index[~is_clear]
     if p.empty:
         return "None of these responses can be tested."
     untested = result.table.index.difference(p.index, sort=False)

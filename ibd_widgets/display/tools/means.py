@@ -50,7 +50,7 @@ def means_finding(table: pd.DataFrame, estimates: Estimates) -> str:
     if means.empty:
         return f"The {kind} are not estimable."
     low, high = (
-        f"{mean_text(means[label], scale)} ({flat_label(label)})"
+        f"{mean_text(means[label], scale)} ({_told_apart(means.index, label)})"
         for label in (means.idxmin(), means.idxmax())
     )
     if len(means) == len(table):
@@ -59,6 +59,13 @@ def means_finding(table: pd.DataFrame, estimates: Estimates) -> str:
     if len(means) == 1:
         return f"{some} is estimable, {low}."
     return f"{some} are estimable, running from {from_to(low, high)}."
+
+
+def _told_apart(index: pd.Index, label: Hashable) -> str:
+    """A level within another factor's is named in full, since "2:0" could be either way round."""
+    if index.nlevels == 1 or not isinstance(label, tuple):
+        return flat_label(label)
+    return ", ".join(f"{name} {level}" for name, level in zip(index.names, label, strict=True))
 
 
 def flat_label(label: Hashable) -> str:
