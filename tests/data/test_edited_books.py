@@ -86,7 +86,7 @@ def test_lost_and_dead_plots_are_made_missing_with_one_click():
     click(explorer, "Treat 'lost' and 'dead' as missing")
     want = ibd.analyze(data.drop(index=[3, 20]), **roles).finding
     assert (explorer.value.finding, problems(explorer)) == (want, [])
-    assert "You chose to treat 'lost' and 'dead' as missing." in text(explorer)
+    assert "You chose to treat 'lost' and 'dead' as missing in 'yield'." in text(explorer)
     assert ibd.Explorer(worded, state=explorer.state).value.finding == want
     scope = {"data": worded}
     exec(explorer.view.code, scope)

@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 from driving import choose, click, text
 from support import assert_close, fitted, grid
@@ -11,6 +12,7 @@ import ibd_widgets as ibd
 
 ROLES = {"treatment": "treatment", "block": "block"}
 SLIP = 7
+TASTE, LOOK = "taste (1 = best)", "look (1 = best)"
 
 
 def trial():
@@ -82,3 +84,55 @@ def test_a_scale_that_is_given_with_no_response_is_for_all():
 def test_kinds_must_be_kinds_of_the_responses(kinds):
     with pytest.raises(ibd.IbdError, match="kinds must give"):
         ibd.overview(trial(), responses=["crop", "weeds"], kinds=kinds, **ROLES)
+
+
+def ranked_book():
+    book = ibd.field_book(
+        ibd.designs.bibd(5, 3), responses=["taste", "look"], family="ranks", seed=1
+    )
+    table = pd.DataFrame(book.table)
+    random = np.random.default_rng(0)
+    for name in (TASTE, LOOK):
+        table[name] = pd.Series(random.random(len(table))).groupby(table["block"]).rank()
+    return table.assign(
+        liking=np.clip(table["treatment"] + random.integers(-1, 2, len(table)), 1, 5)
+    )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("opened_as", ["book", "fit", "named"])
+def test_a_score_beside_rankings_is_not_read_as_ranks(opened_as):
+    table = ranked_book()
+    given = fitted(table, response=TASTE, family="ranks") if opened_as == "fit" else table
+    explorer = ibd.Explorer(given, **({"response": "liking"} if opened_as == "named" else {}))
+    for name, family in {"liking": "normal", LOOK: "ranks", TASTE: "ranks"}.items():
+        choose(explorer, "Response", name)
+        expected = fitted(table, response=name, family=family)
+        assert_close(explorer.value.means["mean"], expected.means["mean"])
+
+
+@pytest.mark.slow
+def test_stacked_traits_keep_their_own_scales_and_the_report_names_the_trait():
+    data = trial()
+    stacked = data.melt(["block", "treatment"], ["crop", "weeds"], var_name="trait")
+    explorer = ibd.Explorer(stacked)
+    click(explorer, "crop (assumed)")
+    click(explorer, f"Set aside row {SLIP}")
+    choose(explorer, "Trait", "weeds")
+    click(explorer, "Take logarithms")
+    assert "Set aside by you" not in text(explorer)
+    assert "<h1>weeds (value) by treatment</h1>" in explorer.report().html
+    restored = ibd.Explorer(stacked, state=json.loads(json.dumps(explorer.state)))
+    for name in ("crop", "weeds"):
+        choose(restored, "Trait", name)
+        assert_close(restored.value.means["mean"], each_by_itself()[name].means["mean"])
+
+
+def test_a_response_with_a_lost_plot_stays_among_the_many():
+    data = trial()[["block", "treatment", "crop", "germinated"]].astype({"crop": object})
+    data.loc[SLIP, "crop"] = "lost"
+    explorer = ibd.Explorer(data, response="crop", tab="Means", **ROLES)
+    click(explorer, "Treat 'lost' as missing")
+    choose(explorer, "Response", "germinated")
+    click(explorer, "Many responses")
+    assert_close(explorer.view.value.means["crop"], each_by_itself()["crop"].means["mean"])

@@ -230,7 +230,7 @@ class ChoiceModel(GeneralizedModel):
         if self._tied_share > _MOST_TIED and self.people is None:
             found.append(
                 "With so many ties the tests miss differences; if these are scores, analyse them "
-                "as measurements."
+                "as measurements, since as ranks the lowest is taken as the best."
             )
         return found
 

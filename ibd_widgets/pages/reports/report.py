@@ -16,6 +16,7 @@ from ...display.tools.canvas import Canvas
 from ...display.tools.live import browser_module
 from ...display.tools.markup import Markup, document, joined, tag
 from ..parts.page import Outcome, Page
+from ..roles.roles_form import reading_notes
 from ..tabs import TABS
 from ..tabs.arrangements import ARRANGEMENTS
 from ..tabs.classification import CLASSIFICATION
@@ -64,7 +65,7 @@ def report_of(study: Study) -> Report:
     }
     origin = study.origin
     asked = study.unsettled if study.open_tab else []  # otherwise every page repeats them
-    notes = [line for line in (origin.story, *origin.notes, *asked) if line]
+    notes = [line for line in (origin.story, *reading_notes(study), *asked) if line]
     today = date.today()
     dated = tag("p", f"{origin.title}, {today.day} {today:%B %Y}. ", class_="ibd-note")
     salts = count()
@@ -78,7 +79,15 @@ def report_of(study: Study) -> Report:
         html = _page_html(outcome.page or outcome.problem, salts)
         sections.append(tag("details", tag("summary", tag("h2", title)), html))
     sections.append(tag("p", link(study.data, "data", "csv", "The data"), class_="ibd-note"))
-    return _document(f"{study.facts.response} by {study.facts.treatment}", sections)
+    return _document(_title(study), sections)
+
+
+def _title(study: Study) -> str:
+    response = study.facts.response
+    only = study.interpretation.only
+    if only is not None and only[0] not in study.roles.columns:
+        response = f"{only[1]} ({response})"
+    return f"{response} by {study.facts.treatment}"
 
 
 def _is_switched_on(study: Study, outcome: Outcome) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from contextlib import suppress
 
 import pandas as pd
 
@@ -36,4 +37,8 @@ def without_words(
     ]
     data = data.copy()
     data[response] = data[response].mask(data[response].isin(words))
+    with suppress(ValueError, TypeError):  # other text is left, for the fit to point out
+        data[response] = pd.to_numeric(data[response])
+        script.needs.add("import pandas as pd")
+        script.lines.append(f"{column} = pd.to_numeric({column})")
     return data

@@ -36,7 +36,7 @@ def questions_form(study: Study, form: Form) -> None:
 def _offer_missing(study: Study, form: Form) -> None:
     """The choice is left to the user, since a dead plant may be a true zero."""
     response = study.roles.response
-    done = study.missing_words
+    done = study.missing_words.get(response, [])
     if words := [word for word in stray_words(study.origin.data, response) if word not in done]:
         form.question(
             f"Some cells of '{response}' say {quoted(words, joiner='or')}. If such a plot truly "

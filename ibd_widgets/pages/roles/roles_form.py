@@ -36,10 +36,13 @@ def simulation_form(study: Study, form: Form) -> None:
 
 def table_notes(study: Study) -> list[str]:
     """What was done to the table in reading it, and what was left out."""
-    left_out = study.facts.left_out if study.has_fit else ()
+    return [*reading_notes(study), *(study.facts.left_out if study.has_fit else ())]
+
+
+def reading_notes(study: Study) -> list[str]:
     notes = list(study.origin.notes)
-    if words := study.missing_words:  # the reader's advice to correct them has been overtaken
-        response = study.roles.response
-        notes = [n for n in notes if not (isinstance(n, Note) and n.words_in == response)]
-        notes.append(f"You chose to treat {quoted(words)} as missing.")
-    return [*notes, *left_out]
+    for response, words in study.missing_words.items():
+        if words:  # the reader's advice to correct them has been overtaken
+            notes = [n for n in notes if not (isinstance(n, Note) and n.words_in == response)]
+            notes.append(f"You chose to treat {quoted(words)} as missing in '{response}'.")
+    return notes

@@ -10,7 +10,7 @@ from ...analysis.treatments.margins import treatment_attributes, treatment_facto
 from ...analysis.treatments.overview_of_responses import fits_of, overview
 from ...analysis.treatments.recovery import fit_and_inference, recover
 from ...core.advice import remedies_in
-from ...core.errors import TooLarge
+from ...core.errors import IbdError, TooLarge
 from ...core.result import facts_of
 from ...core.roles import OF_THE_KIND, Roles
 from ...data.roles.columns import inspect_column
@@ -161,6 +161,8 @@ def _overview(study: Study, form: Form, others: list[Hashable]) -> Page:
     slot = _responses_slot(study, others)
     offered = [study.roles.response, *others]
     responses = form.several("toggles", slot, "Responses", "analysed with the same layout", offered)
+    if not responses:
+        raise IbdError("Tick at least one response.")
     page = study.new_page()
     data = study.data_for(responses, page.script)
     roles = Handling().applied_to(replace(study.roles, response=None)).keywords()

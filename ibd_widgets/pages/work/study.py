@@ -243,16 +243,20 @@ class Study(Workspace):
         return self.setting(f"order of {self.choices.roles.response}", "").value
 
     @property
-    def missing_words(self) -> list[str]:
-        """The words in the response that the user has said mark a missing plot."""
-        response = self.choices.roles.response
-        said = self.setting(f"missing in {response}", ()).value
-        return [word for word in stray_words(self.origin.data, response) if word in as_names(said)]
+    def missing_words(self) -> dict[Hashable, list[str]]:
+        """For each response, the words in it that the user has said mark a missing plot."""
+        data = self.origin.data
+        found = {}
+        for name in () if data is None else data.columns:
+            if said := as_names(self.setting(f"missing in {name}", ()).value):
+                found[name] = [word for word in stray_words(data, name) if word in said]
+        return found
 
     def _chosen_rows(self, data: pd.DataFrame, script: Script) -> pd.DataFrame:
         only = self.interpretation.only
         rows = self.choices.left_out
-        data = without_words(data, self.roles.response, self.missing_words, script)
+        for response, words in self.missing_words.items():
+            data = without_words(data, response, words, script)
         data = with_order(data, self.roles, self._typed_order, script)
         if rows:
             data = blanked(data, self.roles.response, rows, script)
@@ -342,7 +346,7 @@ class Study(Workspace):
 
     def _say_what_is_set_aside(self, page: Page, facts: FitFacts) -> None:
         response = facts.roles.response
-        if rows := self.handling_of(response).left_out:
+        if rows := [r for r in self.handling_of(response).left_out if r in facts.all_rows.index]:
             page.notes = with_truer_notes(page.notes, facts, rows)
             page.cautions = with_truer_notes(page.cautions, facts, rows)
             where = f" in {response}" if len(page.responses) > 1 else ""

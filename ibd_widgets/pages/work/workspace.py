@@ -11,7 +11,7 @@ from .choices import Choices, Handling
 from .chooser import Chooser
 from .history import History
 from .origins import Origin
-from .responses import handling_of, switched
+from .responses import first_roles, handling_of, switched
 from .state import StateReader
 
 
@@ -50,7 +50,7 @@ class Workspace(Chooser):
         """The first choices for a table. One that is read again keeps its classifications."""
         before = self._left.get(origin.key, (None, Choices()))[1]
         classes = replace(before.classes, block=None)
-        roles = origin.interpret({}).roles
+        roles = first_roles(origin)
         return origin, Choices(
             roles, simulation=self.choices.simulation, classes=classes, shelved=before.shelved
         )
