@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import pandas as pd
 from IPython.core.getipython import get_ipython
@@ -67,13 +68,18 @@ class Origin:
     upload: bytes | None = None
     interpreter: Interpreter | None = None
     given: Mapping[str, object] = field(default_factory=dict)
+    _latest: list[tuple[Answers, Interpretation]] = field(default_factory=list, init=False)
 
     def interpret(self, answers: Answers) -> Interpretation:
+        """The latest is kept, since most choices change no answer."""
         if self.interpreter is None:
             return Interpretation(self.roles.overridden(**self.given))
-        return interpret_with(self.interpreter, self.data, self.given, answers)
+        if not self._latest or self._latest[0][0] != answers:
+            found = interpret_with(self.interpreter, self.data, self.given, answers)
+            self._latest[:] = [(answers, found)]
+        return self._latest[0][1]
 
-    @property
+    @cached_property
     def stated_roles(self) -> Roles:
         """Those of an example or a fit, or those that a table states, as a field book does."""
         return self.roles if self.interpreter is None else stated_roles(self.data) or Roles()

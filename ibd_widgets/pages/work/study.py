@@ -89,7 +89,6 @@ class Study(Workspace):
         self._fit: Fit | None = None
         self._fitted_for: object = None
         self._classified: tuple[Classes, Classification, Script] | None = None
-        self._interpreted_for: object = None
         super().__init__(replace(origin_of(given), given=roles or {}))
 
     def answer(self, key: str, value: Hashable) -> None:
@@ -204,9 +203,7 @@ class Study(Workspace):
 
     def _settle(self) -> None:
         choices = self.choices
-        if self._interpreted_for != (self.origin, choices.answers):
-            self._interpreted_for = self.origin, choices.answers
-            self.interpretation = self.origin.interpret(choices.answers)
+        self.interpretation = self.origin.interpret(choices.answers)
         rows = choices.left_out, self.interpretation.only, self._typed_order, self.missing_words
         wanted = self.origin, choices.simulation, choices.roles, rows
         if wanted != self._fitted_for:
@@ -346,7 +343,7 @@ class Study(Workspace):
 
     def _say_what_is_set_aside(self, page: Page, facts: FitFacts) -> None:
         response = facts.roles.response
-        if rows := [r for r in self.handling_of(response).left_out if r in facts.all_rows.index]:
+        if rows := [r for r in self.handling_of(response).left_out if r in self.data.index]:
             page.notes = with_truer_notes(page.notes, facts, rows)
             page.cautions = with_truer_notes(page.cautions, facts, rows)
             where = f" in {response}" if len(page.responses) > 1 else ""
