@@ -13,7 +13,8 @@ PYTEST := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto 
 lab: $(VENV)/.installed
 	$(BIN)/ibd-widgets
 
-test: $(VENV)/.installed-dev
+# Without npm, the tests of the slides are skipped.
+test: $(VENV)/.installed-dev $(if $(shell command -v npm),node_modules)
 	$(PYTEST) --nbval --nbval-current-env
 
 quick: $(VENV)/.installed-dev
