@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from driving import choose, click, problems, text
-from support import assert_close
+from support import assert_close, fitted, grid, varied
 
 import ibd_widgets as ibd
 from ibd_widgets.pages.tabs import TAB_NAMED
@@ -98,3 +98,17 @@ def test_words_typed_from_the_worst_name_the_same_winner_under_every_kind(kind):
     choose(explorer, "Analyse as", kind)
     scores = data.groupby("treatment")["choice"].mean()
     assert explorer.value.means["mean"].idxmax() == scores.idxmax()
+
+
+def test_a_kind_that_was_chosen_for_one_response_does_not_shut_out_another():
+    data = varied(grid(block=4, treatment=5), [])
+    data["weeds"] = np.random.default_rng(0).poisson(4 * data.treatment)
+    explorer = ibd.Explorer(
+        data, response="weeds", treatment="treatment", block="block", tab="Means"
+    )
+    choose(explorer, "Analyse as", "Counts")
+    click(explorer, "Many responses")
+    assert_close(explorer.view.value.means["y"], fitted(data).means["mean"])
+    assert "Analysis of variance of y" in explorer.report().html
+    choose(explorer, "Response", "y")
+    pd.testing.assert_frame_equal(explorer.value.anova, fitted(data).anova)
