@@ -1,4 +1,4 @@
-"""The t and noncentral F calculations that several results share."""
+"""The calculations of p-values and power that several results share."""
 
 from typing import Any
 
@@ -17,6 +17,14 @@ def t_quantile(level: float, df: Array) -> Array:
 def t_probability(t: Array, df: Array) -> Array:
     """The two-sided p of each t ratio."""
     return np.asarray(2 * special.stdtr(df, -np.abs(t)))
+
+
+def holm(p: Array) -> Array:
+    """Each p adjusted for the others by the rule of Holm (1979)."""
+    order = np.argsort(p)
+    adjusted = np.empty(len(p))
+    adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
+    return np.minimum(adjusted, 1)
 
 
 def f_power(df: Any, error_df: Any, noncentrality: Any, alpha: float) -> Array:

@@ -16,7 +16,7 @@ from ...core.errors import IbdError
 from ...core.factor import Factor, combine
 from ...core.result import Result, Table, facts_of
 from ...designs.design import pair_index
-from ...engine.distributions import t_probability, t_quantile
+from ...engine.distributions import holm, t_probability, t_quantile
 from ...engine.maximum_t import dunnett, tukey
 from ..estimates import Estimates, differences_of, summary_of
 from ..fit import Fit, error_notes, model_of, shared_cautions
@@ -27,6 +27,7 @@ from .margins import Margin, treatment_factors
 from .ranks import RankTest, ranks_are_given, unsupported_pairs
 from .recovery import Recovery, fit_and_inference
 
+MOST_UNASKED = 300  # treatments that are compared unasked; more would keep the user waiting
 METHODS = ("tukey", "holm", "bonferroni", "none", "dunnett")
 MAX_DUNNETT_TREATMENTS = 1000
 
@@ -369,12 +370,8 @@ def _by_single_tests(method: str, t: Array, df: Array, level: float) -> tuple[Ar
     """The p-values and critical ratios by Holm's method, by Bonferroni's, or unadjusted."""
     count = 1 if method == "none" else len(t)
     p = t_probability(t, df)
-    if method == "holm":
-        order = np.argsort(p)
-        p[order] = np.maximum.accumulate(p[order] * np.arange(count, 0, -1))
-    else:
-        p *= count
-    return np.minimum(p, 1), t_quantile(1 - (1 - level) / count, df)
+    p = holm(p) if method == "holm" else np.minimum(p * count, 1)
+    return p, t_quantile(1 - (1 - level) / count, df)
 
 
 def _has_infinite_estimates(fit: Fit) -> bool:

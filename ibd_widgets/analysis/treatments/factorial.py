@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import compress
 from math import prod
 
 import numpy as np
@@ -17,6 +18,7 @@ from ...core.factor import Factor
 from ...core.result import Result, Table, facts_of
 from ...designs.schemes.components import MAX_SPLIT_TREATMENTS
 from ...engine.anova import Source, anova_table
+from ...engine.distributions import holm
 from ..crossed_terms import (
     CrossedTerm,
     TermSplit,
@@ -29,13 +31,12 @@ from ..crossed_terms import (
 from ..fit import Fit, error_notes, shared_cautions
 from ..inference import Inference
 from ..treatment_terms import TreatmentTerms
+from .comparisons import MOST_UNASKED
 from .margins import pooled_site_cautions, treatment_factors
 from .partition import confounding_cause
 from .recovery import Recovery, df_cautions, fit_and_inference
 
-# More would keep the user waiting for tests that were not asked for.
-_MOST_FACTORS_UNASKED = 6
-_MOST_CELLS_UNASKED = 300
+_MOST_FACTORS_UNASKED = 6  # more have too many interactions to test unasked
 _MOST_READ_SINGLY = 3  # tests
 _LEVEL = 0.05
 
@@ -177,7 +178,7 @@ def usual_factorial(fit: Fit) -> Factorial | None:
     if "factorial" not in facts.kept:
         facts.kept["factorial"] = None
         factors = list(facts.roles.treatment)
-        if 1 < len(factors) <= _MOST_FACTORS_UNASKED and fit.design.v <= _MOST_CELLS_UNASKED:
+        if 1 < len(factors) <= _MOST_FACTORS_UNASKED and fit.design.v <= MOST_UNASKED:
             with suppress(IbdError):
                 facts.kept["factorial"] = factorial(fit, factors)
     tests: Factorial | None = facts.kept["factorial"]
@@ -203,12 +204,10 @@ def established_terms(result: Factorial) -> list[Source]:
     too often be significant by chance, so they must pass Holm's (1979) rule.
     """
     rows = sorted(tested_terms(result), key=lambda row: row.p)
-    if len(rows) <= _MOST_READ_SINGLY:
-        return [row for row in rows if row.p < _LEVEL]
-    for place, row in enumerate(rows):
-        if row.p * (len(rows) - place) >= _LEVEL:
-            return rows[:place]
-    return rows
+    p = np.array([row.p for row in rows])
+    if len(rows) > _MOST_READ_SINGLY:
+        p = holm(p)
+    return list(compress(rows, p < _LEVEL))
 
 
 def missed_terms(fit: Fit) -> list[Source]:

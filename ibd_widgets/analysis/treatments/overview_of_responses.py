@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from ...core.advice import message_of, prefixed
 from ...core.columns import Names, as_names, as_table, require_roles
@@ -18,6 +17,7 @@ from ...core.errors import IbdError, IbdWarning
 from ...core.phrases import listed
 from ...core.result import Result, Table, facts_of
 from ...core.roles import OF_THE_KIND, Roles
+from ...engine.distributions import t_quantile
 from ..fit import Fit, analyze, model_of
 from ..least_differences import has_several_kinds
 from .factorial import missed_terms
@@ -194,7 +194,7 @@ def _departures_in_lsds(fit: Fit) -> pd.Series:
     lsd = fit.precision["LSD"]
     if np.isnan(lsd) and is_finite.sum() > 1:  # the rest still have one among themselves
         sed = np.sqrt(facts.estimates.average_variance(is_finite.to_numpy()))
-        lsd = sed * special.stdtrit(facts.test.error_df, 0.975)
+        lsd = sed * t_quantile(0.95, np.array([facts.test.error_df]))[0]
     return (linear - linear.mean()) / lsd
 
 

@@ -7,7 +7,7 @@ from collections.abc import Hashable
 import numpy as np
 
 from ...analysis.fit import Fit
-from ...analysis.treatments.comparisons import Comparisons, compare
+from ...analysis.treatments.comparisons import MOST_UNASKED, Comparisons, compare
 from ...analysis.treatments.factorial import (
     Factorial,
     established_terms,
@@ -23,7 +23,6 @@ from ..tools.verdicts import SIGNIFICANCE
 from .standing import Means
 from .words import sentence
 
-_MOST_AVERAGED = 300  # treatments; more would keep the user waiting
 _MOST_DESCRIBED = 2  # effects; the factors of the rest are only named
 
 
@@ -135,7 +134,7 @@ def _columns(result: Factorial, names: list[str]) -> list[Hashable]:
 def _pairs_of(result: Factorial, names: list[str]) -> Comparisons | None:
     """None unless every level has a mean, from the same analysis as the tests."""
     is_combined = np.isnan(facts_of(result).rows[0].ss)
-    if is_combined or result.fit.design.v > _MOST_AVERAGED or not has_every_combination(result):
+    if is_combined or result.fit.design.v > MOST_UNASKED or not has_every_combination(result):
         return None
     try:
         pairs = compare(result.fit, "none", factor=_columns(result, names))

@@ -88,7 +88,6 @@ class Standing:
             pairs = pairs[~np.logical_or(*sides)]
             means = means.drop(without)
         self._result = result
-        self._without = without
         self._pairs = pairs
         # Then the overall test of the fit is about these very means.
         self._is_of_all = len(means) == result.fit.design.v and not estimates.combined
@@ -132,7 +131,8 @@ class Standing:
         means = self.means
         compared = {label for pair in self._pairs.index[tested] for label in pair}
         apart = [label for label in means.values.index if label not in compared]
-        rest = Standing(self._result, [*self._without, *apart]).means if apart else means
+        table = self._result.means.loc[means.values.index].drop(apart)
+        rest = Means(table, means.response, means.scale)
         said = f"among those that can be compared, {rest.no_difference()}"
         if not apart:
             return said

@@ -7,7 +7,12 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from ...analysis.fit import Fit
-from ...analysis.treatments.comparisons import Comparisons, rank_test_of, usual_comparisons
+from ...analysis.treatments.comparisons import (
+    MOST_UNASKED,
+    Comparisons,
+    rank_test_of,
+    usual_comparisons,
+)
 from ...analysis.treatments.contrasts import Contrasts
 from ...analysis.treatments.factorial import missed_terms, usual_factorial
 from ...analysis.treatments.overview_of_responses import Overview, fits_of
@@ -23,7 +28,6 @@ from .factors import factorial, has_every_combination, if_it_varies_by_site
 from .standing import Means, Standing
 from .words import MOST_NAMED, all_named, are, higher, named, sentence, whole_percent
 
-_MOST_COMPARED = 300  # treatments whose pairs are tested unasked; more would keep the user waiting
 _WORTHWHILE_GAIN = 0.01  # less would be worded as 0% or 1%
 
 
@@ -46,9 +50,9 @@ def _overall(fitted: Fit) -> str:
         return means.no_difference()
     if facts.model.unbounded:
         return _unbounded_first(
-            fitted, usual_comparisons(fitted) if fitted.design.v <= _MOST_COMPARED else None
+            fitted, usual_comparisons(fitted) if fitted.design.v <= MOST_UNASKED else None
         )
-    if fitted.design.v <= _MOST_COMPARED:
+    if fitted.design.v <= MOST_UNASKED:
         standing = Standing(usual_comparisons(fitted))
         if not standing.clear.empty:
             return _with_checks(standing, fitted)

@@ -84,8 +84,7 @@ def report_of(study: Study) -> Report:
 
 def _title(study: Study) -> str:
     response = study.facts.response
-    only = study.interpretation.only
-    if only is not None and only[0] not in study.roles.columns:
+    if only := study.only:
         response = f"{only[1]} ({response})"
     return f"{response} by {study.facts.treatment}"
 

@@ -10,11 +10,12 @@ import pandas as pd
 
 from ...analysis.responses.response import response_of
 from ...core.errors import IbdError
-from ...core.factor import Factor
+from ...core.factor import cross
 from ...core.roles import OF_THE_KIND, Roles
 from ...data.roles.names import CHOICES, RANKS, words_of
 from ...data.roles.outcomes import choice_family
 from ...designs.books.columns import family_of
+from ...designs.books.structure import as_factor
 from .choices import Choices, Handling
 from .origins import Origin
 
@@ -88,8 +89,7 @@ def _own_family(origin: Origin, roles: Roles) -> str:
     if origin.data is None or not roles.unit_columns or not (is_expected or is_named):
         return "normal"
     roles.check(origin.data)
-    blocks = origin.data.groupby([*roles.site, *roles.unit_columns], dropna=False).ngroup()
-    block = Factor("block", blocks.to_numpy(), pd.RangeIndex(blocks.max() + 1))
+    block = cross([as_factor(origin.data[name]) for name in (*roles.site, *roles.unit_columns)], "")
     values = pd.to_numeric(origin.data[roles.response], errors="coerce").to_numpy(float)
     return choice_family(values, block, _MOST_BLOCKS) or "normal"
 

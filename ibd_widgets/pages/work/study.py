@@ -249,15 +249,20 @@ class Study(Workspace):
                 found[name] = [word for word in stray_words(data, name) if word in said]
         return found
 
-    def _chosen_rows(self, data: pd.DataFrame, script: Script) -> pd.DataFrame:
+    @property
+    def only(self) -> tuple[Hashable, Hashable] | None:
+        """The column of stacked traits and the trait that is analysed, unless it has a role."""
         only = self.interpretation.only
+        return None if only is None or only[0] in self.roles.columns else only
+
+    def _chosen_rows(self, data: pd.DataFrame, script: Script) -> pd.DataFrame:
         rows = self.choices.left_out
         for response, words in self.missing_words.items():
             data = without_words(data, response, words, script)
         data = with_order(data, self.roles, self._typed_order, script)
         if rows:
             data = blanked(data, self.roles.response, rows, script)
-        if only is not None and only[0] not in self.roles.columns:
+        if only := self.only:
             data = data[data[only[0]] == only[1]]
             column, value = map(script.literal, only)
             script.lines.append(f"data = data[data[{column}] == {value}]")
