@@ -136,7 +136,9 @@ class Estimates:
         raw = units.totals(response - response[0]) / units.counts + response[0]
         for limit in self.scale.limits:
             is_at_it = units.totals(response != limit) == 0
-            columns["mean"] = np.where(is_at_it, limit, columns["mean"])
+            for name in ("mean", "upper" if limit else "lower"):
+                is_known = (name == "mean") | ~np.isnan(columns[name])
+                columns[name] = np.where(is_at_it & is_known, limit, columns[name])
         return Table(columns | {"raw_mean": raw, "plots": units.counts}, self.levels, copy=True)
 
     def effects_table(self) -> Table:

@@ -96,7 +96,8 @@ class Inference:
         if self.kinds is not None:
             own[self.kinds] = weights @ self.kinds.matrix[treatment.first_rows]
         averaged = [term for term in self.fixed if isinstance(term, Factor) and term not in own]
-        return self.estimates(own, self.model.averages(averaged), levels, self.model.offset)
+        found = self.estimates(own, self.model.averages(averaged), levels, self.model.offset)
+        return replace(found, scale=self.model.scale_of_means())
 
     @cached_property
     def information(self) -> Array:

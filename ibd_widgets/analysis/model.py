@@ -22,6 +22,7 @@ from ..engine.least_squares import Regressors, Span, Submodel, Term
 from ..engine.parts import Part
 from ..engine.precision import Precision
 from .responses.response import Response, measured
+from .responses.scales import Scale
 from .sequence import Predecessors
 
 Weights = TypeVar("Weights")
@@ -220,6 +221,10 @@ class Model:
         if self.predecessors is not None:
             weights[self.predecessors.columns] = self.predecessors.average(self.layout)
         return weights
+
+    def scale_of_means(self, weights: Array | None = None) -> Scale:
+        """The way back for means of all the plots, or for those with each row of `weights`."""
+        return self.scale
 
     def submodel(self, terms: Sequence[Term]) -> Submodel:
         """The fit of these terms. It is kept, since many tables need the same ones."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -48,7 +48,7 @@ class Profiles:
         tables = {}
         for axis, attribute in enumerate(classes.attributes):
             weights, complete = _block_weights(self.fitted, axis)
-            found = self._readable(weights)
+            found = self._readable(weights, self._plot_weights(attribute))
             counts = classes.on_plots(attribute).crosstab(treatment).toarray()
             blank = np.repeat(np.where(complete, 1.0, np.nan), treatment.width)
             columns = {"plots": counts.ravel()} | {x: found[x] * blank for x in ("mean", "se")}
@@ -106,16 +106,25 @@ class Profiles:
         treatments = self.inference.model.layout.treatment.width
         return np.repeat(self.block_variance * (weights**2).sum(axis=1), treatments)
 
-    def _readable(self, weights: Array) -> dict[str, Array]:
+    def _plot_weights(self, attribute: Factor) -> Array:
+        """Each class's equal weights on its own plots."""
+        on_plots = self.fitted.classes.on_plots(attribute)
+        return np.asarray(on_plots.matrix.T.toarray() / on_plots.counts[:, None])
+
+    def _readable(self, weights: Array, on_plots: Array) -> dict[str, Array]:
         model = self.inference.model
         if model.scale.is_relative and len(weights) > 1:  # worths add up to 1 within each class
-            found = [self._readable(each[None]) for each in weights]
+            found = [self._readable(each[None], on_plots) for each in weights]
             return {name: np.concatenate([each[name] for each in found]) for name in found[0]}
         rows = pd.RangeIndex(len(weights) * model.layout.treatment.width)
         own = self._functions(weights)
         common = model.averages([])
         estimates = self.inference.estimates(own, common, rows, model.offset)
-        return estimates.readable(added=self._among_blocks(weights))
+        scale = model.scale_of_means(on_plots)
+        if np.ndim(scale.span):
+            each = model.layout.treatment.width
+            scale = scale.stretched(np.repeat(scale.floor, each), np.repeat(scale.span, each))
+        return replace(estimates, scale=scale).readable(added=self._among_blocks(weights))
 
 
 def _block_weights(fitted: ClassModel, axis: int) -> tuple[Array, Array]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,7 @@ from ...engine.least_squares import Regressors, Submodel, Term
 from ...engine.parts import Part
 from ..model import Model
 from .response import measured
+from .scales import Scale
 
 _MOST_PRODUCTS = 2e9  # in one step of a fit; a few seconds
 _ROUNDING = 1e-9  # a deviance or a Pearson statistic this small counts as zero
@@ -101,13 +103,34 @@ class GeneralizedModel(Model):
         return self.gain(name, smaller, larger, error)
 
     def averages(self, factors: Iterable[Factor]) -> dict[Term, Array]:
-        """A block with no counts would pull every mean to zero, so it is left out."""
+        """A block with no counts would pull every mean to zero, so it is left out here.
+
+        `scale_of_means` counts it again.
+        """
         layout = self.layout
         is_used = ~self.is_certain
         weights = super().averages([])
         for factor in factors:
             weights[factor] = layout.level_weights(factor, is_used)
         return weights
+
+    def scale_of_means(self, weights: Array | None = None) -> Scale:
+        """Tasters who say yes to everything tell no product from another, but do raise its share."""
+        is_unanimous = self._is_unanimous
+        if not is_unanimous.any():
+            return self.scale
+        if weights is None:
+            weights = np.full(self.layout.plots, 1 / self.layout.plots)
+        floor = weights @ (is_unanimous * self.observed.shown)
+        return self.scale.stretched(floor, 1 - weights @ is_unanimous)
+
+    @cached_property
+    def _is_unanimous(self) -> Array:
+        """For each plot, whether it lies in a block that is wholly at one limit."""
+        found = np.zeros(self.layout.plots, dtype=bool)
+        for block, limit in product(self.layout.blocking, self.scale.limits):
+            found |= (block.totals(self.observed.shown != limit) == 0)[block.codes]
+        return found
 
     @cached_property
     def is_certain(self) -> Array:
@@ -136,7 +159,7 @@ class GeneralizedModel(Model):
             if len(empty):
                 notes.append(
                     f"Every plot has the same outcome in {block.name} {quoted(empty)}, which says "
-                    "nothing of the treatments; the means average over the others."
+                    "nothing of the treatments; it counts only in the means."
                 )
         df = self.error.spread.df
         if df < self.error.df:

@@ -74,7 +74,7 @@ def response_of(data: pd.DataFrame, roles: Roles) -> Response:
             )
         return replace(found, scale=scales.RATES)
     if roles.family == "proportions":
-        return replace(found, scale=scales.PROPORTIONS)
+        return replace(found, scale=scales.LOGIT)
     if roles.family != "normal":
         return replace(found, scale=scales.WORTHS)
     return found if roles.transform is None else _transformed(found, column, roles.transform)
@@ -134,10 +134,10 @@ def _transformed(found: Response, column: pd.Series, transform: str) -> Response
         # The same share for every plot, or none out of a few would count as more than one in many.
         added = 0.5 / np.nanmedian(np.where(np.isnan(values), np.nan, found.sizes))
         values = special.logit((found.shown + added) / (1 + 2 * added))
-        scale = scales.LOGIT
+        scale = scales.LOGIT.stretched(-added, 1 + 2 * added)
         notes.append(
             "So that none and all have logits, a plot of the median size gains half a success and "
-            "half a failure, and the others in proportion."
+            "half a failure, and the others in proportion. The means have that taken off again."
         )
     else:
         logits = scales.PERCENT_LOGIT if np.nanmax(values) > 1 else scales.LOGIT

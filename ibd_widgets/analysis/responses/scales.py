@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -19,9 +19,12 @@ class Scale:
     noun: str = "means"  # what its means are called
     name: str = ""  # of the scale, as in "the log scale"
     ratio: str = ""  # what a difference becomes when it is taken back, if it becomes anything
-    limits: tuple[float, ...] = ()  # means that no finite estimate gives
+    limits: tuple[float, ...] = ()  # the ends of the range of the means
     is_share: bool = False  # whether means are read in percent
     is_relative: bool = False  # whether only differences mean anything, as in a ranking
+    # A share or a rate is `floor` plus `span` times what its logit or logarithm gives.
+    floor: Array | float = 0.0
+    span: Array | float = 1.0
 
     def back(self, values: Array) -> Array:
         return values
@@ -29,6 +32,9 @@ class Scale:
     def slope(self, values: Array) -> Array:
         """The derivative of `back`, by which a standard error is taken back."""
         return np.ones(len(values))
+
+    def stretched(self, floor: Array | float, span: Array | float) -> Scale:
+        return replace(self, floor=floor, span=span)
 
     def taken_back(self, values: Array, se: Array, reach: Array) -> dict[str, Array]:
         """Means, with intervals that reach so far either way on this scale."""
@@ -67,7 +73,7 @@ class Logarithms(Scale):
     """Effects multiply, so a difference is taken back to a ratio."""
 
     def back(self, values: Array) -> Array:
-        return np.asarray(np.exp(np.minimum(values, LARGEST_LOG)))
+        return np.asarray(self.span * np.exp(np.minimum(values, LARGEST_LOG)))
 
     def slope(self, values: Array) -> Array:
         return self.back(values)
@@ -91,18 +97,18 @@ class Logits(Scale):
     whole: float = 1.0  # 100 if the response is in percent
 
     def back(self, values: Array) -> Array:
-        return np.asarray(self.whole * special.expit(values))
+        shares = self.floor + self.span * special.expit(values)
+        return np.asarray(self.whole * np.clip(shares, 0, 1))
 
     def slope(self, values: Array) -> Array:
-        return np.asarray(self.back(values) * special.expit(-values))
+        return np.asarray(self.whole * self.span * special.expit(values) * special.expit(-values))
 
 
 AS_MEASURED = Scale()
 LOG = Logarithms("geometric means", "log", "ratio")
 SQRT = Roots("means", "square root")
-LOGIT = Logits("proportions", "logit", "odds ratio", is_share=True)
+LOGIT = Logits("proportions", "logit", "odds ratio", limits=(0.0, 1.0), is_share=True)
 PERCENT_LOGIT = Logits("percentages", "logit", "odds ratio", whole=100.0)
 RATES = Logarithms("rates", "log", "ratio", limits=(0.0,))
-PROPORTIONS = Logits("proportions", "logit", "odds ratio", limits=(0.0, 1.0), is_share=True)
 # The logit of a worth sets its item against all the others together, so needs no reference item.
 WORTHS = Logits("worths", "log", "ratio", is_relative=True)

@@ -189,7 +189,7 @@ def _departures_in_lsds(fit: Fit) -> pd.Series:
     """Each mean less their average, on the scale of the model; NaN if it has no finite estimate."""
     facts = facts_of(fit)
     table = fit.means
-    is_finite = table["mean"].notna() & ~table["mean"].isin(model_of(fit).scale.limits)
+    is_finite = pd.Series(~np.isnan(facts.estimates.readable()["mean"]), table.index)
     linear = pd.Series(facts.estimates.centred, table.index).where(is_finite)
     lsd = fit.precision["LSD"]
     if np.isnan(lsd) and is_finite.sum() > 1:  # the rest still have one among themselves

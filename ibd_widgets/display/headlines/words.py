@@ -64,7 +64,7 @@ def quantity(response: str, scale: Scale) -> str:
     if scale.is_share:
         counted = _A_NUMBER.sub("", response)
         return f"share {counted}" if _PARTICIPLE.fullmatch(counted) else f"share of {counted}"
-    if scale != RATES or _A_NUMBER.match(response):
+    if scale.noun != RATES.noun or _A_NUMBER.match(response):
         return response
     if _PARTICIPLE.fullmatch(response):
         return f"number {response}"

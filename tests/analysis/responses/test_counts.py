@@ -210,3 +210,30 @@ def test_a_treatment_with_no_counts_leaves_the_others_on_the_map():
     roles = {"responses": "y", "treatment": "treatment", "block": "block", "family": "counts"}
     with_it, without = ibd.overview(data, **roles), ibd.overview(data[data.y > 0], **roles)
     assert with_it.plot().get_title("left") == without.plot().get_title("left")
+
+
+def test_tasters_who_answer_alike_throughout_count_in_the_shares():
+    answers = [(1, 1)] * 60 + [(1, 0)] * 20 + [(0, 1)] * 20 + [(0, 0)] * 10
+    data = grid(taster=110, jam=2).assign(liked=np.ravel(answers), n=1)
+    data["sex"] = np.where((data["taster"] % 2 == 0) | (data["taster"] <= 40), "f", "m")
+    roles = {"treatment": "jam", "block": "taster", "family": "proportions", "trials": "n"}
+    fit = ibd.analyze(data, response="liked", **roles)
+    assert_close(fit.means["mean"], [80 / 110] * 2, 1e-6)
+    assert (fit.means["lower"] < 80 / 110).all()
+    in_classes = ibd.classify(fit, "sex").by_treatment.means["mean"]
+    assert_close(in_classes, data.groupby(["sex", "jam"])["liked"].mean(), 1e-6)
+
+
+def test_a_block_with_no_counts_lowers_the_rates():
+    data = grid(block=4, spray=2).assign(y=[0, 0, 4, 8, 4, 8, 4, 8])
+    fit = ibd.analyze(data, response="y", treatment="spray", block="block", family="counts")
+    assert_close(fit.means["mean"], [3, 6], 1e-6)
+
+
+def test_the_half_that_a_logit_adds_is_taken_off_the_means():
+    data = grid(block=4, dose=4).assign(n=10, dead=[0, 9, 10, 4, 0, 9, 10, 6] * 2)
+    roles = {"treatment": "dose", "block": "block", "transform": "logit", "trials": "n"}
+    means = ibd.analyze(data, response="dead", **roles).means
+    assert_close(means["mean"], [0, 0.9, 1, 0.5])
+    assert (means["lower"] <= means["mean"]).all()
+    assert (means["mean"] <= means["upper"]).all()
