@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import prod
 
 import numpy as np
 
-from ..cells.terms import effect_columns, term_name
+from ..cells.terms import effect_columns
 from ..core.arrays import Array
 from ..core.factor import Factor, cross
 from ..core.interactions import Axes, model_terms
 from ..core.phrases import listed
+from ..engine.anova import Factors, Source
 from ..engine.parts import Part, split
 
 _MOST_QUOTED = 3  # notes in one caution; a single further one is quoted too
@@ -23,14 +24,34 @@ _MOST_QUOTED = 3  # notes in one caution; a single further one is quoted too
 class CrossedTerm:
     """A main effect or an interaction of some factors, or the slope of a covariate."""
 
-    name: str
+    factors: Factors
     axes: Axes  # the positions of its factors; empty for a covariate
     basis: Array  # units × columns, where the units are treatments or cells of blocks
     nominal_df: int  # if every combination occurred and nothing were confounded
     cells: Factor | None = None  # each unit's combination of the term's factors
 
+    @property
+    def name(self) -> str:
+        return ":".join(self.factors)
+
     def contains(self, other: CrossedTerm) -> bool:
         return bool(other.axes) and set(other.axes) <= set(self.axes)
+
+
+@dataclass(frozen=True, eq=False)
+class TermPart:
+    """A part of the information, with the term that it tests, or the terms that share it."""
+
+    terms: Sequence[CrossedTerm]
+    part: Part
+
+    @property
+    def name(self) -> str:
+        return " or ".join(term.name for term in self.terms)
+
+    def claim(self, row: Source) -> Source:
+        """The part's row, marked with its terms."""
+        return replace(row, terms=tuple(term.factors for term in self.terms))
 
 
 def crossed_terms(factors: Sequence[Factor], highest_order: int | None) -> list[CrossedTerm]:
@@ -38,10 +59,10 @@ def crossed_terms(factors: Sequence[Factor], highest_order: int | None) -> list[
 
 
 def crossed_term(factors: Sequence[Factor], axes: Axes) -> CrossedTerm:
-    name = term_name(axes, [factor.name for factor in factors])
-    cells = cross([factors[axis] for axis in axes], name)
+    names = tuple(factors[axis].name for axis in axes)
+    cells = cross([factors[axis] for axis in axes], ":".join(names))
     nominal_df = prod(factors[axis].width - 1 for axis in axes)
-    return CrossedTerm(name, axes, cells.matrix.toarray(), nominal_df, cells)
+    return CrossedTerm(names, axes, cells.matrix.toarray(), nominal_df, cells)
 
 
 def effect_coding(term: CrossedTerm, factors: Sequence[Factor]) -> Array:
@@ -77,6 +98,9 @@ class TermSplit:
             return self.sequential
         return [self._after(term, self.adjusted_for(term, ss_type), ss_type) for term in self.terms]
 
+    def of_terms(self, parts: Sequence[Part]) -> list[TermPart]:
+        return [TermPart([term], part) for term, part in zip(self.terms, parts, strict=True)]
+
     def _after(self, term: CrossedTerm, others: list[CrossedTerm], ss_type: int = 2) -> Part:
         position = self.terms.index(term)
         if others == self.terms[:position]:
@@ -86,7 +110,7 @@ class TermSplit:
         earlier = [np.hstack([other.basis for other in others])] if others else []
         return split(self.information, self.unadjusted, [*earlier, term.basis])[-1]
 
-    def order_free(self) -> list[tuple[str, Part]]:
+    def order_free(self) -> list[TermPart]:
         """Type 2 parts, except that aliasing does not hide an effect.
 
         A term keeps the df that a higher interaction would take. One that cannot be told from
@@ -94,7 +118,7 @@ class TermSplit:
         """
         found = []
         for term, sequential in zip(self.terms, self.sequential, strict=True):
-            name = term.name
+            twins = []
             others = self.adjusted_for(term, 2)
             part = self._after(term, others)
             if part.df < sequential.df:
@@ -102,13 +126,14 @@ class TermSplit:
                 part = self._after(term, others)
             if sequential.df and not part.df:
                 twins = aliases(term, others, self.information)
-                name = " or ".join([name, *twins])
-                part = self._after(term, [other for other in others if other.name not in twins])
-            found.append((name, part))
+                part = self._after(term, [other for other in others if other not in twins])
+            found.append(TermPart([term, *twins], part))
         return found
 
 
-def aliases(term: CrossedTerm, others: Sequence[CrossedTerm], unadjusted: Array) -> list[str]:
+def aliases(
+    term: CrossedTerm, others: Sequence[CrossedTerm], unadjusted: Array
+) -> list[CrossedTerm]:
     """The other terms that take df from this one, beyond what their margins take."""
 
     def df_after(terms: list[CrossedTerm]) -> int:
@@ -122,11 +147,13 @@ def aliases(term: CrossedTerm, others: Sequence[CrossedTerm], unadjusted: Array)
         if alone and other not in own and df_after([*own, other]) < alone:
             margins = [t for t in others if t is not other and other.contains(t)]
             if df_after([*own, *margins, other]) < df_after([*own, *margins]):
-                found.append(other.name)
+                found.append(other)
     return found
 
 
-def loss_note(term: CrossedTerm, part: Part, aliased: list[str], nuisance: str) -> str | None:
+def loss_note(
+    term: CrossedTerm, part: Part, aliased: Sequence[CrossedTerm], nuisance: str
+) -> str | None:
     """Why a term has fewer df than its levels suggest."""
     if term.nominal_df == 0:
         cause = "it has" if len(term.axes) == 1 else "one of its factors has"
@@ -134,7 +161,7 @@ def loss_note(term: CrossedTerm, part: Part, aliased: list[str], nuisance: str) 
     reasons = []
     if part.possible_df < term.nominal_df:
         if aliased:
-            reasons.append(f"it is confounded with {listed(aliased)}")
+            reasons.append(f"it is confounded with {listed(each.name for each in aliased)}")
         elif len(term.axes) > 1:
             reasons.append("some combinations of its levels do not occur")
         else:

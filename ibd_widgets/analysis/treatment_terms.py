@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -11,8 +11,7 @@ import numpy as np
 from ..core.errors import TooLarge
 from ..designs.schemes.components import treatment_parts, unblocked_information
 from ..engine.anova import QuotedTests, Source, order_free
-from ..engine.parts import Part
-from .crossed_terms import CrossedTerm, TermSplit
+from .crossed_terms import CrossedTerm, TermPart, TermSplit
 from .inference import Inference
 
 REMAINDER = "Other treatment contrasts"
@@ -58,24 +57,24 @@ class TreatmentTerms:
                 "Pooled error", rest.df + error.df, rest.ss + error.ss, kind="error"
             )
 
-    def _sources(self, parts: Iterable[tuple[str, Part]]) -> list[Source]:
+    def _sources(self, parts: Iterable[TermPart]) -> list[Source]:
         source = self._inference.source
-        terms = self.split.terms
-        rows = [source(*named, term.cells) for named, term in zip(parts, terms, strict=True)]
+        rows = [each.claim(source(each.name, each.part, each.terms[0].cells)) for each in parts]
         rows += [source(REMAINDER, part) for part in self.remainder]
         return [replace(row, error=self.pooled) for row in rows] if self.pooled else rows
 
-    def _named(self, parts: Sequence[Part]) -> Iterator[tuple[str, Part]]:
-        return ((term.name, part) for term, part in zip(self.split.terms, parts, strict=True))
-
     @cached_property
     def rows(self) -> list[Source]:
-        return self._sources(self._named(self.parts))
+        return self._sources(self.split.of_terms(self.parts))
 
     @cached_property
     def sequential(self) -> list[Source]:
         """Only these add up, whatever the type of `rows`."""
-        return self.rows if self.ss_type == 1 else self._sources(self._named(self.split.sequential))
+        return (
+            self.rows
+            if self.ss_type == 1
+            else self._sources(self.split.of_terms(self.split.sequential))
+        )
 
     @cached_property
     def quoted(self) -> QuotedTests:

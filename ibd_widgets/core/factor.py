@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Real
 from typing import Any
@@ -16,6 +16,8 @@ from scipy import sparse
 from .arrays import Array
 from .errors import IbdError
 from .phrases import quoted, rows_named
+
+Label = tuple[tuple[str, Hashable], ...]  # the name and the level of each of some factors
 
 _DIGITS = re.compile(r"(\d+)")
 _POINT_ZERO = re.compile(r"(?<![^:])([+-]?\d+)\.0(?![^:])")
@@ -38,11 +40,14 @@ class Factor:
         For each entry, the position of its level in `levels`.
     levels : Index
         The labels, in the order in which they are shown.
+    parts : tuple of Factor
+        If its levels are combinations, the factors that they combine, with an entry for each level.
     """
 
     name: str
     codes: Array
     levels: pd.Index
+    parts: tuple[Factor, ...] = ()
 
     @property
     def width(self) -> int:
@@ -73,6 +78,12 @@ class Factor:
         """Each row's level."""
         return self.levels.take(self.codes)
 
+    def label(self, position: int) -> Label:
+        """One level, as the level of each factor that it combines."""
+        if not self.parts:
+            return ((self.name, self.levels[position]),)
+        return tuple(pair for part in self.parts for pair in part.label(part.codes[position]))
+
     def members(self) -> list[Array]:
         """The rows of each level."""
         return np.split(np.argsort(self.codes, kind="stable"), np.cumsum(self.counts)[:-1])
@@ -84,7 +95,8 @@ class Factor:
     def take(self, rows: Array) -> Factor:
         """The factor on these entries alone, without the levels that they lack."""
         used, codes = np.unique(self.codes[rows], return_inverse=True)
-        return Factor(self.name, codes, self.levels.take(used))
+        parts = tuple(part.take(used) for part in self.parts)
+        return Factor(self.name, codes, self.levels.take(used), parts)
 
     def is_nested_in(self, other: Factor) -> bool:
         """Whether `other` has one value within each level of this factor."""
@@ -100,7 +112,7 @@ class Factor:
 
     def spread(self, units: Factor) -> Factor:
         """Take a factor with an entry for each level of `units` to the rows of `units`."""
-        return Factor(self.name, self.codes[units.codes], self.levels)
+        return Factor(self.name, self.codes[units.codes], self.levels, self.parts)
 
     def crosstab(self, other: Factor) -> sparse.csr_array:
         """How often each of these levels (row) occurs with each of the other's (column)."""
@@ -205,7 +217,8 @@ def combine(factors: Sequence[Factor], name: str | None = None) -> Factor:
     labels = [":".join(map(str, part)) for part in parts]
     if len(set(labels)) < len(labels):  # labels that hold colons themselves
         labels = [":".join(map(repr, part)) for part in parts]
-    return Factor(name, codes, pd.Index(labels, name=name))
+    own = tuple(replace(factor, codes=factor.codes[first]) for factor in factors)
+    return Factor(name, codes, pd.Index(labels, name=name), own)
 
 
 def cross(factors: Sequence[Factor], name: str) -> Factor:

@@ -11,9 +11,11 @@ import pandas as pd
 from scipy import special
 
 from ..core.result import Table
+from ..core.significance import is_clear
 from .precision import Wald
 
 Kind = Literal["blocks", "treatments", "error", "other"]
+Factors = tuple[str, ...]  # a main effect or an interaction, by the names of its factors
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +55,7 @@ class Source:
     stratum: Stratum | None = None  # if the row is itself an error
     is_deviance: bool = False  # whether `ss` is a deviance, and no sum of squares
     dispersion: Dispersion | None = None  # of a residual deviance, in place of its mean
+    terms: tuple[Factors, ...] = ()  # what it tests; several if they cannot be told apart
 
     @property
     def ms(self) -> float:
@@ -91,6 +94,10 @@ class Source:
     def is_tested(self) -> bool:
         """Whether it has a p."""
         return not np.isnan(self.p)
+
+    @property
+    def is_clear(self) -> bool:
+        return is_clear(self.p)
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from ...engine.factorization import RANK_TOLERANCE
 from ...engine.least_squares import Regressors
 from ...engine.parts import Part, split
 from ...engine.precision import Wald
-from ..crossed_terms import CrossedTerm, TermSplit, crossed_term, loss_cautions
+from ..crossed_terms import CrossedTerm, TermPart, TermSplit, crossed_term, loss_cautions
 from ..estimates import Estimates
 from ..inference import Inference, within_blocks
 from ..model import Model
@@ -85,13 +85,15 @@ class ClassByTreatment(Result):
         df = model.error.df - sum(part.df for part in parts)
         return [model.source(model.error.name, df, ss if ss > 1e-10 * model.error.ss else 0)]
 
-    def _sources(self, parts: Iterable[tuple[str, Part]]) -> list[Source]:
+    def _sources(self, parts: Iterable[TermPart]) -> list[Source]:
+        model = self._model
+        fitting = self._columns, model.fixed_terms, self._totals
         rows = []
-        for (name, part), term in zip(parts, self._split.terms, strict=True):
-            model = self._model
-            error = self._errors[-1]
-            row = model.part_row(name, part, self._columns, model.fixed_terms, self._totals, error)
-            rows.append(self._against_its_error(row, part, term) if self._model.random else row)
+        for own in parts:
+            row = own.claim(model.part_row(own.name, own.part, *fitting, self._errors[-1]))
+            rows.append(
+                self._against_its_error(row, own.part, own.terms[0]) if model.random else row
+            )
         return rows
 
     def _against_its_error(self, row: Source, part: Part, term: CrossedTerm) -> Source:
@@ -117,9 +119,7 @@ class ClassByTreatment(Result):
 
     @cached_property
     def _rows(self) -> list[Source]:
-        return self._sources(
-            zip((term.name for term in self._split.terms), self._parts, strict=True)
-        )
+        return self._sources(self._split.of_terms(self._parts))
 
     @cached_property
     def table(self) -> Table:
@@ -266,7 +266,7 @@ def _crossed(fitted: ClassModel, term: CrossedTerm, treatments: CrossedTerm) -> 
     first = len(classes.attributes) + len(fitted.terms)
     axes = term.axes or (len(classes.attributes) + fitted.terms.index(term),)
     return CrossedTerm(
-        f"{term.name}:{treatments.name}",
+        (*term.factors, *treatments.factors),
         (*axes, *(first + axis for axis in treatments.axes)),
         np.kron(term.basis, treatments.basis),
         term.nominal_df * treatments.nominal_df,

@@ -86,7 +86,7 @@ class ClassModel:
             ]
         slopes = np.eye(cells + count)[:, cells:]
         return [
-            *(CrossedTerm(s.name, (), slopes[:, [i]], 1) for i, s in enumerate(self.slopes)),
+            *(CrossedTerm((s.name,), (), slopes[:, [i]], 1) for i, s in enumerate(self.slopes)),
             *(replace(term, basis=np.pad(term.basis, ((0, count), (0, 0)))) for term in crossed),
         ]
 

@@ -20,9 +20,8 @@ from ...core.phrases import listed
 from ...core.result import Result, Table, facts_of
 from ...engine.anova import QuotedTests, Source, anova_table, order_free, source_index
 from ...engine.estimator import Estimator, each_level
-from ...engine.parts import Part
 from ..anova_rows import error_within, units_tested
-from ..crossed_terms import loss_cautions
+from ..crossed_terms import TermPart, loss_cautions
 from ..fit import Fit, error_notes, fit_of, model_of
 from .block_classes import BlockClasses, block_classes_of
 from .by_treatment import ClassByTreatment, class_by_treatment
@@ -124,33 +123,28 @@ class Classification(Result):
 
     @cached_property
     def _terms(self) -> list[Source]:
-        return [self._source(name, part) for name, part in self._named_parts]
+        return list(map(self._source, self._fitted.split.of_terms(self._fitted.parts)))
 
-    @property
-    def _named_parts(self) -> list[tuple[str, Part]]:
-        fitted = self._fitted
-        return [(term.name, part) for term, part in zip(fitted.terms, fitted.parts, strict=True)]
-
-    def _source(self, name: str, part: Part) -> Source:
+    def _source(self, own: TermPart) -> Source:
         fitted = self._fitted
         model = fitted.model
-        error = self._error
         if not model.has_block_levels:
-            return model.source(name, 0, 0.0)
-        return model.part_row(name, part, fitted.columns, fitted.base_terms, fitted.totals, error)
+            return own.claim(model.source(own.name, 0, 0.0))
+        fitting = fitted.columns, fitted.base_terms, fitted.totals
+        return own.claim(model.part_row(own.name, own.part, *fitting, self._error))
 
     @cached_property
-    def _quoted_parts(self) -> list[tuple[str, Part]]:
-        return self._fitted.split.order_free() if self.ss_type == 1 else self._named_parts
+    def _quoted_parts(self) -> list[TermPart]:
+        split = self._fitted.split
+        return split.order_free() if self.ss_type == 1 else split.of_terms(self._fitted.parts)
 
     @cached_property
     def _facts(self) -> ClassFacts:
-        fitted = self._fitted
-        sequential = zip(fitted.terms, fitted.split.sequential, strict=True)
+        split = self._fitted.split
         return ClassFacts(
-            fitted,
-            order_free(self._terms, [self._source(*named) for named in self._quoted_parts]),
-            [self._source(term.name, part) for term, part in sequential],
+            self._fitted,
+            order_free(self._terms, list(map(self._source, self._quoted_parts))),
+            list(map(self._source, split.of_terms(split.sequential))),
             self._within,
         )
 
@@ -378,13 +372,13 @@ class Classification(Result):
     def _inexact_tests(self) -> list[str]:
         """F is exact only if its two mean squares hold the block variance equally often."""
         sizes = []
-        for name, part in self._quoted_parts:
-            if part.df:
+        for own in self._quoted_parts:
+            if (part := own.part).df:
                 inflation = self._fitted.block_variance_weight(part) / self._within_weight
                 critical = special.fdtri(part.df, self._within.df, 0.95)
                 size = special.fdtrc(part.df, self._within.df, critical / inflation)
                 if not _FAIR_RATES[0] <= size <= _FAIR_RATES[1]:
-                    sizes.append(f"{name} (about {size:.0%})")
+                    sizes.append(f"{own.name} (about {size:.0%})")
         if not sizes:
             return []
         sign = (

@@ -115,7 +115,7 @@ class GeneralizedModel(Model):
         return weights
 
     def scale_of_means(self, weights: Array | None = None) -> Scale:
-        """Tasters who say yes to everything tell no product from another, but do raise its share."""
+        """A taster who says yes to everything separates no products, but raises every share."""
         is_unanimous = self._is_unanimous
         if not is_unanimous.any():
             return self.scale

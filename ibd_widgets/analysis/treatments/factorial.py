@@ -234,16 +234,17 @@ def _losses(tested: TreatmentTerms, inference: Inference) -> tuple[dict[str, lis
     if model.regressors:
         blocks_only = TermSplit(split.terms, model.layout.information, split.unadjusted)
         within = blocks_only.parts(tested.ss_type)
-    aliased = {}
+    aliased: dict[str, list[str]] = {}
     notes = []
     for term, part, blocked in zip(split.terms, tested.parts, within, strict=True):
+        twins = []
         if part.possible_df < term.nominal_df:
-            aliased[term.name] = aliases(
-                term, split.adjusted_for(term, tested.ss_type), np.eye(v) - 1 / v
-            )
+            twins = aliases(term, split.adjusted_for(term, tested.ss_type), np.eye(v) - 1 / v)
+        if twins:
+            aliased[term.name] = [twin.name for twin in twins]
         if inference.kind == "combined":
             cause = "the fixed terms"
         else:
             cause = confounding_cause(model, part, blocked)
-        notes.append(loss_note(term, part, aliased.get(term.name, []), cause))
-    return {name: found for name, found in aliased.items() if found}, list(filter(None, notes))
+        notes.append(loss_note(term, part, twins, cause))
+    return aliased, list(filter(None, notes))
