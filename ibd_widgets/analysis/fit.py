@@ -269,9 +269,9 @@ def error_notes(model: Model) -> list[str]:
     if model.error.spread.df == np.inf:
         return []
     if model.error.spread.df == 0:
-        return ["No degrees of freedom are left for error, so plots give no tests or intervals."]
+        return ["No degrees of freedom are left for error, so there are no tests or intervals."]
     if np.isnan(model.variance):
-        return ["The model fits every plot exactly, so plots give no tests or intervals."]
+        return ["The model fits the data exactly, so there are no tests or intervals."]
     if not all(row.ss for row in model.strata):
         return ["One of the errors is exactly zero, so there are no tests or intervals."]
     return []

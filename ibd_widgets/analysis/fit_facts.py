@@ -14,7 +14,8 @@ from ..core.arrays import Array
 from ..core.columns import numbers, unused_categories
 from ..core.errors import IbdError
 from ..core.factor import Factor
-from ..core.phrases import counted, quoted, rows_named
+from ..core.nouns import Nouns
+from ..core.phrases import quoted, rows_named
 from ..core.result import Table
 from ..core.roles import Roles
 from ..designs.books.columns import marked_checks
@@ -140,7 +141,7 @@ class FitFacts:
         """In words, what the treatments are adjusted for."""
         names = [term.name for term in self.model.regressors]
         if self.layout.blocks:
-            return ["blocks", *names]
+            return [self.layout.nouns.blocks, *names]
         return ["sites", *names] if self.layout.site else names
 
     @cached_property
@@ -230,7 +231,7 @@ def gather_facts(
     before = None if roles.carry_over is None else predecessors_of(data, present, layout, roles)
     model_class = _MODELS.get(roles.family, GeneralizedModel)
     model = model_class(observed.take(present), layout, covariates, correlation, before)
-    notes = [*notes_on_absent_rows(data, present, roles), *observed.notes]
+    notes = [*_notes_on_absent_rows(data, present, roles, layout.nouns), *observed.notes]
     notes += lone_site
     notes += [note for name in layout.columns for note in unused_categories(data[name])]
     if before is not None:
@@ -323,19 +324,26 @@ def complete_numbers(column: pd.Series) -> np.ndarray:
     return values
 
 
-def notes_on_absent_rows(data: pd.DataFrame, present: Array, roles: Roles) -> list[str]:
-    """One for the plots that have no response, and one if that leaves out whole treatments."""
+def _notes_on_absent_rows(
+    data: pd.DataFrame, present: Array, roles: Roles, nouns: Nouns
+) -> list[str]:
+    """One for the plots that have no response, and one if that leaves out whole treatments.
+
+    A plot that is set aside in the Explorer arrives here as a blank, so the words must suit both.
+    """
     if present.all():
         return []
     absent = data.index[~present]
-    response = roles.response
-    notes = [f"Left out {counted(len(absent), 'plot')} with no {response} ({rows_named(absent)})."]
-    if lost := absent_treatments(data, present, roles):
-        notes.append(f"Treatments with no {response} at all are not analysed: {quoted(lost)}.")
+    notes = [
+        f"Left out {nouns.count_plots(len(absent))} whose {roles.response} is blank or set aside "
+        f"({rows_named(absent)})."
+    ]
+    if lost := _absent_treatments(data, present, roles):
+        notes.append(f"Treatments with no {nouns.plot} left are not analysed: {quoted(lost)}.")
     return notes
 
 
-def absent_treatments(data: pd.DataFrame, present: Array, roles: Roles) -> list[str]:
+def _absent_treatments(data: pd.DataFrame, present: Array, roles: Roles) -> list[str]:
     labels = data[list(roles.treatment)]
     tried, seen = (
         dict.fromkeys(labels[rows].dropna().itertuples(index=False, name=None))

@@ -334,7 +334,7 @@ class Model:
 
     def confounders(self, by_blocks: bool, by_regressors: bool) -> str:
         """In words, what took some df from the treatments."""
-        causes = ["blocks"] if by_blocks else []
+        causes = [self.layout.nouns.blocks] if by_blocks else []
         if by_regressors:
             causes.append(listed((term.name for term in self.regressors), joiner="or"))
         return " and ".join(causes)

@@ -8,12 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.interactions import Axes
 from ..core.phrases import listed
-
-
-def term_name(term: Axes, names: Sequence[str]) -> str:
-    return ":".join(names[axis] for axis in term)
 
 
 def effect_columns(codes: Array, widths: Sequence[int]) -> Array:

@@ -17,6 +17,7 @@ from ..core.errors import IbdError
 from ..core.factor import Factor, combine, cross, encode
 from ..core.formula import columns_of
 from ..core.interactions import Axes, model_terms
+from ..core.nouns import Nouns
 from ..core.phrases import quoted
 from ..core.roles import Roles
 from ..core.shorthand import UnitKind
@@ -125,6 +126,21 @@ class Layout:
         if self.blocking:
             return self.blocks[0] if self.blocks else self.outer[-1]
         return Factor("block", np.zeros(self.plots, np.intp), pd.Index([1], name="block"))
+
+    @cached_property
+    def nouns(self) -> Nouns:
+        """Blocks other than people lend their name only if they are of one kind."""
+        if not self.blocks:
+            return Nouns()
+        heading = self.unit_of(self.blocks[0]).columns[-1]
+        own = Nouns.of(heading, "taster" if self.is_served else "block")
+        return own if own.are_of_a_tasting or self.is_simple else Nouns()
+
+    def nouns_of(self, units: Factor) -> Nouns:
+        """With some other units, such as those that are classified, in the place of the blocks."""
+        if self.blocks and units is self.blocks[0] and self.nouns.are_of_a_tasting:
+            return self.nouns
+        return Nouns(Nouns.of(self.unit_of(units).columns[-1]).block, self.nouns.plot)
 
     @property
     def randomized_units(self) -> tuple[Unit, ...]:

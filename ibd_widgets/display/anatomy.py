@@ -63,14 +63,16 @@ def _where(layer: Layer, result: Anatomy) -> str:
             f"between {layer.unit.words}" if layer.unit.words != layer.name else f"in {layer.name}"
         )
     *above, _ = facts_of(result).layers
+    nouns = facts_of(result).model.layout.nouns
     if not above:
-        return "between plots"
-    return "within blocks" if _kind(above[-1]) == "block" else "within the smallest units"
+        return f"between {nouns.plots}"
+    return f"within {nouns.blocks}" if _kind(above[-1]) == "block" else "within the smallest units"
 
 
 def finding(result: Anatomy) -> str:
     homes = defaultdict[str, list[str]](list)
     recoverable = []
+    totals = f"the totals of the {facts_of(result).model.layout.nouns.blocks}"
     for term, pieces in _by_term(result).items():
         tested = [(layer, piece) for layer, piece in pieces if _kind(layer) == "error"]
         if tested:
@@ -79,7 +81,7 @@ def finding(result: Anatomy) -> str:
             name = term if kept > 1 - 1e-9 else f"{term} ({percent(kept)} efficient)"
             homes[_where(layer, result)].append(name)
         else:
-            homes["nowhere until block totals are used"].append(term)
+            homes[f"nowhere until {totals} are used"].append(term)
         if any(_kind(layer) == "block" for layer, _ in pieces):
             recoverable.append(term)
     said = "; ".join(
@@ -89,10 +91,10 @@ def finding(result: Anatomy) -> str:
     if not any(_kind(layer) == "block" for layer in facts_of(result).layers):
         return f"In this layout, {said}."
     if not recoverable:
-        return f"In this layout, {said}. Block totals hold nothing to recover."
+        return f"In this layout, {said}. There is nothing to recover from {totals}."
     return (
-        f"In this layout, {said}. Block totals hold further information on "
-        f"{listed(recoverable, most=4)}, which recovery can win back in part."
+        f"In this layout, {said}. Further information on {listed(recoverable, most=4)} lies in "
+        f"{totals}, and recovery can win back part of it."
     )
 
 

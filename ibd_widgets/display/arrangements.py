@@ -11,6 +11,7 @@ import pandas as pd
 from ..cells.arrangement import MAX_BLOCKS, Arrangements
 from ..cells.events import EVENTS, Probability, enough_blocks, event_probability, is_quick
 from ..core.errors import TooLarge
+from ..core.nouns import Nouns
 from ..core.phrases import counted
 from .tools.digits import number, percent
 from .tools.intervals import MOST_BARS
@@ -30,37 +31,42 @@ EVENT_NAMES = {
 _COLOURS = dict(zip(EVENTS, (BLUE, GREEN, ORANGE, GREY), strict=True))
 _DASHES = dict(zip(EVENTS, ("-", "-.", "--", "-"), strict=True))  # two curves often coincide
 _MOST_STOPS = 60
+_BLOCKS = Nouns()
 
 
-def finding(result: Arrangements, event: str = "all_filled") -> str:
+def finding(
+    result: Arrangements, event: str = "all_filled", nouns: Nouns = _BLOCKS, further: str = ""
+) -> str:
     cells = " × ".join(map(str, result.levels))
     return (
-        f"With {counted(result.blocks, 'block')} in {cells} cells, the chance that "
-        f"{EVENT_NAMES[event]} is {chance_text(result.probability(event))}."
+        f"With {nouns.count_blocks(result.blocks)} in {cells} cells, the chance that "
+        f"{EVENT_NAMES[event]} is {chance_text(result.probability(event))}{further}."
     )
 
 
-def event_headline(event: str, blocks: int, chance: float) -> str:
-    opening = f"If {counted(blocks, 'block')} {'falls' if blocks == 1 else 'fall'} at random"
+def event_headline(event: str, blocks: int, chance: float, nouns: Nouns = _BLOCKS) -> str:
+    opening = f"If {nouns.count_blocks(blocks)} {'falls' if blocks == 1 else 'fall'} at random"
     if chance == 0:
         return f"{opening}, there is no chance that {EVENT_NAMES[event]}."
     return f"{opening} into the classes, {EVENT_NAMES[event]} {percent(chance)} of the time."
 
 
-def readouts(result: Arrangements, event: str) -> dict[str, str]:
+def readouts(result: Arrangements, event: str, nouns: Nouns) -> dict[str, str]:
     """The headline at each stop of the marker, for the browser to show while it is dragged."""
     stops = _stops(result)
     chances = zip(stops, _curve(event, result.p.tobytes(), result.levels, stops), strict=True)
-    return {stop_key(blocks): event_headline(event, blocks, chance) for blocks, chance in chances}
+    return {stop_key(count): event_headline(event, count, each, nouns) for count, each in chances}
 
 
-def planning_finding(result: Arrangements, event: str, target: float, needed: int | None) -> str:
+def planning_finding(
+    result: Arrangements, event: str, target: float, needed: int | None, nouns: Nouns
+) -> str:
     """The chance of an event, and the blocks needed to raise it to the target."""
-    now = finding(result, event)
     if needed is None:
-        return now
+        return finding(result, event, nouns)
     about = "" if result.probability(event).exact else "about "
-    return f"{now[:-1]}; {percent(target)} takes {about}{counted(needed, 'block')}."
+    takes = f"; {percent(target)} takes {about}{nouns.count_blocks(needed)}"
+    return finding(result, event, nouns, takes)
 
 
 def chance_text(chance: Probability) -> str:
@@ -68,7 +74,7 @@ def chance_text(chance: Probability) -> str:
 
 
 def tables(result: Arrangements) -> dict[str, pd.DataFrame]:
-    return {"Events": result.events}
+    return {"Events": result.events.rename(index=EVENT_NAMES)}
 
 
 def type_probabilities(result: Arrangements, ax: Axes) -> None:

@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 
 
 def finding(result: CarryOver) -> str:
-    return f"After blocks and treatments, {tests_clause(result.test['p'].rename(str.lower))}."
+    tests = tests_clause(result.test["p"].set_axis(["carry-over"]))
+    return f"After {facts_of(result).layout.nouns.blocks} and treatments, {tests}."
 
 
 def tables(result: CarryOver) -> dict[str, pd.DataFrame]:

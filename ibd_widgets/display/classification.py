@@ -9,7 +9,9 @@ import pandas as pd
 from ..analysis.classes.by_treatment import ClassByTreatment, interaction_columns
 from ..analysis.classes.classify import Classification
 from ..core.errors import IbdError
+from ..core.nouns import Nouns
 from ..core.result import facts_of
+from .fit import blocks_caption
 from .tools.cascade import Share, cascade, parts_of, shares_of, whole_of
 from .tools.intervals import intervals
 from .tools.marks import BLUE, plain
@@ -20,22 +22,20 @@ if TYPE_CHECKING:
 
 _MOST_QUICK_COLUMNS = 900  # of class × treatment; more would be too slow to fit unasked
 
-ERROR_NAMES = {
-    "blocks": "blocks within classes",
-    "residual": "the residual",
-    "pooled": "the pooled error",
-}
+_ERROR_NAMES = {"residual": "the residual", "pooled": "the pooled error"}
 
 
 def finding(result: Classification) -> str:
     quoted = facts_of(result).quoted
+    nouns = facts_of(result).nouns
     if quoted.sources and not facts_of(result).fitted.model.has_block_levels:
         return _interaction_sentence(result)
     if not quoted.sources:
-        return "The blocks are not classified, so their sum of squares stays whole."
-    tested = f"Against {ERROR_NAMES[result.error]}, {quoted_clause(quoted)}"
+        return f"The {nouns.blocks} are not classified, so their sum of squares stays whole."
+    error = _ERROR_NAMES.get(result.error, f"{nouns.blocks} within classes")
+    tested = f"Against {error}, {quoted_clause(quoted)}"
     relation = "equivalent" if result.equivalent else "not equivalent"
-    models = f"the class model is {relation} to the block model"
+    models = f"the class model is {relation} to the {nouns.block} model"
     return f"{tested}; {models}. {_interaction_sentence(result)}"
 
 
@@ -58,16 +58,24 @@ def _interaction_sentence(result: Classification) -> str:
 def tables(result: Classification) -> dict[str, pd.DataFrame]:
     if not facts_of(result).fitted.model.has_block_levels and facts_of(result).fitted.terms:
         return {"Class × treatment": result.by_treatment.table}
-    found = {f"Blocks adjusted for treatments (type {result.ss_type})": result.table}
+    found = {f"{blocks_caption(facts_of(result).nouns)} (type {result.ss_type})": result.table}
     if (interaction := quick_interaction(result)) is not None:
         found["Class × treatment"] = interaction.table
-    return found | {"The block model beside the class model": result.reductions}
+    return found | {
+        f"The {facts_of(result).nouns.block} model beside the class model": result.reductions
+    }
+
+
+def within_classes(nouns: Nouns) -> str:
+    """On the screen, for the row that is always "Blocks within classes" in the table."""
+    return f"{nouns.blocks.capitalize()} within classes"
 
 
 def _blocks(result: Classification) -> Share:
     facts = facts_of(result)
     parts = parts_of(facts.sequential)
-    parts += (Share(facts.within.name, facts.within.ss, facts.within.df, BLUE),)
+    label = within_classes(facts.nouns)
+    parts += (Share(facts.within.name, facts.within.ss, facts.within.df, BLUE, label=label),)
     whole = sum(part.ss for part in parts), sum(part.df for part in parts)
     return Share(
         facts.classes.block.name, *whole, BLUE, parts, is_deviance=facts.within.is_deviance
@@ -75,7 +83,8 @@ def _blocks(result: Classification) -> Share:
 
 
 def _class_title(result: Classification) -> str:
-    return "Blocks adjusted for treatments" + ("" if result.ss_type == 1 else ", split by type 1")
+    title = blocks_caption(facts_of(result).nouns)
+    return title if result.ss_type == 1 else f"{title}, split by type 1"
 
 
 def block_sums(result: Classification, ax: Axes) -> None:

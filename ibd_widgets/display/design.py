@@ -57,9 +57,11 @@ def finding(design: Design) -> str:
             f"treatments are compared free of {listed(b.name for b in layout_of(design).blocks)}"
         )
     elif design.is_balanced:
-        meaning = f"every pair of treatments meets in {counted(design.lambda_ or 0, 'block')}"
+        blocks = layout_of(design).nouns.count_blocks(design.lambda_ or 0)
+        meaning = f"every pair of treatments meets in {blocks}"
     elif layout_of(design).is_uniform(layout_of(design).first_block):
-        meaning = "every block holds each treatment equally often and the design is balanced"
+        block = layout_of(design).nouns.block
+        meaning = f"every {block} has each treatment equally often and the design is balanced"
     elif design.v <= MOST_CHECKED_TREATMENTS and layout_of(design).has_equal_variances:
         meaning = "every pair of treatments is compared with the same precision"
     else:

@@ -38,7 +38,8 @@ def _named(result: Diagnostics) -> str:
 
 def finding(result: Diagnostics) -> str:
     outliers = result.outliers
-    row = "plot" if model_of(result.fit).layout.plot_unit is None else "reading"
+    layout = model_of(result.fit).layout
+    row = "reading" if layout.plot_unit else layout.nouns.plot
     if len(outliers):
         stand = "stands" if len(outliers) == 1 else "stand"
         return f"{counted(len(outliers), row)} {stand} out: check {_named(result)}."

@@ -29,13 +29,14 @@ _MOST_RULED = 30  # contrasts or block sizes that are each marked; more would ru
 
 
 def finding(result: Efficiency) -> str:
+    blocks = layout_of(result.design).nouns.blocks
     if result.e == 0:
         lost = counted(int(np.sum(result.factors == 0)), "contrast")
-        return f"The design is disconnected: blocks take all the information on {lost}, so A = 0."
+        return f"The design is disconnected: {blocks} take all the information on {lost}, so A = 0."
     if not layout_of(result.design).blocks and result.e == 1:
         return "There are no blocks, so none of the information is lost to them (A = 1)."
     if result.e == 1:
-        return "Blocks are orthogonal to treatments, so no information is lost (A = 1)."
+        return f"The {blocks} are orthogonal to treatments, so no information is lost (A = 1)."
     kept = f"Comparisons keep {percent(result.a)} of their information (A = {result.a:.4f})"
     if result.bound - result.a < 1e-9:
         return f"{kept}, the most that a design of this size and kind can."
@@ -114,7 +115,8 @@ def by_block_size(result: Efficiency, ax: Axes) -> None:
     (curve,) = ax.plot(sizes, kept, "o-" if v <= _MOST_RULED else "-", color=BLUE, markersize=4)
     (own,) = ax.plot(k, result.a, "D", color=RED, markersize=8)
     legend_below(ax, [curve, own], ["balanced blocks", "this design"])
-    ax.set(xlabel="plots in a block", ylabel="information kept (A)", ylim=(0, 1.05))
+    each = f"{layout.nouns.plots} for each {layout.nouns.block}"
+    ax.set(xlabel=each, ylabel="information kept (A)", ylim=(0, 1.05))
     ax.locator_params("x", integer=True)
     ax.set_title("What other block sizes would keep", loc="left")
     marks = (

@@ -12,6 +12,7 @@ import pandas as pd
 from ..analysis.fit import Fit
 from ..analysis.fit_facts import FitFacts
 from ..analysis.treatments.factorial import usual_factorial
+from ..core.nouns import Nouns
 from ..core.phrases import listed
 from ..core.result import facts_of
 from ..engine.anova import Source
@@ -64,6 +65,10 @@ def anova_caption(fit: Fit) -> str:
     return f"Analysis of variance of {scaled_name(model.name, model.scale)}"
 
 
+def blocks_caption(nouns: Nouns) -> str:
+    return f"{nouns.blocks.capitalize()} adjusted for treatments"
+
+
 def _across_sites(facts: FitFacts) -> str:
     clear = [row for row in facts.rows.errors if row.p < SIGNIFICANCE]
     if not clear:
@@ -89,7 +94,8 @@ def tables(fit: Fit) -> dict[str, pd.DataFrame]:
 
 def _title(facts: FitFacts) -> str:
     has_blocks = facts.layout.blocks and facts.model.has_block_levels
-    return "Treatments adjusted for blocks" if has_blocks else "Where the variation lies"
+    blocks = facts.layout.nouns.blocks
+    return f"Treatments adjusted for {blocks}" if has_blocks else "Where the variation lies"
 
 
 def _sums(fit: Fit, ax: Axes) -> None:
@@ -100,7 +106,7 @@ def _sums(fit: Fit, ax: Axes) -> None:
 def _block_sums(fit: Fit, ax: Axes) -> None:
     facts = facts_of(fit)
     shares = _shares(facts, facts.rows.blocks_last)
-    cascade(ax, whole_of(facts.total, shares), "Blocks adjusted for treatments")
+    cascade(ax, whole_of(facts.total, shares), blocks_caption(facts.layout.nouns))
 
 
 def treatment_split(

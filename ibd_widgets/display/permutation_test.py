@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..analysis.classes.permutation import PermutationTest
 from ..core.phrases import counted, from_to
+from ..core.result import facts_of
 from .tools.digits import number, p_clause, percent
 from .tools.live import Mark, set_marks
 from .tools.marks import BLUE, INK, RED, legend_below, plain
@@ -23,8 +24,8 @@ def finding(test: PermutationTest) -> str:
     ways = f"all {count:,} assignments" if test.exact else f"{count:,} random assignments"
     error = "" if test.exact else f" ± {test.se:.4f}"
     return (
-        f"Among {ways} of the blocks, {percent(test.p)} separate {test.term} at least as well as "
-        f"the observed one ({p_clause(test.p)}{error})."
+        f"Among {ways} of the {facts_of(test).blocks}, {percent(test.p)} separate {test.term} at "
+        f"least as well as the observed one ({p_clause(test.p)}{error})."
     )
 
 
@@ -40,9 +41,10 @@ def permutation_histogram(test: PermutationTest, ax: Axes) -> None:
     ax.hist([values[~extreme], values[extreme]], edges.tolist(), stacked=True, color=[BLUE, RED])
     line = ax.axvline(test.observed, color=INK)
     legend_below(ax, [line], [f"observed F = {number(test.observed)}, {p_clause(test.p)}"])
-    ax.set(xlabel="F against blocks within classes", ylabel="assignments")
+    blocks = facts_of(test).blocks
+    ax.set(xlabel=f"F against {blocks} within classes", ylabel="assignments")
     ax.locator_params("y", integer=True)
-    ax.set_title(f"Blocks reassigned for {plain(test.term, 20)}", loc="left")
+    ax.set_title(f"{blocks.capitalize()} reassigned for {plain(test.term, 20)}", loc="left")
     ranges = [f"F from {from_to(number(low), number(high))}" for low, high in pairwise(edges)]
     ranges[-1] = f"F of {number(edges[-2])} or more"
     bins = zip(pairwise(edges), ranges, np.histogram(values, edges)[0], strict=True)

@@ -134,7 +134,11 @@ def _in_the_field(ax: Axes, layout: Layout, title: str) -> _Grid:
             f"{_MOST_CELLS:,} cells."
         )
     if across is None:
-        name = "place in the block" if layout.blocks else "in the order of the table"
+        name = (
+            f"place within the {layout.nouns.block}"
+            if layout.blocks
+            else "in the order of the table"
+        )
         across = pd.RangeIndex(1, shape[1] + 1, name=name)
     lines = 2 if shape[0] <= _MOST_TALL_ROWS else 1
     cell = frame_grid(ax, block.levels.rename(block.name), across, title, lines)
@@ -197,9 +201,7 @@ def points_by_block(fit: Fit, ax: Axes) -> None:
     )
     resize(ax, HEIGHT - LINE + label_columns(ax, list(block.levels)))
     ax.set(xlabel=plain(block.name), ylabel=plain(model.name), xlim=(-0.6, block.width - 0.4))
-    ax.set_title(
-        f"The plots of each {'block' if plots.layout.blocks else plain(block.name)}", loc="left"
-    )
+    ax.set_title(f"The {plots.layout.nouns.plots} of each {plain(block.name)}", loc="left")
     wide, tall = max(block.width / 80, 0.06), np.ptp(ax.get_ylim()) / 50
     boxes = (
         (x - wide, y - tall, x + wide, y + tall)

@@ -12,15 +12,19 @@ from .tools.digits import number, p_clause
 from .tools.verdicts import SIGNIFICANCE
 
 
+def within(test: RankTest) -> str:
+    layout = layout_of(facts_of(test).design)
+    return f" within {layout.nouns.blocks}" if layout.blocks else ""
+
+
 def finding(test: RankTest) -> str:
     verdict = "differ" if test.p < SIGNIFICANCE else "do not clearly differ"
     figures = f"χ² = {number(test.statistic)} on {test.df} df, {p_clause(test.p)}"
-    within = " within blocks" if layout_of(facts_of(test).design).blocks else ""
-    return f"By their ranks{within}, the treatments {verdict} ({test.method}: {figures})."
+    return f"By their ranks{within(test)}, the treatments {verdict} ({test.method}: {figures})."
 
 
 def tables(test: RankTest) -> dict[str, pd.DataFrame]:
-    return {"Ranks within blocks": test.ranks}
+    return {f"Ranks{within(test)}": test.ranks}
 
 
 PICTURES: dict[str, Picture] = {}

@@ -27,13 +27,16 @@ def finding(result: Recovery) -> str:
             f"The heritability of the {treatment} means is {result.heritability:.3f} "
             f"(likelihood ratio test of their variance, {p_clause(test['p'])})."
         )
+    blocks = facts.model.layout.nouns.blocks
     if not result.variances.iloc[: len(facts.model.layout.blocks)].any():
-        return "The block variance is estimated as zero, so the combined analysis ignores blocks."
+        return f"The variance of the {blocks} is estimated as zero, so this analysis ignores them."
     if np.isnan(result.gain):
-        return "Block totals supply the comparisons that cannot be made within blocks."
-    blocks = f"{result.relative_efficiency:.2f} times as precise as if blocks were ignored"
+        return f"The totals of the {blocks} supply the comparisons that cannot be made within them."
     gain = f"{percent(result.gain)} more" if result.gain > 1e-9 else "no more"
-    return f"Differences between treatments are {gain} precise than within blocks, and {blocks}."
+    return (
+        f"Differences between treatments are {gain} precise than within {blocks}, and "
+        f"{result.relative_efficiency:.2f} times as precise as if {blocks} were ignored."
+    )
 
 
 def tables(result: Recovery) -> dict[str, pd.DataFrame]:

@@ -227,7 +227,7 @@ class Explorer(Outermost):
             place = self.children.index(self._tabs)
             self.children = [*self.children[:place], self._cards, *self.children[place:]]
         self._bar.show(self._bar_form())
-        self._story.value = notes_html(study.reworded(notes))
+        self._story.value = notes_html(notes)
         self._offered.value = ""
         self._message.value = problem_html(problem)
         self.set_trait("value", study.fit if study.has_fit else None)

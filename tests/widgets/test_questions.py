@@ -1,5 +1,4 @@
 import html
-import re
 
 import numpy as np
 import pandas as pd
@@ -117,8 +116,8 @@ def test_a_plot_that_is_set_aside_is_not_said_to_lack_its_response(explore):
     explorer.tab = "Means"
     click(explorer, "Many responses")
     for page in (*pages, text(explorer.view)):
-        assert f"Left out {len(aside)} plots that you set aside (rows 1, " in page
-        assert set(re.findall("with no y.*?[.]", page)) == {"with no y (row 0)."}
+        assert f"Left out {len(aside) + 1} plots whose y is blank or set aside (rows 0, 1, " in page
+        assert "with no y" not in page
         assert "Treatments with no plot left are not analysed" in page
 
 

@@ -46,7 +46,10 @@ def other_kinds(model: Model, roles: Roles) -> Iterator[Caution]:
     families = (choice_family(model.response, block) for block in blocks)
     if family := next(filter(None, families), None):
         held = "ranks" if family == "ranks" else "a best and a worst"
-        sign = f"In each block '{model.name}' holds {held}, but they are analysed as measurements."
+        sign = (
+            f"For each {model.layout.nouns.block} '{model.name}' holds {held}, but they are "
+            "analysed as measurements."
+        )
         words = f"analyse them as {family}, with 1 the best"
         remedy = Remedy(words, "roles", replace(roles, family=family))
         advice = f'If 1 is the best, family="{family}" gives the chance that one beats another.'

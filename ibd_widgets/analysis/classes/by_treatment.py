@@ -13,6 +13,7 @@ from scipy import sparse
 from ...core.arrays import Array, require_dense
 from ...core.errors import IbdError
 from ...core.factor import Factor, cross
+from ...core.nouns import Nouns
 from ...core.result import Result, Table
 from ...engine.anova import QuotedTests, Source, anova_table, order_free
 from ...engine.estimator import each_level, identity
@@ -39,7 +40,7 @@ class InteractionFacts:
     response: str
     scale: Scale
     treatment: str
-    units: str  # the name of the classified blocks
+    nouns: Nouns  # of the classified blocks
     attributes: dict[str, list[str]]  # those in each tested term
     gaps: Callable[[str], Table]  # between the classes of an attribute, for each treatment
 
@@ -142,9 +143,8 @@ class ClassByTreatment(Result):
             for term in self._split.terms
         }
         treatment = model.layout.treatment.name
-        units = classes.block.name
         return InteractionFacts(
-            quoted, model.name, model.scale, treatment, units, attributes, self._gaps
+            quoted, model.name, model.scale, treatment, self._fitted.nouns, attributes, self._gaps
         )
 
     def _gaps(self, attribute: str) -> Table:
@@ -175,7 +175,7 @@ class ClassByTreatment(Result):
             if part.possible_df < term.nominal_df:
                 reason = "some classes do not hold every treatment, or some cells are empty"
             else:
-                reason = "within a class, too few blocks link the treatments"
+                reason = f"within a class, too few {self._fitted.nouns.blocks} link the treatments"
             losses.append(f"{term.name} keeps {part.df:,} of its {term.nominal_df:,} df: {reason}.")
         return losses
 

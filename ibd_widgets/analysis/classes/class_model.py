@@ -28,6 +28,8 @@ class ClassModel:
 
     Attributes
     ----------
+    nouns : Nouns
+        What to call the classified blocks.
     base_terms : list of terms
         What the classes are adjusted for: the treatments, and all that is not inside the blocks.
     inner : list of Factor
@@ -52,6 +54,7 @@ class ClassModel:
         self.model = model
         self.classes = classes
         self.ss_type = ss_type
+        self.nouns = model.layout.nouns_of(classes.block)
         self.interactions = interactions and len(classes.attributes) > 1
         block = classes.block
         cell = classes.cell

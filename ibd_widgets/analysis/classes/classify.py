@@ -16,6 +16,7 @@ from ...core.advice import Caution, Remedy
 from ...core.checks import one_of
 from ...core.columns import Names
 from ...core.errors import IbdError
+from ...core.nouns import Nouns
 from ...core.phrases import listed
 from ...core.result import Result, Table, facts_of
 from ...engine.anova import QuotedTests, Source, anova_table, order_free, source_index
@@ -31,7 +32,6 @@ from .class_model import ClassModel
 ERRORS = ("blocks", "residual", "pooled")
 WITHIN_CLASSES = "Blocks within classes"
 NO_LEVELS = "A whole block has no level in a ranking, so a class's main effect has no meaning."
-_NO_BLOCK_ERROR = "No df are left among blocks, so classes are tested against the residual."
 _FAIR_RATES = (0.04, 0.06)  # of false alarms, within which a 5% test draws no caution
 
 
@@ -47,6 +47,10 @@ class ClassFacts:
     @property
     def classes(self) -> BlockClasses:
         return self.fitted.classes
+
+    @property
+    def nouns(self) -> Nouns:
+        return self.fitted.nouns
 
     @property
     def before_blocks(self) -> list[Source]:
@@ -336,10 +340,18 @@ class Classification(Result):
         elif self._fitted.model.random and self.means["mean"].isna().any():
             notes.append("Class means are not estimable where units lack some of the treatments.")
         if self.error != self._asked_error:
-            notes.append(_NO_BLOCK_ERROR)
+            notes.append(self._no_block_error)
         elif self.error == "blocks" and self._within.ss == 0:
-            notes.append("Blocks do not differ within classes, so there is no error to test with.")
+            blocks = self._fitted.nouns.blocks
+            notes.append(
+                f"The {blocks} of a class do not differ, so there is no error to test with."
+            )
         return (*notes, *error_notes(self._fitted.model))
+
+    @property
+    def _no_block_error(self) -> str:
+        blocks = self._fitted.nouns.blocks
+        return f"No df are left among {blocks}, so classes are tested against the residual."
 
     @cached_property
     def _losses(self) -> list[str]:
@@ -351,20 +363,22 @@ class Classification(Result):
         return (*self._inherited_cautions, *loss_cautions(self._losses), *self._level_cautions())
 
     def _level_cautions(self) -> list[str]:
+        nouns = self._fitted.nouns
         if not any(row.is_tested for row in self._terms):
             return []
         if self.equivalent:
             return [
-                f"{_NO_BLOCK_ERROR} A class effect may then be only the difference between single "
-                "blocks; use fewer classes, so that some hold several blocks."
+                f"{self._no_block_error} A class effect may then be only the difference between "
+                f"single {nouns.blocks}; use fewer classes, so that some hold several."
             ]
         if self.error == "blocks":
             return self._inexact_tests() if self._fitted.model.is_normal else []
         if not self._within.f > 1:
             return []
         sign = (
-            f"Blocks of one class differ more than plots do (F = {self._within.f:.3g}), so testing "
-            "against this error finds class effects that are not there."
+            f"The {nouns.blocks} of one class differ more than {nouns.plots} do (F = "
+            f"{self._within.f:.3g}), so testing against this error finds class effects that are "
+            "not there."
         )
         remedy = Remedy("Test against blocks", "error", "blocks")
         return [Caution(sign, 'Give error="blocks".', [remedy], on_screen=sign)]
@@ -381,9 +395,10 @@ class Classification(Result):
                     sizes.append(f"{own.name} (about {size:.0%})")
         if not sizes:
             return []
+        nouns = self._fitted.nouns
         sign = (
-            f"The F test is inexact in this layout: if blocks vary much more than plots, its rate "
-            f"of false alarms is not 5% for {listed(sizes, most=3)}."
+            f"The F test is inexact in this layout: if {nouns.blocks} vary much more than "
+            f"{nouns.plots}, its rate of false alarms is not 5% for {listed(sizes, most=3)}."
         )
         advice = "Use permutation_test(), which keeps its level."
         remedy = Remedy("Run the permutation test", "permutation")

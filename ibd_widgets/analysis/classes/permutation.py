@@ -13,6 +13,7 @@ from ...core.arrays import Array, read_only, require_dense
 from ...core.checks import instance_of, seeded, whole_number
 from ...core.errors import IbdError, TooLarge
 from ...core.factor import Factor, combine, constant
+from ...core.nouns import Nouns
 from ...core.phrases import quoted
 from ...core.result import Result, Table, facts_of
 from ...engine.factorization import RANK_TOLERANCE
@@ -57,6 +58,7 @@ class PermutationTest(Result):
     exact: bool
     p: float
     _inherited_cautions: tuple[str, ...]
+    _facts: Nouns  # of the blocks that were reassigned
 
     @property
     def cautions(self) -> tuple[str, ...]:
@@ -66,7 +68,7 @@ class PermutationTest(Result):
             least = float(np.mean(self.statistics >= self.statistics.max() * (1 - _TIE)))
         if least <= 0.05:
             return self._inherited_cautions
-        way_out = "more blocks" if self.exact else "more samples"
+        way_out = f"more {self._facts.blocks}" if self.exact else "more samples"
         return (
             *self._inherited_cautions,
             f"Even the most extreme assignment would give p = {least:.3g}, so this test cannot "
@@ -148,7 +150,14 @@ def permutation_test(
     p = extreme / count if exact else (extreme + 1) / (count + 1)
     inherited_cautions = (*facts_of(classification.fit).cautions, *fitted.classes.cautions)
     return PermutationTest(
-        plan.name, observed, read_only(statistics), assignments, exact, p, inherited_cautions
+        plan.name,
+        observed,
+        read_only(statistics),
+        assignments,
+        exact,
+        p,
+        inherited_cautions,
+        fitted.nouns,
     )
 
 

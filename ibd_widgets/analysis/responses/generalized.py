@@ -14,7 +14,7 @@ from scipy import sparse
 from ...core.arrays import Array
 from ...core.errors import TooLarge
 from ...core.factor import Factor, constant
-from ...core.phrases import counted, quoted
+from ...core.phrases import quoted
 from ...engine.anova import RESIDUAL, Dispersion, Source
 from ...engine.iteration import Binomial, Converged, Distribution, Poisson, converge
 from ...engine.least_squares import Regressors, Submodel, Term
@@ -158,7 +158,7 @@ class GeneralizedModel(Model):
             empty = block.levels[block.totals(~self.is_certain) == 0]
             if len(empty):
                 notes.append(
-                    f"Every plot has the same outcome in {block.name} {quoted(empty)}, which says "
+                    f"The outcome is the same throughout {block.name} {quoted(empty)}, which says "
                     "nothing of the treatments; it counts only in the means."
                 )
         df = self.error.spread.df
@@ -198,7 +198,7 @@ class GeneralizedModel(Model):
         needed = _least_information(spread, self.layout.treatment.width - 1)
         if not np.isfinite(spread) or np.median(weights[weights > 0]) > needed:
             return []
-        plots = counted(self.layout.plots, "plot")
+        plots = self.layout.nouns.count_plots(self.layout.plots)
         return [
             f"The {plots} have so few counts, for how much they vary, that the tests and intervals "
             "are rough. Do not lean on a p near 0.05."

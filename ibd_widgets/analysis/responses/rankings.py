@@ -85,7 +85,7 @@ def _with_the_rest_last(
         below = ((given + 1 + block.counts) / 2)[block.codes]
         ranks = np.where(is_blank & is_top_few[block.codes], below, ranks)
         notes.append(
-            f"In {counted(int(is_top_few.sum()), 'block')} only the top few are ranked. The rest "
+            f"In {counted(int(is_top_few.sum()), 'ranking')} only the top few are ranked. The rest "
             "count as below them, in no order; delete the row of an item that was never tried."
         )
     return ranks, notes

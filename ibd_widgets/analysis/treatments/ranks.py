@@ -158,13 +158,13 @@ def rank_test(fit: Fit) -> RankTest:
     centred = ranks - (sizes + 1) / 2
     if not centred.any():
         raise IbdError("Every block is one tie, so there is no order to test.")
-    notes = ["The p-value is the chi-squared approximation, which is rough with few blocks."]
+    few = model.layout.nouns.blocks if layout.blocks else "plots"
+    notes = [f"The p-value is the chi-squared approximation, which is rough with few {few}."]
     if not layout.blocks:
         method = "Kruskal–Wallis"
         df = treatment.width - 1
         between = np.sum(treatment.totals(centred) ** 2 / treatment.counts)
         statistic = (layout.plots - 1) * between / (centred @ centred)
-        notes = ["The p-value is the chi-squared approximation, which is rough with few plots."]
     elif design.is_balanced:
         method = "Durbin"
         df = treatment.width - 1

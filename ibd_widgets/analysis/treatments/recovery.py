@@ -219,13 +219,14 @@ class Recovery(Result):
     def notes(self) -> tuple[str, ...]:
         """Which variances are zero or absent, how to take the intervals, and any lost means."""
         notes = []
+        nouns = self._model.layout.nouns
         for block in (*self._model.layout.blocks, *self._model.random):
             if block not in self._ratios:
                 notes.append(f"'{block.name}' adds nothing to the fixed terms, so has no variance.")
             elif self._ratios[block] == 0:
                 notes.append(
                     f"The variance of '{block.name}' is estimated as zero: its levels differ no "
-                    "more than plots do, so the combined analysis ignores them."
+                    f"more than {nouns.plots} do, so the combined analysis ignores them."
                 )
         if not self.fit.design.is_connected:
             notes.append(_DISCONNECTED)
@@ -241,8 +242,8 @@ class Recovery(Result):
             notes += self._entries.notes
         elif any(self._ratios.get(block) for block in self._model.layout.blocks):
             notes.append(
-                "A mean's interval also counts how blocks vary, so it can be wider than in the "
-                "intra-block analysis; it is the differences that gain."
+                f"A mean's interval also counts how {nouns.blocks} vary, so it can be wider than "
+                "in the intra-block analysis; it is the differences that gain."
             )
         return tuple(notes)
 

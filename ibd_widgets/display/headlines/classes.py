@@ -14,7 +14,6 @@ from ...core.result import facts_of
 from ..class_by_treatment import stands_out
 from ..classification import quick_interaction
 from ..tools.digits import to_its_error
-from ..tools.nouns import plural_of
 from ..tools.verdicts import SIGNIFICANCE
 from .standing import Means
 from .words import higher, named, sentence, speaks_for_itself
@@ -35,7 +34,7 @@ def matters(result: Classification) -> bool:
 
 def classification(result: Classification) -> str:
     facts = facts_of(result)
-    units = plural_of(facts.classes.block.name)
+    units = facts.nouns.blocks
     response = facts_of(result.fit).response
     if not facts.quoted.sources:
         return f"The {units} are not yet sorted into classes."
@@ -73,7 +72,7 @@ def _class_difference(result: Classification, name: str, units: str) -> str:
 
 def class_by_treatment(result: ClassByTreatment) -> str:
     facts = facts_of(result)
-    units = plural_of(facts.units)
+    units = facts.nouns.blocks
     tested = [row for row in facts.quoted.sources if row.is_tested]
     if not tested:
         return f"These data cannot show whether the classes of {units} respond alike."

@@ -10,7 +10,6 @@ from ...analysis.treatments.sites import Sites
 from ...core.phrases import counted, listed, rows_named
 from ...core.result import facts_of
 from ..tools.digits import number, percent, to_its_error
-from ..tools.nouns import nouns_of
 from ..tools.verdicts import SIGNIFICANCE
 from .words import higher, named, sentence
 
@@ -62,7 +61,7 @@ def correlation_effects(result: CorrelationEffects) -> str:
 def diagnostics(result: Diagnostics) -> str:
     facts = facts_of(result.fit)
     outliers = result.outliers
-    record = "reading" if facts.layout.plot_unit else nouns_of(facts.layout).plot
+    record = "reading" if facts.layout.plot_unit else facts.layout.nouns.plot
     if result.table["studentized"].isna().all():
         return f"There are too few data to tell whether any {record} is out of line."
     if outliers.empty:
@@ -88,6 +87,6 @@ def blocks_headline(fit: Fit) -> str:
     if clear := [row.name for row in tested if row.p < SIGNIFICANCE]:
         return sentence(f"{facts.response} differs from one {listed(clear)} to another")
     if not tested:
-        return f"These data cannot show whether the {nouns_of(facts.layout).blocks} differ."
+        return f"These data cannot show whether the {facts.layout.nouns.blocks} differ."
     names = listed((row.name for row in tested), joiner="or")
     return sentence(f"{facts.response} does not clearly differ from one {names} to another")

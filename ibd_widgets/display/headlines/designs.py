@@ -7,20 +7,19 @@ import numpy as np
 from ...analysis.anatomy import Anatomy
 from ...analysis.planning.power_of_tests import Power
 from ...core.errors import TooLarge
-from ...core.phrases import between, between_counts, counted, listed
+from ...core.phrases import between, between_counts, listed
 from ...core.result import facts_of
 from ...designs.design import Design, layout_of
 from ...designs.efficiency_factors import Efficiency
 from ...designs.schemes.association import AssociationScheme
 from ..design import MOST_CHECKED_TREATMENTS
 from ..tools.digits import number
-from ..tools.nouns import nouns_of
 from .words import are, sentence, whole_percent
 
 
 def design(result: Design) -> str:
     layout = layout_of(result)
-    nouns = nouns_of(layout)
+    nouns = layout.nouns
     heading = layout.treatment.name
     counts = layout.treatment.counts
     if result.v == 1:
@@ -58,7 +57,7 @@ def _unevenly(result: Design) -> str:
 
 
 def efficiency(result: Efficiency) -> str:
-    nouns = nouns_of(layout_of(result.design))
+    nouns = layout_of(result.design).nouns
     if result.e == 0:
         return f"Some comparisons cannot be made at all, since no {nouns.blocks} link them."
     if result.e > 1 - 1e-9:
@@ -78,7 +77,7 @@ def anatomy(result: Anatomy) -> str:
     on_larger: dict[str, None] = {}
     in_totals = 0.0
     layout = facts.model.layout
-    nouns = nouns_of(layout)
+    nouns = layout.nouns
     for layer in facts.layers:
         pieces = [piece for piece in layer.pieces if piece.is_treatment]
         if layer.unit in layout.randomized_units and layer.unit is not layout.plot_unit:
@@ -111,7 +110,7 @@ def power(result: Power) -> str:
     chances = chances.dropna() if facts.by_term else chances.iloc[:1].dropna()
     if chances.empty:
         return "This design leaves nothing to test the treatments against."
-    plot = nouns_of(layout_of(result.design)).plot
+    plot = layout_of(result.design).nouns.plot
     size = (
         f"differences that spread {number(result.effect_size)} times as widely as a {plot}'s noise"
     )
@@ -126,9 +125,9 @@ def power(result: Power) -> str:
 
 def size_of(result: Design) -> str:
     layout = layout_of(result)
-    nouns = nouns_of(layout)
-    plots = counted(result.plots, nouns.plot)
+    nouns = layout.nouns
+    plots = nouns.count_plots(result.plots)
     if not layout.blocks:
         return plots
-    blocks = counted(result.b, nouns.block, nouns.blocks)
+    blocks = nouns.count_blocks(result.b)
     return f"{plots} {'for' if nouns.are_of_a_tasting else 'in'} {blocks}"

@@ -22,7 +22,6 @@ from ...analysis.treatments.recovery import Recovery
 from ...core.phrases import counted, listed
 from ...core.result import facts_of
 from ..tools.digits import to_its_error
-from ..tools.nouns import nouns_of
 from ..tools.verdicts import SIGNIFICANCE
 from .factors import factorial, has_every_combination, if_it_varies_by_site
 from .standing import Means, Standing
@@ -174,7 +173,7 @@ def _against_the_control(result: Comparisons) -> str:
 
 def recovery(result: Recovery) -> str:
     facts = facts_of(result.fit)
-    blocks = nouns_of(facts.layout).blocks
+    blocks = facts.layout.nouns.blocks
     means = Means(result.means, facts.response, facts.model.scale)
     if facts_of(result).kind == "predicted":
         if result.heritability == 0:

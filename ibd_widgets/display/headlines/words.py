@@ -8,12 +8,16 @@ from collections.abc import Hashable, Iterable
 import numpy as np
 
 from ...analysis.responses.scales import RATES, Scale
+from ...core.nouns import plural
 from ...core.phrases import between, listed
 from ..tools.digits import to_its_error
 from ..tools.means import flat_label
-from ..tools.nouns import heading_for_several
 
 MOST_NAMED = 3
+_TREATED = (
+    "treatment variety entry genotype line cultivar hybrid clone product item sample recipe diet "
+    "feed mixture formulation catalyst drug dose spray fertilizer fertiliser method brand"
+)
 _PLAIN_WORDS = ("yes", "no", "true", "false", "none", "nil", "nothing", "all", "both", "neither")
 _PARTICIPLE = re.compile("[a-z]{2,}[^e]ed|dead|alive", re.IGNORECASE)
 _A_NUMBER = re.compile(r"^(number|count|total|no\.?|n)( of)? (?=\w)", re.IGNORECASE)
@@ -50,7 +54,8 @@ def all_named(heading: object, labels: Iterable[Hashable]) -> str:
     names = listed(map(flat_label, labels), MOST_NAMED)
     if all(map(speaks_for_itself, labels)):
         return names
-    return f"{heading_for_several(str(heading)) if len(labels) > 1 else heading} {names}"
+    is_plural = len(labels) > 1 and heading in _TREATED.split()
+    return f"{plural(str(heading)) if is_plural else heading} {names}"
 
 
 def quantity(response: str, scale: Scale) -> str:

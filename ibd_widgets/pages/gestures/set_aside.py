@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 
 import pandas as pd
 
-from ...analysis.fit_facts import FitFacts, absent_treatments, notes_on_absent_rows
 from ...core.errors import IbdError
-from ...core.phrases import counted, quoted, rows_named
+from ...core.phrases import rows_named
 from ..parts.script import Script
 
 
@@ -32,27 +31,3 @@ def blanked(
         f"{column} = {column}.mask(data.index.isin({aside}))  # set aside",
     ]
     return data
-
-
-def with_truer_notes(notes: Iterable[str], facts: FitFacts, rows: Sequence[Hashable]) -> list[str]:
-    """A plot that was set aside is not said to lack its response."""
-    notes = list(notes)
-    for said, meant in _truer_notes(facts, rows).items():
-        notes = [note.replace(said, meant) for note in notes]
-    return notes
-
-
-def _truer_notes(facts: FitFacts, rows: Sequence[Hashable]) -> dict[str, str]:
-    """What to say in place of each note of the fit that takes these rows for gaps."""
-    absent = facts.all_rows.index[~facts.present]
-    aside, gaps = absent[absent.isin(rows)], absent[~absent.isin(rows)]
-    if aside.empty:
-        return {}
-    plots = f"Left out {counted(len(aside), 'plot')} that you set aside ({rows_named(aside)})"
-    if len(gaps):
-        plots += f", and {counted(len(gaps), 'plot')} with no {facts.response} ({rows_named(gaps)})"
-    meant = [f"{plots}."]
-    if lost := absent_treatments(facts.all_rows, facts.present, facts.roles):
-        meant.append(f"Treatments with no plot left are not analysed: {quoted(lost)}.")
-    said = notes_on_absent_rows(facts.all_rows, facts.present, facts.roles)
-    return dict(zip(said, meant, strict=True))

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...analysis.fit_facts import FitFacts
 from ...core.arrays import ceil_div
+from ...core.nouns import Nouns
 from ...core.result import Result
 from ...display.headlines import answer_of
 from ...display.render import answer_html, not_yet_said, notes_html
@@ -29,6 +30,8 @@ class Page:
     ----------
     script : Script
         The code that makes all of it. Adding a table or a figure adds the line that displays it.
+    nouns : Nouns
+        What to call blocks and plots.
     value : object
         The main result, which becomes the view's `value`.
     headline, finding : str
@@ -52,6 +55,7 @@ class Page:
     """
 
     script: Script
+    nouns: Nouns = field(default_factory=Nouns)
     value: object = None
     headline: str = ""
     finding: str = ""
@@ -80,15 +84,6 @@ class Page:
     def answer_html(self) -> Markup:
         return answer_html(self.headline, self.finding, self.cautions)
 
-    def reword(self, change: Callable[[str], str]) -> None:
-        """Apply a change of words to the prose, the captions and the labels of figures."""
-        self.headline = change(self.headline)
-        self.finding = change(self.finding)
-        self.cautions, self.notes = (
-            list(map(change, each)) for each in (self.cautions, self.notes)
-        )
-        self.panels = [replace(panel, wording=change) for panel in self.panels]
-
     def caution(self, cautions: Iterable[str]) -> None:
         self.cautions += [caution for caution in cautions if caution not in self.cautions]
 
@@ -112,7 +107,7 @@ class Page:
     ) -> None:
         """Add any table, with the `expression` that gives it. The rest is as in `TablePanel`."""
         self.script.lines.append(f"display({expression})")
-        self.panels.append(TablePanel(caption, pd.DataFrame(value), draw, whole, wide))
+        self.panels.append(TablePanel(caption, pd.DataFrame(value), draw, whole, wide, self.nouns))
 
     def figure(self, result: Result, kind: str | None = None) -> None:
         argument = "" if kind is None else self.script.literal(kind)

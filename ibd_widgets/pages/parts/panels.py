@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.text import Text
 
 from ...analysis.classes.classify import WITHIN_CLASSES
+from ...core.nouns import Nouns
 from ...core.result import Result
+from ...display.classification import within_classes
 from ...display.render import captioned
 from ...display.subjects import subject_of
 from ...display.tools.canvas import Canvas, size_of
@@ -39,18 +39,18 @@ class TablePanel:
     draw: Draw | None = None
     whole: bool = False  # whether `draw` shows every row, and so needs no pager
     wide: bool = False  # whether it takes a whole row
+    nouns: Nouns = field(default_factory=Nouns)
     keys: list[list[str]] | None = None  # of each row, if its labels do not give them
     is_data: bool = False  # the user's own numbers are never rounded to an error
     on_screen: pd.DataFrame | None = None  # the same rows, with columns that no download has
-    wording: Callable[[str], str] = str  # for our own words in it
 
     @cached_property
     def shown(self) -> pd.DataFrame:
         table = self.frame if self.on_screen is None else self.on_screen
-        if self.is_data or self.wording is str:
+        if self.is_data or self.nouns == Nouns():
             return table
-        ours = {name: self.wording(name) for name in ("plots", "blocks", WITHIN_CLASSES)}
-        return table.rename(index={WITHIN_CLASSES: ours[WITHIN_CLASSES]}, columns=ours)
+        columns = {"plots": self.nouns.plots, "blocks": self.nouns.blocks}
+        return table.rename(index={WITHIN_CLASSES: within_classes(self.nouns)}, columns=columns)
 
     @cached_property
     def decimals(self) -> Decimals:
@@ -72,7 +72,7 @@ class TablePanel:
             content = live_table(self.caption, self.shown, keys, self.decimals)
         else:
             content = self._long.html(self.caption, self.decimals)
-        return captioned(self.wording(self.caption), content)
+        return captioned(self.caption, content)
 
     def section(self, page: int | None, treatment: str) -> Section:
         html = tag(
@@ -113,24 +113,16 @@ class FigurePanel:
     result: Result
     kind: str | None
     readouts: Mapping[str, str] | None = None  # the headline at each stop of its marker
-    wording: Callable[[str], str] = str  # for our own words in it
 
     @property
     def caption(self) -> str:
         return f"Figure: {self.kind or next(iter(subject_of(self.result).PICTURES))}"
 
     def svg(self, canvas: Canvas, description: str) -> Markup:
-        drawing = canvas.svg(self._draw, description)
+        drawing = canvas.svg(lambda ax: self.result.plot(self.kind, ax=ax), description)
         if self.readouts is None:
             return drawing
         return joined([drawing, tag("span", hidden=True, data_readouts=self.readouts)])
-
-    def _draw(self, ax: Axes) -> None:
-        self.result.plot(self.kind, ax=ax)
-        if self.wording is str:
-            return
-        for text in ax.findobj(Text):
-            text.set_text(self.wording(text.get_text()))
 
 
 def picture_section(svg: Markup) -> Section:

@@ -8,7 +8,6 @@ from functools import partial
 
 from ...core.phrases import between_counts, counted, listed
 from ...designs.description import randomization_clauses
-from ...display.tools.nouns import plural_of
 from ..parts.form import Form, Slot, named
 from ..work.study import Study
 from .response_form import kind_menu
@@ -50,8 +49,9 @@ def _how_many_treatments(study: Study) -> str:
 def _how_many_blocks(study: Study) -> str:
     if not (study.has_fit and study.facts.layout.blocks):
         return "with blocks:"
-    block = study.facts.by_plot.layout.first_block
-    units = plural_of(block.name)
+    layout = study.facts.by_plot.layout
+    block = layout.first_block
+    units = layout.nouns_of(block).blocks
     return f"with {between_counts(block.counts)} in each of {block.width:,} {units}:"
 
 

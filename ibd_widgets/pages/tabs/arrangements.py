@@ -11,6 +11,7 @@ from ...cells.arrangement import Arrangements, arrangements
 from ...cells.patterns import count_patterns
 from ...core.columns import as_names
 from ...core.errors import IbdError, TooLarge
+from ...core.nouns import Nouns
 from ...core.result import facts_of
 from ...display.arrangements import (
     EVENT_NAMES,
@@ -85,7 +86,9 @@ def _compose(study: Study, form: Form) -> Page:
         form.button("As observed", tip, partial(_follow_data, study))
 
     is_example = study.has_fit and not has_blocks and blocks == _EXAMPLE_BLOCKS
-    page = Page(Script())
+    nouns = study.facts.layout.nouns_of(study.block_factor) if has_blocks else Nouns()
+    nouns = nouns if nouns.are_of_a_tasting else Nouns()  # the table may be only the default
+    page = Page(Script(), nouns=nouns)
     levels = tuple(parse_numbers(shape, "numbers of subclasses"))
     if names.strip() or (observed is not None and observed.shape != levels):
         observed = None  # other classifications than the data's
@@ -101,7 +104,7 @@ def _compose(study: Study, form: Form) -> Page:
     finding = _finding(page, result, event, target)
     if is_example:
         finding += f" This experiment has no blocks to classify, so the {blocks} are an example."
-    page.conclude(result, finding, event_headline(event, blocks, result.probability(event)))
+    page.conclude(result, finding, event_headline(event, blocks, result.probability(event), nouns))
     dealer = Dealer(study, result)
     _add_curves(page, result, size, event)
     _add_grid(page, ChanceGrid(result, p, _subclasses(result, observed)), dealer)
@@ -128,7 +131,9 @@ def _add_curves(page: Page, result: Arrangements, blocks: Slot[int], event: str)
     if drawn:
         page.figure(result, "curves")
         if event in drawn:
-            page.panels[-1] = replace(page.figures[-1], readouts=readouts(result, event))
+            page.panels[-1] = replace(
+                page.figures[-1], readouts=readouts(result, event, page.nouns)
+            )
         page.gestures[SLIDE] = lambda keys: blocks.choose(round(stop_of(keys)))
     if len(drawn) < len(EVENT_NAMES):
         page.note(["With this many cells, the events that are slow to work out have no curve."])
@@ -153,14 +158,14 @@ def _finding(page: Page, result: Arrangements, event: str, target: float) -> str
             needed = page.script.call("needed", result.fewest_blocks, event, target)
     except IbdError as refusal:
         page.note([str(refusal)])
-    return planning_finding(result, event, target, needed)
+    return planning_finding(result, event, target, needed, page.nouns)
 
 
 def _add_list(
     page: Page, result: Arrangements, listed: str, observed: BlockClasses | None, dealer: Dealer
 ) -> None:
     if listed == "tables":
-        page.table("Blocks in each cell", result, "tables")
+        page.table(f"{page.nouns.blocks.capitalize()} in each cell", result, "tables")
         return
     if count_patterns(result.p.size, result.blocks) > _MOST_DRAWN_PATTERNS:
         raise TooLarge("There are too many patterns to draw, so only the events are shown.")

@@ -130,9 +130,10 @@ def _add_tests(page: Page, classes: Classification, board: Board) -> None:
         page.table("Class × treatment", interaction, "table")
         page.note(interaction.notes)
     verdict = "equivalent" if classes.equivalent else "not equivalent"
-    page.table(f"Class model and block model: {verdict}", classes, "reductions")
+    page.table(f"Class model and {page.nouns.block} model: {verdict}", classes, "reductions")
     if not classes.equivalent and model.is_normal:
-        page.note([f"Blocks add {number(classes.r2_difference)} to the uncorrected R²."])
+        added = number(classes.r2_difference)
+        page.note([f"The {page.nouns.blocks} add {added} to the uncorrected R²."])
     if len(classes.slopes):
         page.table("Slopes", classes, "slopes")
 
@@ -141,7 +142,7 @@ def _add_board(page: Page, classes: Classification, board: Board) -> None:
     page.gestures["move"] = board.move
     draw = (lambda *_: board.html()) if board.can_be_shown else cell_table
     kind = _arrangement(facts_of(classes).classes)
-    page.table(f"Blocks in each cell{kind}", classes, "cells", draw)
+    page.table(f"{page.nouns.blocks.capitalize()} in each cell{kind}", classes, "cells", draw)
 
 
 def _arrangement(found: BlockClasses) -> str:
@@ -170,7 +171,9 @@ def _add_by_treatment(page: Page, classes: Classification) -> None:
 
 def _add_efficiency(page: Page, classes: Classification) -> None:
     page.table("Information left after treatments", classes, "efficiency")
-    page.table("Expected mean squares, blocks random", classes, "expected_mean_squares")
+    page.table(
+        f"Expected mean squares, {page.nouns.blocks} random", classes, "expected_mean_squares"
+    )
 
 
 def _add_permutation(page: Page, classes: Classification, term: Hashable) -> None:

@@ -33,7 +33,8 @@ def _compose(study: Study, form: Form) -> Page:
     page.panels[-1] = replace(page.tables[-1], keys=keys, is_data=True)
     page.gestures[SET_ASIDE] = partial(_set_aside, study)
     page.note(filter(None, [study.structure[0], study.origin.story]))
-    page.note(["In the widget, click a plot to set it aside, and its cross to bring it back."])
+    plot = page.nouns.plot
+    page.note([f"In the widget, click a {plot} to set it aside, and its cross to bring it back."])
     return page
 
 

@@ -8,6 +8,7 @@ from ...analysis.checks.diagnostics import diagnose
 from ...analysis.treatments.comparisons import compare
 from ...analysis.treatments.ranks import rank_test
 from ...core.errors import TooLarge
+from ...display.rank_test import within
 from ..parts.form import Form
 from ..parts.page import Page
 from ..work.study import Study, Tab
@@ -22,10 +23,10 @@ def _compose(study: Study, form: Form) -> Page:
         test = page.script.call("result", rank_test, study.fit)
         page.conclude(test)
         page.table("Rank test", test, "table")
-        page.table("Ranks within blocks, smallest first", test, "ranks")
+        page.table(f"Ranks{within(test)}, smallest first", test, "ranks")
         with suppress(TooLarge):
             pairs = page.script.call("pairs", compare, test, **options)
-            page.table("Mean ranks, adjusted for blocks", pairs, "means")
+            page.table("Adjusted mean ranks", pairs, "means")
             page.table("Differences in mean rank, first less second", pairs, "table")
         return page
     result = page.script.call("result", diagnose, study.fit)
@@ -33,7 +34,7 @@ def _compose(study: Study, form: Form) -> Page:
     page.figure(result, "residuals")
     page.figure(result, "quantiles")
     if len(result.outliers):
-        page.table("Outlying plots", result, "outliers")
+        page.table(f"Outlying {page.nouns.plots}", result, "outliers")
     else:
         page.table("The largest residuals", result, "largest")
     return page

@@ -59,7 +59,7 @@ def _add_heritability(page: Page, study: Study) -> None:
     is_quick = design.v <= _MOST_ENTRIES and design.b <= _MOST_ENTRIES
     if len(study.roles.treatment) > 1 or design.v < _FEWEST_ENTRIES or not is_quick:
         return
-    if study.nouns.are_of_a_tasting:  # products are no sample of anything
+    if page.nouns.are_of_a_tasting:  # products are no sample of anything
         return
     try:
         sample = recover(study.fit, treatments="random")

@@ -14,14 +14,14 @@ from ...analysis.treatments.partition import Partition, partition
 from ...core.errors import IbdError
 from ...core.result import Result, facts_of
 from ...display.anatomy import CAPTION
-from ...display.fit import anova_caption, block_finding
+from ...display.fit import anova_caption, block_finding, blocks_caption
 from ...display.headlines.conditions import blocks_headline
 from ...display.meanings import component_meanings, term_meanings, weight_meanings
 from ..parts.form import Form, named
 from ..parts.page import Page
 from ..work.study import Study, Tab
 
-_ADJUSTED = "Adjusted for blocks and treatments"
+_ADJUSTED = "The test, after all the other terms"
 _SPLITS = {
     "No further": "whole",
     "Every stratum by term": "strata",
@@ -54,7 +54,7 @@ def _compose(study: Study, form: Form) -> Page:
     split = form.menu(study.setting("split", "whole"), "Split", tip, splits, "wide")
     page = _PAGES[split](study, form)
     if split in ("blocks", "classes"):
-        page.table("Blocks adjusted for treatments", fit, "block_anova")
+        page.table(blocks_caption(study.facts.layout.nouns), fit, "block_anova")
     else:
         page.table(anova_caption(fit), fit, "anova")
     if len(fit.slopes):
@@ -87,7 +87,9 @@ def _classes(study: Study, form: Form) -> Page:
     classes, page = study.classification()
     page.conclude(classes)
     page.figure(classes, "total")
-    page.table(f"Blocks by class (type {classes.ss_type})", classes, "table")
+    page.table(
+        f"{page.nouns.blocks.capitalize()} by class (type {classes.ss_type})", classes, "table"
+    )
     return page
 
 

@@ -30,8 +30,7 @@ from ...display.hasse import hasse_svg
 from ...display.meanings import class_meanings, fit_meanings
 from ...display.structure import structure_line
 from ...display.tools.live import treatment_key
-from ...display.tools.nouns import Nouns, nouns_of
-from ..gestures.set_aside import blanked, with_truer_notes
+from ..gestures.set_aside import blanked
 from ..parts.entries import parse_numbers
 from ..parts.form import Form
 from ..parts.page import Outcome, Page
@@ -297,7 +296,7 @@ class Study(Workspace):
 
     def new_page(self) -> Page:
         """A page whose code so far ends with `fit`."""
-        return Page(self._script.copy())
+        return Page(self._script.copy(), self.facts.layout.nouns)
 
     def roles_for(self, response: Hashable) -> Roles:
         """The same layout, with another response as its own kind."""
@@ -334,30 +333,15 @@ class Study(Workspace):
                 self._say_what_is_set_aside(page, facts)
             if tab.uses_responses and self.origin.design is not None:
                 page.headline = f"Simulated responses: {page.headline}"
-            if self.has_fit and self.nouns.are_of_a_tasting:
-                page.reword(self.nouns.reworded)
             return page
 
         return self.shown(tab.title, compose)
 
-    @property
-    def nouns(self) -> Nouns:
-        """What to call blocks and plots. A column of either name keeps the textbook's words."""
-        headings = {str(name).casefold() for name in self.roles.columns}
-        return Nouns() if headings & {"block", "plot"} else nouns_of(self.facts.layout)
-
     def _say_what_is_set_aside(self, page: Page, facts: FitFacts) -> None:
         response = facts.roles.response
         if rows := [r for r in self.handling_of(response).left_out if r in self.data.index]:
-            page.notes = with_truer_notes(page.notes, facts, rows)
-            page.cautions = with_truer_notes(page.cautions, facts, rows)
             where = f" in {response}" if len(page.responses) > 1 else ""
             page.finding += f" Set aside by you{where}: {rows_named(rows)}."
-
-    def reworded(self, notes: Iterable[str]) -> list[str]:
-        if not self.has_fit:
-            return list(notes)
-        return with_truer_notes(notes, self.facts, self.choices.left_out)
 
     def _scheme(self) -> dict[str, object] | None:
         """Each pair's associate class, for the browser to colour; None if it would be no help."""
@@ -458,7 +442,7 @@ class Study(Workspace):
             )
             self._classified = classes, result, script
         _, result, script = self._classified
-        return result, Page(script.copy(), meanings=class_meanings(result))
+        return result, Page(script.copy(), facts_of(result).nouns, meanings=class_meanings(result))
 
     def _column(self, name: Hashable) -> Hashable | pd.Series:
         handmade = self.choices.classes.handmade.get(name)
