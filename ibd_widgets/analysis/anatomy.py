@@ -18,7 +18,7 @@ import pandas as pd
 from ..core.arrays import Array, harmonic_mean, require_dense
 from ..core.factor import Factor, constant
 from ..core.phrases import listed
-from ..core.result import Result, Table, facts_of
+from ..core.result import Cautioned, Result, Table, facts_of
 from ..designs.design import Design, as_design, layout_of
 from ..designs.schemes.components import MAX_SPLIT_TREATMENTS
 from ..designs.units import Unit
@@ -27,7 +27,7 @@ from ..engine.factorization import RANK_TOLERANCE
 from ..engine.least_squares import Submodel, side_by_side
 from ..engine.parts import orthonormalize, split
 from .anova_rows import ordered_cells
-from .fit import Fit, shared_cautions
+from .fit import Fit
 from .model import Model, model_of_layout
 from .treatment_terms import REMAINDER
 
@@ -131,10 +131,8 @@ class Anatomy(Result):
         layers = self._facts.layers
         return zip(source_index(layer.name for layer in layers), layers, strict=True)
 
-    @property
-    def cautions(self) -> tuple[str, ...]:
-        """Those of the fit."""
-        return shared_cautions(self._fit) if self._fit else ()
+    def _rests_on(self) -> Cautioned | None:
+        return facts_of(self._fit) if self._fit else None
 
 
 def _index(keys: list[tuple[str, str]]) -> pd.MultiIndex:

@@ -14,10 +14,10 @@ from ..designs.units import Unit
 from ..engine.anova import RESIDUAL, QuotedTests, Source, order_free
 from ..engine.least_squares import Submodel, Term
 from ..engine.precision import Wald
-from .crossed_terms import crossed_term
+from .crossed_terms import crossed_term, crossed_terms
 from .inference import Inference
 from .model import Model
-from .treatment_terms import TreatmentTerms
+from .treatment_terms import TreatmentTerms, is_split_unasked
 
 
 class AnovaRows:
@@ -57,6 +57,14 @@ class AnovaRows:
         factors = self._model.layout.factors
         terms = [crossed_term(factors, axes) for axes in ordered_cells(self._model)]
         return TreatmentTerms(self._inference, terms)
+
+    @property
+    def by_factor(self) -> TreatmentTerms | None:
+        """As `by_term`, but also if one error serves for all."""
+        layout = self._model.layout
+        if self.by_term is not None or not is_split_unasked(layout):
+            return self.by_term
+        return TreatmentTerms(self._inference, crossed_terms(layout.factors, None))
 
     @property
     def treatment_tests(self) -> Sequence[Source]:

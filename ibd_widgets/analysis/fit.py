@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..core.advice import Caution
+from ..core.advice import Advice
 from ..core.checks import instance_of
 from ..core.columns import Names, as_table, require_roles
 from ..core.errors import IbdWarning
@@ -180,7 +180,7 @@ class Fit(Result):
         """The `CorrelationEffects`, or None if they were not fitted."""
         if self._model.correlation is None:
             return None
-        return CorrelationEffects(self._model, self._facts.cautions)
+        return CorrelationEffects(self._facts)
 
     @cached_property
     def carry_over(self) -> CarryOver | None:
@@ -202,12 +202,13 @@ class Fit(Result):
         facts = self._facts
         return (*facts.left_out, *facts.table_cautions, *self._model.notes, *self._limits())
 
-    @cached_property
-    def cautions(self) -> tuple[str, ...]:
-        """Signs that the roles do not suit the table, and what the treatment test leaves out."""
+    def _rests_on(self) -> FitFacts:
+        return self._facts
+
+    def _own_cautions(self) -> tuple[str, ...]:
+        """What the test of the treatments leaves out."""
         model = self._model
-        found = list(shared_cautions(self))
-        found += [each for each in self._facts.further_cautions if not each.of_the_layout]
+        found = []
         left = self._facts.test.df
         possible = self.design.v - 1
         if 0 < left < possible:
@@ -216,7 +217,7 @@ class Fit(Result):
                 f"the rest are confounded with {self._facts.confounders}."
             )
             use = "shows which pairs can still be compared."
-            found.append(Caution(sign, f"compare() {use}", on_screen=f"{sign} The Means tab {use}"))
+            found.append(Advice(f"{sign} compare() {use}", f"{sign} The Means tab {use}"))
         wald = self._facts.test.wald
         if self._facts.rows.by_term is None and wald and wald.collapsed:
             sign = (
@@ -224,7 +225,7 @@ class Fit(Result):
                 "rest on very few units;"
             )
             use = "gives each pair its own df."
-            found.append(Caution(sign, f"compare() {use}", on_screen=f"{sign} the Means tab {use}"))
+            found.append(Advice(f"{sign} compare() {use}", f"{sign} the Means tab {use}"))
         return tuple(found)
 
     def _limits(self) -> list[str]:
@@ -411,8 +412,3 @@ def fit_of(facts: FitFacts) -> Fit:
 def model_of(fit: Fit) -> Model:
     instance_of(fit, Fit, "the result of analyze()")
     return facts_of(fit).model
-
-
-def shared_cautions(fit: Fit) -> tuple[str, ...]:
-    """The cautions about a model that every result drawn from it repeats."""
-    return fit.sites.cautions if fit.sites else facts_of(fit).cautions

@@ -23,9 +23,11 @@ from ..designs.layout import Layout, coded_layout, has_labels, places_in_blocks
 from ..engine.anova import Source
 from ..engine.least_squares import covariate
 from .anova_rows import AnovaRows
+from .checks.deciding import Doubts
 from .checks.kinds import other_kinds, unnamed_people
 from .checks.replication import repeats_in_blocks, rough_tests
-from .checks.residuals import deciding_plot, own_responses, unexplained, unused_columns
+from .checks.residuals import own_responses, unexplained, unused_columns
+from .checks.site_variances import unequal_sites
 from .checks.sphericity import uneven_covariance
 from .checks.table import cautions_about
 from .correlation_terms import correlation_columns
@@ -92,8 +94,9 @@ class FitFacts:
         If the layout is wrong, the residuals of this model say nothing more.
         """
         unused = unused_columns(self.data, self.roles)
+        doubts = Doubts(self.inference, self.data, self.roles, self._without, self.readings is None)
         if not self.model.has_block_levels:
-            return tuple(unnamed_people(self.model, self.roles, unused))
+            return (*unnamed_people(self.model, self.roles, unused), *doubts.cautions())
         if repeats := repeats_in_blocks(self.layout, self.roles, unused):
             return (repeats,)
         plots = self.by_plot
@@ -104,24 +107,33 @@ class FitFacts:
                 c.name for c in unused if units and c.factor and units.factor.is_nested_in(c.factor)
             ]
             unused = [c for c in unused_columns(plots.data, self.roles) if c.name in alike]
-        found = [
+        return (
             *other_kinds(self.model, self.roles),
             *rough_tests(self.inference),
             *own_responses(plots.model, self.roles),
             *uneven_covariance(plots.model, plots.rows.treatment_tests),
             *unexplained(plots.model, plots.data, self.roles, unused, plots.test.p),
-        ]
-        if plots is not self:  # a plot of several readings has no one row to name
-            return tuple(found)
-        return (*found, *deciding_plot(self.model, self.data, self.roles, self.test.p))
+            *doubts.cautions(),
+        )
 
-    @property
+    def _without(self, rows: Array) -> Inference:
+        """The same analysis without some of the analysed rows, given by their positions."""
+        keep = ~np.isin(np.arange(self.layout.plots), rows)
+        data, observed = self.data[keep], self.model.observed.take(keep)
+        if self.model.predecessors is not None:  # a plot with no response still carries over
+            data = pd.concat([data, self.data[~keep], self.all_rows[~self.present]])
+            observed = observed.with_absent_rows(len(data) - keep.sum())
+        roles = self.roles if self.readings is None else self.roles.of_the_plots
+        return gather_facts(data, roles, (), observed).inference
+
+    @cached_property
     def cautions(self) -> tuple[str, ...]:
         """The cautions that every result drawn from the fit repeats."""
         return (
             *self.table_cautions,
             *self.model.cautions,
-            *(each for each in self.further_cautions if each.of_the_layout),
+            *self.further_cautions,
+            *unequal_sites(self.by_plot.model),
         )
 
     @property

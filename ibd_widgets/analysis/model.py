@@ -201,9 +201,12 @@ class Model:
 
     def own_row(self, error: Unit) -> Source:
         """The row of an error, adjusted for every other error but those inside it."""
+        before = self.terms_before(error)
+        return self.sequential([*before, error.factor], start=len(before))[0]
+
+    def terms_before(self, error: Unit) -> list[Term]:
         others = [u.factor for u in self.upper_errors if u is not error and not u.lies_in(error)]
-        terms = [*self.fixed_terms, *others, error.factor]
-        return self.sequential(terms, start=len(terms) - 1)[0]
+        return [*self.fixed_terms, *others]
 
     @property
     def full(self) -> Submodel:

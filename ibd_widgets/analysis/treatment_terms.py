@@ -9,13 +9,22 @@ from functools import cached_property
 import numpy as np
 
 from ..core.errors import TooLarge
+from ..designs.layout import Layout
 from ..designs.schemes.components import treatment_parts, unblocked_information
 from ..engine.anova import QuotedTests, Source, order_free
 from .crossed_terms import CrossedTerm, TermPart, TermSplit
 from .inference import Inference
 
 REMAINDER = "Other treatment contrasts"
+MOST_UNASKED = 300  # treatments that are compared or split unasked; more would be slow
+_MOST_FACTORS_UNASKED = 6  # more have too many interactions
 _MAX_COLUMNS = 6000
+
+
+def is_split_unasked(layout: Layout) -> bool:
+    """Whether a fit's conclusion is drawn factor by factor."""
+    is_quick = layout.treatment.width <= MOST_UNASKED
+    return is_quick and 1 < len(layout.factors) <= _MOST_FACTORS_UNASKED
 
 
 class TreatmentTerms:

@@ -6,9 +6,13 @@ string of one, such as an f-string, leaves the data behind: use `prefixed`.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from typing import Any, Literal, Self
+
+Change = Literal[
+    "roles", "set_aside", "untried", "transform", "by_treatment", "error", "permutation", "df"
+]
 
 
 @dataclass(frozen=True)
@@ -19,7 +23,8 @@ class Remedy:
     `change`      `value`
     ============  ============================================
     roles         The `Roles` to analyse with
-    set_aside     The label of a row to leave out
+    set_aside     The labels of the rows to leave out
+    untried       None; blank ranks are dropped as not tried
     transform     The scale to analyse on, as measurements
     by_treatment  The column whose classes are to be shown
     error         The error to test classes against
@@ -29,13 +34,13 @@ class Remedy:
     """
 
     words: str  # on the button
-    change: Literal["roles", "set_aside", "transform", "by_treatment", "error", "permutation", "df"]
+    change: Change
     value: Any = None
 
     @property
     def changes_the_fit(self) -> bool:
         """Then it is one answer to a question, and another is to keep the fit as it is."""
-        return self.change in ("roles", "set_aside")
+        return self.change in ("roles", "set_aside", "untried")
 
 
 class Advice(str):
@@ -61,11 +66,13 @@ class Caution(Advice):
     key : str
         What the user's answer is stored under, if the Explorer can ask about it.
     of_the_layout : bool
-        Whether it bears on every result of a fit, and not only on the F test.
+        Whether it questions how the experiment is described, and not just some of its records.
     decisive : bool
         Whether the verdict may depend on it.
     of_the_values : bool
         Whether it concerns their distribution, and so spares their ranks.
+    responses : tuple
+        Those that it is about, where a result has several.
     """
 
     sign: str
@@ -73,6 +80,7 @@ class Caution(Advice):
     of_the_layout: bool
     decisive: bool
     of_the_values: bool
+    responses: tuple[Hashable, ...] = ()
 
     def __new__(
         cls,
@@ -100,6 +108,12 @@ class Caution(Advice):
         """Or else it asks how the experiment was laid out, and one answer serves every response."""
         return self.of_the_values or not self.of_the_layout
 
+    def as_sign(self) -> Caution:
+        """The same without the way out, for a reader who cannot take it."""
+        shorter = str.__new__(Caution, self.sign)
+        vars(shorter).update(vars(self), on_screen=self.sign, remedies=())
+        return shorter
+
     @property
     def offers_other_roles(self) -> bool:
         return any(remedy.change == "roles" for remedy in self.remedies)
@@ -125,14 +139,30 @@ class Note(Advice):
         return str, (str(self),)  # a user's pickled table must load without this package
 
 
-def prefixed(opening: str, sentence: str) -> str:
-    """The sentence after some opening words, with any advice that it carries."""
+def is_provisional(cautions: Iterable[str]) -> bool:
+    """Whether a conclusion could be overturned by settling one of its cautions."""
+    return any(isinstance(each, Caution) and each.decisive for each in cautions)
+
+
+def is_of_the_values(caution: str) -> bool:
+    return isinstance(caution, Caution) and caution.of_the_values
+
+
+def is_of_the_design(caution: str) -> bool:
+    """Whether it holds whatever responses were seen, as one on mistyped labels does."""
+    return not isinstance(caution, Caution) or not caution.is_of_one_response
+
+
+def prefixed(opening: str, sentence: str, responses: Iterable[Hashable] = ()) -> str:
+    """The sentence after some opening words, with all that it carries."""
     if not isinstance(sentence, Advice):
         return opening + sentence
-    on_screen = sentence.on_screen
-    if isinstance(sentence, Caution) and sentence.offers_other_roles:
-        on_screen = sentence.sign
-    return Advice(opening + sentence, opening + on_screen, sentence.remedies)
+    longer = str.__new__(type(sentence), opening + sentence)
+    vars(longer).update(vars(sentence), on_screen=opening + sentence.on_screen)
+    if isinstance(longer, Caution):
+        longer.sign = opening + longer.sign
+        longer.responses = tuple(responses)
+    return longer
 
 
 def remedies_in(sentences: Iterable[str]) -> list[Remedy]:

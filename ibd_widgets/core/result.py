@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from functools import cached_property
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeVar, cast
 
 import pandas as pd
 
@@ -23,6 +25,13 @@ class Shown:
 
     def _repr_html_(self) -> str:
         return str(_display("render").as_html(self))
+
+
+class Cautioned(Protocol):
+    """Anything that a result can rest on."""
+
+    @property
+    def cautions(self) -> tuple[str, ...]: ...
 
 
 class Result(Shown):
@@ -57,12 +66,25 @@ class Result(Shown):
         """The evidence for the headline, in one sentence."""
         return str(_display("subjects").subject_of(self).finding(self))
 
-    @property
+    @cached_property
     def cautions(self) -> tuple[str, ...]:
         """Sentences on why the finding may be wrong or incomplete, each with the way out.
 
-        They show directly under the finding.
+        They show directly under the finding. Those of whatever the result rests on come first.
         """
+        basis = self._rests_on()
+        inherited = filter(self._is_subject_to, basis.cautions if basis else ())
+        return tuple(dict.fromkeys((*inherited, *self._own_cautions())))
+
+    def _rests_on(self) -> Cautioned | None:
+        """By default, the model and table behind its `fit`, if it has one."""
+        fit = getattr(self, "fit", None)
+        return None if fit is None else cast(Cautioned, facts_of(fit))
+
+    def _is_subject_to(self, caution: str) -> bool:
+        return True
+
+    def _own_cautions(self) -> Iterable[str]:
         return ()
 
     def plot(self, kind: str | None = None, *, ax: Axes | None = None) -> Axes:

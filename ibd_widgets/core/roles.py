@@ -17,8 +17,11 @@ from .formula import Columns, columns_of, formula_terms, in_formula
 
 FAMILIES = ("normal", "counts", "proportions", "ranks", "best-worst")
 TRANSFORMS = (None, "log", "sqrt", "logit")
+_BETTER_IN = {"ranks": "lower", "best-worst": "higher"}
 SHORTHAND = ("block", "replicate", "shared", "whole_plot", "subsamples")
 OF_THE_KIND = ("family", "transform", "trials")  # they say what kind of thing the response is
+# Or only columns that have another role too.
+_NAME_NO_COLUMN = ("shared", "whole_plot", "carry_over", "units", "family", "transform", "better")
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,7 @@ class Roles:
     family: str = "normal"
     transform: str | None = None
     trials: Hashable | None = None
+    better: str | None = None
 
     @classmethod
     def of(cls, **keywords: object) -> Roles:
@@ -120,6 +124,7 @@ class Roles:
             family="normal",
             transform=None,
             trials=None,
+            better=None,
         )
 
     @property
@@ -135,11 +140,7 @@ class Roles:
             free = [name for name in as_names(value) if name not in chosen.columns]
             if role in keywords or chosen._rules_out(role):
                 continue
-            if (
-                role in ("shared", "whole_plot", "carry_over", "units", "family", "transform")
-                or isinstance(value, bool)
-                or free == as_names(value)
-            ):
+            if role in _NAME_NO_COLUMN or isinstance(value, bool) or free == as_names(value):
                 kept[role] = value
             elif free:
                 kept[role] = free
@@ -159,6 +160,8 @@ class Roles:
         """Without any role that depends on one that is absent, as `shared` does on `replicate`."""
         if self.trials is not None and not self.takes_trials:
             return replace(self, trials=None).consistent()
+        if self.better is not None and not self.takes_better:
+            return replace(self, better=None).consistent()
         if self.units is not None:
             is_named = self.carry_over is None or in_formula(self.carry_over) in self.units
             return self if is_named else replace(self, carry_over=None)
@@ -215,12 +218,28 @@ class Roles:
         return tuple(name for name in self.unit_columns if name not in self.treatment)
 
     @property
+    def takes_better(self) -> bool:
+        """Ranks and choices say themselves which way is better."""
+        return self.family not in _BETTER_IN
+
+    @property
+    def sign(self) -> int:
+        """What to multiply a mean by, so that the best is the greatest."""
+        return -1 if self.better == "lower" and self.takes_better else 1
+
+    @property
     def takes_trials(self) -> bool:
         return self.family == "proportions" or self.transform == "logit"
 
     def _check_scale(self) -> None:
         one_of(self.family, "family", FAMILIES)
         one_of(self.transform, "transform", TRANSFORMS)
+        one_of(self.better, "better", (None, "higher", "lower"))
+        if not self.takes_better and self.better not in (None, _BETTER_IN[self.family]):
+            raise IbdError(
+                f'In family="{self.family}" 1 is always the best, so leave out better; if 1 is '
+                "your worst, turn the column round first."
+            )
         if self.family != "normal" and self.transform is not None:
             raise IbdError("A family has a scale of its own; give family or transform, not both.")
         if self.family == "proportions" and self.trials is None:

@@ -279,8 +279,7 @@ class Design(Result):
         """A sentence on any categories of the table that were left out for having no plots."""
         return self._notes
 
-    @property
-    def cautions(self) -> tuple[str, ...]:
+    def _own_cautions(self) -> tuple[str, ...]:
         """Whether some treatments cannot be compared."""
         if self.is_connected:
             return ()

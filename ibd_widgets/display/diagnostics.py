@@ -40,6 +40,9 @@ def finding(result: Diagnostics) -> str:
     outliers = result.outliers
     layout = model_of(result.fit).layout
     row = "reading" if layout.plot_unit else layout.nouns.plot
+    if units := facts_of(result):
+        rows = result.table.index[np.concatenate([unit.rows for unit in units])]
+        return f"These lie out together, which their own residuals cannot show: {rows_named(rows)}."
     if len(outliers):
         stand = "stands" if len(outliers) == 1 else "stand"
         return f"{counted(len(outliers), row)} {stand} out: check {_named(result)}."

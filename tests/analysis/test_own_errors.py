@@ -142,8 +142,8 @@ def test_a_plot_whose_readings_are_all_out_is_named():
     found = ibd.diagnose(
         ibd.analyze(data, response="y", treatment="t", block="block", subsamples=True)
     )
-    assert found.finding.startswith("No reading is outlying")
-    assert "start at row 30" in found.cautions[-1]
+    assert "out of line: that of block 3 and t 1." in found.headline
+    assert found.finding.endswith("rows 30, 31 and 32.")
 
 
 def test_treatments_within_a_class_of_places_average_its_places():

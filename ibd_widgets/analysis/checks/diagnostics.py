@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from ...core.arrays import Array
-from ...core.phrases import counted, listed, rows_named
+from ...core.phrases import listed, rows_named
 from ...core.result import Result, Table, facts_of
 from ...engine.anova import source_index
 from ...engine.distributions import t_probability
 from ...engine.estimator import leverages
 from ..fit import Fit, error_notes, model_of
-from ..fit_facts import FitFacts
 from ..model import Model
 from ..responses.choices import ChoiceModel
+from .outlying_units import OutlyingUnit, outlying_units
 
 OUTLIER_LEVEL = 0.05
 _LEAST_ROOM = 1e-8  # one less the leverage; below this, the model must fit the plot exactly
@@ -45,19 +46,22 @@ class Diagnostics(Result):
     table: Table
     notes: tuple[str, ...]
 
-    @property
-    def cautions(self) -> tuple[str, ...]:
-        """The plots that could not be judged, or that stand out only as a whole."""
+    def _own_cautions(self) -> tuple[str, ...]:
         unjudged = self.table["studentized"].isna()
-        facts = facts_of(self.fit)
-        shared = (*facts.cautions, *_outlying_plots(facts))
         if unjudged.all() or not unjudged.any():
-            return shared
+            return ()
+        plots = model_of(self.fit).layout.nouns.count_plots(int(unjudged.sum()))
         return (
-            *shared,
-            f"The model has to fit {counted(int(unjudged.sum()), 'plot')} exactly. An error in "
+            f"The model has to fit {plots} exactly. An error in "
             f"{rows_named(unjudged.index[unjudged])} would not show; check the records.",
         )
+
+    @cached_property
+    def _facts(self) -> list[OutlyingUnit]:
+        """The larger units that are out of line as a whole, and not through one row of theirs."""
+        is_outlying = self.table["p"].to_numpy() < OUTLIER_LEVEL
+        found = outlying_units(model_of(self.fit), OUTLIER_LEVEL)
+        return [unit for unit in found if not is_outlying[unit.rows].any()]
 
     @property
     def outliers(self) -> Table:
@@ -115,7 +119,8 @@ def diagnose(fit: Fit) -> Diagnostics:
     if not notes and error.df == 1:
         notes.append("With one error df, no plot can be judged against the others.")
     elif not notes and not judged.all():
-        notes.append(f"The model has to fit {counted(int((~judged).sum()), 'plot')} exactly.")
+        plots = layout.nouns.count_plots(int((~judged).sum()))
+        notes.append(f"The model has to fit {plots} exactly.")
     if model.random:
         notes.append(
             f"Residuals are what is left within {listed(units.name for units in model.random)}."
@@ -130,23 +135,6 @@ def diagnose(fit: Fit) -> Diagnostics:
     elif model.scale.name:
         notes.append(f"Fitted values and residuals are on the {model.scale.name} scale.")
     return Diagnostics(fit, table, tuple(notes))
-
-
-def _outlying_plots(facts: FitFacts) -> list[str]:
-    """All the readings of a plot can be out together, which their residuals do not show."""
-    plots = facts.by_plot
-    if plots is facts:
-        return []
-    is_outlying = _studentized(plots.model)[1] < OUTLIER_LEVEL
-    if not is_outlying.any():
-        return []
-    count = int(is_outlying.sum())
-    rows = rows_named(plots.data.index[is_outlying])
-    stand = "stands" if count == 1 else "stand"
-    return [
-        f"By the mean of the readings, {counted(count, 'plot')} {stand} "
-        f"out: check the readings that start at {rows}."
-    ]
 
 
 def _studentized(model: Model) -> tuple[Array, Array]:

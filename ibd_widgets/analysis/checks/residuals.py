@@ -1,4 +1,4 @@
-"""Cautions from the residuals: a column that the model leaves out, or one plot that decides."""
+"""Cautions from the residuals: a column that the model leaves out, or a row far out."""
 
 from __future__ import annotations
 
@@ -13,11 +13,11 @@ from scipy import special
 from ...core.advice import Caution, Remedy
 from ...core.errors import IbdError
 from ...core.factor import Factor, cross
-from ...core.phrases import listed, p_words, rows_named
+from ...core.phrases import listed, p_words
 from ...core.roles import Roles
 from ...core.shorthand import as_sites, with_block, with_own_responses, with_unit
+from ...core.significance import is_clear
 from ...data.roles.columns import Column, inspect_column
-from ...data.roles.plot_names import plot_named
 from ...designs.units import Unit
 from ...engine.anova import Source
 from ...engine.least_squares import Regressors, Term, covariate
@@ -27,8 +27,7 @@ from ..responses.response import measured
 
 # Each level is shared among all the columns, or all the plots, that were tried.
 _COLUMN_LEVEL = 0.02
-_PLOT_LEVEL = 0.01
-_VERDICT_LEVEL = 0.05
+PLOT_LEVEL = 0.01
 _LEAST_SHARE = 0.05  # of the residual variance: in a large table a trifle is significant
 _MOST_FITS = 4  # of columns, since each costs as much as the analysis itself
 _MOST_QUICK_PLOTS = 2000  # past this, only the largest residual gets a fit of its own
@@ -128,7 +127,7 @@ def _about(
         )
         advice = f"classify(fit, {name!r}).by_treatment shows each class."
         remedy = Remedy("Show each class", "by_treatment", name)
-        return Caution(sign, advice, (remedy,), on_screen=sign, key=key)
+        return Caution(sign, advice, (remedy,), on_screen=sign, key=key, decisive=False)
     if isinstance(term, Factor) and (applied := _applied_to(model, term)):
         wider = with_unit(roles, name)
         sign = f"Column '{name}' {explains}, and each {name} has one {listed(applied)}."
@@ -182,7 +181,7 @@ def own_responses(model: Model, roles: Roles) -> Iterator[Caution]:
     ]
     if tests:
         unit, own, test = min(tests, key=lambda each: (each[2].p, -each[2].f))
-        if test.p * len(tests) < _PLOT_LEVEL:
+        if test.p * len(tests) < PLOT_LEVEL:
             yield _about_own_responses(model, roles, unit, own, test.p)
 
 
@@ -212,39 +211,20 @@ def _about_own_responses(model: Model, roles: Roles, unit: Unit, own: Unit, p: f
     return Caution(sign, advice, remedies, key=f"own {unit.name}", of_the_layout=True)
 
 
-def deciding_plot(
-    model: Model, data: pd.DataFrame, roles: Roles, verdict: float
-) -> Iterator[Caution]:
-    """An outlying plot without which the verdict would change.
+def outlying_row(model: Model) -> int | None:
+    """The position of the row that lies furthest out, if it is too far out to be chance.
 
     A term for one plot alone has the same effect as leaving it out.
     """
     if not _has_error(model):
-        return
+        return None
     sizes = np.abs(model.full.residuals)
     plots = model.layout.plots
     largest = np.argsort(-sizes, kind="stable")[: 3 if plots <= _MOST_QUICK_PLOTS else 1]
-    terms = {i: covariate("plot", (np.arange(plots) == i).astype(float)) for i in largest}
+    terms = {int(i): covariate("plot", (np.arange(plots) == i).astype(float)) for i in largest}
     tests = {i: test.p for i, term in terms.items() if (test := _added(model, term))}
-    outlying = [i for i, p in tests.items() if p * plots < _PLOT_LEVEL]
-    if not outlying:
-        return
-    worst = min(outlying, key=lambda i: tests[i])
-    without = _treatments_with(model, terms[worst])
-    if _reverses(verdict, without):
-        rows = data.index
-        label = rows[worst : worst + 1].tolist()[0]
-        sign = (
-            f"One plot decides the verdict: {p_words(verdict)} with "
-            f"{plot_named(data, roles, worst)}, where {model.name} = "
-            f"{model.observed.shown[worst]:.6g}, and {p_words(without)} "
-            "without it."
-        )
-        remedy = Remedy(f"set aside {rows_named([label])}", "set_aside", label)
-        can_be_named = rows.is_unique and label is not None
-        yield Caution(
-            sign, "Check its record.", [remedy] if can_be_named else [], key=f"row {label}"
-        )
+    outlying = [i for i, p in tests.items() if p * plots < PLOT_LEVEL]
+    return min(outlying, key=lambda i: tests[i], default=None)
 
 
 def _treatments_with(model: Model, term: Regressors) -> float:
@@ -256,8 +236,8 @@ def _is_affected(model: Model, term: Regressors) -> bool:
     """Whether the treatments plainly move it. Then it is another trait, and no covariate."""
     values = term.matrix.toarray().ravel()
     own = Model(measured(term.name, values), model.layout)
-    return within_blocks(own).treatments.p < _PLOT_LEVEL
+    return within_blocks(own).treatments.p < PLOT_LEVEL
 
 
 def _reverses(before: float, after: float) -> bool:
-    return before < _VERDICT_LEVEL <= after or after < _VERDICT_LEVEL <= before
+    return not np.isnan(before + after) and is_clear(before) != is_clear(after)

@@ -14,7 +14,7 @@ from ...core.arrays import Array, require_dense
 from ...core.errors import IbdError
 from ...core.factor import Factor, cross
 from ...core.nouns import Nouns
-from ...core.result import Result, Table
+from ...core.result import Cautioned, Result, Table
 from ...engine.anova import QuotedTests, Source, anova_table, order_free
 from ...engine.estimator import each_level, identity
 from ...engine.factorization import RANK_TOLERANCE
@@ -60,7 +60,7 @@ class ClassByTreatment(Result):
     _columns: sparse.csr_array  # each of the class model's, split by treatment
     _totals: Array
     _block_variance: float
-    _inherited_cautions: tuple[str, ...]
+    _basis: Cautioned
 
     @cached_property
     def _coding(self) -> sparse.csr_array:
@@ -190,11 +190,13 @@ class ClassByTreatment(Result):
             notes.append("The interactions leave no measure of error, so they cannot be tested.")
         return tuple(notes)
 
-    @property
-    def cautions(self) -> tuple[str, ...]:
+    def _rests_on(self) -> Cautioned:
+        return self._basis
+
+    def _own_cautions(self) -> tuple[str, ...]:
         """The df that the tests lack."""
         own = [] if self._model.is_normal else self._inference.model.rough_tests
-        return tuple(dict.fromkeys([*self._inherited_cautions, *own, *loss_cautions(self._losses)]))
+        return (*own, *loss_cautions(self._losses))
 
 
 def interaction_columns(fitted: ClassModel) -> int:
@@ -203,7 +205,7 @@ def interaction_columns(fitted: ClassModel) -> int:
 
 
 def class_by_treatment(
-    fitted: ClassModel, block_variance: float, inherited_cautions: tuple[str, ...]
+    fitted: ClassModel, block_variance: float, basis: Cautioned
 ) -> ClassByTreatment:
     """Set up the tests, by splitting each column of the class model into one for each treatment."""
     if not fitted.terms:
@@ -228,9 +230,7 @@ def class_by_treatment(
     left = unblocked.diagonal() > RANK_TOLERANCE * products.diagonal()
     shared = TermSplit(terms, information, unblocked * np.outer(left, left))
     totals = columns.T @ base.residuals
-    return ClassByTreatment(
-        fitted, model, shared, columns, totals, block_variance, inherited_cautions
-    )
+    return ClassByTreatment(fitted, model, shared, columns, totals, block_variance, basis)
 
 
 def _with_own_responses(fitted: ClassModel) -> Model:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import filterfalse
 from math import prod
 from typing import Any
 
@@ -12,18 +13,19 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from ...core.advice import Caution, Remedy
+from ...core.advice import Advice, Caution, Remedy, remedies_in
 from ...core.checks import one_of
 from ...core.columns import Names
 from ...core.errors import IbdError
 from ...core.nouns import Nouns
 from ...core.phrases import listed
-from ...core.result import Result, Table, facts_of
+from ...core.result import Cautioned, Result, Table, facts_of
 from ...engine.anova import QuotedTests, Source, anova_table, order_free, source_index
 from ...engine.estimator import Estimator, each_level
 from ..anova_rows import error_within, units_tested
 from ..crossed_terms import TermPart, loss_cautions
 from ..fit import Fit, error_notes, fit_of, model_of
+from ..fit_facts import FitFacts
 from .block_classes import BlockClasses, block_classes_of
 from .by_treatment import ClassByTreatment, class_by_treatment
 from .class_means import class_means, with_block_variance
@@ -36,6 +38,25 @@ _FAIR_RATES = (0.04, 0.06)  # of false alarms, within which a 5% test draws no c
 
 
 @dataclass(frozen=True, eq=False)
+class Basis:
+    """The fit and the classes of its blocks, on which every question about the classes rests."""
+
+    facts: FitFacts
+    classes: BlockClasses
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """Less any that only advises to look at these very classes."""
+        names = {attribute.name for attribute in self.classes.attributes}
+
+        def is_followed(caution: str) -> bool:
+            remedies = remedies_in([caution])
+            return any(r.change == "by_treatment" and str(r.value) in names for r in remedies)
+
+        return (*filterfalse(is_followed, self.facts.cautions), *self.classes.cautions)
+
+
+@dataclass(frozen=True, eq=False)
 class ClassFacts:
     """The class model and its rows, for the finding, the pictures and the permutation test."""
 
@@ -43,6 +64,7 @@ class ClassFacts:
     quoted: QuotedTests
     sequential: list[Source]  # only these add up, whatever the table's type
     within: Source  # blocks within classes
+    basis: Cautioned
 
     @property
     def classes(self) -> BlockClasses:
@@ -83,6 +105,7 @@ class Classification(Result):
     fit: Fit
     _fitted: ClassModel
     _asked_error: str
+    _basis: Basis
 
     @property
     def ss_type(self) -> int:
@@ -150,6 +173,7 @@ class Classification(Result):
             order_free(self._terms, list(map(self._source, self._quoted_parts))),
             list(map(self._source, split.of_terms(split.sequential))),
             self._within,
+            self._basis,
         )
 
     @cached_property
@@ -246,11 +270,7 @@ class Classification(Result):
     @cached_property
     def by_treatment(self) -> ClassByTreatment:
         """The `ClassByTreatment`, which tests whether the classes favour different treatments."""
-        return class_by_treatment(self._fitted, self._variances[0], self._inherited_cautions)
-
-    @property
-    def _inherited_cautions(self) -> tuple[str, ...]:
-        return (*facts_of(self.fit).cautions, *self._fitted.classes.cautions)
+        return class_by_treatment(self._fitted, self._variances[0], self._basis)
 
     @cached_property
     def _variances(self) -> tuple[float, float]:
@@ -357,10 +377,12 @@ class Classification(Result):
     def _losses(self) -> list[str]:
         return self._fitted.notes()
 
-    @cached_property
-    def cautions(self) -> tuple[str, ...]:
+    def _rests_on(self) -> Cautioned:
+        return self._basis
+
+    def _own_cautions(self) -> tuple[str, ...]:
         """Lost df, and an F test that does not keep its level."""
-        return (*self._inherited_cautions, *loss_cautions(self._losses), *self._level_cautions())
+        return (*loss_cautions(self._losses), *self._level_cautions())
 
     def _level_cautions(self) -> list[str]:
         nouns = self._fitted.nouns
@@ -403,7 +425,7 @@ class Classification(Result):
         advice = "Use permutation_test(), which keeps its level."
         remedy = Remedy("Run the permutation test", "permutation")
         on_screen = f"{sign} A permutation test keeps its level."
-        return [Caution(sign, advice, [remedy], on_screen=on_screen)]
+        return [Advice(f"{sign} {advice}", on_screen, [remedy])]
 
 
 def classify(
@@ -472,10 +494,13 @@ def classify(
     one_of(ss_type, "ss_type", (1, 2, 3))
     one_of(error, "error", ERRORS)
     classes = block_classes_of(facts_of(fit), by, covariates, cuts, block)
+    basis = Basis(facts_of(fit), classes)
     if model.layout.plot_unit is not None:
         fit = fit_of(facts_of(fit).by_plot)
         model = model_of(fit)
         note = "Each plot counts once, by the mean of its readings."
         on_plots = model.layout.unit_named(classes.block.name).factor
         classes = replace(classes, block=on_plots, notes=(*classes.notes, note))
-    return Classification(fit, ClassModel(model, classes, bool(interactions), ss_type), error)
+    return Classification(
+        fit, ClassModel(model, classes, bool(interactions), ss_type), error, basis
+    )

@@ -15,7 +15,8 @@ from ...core.errors import IbdError, TooLarge
 from ...core.factor import Factor, combine, constant
 from ...core.nouns import Nouns
 from ...core.phrases import quoted
-from ...core.result import Result, Table, facts_of
+from ...core.result import Cautioned, Result, Table, facts_of
+from ...core.significance import is_clear
 from ...engine.factorization import RANK_TOLERANCE
 from .class_model import ClassModel
 from .classify import Classification
@@ -57,20 +58,21 @@ class PermutationTest(Result):
     assignments: int
     exact: bool
     p: float
-    _inherited_cautions: tuple[str, ...]
+    _basis: Cautioned
     _facts: Nouns  # of the blocks that were reassigned
 
-    @property
-    def cautions(self) -> tuple[str, ...]:
+    def _rests_on(self) -> Cautioned:
+        return self._basis
+
+    def _own_cautions(self) -> tuple[str, ...]:
         """Whether there are too few assignments for any to be unusual."""
         least = 1 / (len(self.statistics) + 1)
         if self.exact:
             least = float(np.mean(self.statistics >= self.statistics.max() * (1 - _TIE)))
-        if least <= 0.05:
-            return self._inherited_cautions
+        if is_clear(least):
+            return ()
         way_out = f"more {self._facts.blocks}" if self.exact else "more samples"
         return (
-            *self._inherited_cautions,
             f"Even the most extreme assignment would give p = {least:.3g}, so this test cannot "
             f"show an effect at 5%; that takes {way_out}.",
         )
@@ -148,7 +150,7 @@ def permutation_test(
     statistics = np.concatenate([f_ratios(orders[i : i + step]) for i in range(0, count, step)])
     extreme = int(np.sum(statistics >= observed * (1 - _TIE)))
     p = extreme / count if exact else (extreme + 1) / (count + 1)
-    inherited_cautions = (*facts_of(classification.fit).cautions, *fitted.classes.cautions)
+    basis = facts_of(classification).basis
     return PermutationTest(
         plan.name,
         observed,
@@ -156,7 +158,7 @@ def permutation_test(
         assignments,
         exact,
         p,
-        inherited_cautions,
+        basis,
         fitted.nouns,
     )
 

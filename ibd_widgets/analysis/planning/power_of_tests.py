@@ -8,14 +8,15 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from ...core.advice import is_of_the_design
 from ...core.arrays import Array
 from ...core.checks import proportion, real_number
 from ...core.errors import IbdError
-from ...core.result import Result, Table, facts_of
+from ...core.result import Cautioned, Result, Table, facts_of
 from ...designs.design import Design, as_design, layout_of
 from ...engine.anova import source_index
 from ...engine.distributions import f_power
-from ..fit import Fit, shared_cautions
+from ..fit import Fit
 from ..fit_facts import FitFacts
 from ..level_numbers import numbers_by_level
 from ..treatments.partition import supplied_algebra
@@ -106,13 +107,15 @@ class Power(Result):
             notes.append("A row with 0 df is confounded with blocks, so it has no test.")
         return tuple(notes)
 
-    @property
-    def cautions(self) -> tuple[str, ...]:
-        """Whether some differences cannot be detected at all, or a fit's layout is in doubt."""
-        of_the_fit = shared_cautions(self._facts.fit) if self._facts.fit else ()
-        # Effects are in units of σ, whatever the spread of the responses that were seen.
-        relevant = (each for each in of_the_fit if not getattr(each, "of_the_values", False))
-        return tuple(dict.fromkeys((*self._facts.cautions, *self.design.cautions, *relevant)))
+    def _rests_on(self) -> Cautioned | None:
+        return facts_of(self._facts.fit) if self._facts.fit else None
+
+    def _is_subject_to(self, caution: str) -> bool:
+        """Effects are in units of σ, whatever responses were seen."""
+        return is_of_the_design(caution)
+
+    def _own_cautions(self) -> tuple[str, ...]:
+        return (*self._facts.cautions, *self.design.cautions)
 
 
 def power_at(result: Power, effect_size: float) -> Array:

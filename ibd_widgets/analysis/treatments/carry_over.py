@@ -63,7 +63,9 @@ class CarryOver(Result):
             "which each treatment follows every other separates them.",
         )
 
-    @property
-    def cautions(self) -> tuple[str, ...]:
+    def _rests_on(self) -> FitFacts:
+        return self._facts
+
+    def _own_cautions(self) -> tuple[str, ...]:
         """The effects that the test leaves out."""
-        return (*self._facts.cautions, *self.notes)
+        return self.notes

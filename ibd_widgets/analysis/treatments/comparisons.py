@@ -14,20 +14,19 @@ from ...core.checks import one_of, proportion
 from ...core.columns import Names, as_names
 from ...core.errors import IbdError
 from ...core.factor import Factor, combine
-from ...core.result import Result, Table, facts_of
+from ...core.result import Cautioned, Result, Table, facts_of
 from ...designs.design import pair_index
 from ...engine.distributions import holm, t_probability, t_quantile
 from ...engine.maximum_t import dunnett, tukey
 from ..estimates import Estimates, differences_of, summary_of
-from ..fit import Fit, error_notes, model_of, shared_cautions
+from ..fit import Fit, error_notes, model_of
 from ..inference import Inference
 from ..least_differences import Pairs, least_differences
 from .letters import letter_display
 from .margins import Margin, treatment_factors
 from .ranks import RankTest, ranks_are_given, unsupported_pairs
-from .recovery import Recovery, fit_and_inference
+from .recovery import Recovery, basis_of, fit_and_inference
 
-MOST_UNASKED = 300  # treatments that are compared unasked; more would keep the user waiting
 METHODS = ("tukey", "holm", "bonferroni", "none", "dunnett")
 MAX_DUNNETT_TREATMENTS = 1000
 
@@ -67,8 +66,10 @@ class Comparisons(Result):
     _pairs: Pairs
     _source: Fit | Recovery | RankTest
 
-    @cached_property
-    def cautions(self) -> tuple[str, ...]:
+    def _rests_on(self) -> Cautioned:
+        return basis_of(self._source)
+
+    def _own_cautions(self) -> tuple[str, ...]:
         """What the means average over, and the means and pairs that could not be estimated."""
         way_out = "Treatments with no letter in common differ only if they share a component."
         if self.method == "dunnett":
@@ -78,9 +79,7 @@ class Comparisons(Result):
             for note in _lost_pairs(self.fit, self.table["difference"].to_numpy())
         ]
         missing = [] if _has_infinite_estimates(self.fit) else self._facts.missing_means()
-        source = self._source
-        shared = source.cautions if isinstance(source, RankTest) else shared_cautions(self.fit)
-        return (*shared, *self._further_cautions(), *missing, *lost)
+        return (*self._further_cautions(), *missing, *lost)
 
     def _further_cautions(self) -> list[str]:
         source = self._source

@@ -14,18 +14,18 @@ from ...core.columns import Names, as_names
 from ...core.errors import IbdError
 from ...core.factor import Factor, combine
 from ...core.phrases import listed, quoted
-from ...core.result import Result, Table, facts_of
+from ...core.result import Cautioned, Result, Table, facts_of
 from ...engine.anova import Source
 from ...engine.distributions import t_probability, t_quantile
 from ...engine.estimator import is_estimable
 from ...engine.least_squares import Regressors
 from ..estimates import Estimates
-from ..fit import Fit, error_notes, model_of, shared_cautions
+from ..fit import Fit, error_notes, model_of
 from ..inference import least_squares
 from ..model import Model
 from .contrast_weights import named_contrasts, trends
 from .margins import Margin, treatment_factors
-from .recovery import Recovery, fit_and_inference
+from .recovery import Recovery, basis_of, fit_and_inference
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,13 +64,16 @@ class Contrasts(Result):
     _losses: list[str]
     _margin_cautions: list[str]
     _facts: Estimates
+    _source: Fit | Recovery
 
-    @property
-    def cautions(self) -> tuple[str, ...]:
+    def _rests_on(self) -> Cautioned:
+        return basis_of(self._source)
+
+    def _own_cautions(self) -> tuple[str, ...]:
         """What the contrasts average over, and those that could not be tested."""
         way_out = "The finding leaves them out; contrast treatments that can be compared."
         lost = (f"{loss} {way_out}" for loss in self._losses)
-        return (*shared_cautions(self.fit), *self._margin_cautions, *lost)
+        return (*self._margin_cautions, *lost)
 
 
 def contrast(
@@ -112,7 +115,8 @@ def contrast(
     contrast
     4 − 1        3.625  0.6982      0.8889
     """
-    recovered = isinstance(fit, Recovery)
+    source = fit
+    recovered = isinstance(source, Recovery)
     fit, inference = fit_and_inference(fit)
     estimates = inference.means
     level = proportion(level, "level")
@@ -197,6 +201,7 @@ def contrast(
         losses,
         cautions,
         estimates,
+        source,
     )
 
 

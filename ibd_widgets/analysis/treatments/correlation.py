@@ -14,6 +14,7 @@ from ...engine.anova import anova_table
 from ...engine.distributions import t_probability
 from ...engine.estimator import Estimator
 from ..correlation_terms import triangles
+from ..fit_facts import FitFacts
 from ..model import Model
 
 
@@ -27,8 +28,11 @@ class CorrelationEffects(Result):
     Its picture is ``"effects"``, a heat map of `matrix`.
     """
 
-    _model: Model
-    _inherited_cautions: tuple[str, ...]
+    _facts: FitFacts
+
+    @property
+    def _model(self) -> Model:
+        return self._facts.model
 
     @cached_property
     def test(self) -> Table:
@@ -78,7 +82,9 @@ class CorrelationEffects(Result):
             "balanced design with k ≤ v − 2 estimates them all.",
         )
 
-    @property
-    def cautions(self) -> tuple[str, ...]:
+    def _rests_on(self) -> FitFacts:
+        return self._facts
+
+    def _own_cautions(self) -> tuple[str, ...]:
         """The effects that the test leaves out."""
-        return (*self._inherited_cautions, *self.notes)
+        return self.notes

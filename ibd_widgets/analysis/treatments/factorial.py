@@ -15,7 +15,7 @@ from ...core.checks import one_of, whole_number
 from ...core.columns import Names, as_names, unused_categories
 from ...core.errors import IbdError
 from ...core.factor import Factor
-from ...core.result import Result, Table, facts_of
+from ...core.result import Cautioned, Result, Table, facts_of
 from ...designs.schemes.components import MAX_SPLIT_TREATMENTS
 from ...engine.anova import Source, anova_table
 from ...engine.distributions import holm
@@ -28,15 +28,13 @@ from ..crossed_terms import (
     loss_cautions,
     loss_note,
 )
-from ..fit import Fit, error_notes, shared_cautions
+from ..fit import Fit, error_notes
 from ..inference import Inference
-from ..treatment_terms import TreatmentTerms
-from .comparisons import MOST_UNASKED
+from ..treatment_terms import TreatmentTerms, is_split_unasked
 from .margins import pooled_site_cautions, treatment_factors
 from .partition import confounding_cause
-from .recovery import Recovery, df_cautions, fit_and_inference
+from .recovery import Recovery, basis_of, df_cautions, fit_and_inference
 
-_MOST_FACTORS_UNASKED = 6  # more have too many interactions to test unasked
 _MOST_READ_SINGLY = 3  # tests
 _LEVEL = 0.05
 
@@ -68,11 +66,14 @@ class Factorial(Result):
     _facts: TreatmentTerms
     _losses: list[str]
     _test_cautions: list[str]
+    _source: Fit | Recovery
 
-    @property
-    def cautions(self) -> tuple[str, ...]:
+    def _rests_on(self) -> Cautioned:
+        return basis_of(self._source)
+
+    def _own_cautions(self) -> tuple[str, ...]:
         """The effects that are confounded or aliased."""
-        return (*shared_cautions(self.fit), *loss_cautions(self._losses), *self._test_cautions)
+        return (*loss_cautions(self._losses), *self._test_cautions)
 
 
 def factorial(
@@ -119,7 +120,8 @@ def factorial(
     >>> ibd.factorial(fit, ["A", "C"]).table["efficiency"].round(4).to_dict()
     {'A': 0.75, 'C': 1.0, 'A:C': 1.0}
     """
-    fit, inference = fit_and_inference(fit)
+    source = fit
+    fit, inference = fit_and_inference(source)
     model = inference.model
     combined = inference.kind == "combined"
     require_dense(fit.design.v, "Splitting the treatments", MAX_SPLIT_TREATMENTS)
@@ -155,7 +157,7 @@ def factorial(
     cautions = df_cautions(tested.rows) if combined else []
     cautions += pooled_site_cautions(fit, factors)
     cautions += _if_the_rest_leaks_in(tested, inference)
-    return Factorial(fit, table, aliased, tuple(notes), tested, losses, cautions)
+    return Factorial(fit, table, aliased, tuple(notes), tested, losses, cautions, source)
 
 
 def _if_the_rest_leaks_in(tested: TreatmentTerms, inference: Inference) -> list[str]:
@@ -178,7 +180,7 @@ def usual_factorial(fit: Fit) -> Factorial | None:
     if "factorial" not in facts.kept:
         facts.kept["factorial"] = None
         factors = list(facts.roles.treatment)
-        if 1 < len(factors) <= _MOST_FACTORS_UNASKED and fit.design.v <= MOST_UNASKED:
+        if is_split_unasked(facts.layout):
             with suppress(IbdError):
                 facts.kept["factorial"] = factorial(fit, factors)
     tests: Factorial | None = facts.kept["factorial"]

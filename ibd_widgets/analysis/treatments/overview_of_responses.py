@@ -54,8 +54,7 @@ class Overview(Result):
     _cautions: dict[str, list[Hashable]]  # each sentence, and the responses that drew it
     _facts: Table  # each mean less their average, on the scale of the LSD and in units of it
 
-    @property
-    def cautions(self) -> tuple[str, ...]:
+    def _own_cautions(self) -> tuple[str, ...]:
         """The cautions of each response's own analysis."""
         return tuple(_for_responses(self._cautions, len(self.table)))
 
@@ -206,4 +205,4 @@ def _row(fit: Fit) -> list[float]:
 
 def _for_responses(sentences: Mapping[str, list[Hashable]], count: int) -> Iterator[str]:
     for sentence, names in sentences.items():
-        yield sentence if len(names) == count else prefixed(f"For {listed(names)}: ", sentence)
+        yield prefixed("" if len(names) == count else f"For {listed(names)}: ", sentence, names)

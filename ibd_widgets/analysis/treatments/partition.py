@@ -21,7 +21,7 @@ from ...designs.schemes.components import treatment_components, treatment_parts
 from ...engine.anova import QuotedTests, Source, anova_table, order_free
 from ...engine.parts import Part, each_after_the_rest
 from ..crossed_terms import loss_cautions
-from ..fit import Fit, error_notes, model_of, shared_cautions
+from ..fit import Fit, error_notes, model_of
 from ..inference import Inference
 from ..model import Model
 
@@ -61,10 +61,9 @@ class Partition(Result):
     _facts: PartitionFacts
     _losses: list[str]
 
-    @property
-    def cautions(self) -> tuple[str, ...]:
+    def _own_cautions(self) -> tuple[str, ...]:
         """The components that are confounded."""
-        return (*shared_cautions(self.fit), *loss_cautions(self._losses))
+        return tuple(loss_cautions(self._losses))
 
     @cached_property
     def theta(self) -> Table | None:

@@ -9,18 +9,17 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from ...core.advice import is_of_the_values
 from ...core.arrays import Array, ranks_up_to_rounding
 from ...core.errors import IbdError
 from ...core.factor import Factor
 from ...core.phrases import listed
-from ...core.result import Result, Table, facts_of
+from ...core.result import Cautioned, Result, Table, facts_of
 from ...designs.design import Design, layout_of
 from ...designs.layout import Layout
 from ..fit import Fit, fit_of, model_of
 from ..fit_facts import gather_facts
 from ..responses.choices import ChoiceModel
-
-_IGNORED_LEVEL = 0.05
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,15 +64,18 @@ class RankTest(Result):
         data = facts.data.assign(**{name: self._ranks})
         return fit_of(gather_facts(data, replace(layout, response=name), table_cautions=()))
 
-    @property
-    def cautions(self) -> tuple[str, ...]:
+    def _rests_on(self) -> Cautioned:
+        return facts_of(self._fit)
+
+    def _is_subject_to(self, caution: str) -> bool:
+        """Ranks assume nothing of the distribution of the values, nor of the fit's model."""
+        return not is_of_the_values(caution) and caution not in model_of(self._fit).cautions
+
+    def _own_cautions(self) -> tuple[str, ...]:
         """What the ranks leave out."""
         whole = facts_of(self._fit)
         possible = self._fit.design.v - 1
-        signs = (
-            each for each in whole.further_cautions if each.of_the_layout and not each.of_the_values
-        )
-        found = [*whole.table_cautions, *signs]
+        found = []
         if isinstance(whole.model, ChoiceModel) and (person := whole.model.people) is not None:
             found.append(
                 f"The rank test counts every answer as a new {person.name}, so it finds too much "
@@ -87,9 +89,7 @@ class RankTest(Result):
         facts = facts_of(self._fit).by_plot
         crossing = _crossing(facts.layout, self._block)
         tests = zip(facts.layout.blocks, facts.rows.block_tests.sources, strict=True)
-        ignored = [
-            block.name for block, row in tests if block in crossing and row.p < _IGNORED_LEVEL
-        ]
+        ignored = [block.name for block, row in tests if block in crossing and row.is_clear]
         ignored += [term.name for term in facts.model.regressors]
         if ignored:
             found.append(f"{_unadjusted(ignored)} If that matters, use the F test of the fit.")

@@ -10,19 +10,19 @@ import numpy as np
 import pandas as pd
 from scipy import sparse, special
 
-from ...core.advice import Caution, Remedy
+from ...core.advice import Advice, Remedy
 from ...core.arrays import require_dense
 from ...core.checks import instance_of, one_of
 from ...core.columns import Names
 from ...core.errors import IbdError, TooLarge
 from ...core.factor import Factor
 from ...core.phrases import quoted
-from ...core.result import Result, Table, facts_of
+from ...core.result import Cautioned, Result, Table, facts_of
 from ...engine.anova import RESIDUAL, Source, source_index
 from ...engine.estimator import Estimator, each_level
 from ...engine.least_squares import Span, Term
 from ...engine.reml import HUGE_RATIO, Likelihood, Point, can_be_told_apart
-from ..fit import Fit, model_of, shared_cautions
+from ..fit import Fit, model_of
 from ..fit_facts import coefficient_of_variation
 from ..inference import Inference, by_reml, least_squares
 from ..least_differences import of_the_trial
@@ -247,10 +247,9 @@ class Recovery(Result):
             )
         return tuple(notes)
 
-    @property
-    def cautions(self) -> tuple[str, ...]:
+    def _own_cautions(self) -> tuple[str, ...]:
         """What the combined estimates take on trust, or leave out."""
-        found = [*shared_cautions(self.fit), *self._facts.means.missing_means()]
+        found = self._facts.means.missing_means()
         if not self.fit.design.is_connected:
             found.append(f"{_DISCONNECTED} Trust them only if the sets went to blocks at random.")
         if not self._predicts and self.fit.design.v <= MAX_TESTED_TREATMENTS:
@@ -292,7 +291,7 @@ def df_cautions(rows: Iterable[Source]) -> list[str]:
             )
             remedy = Remedy("Use Kenward–Roger", "df", "kenward-roger")
             on_screen = f"{sign} Kenward and Roger's df avoid this."
-            found.append(Caution(sign, 'Give df="kenward-roger".', [remedy], on_screen=on_screen))
+            found.append(Advice(f'{sign} Give df="kenward-roger".', on_screen, [remedy]))
         elif row.wald and row.df and np.isnan(row.f):
             found.append(
                 f"Too few blocks are left to approximate the test of {row.name}; use the "
@@ -439,3 +438,8 @@ def fit_and_inference(result: Fit | Recovery) -> tuple[Fit, Inference]:
             'with treatments="fixed".'
         )
     return result.fit, facts_of(result)
+
+
+def basis_of(source: Fit | Result) -> Cautioned:
+    """What a question rests on. The cautions on a fit's own F test do not reach it."""
+    return facts_of(source) if isinstance(source, Fit) else source

@@ -6,16 +6,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse, special
+from scipy import sparse
 
 from ...core.factor import Factor
 from ...core.result import Result, Table
-from ...engine.estimator import Estimator, each_level, identity, leverages
+from ...engine.estimator import Estimator, each_level, identity
+from ..checks.site_variances import site_errors
 from ..fit_facts import FitFacts, coefficient_of_variation
-
-_GREAT_RATIO = 4  # of the greatest error variance to the least, below which there is no caution
-_EQUAL_VARIANCE_LEVEL = 0.01
-_LESS = 0.85  # nearer to 1, the long tail that unequal variances give F outweighs its lower mean
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,9 +66,7 @@ class Sites(Result):
         """
         model = self._facts.by_plot.model
         site = self._site
-        fitted = model.submodel([*model.fixed_terms, *(unit.factor for unit in model.errors)])
-        df = site.totals(1 - leverages(fitted.span)).round(6) + 0.0
-        variance = site.totals(fitted.residuals**2) / np.where(df > 0, df, np.nan)
+        df, variance = site_errors(model, site)
         responses = [model.response[plots] for plots in site.members()]
         columns = {
             "plots": site.counts,
@@ -101,45 +96,8 @@ class Sites(Result):
             notes.append("A site that leaves no df for error has no variance of its own.")
         return tuple(notes)
 
-    @cached_property
-    def cautions(self) -> tuple[str, ...]:
-        """Whether the sites' error variances differ too much to be pooled."""
-        table = self.table[self.table["variance"] > 0]
-        variance = table["variance"]
-        df = table["error_df"]
-        if len(table) < 2 or variance.max() < _GREAT_RATIO * variance.min():
-            return self._facts.cautions
-        # Bartlett's (1937) test, since a few df give large ratios by chance.
-        statistic = df @ np.log(np.average(variance, weights=df) / variance)
-        statistic /= 1 + (np.sum(1 / df) - 1 / df.sum()) / (3 * (len(df) - 1))
-        if special.chdtrc(len(df) - 1, statistic) > _EQUAL_VARIANCE_LEVEL:
-            return self._facts.cautions
-        name = self._site.name
-        return (
-            *self._facts.cautions,
-            f"The error variance is {variance.max() / variance.min():.3g} times as large at {name} "
-            f"{variance.idxmax()} as at {variance.idxmin()}, but the analysis pools them, so "
-            f"treatment × site may be {self._bias()}. Analyse the noisy sites apart, or, if they "
-            "also have the largest means, take logarithms.",
-        )
-
-    def _bias(self) -> str:
-        """In words, which way unequal variances push the test of treatment × site.
-
-        The interaction weighs the sites' variances by its own df, and the residual by others.
-        """
-        model = self._facts.by_plot.model
-        table = self.table
-        without = model.submodel(model.fixed_terms).span
-        with_it = model.submodel([*model.fixed_terms, self._cells]).span
-        shares = self._site.totals(leverages(with_it) - leverages(without))
-        known = table["variance"].notna().to_numpy()
-        variance = table["variance"][known]
-        df = table["error_df"][known]
-        pooled = np.average(variance, weights=df)
-        if shares[known] @ variance < _LESS * shares[known].sum() * pooled:
-            return "understated, and a real one missed"
-        return "overstated"
+    def _rests_on(self) -> FitFacts:
+        return self._facts
 
 
 def analysed_means(sites: Sites) -> Table:

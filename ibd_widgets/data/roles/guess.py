@@ -62,8 +62,7 @@ class Guess(Result):
         layouts = [layout_doubt(facts.options)] if self.alternatives else []
         return (*(each.sentence for each in (*layouts, *facts.doubts)), *facts.slips)
 
-    @property
-    def cautions(self) -> tuple[str, ...]:
+    def _own_cautions(self) -> tuple[str, ...]:
         """The same as `doubts`, since each is a way in which the guess may be wrong."""
         return self.doubts
 

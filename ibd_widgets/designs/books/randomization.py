@@ -75,8 +75,7 @@ class FieldBook(Result):
 
     _editable = ("table",)
 
-    @property
-    def cautions(self) -> tuple[str, ...]:
+    def _own_cautions(self) -> tuple[str, ...]:
         """What this plan will not be able to estimate, and what it may not have kept."""
         return (*self._not_estimable(), *self._thin_errors(), *self._cautions)
 

@@ -70,8 +70,7 @@ class ClassAssignment(Result):
         table = classes.reset_index(drop=classes.index.name is None).assign(treatments=contents)
         return Table(table.set_axis(pd.RangeIndex(1, len(table) + 1, name="block")))
 
-    @property
-    def cautions(self) -> tuple[str, ...]:
+    def _own_cautions(self) -> tuple[str, ...]:
         """The effects that cannot be estimated, and why."""
         return self._cautions
 

@@ -5,10 +5,11 @@ A headline claims no more than the tests allow, and does not assume that higher 
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from importlib import import_module
-from typing import Any
 
-from ...core.result import Result, facts_of
+from ...core.advice import is_provisional
+from ...core.result import Result
 from ..subjects import subject_name
 
 # Each module has a function for each of these subjects. It is imported when it is first needed.
@@ -22,26 +23,23 @@ _SUBJECTS = {
 }
 
 
-def answer_of(result: Result) -> str:
-    """The bare headline, for where the cautions stand directly below it."""
+def bare_answer(result: Result) -> str:
     name = subject_name(result)
     module = next(module for module, names in _SUBJECTS.items() if name in names.split())
     return str(getattr(import_module(f"{__name__}.{module}"), name)(result))
 
 
+def marked(answer: str, cautions: Iterable[str]) -> str:
+    """The answer as it stands in bold, directly above its cautions."""
+    return f"Provisional: {answer}" if is_provisional(cautions) else answer
+
+
+def answer_of(result: Result) -> str:
+    return marked(bare_answer(result), result.cautions)
+
+
 def headline_of(result: Result) -> str:
     """The headline for quoting on its own, which therefore says if there are cautions."""
-    answer = answer_of(result)
-    cautions = result.cautions
-    if not cautions:
-        return answer
-    opening = "Provisional: " if set(cautions) & set(_decisive_cautions(result)) else ""
-    return f"{opening}{answer} Read the caution{'s' if len(cautions) > 1 else ''}."
-
-
-def _decisive_cautions(result: Result) -> list[str]:
-    """Those of the fit behind a result on which its verdict may depend."""
-    fit: Any = result if subject_name(result) == "fit" else getattr(result, "fit", None)
-    if fit is None:
-        return []
-    return [each for each in facts_of(fit).further_cautions if each.decisive]
+    count = len(result.cautions)
+    pointer = f" Read the caution{'s' if count > 1 else ''}." if count else ""
+    return answer_of(result) + pointer

@@ -11,7 +11,7 @@ from ...core.phrases import counted, listed, rows_named
 from ...core.result import facts_of
 from ..tools.digits import number, percent, to_its_error
 from ..tools.verdicts import SIGNIFICANCE
-from .words import higher, named, sentence
+from .words import are, higher, named, sentence
 
 
 def sites(result: Sites) -> str:
@@ -62,6 +62,12 @@ def diagnostics(result: Diagnostics) -> str:
     facts = facts_of(result.fit)
     outliers = result.outliers
     record = "reading" if facts.layout.plot_unit else facts.layout.nouns.plot
+    if units := facts_of(result):
+        whole = listed(f"that of {unit.name}" for unit in units)
+        also = (
+            f", and so {are(len(outliers))} {rows_named(outliers.index)}" if len(outliers) else ""
+        )
+        return f"A whole unit is out of line: {whole}{also}."
     if result.table["studentized"].isna().all():
         return f"There are too few data to tell whether any {record} is out of line."
     if outliers.empty:

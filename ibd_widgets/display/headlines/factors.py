@@ -7,7 +7,8 @@ from collections.abc import Hashable
 import numpy as np
 
 from ...analysis.fit import Fit
-from ...analysis.treatments.comparisons import MOST_UNASKED, Comparisons, compare
+from ...analysis.treatment_terms import MOST_UNASKED
+from ...analysis.treatments.comparisons import Comparisons, compare
 from ...analysis.treatments.factorial import (
     Factorial,
     established_terms,

@@ -7,8 +7,8 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from ...analysis.fit import Fit
+from ...analysis.treatment_terms import MOST_UNASKED
 from ...analysis.treatments.comparisons import (
-    MOST_UNASKED,
     Comparisons,
     rank_test_of,
     usual_comparisons,

@@ -12,7 +12,7 @@ from ...analysis.fit_facts import FitFacts
 from ...core.arrays import ceil_div
 from ...core.nouns import Nouns
 from ...core.result import Result
-from ...display.headlines import answer_of
+from ...display.headlines import bare_answer
 from ...display.render import answer_html, not_yet_said, notes_html
 from ...display.tools.markup import Markup, joined, tag
 from ...display.tools.tables import PAGE_ROWS
@@ -77,7 +77,7 @@ class Page:
         self.note(getattr(result, "notes", ()))
 
     def answer(self, result: Result, finding: str = "", headline: str = "") -> None:
-        self.headline = headline or answer_of(result)
+        self.headline = headline or bare_answer(result)
         self.finding = finding or result.finding
 
     @property

@@ -49,7 +49,9 @@ def _of_another(response: Hashable, study: Study, form: Form) -> Page:
     data = study.data_for([response], page.script)
     fit = page.script.call("other", analyze, data, **study.roles_for(response).keywords())
     _summary(study, page, fit)
-    page.cautions = [each.sign if isinstance(each, Caution) else each for each in page.cautions]
+    page.cautions = [
+        each.as_sign() if isinstance(each, Caution) else each for each in page.cautions
+    ]
     page.treatment = study.facts.treatment
     page.responses = [facts_of(fit)]
     return page

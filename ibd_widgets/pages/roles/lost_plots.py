@@ -1,4 +1,4 @@
-"""Words such as "lost" or "dead" among the numbers of a response."""
+"""Words such as "lost" or "dead" among the numbers of a response, and blanks among its ranks."""
 
 from __future__ import annotations
 
@@ -42,3 +42,9 @@ def without_words(
         script.needs.add("import pandas as pd")
         script.lines.append(f"{column} = pd.to_numeric({column})")
     return data
+
+
+def without_untried(data: pd.DataFrame, response: Hashable, script: Script) -> pd.DataFrame:
+    """Without the rows that have no rank, which would otherwise count as placed last."""
+    script.lines.append(f"data = data.dropna(subset=[{script.literal(response)}])  # not tried")
+    return data.dropna(subset=[response])

@@ -78,7 +78,6 @@ def _compose(study: Study, form: Form) -> Page:
         page.note([str(refusal)])
         return page
     page.conclude(result)
-    page.caution(study.facts.further_cautions)
     page.figure(result)
     add_ranked_means(page, means_caption(result), result)
     if has_several_lsds(result):

@@ -34,7 +34,9 @@ def take_remedy(work: Workspace, remedy: Remedy) -> None:
         case "roles":
             work.choose(roles=remedy.value)
         case "set_aside":
-            work.choose(left_out=(*choices.left_out, remedy.value))
+            work.choose(left_out=(*choices.left_out, *remedy.value))
+        case "untried":
+            work.choose(settings={**choices.settings, f"untried in {choices.roles.response}": True})
         case "transform":
             work.choose(roles=replace(choices.roles, family="normal", transform=remedy.value))
         case "by_treatment":

@@ -96,7 +96,8 @@ def _handmade(value: Any) -> bool:
 
 # The keys of the settings of each kind. A * stands for any text.
 _TAB_SETTINGS: dict[Check, str] = {
-    _flag: "algebra, combined, lab, overview, pair_efficiencies, pool, random, ranks, unbalanced",
+    _flag: "algebra, combined, lab, overview, pair_efficiencies, pool, random, ranks, unbalanced, "
+    "untried in *",
     _text: "cell_probabilities, class_detail, class_names, df, event, listed, mapped, method, "
     "new_name, order of *, split, subclasses",
     _whole: "arranged_blocks, degree, factor_ss, new_count",

@@ -15,9 +15,9 @@ from ...analysis.classes.block_classes import (
     described_block,
 )
 from ...analysis.classes.classify import Classification, classify
-from ...analysis.fit import Fit, analyze, shared_cautions
+from ...analysis.fit import Fit, analyze
 from ...analysis.fit_facts import FitFacts
-from ...core.advice import Caution
+from ...core.advice import Caution, is_of_the_design
 from ...core.columns import as_names
 from ...core.errors import IbdError
 from ...core.factor import Factor
@@ -27,6 +27,7 @@ from ...core.roles import Roles
 from ...data.roles.interpretation import KIND, LAYOUT, Doubt, Option, layout_doubt
 from ...designs.schemes.components import scheme_if_small
 from ...display.hasse import hasse_svg
+from ...display.headlines import marked
 from ...display.meanings import class_meanings, fit_meanings
 from ...display.structure import structure_line
 from ...display.tools.live import treatment_key
@@ -37,7 +38,7 @@ from ..parts.page import Outcome, Page
 from ..parts.problems import quietly, sentence_for
 from ..parts.script import Script
 from ..roles.interview import has_the_kind, has_the_layout, is_layout_open
-from ..roles.lost_plots import stray_words, without_words
+from ..roles.lost_plots import stray_words, without_untried, without_words
 from ..roles.words import with_order
 from .advice import without_calls
 from .choices import Classes
@@ -113,10 +114,13 @@ class Study(Workspace):
         only = self.interpretation.only
         return f"{key} for {response}" if only is None else f"{key} for {response} of {only[1]}"
 
-    def _is_kept(self, caution: Caution, facts: FitFacts) -> bool:
+    def _is_kept(self, caution: str, response: Hashable) -> bool:
         """An answer that names no response holds for all."""
-        keys = caution.key, self._key_for(caution.key, facts.response)
-        return any(key in self.choices.answers for key in keys)
+        if not isinstance(caution, Caution):
+            return False
+        keys = [self._key_for(caution.key, name) for name in caution.responses or [response]]
+        answers = self.choices.answers
+        return caution.key in answers or all(key in answers for key in keys)
 
     def lay_out(self, roles: Roles) -> None:
         """Take these roles as the user's answer to which layout the experiment had."""
@@ -173,7 +177,7 @@ class Study(Workspace):
             caution
             for caution in facts.further_cautions
             if any(remedy.changes_the_fit for remedy in caution.remedies)
-            and not self._is_kept(caution, facts)
+            and not self._is_kept(caution, facts.response)
         ]
         # A mistyped plot comes first, since it may be the cause of the rest.
         return sorted(found, key=lambda caution: caution.remedies[0].change != "set_aside")
@@ -181,18 +185,14 @@ class Study(Workspace):
     @property
     def kept_cautions(self) -> list[Caution]:
         """Those that the user has answered by leaving the analysis as it is."""
-        return [each for each in self.facts.further_cautions if self._is_kept(each, self.facts)]
+        facts = self.facts
+        return [each for each in facts.further_cautions if self._is_kept(each, facts.response)]
 
-    def _is_provisional(self, facts: FitFacts, uses_responses: bool = True) -> bool:
-        """Whether anything that is still open could change what is concluded from this fit."""
-        if self.open_doubts or self.open_slips:
-            return True
-        # One with no remedy cannot be answered, so it stays open.
-        standing = [
-            each for each in facts.further_cautions if each.of_the_layout and not each.remedies
-        ]
-        decisive = [each for each in (*self._unanswered(facts), *standing) if each.decisive]
-        return any(uses_responses or not each.of_the_values for each in decisive)
+    def _still_open(self, cautions: Iterable[str], response: Hashable) -> list[str]:
+        """The doubts about the table, and those of the cautions that the user has not answered."""
+        doubts = [*(doubt.sentence for doubt in self.open_doubts), *self.open_slips]
+        unanswered = [each for each in cautions if not self._is_kept(each, response)]
+        return [*map(Caution, doubts), *unanswered]
 
     @property
     def unsettled(self) -> list[str]:
@@ -204,7 +204,7 @@ class Study(Workspace):
         choices = self.choices
         self.interpretation = self.origin.interpret(choices.answers)
         rows = choices.left_out, self.interpretation.only, self._typed_order, self.missing_words
-        wanted = self.origin, choices.simulation, choices.roles, rows
+        wanted = self.origin, choices.simulation, choices.roles, rows, self._blanks_are_untried
         if wanted != self._fitted_for:
             self._fitted_for = wanted
             self._refit()
@@ -239,6 +239,11 @@ class Study(Workspace):
         return self.setting(f"order of {self.choices.roles.response}", "").value
 
     @property
+    def _blanks_are_untried(self) -> bool:
+        slot = self.setting(f"untried in {self.choices.roles.response}", False)
+        return slot.value and self.choices.roles.family == "ranks"
+
+    @property
     def missing_words(self) -> dict[Hashable, list[str]]:
         """For each response, the words in it that the user has said mark a missing plot."""
         data = self.origin.data
@@ -258,6 +263,8 @@ class Study(Workspace):
         rows = self.choices.left_out
         for response, words in self.missing_words.items():
             data = without_words(data, response, words, script)
+        if self._blanks_are_untried:
+            data = without_untried(data, self.roles.response, script)
         data = with_order(data, self.roles, self._typed_order, script)
         if rows:
             data = blanked(data, self.roles.response, rows, script)
@@ -319,16 +326,18 @@ class Study(Workspace):
             if tab.needs_fit and not self.has_fit:
                 raise IbdError(self.problem)
             page = tab.compose(self, form)
+            shown = page.responses or ([self.facts] if tab.needs_fit else [])
+            if tab.needs_fit and not page.responses:  # a design is in doubt if its fit is
+                page.caution(filter(is_of_the_design, self.facts.cautions))
+            if shown and self.origin.design is None:
+                still_open = self._still_open(page.cautions, shown[0].response)
+                page.headline = marked(page.headline, still_open)
             if tab.needs_fit:
-                page.caution(shared_cautions(self.fit))
                 self._drop_what_is_asked(page)
                 page.cautions = [without_calls(each, self, form) for each in page.cautions]
                 page.treatment = self.facts.treatment
                 page.scheme = self._scheme()
                 page.meanings = fit_meanings(self.facts) | page.meanings
-            shown = page.responses or ([self.facts] if tab.needs_fit else [])
-            if any(self._is_provisional(facts, tab.uses_responses) for facts in shown):
-                page.headline = f"Provisional: {page.headline}"
             for facts in shown:
                 self._say_what_is_set_aside(page, facts)
             if tab.uses_responses and self.origin.design is not None:
@@ -358,11 +367,25 @@ class Study(Workspace):
 
     def _drop_what_is_asked(self, page: Page) -> None:
         """An Explorer asks about them above the tabs, with buttons, so no tab repeats them."""
-        cautions = self.facts.further_cautions
-        settled = [*self.kept_cautions, *self.open_cautions]
-        # One that must wait its turn for its buttons is stated without the advice for code.
-        waiting: dict[str, str] = {each: each.sign for each in cautions if each.offers_other_roles}
-        page.cautions = [waiting.get(said, said) for said in page.cautions if said not in settled]
+        response = self.facts.response
+        asked = {each.key for each in self.open_cautions}
+
+        def is_settled(caution: Caution) -> bool:
+            is_ours = all(str(name) == response for name in caution.responses)
+            is_asked = caution.key in asked and (is_ours or not caution.is_of_one_response)
+            return is_asked or self._is_kept(caution, response)
+
+        def stated(caution: str) -> str:
+            """One that must wait its turn for its buttons goes without the advice for code."""
+            if isinstance(caution, Caution) and caution.offers_other_roles:
+                return caution.sign
+            return caution
+
+        page.cautions = [
+            stated(each)
+            for each in page.cautions
+            if not (isinstance(each, Caution) and is_settled(each))
+        ]
         if self.open_tab is None:
             page.caution(self.unsettled)
 

@@ -1,0 +1,140 @@
+"""Cautions that the conclusion would change if a few doubtful rows were left out."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...core.advice import Caution, Remedy
+from ...core.arrays import Array
+from ...core.errors import IbdError
+from ...core.phrases import p_words, rows_named
+from ...core.roles import Roles
+from ...core.significance import is_clear
+from ...data.roles.plot_names import plot_named
+from ...engine.anova import Source
+from ...engine.distributions import t_probability
+from ..anova_rows import AnovaRows
+from ..inference import Inference
+from .outlying_units import outlying_units
+from .residuals import PLOT_LEVEL, outlying_row
+
+
+@dataclass(frozen=True, eq=False)
+class Doubts:
+    """An analysis, and the means to repeat it without some of its rows."""
+
+    inference: Inference
+    data: pd.DataFrame  # the analysed rows
+    roles: Roles
+    without: Callable[[Array], Inference]  # takes their positions
+    has_own_rows: bool  # or else they are sums of the user's rows, and cannot be set aside
+
+    def cautions(self) -> Iterator[Caution]:
+        """At most one, since the first may be the cause of the rest."""
+        with suppress(IbdError):  # nothing can be analysed without those rows
+            if found := self._blank_ranks() or self._one_row() or self._one_unit():
+                yield found
+
+    def _one_row(self) -> Caution | None:
+        model = self.inference.model
+        row = outlying_row(model) if model.has_block_levels else None
+        if row is None:
+            return None
+        named = plot_named(self.data, self.roles, row)
+        value = f"{model.name} = {model.observed.shown[row]:.6g}"
+        kind = "reading" if model.layout.plot_unit else model.layout.nouns.plot
+        return self._if_it_decides(np.array([row]), kind, f"{named}, where {value}")
+
+    def _one_unit(self) -> Caution | None:
+        found = (
+            self._if_it_decides(unit.rows, "unit", f"that of {unit.name}")
+            for unit in outlying_units(self.inference.model, PLOT_LEVEL)
+        )
+        return next(filter(None, found), None)
+
+    def _if_it_decides(self, rows: Array, kind: str, named: str) -> Caution | None:
+        other = self.without(rows)
+        change = _reversed_test(self.inference, other) or self._other_leader(other)
+        if change is None:
+            return None
+        labels = tuple(self.data.index[rows].tolist())
+        remedy = Remedy(f"set aside {rows_named(labels)}", "set_aside", labels)
+        can_be_named = self.has_own_rows and self.data.index.is_unique and None not in labels
+        return Caution(
+            f"One {kind} decides the verdict: {change[0]} with {named}, and {change[1]} without "
+            "it.",
+            "Check its record.",
+            [remedy] if can_be_named else [],
+            key=f"row {labels[0]}" if len(labels) == 1 else f"unit of row {labels[0]}",
+        )
+
+    def _blank_ranks(self) -> Caution | None:
+        """A blank may mean that an item was placed below the rest, or that it was never tried."""
+        if self.roles.family != "ranks":
+            return None
+        is_blank = self.data[self.roles.response].isna().to_numpy()
+        leader = self._leader(self.inference)
+        if leader is None or not is_blank.any() or not self.inference.treatments.is_clear:
+            return None
+        other = self.without(np.flatnonzero(is_blank))
+        treatment = self.inference.model.layout.treatment
+        # Among a true top few the order says little, so a mere change of leader is no sign.
+        is_never_blank = not treatment.totals(is_blank)[treatment.levels.get_loc(leader)]
+        is_unproven = self._leader(other) != leader or not other.treatments.is_clear
+        is_beaten = self._leader(other) != leader and self._is_clearly_led(leader, other)
+        if not (is_beaten or (is_never_blank and is_unproven)):
+            return None
+        return Caution(
+            f"The blanks decide the verdict: {treatment.name} {leader} leads if a blank means a "
+            "place below the rest, as is assumed, but not if it means that an item was not tried.",
+            "Delete the rows of items that were not tried, or else give them the last rank.",
+            [Remedy("take the blanks as not tried", "untried")],
+            key="blank ranks",
+        )
+
+    def _other_leader(self, other: Inference) -> tuple[str, str] | None:
+        """With several factors the best combination is no part of the verdict."""
+        if len(self.roles.treatment) > 1 or not self.inference.treatments.is_clear:
+            return None
+        ours, theirs = self._leader(self.inference), self._leader(other)
+        if ours is None or theirs is None or ours == theirs:
+            return None
+        heading = self.inference.means.levels.name
+        return f"{heading} {ours} leads", f"{heading} {theirs} leads"
+
+    def _is_clearly_led(self, label: Hashable, inference: Inference) -> bool:
+        means = inference.means
+        places = means.levels.get_indexer([self._leader(inference), label])
+        if places.min() < 0:
+            return False
+        gap, se, df = means.differences(places[:1], places[1:])
+        return bool(is_clear(t_probability(gap / se, df))[0])
+
+    def _leader(self, inference: Inference) -> Hashable | None:
+        means = inference.means
+        if means.estimator.comparable_sets().any():
+            return None
+        leader: Hashable = means.levels[np.argmax(self.roles.sign * means.centred)]
+        return leader
+
+
+def _reversed_test(ours: Inference, theirs: Inference) -> tuple[str, str] | None:
+    """A test that is clear in only one of the two, with its p in each."""
+    others = {row.terms: row for row in _tests(theirs) if row.is_tested}
+    for row in _tests(ours):
+        other = others.get(row.terms)
+        if other and row.is_tested and row.is_clear != other.is_clear:
+            of = f" for {row.name}" if row.terms else ""
+            return f"{p_words(row.p)}{of}", p_words(other.p)
+    return None
+
+
+def _tests(inference: Inference) -> list[Source]:
+    by_factor = AnovaRows(inference).by_factor
+    terms = [row for row in by_factor.quoted.sources if row.terms] if by_factor else []
+    return terms or [inference.treatments]

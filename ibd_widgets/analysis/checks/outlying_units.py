@@ -1,0 +1,64 @@
+"""Units of several rows, such as whole plots, that are out of line as a whole.
+
+All the rows of a flooded whole plot are low together, so none of their own residuals shows it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from ...core.arrays import Array
+from ...core.phrases import listed
+from ...designs.units import Unit
+from ..model import Model
+
+
+@dataclass(frozen=True, eq=False)
+class OutlyingUnit:
+    """The unit of one kind that lies furthest out."""
+
+    rows: Array  # their positions among the analysed rows
+    name: str  # by its labels, such as "rep 1 and water wet"
+    p: float  # multiplied by the number of such units
+
+
+def outlying_units(model: Model, level: float) -> Iterator[OutlyingUnit]:
+    """At most one of each kind, the smallest kind first.
+
+    A unit that holds an outlying smaller one is passed over, since that may be the whole cause.
+    """
+    explained = np.zeros(model.layout.plots, dtype=bool)
+    for unit in reversed(model.layout.randomized_units):
+        found = _furthest_out(model, unit) if unit in model.upper_errors else None
+        if found and found.p < level and not explained[found.rows].any():
+            explained[found.rows] = True
+            yield found
+
+
+def _furthest_out(model: Model, unit: Unit) -> OutlyingUnit | None:
+    """A term for that unit alone is tested against what it leaves of the units' own error."""
+    error = model.own_row(unit)
+    if error.df < 2 or not error.ss > 0:
+        return None
+    terms = model.terms_before(unit)
+    above = model.submodel(terms)
+    own = above.residuals - model.submodel([*terms, unit.factor]).residuals
+    units = unit.factor
+    is_in_it = units.codes == np.argmax(units.totals(own) ** 2 / units.counts)
+    alone = above.span.solve(1.0 * is_in_it).residuals
+    explained = (alone @ own) ** 2 / (alone @ alone)
+    left = max(error.ss - explained, 1e-14 * error.ss) / (error.df - 1)
+    p = special.fdtrc(1, error.df - 1, explained / left) * units.width
+    rows = np.flatnonzero(is_in_it)
+    return OutlyingUnit(rows, _name(model, unit, rows[0]), float(p))
+
+
+def _name(model: Model, unit: Unit, row: int) -> str:
+    layout = model.layout
+    names = dict.fromkeys((*layout.roles.site, *unit.columns, *unit.applied))
+    columns = (layout.columns[name] for name in names if name in layout.columns)
+    return listed(f"{column.name} {column.levels[column.codes[row]]}" for column in columns)
