@@ -77,17 +77,21 @@ class Fit(Result):
         The columns are `df` (degrees of freedom), `ss` (sum of squares), `ms` (mean square), and
         the test's `F` and `p`. A small p means that chance alone would seldom give such
         differences. With several errors, `error` names the one that tests a row and `error_df`
-        gives its df.
+        gives its df. If the tests of those terms depend on their order, `p_after_others` tests each
+        after all that do not contain it.
 
         Counts, proportions, ranks and choices have `deviance` in place of `ss` and `ms`. Ranks and
         choices have `F` only if each person's answers are counted together.
         """
-        return anova_table(self._facts.rows.listed, self._facts.total)
+        rows = self._facts.rows
+        quoted = rows.by_term.quoted if rows.by_term else None
+        return anova_table(rows.listed, self._facts.total, quoted)
 
     @cached_property
     def block_anova(self) -> Table:
         """The table of `anova` with the blocks last, so that they are adjusted for treatments."""
-        return anova_table(self._facts.rows.blocks_last, self._facts.total)
+        rows = self._facts.rows
+        return anova_table(rows.blocks_last, self._facts.total, rows.block_tests)
 
     @cached_property
     def means(self) -> Table:
@@ -296,6 +300,7 @@ def analyze(
     family: str = "normal",
     transform: str | None = None,
     trials: Hashable | None = None,
+    better: str | None = None,
 ) -> Fit:
     """Fit blocks and treatments to a table with one row for each plot.
 
@@ -348,6 +353,9 @@ def analyze(
         Tests and differences are on that scale. Means and their limits are taken back.
     trials : str, optional
         The column that says how many each response is out of, for proportions or logits.
+    better : {"higher", "lower"}, optional
+        Which way is better; by default higher. The best comes first in every sentence and chart,
+        and has the letter a. No estimate or test depends on it.
 
     Returns
     -------
@@ -393,6 +401,7 @@ def analyze(
         family=family,
         transform=transform,
         trials=trials,
+        better=better,
     )
     require_roles(data, {"the response": [response]})
     roles.check(data)

@@ -41,6 +41,7 @@ from .responses.rankings import completed
 from .responses.response import Response, response_of
 from .responses.scales import AS_MEASURED, LARGEST_LOG, LOG
 from .sequence import predecessors_of
+from .verdicts.means import Measure, Verdict
 
 _MODELS: dict[str, type[Model]] = {"normal": Model, "ranks": ChoiceModel, "best-worst": ChoiceModel}
 
@@ -188,6 +189,27 @@ class FitFacts:
         if groups is not None:
             units = groups.spread(units)
         return estimates.table(units, model.observed.shown, level)
+
+    @property
+    def measure(self) -> Measure:
+        return Measure.of(self.roles, self.model.scale)
+
+    @property
+    def has_infinite_estimates(self) -> bool:
+        """Then the model's own caution says which treatments have none that is finite, and why."""
+        return bool(self.model.unbounded) and not self.layout.component_codes.any()
+
+    def verdict(self, means: pd.DataFrame) -> Verdict:
+        """On a mean for each treatment, with no comparisons of pairs."""
+        treatment = self.layout.treatment
+        return Verdict(
+            self.measure,
+            treatment.take(treatment.first_rows),
+            means,
+            may_be_infinite=self.has_infinite_estimates,
+            overall=self.test.p,
+            is_whole=len(self.roles.treatment) == 1,
+        )
 
     @property
     def total(self) -> Source:

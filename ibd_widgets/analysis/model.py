@@ -345,7 +345,11 @@ class Model:
     @cached_property
     def adjusted_totals(self) -> Array:
         """Q: the treatment totals, adjusted for everything else."""
-        return self.layout.treatment.totals(self.submodel(self.nuisance).residuals)
+        return self.surplus(self.submodel(self.nuisance))
+
+    def surplus(self, fitted: Submodel) -> Array:
+        """Each treatment's total, less what some fit expects of it."""
+        return self.layout.treatment.totals(fitted.residuals)
 
     @cached_property
     def treatment_information(self) -> Array:

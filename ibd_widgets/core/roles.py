@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import asdict, dataclass, fields, replace
 from numbers import Real
 from typing import Any
@@ -270,6 +270,20 @@ class Roles:
                 "A split plot needs a treatment column that varies within whole plots; if rows are "
                 "readings of one plot, give subsamples=True instead."
             )
+
+
+def better_by_response(
+    better: object, responses: Iterable[Hashable], columns: Iterable[Hashable]
+) -> dict[Hashable, Any]:
+    """From one word for all the responses, or a mapping from some of the table's columns."""
+    if not isinstance(better, Mapping):
+        return dict.fromkeys(responses, better)
+    known = list(columns)
+    for name, way in better.items():
+        if name not in known:
+            raise IbdError(f"better names '{name}', but the table has no such column.")
+        one_of(way, "better", (None, "higher", "lower"))
+    return dict(better)
 
 
 def _is_default(value: object, default: object) -> bool:

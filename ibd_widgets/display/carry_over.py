@@ -8,16 +8,16 @@ import pandas as pd
 
 from ..analysis.treatments.carry_over import CarryOver
 from ..core.result import facts_of
+from .tools.evidence import significant_clause
 from .tools.intervals import intervals
 from .tools.marks import GREY, plain
-from .tools.verdicts import tests_clause
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
 def finding(result: CarryOver) -> str:
-    tests = tests_clause(result.test["p"].set_axis(["carry-over"]))
+    tests = significant_clause(result.test["p"].set_axis(["carry-over"]))
     return f"After {facts_of(result).layout.nouns.blocks} and treatments, {tests}."
 
 

@@ -10,15 +10,16 @@ import pandas as pd
 
 from ..analysis.classes.by_treatment import ClassByTreatment
 from ..analysis.responses.scales import Scale
+from ..analysis.verdicts.effects import factors_in
 from ..core.arrays import ceil_div
 from ..core.errors import IbdError
 from ..core.result import facts_of
 from .tools.digits import number, rounded, shared_decimals, to_its_error
+from .tools.evidence import quoted_clause
 from .tools.intervals import MOST_LABELLED, Column, dot_style, frame_rows, say_if_empty
 from .tools.live import Mark, set_marks, treatment_key
 from .tools.marks import CLASS_COLOURS, INK, SLATE, fitted, legend_below, plain
 from .tools.means import mean_name, mean_texts
-from .tools.verdicts import SIGNIFICANCE, quoted_clause
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,16 +29,13 @@ _MARKERS = "osD^vPX"
 
 
 def stands_out(result: ClassByTreatment) -> bool:
-    return any(row.p < SIGNIFICANCE for row in facts_of(result).quoted.sources)
+    return bool(facts_of(result).effects.established)
 
 
 def finding(result: ClassByTreatment) -> str:
-    tests = facts_of(result).quoted
-    if all(np.isnan(row.p) for row in tests.sources):
-        return "Class × treatment cannot be tested."
-    if stands_out(result):
-        return f"The classes respond to the treatments differently: {quoted_clause(tests)}."
-    return f"The classes respond to the treatments much alike: {quoted_clause(tests)}."
+    return (
+        f"In how the classes respond to the treatments, {quoted_clause(facts_of(result).quoted)}."
+    )
 
 
 def tables(result: ClassByTreatment) -> dict[str, pd.DataFrame]:
@@ -50,9 +48,9 @@ def _profiles(result: ClassByTreatment, ax: Axes) -> None:
     facts = facts_of(result)
     if means.empty:
         raise IbdError("Profiles need classes; a slope alone has none.")
-    treatment = means.index.names[-1]
-    p = result.table["p"].fillna(1)
-    name = min(means.index.unique("classification"), key=lambda x: p.get(f"{x}:{treatment}", 1))
+    classified = means.index.unique("classification")
+    by_p = factors_in(sorted(facts.effects.tested, key=lambda row: row.p))
+    name = next((each for each in by_p if each in classified), classified[0])
     own = means.loc[name]
     classes = list(own.groupby(level="class", sort=False))  # .loc would misread False
     pair, gaps = _clearest_gaps(facts.gaps(name), len(own) // len(classes))
@@ -99,8 +97,6 @@ def _clearest_gaps(gaps: pd.DataFrame, count: int) -> tuple[tuple[Hashable, ...]
     """The two classes that differ most clearly on some treatment, and their rows of `gaps`."""
     if gaps.empty:
         return (), pd.DataFrame({"difference": np.nan, "is_clear": False}, range(count))
-    # Bonferroni's rule over all the pairs, as in the headline.
-    gaps = gaps.assign(is_clear=gaps["p"] * gaps["p"].count() < SIGNIFICANCE)
     start = int(gaps["p"].fillna(2).to_numpy().argmin()) // count * count
     return gaps.index[start][:2], gaps.iloc[start : start + count]
 

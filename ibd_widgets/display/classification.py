@@ -11,11 +11,13 @@ from ..analysis.classes.classify import Classification
 from ..core.errors import IbdError
 from ..core.nouns import Nouns
 from ..core.result import facts_of
+from .class_by_treatment import stands_out
 from .fit import blocks_caption
 from .tools.cascade import Share, cascade, parts_of, shares_of, whole_of
+from .tools.digits import number
+from .tools.evidence import quoted_clause
 from .tools.intervals import intervals
 from .tools.marks import BLUE, plain
-from .tools.verdicts import quoted_clause
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,10 +35,20 @@ def finding(result: Classification) -> str:
     if not quoted.sources:
         return f"The {nouns.blocks} are not classified, so their sum of squares stays whole."
     error = _ERROR_NAMES.get(result.error, f"{nouns.blocks} within classes")
-    tested = f"Against {error}, {quoted_clause(quoted)}"
+    return f"Against {error}, {quoted_clause(quoted)}. {_interaction_sentence(result)}"
+
+
+def models_caption(result: Classification) -> str:
     relation = "equivalent" if result.equivalent else "not equivalent"
-    models = f"the class model is {relation} to the {nouns.block} model"
-    return f"{tested}; {models}. {_interaction_sentence(result)}"
+    if not result.equivalent and result.r2_difference > 0:
+        relation += f" (uncorrected R² differs by {number(result.r2_difference)})"
+    return f"Class model and {facts_of(result).nouns.block} model: {relation}"
+
+
+def matters(result: Classification) -> bool:
+    """Whether the classes clearly differ, in their level or in how they respond."""
+    interaction = quick_interaction(result)
+    return bool(facts_of(result).effects.established or (interaction and stands_out(interaction)))
 
 
 def quick_interaction(result: Classification) -> ClassByTreatment | None:
@@ -61,9 +73,7 @@ def tables(result: Classification) -> dict[str, pd.DataFrame]:
     found = {f"{blocks_caption(facts_of(result).nouns)} (type {result.ss_type})": result.table}
     if (interaction := quick_interaction(result)) is not None:
         found["Class × treatment"] = interaction.table
-    return found | {
-        f"The {facts_of(result).nouns.block} model beside the class model": result.reductions
-    }
+    return found | {models_caption(result): result.reductions}
 
 
 def within_classes(nouns: Nouns) -> str:

@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 
 from ..analysis.least_differences import has_several_kinds
-from ..analysis.treatments.comparisons import Comparisons, lowest_is_best
+from ..analysis.treatments.comparisons import Comparisons, listing_of, verdicts_of
 from ..core.phrases import between, counted
 from ..core.result import facts_of
 from .tools.digits import percent, to_its_error
 from .tools.intervals import MOST_LABELLED, MOST_VECTOR_POINTS, intervals
 from .tools.marks import GREY, plain
-from .tools.means import difference_name, flat_label, means_finding
+from .tools.means import checks_among, difference_name, flat_label, means_clause
 from .tools.means_chart import means_chart
 
 if TYPE_CHECKING:
@@ -36,19 +36,19 @@ METHOD_NAMES = {
 
 
 def finding(result: Comparisons) -> str:
-    p = result.table["p"].dropna()
-    if p.empty:
+    verdicts = verdicts_of(result)
+    tested = sum(int(each.is_tested.sum()) for each in verdicts)
+    clear = sum(len(each.clear) for each in verdicts)
+    if not tested:
         return "No pair of treatments can be tested."
-    clear = int(np.sum(p < 1 - result.level))
-    pair = "pair" if len(p) == len(result.table) else "testable pair"
-    differ = "differs" if clear == 1 else "differ"
-    tests = f"{clear:,} of {counted(len(p), pair)} {differ}"
-    if len(p) == 1:
-        tests = f"the one {pair} {'differs' if clear else 'does not differ'}"
-    method = METHOD_NAMES[result.method].replace("None", "unadjusted")
-    means = means_finding(result.means, facts_of(result)).removesuffix(".")
-    if result.table.index.nlevels > 2:
+    pair = "pair" if tested == len(result.table) else "testable pair"
+    tests = f"{clear:,} of {counted(tested, pair)} {'differs' if clear == 1 else 'differ'}"
+    if tested == 1:
+        tests = f"the one {pair} {'differs' if clear else 'does not clearly differ'}"
+    if verdicts[0].within:
         tests = f"within each {result.table.index.names[0]}, {tests}"
+    method = "unadjusted" if result.method == "none" else METHOD_NAMES[result.method]
+    means = means_clause(verdicts, facts_of(result).kind)
     return f"{means}; {tests} at {percent(1 - result.level)} ({method})."
 
 
@@ -91,52 +91,25 @@ def _means(result: Comparisons, ax: Axes) -> None:
     if result.letters is None:
         return differences(result, ax)
     means = result.means
+    verdicts = verdicts_of(result)
     differing = None
     if len(means) <= _MOST_MARKED:
         differing = defaultdict[Hashable, list[Hashable]](list)
-        table = result.table
-        for *within, first, second in table.index[table["p"] < 1 - result.level]:
-            one = flat_label((*within, first))
-            other = flat_label((*within, second))
-            differing[one].append(other)
-            differing[other].append(one)
-    leaders = _leaders(result)
+        for verdict in verdicts:
+            labels = list(map(flat_label, verdict.means.index))
+            for better, worse in zip(*verdict.ends, strict=True):
+                differing[labels[better]].append(labels[worse])
+                differing[labels[worse]].append(labels[better])
     estimates = facts_of(result)
-    checks = checks_among(result)
-    means_chart(
-        ax, means, estimates, checks, result.level, differing, leaders, lowest_is_best(result)
-    )
+    ranked = means.iloc[listing_of(result)]
+    means_chart(ax, ranked, verdicts, estimates, checks_among(result), result.level, differing)
     noun = estimates.scale.noun.capitalize()
     if means.index.nlevels > 1:
         ax.set_title(f"{noun}, with letters within each {plain(means.index.names[0])}", loc="left")
-    elif lowest_is_best(result):
+    elif verdicts[0].measure.is_preference and verdicts[0].measure.sign < 0:
         ax.set_title("Mean ranks, with 1 as the best", loc="left")
     elif figures := _figures(result):
         ax.set_title(f"{noun} ({', '.join(figures)})", loc="left")
-
-
-def checks_among(result: Comparisons) -> tuple[Hashable, ...]:
-    """The design's checks, unless the means are of one factor, whose labels may be alike."""
-    is_whole = result.means.index.names == [facts_of(result.fit).treatment]
-    return result.fit.design.checks if is_whole else ()
-
-
-def _leaders(result: Comparisons) -> set[str]:
-    """The best of each family, with those that were tested against it and do not differ."""
-    means = result.means["mean"].dropna()
-    if lowest_is_best(result):
-        means = -means
-    p = result.table["p"].dropna()
-    if means.empty or p.empty:
-        return set()
-    is_grouped = means.index.nlevels > 1
-    tops = means.groupby(level=0).idxmax().tolist() if is_grouped else [means.idxmax()]
-    alike = p.index[p >= 1 - result.level]
-    leaders = set(map(flat_label, tops))
-    first, second = alike.droplevel(-1), alike.droplevel(-2)  # each with any level that holds it
-    for side, other in ((first, second), (second, first)):
-        leaders.update(map(flat_label, other[side.isin(tops)]))
-    return leaders
 
 
 def _figures(result: Comparisons) -> list[str]:

@@ -13,10 +13,10 @@ from ..core.result import facts_of
 from ..engine.anova import Source
 from .fit import treatment_split
 from .tools.digits import percent
+from .tools.evidence import after_allowing, significant_clause
 from .tools.intervals import intervals
 from .tools.marks import GREY, plain
 from .tools.means import difference_name
-from .tools.verdicts import after_allowing, tests_clause
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,7 +26,7 @@ def finding(result: Contrasts) -> str:
     adjusted_for = facts_of(result.fit).adjusted_for
     if facts_of(result).combined:
         adjusted_for = [f"{listed(adjusted_for)} and using block totals"]
-    return after_allowing(adjusted_for, tests_clause(result.table["p"]))
+    return after_allowing(adjusted_for, significant_clause(result.table["p"], 1 - result.level))
 
 
 def tables(result: Contrasts) -> dict[str, pd.DataFrame]:

@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ..analysis.treatments.correlation import CorrelationEffects
+from .tools.evidence import significant_clause
 from .tools.grids import pair_map
-from .tools.verdicts import tests_clause
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
 def finding(result: CorrelationEffects) -> str:
-    return f"After blocks and treatments, {tests_clause(result.test['p'])}."
+    return f"After blocks and treatments, {significant_clause(result.test['p'])}."
 
 
 def tables(result: CorrelationEffects) -> dict[str, pd.DataFrame]:

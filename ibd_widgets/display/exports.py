@@ -24,7 +24,7 @@ from ..data.reading.text_grid import FORMULA_START
 from ..designs.design import Design
 from .report import Report
 from .tools.latex import as_latex, beyond_pdflatex
-from .tools.tables import Cells, cells_of
+from .tools.tables import Cells, cells_of, spelled_out
 
 FIGURE_FORMATS = ("png", "svg", "pdf")
 
@@ -77,7 +77,7 @@ def _xlsx(frame: pd.DataFrame) -> bytes:
 
 
 def _printed(frame: pd.DataFrame, escape: Callable[[str], str]) -> tuple[Cells, list[list[str]]]:
-    cells = cells_of(frame)
+    cells = spelled_out(cells_of(frame))
     return cells, [[escape(text) for text in row] for row in (cells.header, *cells.rows)]
 
 

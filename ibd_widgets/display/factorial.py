@@ -12,7 +12,7 @@ from ..core.errors import IbdError
 from ..core.result import facts_of
 from ..engine.anova import Source
 from .fit import treatment_split
-from .tools.verdicts import quoted_clause
+from .tools.evidence import quoted_clause
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -11,7 +11,8 @@ import pandas as pd
 
 from ..analysis.fit import Fit
 from ..analysis.fit_facts import FitFacts
-from ..analysis.treatments.factorial import usual_factorial
+from ..analysis.treatments.factorial import Factorial
+from ..analysis.verdicts.treatments import changes_with_site, verdict_of
 from ..core.nouns import Nouns
 from ..core.phrases import listed
 from ..core.result import facts_of
@@ -19,12 +20,14 @@ from ..engine.anova import Source
 from .plots_of_a_fit import points_by_block, residual_map, response_map
 from .tools.cascade import Share, cascade, parts_of, shares_of, whole_of
 from .tools.digits import p_clause
+from .tools.evidence import after_allowing, quoted_clause, treatment_clause
 from .tools.means import scaled_name
 from .tools.means_chart import means_chart
-from .tools.verdicts import SIGNIFICANCE, after_allowing, quoted_clause, treatment_verdict
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+BY_FACTOR = "Treatments by factor"
 
 
 def finding(fit: Fit) -> str:
@@ -35,27 +38,19 @@ def finding(fit: Fit) -> str:
         return (
             f"All differences in {test.name} are confounded with {cause}, so they cannot be tested."
         )
-    if facts.rows.by_term is not None:
+    if (by_factor := verdict_of(fit).by_factor) is not None:
+        verdict = quoted_clause(facts_of(by_factor.result).quoted)
+    elif facts.rows.by_term is not None:
         verdict = quoted_clause(facts.rows.by_term.quoted)
     elif np.isnan(test.p):
         return f"The data leave no measure of error, so {test.name} cannot be tested."
     else:
-        verdict = treatment_verdict(test, facts.roles.treatment) + _if_a_factor_shows(fit)
+        verdict = treatment_clause(test, facts.roles.treatment)
     if not facts.model.has_block_levels:
         return after_allowing(["which were offered together", *facts.adjusted_for[1:]], verdict)
     if facts.model.scale.name:
         verdict = f"and on the {facts.model.scale.name} scale, {verdict}"
-    return after_allowing(facts.adjusted_for, verdict + _across_sites(facts))
-
-
-def _if_a_factor_shows(fit: Fit) -> str:
-    """The test of all the combinations can miss an effect that the headline names."""
-    if facts_of(fit).test.p < SIGNIFICANCE or (by_factor := usual_factorial(fit)) is None:
-        return ""
-    tests = facts_of(by_factor).quoted
-    if not any(row.p < SIGNIFICANCE for row in tests.sources):
-        return ""
-    return f", but term by term, {quoted_clause(tests)}"
+    return after_allowing(facts.adjusted_for, verdict) + _across_sites(fit)
 
 
 def anova_caption(fit: Fit) -> str:
@@ -69,22 +64,27 @@ def blocks_caption(nouns: Nouns) -> str:
     return f"{nouns.blocks.capitalize()} adjusted for treatments"
 
 
-def _across_sites(facts: FitFacts) -> str:
-    clear = [row for row in facts.rows.errors if row.p < SIGNIFICANCE]
-    if not clear:
+def _across_sites(fit: Fit) -> str:
+    if not (clear := changes_with_site(fit)):
         return ""
-    if len(facts.layout.interactions) == 1:
-        return f"; their differences change from site to site ({p_clause(clear[0].p)})"
     which = listed((f"{row.name} ({p_clause(row.p)})" for row in clear), most=3)
-    return f"; differences change from site to site, by {which}"
+    return f" The change with the site shows in {which}."
 
 
 def block_finding(fit: Fit) -> str:
     return f"After allowing for treatments, {quoted_clause(facts_of(fit).rows.block_tests)}."
 
 
+def further_tests(fit: Fit) -> Factorial | None:
+    """Those of each factor, if the finding quotes them and `anova` does not have them."""
+    by_factor = verdict_of(fit).by_factor
+    return by_factor.result if by_factor and facts_of(fit).rows.by_term is None else None
+
+
 def tables(fit: Fit) -> dict[str, pd.DataFrame]:
     found = {anova_caption(fit): fit.anova}
+    if (tests := further_tests(fit)) is not None:
+        found[BY_FACTOR] = tests.table
     if len(fit.slopes):
         found["Slopes of the covariates"] = fit.slopes
     if fit.carry_over is not None:
@@ -143,7 +143,9 @@ def _shares(facts: FitFacts, rows: Sequence[Source]) -> list[Share]:
 
 
 def _means(fit: Fit, ax: Axes) -> None:
-    means_chart(ax, fit.means, facts_of(fit).estimates, fit.design.checks)
+    facts = facts_of(fit)
+    verdict = facts.verdict(fit.means)
+    means_chart(ax, fit.means.iloc[verdict.listing], [verdict], facts.estimates, fit.design.checks)
 
 
 PICTURES = {

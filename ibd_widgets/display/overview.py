@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ..analysis.treatments.overview_of_responses import Overview
+from ..analysis.treatments.overview_of_responses import Overview, fits_of
+from ..analysis.verdicts.treatments import verdict_of
 from ..core.phrases import counted, listed
 from ..core.result import facts_of
 from .tools.grids import signed_map
-from .tools.verdicts import SIGNIFICANCE
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,11 +18,11 @@ if TYPE_CHECKING:
 
 def finding(result: Overview) -> str:
     p = result.table["p"].dropna()
-    clear = p.index[p < SIGNIFICANCE]
+    clear = [facts_of(fit).response for fit in fits_of(result) if verdict_of(fit).is_clear]
     tested = counted(len(p), "response")
     if p.empty:
         return "No response can be tested."
-    if clear.empty:
+    if not clear:
         return f"The treatments do not clearly differ in any of {tested}."
     return (
         f"The treatments differ in {len(clear):,} of {tested}, each tested at 5%: {listed(clear)}."
@@ -34,7 +34,11 @@ def tables(result: Overview) -> dict[str, pd.DataFrame]:
 
 
 def _means(result: Overview, ax: Axes) -> None:
-    signed_map(ax, facts_of(result), "Means less their average, in LSDs,")
+    """The rows are in the order of the first response, from its best."""
+    table, first = facts_of(result), fits_of(result)[0]
+    best_first = first.means.index[facts_of(first).verdict(first.means).listing]
+    rows = best_first.append(table.index.difference(best_first, sort=False))
+    signed_map(ax, table.reindex(rows), "Means less their average, in LSDs,")
 
 
 PICTURES = {"means": _means}

@@ -10,7 +10,7 @@ from ..analysis.treatments.partition import Partition
 from ..core.phrases import counted
 from ..core.result import facts_of
 from .fit import treatment_split
-from .tools.verdicts import quoted_clause
+from .tools.evidence import quoted_clause
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

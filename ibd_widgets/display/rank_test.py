@@ -9,7 +9,7 @@ from ..core.result import facts_of
 from ..designs.design import layout_of
 from .subjects import Picture
 from .tools.digits import number, p_clause
-from .tools.verdicts import SIGNIFICANCE
+from .tools.evidence import differ
 
 
 def within(test: RankTest) -> str:
@@ -18,13 +18,14 @@ def within(test: RankTest) -> str:
 
 
 def finding(test: RankTest) -> str:
-    verdict = "differ" if test.p < SIGNIFICANCE else "do not clearly differ"
     figures = f"χ² = {number(test.statistic)} on {test.df} df, {p_clause(test.p)}"
-    return f"By their ranks{within(test)}, the treatments {verdict} ({test.method}: {figures})."
+    return (
+        f"By their ranks{within(test)}, the treatments {differ(test.p)} ({test.method}: {figures})."
+    )
 
 
 def tables(test: RankTest) -> dict[str, pd.DataFrame]:
-    return {f"Ranks{within(test)}": test.ranks}
+    return {"Rank test": test.table, f"Ranks{within(test)}": test.ranks}
 
 
 PICTURES: dict[str, Picture] = {}

@@ -57,7 +57,9 @@ def recovered_means_caption(result: Recovery) -> str:
 
 
 def _means(result: Recovery, ax: Axes) -> None:
-    means_chart(ax, result.means, facts_of(result).means, result.fit.design.checks)
+    verdict = facts_of(result.fit).verdict(result.means)
+    ranked = result.means.iloc[verdict.listing]
+    means_chart(ax, ranked, [verdict], facts_of(result).means, result.fit.design.checks)
 
 
 PICTURES = {"means": _means}

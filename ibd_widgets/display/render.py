@@ -9,7 +9,7 @@ from ..core.result import Result
 from .headlines import answer_of
 from .subjects import notes_of, subject_of
 from .tools.markup import Markup, joined, tag
-from .tools.tables import printed_cells, table_html, table_text
+from .tools.tables import printed_cells, spelled_out, table_html, table_text
 from .tools.terms import with_meanings
 
 
@@ -51,7 +51,9 @@ def as_text(result: Result | pd.DataFrame) -> str:
     if isinstance(result, pd.DataFrame):
         return table_text(printed_cells(result))
     found = subject_of(result).tables(result)
-    tables = (f"{name}\n{as_text(table)}" for name, table in found.items())
+    tables = (
+        f"{name}\n{table_text(spelled_out(printed_cells(table)))}" for name, table in found.items()
+    )
     cautions = (f"Caution. {caution}" for caution in result.cautions)
     opening = [answer_of(result), result.finding, *cautions]
     notes = not_yet_said(notes_of(result), result.cautions)

@@ -40,7 +40,8 @@ def _interaction(result: Sites, ax: Axes) -> None:
     """The best treatments are at the top, so a row that changes colour is an interaction."""
     means = analysed_means(result)
     above = means.sub(_site_levels(means))
-    ranked = above.loc[above.mean(axis=1).sort_values(ascending=False).index]
+    scores = facts_of(result).measure.sign * above.mean(axis=1)
+    ranked = above.iloc[np.argsort(-scores.to_numpy(), kind="stable")]
     signed_map(ax, ranked, f"{plain(facts_of(result).response, 20)} less the site's level,")
 
 

@@ -12,6 +12,10 @@ from ..designs.layout import Layout
 
 
 def structure_line(facts: FitFacts) -> str:
+    return f"{layout_words(facts)}; response: {facts.response}."
+
+
+def layout_words(facts: FitFacts) -> str:
     layout = facts.by_plot.layout
     treatment = layout.treatment
     line = f"{counted(treatment.width, 'treatment')} ({treatment.name}) {_blocking(layout)}"
@@ -19,7 +23,7 @@ def structure_line(facts: FitFacts) -> str:
         line += f", with {listed(applied)}"
     if (plots := facts.layout.plot_unit) is not None:
         line += f", with {between_counts(plots.factor.counts)} readings of a plot"
-    return f"{line}; response: {facts.response}."
+    return line
 
 
 def _blocking(layout: Layout) -> str:

@@ -15,6 +15,7 @@ from ..core.significance import is_clear
 from .precision import Wald
 
 Kind = Literal["blocks", "treatments", "error", "other"]
+P_AFTER_OTHERS = "p_after_others"
 Factors = tuple[str, ...]  # a main effect or an interaction, by the names of its factors
 
 
@@ -105,20 +106,24 @@ class QuotedTests:
     """The tests that a finding quotes, which must not depend on the order of the terms."""
 
     sources: Sequence[Source]
-    replace_the_table: bool = False  # type 2 tests, where the table's sequential ones differ
+    replaced: Sequence[Source] = ()  # the table's sequential rows, if these type 2 tests differ
 
 
 def order_free(sequential: Sequence[Source], adjusted: Sequence[Source]) -> QuotedTests:
-    """The table's sequential tests if adjusting changes none, and otherwise the adjusted tests."""
+    """The adjusted tests, and the sequential ones if adjusting changes any."""
     same = all(
-        (a.name, a.df) == (b.name, b.df)
-        and np.isclose(a.f, b.f, rtol=1e-7, atol=1e-9, equal_nan=True)
+        a.df == b.df and np.isclose(a.f, b.f, rtol=1e-7, atol=1e-9, equal_nan=True)
         for a, b in zip(sequential, adjusted, strict=True)
     )
-    return QuotedTests(sequential) if same else QuotedTests(adjusted, replace_the_table=True)
+    return QuotedTests(adjusted, () if same else sequential)
 
 
-def anova_table(sources: Sequence[Source], total: Source | None = None, **extra: Any) -> Table:
+def anova_table(
+    sources: Sequence[Source],
+    total: Source | None = None,
+    quoted: QuotedTests | None = None,
+    **extra: Any,
+) -> Table:
     """The rows as a table, with only the columns that they need and then any `extra` ones."""
     rows = [*sources, total] if total else sources
     columns = {
@@ -137,6 +142,9 @@ def anova_table(sources: Sequence[Source], total: Source | None = None, **extra:
         columns["error_df"] = np.array([row.error_df for row in rows])
     if any(row.against for row in rows):
         columns["error"] = np.array([row.error_name for row in rows], dtype=object)
+    if quoted and quoted.replaced:
+        after = {id(row): own.p for row, own in zip(quoted.replaced, quoted.sources, strict=True)}
+        extra[P_AFTER_OTHERS] = np.array([after.get(id(row), np.nan) for row in rows])
     return Table({**columns, **extra}, index=source_index(row.name for row in rows))
 
 

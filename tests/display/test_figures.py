@@ -85,7 +85,7 @@ def test_digits_follow_the_error_but_the_data_keep_theirs():
     assert "71.375" not in html
     data = ibd.datasets.load("catalyst").assign(se=30.0, mean=1.125)
     study = Study(data, ibd.datasets.info("catalyst").roles)
-    assert ">1.125<" in page_of(study, "Data").tables[0].html(0, "catalyst")
+    assert ">1.125<" in page_of(study, "Data").tables[-1].html(0, "catalyst")
 
 
 def test_heritability_is_given_unasked():

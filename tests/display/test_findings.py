@@ -29,9 +29,10 @@ def test_a_factorial_finding_is_the_same_in_either_order():
     fit = fitted(lost_two_plots())
     one, other = (ibd.factorial(fit, factors) for factors in (["A", "B"], ["B", "A"]))
     assert one.table.loc["A", "p"] < 0.05 < other.table.loc["A", "p"]
-    assert "factors, B (p < 0.0001) is significant at 5%, by type 2 tests" in one.finding
+    assert "factors, B (p < 0.0001) is significant at 5%." in one.finding
+    assert one.table.loc["A", "p_after_others"] == pytest.approx(other.table.loc["A", "p"])
     assert one.finding == other.finding
-    assert "type 2" not in ibd.factorial(fitted("group_divisible"), ["A1", "C"]).finding
+    assert "p_after_others" not in ibd.factorial(fitted("group_divisible"), ["A1", "C"]).table
 
 
 def test_a_class_finding_quotes_the_type_2_test():
@@ -39,8 +40,9 @@ def test_a_class_finding_quotes_the_type_2_test():
     formula = "y ~ C(treatment) + C(a) * C(c)"
     peer = anova_lm(smf.ols(formula, data).fit(), typ=2)["PR(>F)"][["C(a)", "C(c)", "C(a):C(c)"]]
     for by in (["a", "c"], ["c", "a"]):
-        finding = ibd.classify(fitted(data), by, error="pooled").finding.partition(";")[0]
-        assert "type 2" in finding
+        result = ibd.classify(fitted(data), by, error="pooled")
+        finding = result.finding.partition(" In how")[0]
+        assert sorted(result.table["p_after_others"].dropna()) == pytest.approx(sorted(peer))
         want = peer[peer < 0.05] if (peer < 0.05).any() else [peer.min()]
         assert sorted(quoted_p(finding)) == pytest.approx(
             sorted(p for p in want if p > 1e-4), abs=1e-4
@@ -104,7 +106,7 @@ def test_a_range_of_some_means_says_how_many():
     data = filled([[1, 2, 3], [1, 2, 4], [1, 2, 5], [1, 2, 3]]).eval("x = treatment == 4")
     data["x"] = data.treatment.map({3: 1.0, 4: -2.0}).fillna(0)
     result = ibd.compare(fitted(data, covariates="x"))
-    assert result.finding.startswith("Only 3 of the 5 adjusted means are estimable")
+    assert result.finding.startswith("Only 3 of the 5 adjusted means can be estimated")
     assert result.cautions[0].startswith("Only 3 of the 5")
 
 
@@ -144,7 +146,7 @@ def test_combined_means_say_that_they_are_combined():
     assert combined.finding.startswith("Differences between treatments are 0.3% more precise")
     assert "can be wider" in combined.notes[-1]
     result = ibd.compare(combined)
-    assert result.finding.startswith("Combined means")
+    assert result.finding.startswith("The combined means")
     assert "Combined and raw means" in repr(result)
     assert result.plot().get_xlabel().startswith("combined")
     assert "block totals" in ibd.contrast(combined, degree=1).finding

@@ -34,7 +34,7 @@ def test_the_lectures_example():
     ("effects", "words"),
     [
         ({"Plum": 5, "Fig": 5, "Pear": 5}, "No jam clearly differs from another in liking"),
-        ({"Plum": 5, "Fig": 2, "Pear": 5}, "Fig has the lowest liking"),
+        ({"Plum": 5, "Fig": 2, "Pear": 5}, "has the highest liking (4.94) and Fig the lowest"),
         ({"Plum": 5, "Fig": 8}, "Fig has the higher liking"),
         ({"Plum": 2, "Fig": 8, "Pear": 7.9, "Lime": 2}, "is not clearly below"),
     ],
@@ -130,10 +130,10 @@ def test_a_treatment_with_no_counts_is_named_and_the_rest_compared():
     data = grid(block=4, place=3).assign(spray=list("ABC") * 4)
     data["bugs"] = [0, 20, 90, 0, 25, 101, 0, 19, 88, 0, 27, 97]
     fit = ibd.analyze(data, response="bugs", treatment="spray", block="block", family="counts")
-    said = "Spray A had no bugs at all; of the rest, spray C has the higher number of bugs"
+    said = "Spray C has the highest number of bugs (93.8) and spray A the lowest (0);"
     assert fit.headline.startswith(said)
     assert ibd.compare(fit).headline.startswith(said)
-    assert "Spray A had no bugs" in ibd.compare(fit, "dunnett", control="B").headline
+    assert "spray A is clearly lower" in ibd.compare(fit, "dunnett", control="B").headline
     assert "has 3 df and not 6" in " ".join(fit.notes)
 
 
@@ -142,22 +142,24 @@ def test_a_share_at_either_end_is_given_as_a_percentage():
     data["germinated"] = [0, 9, 14, 20, 0, 7, 15, 20, 0, 10, 12, 20, 0, 8, 16, 20]
     roles = {"treatment": "lot", "block": "block", "family": "proportions", "trials": "sown"}
     headline = ibd.analyze(data, response="germinated", **roles).headline
-    assert headline.startswith("Lot A had 0% germinated, and lot D had 100% germinated; ")
+    assert headline.startswith(
+        "lot D has the highest share germinated (100%) and lot A the lowest (0%)"
+    )
 
 
 def test_a_control_with_no_counts_is_not_said_to_be_like_the_rest():
     data = grid(block=4, spray=3)
     data["bugs"] = [0, 20, 22, 0, 25, 21, 0, 19, 23, 0, 27, 24]
     fit = ibd.analyze(data, response="bugs", treatment="spray", block="block", family="counts")
-    assert "the treatments clearly differ" in ibd.compare(fit, "dunnett", control=1).headline
+    assert "2 and 3 are clearly higher" in ibd.compare(fit, "dunnett", control=1).headline
 
 
-def test_a_level_that_cannot_be_compared_is_kept_out_of_those_that_do_not_differ():
+def test_a_level_with_no_counts_has_its_place_in_the_order():
     data = grid(block=4, seed=2, spray=3)
     data["bugs"] = np.where(data["spray"] == 1, 0, 20 + data["block"] * data["seed"])
     roles = {"treatment": ["seed", "spray"], "block": "block", "family": "counts"}
     headline = ibd.compare(ibd.analyze(data, response="bugs", **roles), factor="spray").headline
-    assert headline.startswith("Spray 1 (0) cannot be compared; among those that can be compared")
+    assert "and spray 1 the lowest (0);" in headline
 
 
 def test_an_item_that_always_wins_is_the_one_that_is_named():
@@ -165,8 +167,8 @@ def test_an_item_that_always_wins_is_the_one_that_is_named():
     liking = pd.Series(np.random.default_rng(0).gumbel(size=120)) + 99 * (data["jam"] == 1)
     data["rank"] = liking.groupby(data["taster"]).rank(ascending=False)
     fit = ibd.analyze(data, response="rank", treatment="jam", block="taster", family="ranks")
-    assert fit.headline.startswith("Jam 1 never lost; of the rest, no jam clearly ranks above")
-    assert "jam 1 tends to be put first" in ibd.compare(ibd.rank_test(fit)).headline
+    assert fit.headline.startswith("jam 1 ranks highest, clearly above each of the others.")
+    assert ibd.compare(ibd.rank_test(fit)).headline.startswith("jam 1 ranks highest")
 
 
 def test_where_one_class_is_lower_throughout_the_headline_says_so():
@@ -174,4 +176,7 @@ def test_where_one_class_is_lower_throughout_the_headline_says_so():
     drops = data["variety"].map({1: 4, 2: 9, 3: 8}) * data["soil"]
     data["y"] = 20 - drops + np.random.default_rng(0).normal(0, 0.3, len(data))
     fit = ibd.analyze(data, response="y", treatment="variety", block="block")
-    assert "most for variety 2 and least for variety 1" in ibd.classify(fit, "soil").headline
+    said = ibd.classify(fit, "soil").headline
+    assert re.fullmatch(
+        r"For variety 2, y is 8\.\d+ higher .*; for variety 1 it is 3.98 higher.", said
+    )

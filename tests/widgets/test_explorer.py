@@ -52,7 +52,7 @@ def test_toggles_split_the_block_sum_of_squares():
     click(explorer, "Interactions")
     assert "alpha:gamma" not in explorer.view.value.table.index
     click(explorer, "gamma")
-    assert_close(explorer.view.value.table["ss"], [0.2, 0.925, 3.125])
+    assert_close(explorer.view.value.table["ss"], [0.2, 0.925, 3.125, 4.25])
     explorer.tab = "Arrangements"
     assert (explorer.view.value.blocks, explorer.view.value.levels) == (6, (2,))
     assert markup(explorer).count("ibd-observed") == 1

@@ -32,7 +32,7 @@ def tasting():
 
 def test_the_model_reads_as_a_sentence():
     assert sentence(ibd.Explorer("catalyst")).endswith(
-        "time Measurements for 4 levels of catalyst with 3 in each of 4 batches: batch"
+        "time Measurements higher for 4 levels of catalyst with 3 in each of 4 batches: batch"
     )
     data = varied(grid(site=3, block=2, water=2, sown=3), ["site block water"])
     roles = {"treatment": ["water", "sown"], "block": "block", "whole_plot": "water"}

@@ -14,8 +14,9 @@ from ...core.arrays import Array, require_dense
 from ...core.errors import IbdError
 from ...core.factor import Factor, cross
 from ...core.nouns import Nouns
+from ...core.phrases import listed
 from ...core.result import Cautioned, Result, Table
-from ...engine.anova import QuotedTests, Source, anova_table, order_free
+from ...engine.anova import Factors, QuotedTests, Source, anova_table, order_free
 from ...engine.estimator import each_level, identity
 from ...engine.factorization import RANK_TOLERANCE
 from ...engine.least_squares import Regressors
@@ -26,6 +27,8 @@ from ..estimates import Estimates
 from ..inference import Inference, within_blocks
 from ..model import Model
 from ..responses.scales import Scale
+from ..verdicts.effects import Effects
+from .block_classes import BlockClasses
 from .class_model import ClassModel
 from .profiles import Profiles, by_each_treatment
 
@@ -39,10 +42,19 @@ class InteractionFacts:
     quoted: QuotedTests
     response: str
     scale: Scale
-    treatment: str
+    treatment: Factor
     nouns: Nouns  # of the classified blocks
-    attributes: dict[str, list[str]]  # those in each tested term
+    classes: BlockClasses
     gaps: Callable[[str], Table]  # between the classes of an attribute, for each treatment
+
+    @property
+    def effects(self) -> Effects:
+        return Effects(self.quoted.sources)
+
+    def attributes_in(self, term: Factors) -> list[str]:
+        """The classes and slopes in a term, without the treatments."""
+        own = {*self.classes.covariates, *(each.name for each in self.classes.attributes)}
+        return [name for name in term if name in own]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -128,24 +140,19 @@ class ClassByTreatment(Result):
 
         The errors follow in the last rows. The columns are those of `Fit.anova`.
         """
-        return anova_table([*self._rows, *self._errors])
+        return anova_table([*self._rows, *self._errors], quoted=self._quoted)
+
+    @cached_property
+    def _quoted(self) -> QuotedTests:
+        if self._fitted.ss_type > 1:
+            return QuotedTests(self._rows)
+        return order_free(self._rows, self._sources(self._split.order_free()))
 
     @cached_property
     def _facts(self) -> InteractionFacts:
-        quoted = QuotedTests(self._rows)
-        if self._fitted.ss_type == 1:
-            quoted = order_free(self._rows, self._sources(self._split.order_free()))
-        model = self._model
-        classes = self._fitted.classes
-        names = [*(each.name for each in classes.attributes), *classes.covariates]
-        attributes = {
-            term.name: [names[axis] for axis in term.axes if axis < len(names)]
-            for term in self._split.terms
-        }
-        treatment = model.layout.treatment.name
-        return InteractionFacts(
-            quoted, model.name, model.scale, treatment, self._fitted.nouns, attributes, self._gaps
-        )
+        model, fitted = self._model, self._fitted
+        response = model.name, model.scale, model.layout.treatment
+        return InteractionFacts(self._quoted, *response, fitted.nouns, fitted.classes, self._gaps)
 
     def _gaps(self, attribute: str) -> Table:
         return self._profiles.gaps(attribute)
@@ -168,23 +175,23 @@ class ClassByTreatment(Result):
 
     @cached_property
     def _losses(self) -> list[str]:
-        losses = []
-        for term, part in zip(self._split.terms, self._parts, strict=True):
-            if part.df >= term.nominal_df:
-                continue
-            if part.possible_df < term.nominal_df:
-                reason = "some classes do not hold every treatment, or some cells are empty"
-            else:
-                reason = f"within a class, too few {self._fitted.nouns.blocks} link the treatments"
-            losses.append(f"{term.name} keeps {part.df:,} of its {term.nominal_df:,} df: {reason}.")
-        return losses
+        """One sentence, however many terms have lost df."""
+        own = zip(self._split.terms, self._parts, strict=True)
+        short = [(term, part) for term, part in own if part.df < term.nominal_df]
+        if not short:
+            return []
+        kept = (
+            f"{term.name} keeps {part.df:,} of its {term.nominal_df:,} df" for term, part in short
+        )
+        reason = f"within a class, too few {self._fitted.nouns.blocks} link the treatments"
+        if any(part.possible_df < term.nominal_df for term, part in short):
+            reason = "some classes do not hold every treatment, or some cells are empty"
+        return [f"{listed(kept, most=3)}: {reason}, so some means may not be estimable."]
 
     @property
     def notes(self) -> tuple[str, ...]:
         """The reason for each NaN."""
         notes = list(self._losses)
-        if notes:
-            notes.append("A mean is not estimable if it needs a cell or a link that is missing.")
         has_error = self._errors[-1].spread.value > 0
         if not has_error or any(row.df and not row.is_tested for row in self._rows):
             notes.append("The interactions leave no measure of error, so they cannot be tested.")

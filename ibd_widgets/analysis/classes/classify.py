@@ -17,6 +17,7 @@ from ...core.advice import Advice, Caution, Remedy, remedies_in
 from ...core.checks import one_of
 from ...core.columns import Names
 from ...core.errors import IbdError
+from ...core.factor import Factor
 from ...core.nouns import Nouns
 from ...core.phrases import listed
 from ...core.result import Cautioned, Result, Table, facts_of
@@ -26,6 +27,8 @@ from ..anova_rows import error_within, units_tested
 from ..crossed_terms import TermPart, loss_cautions
 from ..fit import Fit, error_notes, fit_of, model_of
 from ..fit_facts import FitFacts
+from ..verdicts.effects import Effects
+from ..verdicts.means import Verdict
 from .block_classes import BlockClasses, block_classes_of
 from .by_treatment import ClassByTreatment, class_by_treatment
 from .class_means import class_means, with_block_variance
@@ -73,6 +76,10 @@ class ClassFacts:
     @property
     def nouns(self) -> Nouns:
         return self.fitted.nouns
+
+    @property
+    def effects(self) -> Effects:
+        return Effects(self.quoted.sources)
 
     @property
     def before_blocks(self) -> list[Source]:
@@ -181,10 +188,14 @@ class Classification(Result):
         """The tests of the classes, adjusted for treatments, with the columns of `Fit.anova`.
 
         The rows are any covariates, the classifications and their interactions, the blocks within
-        classes, and the residual.
+        classes, the residual, and the total of those: all that the treatments leave.
         """
         below = error_within(self._fitted.model, self._fitted.classes.block)
-        return anova_table([*self._terms, self._within, *(row for _, row in below)])
+        rest = [self._within, *(row for _, row in below)]
+        adding_up = [*self._facts.sequential, *rest]
+        sizes = sum(row.df for row in adding_up), sum(row.ss for row in adding_up)
+        total = self._fitted.model.source("Total", *sizes)
+        return anova_table([*self._terms, *rest], total, self._facts.quoted)
 
     @property
     def _term_index(self) -> pd.Index:
@@ -428,6 +439,13 @@ class Classification(Result):
         return [Advice(f"{sign} {advice}", on_screen, [remedy])]
 
 
+def class_verdict(result: Classification, attribute: Factor) -> Verdict:
+    """On the means of one classification."""
+    classes = attribute.take(attribute.first_rows)
+    means = result.means.xs(attribute.name)
+    return Verdict(facts_of(result.fit).measure, classes, means)
+
+
 def classify(
     fit: Fit,
     by: Names | pd.DataFrame | pd.Series | Mapping[Any, Any],
@@ -489,6 +507,7 @@ def classify(
     group                   1  0.0833  0.0833  0.061  0.8456
     Blocks within classes   1  1.3611  1.3611  1.715  0.2317
     Residual                7  5.5556  0.7937
+    Total                   9  7.0000
     """
     model = model_of(fit)
     one_of(ss_type, "ss_type", (1, 2, 3))

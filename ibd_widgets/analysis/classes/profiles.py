@@ -11,6 +11,7 @@ from scipy import sparse
 from ...core.arrays import Array
 from ...core.factor import Factor
 from ...core.result import Table
+from ...core.significance import is_clear
 from ...designs.layout import Layout
 from ...engine.distributions import t_probability
 from ...engine.estimator import identity
@@ -84,7 +85,10 @@ class Profiles:
         levels = attributes[axis].levels
         pairs = (levels[each].repeat(len(treatments)) for each in (first, second))
         index = pd.MultiIndex.from_arrays([*pairs, np.tile(treatments, len(first))])
-        return Table({"difference": gaps, "se": se, "p": t_probability(gaps / se, found.df)}, index)
+        p = t_probability(gaps / se, found.df)
+        columns = {"difference": gaps, "se": se, "p": p}
+        # Bonferroni's rule, since the reader's eye picks the largest of them all.
+        return Table(columns | {"is_clear": is_clear(p * np.sum(~np.isnan(p)))}, index)
 
     def _functions(self, weights: Array) -> dict[Term, sparse.csr_array]:
         """For each row of weights on the blocks, and then each treatment."""

@@ -169,9 +169,8 @@ class ChoiceModel(GeneralizedModel):
     def residuals(self) -> Array:
         return np.asarray(self.response - self.fitted_values)
 
-    @property
-    def adjusted_totals(self) -> Array:
-        expected = converged(self.submodel(self.nuisance)).means
+    def surplus(self, fitted: Submodel) -> Array:
+        expected = converged(fitted).means
         wins = self._per_plot(self.offers.signs * (self.offers.chosen - expected))
         return self.layout.treatment.totals(wins)
 
@@ -237,8 +236,7 @@ class ChoiceModel(GeneralizedModel):
     @cached_property
     def beyond_reach(self) -> list[str]:
         return [
-            f"Against the rest, {quoted(names)} {outcome}, so no worth can be put on it. That "
-            "counts in the overall test, and the rest are compared among themselves."
+            f"Against the rest, {quoted(names)} {outcome}, so no worth can be put on it."
             for outcome, names in self.unbounded.items()
         ]
 

@@ -142,10 +142,8 @@ class GeneralizedModel(Model):
         sizes = self.observed.sizes
         return means if sizes is None else means / sizes
 
-    @property
-    def adjusted_totals(self) -> Array:
-        expected = converged(self.submodel(self.nuisance)).means
-        return self.layout.treatment.totals(self.response - expected)
+    def surplus(self, fitted: Submodel) -> Array:
+        return self.layout.treatment.totals(self.response - converged(fitted).means)
 
     @property
     def treatment_information(self) -> Array:
@@ -186,7 +184,7 @@ class GeneralizedModel(Model):
     def beyond_reach(self) -> list[str]:
         return [
             f"{quoted(names)} {outcome}, so can have no interval and no {self.scale.ratio} to the "
-            "others. That counts in the overall test, and the others are compared among themselves."
+            "others."
             for outcome, names in self.unbounded.items()
         ]
 

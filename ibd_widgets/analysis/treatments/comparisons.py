@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +15,7 @@ from ...core.columns import Names, as_names
 from ...core.errors import IbdError
 from ...core.factor import Factor, combine
 from ...core.result import Cautioned, Result, Table, facts_of
+from ...core.significance import is_clear
 from ...designs.design import pair_index
 from ...engine.distributions import holm, t_probability, t_quantile
 from ...engine.maximum_t import dunnett, tukey
@@ -22,9 +23,12 @@ from ..estimates import Estimates, differences_of, summary_of
 from ..fit import Fit, error_notes, model_of
 from ..inference import Inference
 from ..least_differences import Pairs, least_differences
-from .letters import letter_display
+from ..verdicts.means import Gaps, Verdict
+from .at_limits import are_quick_to_test, by_deviance
+from .controls import evident_control
+from .letters import letters_of
 from .margins import Margin, treatment_factors
-from .ranks import RankTest, ranks_are_given, unsupported_pairs
+from .ranks import RankTest, measure_of, unsupported_pairs
 from .recovery import Recovery, basis_of, fit_and_inference
 
 METHODS = ("tukey", "holm", "bonferroni", "none", "dunnett")
@@ -48,6 +52,7 @@ class Comparisons(Result):
         `lower` and `upper`, and `p`. The limits and p are adjusted by `method`. On a log or logit
         scale, `ratio`, `ratio_lower` and `ratio_upper` give the difference and its limits as
         ratios. For ranks and choices, `chance` is the probability that the first beats the second.
+        A pair with no finite difference, as when a treatment has no counts, has only a `p`.
     method : str
         How the limits and p-values allow for the number of pairs.
     level : float
@@ -65,6 +70,7 @@ class Comparisons(Result):
     _margin: Margin | None  # if factors are compared, and not single treatments
     _pairs: Pairs
     _source: Fit | Recovery | RankTest
+    _gaps: Gaps
 
     def _rests_on(self) -> Cautioned:
         return basis_of(self._source)
@@ -78,7 +84,7 @@ class Comparisons(Result):
             f"{note} {way_out}"
             for note in _lost_pairs(self.fit, self.table["difference"].to_numpy())
         ]
-        missing = [] if _has_infinite_estimates(self.fit) else self._facts.missing_means()
+        missing = [] if facts_of(self.fit).has_infinite_estimates else self._facts.missing_means()
         return (*self._further_cautions(), *missing, *lost)
 
     def _further_cautions(self) -> list[str]:
@@ -89,7 +95,7 @@ class Comparisons(Result):
             mixed = [margin.mixed_caution] if margin.uneven else []
             return [*mixed, *margin.cautions(_inference_of(source)[1])]
         if isinstance(source, RankTest):
-            differ = self.table["p"].to_numpy() < 1 - self.level
+            differ = is_clear(self._gaps.p, self._gaps.alpha)
             return unsupported_pairs(source, pairs.first[differ], pairs.second[differ], self.level)
         return []
 
@@ -109,29 +115,53 @@ class Comparisons(Result):
     def letters(self) -> pd.Series | None:
         """A Series of each treatment's letters; None for Dunnett's method.
 
-        Treatments that share a letter do not clearly differ. The letters start from the highest
-        mean, or from the best where the response is a rank. With `by` they start afresh in each of
-        its levels. A treatment that could not be tested has none.
+        Treatments that share a letter do not clearly differ. The letters start from the best. With
+        `by` they start afresh in each of its levels. A treatment that could not be tested has none.
         """
         if self.method == "dunnett":
             return None
         estimates = self._facts
-        pairs = self._pairs
         letters = np.full(len(estimates.levels), "", dtype=object)
-        alike = np.zeros((len(letters), len(letters)), dtype=bool)
-        alike[pairs.first, pairs.second] = self.table["p"].to_numpy() >= 1 - self.level
-        alike |= alike.T
+        # Where the layout gives no means, their differences still put each set in order.
         sets = pd.factorize(estimates.estimator.comparable_sets())[0]
-        is_lettered = np.full(len(letters), not np.isnan(estimates.variance))
-        if _has_infinite_estimates(self.fit):  # a letter of its own would say that it differs
-            is_lettered &= np.bincount(sets)[sets] > 1
-        best_first = estimates.centred if lowest_is_best(self) else -estimates.centred
-        for family in _each_level_of_by(self._margin, len(letters)):
-            members = family[is_lettered[family]]
-            if len(members):
-                order = np.lexsort((best_first[members].round(10), sets[members]))
-                letters[members] = letter_display(alike[np.ix_(members, members)], order)
+        for members, verdict in zip(self._families, self._verdicts, strict=True):
+            order = verdict.order
+            if not verdict.is_complete:
+                shortfalls = -verdict.measure.sign * estimates.centred[members]
+                order = np.lexsort((shortfalls.round(10), sets[members]))
+            if not np.isnan(estimates.variance):
+                letters[members] = letters_of(verdict, order)
         return pd.Series(letters.tolist(), self._index, name="letters")
+
+    @cached_property
+    def _families(self) -> list[Array]:
+        return _each_level_of_by(self._margin, len(self._facts.levels))
+
+    @cached_property
+    def _plain_means(self) -> Table:
+        table = facts_of(self.fit).means_table(self._facts, self._groups, self.level)
+        table.index = self._index
+        return table
+
+    @cached_property
+    def _verdicts(self) -> list[Verdict]:
+        whole = facts_of(self.fit).verdict(self._plain_means)
+        margin, source = self._margin, self._source
+        if isinstance(source, RankTest):
+            whole = replace(whole, measure=measure_of(source))
+        if margin is not None or source is not self.fit:  # the fit's test is of other means
+            whole = replace(whole, overall=np.nan, is_whole=whole.is_whole and margin is None)
+        found = []
+        for members in self._families:
+            gaps = self._gaps.among(members)
+            control = int(gaps.second[0]) if self.method == "dunnett" and len(gaps.p) else None
+            verdict = replace(whole, means=whole.means.iloc[members], gaps=gaps, control=control)
+            if margin is not None:
+                rows = margin.groups.first_rows[members]
+                within = margin.by.label(margin.by.codes[rows[0]]) if margin.by else ()
+                verdict = replace(verdict, compared=margin.compared.take(rows), within=within)
+            found.append(verdict)
+        return found
 
     @cached_property
     def precision(self) -> pd.Series:
@@ -155,10 +185,9 @@ class Comparisons(Result):
         The limits are each mean's own, at this `level`. In a disconnected design, `component`
         numbers the sets within which means can be compared.
         """
-        table = facts_of(self.fit).means_table(self._facts, self._groups, self.level)
-        table.index = self._index
+        table = Table(self._plain_means.copy())
         sets = pd.factorize(self._facts.estimator.comparable_sets())[0]
-        if sets.any() and not _has_infinite_estimates(self.fit):
+        if sets.any() and not facts_of(self.fit).has_infinite_estimates:
             table["component"] = sets + 1
         if self.letters is not None:
             table["letters"] = self.letters
@@ -188,7 +217,8 @@ def compare(
         How p-values and intervals allow for the number of pairs. Dunnett's method sets each
         treatment against a control. ``"none"`` is Fisher's least significant difference (LSD).
     control : label, optional
-        The control treatment, for Dunnett's method only.
+        The control treatment, for Dunnett's method only. It can be left out if just one level is
+        called a control, is a check, or is a dose of 0.
     level : float, default 0.95
         The confidence level of the intervals.
     factor : str or list of str, optional
@@ -228,25 +258,36 @@ def compare(
     level = proportion(level, "level")
     margin = _margin_of(fit, as_names(factor), as_names(by))
     estimates = inference.means if margin is None else inference.group_means(margin.groups)
-    first, second = _pairs(facts_of(fit).layout.treatment, margin, method, control)
+    treatment = facts_of(fit).layout.treatment
+    if method == "dunnett" and control is None:
+        checks = () if margin else fit.design.checks
+        control = evident_control(margin.compared if margin else treatment, checks)
+    first, second = _pairs(treatment, margin, method, control)
     difference, se, df = estimates.differences(first, second)
     pairs = Pairs(first, second, se, df)
     p, critical, is_exact = _adjusted(method, estimates, margin, pairs, difference / se, level)
+    gaps = Gaps(first, second, difference, se, p, 1 - level)
+    gaps = _with_limits_tested(gaps, fit, margin, method)
     columns = {
         "difference": difference,
         "se": se,
         "lower": difference - critical * se,
         "upper": difference + critical * se,
-        "p": p,
+        "p": gaps.p,
         **estimates.scale.ratios(difference, critical * se),
     }
     notes = [*error_notes(model_of(fit)), *estimates.scale.notes, *_lost_pairs(fit, difference)]
+    if np.isinf(gaps.difference).any():
+        adjusted = "" if method == "none" else ", with Bonferroni's adjustment"
+        notes.append(f"A pair with no finite difference is tested by its deviance{adjusted}.")
     if method == "holm":
         notes.append("Holm's method has no intervals of its own, so these are Bonferroni's.")
     if not is_exact:
         notes.append("These Dunnett p-values are accurate to about 0.001.")
     table = Table(columns, _index_of_pairs(estimates.levels, margin, first, second))
-    return Comparisons(fit, table, method, level, tuple(notes), estimates, margin, pairs, source)
+    return Comparisons(
+        fit, table, method, level, tuple(notes), estimates, margin, pairs, source, gaps
+    )
 
 
 def usual_comparisons(fit: Fit) -> Comparisons:
@@ -258,15 +299,15 @@ def usual_comparisons(fit: Fit) -> Comparisons:
     return comparisons
 
 
-def rank_test_of(result: Comparisons) -> RankTest | None:
-    """The test whose mean ranks are compared, if they are."""
-    return result._source if isinstance(result._source, RankTest) else None
+def verdicts_of(result: Comparisons) -> list[Verdict]:
+    """One, or with `by` one for each of its levels."""
+    return result._verdicts
 
 
-def lowest_is_best(result: Comparisons) -> bool:
-    """Whether the means are of ranks that people gave, with 1 for the best."""
-    test = rank_test_of(result)
-    return test is not None and ranks_are_given(test)
+def listing_of(result: Comparisons) -> Array:
+    """The rows of `means` with the best first, within any levels of `by`."""
+    families = zip(result._families, result._verdicts, strict=True)
+    return np.concatenate([members[verdict.listing] for members, verdict in families])
 
 
 def _inference_of(source: Fit | Recovery | RankTest) -> tuple[Fit, Inference]:
@@ -373,14 +414,30 @@ def _by_single_tests(method: str, t: Array, df: Array, level: float) -> tuple[Ar
     return p, t_quantile(1 - (1 - level) / count, df)
 
 
-def _has_infinite_estimates(fit: Fit) -> bool:
-    """Then the fit's own caution says which treatments cannot be compared, and why."""
-    return fit.design.is_connected and bool(model_of(fit).beyond_reach)
+def _with_limits_tested(gaps: Gaps, fit: Fit, margin: Margin | None, method: str) -> Gaps:
+    """The best spray often leaves no pests at all, and must still be set against the rest."""
+    model = model_of(fit)
+    untested = np.flatnonzero(np.isnan(gaps.difference))
+    if not facts_of(fit).has_infinite_estimates or not are_quick_to_test(model, len(untested)):
+        return gaps
+    shares = np.eye(fit.design.v)
+    if margin is not None:
+        shares = margin.groups.matrix.T.toarray() / margin.groups.counts[:, None]
+    counts = np.ones(len(gaps.p))
+    for members in [] if method == "none" else _each_level_of_by(margin, len(shares)):
+        is_own = np.isin(gaps.first, members)
+        counts[is_own] = is_own.sum()
+    difference, p = gaps.difference.copy(), gaps.p.copy()
+    for pair in untested:
+        test, side = by_deviance(model, shares[gaps.first[pair]] - shares[gaps.second[pair]])
+        p[pair] = np.minimum(test.p * counts[pair], 1)
+        difference[pair] = np.copysign(np.inf, side)
+    return replace(gaps, difference=difference, p=p)
 
 
 def _lost_pairs(fit: Fit, differences: Array) -> list[str]:
     lost = int(np.isnan(differences).sum())
-    if not lost or _has_infinite_estimates(fit):
+    if not lost or facts_of(fit).has_infinite_estimates:
         return []
     return [
         f"{lost:,} of the {len(differences):,} pairs lie in different components and are not "

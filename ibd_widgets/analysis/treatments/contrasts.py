@@ -12,20 +12,20 @@ from ...core.arrays import Array
 from ...core.checks import proportion
 from ...core.columns import Names, as_names
 from ...core.errors import IbdError
-from ...core.factor import Factor, combine
+from ...core.factor import Factor, Label, combine
 from ...core.phrases import listed, quoted
 from ...core.result import Cautioned, Result, Table, facts_of
-from ...engine.anova import Source
 from ...engine.distributions import t_probability, t_quantile
 from ...engine.estimator import is_estimable
-from ...engine.least_squares import Regressors
 from ..estimates import Estimates
 from ..fit import Fit, error_notes, model_of
 from ..inference import least_squares
-from ..model import Model
+from .at_limits import by_deviance
 from .contrast_weights import named_contrasts, trends
 from .margins import Margin, treatment_factors
 from .recovery import Recovery, basis_of, fit_and_inference
+
+_NO_WEIGHT = 1e-12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,6 +65,8 @@ class Contrasts(Result):
     _margin_cautions: list[str]
     _facts: Estimates
     _source: Fit | Recovery
+    _compared: Factor  # whose levels are contrasted, with an entry for each treatment
+    _gaps: Array  # the estimates, which are infinite where a treatment lies at its limit
 
     def _rests_on(self) -> Cautioned:
         return basis_of(self._source)
@@ -74,6 +76,35 @@ class Contrasts(Result):
         way_out = "The finding leaves them out; contrast treatments that can be compared."
         lost = (f"{loss} {way_out}" for loss in self._losses)
         return (*self._margin_cautions, *lost)
+
+
+@dataclass(frozen=True, eq=False)
+class Sides:
+    """A contrast that is one plain average less another, with the better side first."""
+
+    better: list[Label]
+    worse: list[Label]
+    gap: float
+    se: float
+
+    @property
+    def ends(self) -> tuple[list[Label], list[Label]]:
+        return self.better, self.worse
+
+
+def sides_of(result: Contrasts, row: int) -> Sides | None:
+    compared = result._compared
+    weights = compared.totals(result.weights.to_numpy()[row])
+    sides = []
+    for own in (weights, -weights):
+        members = np.flatnonzero(own > _NO_WEIGHT)
+        if not np.allclose(own[members], 1 / len(members)):
+            return None
+        sides.append([compared.label(member) for member in members.tolist()])
+    gap = result._gaps[row]
+    is_turned = not np.isnan(gap) and facts_of(result.fit).measure.sign * gap < 0
+    better, worse = sides[::-1] if is_turned else sides
+    return Sides(better, worse, abs(gap), result.table["se"].iloc[row])
 
 
 def contrast(
@@ -123,7 +154,7 @@ def contrast(
     treatment = facts_of(fit).layout.treatment
     if (weights is None) == (degree is None):
         raise IbdError("Give either weights, such as {'A': 1, 'B': -1}, or a degree for trends.")
-    itself = Factor(treatment.name, np.arange(treatment.width), treatment.levels)
+    itself = treatment.take(treatment.first_rows)
     factors = [itself] if factor is None else treatment_factors(fit, factor)
     if degree is None:
         named = named_contrasts(weights, combine(factors))
@@ -152,8 +183,10 @@ def contrast(
     p = t_probability(value / se, df)
     ss = np.full(len(value), np.nan) if recovered else plain_value**2 / plain_variance
     explained = {"ss": ss}
+    gaps = value
     if not model.is_normal:
-        tests = [_by_deviance(model, weights) for weights in dense]
+        tests, sides = zip(*(by_deviance(model, weights) for weights in dense), strict=True)
+        gaps = np.where(np.isnan(value), np.copysign(np.inf, sides), value)
         explained = {"deviance": np.array([test.ss if test.df else np.nan for test in tests])}
         p = np.where(np.isnan(value), [test.p for test in tests], p)
     reach = t_quantile(level, df) * se
@@ -202,17 +235,9 @@ def contrast(
         cautions,
         estimates,
         source,
+        combine(factors),
+        gaps,
     )
-
-
-def _by_deviance(model: Model, weights: Array) -> Source:
-    """What is lost when the contrast is held at zero."""
-    pivot = int(np.abs(weights).argmax())
-    free = np.eye(len(weights))
-    free[pivot] = -weights / weights[pivot]
-    held = model.layout.treatment.matrix @ sparse.csr_array(np.delete(free, pivot, axis=1))
-    smaller = model.submodel([*model.nuisance, Regressors("held", held)])
-    return model.gain("", smaller, model.full, model.error)
 
 
 def _like_with_like(

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import compress
 from math import prod
 
 import numpy as np
@@ -17,8 +16,7 @@ from ...core.errors import IbdError
 from ...core.factor import Factor
 from ...core.result import Cautioned, Result, Table, facts_of
 from ...designs.schemes.components import MAX_SPLIT_TREATMENTS
-from ...engine.anova import Source, anova_table
-from ...engine.distributions import holm
+from ...engine.anova import anova_table
 from ..crossed_terms import (
     CrossedTerm,
     TermSplit,
@@ -34,9 +32,6 @@ from ..treatment_terms import TreatmentTerms, is_split_unasked
 from .margins import pooled_site_cautions, treatment_factors
 from .partition import confounding_cause
 from .recovery import Recovery, basis_of, df_cautions, fit_and_inference
-
-_MOST_READ_SINGLY = 3  # tests
-_LEVEL = 0.05
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -150,10 +145,10 @@ def factorial(
         notes += error_notes(model)
     if combined:
         notes.append("Combined tests draw on two errors, so they have no sum of squares.")
-        table = anova_table(tested.rows)
+        table = anova_table(tested.rows, quoted=tested.quoted)
     else:
         efficiency = [part.efficiency for part in (*tested.parts, *tested.remainder)]
-        table = anova_table(tested.rows, efficiency=efficiency)
+        table = anova_table(tested.rows, quoted=tested.quoted, efficiency=efficiency)
     cautions = df_cautions(tested.rows) if combined else []
     cautions += pooled_site_cautions(fit, factors)
     cautions += _if_the_rest_leaks_in(tested, inference)
@@ -163,7 +158,7 @@ def factorial(
 def _if_the_rest_leaks_in(tested: TreatmentTerms, inference: Inference) -> list[str]:
     """No term is adjusted for the remainder, which does no harm while replication is equal."""
     is_uneven = np.ptp(inference.model.layout.treatment.counts) > 0
-    if not (is_uneven and tested.remainder and tested.rows[-1].p < _LEVEL):
+    if not (is_uneven and tested.remainder and tested.rows[-1].is_clear):
         return []
     return [
         "The treatments have unequal numbers of plots, and differ in other ways too, which can "
@@ -187,35 +182,8 @@ def usual_factorial(fit: Fit) -> Factorial | None:
     return tests
 
 
-def tested_terms(result: Factorial) -> list[Source]:
-    """The main effects and interactions that have a test, as a finding quotes them."""
-    names = {term.name for term in result._facts.split.terms}
-    return [row for row in result._facts.quoted.sources if row.is_tested and row.name in names]
-
-
-def leaves_differences(result: Factorial) -> bool:
-    """Whether the treatments differ in a way that is in no term, or that several terms share."""
-    terms = {row.name for row in tested_terms(result)}
-    return any(row.p < _LEVEL for row in result._facts.quoted.sources if row.name not in terms)
-
-
-def established_terms(result: Factorial) -> list[Source]:
-    """Those that can be stated as fact, the clearest first.
-
-    Each of two factors' three tests is read at 5%, as in the textbooks. Of more tests, one would
-    too often be significant by chance, so they must pass Holm's (1979) rule.
-    """
-    rows = sorted(tested_terms(result), key=lambda row: row.p)
-    p = np.array([row.p for row in rows])
-    if len(rows) > _MOST_READ_SINGLY:
-        p = holm(p)
-    return list(compress(rows, p < _LEVEL))
-
-
-def missed_terms(fit: Fit) -> list[Source]:
-    """Those that are established, although the test of all the combinations finds nothing."""
-    by_factor = usual_factorial(fit) if facts_of(fit).test.p >= _LEVEL else None
-    return [] if by_factor is None else established_terms(by_factor)
+def source_of(result: Factorial) -> Fit | Recovery:
+    return result._source
 
 
 def _summing_to_zero(term: CrossedTerm, factors: Sequence[Factor]) -> CrossedTerm:

@@ -6,6 +6,26 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.covers import members_of
+from ..verdicts.means import Verdict
+
+
+def letters_of(verdict: Verdict, order: Array) -> Array:
+    """The letters of each mean, which start from the first in `order`.
+
+    One at its limit that could not be tested has none, since its own letter would say it differs.
+    """
+    gaps = verdict.gaps
+    count = len(order)
+    alike = np.zeros((count, count), dtype=bool)
+    alike[gaps.first, gaps.second] = verdict.is_tested
+    is_lettered = ((alike | alike.T).sum(axis=1) > 0) | (not verdict.may_be_infinite)
+    alike[gaps.first[verdict.clear], gaps.second[verdict.clear]] = False
+    lettered = order[is_lettered[order]]
+    letters = np.full(count, "", dtype=object)
+    if len(lettered):
+        among = (alike | alike.T)[np.ix_(lettered, lettered)]
+        letters[lettered] = letter_display(among, np.arange(len(lettered)))
+    return letters
 
 
 def letter_display(alike: Array, order: Array) -> list[str]:

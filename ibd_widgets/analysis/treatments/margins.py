@@ -14,6 +14,7 @@ from ...core.errors import IbdError
 from ...core.factor import Factor, combine, cross
 from ...core.phrases import listed, p_words, quoted
 from ...core.result import facts_of
+from ...core.significance import is_clear
 from ...designs.schemes.components import MAX_SPLIT_TREATMENTS
 from ...designs.units import highest_order
 from ..crossed_terms import crossed_terms
@@ -21,7 +22,6 @@ from ..fit import Fit
 from ..inference import Inference
 from ..treatment_terms import TreatmentTerms
 
-_INTERACTION_LEVEL = 0.05  # shared among the interactions that are tried
 _MOST_TRIED_TERMS = 31
 _MOST_TRIED_TREATMENTS = MAX_SPLIT_TREATMENTS // 2
 
@@ -146,7 +146,7 @@ class Margin:
         if not tried:
             return []
         term, row = min(tried, key=lambda each: each[1].p)
-        if row.p * len(tried) >= _INTERACTION_LEVEL:
+        if not is_clear(row.p * len(tried)):
             return []
         over = listed(factors[axis].name for axis in term.axes if axis in averaged)
         return [

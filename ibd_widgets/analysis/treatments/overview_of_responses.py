@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,11 +16,11 @@ from ...core.columns import Names, as_names, as_table, require_roles
 from ...core.errors import IbdError, IbdWarning
 from ...core.phrases import listed
 from ...core.result import Result, Table, facts_of
-from ...core.roles import OF_THE_KIND, Roles
+from ...core.roles import OF_THE_KIND, Roles, better_by_response
 from ...engine.distributions import t_quantile
 from ..fit import Fit, analyze, model_of
 from ..least_differences import has_several_kinds
-from .factorial import missed_terms
+from ..verdicts.treatments import verdict_of
 
 _COLUMNS = ["plots", "mean", "df", "error_df", "F", "p", "SED", "LSD", "CV"]
 _AVERAGED = (
@@ -40,7 +40,8 @@ class Overview(Result):
     table : DataFrame
         A row for each response. The columns are its number of `plots`, its plain `mean`, the `df`,
         `error_df`, `F` and `p` of the test of treatments, and the `SED`, `LSD` and `CV` of
-        `Fit.precision`. A response that could not be analysed has NaN, and a caution.
+        `Fit.precision`. Then come which way is `better`, and the `best` treatment, which is empty
+        if they do not clearly differ. A response that could not be analysed has NaN, and a caution.
     means : DataFrame
         The adjusted mean of each treatment (row) for each response (column).
     notes : tuple of str
@@ -64,6 +65,7 @@ def overview(
     *,
     responses: Names,
     kinds: Mapping[Hashable, Mapping[str, Any]] | None = None,
+    better: str | Mapping[Hashable, str] | None = None,
     **roles: Any,
 ) -> Overview:
     """Analyse several responses with the same treatments and layout.
@@ -77,6 +79,8 @@ def overview(
     kinds : dict, optional
         For any response, its own `family`, `transform` and `trials` in place of those in `roles`,
         such as ``{"weeds": {"transform": "log"}}``.
+    better : {"higher", "lower"} or dict, optional
+        Which way is better: for all the responses, or for some, as in ``{"rust": "lower"}``.
     **roles
         The other keywords of `analyze`.
 
@@ -98,7 +102,9 @@ def overview(
     if not names or "response" in roles:
         raise IbdError("Name the columns to analyse in responses, and leave out response.")
     require_roles(data, {"a response": names})
+    ways = better_by_response(better, names, data.columns)
     own_roles = _roles_of_each(names, kinds or {}, roles)
+    own_roles = {name: replace(own, better=ways.get(name)) for name, own in own_roles.items()}
     for each in own_roles.values():
         each.check(data)
     fits = []
@@ -137,6 +143,9 @@ def overview(
         raise refusals[0]
     index = pd.Index(names, name="response", tupleize_cols=False)
     table = pd.DataFrame(list(rows.values()), list(rows), _COLUMNS).reindex(index)
+    of_each = {facts_of(fit).roles.response: fit for fit in fits}
+    table["better"] = [_way(own) for own in own_roles.values()]
+    table["best"] = [_best(of_each[name]) if name in of_each else "" for name in names]
     return Overview(
         Table(table),
         _side_by_side(means, index),
@@ -170,8 +179,21 @@ def fits_of(result: Overview) -> tuple[Fit, ...]:
     return result._fits
 
 
+def _way(roles: Roles) -> str:
+    return "lower" if roles.sign < 0 or roles.family == "ranks" else "higher"
+
+
+def _best(fit: Fit) -> str:
+    """Its label, or the level of each factor that counts."""
+    leading = verdict_of(fit).leading
+    parts = [part for verdict in leading for part in verdict.label(verdict.leader)]
+    is_bare = len(facts_of(fit).roles.treatment) == 1
+    return ", ".join(str(level) if is_bare else f"{name} {level}" for name, level in parts)
+
+
 def _missed_effects(fit: Fit) -> list[str]:
-    if not (terms := missed_terms(fit)):
+    by_factor = verdict_of(fit).by_factor
+    if by_factor is None or not (terms := by_factor.found) or facts_of(fit).test.is_clear:
         return []
     return [
         "The test of all the combinations together misses the effect of "

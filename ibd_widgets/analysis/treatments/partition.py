@@ -162,8 +162,8 @@ def partition(fit: Fit, scheme: object = None) -> Partition:
         notes.append(f"After adjusting for {adjusters}, each part depends on those above it.")
     found = AssociationScheme(fit.design, components.algebra) if components.algebra else None
     rows = [inference.source(*named) for named in zip(components.names, parts, strict=True)]
-    table = anova_table(rows, efficiency=[part.efficiency for part in parts])
     quoted = _order_free(inference, rows, within) if model.regressors else QuotedTests(rows)
+    table = anova_table(rows, quoted=quoted, efficiency=[part.efficiency for part in parts])
     return Partition(
         fit, table, found, (*notes, *error_notes(model)), PartitionFacts(rows, quoted), losses
     )

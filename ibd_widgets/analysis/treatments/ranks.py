@@ -15,11 +15,14 @@ from ...core.errors import IbdError
 from ...core.factor import Factor
 from ...core.phrases import listed
 from ...core.result import Cautioned, Result, Table, facts_of
+from ...core.significance import is_clear
 from ...designs.design import Design, layout_of
 from ...designs.layout import Layout
 from ..fit import Fit, fit_of, model_of
 from ..fit_facts import gather_facts
 from ..responses.choices import ChoiceModel
+from ..responses.scales import AS_MEASURED
+from ..verdicts.means import Measure, Verdict
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,9 +63,10 @@ class RankTest(Result):
         """The ranks as a response, whose means can be compared."""
         facts = facts_of(self._fit).by_plot
         name = f"rank of {facts.response}"
-        layout = facts.roles.of_the_layout
+        better = "lower" if measure_of(self).sign < 0 else None
+        roles = replace(facts.roles.of_the_layout, response=name, better=better)
         data = facts.data.assign(**{name: self._ranks})
-        return fit_of(gather_facts(data, replace(layout, response=name), table_cautions=()))
+        return fit_of(gather_facts(data, roles, table_cautions=()))
 
     def _rests_on(self) -> Cautioned:
         return facts_of(self._fit)
@@ -182,9 +186,16 @@ def rank_test(fit: Fit) -> RankTest:
     return RankTest(method, float(statistic), df, p, table, tuple(notes), fit, ranks, block)
 
 
-def ranks_are_given(test: RankTest) -> bool:
-    """Whether the response is itself a rank, so that the smallest is the best."""
-    return facts_of(test._fit).roles.family == "ranks"
+def measure_of(test: RankTest) -> Measure:
+    """That of the mean ranks, which run the same way as the raw responses."""
+    own = facts_of(test._fit).measure
+    return replace(own, scale=AS_MEASURED, sign=own.raw_sign, is_ordinal=True)
+
+
+def rank_verdict(test: RankTest) -> Verdict:
+    ranked = facts_of(test)
+    verdict = facts_of(ranked).verdict(ranked.means)
+    return replace(verdict, measure=measure_of(test), overall=test.p)
 
 
 def _ranked_design(fit: Fit) -> Design:
@@ -215,7 +226,7 @@ def unsupported_pairs(test: RankTest, first: Array, second: Array, level: float)
     """
     treatment = facts_of(test).design.treatments
     chances = _head_to_head(test, first, second)
-    weak = np.flatnonzero(chances >= 1 - level)
+    weak = np.flatnonzero(~is_clear(chances, 1 - level))
     if not len(weak):
         return []
     names = listed((f"{treatment[first[i]]} against {treatment[second[i]]}" for i in weak), most=4)

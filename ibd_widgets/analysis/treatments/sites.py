@@ -8,11 +8,13 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from ...core.arrays import Array
 from ...core.factor import Factor
 from ...core.result import Result, Table
 from ...engine.estimator import Estimator, each_level, identity
 from ..checks.site_variances import site_errors
 from ..fit_facts import FitFacts, coefficient_of_variation
+from ..verdicts.means import Verdict
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -103,3 +105,14 @@ class Sites(Result):
 def analysed_means(sites: Sites) -> Table:
     """`Sites.means` on the scale on which effects add up."""
     return sites._analysed_means
+
+
+def site_wins(sites: Sites) -> tuple[Verdict, Array, Array]:
+    """The verdict over all the sites, and at how many each treatment leads and has a mean."""
+    facts = sites._facts
+    scores = facts.measure.sign * sites.means.to_numpy()
+    has_mean = ~np.isnan(scores)
+    scores = np.where(has_mean, scores, -np.inf)
+    leads = has_mean & np.isclose(scores, scores.max(axis=0), rtol=1e-12, atol=0)
+    verdict = facts.verdict(facts.means_table(facts.estimates))
+    return verdict, leads.sum(axis=1), has_mean.sum(axis=1)

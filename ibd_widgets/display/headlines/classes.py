@@ -4,128 +4,137 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
+import numpy as np
 import pandas as pd
 
 from ...analysis.classes.by_treatment import ClassByTreatment
-from ...analysis.classes.classify import Classification
+from ...analysis.classes.classify import Classification, class_verdict
 from ...analysis.classes.permutation import PermutationTest
+from ...analysis.verdicts.effects import factors_in, main_effects
 from ...core.phrases import listed
 from ...core.result import facts_of
-from ..class_by_treatment import stands_out
+from ...core.significance import is_clear
+from ...engine.anova import Source
 from ..classification import quick_interaction
-from ..tools.digits import to_its_error
-from ..tools.verdicts import SIGNIFICANCE
-from .standing import Means
-from .words import higher, named, sentence, speaks_for_itself
-
-
-def _groups(attribute: str, first: Hashable, second: Hashable, units: str) -> list[str]:
-    if units != "blocks" and speaks_for_itself(first) and speaks_for_itself(second):
-        return [f"{first} {units}", f"{second} {units}"]
-    return [f"{units} with {attribute} {first}", f"those with {attribute} {second}"]
-
-
-def matters(result: Classification) -> bool:
-    """Whether the classes clearly differ, in their level or in how they respond."""
-    interaction = quick_interaction(result)
-    tests = [facts_of(result).quoted, *([facts_of(interaction).quoted] if interaction else [])]
-    return any(row.p < SIGNIFICANCE for each in tests for row in each.sources)
+from ..tools.digits import to_its_error, typical
+from ..tools.means import way_of
+from .factors import hint
+from .words import Words, cause, named, say, sentence, speaks_for_itself
 
 
 def classification(result: Classification) -> str:
     facts = facts_of(result)
-    units = facts.nouns.blocks
-    response = facts_of(result.fit).response
-    if not facts.quoted.sources:
+    units, response = facts.nouns.blocks, facts_of(result.fit).response
+    effects = facts.effects
+    if not effects.rows:
         return f"The {units} are not yet sorted into classes."
     interaction = quick_interaction(result)
-    if interaction is not None:
-        is_all_there_is = not facts.fitted.model.has_block_levels
-        if stands_out(interaction) or is_all_there_is:
-            return class_by_treatment(interaction)
-    tested = [row for row in facts.quoted.sources if row.is_tested]
-    names = [*facts.classes.covariates, *(each.name for each in facts.classes.attributes)]
-    if not tested:
-        return sentence(f"these data cannot show whether {response} goes with {listed(names)}")
-    clearest = min(tested, key=lambda row: row.p)
-    if clearest.p >= SIGNIFICANCE:
-        shown = listed((row.name for row in tested if row.name in names), joiner="or") or "class"
-        return f"The {units} do not clearly differ in {response} by {shown}."
-    if clearest.name in facts.classes.covariates:
-        direction = "rises" if result.slopes.loc[clearest.name, "estimate"] > 0 else "falls"
-        return sentence(f"{response} {direction} with the {clearest.name} of the {units}")
-    if clearest.name not in names:
-        return sentence(f"{response} depends on how {clearest.name.replace(':', ' and ')} combine")
-    return sentence(_class_difference(result, clearest.name, units))
+    if interaction is not None and not facts.fitted.model.has_block_levels:
+        return class_by_treatment(interaction)
+    if interaction is not None and (crossed := facts_of(interaction).effects.widest):
+        also = [
+            row for row in effects.widest if not set(factors_in([row])) <= set(factors_in(crossed))
+        ]
+        too = f"the {units} also differ {_by_each(result, also)}" if also else ""
+        return sentence(*_who_prefers_what(interaction), too)
+    if effects.widest:
+        return f"The {units} differ in {response} {_by_each(result, effects.widest)}."
+    if effects.hinted:
+        return sentence(hint(effects, response))
+    if not effects.tested:
+        names = listed(factors_in(effects.rows))
+        return f"These data cannot show whether {response} goes with {names}."
+    names = listed(factors_in(main_effects(effects.tested)), joiner="or") or "class"
+    return f"The {units} do not clearly differ in {response} by {names}."
 
 
-def _class_difference(result: Classification, name: str, units: str) -> str:
-    facts = facts_of(result.fit)
-    means = Means(result.means.loc[name], facts.response, facts.model.scale)
-    if len(means.values) < 2:
-        return f"the {units} differ in {facts.response} by {name}"
-    top, bottom = _groups(name, means.top, means.bottom, units)
-    gap = to_its_error(means.values.iloc[0] - means.values.iloc[-1], means.se)
-    size = "clearly" if means.scale.name else gap
-    return f"{facts.response} is {size} higher among {top} than among {bottom}"
+def _by_each(result: Classification, rows: list[Source]) -> str:
+    return listed(f"by {cause(row)}{_how(result, row)}" for row in rows)
+
+
+def _how(result: Classification, row: Source) -> str:
+    """Which way one classification or slope acts, in brackets, if that can be said."""
+    name, *others = factors_in([row])
+    classes = facts_of(result).classes
+    if others:
+        return ""
+    if name in classes.covariates:
+        slope = result.slopes["estimate"].iloc[list(classes.covariates).index(name)]
+        return "" if pd.isna(slope) else f" (it {'rises' if slope > 0 else 'falls'} with {name})"
+    verdict = class_verdict(result, next(each for each in classes.attributes if each.name == name))
+    if not verdict.is_complete:
+        return ""
+    ends = [verdict.leader, verdict.last]
+    best, worst = (named([verdict.label(end)], is_whole=True) for end in ends)
+    size = to_its_error(float(np.ptp(verdict.values[ends])), typical(verdict.means["se"]))
+    by = "" if verdict.measure.scale.name else f"{size} "
+    return f" ({best} is {by}{way_of(verdict.measure).ahead} {worst})"
 
 
 def class_by_treatment(result: ClassByTreatment) -> str:
     facts = facts_of(result)
     units = facts.nouns.blocks
-    tested = [row for row in facts.quoted.sources if row.is_tested]
-    if not tested:
+    if facts.effects.widest:
+        return sentence(*_who_prefers_what(result))
+    if facts.effects.hinted:
+        return sentence(hint(facts.effects, facts.response))
+    if not facts.effects.tested:
         return f"These data cannot show whether the classes of {units} respond alike."
-    clearest = min(tested, key=lambda row: row.p)
-    if clearest.p >= SIGNIFICANCE:
-        return f"The classes of {units} respond much alike to each {facts.treatment}."
-    attributes = facts.attributes[clearest.name]
-    changes = f"which {facts.treatment} is highest in {facts.response} may change with"
-    if len(attributes) != 1 or attributes[0] not in result.means.index.unique(0):
-        return sentence(f"{changes} the {listed(attributes)} of the {units}")
-    gaps = facts.gaps(attributes[0]).dropna()
-    clear = gaps[gaps["p"] * len(gaps) < SIGNIFICANCE]
-    if clear.empty:
-        return sentence(f"{changes} the {attributes[0]} of the {units}")
-    first, second, _ = clear["p"].idxmin()
-    pair = clear.xs((first, second), level=(0, 1))
-    groups = _groups(attributes[0], first, second, units)
-    every = gaps.xs((first, second), level=(0, 1))["difference"]
-    if len(pair) >= len(every) / 2 and (every * pair["difference"].iloc[0] > 0).all():
-        most, least = (
-            named(facts.treatment, end) for end in (every.abs().idxmax(), every.abs().idxmin())
-        )
-        return sentence(
-            f"{facts.response} is {higher(every.iloc[0])} among {groups[0]} than among "
-            f"{groups[1]}, most for {most} and least for {least}"
-        )
-    return sentence(_who_prefers_what(result, pair, groups))
+    return f"The classes of {units} do not clearly differ in how they respond to the treatments."
 
 
-def _who_prefers_what(result: ClassByTreatment, gaps: pd.DataFrame, groups: list[str]) -> str:
-    """`gaps` are the clear differences between two classes, by treatment."""
+def _who_prefers_what(result: ClassByTreatment) -> list[Words]:
+    """With several clear classifications, it names them all and leaves the rest to the table."""
     facts = facts_of(result)
+    of_classes = (
+        tuple(tuple(facts.attributes_in(term)) for term in row.terms)
+        for row in facts.effects.widest
+    )
+    rows = [
+        Source("", 0, 0.0, terms=tuple(dict.fromkeys(terms))) for terms in dict.fromkeys(of_classes)
+    ]
+    name, *others = factors_in(rows)
+    if not others and name not in facts.classes.covariates:
+        gaps = facts.gaps(name).dropna()
+        if gaps["is_clear"].any():
+            return _between_two_classes(result, name, gaps)
+    template = "the differences between treatments in {y} change with {names}"
+    return [say(template, y=facts.response, names=listed(map(cause, rows), joiner="and with"))]
 
-    def clause(label: Hashable) -> str:
-        gap, se = gaps.loc[label, ["difference", "se"]]
+
+def _between_two_classes(result: ClassByTreatment, name: str, gaps: pd.DataFrame) -> list[Words]:
+    """The two that differ most clearly on some treatment."""
+    facts = facts_of(result)
+    first, second, _ = gaps["p"].idxmin()
+    own = gaps[gaps.index.droplevel(-1).isin([(first, second)])].droplevel([0, 1])
+    clear = own["difference"][own["is_clear"]]
+    units = facts.nouns.blocks
+    ours, theirs = f"{units} with {name} {first}", f"those with {name} {second}"
+    if units != "blocks" and speaks_for_itself(first) and speaks_for_itself(second):
+        ours, theirs = f"{first} {units}", f"{second} {units}"
+
+    def treatment(label: Hashable) -> str:
+        return named([facts.treatment.label(facts.treatment.levels.get_loc(label))], True)
+
+    def differs(label: Hashable) -> str:
+        gap, se = own.loc[label, ["difference", "se"]]
         size = "clearly" if facts.scale.name else to_its_error(abs(gap), se)
-        return f"{size} {higher(gap)}"
+        return f"{size} {'higher' if gap > 0 else 'lower'}"
 
-    label = gaps["difference"].abs().idxmax()
-    name = named(facts.treatment, label)
-    said = clause(label)
-    words = f"for {name}, {facts.response} is {said} among {groups[0]} than among {groups[1]}"
-    if facts.scale.is_relative:
-        words = f"{groups[0]} rank {name} {said} than {groups[1]} do"
-    opposite = gaps["difference"][gaps["difference"] * gaps.loc[label, "difference"] < 0]
-    if opposite.empty:
-        return words
-    other = opposite.abs().idxmax()
-    if facts.scale.is_relative:
-        return f"{words}, and {named(facts.treatment, other)} {clause(other)}"
-    return f"{words}; for {named(facts.treatment, other)} it is {clause(other)}"
+    most = clear.abs().idxmax()
+    what = "its place" if facts.scale.is_relative else facts.response
+    template = "for {a}, {what} is {gap} among {ours} than among {theirs}"
+    said = [
+        say(template, a=treatment(most), what=what, gap=differs(most), ours=ours, theirs=theirs)
+    ]
+    # The far end, since it is the change in the gap that makes an interaction.
+    other = (own["difference"] * clear[most]).idxmin()
+    if other != most:
+        gap = differs(other) if other in clear.index else "not clearly different"
+        said.append(say("for {a} it is {gap}", a=treatment(other), gap=gap))
+    return said
 
 
 def permutation_test(result: PermutationTest) -> str:
-    gives = "seldom gives" if result.p <= SIGNIFICANCE else "can well give"
+    gives = "seldom gives" if is_clear(result.p) else "can well give"
     return f"Chance alone {gives} as large a difference by {result.term} as this one."

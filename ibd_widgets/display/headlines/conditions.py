@@ -2,97 +2,108 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
+
+import numpy as np
+
 from ...analysis.checks.diagnostics import Diagnostics
 from ...analysis.fit import Fit
+from ...analysis.fit_facts import FitFacts
 from ...analysis.treatments.carry_over import CarryOver
 from ...analysis.treatments.correlation import CorrelationEffects
-from ...analysis.treatments.sites import Sites
+from ...analysis.treatments.sites import Sites, site_wins
+from ...analysis.verdicts.effects import clear_among
 from ...core.phrases import counted, listed, rows_named
 from ...core.result import facts_of
+from ...core.significance import is_clear
 from ..tools.digits import number, percent, to_its_error
-from ..tools.verdicts import SIGNIFICANCE
-from .words import are, higher, named, sentence
+from ..tools.means import way_of
+from .standing import name
+from .words import are, kind_of, named
 
 
 def sites(result: Sites) -> str:
     facts = facts_of(result)
-    means = result.means.dropna(axis=1, how="all")
-    tests = [row.p for row in facts.rows.errors if row.is_tested]
-    if not tests or means.empty:
+    if not any(row.is_tested for row in facts.rows.errors):
         return "These data cannot show whether the differences hold from site to site."
-    if min(tests) >= SIGNIFICANCE:
-        return sentence(f"the differences in {facts.response} are much the same from site to site")
-    wins = means.idxmax().value_counts()
-    return sentence(
-        f"the differences in {facts.response} change from site to site; "
-        f"{named(facts.treatment, wins.index[0])} comes out highest at {wins.iloc[0]:,} of the "
-        f"{means.shape[1]:,}"
+    if not clear_among(facts.rows.errors):
+        return (
+            f"The differences in {facts.response} do not clearly change from one site to another."
+        )
+    changes = f"The differences in {facts.response} change from site to site"
+    verdict, wins, grown = site_wins(result)
+    if not len(verdict.order) or wins.max() < 2:
+        return f"{changes}."
+    most = max(verdict.listing, key=lambda each: wins[each])
+    return (
+        f"{changes}; {name(verdict, most)} comes out {way_of(verdict.measure).best} at "
+        f"{wins[most]:,} of the {grown[most]:,} where it has a mean."
     )
 
 
 def carry_over(result: CarryOver) -> str:
     facts = facts_of(result)
-    p = result.test["p"].iloc[0]
+    p, kind = result.test["p"].iloc[0], kind_of(facts.roles.treatment)
     effects = result.table.dropna()
-    if not p >= 0:
-        return sentence(f"these data cannot show whether one {facts.treatment} affects the next")
-    if p >= SIGNIFICANCE:
-        return sentence(f"no {facts.treatment} clearly affects the {facts.response} of the next")
+    if np.isnan(p):
+        return f"These data cannot show whether one {kind} affects the next."
+    if not is_clear(p):
+        return f"No {kind} clearly affects the {facts.response} of the next."
     if effects.empty or facts.model.scale.name:
-        return sentence(f"{facts.response} depends on which {facts.treatment} came before")
-    label = effects["p"].idxmin()
-    size, se = effects.loc[label, ["estimate", "se"]]
-    return sentence(
-        f"what came before matters: {facts.response} is {to_its_error(abs(size), se)} "
-        f"{higher(size)} than usual after {named(facts.treatment, label)}"
+        return f"Which {kind} came before makes a difference to {facts.response}."
+    level = effects["p"].idxmin()
+    size, se = effects.loc[level, ["estimate", "se"]]
+    return (
+        f"What came before matters: {facts.response} is {to_its_error(abs(size), se)} "
+        f"{'higher' if size > 0 else 'lower'} than usual after {_treatment(facts, level)}."
     )
 
 
+def _treatment(facts: FitFacts, level: Hashable) -> str:
+    treatment = facts.layout.treatment
+    return named([treatment.label(treatment.levels.get_loc(level))], is_whole=True)
+
+
 def correlation_effects(result: CorrelationEffects) -> str:
-    p = result.test["p"].iloc[0]
-    heading = result.matrix.index.name
-    if not p >= 0:
-        return sentence(f"these data cannot show whether one {heading} affects those beside it")
-    if p >= SIGNIFICANCE:
-        return sentence(f"no {heading} clearly affects those that it is beside")
-    return sentence(f"how a {heading} does depends on which others it is beside")
+    p, kind = result.test["p"].iloc[0], kind_of(facts_of(result).roles.treatment)
+    if np.isnan(p):
+        return f"These data cannot show whether one {kind} affects those beside it."
+    if not is_clear(p):
+        return f"No {kind} clearly affects those that it is beside."
+    return f"How a {kind} does depends on which others it is beside."
 
 
 def diagnostics(result: Diagnostics) -> str:
     facts = facts_of(result.fit)
     outliers = result.outliers
     record = "reading" if facts.layout.plot_unit else facts.layout.nouns.plot
+    rows = rows_named(outliers.index)
     if units := facts_of(result):
         whole = listed(f"that of {unit.name}" for unit in units)
-        also = (
-            f", and so {are(len(outliers))} {rows_named(outliers.index)}" if len(outliers) else ""
-        )
+        also = f", and so {are(len(outliers))} {rows}" if len(outliers) else ""
         return f"A whole unit is out of line: {whole}{also}."
     if result.table["studentized"].isna().all():
         return f"There are too few data to tell whether any {record} is out of line."
     if outliers.empty:
         return f"No single {record} is out of line with the rest."
     if len(outliers) > 1:
-        return sentence(
-            f"{counted(len(outliers), record)} are out of line; check {rows_named(outliers.index)}"
-        )
-    label = outliers.iloc[0, 0]
+        return f"{counted(len(outliers), record)} are out of line; check {rows}."
     value = outliers.iloc[0, -5]  # the response, before fitted, residual, studentized and p
     has = f"{facts.response} {number(value)}"
     if facts.roles.trials is not None:
         has = f"{facts.response} at {percent(value)} of {facts.roles.trials}"
-    return sentence(
-        f"one {record} is out of line: {named(facts.treatment, label)} has {has} "
-        f"in {rows_named(outliers.index)}, so check that record"
-    )
+    who = _treatment(facts, outliers.iloc[0, 0])
+    return f"One {record} is out of line: {who} has {has} in {rows}, so check that record."
 
 
 def blocks_headline(fit: Fit) -> str:
     facts = facts_of(fit)
     tested = [row for row in facts.rows.block_tests.sources if row.is_tested]
-    if clear := [row.name for row in tested if row.p < SIGNIFICANCE]:
-        return sentence(f"{facts.response} differs from one {listed(clear)} to another")
+    if clear := [row.name for row in tested if row.is_clear]:
+        return (
+            f"There is a clear difference in {facts.response} from one {listed(clear)} to another."
+        )
     if not tested:
         return f"These data cannot show whether the {facts.layout.nouns.blocks} differ."
     names = listed((row.name for row in tested), joiner="or")
-    return sentence(f"{facts.response} does not clearly differ from one {names} to another")
+    return f"There is no clear difference in {facts.response} from one {names} to another."

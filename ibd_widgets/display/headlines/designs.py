@@ -14,7 +14,7 @@ from ...designs.efficiency_factors import Efficiency
 from ...designs.schemes.association import AssociationScheme
 from ..design import MOST_CHECKED_TREATMENTS
 from ..tools.digits import number
-from .words import are, sentence, whole_percent
+from .words import are, whole_percent
 
 
 def design(result: Design) -> str:
@@ -85,15 +85,15 @@ def anatomy(result: Anatomy) -> str:
         elif layer.unit is not None and layer.unit.kind == "block":
             in_totals += sum(piece.factors.sum() for piece in pieces) / (layout.treatment.width - 1)
     if on_larger:
-        return sentence(
-            f"{listed(on_larger, 4)} {are(len(on_larger))} compared between larger units, which "
-            "are fewer and usually vary more"
+        return (
+            f"The comparisons of {listed(on_larger, 4)} lie between larger units, which are fewer "
+            "and usually vary more."
         )
     if in_totals < 1e-9:
         return f"None of the information lies in the totals of {nouns.blocks}."
-    return sentence(
-        f"{whole_percent(in_totals)} of the information lies in the totals of the {nouns.blocks}, "
-        "where only recovery can use it"
+    return (
+        f"The totals of the {nouns.blocks} hold {whole_percent(in_totals)} of the information, "
+        "which only recovery can use."
     )
 
 

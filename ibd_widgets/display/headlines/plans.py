@@ -8,7 +8,7 @@ from ...core.phrases import counted, listed
 from ...core.result import facts_of
 from ..arrangements import event_headline
 from .designs import size_of
-from .words import sentence, whole_percent
+from .words import whole_percent
 
 if TYPE_CHECKING:
     from ...cells.arrangement import Arrangements
@@ -55,4 +55,4 @@ def guess(result: Guess) -> str:
         return "No column of this table looks like the treatments of an experiment."
     of = "" if roles.response is None else f" for {roles.response}"
     sure = "seems to compare" if result.doubts else "compares"
-    return sentence(f"this table {sure} the levels of {listed(roles.treatment)}{of}")
+    return f"This table {sure} the levels of {listed(roles.treatment)}{of}."

@@ -1,200 +1,223 @@
-"""Which treatments are highest and lowest, as far as their comparisons bear it out."""
+"""A verdict on some means, in words. The best always comes first."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable
-from functools import cached_property
+from collections.abc import Hashable, Sequence
 
 import numpy as np
-import pandas as pd
 
-from ...analysis.responses.scales import Scale
-from ...analysis.treatments.comparisons import Comparisons
-from ...core.phrases import between, counted, listed
-from ...core.result import facts_of
-from ..tools.digits import percent, to_its_error
-from ..tools.verdicts import SIGNIFICANCE
-from .words import MOST_NAMED, all_named, are, named, quantity, span, typical, whole_percent
+from ...analysis.verdicts.means import Measure, Verdict
+from ...core.phrases import between, counted
+from ...core.significance import is_clear
+from ..tools.digits import percent, to_its_error, typical
+from ..tools.means import way_of
+from .words import MOST_NAMED, Words, are, kind_of, named, quantity, say, whole_percent
 
 
-class Means:
-    """The means that can be estimated, from the highest down, and how to word them."""
+def name(verdict: Verdict, *positions: int) -> Words:
+    return named([verdict.label(each) for each in positions], verdict.is_whole)
 
-    def __init__(self, table: pd.DataFrame, response: str, scale: Scale) -> None:
-        self.values = table["mean"].dropna().sort_values(ascending=False, kind="stable")
-        self.heading = table.index.name
-        self.response = response
-        self.scale = scale
-        self._errors = table["se"]
-        self.se = typical(self._errors)
 
-    @property
-    def top(self) -> Hashable:
-        return self.values.index[0]
+def _some(verdict: Verdict, positions: Sequence[int], noun: str, nouns: str | None = None) -> str:
+    """By name if they are few."""
+    is_few = len(positions) <= MOST_NAMED
+    return name(verdict, *positions) if is_few else counted(len(positions), noun, nouns)
 
-    @property
-    def bottom(self) -> Hashable:
-        return self.values.index[-1]
 
-    def name(self, label: Hashable) -> str:
-        return named(self.heading, label)
+def amount(verdict: Verdict, position: int) -> str:
+    value, errors = verdict.values[position], verdict.means["se"].to_numpy()
+    scale = verdict.measure.scale
+    before = ""
+    if np.isnan(value):
+        before, value = "a raw mean of ", verdict.means["raw_mean"].iloc[position]
+    if scale.is_share:
+        return before + (whole_percent(value) if 0.05 < value < 0.95 else percent(value))
+    return before + to_its_error(value, errors[position] if scale.name else typical(errors))
 
-    def amount(self, label: Hashable) -> str:
-        value = self.values.loc[label]
-        if self.scale.is_share:
-            return whole_percent(value) if 0.05 < value < 0.95 else percent(value)
-        return to_its_error(value, self._errors.loc[label] if self.scale.name else self.se)
 
-    def has(self, extreme: str) -> str:
-        """Such as 'has the highest yield'."""
-        if self.scale.is_relative:
-            return f"ranks {extreme}"
-        return f"has the {extreme} {quantity(self.response, self.scale)}"
+def _range(verdict: Verdict, positions: Sequence[int]) -> str:
+    """From the lower end to the higher, given the best first."""
+    ends = [amount(verdict, positions[0]), amount(verdict, positions[-1])]
+    return between(*ends[:: -verdict.measure.sign])
 
-    @property
-    def extremes(self) -> str:
-        top, bottom = self.name(self.top), self.name(self.bottom)
-        if self.scale.is_relative:
-            odds = self.values.iloc[0] / (self.values.iloc[0] + self.values.iloc[-1])
-            often = f"{whole_percent(odds)} of the time"
-            return f"{top} ranks highest, and beats the lowest, {bottom}, {often}"
-        return (
-            f"{top} {self.has('highest')} ({self.amount(self.top)}) and {bottom} the lowest "
-            f"({self.amount(self.bottom)})"
+
+def _of(measure: Measure) -> str:
+    """People's own order is not an amount of anything."""
+    return "" if measure.is_preference else f" in {quantity(measure)}"
+
+
+def leads(verdict: Verdict) -> Words:
+    """Such as "Mango has the highest liking"."""
+    measure = verdict.measure
+    way = way_of(measure)
+    slots = {
+        "who": name(verdict, verdict.leader),
+        "best": way.best if len(verdict.order) > 2 else way.better,
+    }
+    if measure.is_ordinal:
+        return say("{who} ranks {best}{of}", of=_of(measure), **slots)
+    return say("{who} has the {best} {what}", what=quantity(measure), **slots)
+
+
+def extremes(verdict: Verdict) -> Words:
+    way = way_of(verdict.measure)
+    slots = {"leads": leads(verdict), "last": name(verdict, verdict.last)}
+    worst = way.worst if len(verdict.order) > 2 else way.worse
+    if verdict.measure.is_ordinal:
+        return say("{leads} and {last} {worst}", worst=worst, **slots)
+    top, bottom = amount(verdict, verdict.leader), amount(verdict, verdict.last)
+    template = "{leads} ({top}) and {last} the {worst} ({bottom})"
+    return say(template, top=top, worst=worst, bottom=bottom, **slots)
+
+
+def gap(measure: Measure, better: Words, worse: str, size: float, se: float) -> Words:
+    """A clear difference between two."""
+    way = way_of(measure)
+    if measure.is_ordinal:
+        return say("{a} clearly ranks {w} {b}{of}", a=better, w=way.ahead, b=worse, of=_of(measure))
+    by = "clearly" if measure.scale.name else to_its_error(size, se)
+    return say(
+        "{a} is {by} {w}{of} than {b}", a=better, by=by, w=way.better, of=_of(measure), b=worse
+    )
+
+
+def standing(verdict: Verdict, checks: Sequence[Hashable] = ()) -> list[Words]:
+    """The clauses of a sentence on all the pairs."""
+    if not len(verdict.clear):
+        return _nothing_clear(verdict)
+    if not verdict.is_complete:
+        return _clearest_pair(verdict)
+    if beside := _against_checks(verdict, checks):
+        return [extremes(verdict), beside]
+    beaten = verdict.behind(verdict.leader)
+    if len(beaten) == len(verdict.order) - 1:
+        return _alone(verdict)
+    if not beaten and not verdict.untested_against(verdict.leader):
+        way = way_of(verdict.measure)
+        unproven = say("{a}, but is not clearly {w} any other", a=leads(verdict), w=way.ahead)
+        return [unproven, *_clearest_pair(verdict)]
+    return [extremes(verdict), *_rivals(verdict)]
+
+
+def no_difference(verdict: Verdict) -> list[Words]:
+    measure = verdict.measure
+    kind = kind_of(verdict.factors)
+    if len(verdict.values) == 2:
+        both = name(verdict, *verdict.listing)
+        said = say("{both} do not clearly differ{of}", both=both, of=_of(measure))
+    elif np.isnan(verdict.overall):  # a test of them all might still be clear
+        said = say("no pair is clearly apart{of}, from one {k} to another", k=kind, of=_of(measure))
+    else:
+        said = say("no {kind} clearly differs from another{of}", kind=kind, of=_of(measure))
+    if measure.is_ordinal or not verdict.is_complete or np.isnan(verdict.values).any():
+        return [said]
+    return [said, say("they average {span}", span=_range(verdict, verdict.order.tolist()))]
+
+
+def _nothing_clear(verdict: Verdict) -> list[Words]:
+    kind = kind_of(verdict.factors)
+    differs = verdict.is_complete and verdict.values[verdict.leader] != verdict.values[verdict.last]
+    if is_clear(verdict.overall):
+        unsure = ", though no single pair is clearly apart" if verdict.is_tested.any() else ""
+        said = say("the {kind} makes a difference{unsure}", kind=kind, unsure=unsure)
+        return [extremes(verdict), said] if differs else [said]
+    if verdict.is_tested.all() and (len(verdict.is_tested) or not np.isnan(verdict.overall)):
+        return no_difference(verdict)
+    untested = say("these data cannot test every pair, and none that they can is clearly apart")
+    if not verdict.is_tested.any():
+        untested = say("these data cannot test one {kind} against another", kind=kind)
+    return [extremes(verdict), untested] if differs else [untested]
+
+
+def _alone(verdict: Verdict) -> list[Words]:
+    """One at its limit is named even if it is the worst, since a range would hide it."""
+    if verdict.measure.is_ordinal or not verdict.has_one_at_a_limit:
+        return [_with_its_lead(verdict)]
+    way, leader = way_of(verdict.measure), name(verdict, verdict.leader)
+    each = "each of the others" if len(verdict.order) > 2 else name(verdict, verdict.last)
+    return [extremes(verdict), say("{a} is clearly {w} {b}", a=leader, w=way.ahead, b=each)]
+
+
+def _with_its_lead(verdict: Verdict) -> Words:
+    rest = verdict.order[1:].tolist()
+    top, others = verdict.values[verdict.leader], verdict.values[rest]
+    each = "each of the others" if rest[1:] else name(verdict, *rest)
+    measure = verdict.measure
+    if measure.scale.is_relative and not np.isnan(verdict.values).any():
+        wins = top / (top + others)
+        often = between(whole_percent(wins.min()), whole_percent(wins.max()))
+        return say("{a}, and beats {b} {often} of the time", a=leads(verdict), b=each, often=often)
+    way = way_of(measure)
+    if measure.is_ordinal:
+        return say("{a}, clearly {w} {b}", a=leads(verdict), w=way.ahead, b=each)
+    if measure.scale.name:
+        own, theirs = amount(verdict, verdict.leader), _range(verdict, rest)
+        them = "the others" if rest[1:] else each
+        return say("{a}, {x} against {y} for {b}", a=leads(verdict), x=own, y=theirs, b=them)
+    gaps = np.abs(others - top)
+    size = between(*(to_its_error(end, typical(verdict.gaps.se)) for end in (min(gaps), max(gaps))))
+    return say("{a}, {size} {w} {b}", a=leads(verdict), size=size, w=way.ahead, b=each)
+
+
+def _rivals(verdict: Verdict) -> list[Words]:
+    if not (rivals := verdict.rivals):
+        return []
+    is_tested = not verdict.untested_against(verdict.leader)
+    how = f"not clearly {way_of(verdict.measure).behind}" if is_tested else "level with"
+    some, leader = _some(verdict, rivals, "other"), name(verdict, verdict.leader)
+    return [say("{some} {are} {how} {a}", some=some, are=are(len(rivals)), how=how, a=leader)]
+
+
+def _clearest_pair(verdict: Verdict) -> list[Words]:
+    pair = verdict.clear[0]
+    better, worse = (name(verdict, each[0]) for each in verdict.ends)
+    size, se = abs(verdict.gaps.difference[pair]), verdict.gaps.se[pair]
+    said = [gap(verdict.measure, better, worse, size, se)]
+    if others := len(verdict.clear) - 1:
+        pairs = counted(others, "other pair")
+        said.append(say("{pairs} {are} clearly apart too", pairs=pairs, are=are(others)))
+    return said
+
+
+def _against_checks(verdict: Verdict, checks: Sequence[Hashable]) -> Words | None:
+    is_check = verdict.means.index.isin(checks)
+    if is_check.all() or not is_check.any():
+        return None
+    check = int(verdict.order[is_check[verdict.order]][0])
+    if verdict.untested_against(check):
+        return None
+    sides = verdict.ahead_of(check), verdict.behind(check)
+    better, worse = ([each for each in side if not is_check[each]] for side in sides)
+    who = _some(verdict, better, "entry", "entries") if better else "no entry"
+    way = way_of(verdict.measure)
+    return say(
+        "{only}{who} {are} clearly {way.ahead} the {which}, {check}{size}, and {count} clearly "
+        "{way.behind}",
+        only="only " if 0 < len(better) <= MOST_NAMED else "",
+        who=who,
+        are=are(max(len(better), 1)),
+        way=way,
+        which=f"{way.best} check" if is_check.sum() > 1 else "check",
+        check=name(verdict, check),
+        size="" if verdict.measure.is_ordinal else f" ({amount(verdict, check)})",
+        count=len(worse) or "none",
+    )
+
+
+def against_the_control(verdict: Verdict, control: int) -> list[Words]:
+    way, theirs = way_of(verdict.measure), name(verdict, control)
+    of = _of(verdict.measure) or " in rank"
+    untested = verdict.untested_against(control)
+    said = []
+    for side, word in (verdict.ahead_of(control), way.better), (verdict.behind(control), way.worse):
+        if side:
+            slots = {"a": name(verdict, *side), "are": are(len(side)), "w": word}
+            said.append(say("{a} {are} clearly {w}{of} than {b}", of=of, b=theirs, **slots))
+    if not said and verdict.is_tested.any():
+        kind = f"{'other ' if untested else ''}{kind_of(verdict.factors)}"
+        said = [say("no {kind} clearly differs from {b}{of}", kind=kind, b=theirs, of=of)]
+    if untested:  # first, since the best may be among them
+        said.insert(
+            0, say("{a} cannot be tested against {b}", a=name(verdict, *untested), b=theirs)
         )
-
-    def no_difference(self) -> str:
-        kind = "combination" if ":" in str(self.heading) else self.heading
-        if self.scale.is_relative:
-            return f"no {kind} clearly ranks above another"
-        words = f"no {kind} clearly differs from another in {self.response}"
-        if len(self.values) == 2:
-            both = all_named(self.heading, self.values.index)
-            words = f"{both} do not clearly differ in {self.response}"
-        if len(self.values) < 2:
-            return words
-        return f"{words}; they average {between(self.amount(self.bottom), self.amount(self.top))}"
-
-
-class Standing:
-    """Puts the comparisons of every pair into words. `clear` holds the pairs that differ."""
-
-    def __init__(self, result: Comparisons, without: Collection[Hashable] = ()) -> None:
-        estimates = facts_of(result)
-        pairs = result.table
-        means = result.means
-        if len(without):
-            sides = (pairs.index.get_level_values(side).isin(without) for side in (0, 1))
-            pairs = pairs[~np.logical_or(*sides)]
-            means = means.drop(without)
-        self._result = result
-        self._pairs = pairs
-        # Then the overall test of the fit is about these very means.
-        self._is_of_all = len(means) == result.fit.design.v and not estimates.combined
-        self.means = Means(means, estimates.response, estimates.scale)
-        self.clear = self._pairs[self._pairs["p"] < 1 - result.level]
-
-    @cached_property
-    def _ordered(self) -> pd.DataFrame:
-        """The clear pairs, as the one `above` and the one `below`."""
-        first, second = (self.clear.index.get_level_values(i).to_numpy(object) for i in (-2, -1))
-        is_above = self.clear["difference"].to_numpy() > 0
-        above, below = np.where(is_above, first, second), np.where(is_above, second, first)
-        return pd.DataFrame({"above": above, "below": below}, dtype=object)
-
-    def below(self, label: Hashable) -> set[Hashable]:
-        return set(self._ordered["below"][self._ordered["above"] == label])
-
-    def above(self, label: Hashable) -> set[Hashable]:
-        return set(self._ordered["above"][self._ordered["below"] == label])
-
-    def clause(self) -> str:
-        means = self.means
-        tested = self._pairs["p"].notna()
-        if not tested.any():
-            return f"these data cannot tell one {means.heading} from another"
-        if self.clear.empty:
-            if facts_of(self._result.fit).test.p < SIGNIFICANCE and self._is_of_all:
-                return f"the means of {means.response} differ, but no single pair is clearly apart"
-            return means.no_difference() if tested.all() else self._no_difference_among(tested)
-        others = len(means.values) - 1
-        if others > 0 and tested.all() and len(self.below(means.top)) == others:
-            return self._alone(means.top, "highest" if others > 1 else "higher")
-        if others > 0 and tested.all() and len(self.above(means.bottom)) == others:
-            return self._alone(means.bottom, "lowest")
-        if others < 1 or not self.below(means.top):
-            return self.clearest_pair()
-        return f"{means.extremes}{self._rivals()}"
-
-    def _no_difference_among(self, tested: pd.Series) -> str:
-        """One that is in no tested pair may be far from the rest, so its mean is given apart."""
-        means = self.means
-        compared = {label for pair in self._pairs.index[tested] for label in pair}
-        apart = [label for label in means.values.index if label not in compared]
-        table = self._result.means.loc[means.values.index].drop(apart)
-        rest = Means(table, means.response, means.scale)
-        said = f"among those that can be compared, {rest.no_difference()}"
-        if not apart:
-            return said
-        names = listed((f"{means.name(each)} ({means.amount(each)})" for each in apart), MOST_NAMED)
-        return f"{names} cannot be compared; {said}"
-
-    def _alone(self, label: Hashable, extreme: str) -> str:
-        means = self.means
-        rest = means.values.drop(label)
-        them = "each of the others" if len(rest) > 1 else means.name(rest.index[0])
-        opening = f"{means.name(label)} {means.has(extreme)}"
-        is_low = extreme == "lowest"
-        if means.scale.is_relative:
-            wins = means.values.loc[label] / (means.values.loc[label] + rest)
-            chances = between(*map(whole_percent, (wins.min(), wins.max())))
-            return f"{opening}, and beats {them} {chances} of the time"
-        if means.scale.name:
-            theirs = between(means.amount(rest.index[-1]), means.amount(rest.index[0]))
-            others = "the others" if len(rest) > 1 else them
-            return f"{opening}, {means.amount(label)} against {theirs} for {others}"
-        gaps = span((rest - means.values.loc[label]).abs(), typical(self._pairs["se"]))
-        return f"{opening}, {gaps} {'below' if is_low else 'above'} {them}"
-
-    def _rivals(self) -> str:
-        means = self.means
-        beaten = self.below(self.means.top)
-        rivals = [label for label in means.values.index[1:] if label not in beaten]
-        if not rivals:
-            return ""
-        some = all_named(means.heading, rivals)
-        some = some if len(rivals) <= MOST_NAMED else counted(len(rivals), "other")
-        return f"; {some} {are(len(rivals))} not clearly below {means.name(means.top)}"
-
-    def clearest_pair(self) -> str:
-        place = int(self.clear["p"].to_numpy().argmin())
-        row = self.clear.iloc[place]
-        above, below = self._ordered.iloc[place]
-        means = self.means
-        heading = self._result.means.index.names[-1]
-        said = (
-            f"{named(heading, above)} is clearly above {named(heading, below)} in {means.response}"
-        )
-        if not means.scale.name:
-            said += f", by {to_its_error(abs(row['difference']), row['se'])}"
-        if others := len(self.clear) - 1:
-            said += f"; {counted(others, 'other pair')} {are(others)} clearly apart too"
-        return said
-
-    def against_checks(self, checks: tuple[Hashable, ...]) -> str:
-        """Empty if there are no checks among the means."""
-        means = self.means
-        known = [label for label in means.values.index if label in checks]
-        if not known or len(known) == len(means.values):
-            return ""
-        check = known[0]
-        words = "the highest check" if len(known) > 1 else "the check"
-        above, below = (side(check) - set(checks) for side in (self.above, self.below))
-        names = [label for label in means.values.index if label in above]
-        who = f"only {all_named(means.heading, names)}" if names else "no entry"
-        if len(names) > MOST_NAMED:
-            who = counted(len(names), "entry", "entries")
-        return (
-            f"{who} {are(max(len(names), 1))} clearly above {words}, {means.name(check)} "
-            f"({means.amount(check)}), and {len(below) or 'none'} clearly below"
-        )
+    return said

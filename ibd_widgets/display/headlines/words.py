@@ -1,98 +1,117 @@
-"""The user's labels and amounts, as they go into a sentence."""
+"""Templates, and the user's labels and amounts as they go into their slots."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
+from string import Formatter
 
-import numpy as np
-
-from ...analysis.responses.scales import RATES, Scale
+from ...analysis.responses.scales import RATES
+from ...analysis.verdicts.means import Measure
+from ...core.factor import Label
 from ...core.nouns import plural
-from ...core.phrases import between, listed
-from ..tools.digits import to_its_error
-from ..tools.means import flat_label
+from ...core.phrases import listed
+from ...engine.anova import Source
 
 MOST_NAMED = 3
-_TREATED = (
+# Headings that are plainly common nouns, and so may take a capital or a plural.
+_COMMON_NOUNS = (
     "treatment variety entry genotype line cultivar hybrid clone product item sample recipe diet "
     "feed mixture formulation catalyst drug dose spray fertilizer fertiliser method brand"
 )
-_PLAIN_WORDS = ("yes", "no", "true", "false", "none", "nil", "nothing", "all", "both", "neither")
+_PLAIN_WORDS = "yes no true false none nil nothing all both neither low high medium with without"
 _PARTICIPLE = re.compile("[a-z]{2,}[^e]ed|dead|alive", re.IGNORECASE)
 _A_NUMBER = re.compile(r"^(number|count|total|no\.?|n)( of)? (?=\w)", re.IGNORECASE)
 _PLURAL = re.compile("[a-z ]+[^sui]s", re.IGNORECASE)
 
 
-def speaks_for_itself(label: Hashable) -> bool:
-    """'Mango' and 'G12' do. '4', 'B' and 'yes' need their heading."""
-    text = flat_label(label)
+class Words(str):
+    """Part of a sentence. `opening` is the same for the start of one."""
+
+    opening: str
+
+
+def say(template: str, **slots: object) -> Words:
+    """Fill a template. Only the template ever gets a capital, and never what the user wrote.
+
+    >>> say("no {a}", a="pH").opening, say("{a} wins", a="aa").opening
+    ('No pH', 'aa wins')
+    """
+    words = Words(template.format(**slots))
+    text, name, *_ = next(iter(Formatter().parse(template)))
+    if text:
+        words.opening = text[0].upper() + words[1:]
+    else:
+        first = slots[str(name)]
+        words.opening = getattr(first, "opening", str(first)) + words[len(str(first)) :]
+    return words
+
+
+def sentence(first: Words, *rest: str) -> str:
+    """Clauses that are empty are left out."""
+    return "; ".join([first.opening, *filter(None, rest)]) + "."
+
+
+def speaks_for_itself(level: Hashable) -> bool:
+    """'Mango' and 'G12' do. '4', 'B' and 'low' need their heading."""
+    text = str(level)
     has_letters = any(map(str.isalpha, text)) and not text[0].isdigit()
-    return has_letters and len(text) > 1 and text.casefold() not in _PLAIN_WORDS
+    return has_letters and len(text) > 1 and text.casefold() not in _PLAIN_WORDS.split()
 
 
-def named(heading: object, label: Hashable) -> str:
+def named(labels: Sequence[Label], is_whole: bool = False) -> Words:
+    """Some treatments. Only those of a fit's one column, `is_whole`, can do without a heading.
+
+    >>> named([(("catalyst", 1),), (("catalyst", 3),)]), named([(("N", "3:1"), ("P", "low"))])
+    ('catalysts 1 and 3', 'N 3:1 with P low')
     """
-    >>> named("nitro:variety", "0.6:Victory")
-    'nitro 0.6 with Victory'
-    """
-    text = flat_label(label)
-    headings, parts = str(heading).split(":"), text.split(":")
-    if len(headings) == len(parts) > 1:
-        return " with ".join(map(named, headings, parts))
-    return text if speaks_for_itself(label) else f"{heading} {text}"
+    if len(labels[0]) > 1:
+        each = (" with ".join(f"{name} {level}" for name, level in label) for label in labels)
+        return say("{names}", names=listed(each, MOST_NAMED - 1))
+    heading = labels[0][0][0]
+    levels = [level for ((_, level),) in labels]
+    names = listed(levels, MOST_NAMED)
+    if is_whole and all(map(speaks_for_itself, levels)):
+        return say("{names}", names=names)
+    if heading in _COMMON_NOUNS.split():
+        return say(f"{plural(heading) if levels[1:] else heading} {{names}}", names=names)
+    return say("{heading} {names}", heading=heading, names=names)
 
 
-def all_named(heading: object, labels: Iterable[Hashable]) -> str:
-    """
-    >>> all_named("catalyst", [1, 3]), all_named("jam", ["plum", "fig"])
-    ('catalysts 1 and 3', 'plum and fig')
-    """
-    labels = list(labels)
-    if ":" in str(heading):
-        return listed((named(heading, label) for label in labels), MOST_NAMED - 1)
-    names = listed(map(flat_label, labels), MOST_NAMED)
-    if all(map(speaks_for_itself, labels)):
-        return names
-    is_plural = len(labels) > 1 and heading in _TREATED.split()
-    return f"{plural(str(heading)) if is_plural else heading} {names}"
+def kind_of(factors: Sequence[Hashable]) -> str:
+    """What one of their levels is called, as in "no jam"."""
+    return f"combination of {listed(factors)}" if factors[1:] else str(factors[0])
 
 
-def quantity(response: str, scale: Scale) -> str:
+def cause(row: Source) -> str:
+    """The term that a row tests, or the terms that it cannot tell apart."""
+    each = [f"{listed(term)} together" if term[1:] else term[0] for term in row.terms]
+    return each[0] if len(each) == 1 else f"{listed(each, joiner='or')} (they are confounded)"
+
+
+def causes(rows: Iterable[Source], joiner: str = "and") -> str:
+    return listed(map(cause, rows), joiner=joiner)
+
+
+def quantity(measure: Measure) -> str:
     """What a treatment can have most of.
 
-    >>> quantity("germinated", Scale(is_share=True))
-    'share germinated'
-    >>> [quantity(name, RATES) for name in ("aphids", "count", "dead", "number of weeds")]
+    >>> [quantity(Measure(name, RATES)) for name in ("aphids", "count", "dead", "number of weeds")]
     ['number of aphids', 'count', 'number dead', 'number of weeds']
     """
-    if scale.is_share:
+    response = measure.response
+    if measure.scale.is_share:
         counted = _A_NUMBER.sub("", response)
         return f"share {counted}" if _PARTICIPLE.fullmatch(counted) else f"share of {counted}"
-    if scale.noun != RATES.noun or _A_NUMBER.match(response):
+    if measure.scale.noun != RATES.noun or _A_NUMBER.match(response):
         return response
     if _PARTICIPLE.fullmatch(response):
         return f"number {response}"
     return f"number of {response}" if _PLURAL.fullmatch(response) else response
 
 
-def sentence(words: str) -> str:
-    """A first word with a capital of its own, such as pH, is left as it is."""
-    first = words.split(" ", 1)[0]
-    return f"{words[0].upper()}{words[1:]}." if first.islower() else f"{words}."
-
-
 def are(count: int) -> str:
     return "is" if count == 1 else "are"
-
-
-def span(values: Iterable[float], se: float) -> str:
-    """
-    >>> span([3.625, 3.0], 0.7), span([2.04, 1.96], 0.7)
-    ('3.0 to 3.6', '2.0')
-    """
-    values = list(values)
-    return between(to_its_error(min(values), se), to_its_error(max(values), se))
 
 
 def whole_percent(share: float) -> str:
@@ -100,12 +119,3 @@ def whole_percent(share: float) -> str:
     if 0 < share < 0.005:
         return "under 1%"
     return "over 99%" if 0.995 <= share < 1 - 1e-12 else f"{share:.0%}"
-
-
-def higher(difference: float) -> str:
-    return "higher" if difference > 0 else "lower"
-
-
-def typical(errors: Iterable[float]) -> float:
-    finite = [error for error in errors if np.isfinite(error)]
-    return float(np.median(finite)) if finite else np.nan

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.arrays import Array
+from ...engine.anova import P_AFTER_OTHERS
 
 OF_CHECK = "% of check"
 _WITH_AN_ERROR = ("mean", "raw_mean", "effect", "estimate", "difference", "se", "lower", "upper")
@@ -98,7 +99,7 @@ def column_text(column: pd.Series, decimals: int | None = None) -> list[str]:
     if not pd.api.types.is_float_dtype(column):
         return ["" if pd.isna(value) is True else str(value) for value in column.tolist()]
     values = column.to_numpy(float, na_value=np.nan)
-    if column.name == "p":
+    if column.name in ("p", P_AFTER_OTHERS):
         return [p_value(p) for p in values]
     if decimals is not None:
         return [rounded(value, decimals) for value in values]
@@ -132,3 +133,9 @@ def _fixed(value: float, decimals: int) -> str:
     if value and (abs(value) >= 1e15 or abs(value) < 10.0**-decimals):
         return f"{value:.2e}" if abs(value) < 1 else f"{value:.5e}"
     return rounded(value, decimals)
+
+
+def typical(errors: Array | pd.Series) -> float:
+    """One standard error, to round a set of numbers alike."""
+    finite = np.asarray(errors)[np.isfinite(errors)]
+    return float(np.median(finite)) if len(finite) else np.nan

@@ -4,12 +4,13 @@ _HEADINGS = {
     "ss": "sum of squares",
     "ms": "mean square",
     "se": "SE",
-    "ratio_lower": "lower",
-    "ratio_upper": "upper",
     "chance": "chance to win",
     "residual_ss": "residual sum of squares",
     "in_budget": "within budget",
     "error": "tested against",
+    "effect_se": "SE of effect",
+    "p_after_others": "p after the others",
+    "chi_squared": "χ²",
 }
 
 GLOSSARY = {
@@ -24,7 +25,13 @@ GLOSSARY = {
     "chance": "The chance that the first is put above the second",
     "F": "The mean square over the error mean square; near 1 if there is no effect",
     "p": "The chance of a result this extreme if there were no effect",
+    "p_after_others": "The p when all other terms are allowed for first, so whatever their order "
+    "(type 2). The sentences above go by this one",
     "se": "Standard error",
+    "lost_df": "Degrees of freedom that are confounded with treatments",
+    "rank_sum": "The total of its ranks",
+    "mean_rank": "The plain average of its ranks",
+    "best": "The treatment with the best mean, if the treatments clearly differ",
     "mean": "Adjusted for the blocks that it happened to fall in",
     "raw_mean": "The plain average of the plots",
     "letters": "Treatments that share a letter do not clearly differ",

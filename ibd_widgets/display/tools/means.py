@@ -1,22 +1,44 @@
-"""Treatment means in words and in order, whichever analysis they come from."""
+"""Treatment means in words, whichever analysis they come from."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from ...analysis.estimates import Estimates
 from ...analysis.responses.scales import Scale
+from ...analysis.treatments.comparisons import Comparisons
+from ...analysis.verdicts.means import Measure, Verdict
 from ...core.phrases import from_to
-from .digits import OF_CHECK, number, percent, rounded, shared_decimals
+from ...core.result import facts_of
+from .digits import OF_CHECK, number, rounded, shared_decimals
 
 _KINDS = {
     "adjusted": "adjusted {}",
     "combined": "combined {} (using block totals)",
     "predicted": "predicted {} (BLUPs)",
 }
+
+
+@dataclass(frozen=True)
+class Way:
+    """The words for the better and the worse end of a response."""
+
+    best: str
+    worst: str
+    better: str
+    worse: str
+    ahead: str
+    behind: str
+
+
+def way_of(measure: Measure) -> Way:
+    if measure.lowest_is_best:
+        return Way("lowest", "highest", "lower", "higher", "below", "above")
+    return Way("highest", "lowest", "higher", "lower", "above", "below")
 
 
 def scaled_name(response: str, scale: Scale) -> str:
@@ -35,37 +57,21 @@ def difference_name(estimates: Estimates) -> str:
     return f"log {scale.ratio}" if scale.ratio else scaled_name(estimates.response, scale)
 
 
-def mean_text(value: float, scale: Scale) -> str:
-    return percent(value) if scale.is_share else number(value)
-
-
-def _of(estimates: Estimates) -> str:
-    return " of the ranks" if estimates.response.startswith("rank of ") else ""
-
-
-def means_finding(table: pd.DataFrame, estimates: Estimates) -> str:
-    scale = estimates.scale
-    kind = scale.noun if scale.is_relative else _KINDS[estimates.kind].format(scale.noun)
-    means = table["mean"].dropna()
-    if means.empty:
-        return f"The {kind} are not estimable."
-    low, high = (
-        f"{mean_text(means[label], scale)} ({_told_apart(means.index, label)})"
-        for label in (means.idxmin(), means.idxmax())
-    )
-    if len(means) == len(table):
-        return f"{kind[0].upper()}{kind[1:]}{_of(estimates)} run from {from_to(low, high)}."
-    some = f"Only {len(means):,} of the {len(table):,} {kind}"
-    if len(means) == 1:
-        return f"{some} is estimable, {low}."
-    return f"{some} are estimable, running from {from_to(low, high)}."
-
-
-def _told_apart(index: pd.Index, label: Hashable) -> str:
-    """A level within another factor's is named in full, since "2:0" could be either way round."""
-    if index.nlevels == 1 or not isinstance(label, tuple):
-        return flat_label(label)
-    return ", ".join(f"{name} {level}" for name, level in zip(index.names, label, strict=True))
+def means_clause(verdicts: Sequence[Verdict], kind: str) -> str:
+    """How far the means range. `kind` is that of their estimates."""
+    measure = verdicts[0].measure
+    scale = measure.scale
+    noun = "mean ranks" if measure.is_ordinal else scale.noun
+    noun = scale.noun if scale.is_relative else _KINDS[kind].format(noun)
+    values = np.concatenate([each.values for each in verdicts])
+    known = np.sort(values[~np.isnan(values)])
+    if len(known) < 2:
+        return f"{'Only one' if len(known) else 'None'} of the {noun} can be estimated"
+    errors = pd.concat([each.means["se"] for each in verdicts])
+    span = from_to(*mean_texts(pd.Series(known[[0, -1]]), errors, scale))
+    if len(known) == len(values):
+        return f"The {noun} run from {span}"
+    return f"Only {len(known):,} of the {len(values):,} {noun} can be estimated, from {span}"
 
 
 def flat_label(label: Hashable) -> str:
@@ -73,11 +79,10 @@ def flat_label(label: Hashable) -> str:
     return ":".join(map(str, label)) if isinstance(label, tuple) else str(label)
 
 
-def ranked(means: pd.DataFrame, lowest_first: bool = False) -> pd.DataFrame:
-    """Means within the levels of another factor keep their order, and so their groups."""
-    if means.index.nlevels > 1:
-        return means
-    return means.sort_values("mean", ascending=lowest_first, kind="stable")
+def checks_among(result: Comparisons) -> tuple[Hashable, ...]:
+    """The design's checks, unless the means are of one factor, whose labels may be alike."""
+    is_whole = result.means.index.names == [facts_of(result.fit).treatment]
+    return result.fit.design.checks if is_whole else ()
 
 
 def mean_texts(means: pd.Series, errors: pd.Series, scale: Scale) -> list[str]:

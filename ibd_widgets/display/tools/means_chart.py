@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable, Iterator, Mapping
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from string import ascii_lowercase, ascii_uppercase
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...analysis.estimates import Estimates
+from ...analysis.verdicts.means import Verdict
 from ...core.arrays import Array
 from ...core.phrases import counted
 from .digits import OF_CHECK, number, percent
@@ -24,7 +25,7 @@ from .intervals import (
 )
 from .live import Mark, set_marks, treatment_key
 from .marks import INK, ORANGE, SLATE, legend_below, plain, shortened
-from .means import beside_the_checks, flat_label, mean_name, mean_texts, ranked
+from .means import beside_the_checks, flat_label, mean_name, mean_texts, way_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,15 +34,17 @@ if TYPE_CHECKING:
 def means_chart(
     ax: Axes,
     table: pd.DataFrame,
+    verdicts: Sequence[Verdict],
     estimates: Estimates,
     checks: Collection[Hashable],
     level: float = 0.95,
     differing: Mapping[Hashable, list[Hashable]] | None = None,
-    leaders: Collection[str] = (),
-    lowest_is_best: bool = False,
 ) -> None:
-    """`differing` holds, for each treatment, those that clearly differ from it."""
-    table = beside_the_checks(ranked(table, lowest_is_best), checks, estimates.scale)
+    """`table` has the rows of each verdict in turn, with the best first.
+
+    `differing` holds, for each treatment, those that clearly differ from it.
+    """
+    table = beside_the_checks(table, checks, estimates.scale)
     scale = estimates.scale
     is_grouped = table.index.nlevels > 1
     if is_grouped:
@@ -49,11 +52,12 @@ def means_chart(
     table = table.set_axis(pd.Index(map(flat_label, table.index)))
     say_if_empty(ax, table["mean"])
     keys: dict[str, Any] = {}
-    leads = table.index.isin(leaders)
+    leads = np.concatenate([np.isin(each.listing, each.leaders) for each in verdicts])
     dots(ax, table, "mean", ~leads)
     if leads.any():
-        highest = "its group's highest" if is_grouped else "the highest"
-        behind = "behind the best" if lowest_is_best else f"below {highest}"
+        way = way_of(verdicts[0].measure)
+        best = f"its group's {way.best}" if is_grouped else f"the {way.best}"
+        behind = "behind the best" if verdicts[0].measure.is_preference else f"{way.behind} {best}"
         keys[f"not clearly {behind}"] = dots(ax, table, "mean", leads, accent=True)
     if not scale.is_relative:  # a mean rank is on another scale
         keys["raw mean"] = _raw_means(ax, table["raw_mean"].to_numpy())

@@ -77,6 +77,12 @@ def cells_of(
     )
 
 
+def spelled_out(cells: Cells) -> Cells:
+    """For a reader of plain text: no heading is a name from the code, but short ones stay short."""
+    header = [heading(name) if "_" in name else name for name in cells.header]
+    return replace(cells, header=header)
+
+
 def table_html(cells: Cells, mark: Callable[[str], str] = str) -> Markup:
     """`mark` gives what a cell of values holds in place of its text."""
     styles = ["text-align:left" if left else None for left in cells.left]

@@ -20,7 +20,6 @@ _MEANINGS = {
     "confounded": "The data cannot tell the two apart",
     "disconnected": "Some treatments are not linked by any chain of shared blocks",
     "heritability": "The share of the spread among the means that is real, and not noise",
-    "type 2 tests": "Each term is tested after all the others that do not contain it",
     "Tukey": "A method that keeps the chance of any false difference, among all pairs, at 5%",
     "Dunnett": "A method that sets each treatment against one control",
     "BLUPs": "Means that are drawn towards the average, as far as noise makes likely",

@@ -160,10 +160,10 @@ def _news(layout: Layout, edits: _Edits) -> str:
     apart = (each for each in layout.blocks if each.codes[one] != each.codes[other])
     block = next(apart, layout.blocks[0])
     treatment = layout.treatment
-    labels = treatment.labels[edits.order]
+    names = (treatment.label(code) for code in treatment.codes[edits.order][list(edits.last_swap)])
     second, first = (
-        f"{named(treatment.name, labels[plot])} (now in {block.name} {block.labels[plot]})"
-        for plot in edits.last_swap
+        f"{named([label], is_whole=True)} (now in {block.name} {block.labels[plot]})"
+        for label, plot in zip(names, edits.last_swap, strict=True)
     )
     return f"Swapped {first} with {second}."
 

@@ -8,7 +8,7 @@ from ...analysis.inference import Inference
 from ...analysis.responses.choices import ChoiceModel
 from ...analysis.treatments.comparisons import Comparisons
 from ...core.phrases import listed
-from ...display.structure import structure_line
+from ...display.structure import layout_words
 from ...display.tools.digits import percent
 
 _MODELS = {
@@ -29,8 +29,7 @@ _DF_METHODS = {"satterthwaite": "Satterthwaite's", "kenward-roger": "Kenward and
 
 def methods(facts: FitFacts, inference: Inference, df: str, pairs: Comparisons | None) -> str:
     """The paragraph. `inference` gave the means, and `df` names the method for its df."""
-    layout = structure_line(facts).rpartition(";")[0]
-    said = [f"The experiment had {layout}.", _model(facts), *_variances(facts)]
+    said = [f"The experiment had {layout_words(facts)}.", _model(facts), *_variances(facts)]
     if inference.kind != "adjusted":
         blocks = listed(block.name for block in facts.layout.blocks)
         said.append(

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from datetime import date
 from importlib.resources import files
 from itertools import count
 
 from ...analysis.classes.classify import Classification
-from ...display.headlines.classes import matters
+from ...core.columns import as_names
+from ...designs.books.columns import CHECK
+from ...display.classification import matters
 from ...display.links import link
 from ...display.render import code_html, notes_html
 from ...display.report import Report
@@ -20,11 +22,14 @@ from ..roles.roles_form import reading_notes
 from ..tabs import TABS
 from ..tabs.arrangements import ARRANGEMENTS
 from ..tabs.classification import CLASSIFICATION
-from ..tabs.means import MEANS
+from ..tabs.data import DATA, data_with_only
+from ..tabs.means import MEANS, chosen_responses
+from ..tabs.sums import first_factors
 from ..work.study import Study
 from .summary import summaries
 
 _MOST_ROWS = 2000  # of a list that is drawn whole; a longer one shows its first page
+_NAMING_COLUMNS = ("means_of", "within", "factors", "trend")  # of the settings
 _STYLE = (
     "body{max-width:1000px;margin:2em auto;padding:0 1em}h2{display:inline;font-size:1.2em}"
     "@media print{.ibd-root .ibd-scroll{max-height:none}body{margin:0}"
@@ -45,6 +50,7 @@ def report(data: object, **roles: object) -> Report:
         A table, a fit, a design to simulate responses on, or the name of an example.
     **roles
         Keywords of `analyze`. A layout is guessed only if the treatment or the block is not given.
+        `better` may also be a mapping from responses. Columns that are not analysed stay out.
 
     Returns
     -------
@@ -56,7 +62,12 @@ def report(data: object, **roles: object) -> Report:
 
 def report_of(study: Study) -> Report:
     unwanted = () if study.choices.classes.by else (CLASSIFICATION, ARRANGEMENTS)
-    outcomes = {tab.title: study.outcome(tab) for tab in TABS if tab not in unwanted}
+    columns = _analysed_columns(study)
+    outcomes = {
+        tab.title: study.outcome(data_with_only(columns) if tab is DATA else tab)
+        for tab in TABS
+        if tab not in unwanted
+    }
     opening = {tab.title: study.outcome(tab) for tab in summaries(study)}
     chosen = {
         title: outcome.page.brief()
@@ -78,8 +89,23 @@ def report_of(study: Study) -> Report:
     for title, outcome in outcomes.items():
         html = _page_html(outcome.page or outcome.problem, salts)
         sections.append(tag("details", tag("summary", tag("h2", title)), html))
-    sections.append(tag("p", link(study.data, "data", "csv", "The data"), class_="ibd-note"))
+    sections.append(
+        tag("p", link(study.data[columns], "data", "csv", "The data"), class_="ibd-note")
+    )
     return _document(_title(study), sections)
+
+
+def _analysed_columns(study: Study) -> list[Hashable]:
+    """A report is sent to others, and a sheet may hold the names and addresses of its tasters."""
+    settings = study.choices.settings
+    used = {*study.roles.columns, *study.choices.classes.by, *(study.only or ())[:1]}
+    used.update(*(study.roles_for(name).columns for name in chosen_responses(study)))
+    used.update(*(as_names(settings.get(key)) for key in _NAMING_COLUMNS))
+    if settings.get("split") == "factors" and "factors" not in settings:
+        used.update(first_factors(study.fit))
+    used.update([CHECK] if study.fit.design.checks else [])
+    used.update(["position"] if study.facts.layout.places is not None else [])
+    return [name for name in dict.fromkeys(study.data.columns) if name in used]
 
 
 def _title(study: Study) -> str:

@@ -6,18 +6,18 @@ from collections.abc import Hashable
 from functools import partial
 
 from ...analysis.fit import Fit, analyze
-from ...analysis.treatments.comparisons import Comparisons, compare, usual_comparisons
+from ...analysis.treatments.comparisons import Comparisons, compare
 from ...analysis.treatments.recovery import Recovery, fit_and_inference, recover
 from ...core.advice import Caution
 from ...core.errors import TooLarge
 from ...core.result import facts_of
 from ...display.comparisons import LSD_CAPTION, has_several_lsds
-from ...display.fit import anova_caption
 from ...display.tools.digits import to_its_error
+from ..parts.fit_panels import add_tests, quoted_comparisons
 from ..parts.form import Form
 from ..parts.page import Page
 from ..parts.ranked_means import add_ranked_means
-from ..tabs.means import adjustment, chosen_responses
+from ..tabs.means import chosen_responses, comparison_options
 from ..tabs.recovery import chosen_df
 from ..work.study import Study, Tab
 from .methods import methods
@@ -65,24 +65,22 @@ def _summary(study: Study, page: Page, fit: Fit) -> Page:
     source: Fit | Recovery = fit
     if study.setting("combined", False).value and facts.layout.blocks and facts.model.is_normal:
         source = page.script.call("combined", recover, fit, df=df)
-    pairs: Comparisons | None = None
+    shown: list[Comparisons] = []
+    options = comparison_options(study, Form())
+    is_chosen = options["method"] != "tukey" or "means_of" in study.choices.settings
     try:
-        options = adjustment(study, Form(), fit.design.treatments)
-        is_usual = source is fit and options["method"] == "tukey"
-        if is_usual:
-            code = page.script.written(compare, fit)
-            pairs = page.script.assign("result", usual_comparisons(fit), code)
-        else:
-            pairs = page.script.call("result", compare, source, **options)
+        if source is fit and not is_chosen:
+            shown = quoted_comparisons(page, fit)
+        else:  # its own answer, or the letters could belie the headline
+            shown = [page.script.call("result", compare, source, **options)]
+            page.answer(shown[0], f"{shown[0].finding} {fit.finding}")
     except TooLarge:
-        page.table("Means", source, "means")
-    else:
+        add_ranked_means(page, "Means", source)
+    for pairs in shown:
         _add_means(page, pairs)
-        if not is_usual:  # or the letters could belie the headline
-            page.answer(pairs, f"{pairs.finding} {fit.finding}")
-    page.table(anova_caption(fit), fit, "anova")
+    add_tests(page, fit)
     page.figure(fit, "map")
-    page.note([METHODS + methods(facts, fit_and_inference(source)[1], df, pairs)])
+    page.note([METHODS + methods(facts, fit_and_inference(source)[1], df, next(iter(shown), None))])
     return page
 
 
@@ -93,14 +91,20 @@ def _add_means(page: Page, pairs: Comparisons) -> None:
     columns = [name for name in ("mean", "se", "letters") if name in means]
     add_ranked_means(page, _caption(pairs), pairs, columns)
     if has_several_lsds(pairs):
-        page.table(LSD_CAPTION, pairs, "lsd")
+        page.table(f"{LSD_CAPTION}{_of_factor(pairs)}", pairs, "lsd")
     page.caution(pairs.cautions)
+
+
+def _of_factor(pairs: Comparisons) -> str:
+    compared = facts_of(pairs).levels.name
+    return "" if compared == facts_of(pairs.fit).treatment else f", by {compared}"
 
 
 def _caption(pairs: Comparisons) -> str:
     estimates = facts_of(pairs)
     precision = pairs.precision
     caption = f"{estimates.scale.noun.capitalize()} of {estimates.response}"
+    caption += _of_factor(pairs)
     if estimates.scale.name or has_several_lsds(pairs) or not precision["LSD"] > 0:
         return caption
     return f"{caption} (unadjusted 5% LSD {to_its_error(precision['LSD'], precision['SED'])})"

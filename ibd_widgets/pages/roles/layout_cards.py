@@ -8,11 +8,11 @@ from ...core.errors import IbdError
 from ...core.phrases import listed
 from ...core.result import facts_of
 from ...core.roles import Roles
+from ...core.significance import is_clear
 from ...data.roles.interpretation import Option
 from ...data.roles.wording import description
 from ...display.block_sketch import block_sketch
 from ...display.tools.markup import Markup, tag
-from ...display.tools.verdicts import SIGNIFICANCE
 from ..parts.problems import quietly
 from ..work.study import Study
 from .interview import has_the_layout, with_layout
@@ -84,4 +84,4 @@ def _verdicts(study: Study, roles: Roles) -> dict[str, bool]:
                 p = {facts_of(fit).treatment: facts_of(fit).test.p}
     except IbdError:
         return {}
-    return {term: value < SIGNIFICANCE for term, value in p.items() if 0 <= value <= 1}
+    return {term: is_clear(value) for term, value in p.items() if 0 <= value <= 1}

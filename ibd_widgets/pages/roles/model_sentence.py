@@ -10,11 +10,11 @@ from ...core.phrases import between_counts, counted, listed
 from ...designs.description import randomization_clauses
 from ..parts.form import Form, Slot, named
 from ..work.study import Study
-from .response_form import kind_menu
+from .response_form import better_menu, kind_menu
 
 
 def model_sentence(study: Study, form: Form) -> None:
-    """Such as: [time] [measured] for 4 levels of [catalyst], 3 in each of 4 of [batch]."""
+    """Such as: [time] as [measurements] ([lower] is better) for 4 levels of [catalyst], …"""
     columns = list(dict.fromkeys(study.data.columns))
     roles = study.roles
 
@@ -25,6 +25,7 @@ def model_sentence(study: Study, form: Form) -> None:
     response = replace(study.slot("roles", "response"), choose=partial(study.answer, "response"))
     menu(response, "Response", "What was measured on each plot")
     kind_menu(study, form)
+    better_menu(study, form)
     form.words("before the treatment", _how_many_treatments(study))
     menu(_first_of(study.slot("roles", "treatment")), "Treatment", "What is being compared")
     more = "".join(f"× {name} " for name in roles.treatment[1:])

@@ -34,6 +34,13 @@ def kind_menu(study: Study, form: Form) -> None:
     )
 
 
+def better_menu(study: Study, form: Form) -> None:
+    if study.roles.takes_better:
+        slot = study.slot("roles", "better")
+        ways = {"higher": None, "lower": "lower"}
+        form.menu(slot, "Better", "Which end of the response is the good one", ways, "way")
+
+
 def response_form(study: Study, form: Form) -> None:
     roles = study.roles
     if roles.takes_trials:

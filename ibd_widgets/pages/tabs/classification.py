@@ -14,9 +14,8 @@ from ...analysis.classes.permutation import permutation_test
 from ...cells.arrangement import arrangements
 from ...core.result import facts_of
 from ...display.class_by_treatment import stands_out
-from ...display.classification import quick_interaction
+from ...display.classification import models_caption, quick_interaction
 from ...display.tools.cards import cell_table
-from ...display.tools.digits import number
 from ..gestures.chips import Board
 from ..gestures.handmade import hand_form
 from ..parts.form import Form, Slot, named
@@ -129,11 +128,7 @@ def _add_tests(page: Page, classes: Classification, board: Board) -> None:
             page.figure(interaction)
         page.table("Class × treatment", interaction, "table")
         page.note(interaction.notes)
-    verdict = "equivalent" if classes.equivalent else "not equivalent"
-    page.table(f"Class model and {page.nouns.block} model: {verdict}", classes, "reductions")
-    if not classes.equivalent and model.is_normal:
-        added = number(classes.r2_difference)
-        page.note([f"The {page.nouns.blocks} add {added} to the uncorrected R²."])
+    page.table(models_caption(classes), classes, "reductions")
     if len(classes.slopes):
         page.table("Slopes", classes, "slopes")
 

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from functools import partial
 
 from ...analysis.fit import Fit
-from ...analysis.treatments.comparisons import compare, usual_comparisons
+from ...analysis.verdicts.treatments import verdict_of
 from ...core.errors import IbdError
 from ...display.plots_of_a_fit import SET_ASIDE
 from ...display.tools.intervals import MOST_LABELLED
 from ...display.tools.live import row_key
 from ...display.tools.live_tables import is_sent_whole
+from ..parts.fit_panels import add_tests, quoted_comparisons
 from ..parts.form import Form
 from ..parts.page import Page
 from ..work.study import Study, Tab
@@ -20,14 +21,17 @@ from ..work.study import Study, Tab
 _MAPS = {"Response": "map", "Residuals": "residual_map", "Response, as points": "points"}
 
 
-def _compose(study: Study, form: Form) -> Page:
+def _compose(study: Study, form: Form, columns: Sequence[Hashable] | None = None) -> Page:
     kind = form.menu(study.setting("mapped", "map"), "Map of", "What the colours show", _MAPS)
     page = study.new_page()
-    data = study.data
+    data, code = study.data, "data"
+    if columns is not None:
+        data, code = data[list(columns)], f"data[{page.script.literal(list(columns))}]"
     page.conclude(study.fit)
     page.figure(study.fit, kind)
     _add_means(page, study.fit)
-    page.shown("The table", data, "data", wide=True)
+    add_tests(page, study.fit)
+    page.shown("The table", data, code, wide=True)
     has_keys = is_sent_whole(data) and study.facts.readings is None
     keys = [[row_key(i)] for i in range(len(data))] if has_keys else None
     page.panels[-1] = replace(page.tables[-1], keys=keys, is_data=True)
@@ -40,9 +44,9 @@ def _compose(study: Study, form: Form) -> Page:
 
 def _add_means(page: Page, fit: Fit) -> None:
     """With their letters, if there is room to write them."""
-    if 1 < fit.design.v <= MOST_LABELLED:
-        code = page.script.written(compare, fit)
-        page.figure(page.script.assign("pairs", usual_comparisons(fit), code))
+    if verdict_of(fit).quoted or fit.design.v <= MOST_LABELLED:
+        for pairs in quoted_comparisons(page, fit):
+            page.figure(pairs)
     else:
         page.figure(fit, "means")
 
@@ -61,6 +65,11 @@ def _set_aside(study: Study, keys: Sequence[str]) -> None:
         study.choose(left_out=tuple(other for other in aside if other != row))
     elif study.facts.present[position]:
         study.choose(left_out=(*aside, row))
+
+
+def data_with_only(columns: Sequence[Hashable]) -> Tab:
+    """The tab for a report, which must not give away the table's other columns."""
+    return Tab("Analysed data", partial(_compose, columns=columns))
 
 
 DATA = Tab("Data", _compose)

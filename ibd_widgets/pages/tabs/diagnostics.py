@@ -11,6 +11,7 @@ from ...core.errors import TooLarge
 from ...display.rank_test import within
 from ..parts.form import Form
 from ..parts.page import Page
+from ..parts.ranked_means import add_ranked_means
 from ..work.study import Study, Tab
 from .means import adjustment
 
@@ -19,14 +20,14 @@ def _compose(study: Study, form: Form) -> Page:
     page = study.new_page()
     tip = "Use only the order within each block"
     if form.toggle(study.setting("ranks", False), "Rank test", tip):
-        options = adjustment(study, form, study.fit.design.treatments)
+        options = adjustment(study, form, study.facts.layout.treatment, study.fit.design.checks)
         test = page.script.call("result", rank_test, study.fit)
         page.conclude(test)
         page.table("Rank test", test, "table")
         page.table(f"Ranks{within(test)}, smallest first", test, "ranks")
         with suppress(TooLarge):
             pairs = page.script.call("pairs", compare, test, **options)
-            page.table("Adjusted mean ranks", pairs, "means")
+            add_ranked_means(page, "Adjusted mean ranks", pairs)
             page.table("Differences in mean rank, first less second", pairs, "table")
         return page
     result = page.script.call("result", diagnose, study.fit)

@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
-from ...analysis.treatments.comparisons import Comparisons, compare
+from ...analysis.treatments.comparisons import Comparisons, compare, verdicts_of
+from ...analysis.treatments.controls import evident_control
 from ...analysis.treatments.margins import treatment_attributes, treatment_factors
 from ...analysis.treatments.overview_of_responses import fits_of, overview
 from ...analysis.treatments.recovery import fit_and_inference, recover
+from ...analysis.verdicts.treatments import verdict_of
 from ...core.advice import remedies_in
 from ...core.errors import IbdError, TooLarge
+from ...core.factor import Factor
 from ...core.result import facts_of
 from ...core.roles import OF_THE_KIND, Roles
 from ...data.roles.columns import inspect_column
@@ -24,7 +27,7 @@ from ...display.comparisons import (
     has_several_lsds,
     means_caption,
 )
-from ...display.tools.means import means_finding
+from ...display.tools.means import means_clause
 from ..parts.form import Form, Slot, named
 from ..parts.page import Page
 from ..parts.ranked_means import add_ranked_means
@@ -45,20 +48,7 @@ def _compose(study: Study, form: Form) -> Page:
     tip = "Set the other measurements beside this response"
     if others and form.toggle(study.setting("overview", False), "Many responses", tip):
         return _overview(study, form, others)
-    factor = None
-    by = None
-    levels = study.fit.design.treatments
-    if factors := treatment_attributes(study.fit):
-        tip = "One factor's levels are averaged over the other factors"
-        offered = [(study.facts.treatment, None), *named(factors)]
-        factor = form.menu(study.setting("means_of", None), "Means of", tip, offered)
-    if factor is not None:
-        levels = treatment_factors(study.fit, factor)[0].levels.tolist()
-        if others := [name for name in factors if name != factor]:
-            tip = "Compare separately at each level of another factor"
-            offered = [("all together", None), *named(others)]
-            by = form.menu(study.setting("within", None), "Within each", tip, offered)
-    options = adjustment(study, form, levels)
+    options = comparison_options(study, form)
     tip = "Recover inter-block information"
     slot = study.setting("combined", False)
     can_recover = bool(study.facts.layout.blocks) and study.facts.model.is_normal
@@ -68,9 +58,10 @@ def _compose(study: Study, form: Form) -> Page:
     if combined:
         source = page.script.call("combined", recover, study.fit, df=chosen_df(study).value)
     try:
-        result = page.script.call("result", compare, source, **options, factor=factor, by=by)
+        result = page.script.call("result", compare, source, **options)
     except TooLarge as refusal:
-        page.conclude(source, means_finding(source.means, fit_and_inference(source)[1].means))
+        verdict = study.facts.verdict(source.means)
+        page.conclude(source, f"{means_clause([verdict], fit_and_inference(source)[1].kind)}.")
         page.figure(source, "means")
         kind = "Combined" if combined else "Adjusted"
         add_ranked_means(page, f"{kind} means, with 95% intervals", source)
@@ -103,14 +94,47 @@ def _add_differences(page: Page, result: Comparisons) -> None:
     page.shown(differences_caption(result), result.table[columns], code)
 
 
-def adjustment(study: Study, form: Form, levels: Sequence[Hashable]) -> dict[str, Hashable]:
-    """The keywords of `compare` that say how to allow for many comparisons."""
+def comparison_options(study: Study, form: Form) -> dict[str, Hashable]:
+    """The keywords of `compare`."""
+    factor = None
+    by = None
+    compared, checks = study.facts.layout.treatment, study.fit.design.checks
+    if factors := treatment_attributes(study.fit):
+        tip = "One factor's levels are averaged over the other factors"
+        offered = [(study.facts.treatment, None), *named(factors)]
+        factor = form.menu(
+            study.setting("means_of", _first_factor(study)), "Means of", tip, offered
+        )
+    if factor is not None:
+        compared, checks = treatment_factors(study.fit, factor)[0], ()
+        if others := [name for name in factors if name != factor]:
+            tip = "Compare separately at each level of another factor"
+            offered = [("all together", None), *named(others)]
+            by = form.menu(study.setting("within", None), "Within each", tip, offered)
+    return adjustment(study, form, compared, checks) | {"factor": factor, "by": by}
+
+
+def _first_factor(study: Study) -> Hashable | None:
+    """In a split plot, the factor that the headline describes first."""
+    quoted = verdict_of(study.fit).quoted if study.facts.rows.by_term else []
+    names = verdicts_of(quoted[0])[0].factors if quoted else []
+    return next((each for each in study.roles.treatment if [str(each)] == names), None)
+
+
+def adjustment(
+    study: Study, form: Form, compared: Factor, checks: Sequence[Hashable]
+) -> dict[str, Hashable]:
+    """Those that say how to allow for many comparisons."""
     tip = "How p-values allow for making many comparisons"
     method = form.menu(study.setting("method", "tukey"), "Adjustment", tip, _METHODS)
     if method != "dunnett":
         return {"method": method}
     tip = "The treatment that the others are set against"
-    control = form.menu(study.setting("control", None), "Control", tip, named(levels))
+    levels = compared.levels.tolist()
+    slot = study.setting("control", evident_control(compared, checks))
+    if slot.value not in levels:  # it was chosen for another factor
+        slot = replace(slot, value=evident_control(compared, checks))
+    control = form.menu(slot, "Control", tip, named(levels))
     return {"method": method, "control": control}
 
 
@@ -156,18 +180,36 @@ def _kind_of(roles: Roles) -> dict[str, object]:
     return {role: value for role, value in roles.keywords().items() if role in OF_THE_KIND}
 
 
+def _lower_is_better(study: Study, form: Form, responses: Sequence[Hashable]) -> Sequence[Hashable]:
+    offered = [name for name in responses if study.roles_for(name).takes_better]
+
+    def choose(lower: tuple[Hashable, ...]) -> None:
+        study.choose_ways({name: "lower" if name in lower else None for name in offered})
+
+    lower = tuple(name for name in offered if study.roles_for(name).better == "lower")
+    slot = Slot("lower is better", lower, choose)
+    return form.several("toggles", slot, "Lower is better", "its lowest mean is the best", offered)
+
+
 def _overview(study: Study, form: Form, others: list[Hashable]) -> Page:
     slot = _responses_slot(study, others)
     offered = [study.roles.response, *others]
     responses = form.several("toggles", slot, "Responses", "analysed with the same layout", offered)
     if not responses:
         raise IbdError("Tick at least one response.")
+    better = dict.fromkeys(_lower_is_better(study, form, responses), "lower")
     page = study.new_page()
     data = study.data_for(responses, page.script)
     roles = Handling().applied_to(replace(study.roles, response=None)).keywords()
     kinds = {name: kind for name in responses if (kind := _kind_of(study.roles_for(name)))}
     result = page.script.call(
-        "result", overview, data, responses=list(responses), **roles, kinds=kinds
+        "result",
+        overview,
+        data,
+        responses=list(responses),
+        **roles,
+        kinds=kinds,
+        better=better or None,
     )
     page.conclude(result)
     page.responses = [facts_of(fit) for fit in fits_of(result)]

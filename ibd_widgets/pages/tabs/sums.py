@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import cast
 
 from ...analysis.anatomy import anatomy
 from ...analysis.classes.block_classes import classifiable
+from ...analysis.fit import Fit
 from ...analysis.treatments.contrasts import Contrasts, contrast
 from ...analysis.treatments.factorial import Factorial, factorial
 from ...analysis.treatments.margins import treatment_attributes, treatment_factors
@@ -17,6 +18,7 @@ from ...display.anatomy import CAPTION
 from ...display.fit import anova_caption, block_finding, blocks_caption
 from ...display.headlines.conditions import blocks_headline
 from ...display.meanings import component_meanings, term_meanings, weight_meanings
+from ..parts.fit_panels import add_tests
 from ..parts.form import Form, named
 from ..parts.page import Page
 from ..work.study import Study, Tab
@@ -55,6 +57,8 @@ def _compose(study: Study, form: Form) -> Page:
     page = _PAGES[split](study, form)
     if split in ("blocks", "classes"):
         page.table(blocks_caption(study.facts.layout.nouns), fit, "block_anova")
+    elif split == "whole":
+        add_tests(page, fit)
     else:
         page.table(anova_caption(fit), fit, "anova")
     if len(fit.slopes):
@@ -116,10 +120,14 @@ def _components(study: Study, form: Form) -> Page:
     return page
 
 
+def first_factors(fit: Fit) -> tuple[Hashable, ...]:
+    return tuple(treatment_attributes(fit)[:3])
+
+
 def _factors(study: Study, form: Form) -> Page:
     offered = treatment_attributes(study.fit)
     tip = "columns that are constant within a treatment"
-    slot = study.setting("factors", tuple(offered[:3]))
+    slot = study.setting("factors", first_factors(study.fit))
     factors = form.several("toggles", slot, "Factors", tip, offered)
     tip = "1: after earlier terms; 2: after terms that do not contain it; 3: after all others"
     ss_type = form.menu(study.setting("factor_ss", 1), "SS type", tip, named((1, 2, 3)), "narrow")

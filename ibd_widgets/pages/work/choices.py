@@ -43,19 +43,21 @@ class Classes:
 
 @dataclass(frozen=True)
 class Handling:
-    """What belongs to one response alone: its kind, and the rows that are set aside in it."""
+    """What belongs to one response alone: its kind, its rows set aside, which way is better."""
 
     family: str = "normal"
     transform: str | None = None
     trials: Hashable | None = None
     left_out: tuple[Hashable, ...] = ()
+    better: str | None = None
 
     @classmethod
     def of(cls, roles: Roles, left_out: tuple[Hashable, ...] = ()) -> Handling:
-        return cls(roles.family, roles.transform, roles.trials, left_out)
+        return cls(roles.family, roles.transform, roles.trials, left_out, roles.better)
 
     def applied_to(self, roles: Roles) -> Roles:
-        return replace(roles, family=self.family, transform=self.transform, trials=self.trials)
+        roles = replace(roles, family=self.family, transform=self.transform, trials=self.trials)
+        return replace(roles, better=self.better)
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,8 @@
-"""Each response of a table keeps its own kind, and its own plots that are set aside."""
+"""Each response of a table keeps its own kind, its direction and its plots that are set aside."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
@@ -35,7 +35,7 @@ def first_roles(origin: Origin) -> Roles:
     roles = origin.interpret({}).roles
     is_another = origin.stated_roles.response not in (None, roles.response)
     if not is_another or any(role in origin.given for role in OF_THE_KIND):
-        return roles
+        return replace(roles, better=_first_way(roles.response, origin))
     return _first_handling(roles.response, origin, Choices(roles)).applied_to(roles)
 
 
@@ -61,7 +61,30 @@ def _subject(response: Hashable, origin: Origin, choices: Choices) -> Hashable:
     return response if only is None else (response, only[1])
 
 
+def with_ways(ways: Mapping[Hashable, str | None], origin: Origin, choices: Choices) -> Choices:
+    """The choices, with which way is better for some responses."""
+    roles, others = choices.roles, dict(choices.responses)
+    for response, way in ways.items():
+        if response == roles.response:
+            roles = replace(roles, better=way)
+        else:
+            handling = replace(handling_of(response, origin, choices), better=way)
+            others[_subject(response, origin, choices)] = handling
+    return replace(choices, roles=roles, responses=others)
+
+
 def _first_handling(response: Hashable, origin: Origin, choices: Choices) -> Handling:
+    return replace(_first_kind(response, origin, choices), better=_first_way(response, origin))
+
+
+def _first_way(response: Hashable, origin: Origin) -> str | None:
+    given, stated = origin.given, origin.stated_roles
+    if "better" in given and given.get("response", response) == response:
+        return Roles.of(better=given["better"]).better
+    return stated.better if response == stated.response else None
+
+
+def _first_kind(response: Hashable, origin: Origin, choices: Choices) -> Handling:
     """Measurements, unless the table or the widget's keywords say otherwise."""
     plain = Handling().applied_to(replace(choices.roles, response=response))
     given = origin.given

@@ -136,9 +136,14 @@ def _settings(kinds: Mapping[Check, str]) -> Check:
 _ROLES = {role.name: _label for role in fields(Roles)} | {
     "correlation_effects": _flag,
     "units": _optional(_text),
+    "better": _optional(_text),
 }
 _HANDLING = _record(
-    family=_text, transform=_optional(_text), trials=_label, left_out=_list_of(_label)
+    family=_text,
+    transform=_optional(_text),
+    trials=_label,
+    left_out=_list_of(_label),
+    better=_optional(_text),
 )
 _CLASSES = _record(
     made_for=_text,

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
 import pandas as pd
 
@@ -23,7 +24,7 @@ from ...core.errors import IbdError
 from ...core.factor import Factor
 from ...core.phrases import rows_named
 from ...core.result import facts_of
-from ...core.roles import Roles
+from ...core.roles import Roles, better_by_response
 from ...data.roles.interpretation import KIND, LAYOUT, Doubt, Option, layout_doubt
 from ...designs.schemes.components import scheme_if_small
 from ...display.hasse import hasse_svg
@@ -43,6 +44,7 @@ from ..roles.words import with_order
 from .advice import without_calls
 from .choices import Classes
 from .origins import origin_of
+from .responses import with_ways
 from .state import digest
 from .state_format import damaged
 from .workspace import Workspace
@@ -89,7 +91,27 @@ class Study(Workspace):
         self._fit: Fit | None = None
         self._fitted_for: object = None
         self._classified: tuple[Classes, Classification, Script] | None = None
-        super().__init__(replace(origin_of(given), given=roles or {}))
+        roles = dict(roles or {})
+        origin = origin_of(given)
+        self._ways: dict[Hashable, str | None] = {}
+        if isinstance(roles.get("better"), Mapping):
+            columns = ["response"] if origin.data is None else origin.data.columns
+            self._ways = better_by_response(roles.pop("better"), (), columns)
+        super().__init__(replace(origin, given=roles))
+        self._take_the_given_ways()
+
+    def restore(self, stored: Mapping[str, Any]) -> None:
+        super().restore(stored)
+        self._take_the_given_ways()
+
+    def _take_the_given_ways(self) -> None:
+        if self._ways:
+            self._enter(self.origin, with_ways(self._ways, self.origin, self.choices))
+
+    def choose_ways(self, ways: Mapping[Hashable, str | None]) -> None:
+        """Say which way is better, for any responses."""
+        chosen = with_ways(ways, self.origin, self.choices)
+        self.choose(roles=chosen.roles, responses=chosen.responses)
 
     def answer(self, key: str, value: Hashable) -> None:
         """Settle a doubt, and change the roles if the answer implies it."""

@@ -61,13 +61,13 @@ def test_each_class_has_the_means_of_its_own_analysis():
     classes = ibd.classify(fitted(data), "sex")
     for sex, rows in data.groupby("sex"):
         assert_close(classes.by_treatment.means.loc["sex", sex]["mean"], fitted(rows).means["mean"])
-    assert "respond to the treatments differently: sex:treatment (p < 0.0001)" in classes.finding
+    assert "respond to the treatments, sex:treatment (p < 0.0001)" in classes.finding
 
 
 def test_errors_of_the_means_count_the_blocks_in_complete_blocks():
     data = filled([range(3)] * 8).eval("sex = block % 2\ny = y + 3 * block")
     classes = ibd.classify(fitted(data), "sex", error="blocks")
-    among, residual = classes.table["ms"].iloc[1:]
+    among, residual = classes.table["ms"].iloc[1:3]
     want = classes.by_treatment.table.loc["Residual", "ms"] + (among - residual) / 3
     assert_close(classes.by_treatment.means["se"] ** 2, want / 4)
 

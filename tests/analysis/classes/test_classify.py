@@ -39,7 +39,7 @@ def test_example_b_matches_table_14():
 def test_ages_match_table_16():
     fit = example("taster_ages")
     slope = ibd.classify(fit, [], covariates="age")
-    assert_close(slope.table[["df", "ss"]].round(2), [[1, 38.00], [1, 12.17], [4, 0.83]])
+    assert_close(slope.table[["df", "ss"]].round(2), [[1, 38.00], [1, 12.17], [4, 0.83], [6, 51]])
     classes = ibd.classify(fit, "age")
     assert (classes.equivalent, classes.error) == (True, "residual")
     assert round(classes.table.loc["age", "ss"], 2) == 50.17
@@ -68,8 +68,8 @@ def test_parts_agree_with_a_dense_fit_and_add_to_the_whole(data):
     result = ibd.classify(fit, ["a", "c"])
     terms = [["treatment"], ["a"], ["c"], ["a", "c"], ["block"]]
     want = dense_sequence(data.y, [dummies(data, *term) for term in terms])
-    assert_close(result.table[["df", "ss"]], want[1:])
-    assert_close(result.table["ss"][:-1].sum(), fit.block_anova.loc["block", "ss"])
+    assert_close(result.table[["df", "ss"]], [*want[1:], want[1:].sum(axis=0)])
+    assert_close(result.table["ss"][:-2].sum(), fit.block_anova.loc["block", "ss"])
     assert result.equivalent == (want[-2, 0] == 0)
     for name, df in result.table["df"][:3].items():
         assert df or any(note.startswith(f"{name} cannot be tested") for note in result.notes)
@@ -79,7 +79,7 @@ def test_parts_agree_with_a_dense_fit_and_add_to_the_whole(data):
 def test_each_error_term_is_the_named_mean_square():
     fit = fitted("group_divisible")
     tables = {e: ibd.classify(fit, "sex", error=e).table for e in ("blocks", "residual", "pooled")}
-    ms, rest = tables["blocks"]["ms"], tables["blocks"][1:]
+    ms, rest = tables["blocks"]["ms"], tables["blocks"][1:3]
     errors = [ms.iloc[1], ms.iloc[2], rest["ss"].sum() / rest["df"].sum()]
     assert_close([table["F"].iloc[0] for table in tables.values()], ms.iloc[0] / np.array(errors))
 
@@ -107,7 +107,7 @@ def test_means_slopes_and_expected_mean_squares_match_dense_algebra():
     steps = [projector(*[treatment, size, sex, block][: i + 1]) for i in range(4)]
     weights = [np.trace(block.T @ p @ block) / np.trace(p) for p in np.diff(steps, axis=0)]
     assert_close(result.expected_mean_squares["block_variance"], [*weights, 0])
-    within, residual = result.table["ms"].iloc[-2:]
+    within, residual = result.table["ms"].iloc[-3:-1]
     spread = residual * np.eye(len(data)) + (within - residual) / weights[-1] * block @ block.T
     functions = np.hstack([np.full((2, 12), 1 / 12), np.eye(2), np.zeros((2, 1))])
     functions = np.vstack([functions, np.eye(15)[-1]])
@@ -139,9 +139,9 @@ def test_other_blocking_terms_stay_in_the_model():
     fit = fitted(data, block=["row", "column"], replicate="square")
     base = [dummies(data, "treatment"), dummies(data, "square", "column")]
     want = dense_sequence(data.y, [*base, dummies(data, "edge"), dummies(data, "square", "row")])
-    assert_close(ibd.classify(fit, "edge", block="row").table[["df", "ss"]], want[2:])
+    assert_close(ibd.classify(fit, "edge", block="row").table[["df", "ss"]][:-1], want[2:])
     by_pair = data.groupby(["square", "row"])[["edge"]].first()
-    assert_close(ibd.classify(fit, by_pair, block="row").table[["df", "ss"]], want[2:])
+    assert_close(ibd.classify(fit, by_pair, block="row").table[["df", "ss"]][:-1], want[2:])
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import statsmodels.formula.api as smf
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import special, stats
-from support import assert_close, fitted, grid
+from support import assert_close, grid
 
 import ibd_widgets as ibd
 
@@ -85,7 +85,20 @@ def test_a_treatment_with_no_counts_leaves_the_others_as_they_would_be_without_i
     want = ibd.compare(ibd.analyze(data[data["t"] != 11], **ROLES, **COUNTS), "none").table
     assert_close(ibd.compare(fit, "none").table.loc[want.index, "p"], want["p"], 1e-6)
     assert "'11'" in fit.cautions[0]
-    assert ibd.compare(fit).letters[11] == ""
+
+
+def test_a_pair_with_no_finite_difference_is_tested_by_its_deviance():
+    data = grid(block=4, t=4).assign(y=[0, 3, 9, 20, 0, 1, 14, 31, 0, 2, 7, 18, 0, 6, 11, 25])
+    fit = ibd.analyze(data, **ROLES, **COUNTS)
+    poisson = sm.families.Poisson()
+    rest = smf.glm("y ~ C(block) + C(t)", data[data["t"] > 1], family=poisson).fit()
+    dispersion = rest.pearson_chi2 / rest.df_resid
+    for other in (2, 3, 4):
+        merged = data.assign(t=data["t"].replace(1, other))
+        drop = smf.glm("y ~ C(block) + C(t)", merged, family=poisson).fit().deviance - rest.deviance
+        p = stats.f.sf(drop / dispersion, 1, rest.df_resid)
+        assert_close(ibd.compare(fit, "none").table.loc[(1, other), "p"], p, 1e-6)
+        assert_close(ibd.compare(fit).table.loc[(1, other), "p"], min(6 * p, 1), 1e-6)
 
 
 @pytest.mark.parametrize("kind", [COUNTS, SHARES])
@@ -162,54 +175,21 @@ def test_a_code_for_missing_values_draws_a_caution_however_often_it_comes():
     assert "is -999 in rows 3 and 8" in ibd.analyze(data, **ROLES).cautions[0]
 
 
-@pytest.mark.parametrize("untested", [0, 50])
-def test_a_treatment_that_cannot_be_tested_uses_up_no_letter(untested):
+@pytest.mark.parametrize(("limit", "letters"), [(0, "cab"), (50, "abc")])
+def test_a_treatment_at_its_limit_has_its_place_among_the_letters(limit, letters):
     data = pd.DataFrame({"block": [1, 2, 3, 4] * 3, "treatment": list("AAAABBBBCCCC"), "sown": 50})
-    data["y"] = [untested] * 4 + [44, 46, 47, 45, 20, 24, 21, 19]
+    data["y"] = [limit] * 4 + [44, 46, 47, 45, 20, 24, 21, 19]
     roles = {"response": "y", "treatment": "treatment", "block": "block", "trials": "sown"}
-    letters = ibd.compare(ibd.analyze(data, family="proportions", **roles)).letters
-    assert letters.to_dict() == {"A": "", "B": "a", "C": "b"}
+    assert "".join(ibd.compare(ibd.analyze(data, family="proportions", **roles)).letters) == letters
 
 
-def test_a_number_for_trials_is_told_to_become_a_column():
-    data = grid(block=3, treatment=4).eval("y = block + treatment")
-    with pytest.raises(ibd.IbdError, match="out of 50, add a column"):
-        fitted(data, family="proportions", trials=50)
-    named_by_number = data.join(pd.Series(50, data.index, name=50))
-    fit = fitted(named_by_number, family="proportions", trials=50)
-    assert_close(fit.means["mean"], (2 + np.arange(1, 5)) / 50, 0.01)
-
-
-def test_a_variance_that_grows_with_the_square_of_the_mean_draws_a_caution():
-    data = grid(block=12, treatment=5)
-    means, random = np.where(data.treatment > 3, 200, 20), np.random.default_rng(0)
-    squared = random.negative_binomial(10, 10 / (10 + means))
-    (caution,) = fitted(data.assign(y=squared), family="counts").cautions
-    assert 'transform="log"' in caution
-    in_proportion = random.negative_binomial(means / 3, 1 / 4)
-    assert fitted(data.assign(y=in_proportion), family="counts").cautions == ()
-
-
-@pytest.mark.parametrize(("transform", "scaled"), [("log", np.log), ("sqrt", np.sqrt)])
-def test_many_responses_are_mapped_on_the_scale_of_their_lsd(transform, scaled):
-    data = grid(block=4, treatment=3)
-    data["y"] = np.random.default_rng(0).poisson(5**data.treatment + 5)
-    roles = {"treatment": "treatment", "block": "block", "transform": transform}
-    found = ibd.overview(data, responses="y", **roles)
-    table = scaled(data.pivot(index="block", columns="treatment", values="y"))
-    error = smf.ols("z ~ C(block) + C(treatment)", data.assign(z=scaled(data.y))).fit().scale
-    lsd = stats.t.ppf(0.975, 6) * np.sqrt(2 * error / 4)
-    furthest = (table.mean() - table.stack().mean()).abs().max() / lsd
-    assert f"+{furthest:.3g}" in found.plot().get_title("left")
-    assert "and the means are not" in found.notes[0]
-
-
-def test_a_treatment_with_no_counts_leaves_the_others_on_the_map():
-    data = grid(block=4, treatment=3)
-    data["y"] = [0, 20, 90, 0, 25, 101, 0, 19, 88, 0, 27, 97]
-    roles = {"responses": "y", "treatment": "treatment", "block": "block", "family": "counts"}
-    with_it, without = ibd.overview(data, **roles), ibd.overview(data[data.y > 0], **roles)
-    assert with_it.plot().get_title("left") == without.plot().get_title("left")
+def test_among_too_many_to_test_one_at_its_limit_has_no_letter_but_is_named():
+    data = grid(block=3, t=60)
+    data["y"] = np.random.default_rng(0).poisson(5 + data["t"]) * (data["t"] > 2)
+    result = ibd.compare(ibd.analyze(data, **ROLES, **COUNTS, better="lower"))
+    assert list(result.letters[:2]) == ["", ""]
+    assert result.headline.startswith("t 1 has the lowest y (0) and ")
+    assert "t 2 is level with t 1." in result.headline
 
 
 def test_tasters_who_answer_alike_throughout_count_in_the_shares():

@@ -71,7 +71,7 @@ def test_the_overview_is_each_analysis_and_survives_an_empty_response():
         assert_close(result.table.loc[name, ["F", "p"]], fit.anova.loc["treatment", ["F", "p"]])
         assert_close(result.table.loc[name, ["SED", "LSD", "CV"]], fit.precision)
         assert_close(result.means[name], fit.means["mean"])
-    assert result.table.loc["empty"].isna().all()
+    assert result.table.loc["empty", :"CV"].isna().all()
     assert result.cautions[-1].startswith("For empty: Not analysed.")
 
 

@@ -1,0 +1,83 @@
+"""The verdict on some tests of terms: which effects can be stated as fact."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress
+
+import numpy as np
+
+from ...core.significance import is_clear
+from ...engine.anova import Source
+from ...engine.distributions import holm
+
+_MOST_READ_SINGLY = 3  # tests
+
+
+def clear_among(rows: Sequence[Source], most_read_singly: int = 1) -> list[Source]:
+    """The rows that are clear by Holm's (1979) rule, the clearest first."""
+    tested = sorted((row for row in rows if row.is_tested), key=lambda row: (row.p, -row.f))
+    p = np.array([row.p for row in tested])
+    return list(compress(tested, is_clear(holm(p) if len(p) > most_read_singly else p)))
+
+
+@dataclass(frozen=True, eq=False)
+class Effects:
+    """What some tests show. Each of the `rows` knows its terms; a remainder has none."""
+
+    rows: Sequence[Source]
+
+    @cached_property
+    def tested(self) -> list[Source]:
+        return [row for row in self.rows if row.terms and row.is_tested]
+
+    @cached_property
+    def established(self) -> list[Source]:
+        """Those that can be stated as fact, the clearest first.
+
+        Each of two factors' three tests is read at 5%, as in the textbooks. Of more tests, one
+        would too often be significant by chance.
+        """
+        return clear_among(self.tested, _MOST_READ_SINGLY)
+
+    @cached_property
+    def widest(self) -> list[Source]:
+        """The same, with an interaction standing for the terms in it."""
+        rows = self.established
+        outer = [row for row in rows if not any(_holds(other, row) for other in rows)]
+        found: list[Source] = []
+        for row in rows:
+            holder = next(each for each in outer if each is row or _holds(each, row))
+            if not any(each is holder for each in found):
+                found.append(holder)
+        return found
+
+    @property
+    def hinted(self) -> list[Source]:
+        """Those that are clear alone, but could be chance among so many; the clearest first."""
+        alone = (row for row in self.tested if row.is_clear and row not in self.established)
+        return sorted(alone, key=lambda row: row.p)
+
+    @property
+    def quiet(self) -> list[Source]:
+        return [row for row in self.tested if not row.is_clear]
+
+    @property
+    def leave_differences(self) -> bool:
+        """Whether something is clear that lies in no term."""
+        return any(row.is_clear for row in self.rows if not row.terms)
+
+
+def factors_in(rows: Sequence[Source]) -> list[str]:
+    return list(dict.fromkeys(name for row in rows for term in row.terms for name in term))
+
+
+def main_effects(rows: Sequence[Source]) -> list[Source]:
+    return [row for row in rows if all(len(term) == 1 for term in row.terms)]
+
+
+def _holds(wider: Source, row: Source) -> bool:
+    """Of terms that cannot be told apart, each must hold the row, since any may be the true one."""
+    return all(set(inner) < set(outer) for outer in wider.terms for inner in row.terms)
