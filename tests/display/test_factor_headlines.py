@@ -94,7 +94,7 @@ def test_an_effect_that_terms_share_is_owned_up_to():
     data = grid(block=2, A=2, B=2, C=2, D=2).query("(A + B + C + D) % 2 == 0")
     data["y"] = 5 * data["A"] + 5 * (data["A"] == data["B"]) + noise(data)
     headline = ibd.factorial(fit_of(data, "ABCD"), list("ABCD")).headline
-    assert "of A and B together or C and D together (they are confounded)" in headline
+    assert "of A and B together or C and D together (which cannot be told apart)" in headline
 
 
 def test_factors_are_not_cleared_while_their_interaction_is_left_out():

@@ -429,9 +429,9 @@ def _with_limits_tested(gaps: Gaps, fit: Fit, margin: Margin | None, method: str
         counts[is_own] = is_own.sum()
     difference, p = gaps.difference.copy(), gaps.p.copy()
     for pair in untested:
-        test, side = by_deviance(model, shares[gaps.first[pair]] - shares[gaps.second[pair]])
+        test = by_deviance(model, shares[gaps.first[pair]] - shares[gaps.second[pair]])
         p[pair] = np.minimum(test.p * counts[pair], 1)
-        difference[pair] = np.copysign(np.inf, side)
+        difference[pair] = np.copysign(np.inf, test.side)
     return replace(gaps, difference=difference, p=p)
 
 

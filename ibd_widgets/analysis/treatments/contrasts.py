@@ -185,9 +185,10 @@ def contrast(
     explained = {"ss": ss}
     gaps = value
     if not model.is_normal:
-        tests, sides = zip(*(by_deviance(model, weights) for weights in dense), strict=True)
+        tests = [by_deviance(model, weights) for weights in dense]
+        sides = [test.side for test in tests]
         gaps = np.where(np.isnan(value), np.copysign(np.inf, sides), value)
-        explained = {"deviance": np.array([test.ss if test.df else np.nan for test in tests])}
+        explained = {"deviance": np.array([test.deviance for test in tests])}
         p = np.where(np.isnan(value), [test.p for test in tests], p)
     reach = t_quantile(level, df) * se
     ratios = model.scale.ratios(value, reach)

@@ -79,5 +79,11 @@ def main_effects(rows: Sequence[Source]) -> list[Source]:
 
 
 def _holds(wider: Source, row: Source) -> bool:
-    """Of terms that cannot be told apart, each must hold the row, since any may be the true one."""
+    """Whether stating the wider one covers the row.
+
+    Of terms that cannot be told apart, each must hold it, since any may be the true one. And a
+    row that several terms share adds nothing once one of them is clear on its own.
+    """
+    if set(wider.terms) < set(row.terms):
+        return True
     return all(set(inner) < set(outer) for outer in wider.terms for inner in row.terms)

@@ -113,7 +113,7 @@ def _between_two_classes(result: ClassByTreatment, name: str, gaps: pd.DataFrame
     if units != "blocks" and speaks_for_itself(first) and speaks_for_itself(second):
         ours, theirs = f"{first} {units}", f"{second} {units}"
 
-    def treatment(label: Hashable) -> str:
+    def treatment(label: Hashable) -> Words:
         return named([facts.treatment.label(facts.treatment.levels.get_loc(label))], True)
 
     def differs(label: Hashable) -> str:
@@ -122,10 +122,18 @@ def _between_two_classes(result: ClassByTreatment, name: str, gaps: pd.DataFrame
         return f"{size} {'higher' if gap > 0 else 'lower'}"
 
     most = clear.abs().idxmax()
-    what = "its place" if facts.scale.is_relative else facts.response
     template = "for {a}, {what} is {gap} among {ours} than among {theirs}"
+    if facts.scale.is_relative:
+        template = "{a} ranks {gap} among {ours} than among {theirs}"
     said = [
-        say(template, a=treatment(most), what=what, gap=differs(most), ours=ours, theirs=theirs)
+        say(
+            template,
+            a=treatment(most),
+            what=facts.response,
+            gap=differs(most),
+            ours=ours,
+            theirs=theirs,
+        )
     ]
     # The far end, since it is the change in the gap that makes an interaction.
     other = (own["difference"] * clear[most]).idxmin()

@@ -125,7 +125,7 @@ def _nothing_clear(verdict: Verdict) -> list[Words]:
         return no_difference(verdict)
     untested = say("these data cannot test every pair, and none that they can is clearly apart")
     if not verdict.is_tested.any():
-        untested = say("these data cannot test one {kind} against another", kind=kind)
+        untested = say("these data cannot test any pair")
     return [extremes(verdict), untested] if differs else [untested]
 
 

@@ -61,19 +61,26 @@ def _within_each(verdicts: list[Verdict]) -> list[Words]:
         if len(each.clear):
             led.setdefault(each.label(each.leader) if each.is_complete else None, []).append(each)
 
-    def where(some: list[Verdict]) -> str:
+    def where(some: list[Verdict], every: str = "each") -> str:
         is_all = len(some) == len(verdicts)
-        return f"every {outer}" if is_all else named([each.within for each in some])
+        return f"{every} {outer}" if is_all else named([each.within for each in some])
+
+    def led_by_one(some: list[Verdict]) -> Words:
+        is_alone = all(len(each.behind(each.leader)) == len(each.order) - 1 for each in some)
+        but = (
+            "" if is_alone else f", though not clearly {way_of(some[0].measure).ahead} every other"
+        )
+        return say("{a} with {b}{but}", a=leads(some[0]), b=where(some), but=but)
 
     differing = [each for some in led.values() for each in some]
     said = []
     if None in led or len(led) > MOST_NAMED:
         said = [say("the {k} makes a clear difference with {b}", k=inner, b=where(differing))]
     else:
-        said = [say("{a} with {b}", a=leads(some[0]), b=where(some)) for some in led.values()]
+        said = list(map(led_by_one, led.values()))
     rest = [each for each in verdicts if not len(each.clear)]
     if quiet := [each for each in rest if each.is_tested.all()]:
-        said.append(say("no pair is clearly apart with {b}", b=where(quiet)))
+        said.append(say("no pair is clearly apart with {b}", b=where(quiet, "any")))
     if lost := [each for each in rest if not each.is_tested.all()]:
         said.append(say("some pairs cannot be tested with {b}", b=where(lost)))
     return said
@@ -85,7 +92,7 @@ def recovery(result: Recovery) -> str:
     if facts_of(result).kind == "predicted":
         if result.heritability == 0:
             return f"Nothing shows one {kind_of(facts.roles.treatment)} to differ from another."
-        real = f"About {whole_percent(result.heritability)} of the spread among the means is real"
+        real = f"Of the spread among the means, {whole_percent(result.heritability)} is real"
         verdict = facts.verdict(result.means)
         allowing = f" Allowing for that, {extremes(verdict)}." if verdict.is_complete else ""
         return f"{real} (the heritability).{allowing}"

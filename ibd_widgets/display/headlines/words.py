@@ -86,7 +86,9 @@ def kind_of(factors: Sequence[Hashable]) -> str:
 def cause(row: Source) -> str:
     """The term that a row tests, or the terms that it cannot tell apart."""
     each = [f"{listed(term)} together" if term[1:] else term[0] for term in row.terms]
-    return each[0] if len(each) == 1 else f"{listed(each, joiner='or')} (they are confounded)"
+    return (
+        each[0] if len(each) == 1 else f"{listed(each, joiner='or')} (which cannot be told apart)"
+    )
 
 
 def causes(rows: Iterable[Source], joiner: str = "and") -> str:

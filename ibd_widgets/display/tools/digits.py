@@ -99,6 +99,11 @@ def column_text(column: pd.Series, decimals: int | None = None) -> list[str]:
     if not pd.api.types.is_float_dtype(column):
         return ["" if pd.isna(value) is True else str(value) for value in column.tolist()]
     values = column.to_numpy(float, na_value=np.nan)
+    if column.name == "error_df" and np.isinf(values).any():  # the variance is known
+        finite = column_text(column.mask(np.isinf(values)), decimals)
+        return [
+            "∞" if np.isinf(value) else text for value, text in zip(values, finite, strict=True)
+        ]
     if column.name in ("p", P_AFTER_OTHERS):
         return [p_value(p) for p in values]
     if decimals is not None:

@@ -66,7 +66,7 @@ def means_clause(verdicts: Sequence[Verdict], kind: str) -> str:
     values = np.concatenate([each.values for each in verdicts])
     known = np.sort(values[~np.isnan(values)])
     if len(known) < 2:
-        return f"{'Only one' if len(known) else 'None'} of the {noun} can be estimated"
+        return f"The {noun} cannot all be estimated"
     errors = pd.concat([each.means["se"] for each in verdicts])
     span = from_to(*mean_texts(pd.Series(known[[0, -1]]), errors, scale))
     if len(known) == len(values):

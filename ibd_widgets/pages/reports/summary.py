@@ -13,9 +13,9 @@ from ...core.errors import TooLarge
 from ...core.result import facts_of
 from ...display.comparisons import LSD_CAPTION, has_several_lsds
 from ...display.tools.digits import to_its_error
-from ..parts.fit_panels import add_tests, quoted_comparisons
 from ..parts.form import Form
 from ..parts.page import Page
+from ..parts.quoted import add_tests, quoted_comparisons
 from ..parts.ranked_means import add_ranked_means
 from ..tabs.means import chosen_responses, comparison_options
 from ..tabs.recovery import chosen_df

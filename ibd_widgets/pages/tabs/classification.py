@@ -20,6 +20,7 @@ from ..gestures.chips import Board
 from ..gestures.handmade import hand_form
 from ..parts.form import Form, Slot, named
 from ..parts.page import Page
+from ..parts.quoted import add_interaction_tests
 from ..work.study import Study, Tab
 
 _ERRORS = {"Blocks within classes": "blocks", "Residual": "residual", "Both, pooled": "pooled"}
@@ -63,6 +64,9 @@ def _compose(study: Study, form: Form) -> Page:
         _add_tests(page, classes, Board(study, facts_of(classes).classes))
     else:
         _PANELS[detail](page, classes)
+    if detail in ("means", "efficiency"):  # the finding quotes them
+        _add_class_tests(page, classes)
+        add_interaction_tests(page, classes)
     if not offered:
         page.note(["No column describes whole blocks; use By hand to make a classification."])
     return page
@@ -118,19 +122,21 @@ def _add_tests(page: Page, classes: Classification, board: Board) -> None:
         page.figure(classes)
     else:  # the whole would be one bar
         page.figure(classes.fit, "points")
-    page.table(f"Adjusted for treatments (type {classes.ss_type})", classes, "table")
+    _add_class_tests(page, classes)
     if not is_split:
         return
     _add_board(page, classes, board)
-    if (interaction := quick_interaction(classes)) is not None:
-        page.script.know(interaction, "classes.by_treatment")
-        if stands_out(interaction) and len(classes.assignment.columns):
-            page.figure(interaction)
-        page.table("Class × treatment", interaction, "table")
-        page.note(interaction.notes)
+    interaction = quick_interaction(classes)
+    if interaction is not None and stands_out(interaction) and len(classes.assignment.columns):
+        page.figure(page.script.know(interaction, "classes.by_treatment"))
+    add_interaction_tests(page, classes)
     page.table(models_caption(classes), classes, "reductions")
     if len(classes.slopes):
         page.table("Slopes", classes, "slopes")
+
+
+def _add_class_tests(page: Page, classes: Classification) -> None:
+    page.table(f"Adjusted for treatments (type {classes.ss_type})", classes, "table")
 
 
 def _add_board(page: Page, classes: Classification, board: Board) -> None:

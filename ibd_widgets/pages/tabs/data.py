@@ -13,9 +13,9 @@ from ...display.plots_of_a_fit import SET_ASIDE
 from ...display.tools.intervals import MOST_LABELLED
 from ...display.tools.live import row_key
 from ...display.tools.live_tables import is_sent_whole
-from ..parts.fit_panels import add_tests, quoted_comparisons
 from ..parts.form import Form
 from ..parts.page import Page
+from ..parts.quoted import add_tests, quoted_comparisons
 from ..work.study import Study, Tab
 
 _MAPS = {"Response": "map", "Residuals": "residual_map", "Response, as points": "points"}

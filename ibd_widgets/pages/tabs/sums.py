@@ -18,9 +18,9 @@ from ...display.anatomy import CAPTION
 from ...display.fit import anova_caption, block_finding, blocks_caption
 from ...display.headlines.conditions import blocks_headline
 from ...display.meanings import component_meanings, term_meanings, weight_meanings
-from ..parts.fit_panels import add_tests
 from ..parts.form import Form, named
 from ..parts.page import Page
+from ..parts.quoted import add_interaction_tests, add_tests
 from ..work.study import Study, Tab
 
 _ADJUSTED = "The test, after all the other terms"
@@ -94,6 +94,7 @@ def _classes(study: Study, form: Form) -> Page:
     page.table(
         f"{page.nouns.blocks.capitalize()} by class (type {classes.ss_type})", classes, "table"
     )
+    add_interaction_tests(page, classes)
     return page
 
 

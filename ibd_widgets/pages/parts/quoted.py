@@ -1,12 +1,14 @@
-"""The tests and the means that a fit's headline and finding quote, as panels of a page."""
+"""The tests and the means that a headline and its finding quote, as panels of a page."""
 
 from __future__ import annotations
 
+from ...analysis.classes.classify import Classification
 from ...analysis.fit import Fit
 from ...analysis.treatments.comparisons import Comparisons, compare, usual_comparisons, verdicts_of
 from ...analysis.treatments.factorial import factorial
 from ...analysis.verdicts.treatments import verdict_of
 from ...core.result import facts_of
+from ...display.classification import quick_interaction
 from ...display.fit import BY_FACTOR, anova_caption, further_tests
 from .page import Page
 
@@ -28,3 +30,10 @@ def quoted_comparisons(page: Page, fit: Fit) -> list[Comparisons]:
         code = page.script.written(compare, fit, factor=None if is_all else columns)
         page.script.assign(name, pairs, code)
     return found
+
+
+def add_interaction_tests(page: Page, classes: Classification) -> None:
+    if (interaction := quick_interaction(classes)) is not None:
+        page.script.know(interaction, "classes.by_treatment")
+        page.table("Class × treatment", interaction, "table")
+        page.note(interaction.notes)

@@ -1,0 +1,33 @@
+"""A headline never contradicts its own table, on experiments that nobody chose.
+
+For a longer sweep, give the first seed and the number of experiments:
+
+    PYTHONPATH=tests python tests/sweep/test_sweep.py 0 20000
+"""
+
+import sys
+import traceback
+
+import pytest
+from sweep.routes import check_case
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("first", range(0, 120, 20))
+def test_random_experiments(first):
+    answered = [check_case(seed) for seed in range(first, first + 20)]
+    assert sum(map(len, answered)) > 60  # or refusals would pass for agreement
+
+
+if __name__ == "__main__":
+    start, count = map(int, sys.argv[1:])
+    headlines = faults = 0
+    for seed in range(start, start + count):
+        try:
+            headlines += len(check_case(seed))
+        except Exception as error:
+            faults += 1
+            place = traceback.extract_tb(error.__traceback__)[-1]
+            print(f"Seed {seed}, {place.name}:{place.lineno}: {error!r}"[:500], flush=True)
+    print(f"{count:,} experiments, {headlines:,} headlines, {faults:,} with a fault")
+    sys.exit(faults > 0)
