@@ -115,11 +115,10 @@ def no_difference(verdict: Verdict) -> list[Words]:
 
 
 def _nothing_clear(verdict: Verdict) -> list[Words]:
-    kind = kind_of(verdict.factors)
     differs = verdict.is_complete and verdict.values[verdict.leader] != verdict.values[verdict.last]
     if is_clear(verdict.overall):
         unsure = ", though no single pair is clearly apart" if verdict.is_tested.any() else ""
-        said = say("the {kind} makes a difference{unsure}", kind=kind, unsure=unsure)
+        said = say("the treatments differ as a whole{unsure}", unsure=unsure)
         return [extremes(verdict), said] if differs else [said]
     if verdict.is_tested.all() and (len(verdict.is_tested) or not np.isnan(verdict.overall)):
         return no_difference(verdict)

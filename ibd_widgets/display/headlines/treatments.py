@@ -143,8 +143,7 @@ def rank_test(result: RankTest) -> str:
     verdict = rank_verdict(result)
     said = no_difference(verdict)[0]
     if is_clear(result.p):
-        differs = say("the {kind} makes a difference", kind=kind_of(verdict.factors))
-        said = extremes(verdict) if verdict.is_complete else differs
+        said = extremes(verdict) if verdict.is_complete else say("the treatments differ")
     return f"Going by the order alone, {said}."
 
 
