@@ -32,7 +32,7 @@ def test_every_imported_package_is_declared(folder):
     declared, ours = NEEDED, {"ibd_widgets"}
     if folder != "ibd_widgets":
         declared = FOR_DEVELOPERS
-        ours.add("slides")
+        ours |= {"slides", "sweep"}
         ours |= {path.stem for top in (folder, "tests") for path in (ROOT / top).rglob("*.py")}
     providers = packages_distributions()
     modules = set(imported(folder)) - sys.stdlib_module_names - ours

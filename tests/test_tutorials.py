@@ -323,7 +323,7 @@ def check_08_your_own_experiment(t):
     t.section("Correct it")
     t.says(f"it is {adjusted:.0%}", f"had {powers[2]:.0%}")
 
-    slip, aside = t.widget("slip", "two cautions", answer="Honey has the highest")
+    slip, aside = t.widget("slip", "two cautions", answer="has the highest")
     assert (len(slip.page.cautions), aside.page.cautions) == (2, [])
     assert "grows with its mean" in slip.text
     scores = slip.value.data["response"]
@@ -429,7 +429,7 @@ def check_11_where_the_information_goes(t):
     t.says(f"{len(data)} plots add {plots}")
 
     asked = f"on {len(data) // 2} plots", f"only {len(data) // 4}."
-    both, water, variety = t.widget("means", *asked, answer="LSD 0.586")
+    variety, water, both = t.widget("means", *asked, answer="LSD 2.8")
     narrow, wide = (each.value.precision["LSD"] for each in (variety, water))
     halves_df, plots_df = df["replicate:water", "Residual"], df["Within", "Residual"]
     t.says(f"LSD is {narrow:.2f}", f"water is {wide:.1f}", f"lead of {wet - dry:.1f}")
@@ -464,7 +464,7 @@ def check_11_where_the_information_goes(t):
     assert all(stats.binomtest(count, 200, 0.05).pvalue > 0.05 for count in own)
 
     opening, variety = t.widget(
-        "strips", f"has {len(data) // 4} plots", answer="No variety clearly"
+        "strips", f"has {len(data) // 4} plots", answer="No two levels of variety"
     )
     df = ibd.anatomy(t["crossed"]).table["df"]
     strips_df, rest_df = df["replicate:variety", "Residual"], df["Within", "Residual"]

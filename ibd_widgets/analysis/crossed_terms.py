@@ -34,6 +34,10 @@ class CrossedTerm:
     def name(self) -> str:
         return ":".join(self.factors)
 
+    @property
+    def order(self) -> int:
+        return max(len(self.axes), 1)
+
     def contains(self, other: CrossedTerm) -> bool:
         return bool(other.axes) and set(other.axes) <= set(self.axes)
 
@@ -114,20 +118,22 @@ class TermSplit:
         """Type 2 parts, except that aliasing does not hide an effect.
 
         A term keeps the df that a higher interaction would take. One that cannot be told from
-        another of its own order is tested under both their names.
+        another of its own order is tested under both their names, whichever comes first.
         """
-        found = []
+        found: list[TermPart] = []
         for term, sequential in zip(self.terms, self.sequential, strict=True):
-            twins = []
             others = self.adjusted_for(term, 2)
-            part = self._after(term, others)
-            if part.df < sequential.df:
-                others = [other for other in others if len(other.axes) <= max(len(term.axes), 1)]
-                part = self._after(term, others)
-            if sequential.df and not part.df:
-                twins = aliases(term, others, self.information)
+            own = TermPart([term], self._after(term, others))
+            if own.part.df < max(sequential.df, 1):
+                others = [other for other in others if other.order <= term.order]
+                own = TermPart([term], self._after(term, others))
+            if not own.part.df:
+                peers = aliases(term, others, self.information)
+                twins = [other for other in peers if other.order == term.order]
                 part = self._after(term, [other for other in others if other not in twins])
-            found.append(TermPart([term, *twins], part))
+                is_new = all(set(each.terms) != {term, *twins} for each in found)
+                own = TermPart([term, *twins], part) if part.df and is_new else own
+            found.append(own)
         return found
 
 

@@ -24,7 +24,7 @@ from ..engine.anova import Source
 from ..engine.least_squares import covariate
 from .anova_rows import AnovaRows
 from .checks.deciding import Doubts
-from .checks.kinds import other_kinds, unnamed_people
+from .checks.kinds import other_kinds, unequal_totals, unnamed_people
 from .checks.replication import repeats_in_blocks, rough_tests
 from .checks.residuals import own_responses, unexplained, unused_columns
 from .checks.site_variances import unequal_sites
@@ -110,6 +110,7 @@ class FitFacts:
             unused = [c for c in unused_columns(plots.data, self.roles) if c.name in alike]
         return (
             *other_kinds(self.model, self.roles),
+            *unequal_totals(self.model, self.data, self.roles),
             *rough_tests(self.inference),
             *own_responses(plots.model, self.roles),
             *uneven_covariance(plots.model, plots.rows.treatment_tests),
@@ -206,7 +207,7 @@ class FitFacts:
             self.measure,
             treatment.take(treatment.first_rows),
             means,
-            may_be_infinite=self.has_infinite_estimates,
+            rough=self.model.rough_means if self.has_infinite_estimates else None,
             overall=self.test.p,
             is_whole=len(self.roles.treatment) == 1,
         )

@@ -123,6 +123,12 @@ class Model:
         return {}
 
     @cached_property
+    def rough_means(self) -> Array:
+        """A finite stand-in for each treatment's mean, by which one that is infinite is placed."""
+        treatment = self.layout.treatment
+        return np.asarray(treatment.totals(self.observed.shown) / treatment.counts)
+
+    @cached_property
     def beyond_reach(self) -> list[str]:
         """A caution on the treatments whose estimates are infinite."""
         return []

@@ -14,6 +14,7 @@ from ..designs.schemes.components import treatment_parts, unblocked_information
 from ..engine.anova import QuotedTests, Source, order_free
 from .crossed_terms import CrossedTerm, TermPart, TermSplit
 from .inference import Inference
+from .treatments.at_limits import NO_LOSS
 
 REMAINDER = "Other treatment contrasts"
 MOST_UNASKED = 300  # treatments that are compared or split unasked; more would be slow
@@ -69,6 +70,11 @@ class TreatmentTerms:
     def _sources(self, parts: Iterable[TermPart]) -> list[Source]:
         source = self._inference.source
         rows = [each.claim(source(each.name, each.part, each.terms[0].cells)) for each in parts]
+        if self.ss_type == 3 and self._inference.model.unbounded:
+            # An average over a cell at its limit can take any value at no cost.
+            rows = [
+                replace(row, error=None, wald=None) if row.ss < NO_LOSS else row for row in rows
+            ]
         rows += [source(REMAINDER, part) for part in self.remainder]
         return [replace(row, error=self.pooled) for row in rows] if self.pooled else rows
 

@@ -144,6 +144,11 @@ def is_provisional(cautions: Iterable[str]) -> bool:
     return any(isinstance(each, Caution) and each.decisive for each in cautions)
 
 
+def sign_of(caution: str) -> str:
+    """Without the way out, for a reader who cannot take it."""
+    return caution.as_sign() if isinstance(caution, Caution) else caution
+
+
 def is_of_the_values(caution: str) -> bool:
     return isinstance(caution, Caution) and caution.of_the_values
 

@@ -29,7 +29,7 @@ _MARKERS = "osD^vPX"
 
 
 def stands_out(result: ClassByTreatment) -> bool:
-    return bool(facts_of(result).effects.established)
+    return facts_of(result).effects.show_something
 
 
 def finding(result: ClassByTreatment) -> str:

@@ -48,7 +48,7 @@ def models_caption(result: Classification) -> str:
 def matters(result: Classification) -> bool:
     """Whether the classes clearly differ, in their level or in how they respond."""
     interaction = quick_interaction(result)
-    return bool(facts_of(result).effects.established or (interaction and stands_out(interaction)))
+    return facts_of(result).effects.show_something or bool(interaction and stands_out(interaction))
 
 
 def quick_interaction(result: Classification) -> ClassByTreatment | None:

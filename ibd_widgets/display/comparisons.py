@@ -14,9 +14,9 @@ from ..analysis.least_differences import has_several_kinds
 from ..analysis.treatments.comparisons import Comparisons, listing_of, verdicts_of
 from ..core.phrases import between, counted
 from ..core.result import facts_of
-from .tools.digits import percent, to_its_error
+from .tools.digits import p_clause, percent, to_its_error
 from .tools.intervals import MOST_LABELLED, MOST_VECTOR_POINTS, intervals
-from .tools.marks import GREY, plain
+from .tools.marks import GREY, SLATE, plain
 from .tools.means import checks_among, difference_name, flat_label, means_clause
 from .tools.means_chart import means_chart
 
@@ -104,12 +104,14 @@ def _means(result: Comparisons, ax: Axes) -> None:
     ranked = means.iloc[listing_of(result)]
     means_chart(ax, ranked, verdicts, estimates, checks_among(result), result.level, differing)
     noun = estimates.scale.noun.capitalize()
+    factors = list(map(str, facts_of(result.fit).roles.treatment))
     if means.index.nlevels > 1:
         ax.set_title(f"{noun}, with letters within each {plain(means.index.names[0])}", loc="left")
     elif verdicts[0].measure.is_preference and verdicts[0].measure.sign < 0:
         ax.set_title("Mean ranks, with 1 as the best", loc="left")
     elif figures := _figures(result):
-        ax.set_title(f"{noun} ({', '.join(figures)})", loc="left")
+        of = "" if verdicts[0].factors == factors else f" of {plain(means.index.name, 12)}"
+        ax.set_title(f"{noun}{of} ({', '.join(figures)})", loc="left")
 
 
 def _figures(result: Comparisons) -> list[str]:
@@ -137,6 +139,10 @@ def differences(result: Comparisons, ax: Axes) -> None:
         table = table.iloc[:: len(table) // MOST_VECTOR_POINTS + 1]
     labels = [": ".join([*map(str, within), f"{a} − {b}"]) for *within, a, b in table.index]
     intervals(ax, table, "difference", labels)
+    if len(table) <= MOST_LABELLED:
+        for y in np.flatnonzero(table["difference"].isna() & table["p"].notna()).tolist():
+            words = f"no finite difference; {p_clause(table['p'].iloc[y])}"
+            ax.text(0.02, y, words, va="center", color=SLATE, transform=ax.get_yaxis_transform())
     ax.axvline(0, color=GREY, linewidth=0.8)
     ax.set_xlabel(plain(difference_name(facts_of(result)), 40))
     ax.set_title(f"Differences, with {percent(result.level)} intervals", loc="left")

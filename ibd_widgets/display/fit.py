@@ -42,6 +42,8 @@ def finding(fit: Fit) -> str:
         verdict = quoted_clause(facts_of(by_factor.result).quoted)
     elif facts.rows.by_term is not None:
         verdict = quoted_clause(facts.rows.by_term.quoted)
+    elif np.isnan(test.p) and facts.has_infinite_estimates:
+        return f"The data leave no error for the test of {test.name}, so go by its pairs."
     elif np.isnan(test.p):
         return f"The data leave no measure of error, so {test.name} cannot be tested."
     else:

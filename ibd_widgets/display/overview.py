@@ -17,10 +17,10 @@ if TYPE_CHECKING:
 
 
 def finding(result: Overview) -> str:
-    p = result.table["p"].dropna()
     clear = [facts_of(fit).response for fit in fits_of(result) if verdict_of(fit).is_clear]
-    tested = counted(len(p), "response")
-    if p.empty:
+    count = len({*clear, *map(str, result.table["p"].dropna().index)})
+    tested = counted(count, "response")
+    if not count:
         return "No response can be tested."
     if not clear:
         return f"The treatments do not clearly differ in any of {tested}."
@@ -33,12 +33,16 @@ def tables(result: Overview) -> dict[str, pd.DataFrame]:
     return {"Each response": result.table, "Adjusted means": result.means}
 
 
+def best_first(result: Overview) -> list[int]:
+    """The rows of `means` in the order of the first response, from its best."""
+    labels, first = result.means.index, fits_of(result)[0]
+    ranked = first.means.index[facts_of(first).verdict(first.means).listing]
+    return list(labels.get_indexer(ranked.append(labels.difference(ranked, sort=False))).tolist())
+
+
 def _means(result: Overview, ax: Axes) -> None:
-    """The rows are in the order of the first response, from its best."""
-    table, first = facts_of(result), fits_of(result)[0]
-    best_first = first.means.index[facts_of(first).verdict(first.means).listing]
-    rows = best_first.append(table.index.difference(best_first, sort=False))
-    signed_map(ax, table.reindex(rows), "Means less their average, in LSDs,")
+    merits = facts_of(result).iloc[best_first(result)]
+    signed_map(ax, merits, "How much better than average, in LSDs,", is_merit=True)
 
 
 PICTURES = {"means": _means}

@@ -142,7 +142,7 @@ def test_a_plot_whose_readings_are_all_out_is_named():
     found = ibd.diagnose(
         ibd.analyze(data, response="y", treatment="t", block="block", subsamples=True)
     )
-    assert "out of line: that of block 3 and t 1." in found.headline
+    assert "is the whole unit of block 3 with t 1." in found.headline
     assert found.finding.endswith("rows 30, 31 and 32.")
 
 

@@ -79,7 +79,7 @@ def test_every_field_is_labelled_and_the_keyboard_is_enough(lab):
     page.locator(".ibd-root .lm-TabBar-tab", has_text="Classification").focus()
     page.keyboard.press("ArrowRight")
     page.keyboard.press("Enter")
-    expect(finding(page)).to_contain_text("The block variance is estimated as zero")
+    expect(finding(page)).to_contain_text("The variance of the blocks is estimated as zero")
 
 
 def test_answering_one_question_leaves_the_others_to_be_answered(lab):

@@ -21,10 +21,10 @@ def test_the_last_view_follows_the_screen_and_outlives_the_kernel(lab):
     expect(finding(page)).to_contain_text("levels of mixture")
     expect(last).to_be_hidden()
     open_tab(page, "Means")
-    expect(last).to_contain_text("Adjusted means run")
+    expect(last).to_contain_text("adjusted means run")
     saved(lab, page)
     page.reload()  # the kernel lives on
-    expect(finding(page)).to_contain_text("Adjusted means run")
+    expect(finding(page)).to_contain_text("adjusted means run")
     open_tab(page, "Efficiency")
     expect(last).to_contain_text("A = 0.8232")
     notebook = saved(lab, page)

@@ -117,7 +117,7 @@ def test_a_combination_with_no_counts_leads_the_comparisons_within_levels():
     data = grid(block=4, A=2, B=3)
     data["y"] = np.where(data.eval("A == 1 and B == 3"), 0, 20 + data["block"] * data["A"] % 3)
     result = ibd.compare(fit_of(data, "AB", family="counts"), factor="A", by="B")
-    assert result.headline.startswith("A 2 has the higher y with B 3; no pair is clearly apart")
+    assert result.headline.startswith("With B 3, A 2 has the higher y; with B 1 and 2, no pair")
 
 
 @pytest.mark.slow

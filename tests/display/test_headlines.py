@@ -159,7 +159,7 @@ def test_a_level_with_no_counts_has_its_place_in_the_order():
     data["bugs"] = np.where(data["spray"] == 1, 0, 20 + data["block"] * data["seed"])
     roles = {"treatment": ["seed", "spray"], "block": "block", "family": "counts"}
     headline = ibd.compare(ibd.analyze(data, response="bugs", **roles), factor="spray").headline
-    assert "and spray 1 the lowest (0);" in headline
+    assert "and spray 1 the lowest (0)." in headline
 
 
 def test_an_item_that_always_wins_is_the_one_that_is_named():

@@ -1,6 +1,9 @@
 """Sentences that were once false, and which way is better."""
 
+import re
+
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 from support import example, fitted, grid, varied
@@ -33,7 +36,7 @@ def test_the_lowest_leads_the_sentence_the_letters_and_the_chart():
     result = ibd.compare(fit)
     assert result.headline == (
         "Catalyst 1 has the lowest time (71.4) and catalyst 4 the highest (75.0); catalysts 2 and "
-        "3 are not clearly above catalyst 1."
+        "3 are not clearly above the lowest."
     )
     assert result.letters.to_dict() == {1: "a", 2: "a", 3: "a", 4: "b"}
     for drawn in (result.plot(), fit.plot("means"), ibd.recover(fit).plot()):
@@ -76,6 +79,7 @@ def test_a_way_that_makes_no_sense_is_refused(call, words):
         (["10 ml", "0 ml", "0.5 ml"], "0 ml"),
         (["A", "water (control)", "0"], "water (control)"),
         (["Control A", "Control B", "C"], None),
+        (["biological control", "nothing", "Check-Mate"], "nothing"),
         (["Controller", "Nile", "T0"], None),
     ],
 )
@@ -122,9 +126,27 @@ def test_every_clear_classification_is_named():
 @pytest.mark.parametrize("other", ["twin", "town"])
 @pytest.mark.parametrize("effect", ["3 * sex", "4 * sex * (treatment == 1)"])
 def test_confounded_classes_claim_no_interaction(other, effect):
-    result = ibd.classify(panel(effect), ["sex", other])
-    assert f"sex or {other} (which cannot be told apart)" in result.headline
-    assert "together" not in result.headline + result.by_treatment.headline
+    for by in (["sex", other], [other, "sex"]):
+        result = ibd.classify(panel(effect), by)
+        assert re.search(f"(sex or {other}|{other} or sex) .which cannot be told", result.headline)
+        assert "together" not in result.headline + result.by_treatment.headline
+        by_type_2 = ibd.classify(panel(effect), by, ss_type=2).headline
+        assert "do not clearly differ" not in by_type_2
+
+
+def test_items_with_no_finite_worth_are_placed_by_whom_they_beat():
+    meetings = ["AB", "BA", "AC", "BC"] * 10 + ["CD"] * 60 + ["DC"]
+    rows = [(i, item, rank) for i, pair in enumerate(meetings) for rank, item in enumerate(pair, 1)]
+    fit = fitted(pd.DataFrame(rows, columns=["block", "treatment", "y"]), family="ranks")
+    assert ibd.compare(fit).letters.to_dict() == {"A": "a", "B": "a", "C": "b", "D": "c"}
+
+
+def test_dunnett_within_each_level_speaks_of_the_control():
+    data = varied(grid(block=4, sown=2, dose=3), []).eval("dose = dose - 1\ny = y + 5 * dose")
+    fit = fitted(data, treatment=["sown", "dose"])
+    assert ibd.compare(fit, "dunnett", factor="dose", by="sown").headline == (
+        "With each sown, doses 2 and 1 are clearly higher in y than dose 0."
+    )
 
 
 @pytest.mark.slow

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-LEADS = re.compile(r" (?:has the|ranks) (highest|higher|lowest|lower)\b")
+LEADS = re.compile(r" (?:has the|have the|ranks?) (highest|higher|lowest|lower)\b")
 CODE_NAME = re.compile(
     r"(?<![\w.])(?!ibd_widgets)[a-z]+(_[a-z]+)+\b(?![(=])|\b(nan|inf)\b|\bNone\b(?! of)"
 )
@@ -54,7 +54,7 @@ def check_leader(sentence, means, sign):
     if not found:
         return
     means = by_numbers(means)
-    leader = tuple(named(sentence[: found.start()]))
+    leader = tuple(named(sentence[: found.start()]))[: len(means.index[0])]
     scores = sign * means["mean"]
     if not np.isnan(scores[leader]):
         assert scores[leader] >= scores.max() - 1e-7 * (1 + abs(scores.max())), sentence
@@ -79,8 +79,9 @@ def check_pairs(sentence, result):
         assert not any(value < 0.05 for value in p.values()), sentence
     for clause in sentence.split("; "):
         *some, other = each_in(clause) or [None]
-        if re.search(" (is|are) not clearly (above|below) ", clause) and "any other" not in clause:
-            assert not any(p[frozenset([each, other])] < 0.05 for each in some), sentence
+        if re.search(" (is|are) not clearly (above|below) ", clause) and other is not None:
+            leader = each_in(sentence)[0]
+            assert all(p[frozenset([each, leader])] >= 0.05 for each in [*some, other]), sentence
         elif re.search(r" (is|are) \S+ (higher|lower) in | clearly ranks ", clause):
             assert all(p[frozenset([each, other])] < 0.05 for each in some), sentence
             check_direction(clause, result.means, some, other)

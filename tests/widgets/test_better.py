@@ -65,3 +65,20 @@ def test_a_report_and_its_downloads_hold_no_column_that_was_not_analysed():
     (download,) = re.findall('"data:[^,]*base64,([^"]*)"', document)
     assert base64.b64decode(download).decode("utf-8-sig").split()[0] == "block,treatment,y"
     assert "example.org" not in document
+
+
+def test_a_class_that_nobody_chose_gives_no_taster_away_in_a_report():
+    data = varied(grid(block=12, treatment=3), [])
+    data["status"] = data["block"].map(lambda block: "positive" if block % 2 else "negative")
+    assert "positive" not in ibd.report(data, **ROLES).html
+    document = ibd.report(data.eval("y = y + 9 * (block % 2)"), **ROLES).html
+    assert "differ in y by status" in document
+    assert 'class="ibd-chip"' not in document.partition("<script")[0]
+
+
+def test_a_figure_does_not_keep_the_range_of_the_one_before(explore):
+    data = trial().eval("rust = 1000 * rust")
+    explorer = explore(data, tab="Diagnostics", **ROLES | {"response": "rust"})
+    assert "50000" in text(explorer)
+    choose(explorer, "Response", "y")
+    assert not re.search(r"[1-5]0000[1-5]0000", text(explorer))

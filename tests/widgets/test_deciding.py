@@ -39,8 +39,8 @@ def test_a_flooded_whole_plot_is_named_and_can_be_set_aside(explore):
     fit = ibd.analyze(data, **SPLIT)
     without = ibd.analyze(data.drop(range(8, 12)), **SPLIT).anova.loc["water", "p"]
     assert without < 0.05 < fit.anova.loc["water", "p"]
-    assert "with that of rep 1 and water 3" in fit.cautions[-1]
-    assert "out of line: that of rep 1 and water 3" in ibd.diagnose(fit).headline
+    assert "One whole plot decides the verdict: rep 1 with water 3." in fit.cautions[-1]
+    assert "is the whole plot of rep 1 with water 3" in ibd.diagnose(fit).headline
     explorer = explore(data, **SPLIT)
     assert "Provisional" in text(explorer)
     click(explorer, "Set aside rows 8, 9, 10 and 11")
@@ -51,7 +51,7 @@ def test_a_flooded_whole_plot_is_named_and_can_be_set_aside(explore):
 @pytest.mark.slow
 def test_sound_whole_plots_are_out_of_line_one_time_in_twenty():
     said = [ibd.diagnose(ibd.analyze(split_plot(seed), **SPLIT)).headline for seed in range(150)]
-    alarms = sum("whole unit" in each for each in said)
+    alarms = sum("whole plot" in each for each in said)
     assert stats.binomtest(alarms, 150, 0.05).pvalue > 0.01
 
 
@@ -60,8 +60,7 @@ def test_an_outlier_that_only_changes_the_leader_is_decisive():
     data.loc[3, "y"] += 25
     fit = ibd.analyze(data, response="y", treatment="lot", block="block")
     assert fit.headline.startswith("Provisional")
-    assert "lot 4 leads with row 3" in fit.cautions[-1]
-    assert "lot 6 leads without it" in fit.cautions[-1]
+    assert "With it, lot 4 leads; without it, lot 6 leads." in fit.cautions[-1]
 
 
 def test_blanks_that_may_mean_not_tried_are_asked_about(explore):
@@ -71,6 +70,7 @@ def test_blanks_that_may_mean_not_tried_are_asked_about(explore):
     click(explorer, "Take the blanks as not tried")
     assert "Provisional" not in text(explorer)
     assert explorer.value.means["mean"].idxmin() == 1
+    assert "You chose to take blank ranks as not tried" in explorer.report().html
     assert explore(data, state=explorer.state).value.means.equals(explorer.value.means)
 
 

@@ -37,7 +37,7 @@ class Doubts:
     def cautions(self) -> Iterator[Caution]:
         """At most one, since the first may be the cause of the rest."""
         with suppress(IbdError):  # nothing can be analysed without those rows
-            if found := self._blank_ranks() or self._one_row() or self._one_unit():
+            if found := self._blank_ranks() or self._one_unit() or self._one_row():
                 yield found
 
     def _one_row(self) -> Caution | None:
@@ -52,7 +52,7 @@ class Doubts:
 
     def _one_unit(self) -> Caution | None:
         found = (
-            self._if_it_decides(unit.rows, "unit", f"that of {unit.name}")
+            self._if_it_decides(unit.rows, unit.kind, unit.name)
             for unit in outlying_units(self.inference.model, PLOT_LEVEL)
         )
         return next(filter(None, found), None)
@@ -66,8 +66,8 @@ class Doubts:
         remedy = Remedy(f"set aside {rows_named(labels)}", "set_aside", labels)
         can_be_named = self.has_own_rows and self.data.index.is_unique and None not in labels
         return Caution(
-            f"One {kind} decides the verdict: {change[0]} with {named}, and {change[1]} without "
-            "it.",
+            f"One {kind} decides the verdict: {named}. With it, {change[0]}; without it, "
+            f"{change[1]}.",
             "Check its record.",
             [remedy] if can_be_named else [],
             key=f"row {labels[0]}" if len(labels) == 1 else f"unit of row {labels[0]}",

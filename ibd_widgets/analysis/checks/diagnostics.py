@@ -58,10 +58,8 @@ class Diagnostics(Result):
 
     @cached_property
     def _facts(self) -> list[OutlyingUnit]:
-        """The larger units that are out of line as a whole, and not through one row of theirs."""
-        is_outlying = self.table["p"].to_numpy() < OUTLIER_LEVEL
-        found = outlying_units(model_of(self.fit), OUTLIER_LEVEL)
-        return [unit for unit in found if not is_outlying[unit.rows].any()]
+        """The larger units that are out of line as a whole."""
+        return list(outlying_units(model_of(self.fit), OUTLIER_LEVEL))
 
     @property
     def outliers(self) -> Table:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...core.advice import Caution, Remedy
 from ...core.arrays import Array
+from ...core.columns import numbers
 from ...core.roles import Roles
 from ...core.shorthand import within_units
 from ...data.roles.columns import Column
@@ -27,6 +28,7 @@ _DATE = r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}\b"
 _FEWEST_PLOTS = 6  # two in each third
 _OVERDISPERSED = 1.5
 _WIDE_RANGE = 3  # the highest treatment's mean over the lowest; within it, one dispersion will do
+_UNEQUAL_TOTALS = 2  # one treatment's over another's, which is the ratio of their variances
 _PLAIN_SCORE = 1.96
 _LEAST_ROOM = 0.01  # one less the leverage; a plot with less is all but fitted exactly
 
@@ -59,7 +61,7 @@ def other_kinds(model: Model, roles: Roles) -> Iterator[Caution]:
             (remedy,),
             key="kind",
             of_the_layout=True,
-            decisive=False,
+            decisive=family == "ranks" and roles.better != "lower",  # or the worst comes first
             of_the_values=True,
         )
     elif _spread_grows(model):
@@ -160,6 +162,27 @@ def _beyond_counts(model: Model, roles: Roles) -> Caution:
         remedies.append(Remedy("take logarithms", "roles", logs))
     key = "spread of counts"
     return Caution(sign, advice, remedies, key=key, of_the_layout=True, of_the_values=True)
+
+
+def unequal_totals(model: Model, data: pd.DataFrame, roles: Roles) -> Iterator[Caution]:
+    """A logit takes every share to be as precise as every other, whatever it is out of."""
+    if roles.transform != "logit" or roles.trials is None:
+        return
+    treatment = model.layout.treatment
+    totals = treatment.totals(numbers(data[roles.trials], "")) / treatment.counts
+    if totals.max() < _UNEQUAL_TOTALS * totals.min():
+        return
+    sign = (
+        f"The average '{roles.trials}' of a treatment runs from {totals.min():.3g} to "
+        f"{totals.max():.3g}. Logits take all shares to be equally precise, and so find false "
+        "differences for those out of few."
+    )
+    advice, remedies = "Lean only on the treatments with the larger totals.", []
+    if not model.layout.errors:
+        advice = 'Give family="proportions" in place of the transform.'
+        counts = replace(roles, family="proportions", transform=None)
+        remedies = [Remedy("analyse them as counts out of a total", "roles", counts)]
+    yield Caution(sign, advice, remedies, key="totals", of_the_layout=True, of_the_values=True)
 
 
 def unnamed_people(model: Model, roles: Roles, unused: list[Column]) -> Iterator[Caution]:

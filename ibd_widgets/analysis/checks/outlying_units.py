@@ -12,9 +12,11 @@ import numpy as np
 from scipy import special
 
 from ...core.arrays import Array
-from ...core.phrases import listed
 from ...designs.units import Unit
 from ..model import Model
+
+# One wild row moves its unit's total by at most about twice its own residual.
+_SHARED = 2.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +24,8 @@ class OutlyingUnit:
     """The unit of one kind that lies furthest out."""
 
     rows: Array  # their positions among the analysed rows
-    name: str  # by its labels, such as "rep 1 and water wet"
+    kind: str  # such as "whole plot"
+    name: str  # by its labels, such as "rep 1 with water wet"
     p: float  # multiplied by the number of such units
 
 
@@ -54,11 +57,15 @@ def _furthest_out(model: Model, unit: Unit) -> OutlyingUnit | None:
     left = max(error.ss - explained, 1e-14 * error.ss) / (error.df - 1)
     p = special.fdtrc(1, error.df - 1, explained / left) * units.width
     rows = np.flatnonzero(is_in_it)
-    return OutlyingUnit(rows, _name(model, unit, rows[0]), float(p))
+    if abs(own[rows].sum()) < _SHARED * np.abs(model.full.residuals[rows]).max():
+        return None
+    is_split = len(unit.applied) < len(model.layout.roles.treatment)
+    kind = "whole plot" if is_split and model.layout.blocks else "whole unit"
+    return OutlyingUnit(rows, kind, _name(model, unit, rows[0]), float(p))
 
 
 def _name(model: Model, unit: Unit, row: int) -> str:
     layout = model.layout
     names = dict.fromkeys((*layout.roles.site, *unit.columns, *unit.applied))
     columns = (layout.columns[name] for name in names if name in layout.columns)
-    return listed(f"{column.name} {column.levels[column.codes[row]]}" for column in columns)
+    return " with ".join(f"{each.name} {each.levels[each.codes[row]]}" for each in columns)

@@ -40,6 +40,7 @@ class InteractionFacts:
     """What the finding, the headline and the picture of class × treatment are made from."""
 
     quoted: QuotedTests
+    sequential: list[Source]
     response: str
     scale: Scale
     treatment: Factor
@@ -49,7 +50,7 @@ class InteractionFacts:
 
     @property
     def effects(self) -> Effects:
-        return Effects(self.quoted.sources)
+        return Effects(self.quoted.sources, self.sequential)
 
     def attributes_in(self, term: Factors) -> list[str]:
         """The classes and slopes in a term, without the treatments."""
@@ -152,7 +153,12 @@ class ClassByTreatment(Result):
     def _facts(self) -> InteractionFacts:
         model, fitted = self._model, self._fitted
         response = model.name, model.scale, model.layout.treatment
-        return InteractionFacts(self._quoted, *response, fitted.nouns, fitted.classes, self._gaps)
+        split, sequential = self._split, self._rows
+        if fitted.ss_type > 1:
+            sequential = self._sources(split.of_terms(split.sequential))
+        return InteractionFacts(
+            self._quoted, sequential, *response, fitted.nouns, fitted.classes, self._gaps
+        )
 
     def _gaps(self, attribute: str) -> Table:
         return self._profiles.gaps(attribute)

@@ -79,7 +79,7 @@ class ClassFacts:
 
     @property
     def effects(self) -> Effects:
-        return Effects(self.quoted.sources)
+        return Effects(self.quoted.sources, self.sequential)
 
     @property
     def before_blocks(self) -> list[Source]:

@@ -28,6 +28,7 @@ _FEWEST_PEOPLE = 10  # with fewer, the spread among them is too rough to rest te
 _FEWEST_CHOICES = 4.5  # times df^1.5
 _MOST_TIED = 0.25  # of the places
 _PEOPLE_FOR_EACH_DF = 2.5  # where each person counts once
+_SHRINKAGE = 0.25  # as if log worths had a standard deviation of 2
 
 
 class ChoiceModel(GeneralizedModel):
@@ -241,12 +242,28 @@ class ChoiceModel(GeneralizedModel):
         ]
 
     @cached_property
-    def unbounded(self) -> dict[str, pd.Index]:
-        """The items that never won, or never lost, against the rest.
+    def rough_means(self) -> Array:
+        """Log worths from who beat whom, drawn a little towards zero so that all are finite.
 
-        Worths are finite only among items that beat each other, directly or not (Ford 1957,
-        American Mathematical Monthly 64).
+        Mean ranks would not do, since they depend on whom each item met.
         """
+        from scipy.optimize import minimize  # slow to import
+
+        wins = self._beats.tocoo()
+        count = self.layout.treatment.width
+
+        def loss(logs: Array) -> tuple[float, Array]:
+            gaps = logs[wins.row] - logs[wins.col]
+            pulls = wins.data * special.expit(-gaps)
+            slopes = np.bincount(wins.col, pulls, count) - np.bincount(wins.row, pulls, count)
+            value = _SHRINKAGE * logs @ logs / 2 - wins.data @ special.log_expit(gaps)
+            return value, slopes + _SHRINKAGE * logs
+
+        return np.asarray(minimize(loss, np.zeros(count), jac=True, method="L-BFGS-B").x)
+
+    @cached_property
+    def _beats(self) -> sparse.csr_array:
+        """How often each item (row) was put above each other (column)."""
         offers = self.offers
         treatment = self.layout.treatment
         item = treatment.codes[offers.plots]
@@ -260,6 +277,16 @@ class ChoiceModel(GeneralizedModel):
         beats = of_sets(is_picked & is_best).T @ of_sets(is_best)
         beats += of_sets(~is_best).T @ of_sets(is_picked & ~is_best)
         beats.eliminate_zeros()
+        return sparse.csr_array(beats)
+
+    @cached_property
+    def unbounded(self) -> dict[str, pd.Index]:
+        """The items that never won, or never lost, against the rest.
+
+        Worths are finite only among items that beat each other, directly or not (Ford 1957,
+        American Mathematical Monthly 64).
+        """
+        beats, treatment = self._beats, self.layout.treatment
         count, sets = csgraph.connected_components(beats, connection="strong")
         if count == 1 or self.layout.component_codes.any():
             return {}

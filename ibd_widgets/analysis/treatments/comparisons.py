@@ -33,6 +33,10 @@ from .recovery import Recovery, basis_of, fit_and_inference
 
 METHODS = ("tukey", "holm", "bonferroni", "none", "dunnett")
 MAX_DUNNETT_TREATMENTS = 1000
+_UNTESTED = (
+    "Some pairs with a mean at its limit have no p, since they are too many to test or the data "
+    "leave them open. A treatment with no p at all has no letter, however good it is."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -129,7 +133,7 @@ class Comparisons(Result):
             if not verdict.is_complete:
                 shortfalls = -verdict.measure.sign * estimates.centred[members]
                 order = np.lexsort((shortfalls.round(10), sets[members]))
-            if not np.isnan(estimates.variance):
+            if verdict.is_tested.any() or not np.isnan(estimates.variance):
                 letters[members] = letters_of(verdict, order)
         return pd.Series(letters.tolist(), self._index, name="letters")
 
@@ -151,11 +155,15 @@ class Comparisons(Result):
             whole = replace(whole, measure=measure_of(source))
         if margin is not None or source is not self.fit:  # the fit's test is of other means
             whole = replace(whole, overall=np.nan, is_whole=whole.is_whole and margin is None)
+        rough = whole.rough
+        if rough is not None and margin is not None:
+            rough = margin.groups.totals(rough) / margin.groups.counts
         found = []
         for members in self._families:
             gaps = self._gaps.among(members)
             control = int(gaps.second[0]) if self.method == "dunnett" and len(gaps.p) else None
             verdict = replace(whole, means=whole.means.iloc[members], gaps=gaps, control=control)
+            verdict = replace(verdict, rough=None if rough is None else rough[members])
             if margin is not None:
                 rows = margin.groups.first_rows[members]
                 within = margin.by.label(margin.by.codes[rows[0]]) if margin.by else ()
@@ -280,6 +288,8 @@ def compare(
     if np.isinf(gaps.difference).any():
         adjusted = "" if method == "none" else ", with Bonferroni's adjustment"
         notes.append(f"A pair with no finite difference is tested by its deviance{adjusted}.")
+    if facts_of(fit).has_infinite_estimates and np.isnan(gaps.p).any():
+        notes.append(_UNTESTED)
     if method == "holm":
         notes.append("Holm's method has no intervals of its own, so these are Bonferroni's.")
     if not is_exact:
@@ -340,8 +350,10 @@ def _each_level_of_by(margin: Margin | None, count: int) -> list[Array]:
 def _pairs(
     treatment: Factor, margin: Margin | None, method: str, control: Hashable
 ) -> tuple[Array, Array]:
-    if (method == "dunnett") != (control is not None):
-        raise IbdError("Dunnett's method and a control go together: give both or neither.")
+    if method == "dunnett" and control is None:
+        raise IbdError("No level is evidently the control, so name it with control=.")
+    if method != "dunnett" and control is not None:
+        raise IbdError('A control goes with method="dunnett"; give that, or leave it out.')
     compared = treatment
     codes = np.arange(treatment.width)
     if margin is not None:
@@ -417,19 +429,25 @@ def _by_single_tests(method: str, t: Array, df: Array, level: float) -> tuple[Ar
 def _with_limits_tested(gaps: Gaps, fit: Fit, margin: Margin | None, method: str) -> Gaps:
     """The best spray often leaves no pests at all, and must still be set against the rest."""
     model = model_of(fit)
-    untested = np.flatnonzero(np.isnan(gaps.difference))
-    if not facts_of(fit).has_infinite_estimates or not are_quick_to_test(model, len(untested)):
+    if not facts_of(fit).has_infinite_estimates:
         return gaps
     shares = np.eye(fit.design.v)
     if margin is not None:
         shares = margin.groups.matrix.T.toarray() / margin.groups.counts[:, None]
+
+    def weights(pair: int) -> Array:
+        return np.asarray(shares[gaps.first[pair]] - shares[gaps.second[pair]])
+
+    untested = np.flatnonzero(np.isnan(gaps.difference)).tolist()
+    if not are_quick_to_test(model, map(weights, untested)):
+        return gaps
     counts = np.ones(len(gaps.p))
     for members in [] if method == "none" else _each_level_of_by(margin, len(shares)):
         is_own = np.isin(gaps.first, members)
         counts[is_own] = is_own.sum()
     difference, p = gaps.difference.copy(), gaps.p.copy()
     for pair in untested:
-        test = by_deviance(model, shares[gaps.first[pair]] - shares[gaps.second[pair]])
+        test = by_deviance(model, weights(pair))
         p[pair] = np.minimum(test.p * counts[pair], 1)
         difference[pair] = np.copysign(np.inf, test.side)
     return replace(gaps, difference=difference, p=p)

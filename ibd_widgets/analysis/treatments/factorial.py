@@ -143,6 +143,12 @@ def factorial(
         )
     else:
         notes += error_notes(model)
+    if (
+        ss_type == 3
+        and model.unbounded
+        and any(row.df and not row.is_tested for row in tested.rows)
+    ):
+        notes.append("A term that averages over a cell at its limit has no test of type 3.")
     if combined:
         notes.append("Combined tests draw on two errors, so they have no sum of squares.")
         table = anova_table(tested.rows, quoted=tested.quoted)

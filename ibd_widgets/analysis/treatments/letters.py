@@ -12,13 +12,15 @@ from ..verdicts.means import Verdict
 def letters_of(verdict: Verdict, order: Array) -> Array:
     """The letters of each mean, which start from the first in `order`.
 
-    One at its limit that could not be tested has none, since its own letter would say it differs.
+    One at its limit that could not be tested has none, since any letter would claim too much.
     """
     gaps = verdict.gaps
     count = len(order)
+    tested = np.append(gaps.first[verdict.is_tested], gaps.second[verdict.is_tested])
+    has_limits = verdict.rough is not None
+    is_lettered = np.isin(np.arange(count), tested) | (not has_limits)
     alike = np.zeros((count, count), dtype=bool)
-    alike[gaps.first, gaps.second] = verdict.is_tested
-    is_lettered = ((alike | alike.T).sum(axis=1) > 0) | (not verdict.may_be_infinite)
+    alike[gaps.first, gaps.second] = verdict.is_tested | has_limits
     alike[gaps.first[verdict.clear], gaps.second[verdict.clear]] = False
     lettered = order[is_lettered[order]]
     letters = np.full(count, "", dtype=object)

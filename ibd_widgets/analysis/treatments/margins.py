@@ -12,7 +12,7 @@ from ...core.arrays import Array
 from ...core.columns import as_names, attribute_names, attribute_of, require_roles
 from ...core.errors import IbdError
 from ...core.factor import Factor, combine, cross
-from ...core.phrases import listed, p_words, quoted
+from ...core.phrases import listed, quoted
 from ...core.result import facts_of
 from ...core.significance import is_clear
 from ...designs.schemes.components import MAX_SPLIT_TREATMENTS
@@ -150,7 +150,6 @@ class Margin:
             return []
         over = listed(factors[axis].name for axis in term.axes if axis in averaged)
         return [
-            f"The effect of {self.compared.name} changes with {over} (F = {row.f:.3g}, "
-            f"{p_words(row.p)}), and these results average over it. Compare within each level of "
-            f"{over} instead."
+            f"The effect of {self.compared.name} changes with {over}, and these results average "
+            f"over it. Compare within each level of {over} instead."
         ]

@@ -33,7 +33,7 @@ _AVERAGED = (
 class Overview(Result):
     """Several responses of one experiment, side by side: the result of `overview`.
 
-    Its picture is ``"means"``, a heat map of each mean less the average, in LSDs.
+    Its picture is ``"means"``, a heat map of how much better than average each mean is, in LSDs.
 
     Attributes
     ----------
@@ -53,7 +53,7 @@ class Overview(Result):
     notes: tuple[str, ...]
     _fits: tuple[Fit, ...]  # of the responses that could be analysed
     _cautions: dict[str, list[Hashable]]  # each sentence, and the responses that drew it
-    _facts: Table  # each mean less their average, on the scale of the LSD and in units of it
+    _facts: Table  # how much better than average each mean is, in LSDs
 
     def _own_cautions(self) -> tuple[str, ...]:
         """The cautions of each response's own analysis."""
@@ -129,6 +129,8 @@ def overview(
         fits.append(fit)
         if own.trials is not None:
             notes[f"The means are shares of '{own.trials}'."].append(name)
+        if not own.takes_better:
+            notes["The means are worths, so the highest is the best."].append(name)
         in_lsds[name] = _departures_in_lsds(fit)
         if scale := model_of(fit).scale.name:
             note = f"The SED and the LSD are on the {scale} scale, and the means are not."
@@ -186,7 +188,7 @@ def _way(roles: Roles) -> str:
 def _best(fit: Fit) -> str:
     """Its label, or the level of each factor that counts."""
     leading = verdict_of(fit).leading
-    parts = [part for verdict in leading for part in verdict.label(verdict.leader)]
+    parts = [part for each in leading for winner in each.winners for part in each.label(winner)]
     is_bare = len(facts_of(fit).roles.treatment) == 1
     return ", ".join(str(level) if is_bare else f"{name} {level}" for name, level in parts)
 
@@ -207,7 +209,7 @@ def _side_by_side(columns: Mapping[Hashable, pd.Series], responses: pd.Index) ->
 
 
 def _departures_in_lsds(fit: Fit) -> pd.Series:
-    """Each mean less their average, on the scale of the model; NaN if it has no finite estimate."""
+    """How much better than average, on the scale of the model. One at its limit is infinite."""
     facts = facts_of(fit)
     table = fit.means
     is_finite = pd.Series(~np.isnan(facts.estimates.readable()["mean"]), table.index)
@@ -216,7 +218,12 @@ def _departures_in_lsds(fit: Fit) -> pd.Series:
     if np.isnan(lsd) and is_finite.sum() > 1:  # the rest still have one among themselves
         sed = np.sqrt(facts.estimates.average_variance(is_finite.to_numpy()))
         lsd = sed * t_quantile(0.95, np.array([facts.test.error_df]))[0]
-    return (linear - linear.mean()) / lsd
+    departures = (linear - linear.mean()) / lsd
+    if facts.has_infinite_estimates:
+        rough = facts.model.rough_means
+        is_at_a_limit = table.index.isin(np.concatenate(list(facts.model.unbounded.values())))
+        departures[is_at_a_limit] = np.copysign(np.inf, rough - rough.mean())[is_at_a_limit]
+    return facts.measure.sign * departures
 
 
 def _row(fit: Fit) -> list[float]:

@@ -189,7 +189,8 @@ def rank_test(fit: Fit) -> RankTest:
 def measure_of(test: RankTest) -> Measure:
     """That of the mean ranks, which run the same way as the raw responses."""
     own = facts_of(test._fit).measure
-    return replace(own, scale=AS_MEASURED, sign=own.raw_sign, is_ordinal=True)
+    sign = -1 if facts_of(test._fit).roles.family == "ranks" else own.sign
+    return replace(own, scale=AS_MEASURED, sign=sign, is_ordinal=True)
 
 
 def rank_verdict(test: RankTest) -> Verdict:

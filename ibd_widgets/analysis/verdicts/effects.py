@@ -25,9 +25,13 @@ def clear_among(rows: Sequence[Source], most_read_singly: int = 1) -> list[Sourc
 
 @dataclass(frozen=True, eq=False)
 class Effects:
-    """What some tests show. Each of the `rows` knows its terms; a remainder has none."""
+    """What some tests show. Each of the `rows` knows its terms; a remainder has none.
+
+    `sequential` has the same terms, each after only those before it.
+    """
 
     rows: Sequence[Source]
+    sequential: Sequence[Source] = ()
 
     @cached_property
     def tested(self) -> list[Source]:
@@ -63,6 +67,18 @@ class Effects:
     @property
     def quiet(self) -> list[Source]:
         return [row for row in self.tested if not row.is_clear]
+
+    @property
+    def are_clear_together(self) -> bool:
+        """Terms that overlap can explain much between them, and yet little after each other."""
+        rows = self.sequential
+        df, ss = sum(row.df for row in rows), sum(row.ss for row in rows)
+        overlap = not np.isclose(ss, sum(row.ss for row in self.rows))
+        return bool(rows) and overlap and Source("", df, ss, rows[0].error).is_clear
+
+    @property
+    def show_something(self) -> bool:
+        return bool(self.established) or self.are_clear_together
 
     @property
     def leave_differences(self) -> bool:

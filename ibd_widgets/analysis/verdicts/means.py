@@ -15,6 +15,7 @@ from ...core.significance import SIGNIFICANCE, is_clear
 from ..responses.scales import Scale
 
 _TIED = 9  # decimals of the range of the means, within which rounding must not decide the order
+_ROUGHLY_TIED = 4
 
 
 @dataclass(frozen=True)
@@ -27,9 +28,8 @@ class Measure:
         The user's name for it.
     scale : Scale
         On which the means were averaged.
-    sign, raw_sign : int
-        What to multiply a mean, or a raw mean, by so that the best is the greatest. They differ
-        for worths, whose raw means are ranks.
+    sign : int
+        What to multiply a mean by, so that the best is the greatest.
     is_ordinal : bool
         Whether the means are worths or mean ranks, which say who is ahead and little else.
     is_preference : bool
@@ -39,15 +39,13 @@ class Measure:
     response: str
     scale: Scale
     sign: int = 1
-    raw_sign: int = 1
     is_ordinal: bool = False
     is_preference: bool = False
 
     @classmethod
     def of(cls, roles: Roles, scale: Scale) -> Measure:
-        raw_sign = -1 if roles.family == "ranks" else roles.sign
         chosen = scale.is_relative
-        return cls(str(roles.response), scale, roles.sign, raw_sign, chosen, chosen)
+        return cls(str(roles.response), scale, roles.sign, chosen, chosen)
 
     @property
     def lowest_is_best(self) -> bool:
@@ -91,12 +89,12 @@ class Verdict:
     compared : Factor
         What they compare, with an entry for each mean.
     means : DataFrame
-        Their table, with `mean` and `se`, and `raw_mean` if they `may_be_infinite`.
+        Their table, with `mean` and `se`; and with `raw_mean` if any is infinite.
     gaps : Gaps
         The pairs, if they were compared.
-    may_be_infinite : bool
-        Whether a mean that is NaN lies at its limit, as that of an item that never lost does. If
-        not, the layout cannot estimate it.
+    rough : array or None
+        A finite stand-in for each mean, if some lie at a limit, as that of an item that never lost
+        does. If None, a mean that is NaN is one that the layout cannot estimate.
     overall : float
         The p of the test of all these means together; NaN if there is none.
     is_whole : bool
@@ -111,7 +109,7 @@ class Verdict:
     compared: Factor
     means: pd.DataFrame
     gaps: Gaps = field(default_factory=Gaps)
-    may_be_infinite: bool = False
+    rough: Array | None = None
     overall: float = np.nan
     is_whole: bool = False
     within: Label = ()
@@ -130,16 +128,16 @@ class Verdict:
 
     @cached_property
     def order(self) -> Array:
-        """The best first. One with no finite mean is placed by its raw mean, if at all."""
+        """The best first. One with no finite mean is placed by its `rough` one, if at all."""
         is_known = ~np.isnan(self.values)
         known = np.flatnonzero(is_known)
         ranked = known[_best_first(self.measure.sign * self.values[known])]
-        if is_known.all() or not self.may_be_infinite:
+        if is_known.all() or self.rough is None:
             return np.asarray(ranked)
-        raw = self.measure.raw_sign * self.means["raw_mean"].to_numpy()
-        places = np.sum(raw[known] > raw[:, None], axis=1) - 0.5
+        rough = (self.measure.sign * self.rough).round(_ROUGHLY_TIED)
+        places = np.sum(rough[known] > rough[:, None], axis=1) - 0.5
         places[ranked] = np.arange(len(ranked))
-        return np.lexsort((-raw, places))
+        return np.lexsort((-rough, places))
 
     @property
     def is_complete(self) -> bool:
@@ -201,16 +199,25 @@ class Verdict:
         return self._listed(np.setdiff1d(self.listing, met))
 
     @cached_property
+    def winners(self) -> list[int]:
+        """The leader, and any with the very same mean, as when several sprays leave no pests."""
+        values = self.values[self.order]
+        spread = np.ptp(values[~np.isnan(values)]) if not np.isnan(values).all() else 0
+        is_tied = np.abs(values - values[0]) <= spread / 10**_TIED
+        return (
+            [self.leader] if is_tied.all() else [self.leader, *self.order[1:][is_tied[1:]].tolist()]
+        )
+
+    @cached_property
     def rivals(self) -> list[int]:
-        """Those that were tested against the leader, or tie with it, and are not clearly worse."""
-        untested = self.untested_against(self.leader)
-        apart = [each for each in untested if self.values[each] != self.values[self.leader]]
-        return self._listed(np.setdiff1d(self.order[1:], [*self.behind(self.leader), *apart]))
+        """The others that were tested against the leader, and are not clearly worse."""
+        apart = [*self.winners, *self.behind(self.leader), *self.untested_against(self.leader)]
+        return self._listed(np.setdiff1d(self.order, apart))
 
     @property
     def leaders(self) -> list[int]:
-        """The leader and its rivals; none unless something was tested."""
-        return [self.leader, *self.rivals] if self.is_complete and self.is_tested.any() else []
+        """The winners and their rivals; none unless something was tested."""
+        return [*self.winners, *self.rivals] if self.is_complete and self.is_tested.any() else []
 
     def _listed(self, positions: Array) -> list[int]:
         listing = self.listing

@@ -99,7 +99,10 @@ class FitVerdict:
     @property
     def is_clear(self) -> bool:
         """Whether the treatments make a difference, as a whole or through some factor."""
-        return facts_of(self.fit).test.is_clear or bool(self.by_factor and self.by_factor.found)
+        test = facts_of(self.fit).test
+        if not test.is_tested and facts_of(self.fit).has_infinite_estimates:
+            return len(self.whole.clear) > 0
+        return test.is_clear or bool(self.by_factor and self.by_factor.found)
 
     @cached_property
     def quoted(self) -> list[Comparisons]:

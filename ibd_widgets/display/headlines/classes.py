@@ -39,6 +39,11 @@ def classification(result: Classification) -> str:
         return sentence(*_who_prefers_what(interaction), too)
     if effects.widest:
         return f"The {units} differ in {response} {_by_each(result, effects.widest)}."
+    if interaction is not None and facts_of(interaction).effects.are_clear_together:
+        return class_by_treatment(interaction)
+    if effects.are_clear_together:
+        names = listed(factors_in(effects.rows), joiner="or")
+        return f"The classes differ in {response}, but that cannot be put down to {names} alone."
     if effects.hinted:
         return sentence(hint(effects, response))
     if not effects.tested:
@@ -76,6 +81,9 @@ def class_by_treatment(result: ClassByTreatment) -> str:
     units = facts.nouns.blocks
     if facts.effects.widest:
         return sentence(*_who_prefers_what(result))
+    if facts.effects.are_clear_together:
+        names = listed(facts.attributes_in(tuple(factors_in(facts.effects.rows))), joiner="or")
+        return f"The classes respond differently, but that cannot be put down to {names} alone."
     if facts.effects.hinted:
         return sentence(hint(facts.effects, facts.response))
     if not facts.effects.tested:

@@ -19,7 +19,7 @@ from ...core.significance import is_clear
 from ..tools.digits import number, percent, to_its_error
 from ..tools.means import way_of
 from .standing import name
-from .words import are, kind_of, named
+from .words import kind_of, named
 
 
 def sites(result: Sites) -> str:
@@ -79,9 +79,9 @@ def diagnostics(result: Diagnostics) -> str:
     record = "reading" if facts.layout.plot_unit else facts.layout.nouns.plot
     rows = rows_named(outliers.index)
     if units := facts_of(result):
-        whole = listed(f"that of {unit.name}" for unit in units)
-        also = f", and so {are(len(outliers))} {rows}" if len(outliers) else ""
-        return f"A whole unit is out of line: {whole}{also}."
+        whole = listed(f"the {unit.kind} of {unit.name}" for unit in units)
+        also = f", and also {rows}" if len(outliers) else ""
+        return f"What is out of line is {whole}{also}."
     if result.table["studentized"].isna().all():
         return f"There are too few data to tell whether any {record} is out of line."
     if outliers.empty:

@@ -10,7 +10,7 @@ from ...analysis.verdicts.treatments import MOST_DESCRIBED, ByFactor, changes_wi
 from ...core.phrases import listed
 from ...core.result import facts_of
 from ...engine.anova import Source
-from .standing import extremes
+from .standing import extremes, rivals
 from .words import Words, cause, causes, say, sentence
 
 
@@ -42,7 +42,8 @@ def by_factor(verdict: ByFactor) -> list[Words]:
 def _effect(verdict: ByFactor, row: Source) -> list[Words]:
     response = facts_of(verdict.result.fit).response
     pairs = verdict.pairs(row)
-    means = [] if pairs is None else [extremes(verdicts_of(pairs)[0])]
+    standings = [] if pairs is None else verdicts_of(pairs)
+    means = [clause for each in standings for clause in (extremes(each), *rivals(each))]
     first, *others = row.terms[0]
     if len(row.terms) == 1 and others:
         template = "the effect of {a} on {y} depends on {b}"

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from ...analysis.verdicts.means import Measure, Verdict
-from ...core.phrases import between, counted
+from ...core.phrases import between, counted, listed
 from ...core.significance import is_clear
 from ..tools.digits import percent, to_its_error, typical
 from ..tools.means import way_of
@@ -50,13 +50,14 @@ def leads(verdict: Verdict) -> Words:
     """Such as "Mango has the highest liking"."""
     measure = verdict.measure
     way = way_of(measure)
-    slots = {
-        "who": name(verdict, verdict.leader),
-        "best": way.best if len(verdict.order) > 2 else way.better,
-    }
+    who, is_one = name(verdict, *verdict.winners), len(verdict.winners) == 1
+    best = way.best if len(verdict.order) > 2 else way.better
     if measure.is_ordinal:
-        return say("{who} ranks {best}{of}", of=_of(measure), **slots)
-    return say("{who} has the {best} {what}", what=quantity(measure), **slots)
+        return say(
+            "{who} {v} {b}{of}", who=who, v="ranks" if is_one else "rank", b=best, of=_of(measure)
+        )
+    has = "has" if is_one else "have"
+    return say("{who} {has} the {best} {what}", who=who, has=has, best=best, what=quantity(measure))
 
 
 def extremes(verdict: Verdict) -> Words:
@@ -90,13 +91,13 @@ def standing(verdict: Verdict, checks: Sequence[Hashable] = ()) -> list[Words]:
     if beside := _against_checks(verdict, checks):
         return [extremes(verdict), beside]
     beaten = verdict.behind(verdict.leader)
-    if len(beaten) == len(verdict.order) - 1:
+    if len(beaten) == len(verdict.order) - 1 and len(verdict.winners) == 1:
         return _alone(verdict)
     if not beaten and not verdict.untested_against(verdict.leader):
         way = way_of(verdict.measure)
-        unproven = say("{a}, but is not clearly {w} any other", a=leads(verdict), w=way.ahead)
+        unproven = say("{a}, but not clearly {w} any other", a=leads(verdict), w=way.ahead)
         return [unproven, *_clearest_pair(verdict)]
-    return [extremes(verdict), *_rivals(verdict)]
+    return [extremes(verdict), *rivals(verdict)]
 
 
 def no_difference(verdict: Verdict) -> list[Words]:
@@ -106,7 +107,9 @@ def no_difference(verdict: Verdict) -> list[Words]:
         both = name(verdict, *verdict.listing)
         said = say("{both} do not clearly differ{of}", both=both, of=_of(measure))
     elif np.isnan(verdict.overall):  # a test of them all might still be clear
-        said = say("no pair is clearly apart{of}, from one {k} to another", k=kind, of=_of(measure))
+        several = "combinations" if verdict.factors[1:] else "levels"
+        names = f"{several} of {listed(verdict.factors)}"
+        said = say("no two {names} are clearly apart{of}", names=names, of=_of(measure))
     else:
         said = say("no {kind} clearly differs from another{of}", kind=kind, of=_of(measure))
     if measure.is_ordinal or not verdict.is_complete or np.isnan(verdict.values).any():
@@ -158,13 +161,13 @@ def _with_its_lead(verdict: Verdict) -> Words:
     return say("{a}, {size} {w} {b}", a=leads(verdict), size=size, w=way.ahead, b=each)
 
 
-def _rivals(verdict: Verdict) -> list[Words]:
-    if not (rivals := verdict.rivals):
+def rivals(verdict: Verdict) -> list[Words]:
+    """A clause on those that cannot be told from the leader, if there are any."""
+    if not (count := len(verdict.rivals)):
         return []
-    is_tested = not verdict.untested_against(verdict.leader)
-    how = f"not clearly {way_of(verdict.measure).behind}" if is_tested else "level with"
-    some, leader = _some(verdict, rivals, "other"), name(verdict, verdict.leader)
-    return [say("{some} {are} {how} {a}", some=some, are=are(len(rivals)), how=how, a=leader)]
+    some, way = _some(verdict, verdict.rivals, "other"), way_of(verdict.measure)
+    template = "{some} {are} not clearly {way.behind} the {way.best}"
+    return [say(template, some=some, are=are(count), way=way)]
 
 
 def _clearest_pair(verdict: Verdict) -> list[Words]:

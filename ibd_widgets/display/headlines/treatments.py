@@ -54,36 +54,35 @@ def comparisons(result: Comparisons) -> str:
 
 
 def _within_each(verdicts: list[Verdict]) -> list[Words]:
-    """Levels with the same leader share a clause."""
+    """Levels of which the same can be said share their clauses."""
+    alike: dict[tuple[Words, ...], list[Label]] = {}
+    for each in sorted(verdicts, key=lambda each: not len(each.clear)):
+        alike.setdefault(tuple(_briefly(each)), []).append(each.within)
     inner, outer = kind_of(verdicts[0].factors), kind_of([n for n, _ in verdicts[0].within])
-    led: dict[Label | None, list[Verdict]] = {}
-    for each in verdicts:
-        if len(each.clear):
-            led.setdefault(each.label(each.leader) if each.is_complete else None, []).append(each)
-
-    def where(some: list[Verdict], every: str = "each") -> str:
-        is_all = len(some) == len(verdicts)
-        return f"{every} {outer}" if is_all else named([each.within for each in some])
-
-    def led_by_one(some: list[Verdict]) -> Words:
-        is_alone = all(len(each.behind(each.leader)) == len(each.order) - 1 for each in some)
-        but = (
-            "" if is_alone else f", though not clearly {way_of(some[0].measure).ahead} every other"
-        )
-        return say("{a} with {b}{but}", a=leads(some[0]), b=where(some), but=but)
-
-    differing = [each for some in led.values() for each in some]
+    if len(alike) > MOST_NAMED:
+        return [say("the table compares each {a} within each {b}", a=inner, b=outer)]
     said = []
-    if None in led or len(led) > MOST_NAMED:
-        said = [say("the {k} makes a clear difference with {b}", k=inner, b=where(differing))]
-    else:
-        said = list(map(led_by_one, led.values()))
-    rest = [each for each in verdicts if not len(each.clear)]
-    if quiet := [each for each in rest if each.is_tested.all()]:
-        said.append(say("no pair is clearly apart with {b}", b=where(quiet, "any")))
-    if lost := [each for each in rest if not each.is_tested.all()]:
-        said.append(say("some pairs cannot be tested with {b}", b=where(lost)))
+    for (first, *rest), levels in alike.items():
+        where = f"each {outer}" if len(alike) == 1 else named(levels)
+        said += [say("with {where}, {first}", where=where, first=first), *rest]
     return said
+
+
+def _briefly(verdict: Verdict) -> list[Words]:
+    if verdict.control is not None:
+        return against_the_control(verdict, verdict.control)
+    if not len(verdict.clear):
+        is_tested = verdict.is_tested.all()
+        return [say("no pair is clearly apart" if is_tested else "some pairs cannot be tested")]
+    return [_led(verdict) if verdict.is_complete else say("some pairs are clearly apart")]
+
+
+def _led(verdict: Verdict) -> Words:
+    """The leader, with a count of its rivals."""
+    if not verdict.rivals:
+        return leads(verdict)
+    others, way = counted(len(verdict.rivals), "other"), way_of(verdict.measure)
+    return say("{a} (not clearly {w} {others})", a=leads(verdict), w=way.ahead, others=others)
 
 
 def recovery(result: Recovery) -> str:
@@ -158,7 +157,8 @@ def overview(result: Overview) -> str:
     tested = result.table["p"].dropna().index
     if quiet := [name for name in tested if not fits[name].is_clear]:
         said.append(say("there is no clear difference in {names}", names=listed(quiet, 4, "or")))
-    if untested := [name for name in result.table.index if name not in tested]:
+    answered = [*tested, *(name for name, each in fits.items() if each.is_clear)]
+    if untested := [name for name in result.table.index if name not in answered]:
         said.append(say("there is no test of {names}", names=listed(untested, 4, "or")))
     return sentence(*said)
 
@@ -166,7 +166,7 @@ def overview(result: Overview) -> str:
 def _best_for(leading: list[Verdict]) -> Words:
     first = leading[0]
     if len(leading) == 1:
-        return leads(first)
+        return _led(first)
     label = tuple(part for each in leading for part in each.label(each.leader))
     best, what = way_of(first.measure).best, quantity(first.measure)
     template = (

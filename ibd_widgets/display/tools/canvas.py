@@ -143,6 +143,7 @@ class Canvas:
         if ax.axison:
             if not self._is_blank:
                 ax.clear()
+                ax.relim()  # or a reference line would keep the last figure's range
             ax.grid(False)
             ax.tick_params(length=3.5, labelrotation=0)
             ax.spines[["left", "bottom"]].set_visible(True)

@@ -43,7 +43,7 @@ def to_its_error(value: float, se: float) -> str:
     """One number in a sentence, with no more digits than its standard error bears out."""
     if not (se > 1e-9 * abs(value) and np.isfinite(se)) or abs(value) >= 1e12:
         return number(value)
-    return f"{round(value, decimals_for(se)) + 0.0:,.{decimals_for(se)}f}"
+    return f"{float(rounded(value, decimals_for(se))):,.{decimals_for(se)}f}"
 
 
 def rounded(value: float, decimals: int) -> str:

@@ -172,13 +172,18 @@ def count_map(ax: Axes, table: pd.DataFrame, title: str) -> None:
         ax.set_title(f"{title}: {colour_range(counts.min(), counts.max())}", loc="left")
 
 
-def signed_map(ax: Axes, table: pd.DataFrame, title: str) -> None:
-    """A heat map of departures from zero: blue below, red above, and blank where there is none."""
+def signed_map(ax: Axes, table: pd.DataFrame, title: str, is_merit: bool = False) -> None:
+    """A heat map of departures from zero, blank where there is none.
+
+    Blue is below and red above, unless they are merits, since blue is the best in other charts.
+    """
     _mark_cells(ax, table)
     values = table.to_numpy(float)
     top = float(np.abs(values[np.isfinite(values)]).max(initial=0)) or 1.0
-    tiles(ax, colour_map(SIGNS)((values / top + 1) / 2))
-    title += "\nfrom " + colour_range(f"−{top:.3g}", f"+{top:.3g}", ("blue", "red"))
+    way = -1 if is_merit else 1
+    tiles(ax, colour_map(SIGNS)((way * np.clip(values / top, -1, 1) + 1) / 2))
+    shades = ("red", "blue") if is_merit else ("blue", "red")
+    title += "\nfrom " + colour_range(f"−{top:.3g}", f"+{top:.3g}", shades)
     frame_grid(ax, table.index, table.columns, title)
 
 

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 from importlib.resources import files
 from itertools import count
 
+from ...analysis.classes.block_classes import classifiable
 from ...analysis.classes.classify import Classification
+from ...core.advice import sign_of
 from ...core.columns import as_names
 from ...designs.books.columns import CHECK
 from ...display.classification import matters
@@ -18,7 +21,7 @@ from ...display.tools.canvas import Canvas
 from ...display.tools.live import browser_module
 from ...display.tools.markup import Markup, document, joined, tag
 from ..parts.page import Outcome, Page
-from ..roles.roles_form import reading_notes
+from ..roles.roles_form import reading_notes, table_notes
 from ..tabs import TABS
 from ..tabs.arrangements import ARRANGEMENTS
 from ..tabs.classification import CLASSIFICATION
@@ -61,13 +64,15 @@ def report(data: object, **roles: object) -> Report:
 
 
 def report_of(study: Study) -> Report:
-    unwanted = () if study.choices.classes.by else (CLASSIFICATION, ARRANGEMENTS)
+    unwanted = () if _reports_classes(study) else (CLASSIFICATION, ARRANGEMENTS)
     columns = _analysed_columns(study)
     outcomes = {
         tab.title: study.outcome(data_with_only(columns) if tab is DATA else tab)
         for tab in TABS
         if tab not in unwanted
     }
+    if not _asked_for_classes(study) and CLASSIFICATION.title in outcomes:
+        outcomes[CLASSIFICATION.title] = _without_the_board(outcomes[CLASSIFICATION.title])
     opening = {tab.title: study.outcome(tab) for tab in summaries(study)}
     chosen = {
         title: outcome.page.brief()
@@ -75,8 +80,14 @@ def report_of(study: Study) -> Report:
         if outcome.page and title != MEANS.title and _is_switched_on(study, outcome)
     }
     origin = study.origin
-    asked = study.unsettled if study.open_tab else []  # otherwise every page repeats them
-    notes = [line for line in (origin.story, *reading_notes(study), *asked) if line]
+    # In an Explorer these stand above the tabs, and so are on no page.
+    notes = list(
+        filter(None, [origin.story, *(table_notes if study.open_tab else reading_notes)(study)])
+    )
+    asked = list(map(sign_of, study.unsettled)) if study.open_tab else []
+    if (first := next(iter(opening.values()))).page is not None:
+        page = replace(first.page, cautions=[*asked, *first.page.cautions])
+        opening[next(iter(opening))] = replace(first, page=page)
     today = date.today()
     dated = tag("p", f"{origin.title}, {today.day} {today:%B %Y}. ", class_="ibd-note")
     salts = count()
@@ -95,10 +106,34 @@ def report_of(study: Study) -> Report:
     return _document(_title(study), sections)
 
 
+def _asked_for_classes(study: Study) -> bool:
+    """The user chose them, or an example came with them."""
+    if not study.choices.classes.by or not classifiable(study.facts.layout):
+        return False
+    return study.has_own_classes or study.origin.example is not None
+
+
+def _reports_classes(study: Study) -> bool:
+    """A column that was only tried unasked appears if it clearly matters."""
+    if not study.choices.classes.by:
+        return False
+    return _asked_for_classes(study) or _is_switched_on(study, study.outcome(CLASSIFICATION))
+
+
+def _without_the_board(outcome: Outcome) -> Outcome:
+    """It would show the class of each taster."""
+    if (page := outcome.page) is None:
+        return outcome
+    drawn = {id(panel) for panel in page.tables if panel.draw is not None}
+    panels = [panel for panel in page.panels if id(panel) not in drawn]
+    return replace(outcome, page=replace(page, panels=panels))
+
+
 def _analysed_columns(study: Study) -> list[Hashable]:
     """A report is sent to others, and a sheet may hold the names and addresses of its tasters."""
     settings = study.choices.settings
-    used = {*study.roles.columns, *study.choices.classes.by, *(study.only or ())[:1]}
+    used = {*study.roles.columns, *(study.only or ())[:1]}
+    used.update(study.choices.classes.by if _asked_for_classes(study) else ())
     used.update(*(study.roles_for(name).columns for name in chosen_responses(study)))
     used.update(*(as_names(settings.get(key)) for key in _NAMING_COLUMNS))
     if settings.get("split") == "factors" and "factors" not in settings:

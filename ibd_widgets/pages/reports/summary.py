@@ -8,7 +8,7 @@ from functools import partial
 from ...analysis.fit import Fit, analyze
 from ...analysis.treatments.comparisons import Comparisons, compare
 from ...analysis.treatments.recovery import Recovery, fit_and_inference, recover
-from ...core.advice import Caution
+from ...core.advice import sign_of
 from ...core.errors import TooLarge
 from ...core.result import facts_of
 from ...display.comparisons import LSD_CAPTION, has_several_lsds
@@ -49,9 +49,7 @@ def _of_another(response: Hashable, study: Study, form: Form) -> Page:
     data = study.data_for([response], page.script)
     fit = page.script.call("other", analyze, data, **study.roles_for(response).keywords())
     _summary(study, page, fit)
-    page.cautions = [
-        each.as_sign() if isinstance(each, Caution) else each for each in page.cautions
-    ]
+    page.cautions = list(map(sign_of, page.cautions))
     page.treatment = study.facts.treatment
     page.responses = [facts_of(fit)]
     return page

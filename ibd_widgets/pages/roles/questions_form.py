@@ -66,6 +66,9 @@ def answers_form(study: Study, form: Form) -> None:
             chosen = study.choices.answers.get("trait")
             slot = Slot("answer trait", chosen, partial(study.answer, "trait"))
             form.menu(slot, "Trait", doubt.text, doubt.answers)
+    if study.blanks_are_untried:
+        untried = study.setting(f"untried in {study.roles.response}", False)
+        form.toggle(untried, "Blanks were not tried", "Click to place them below the rest again")
     rows = study.choices.left_out
     if len(rows) > _MOST_ROWS_LISTED:
         tip = "Analyse every row again. The Data tab brings back one at a time"

@@ -45,4 +45,6 @@ def reading_notes(study: Study) -> list[str]:
         if words:  # the reader's advice to correct them has been overtaken
             notes = [n for n in notes if not (isinstance(n, Note) and n.words_in == response)]
             notes.append(f"You chose to treat {quoted(words)} as missing in '{response}'.")
+    if study.blanks_are_untried:
+        notes.append("You chose to take blank ranks as not tried, so their rows are left out.")
     return notes

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import replace
+from functools import partial
 from math import prod
 
 import pandas as pd
@@ -38,7 +39,11 @@ _MOST_QUICK_BLOCKS = 300  # past this the permutation test takes fewer samples, 
 def _compose(study: Study, form: Form) -> Page:
     classified_block(study.facts)  # refuses an experiment with nothing to classify
     chosen = study.choices.classes
-    offered = list(dict.fromkeys([*study.attributes, *chosen.handmade, *chosen.by]))
+    offered = list(
+        dict.fromkeys(
+            [*filter(partial(_groups, study), study.attributes), *chosen.handmade, *chosen.by]
+        )
+    )
     tip = "an attribute that is constant within a block"
     form.several("toggles", study.slot("classes", "by"), "Classify by", tip, offered)
     if len(offered) > 1:
@@ -70,6 +75,12 @@ def _compose(study: Study, form: Form) -> Page:
     if not offered:
         page.note(["No column describes whole blocks; use By hand to make a classification."])
     return page
+
+
+def _groups(study: Study, name: Hashable) -> bool:
+    """Names and addresses, which differ for every block, make no classes. Numbers can be cut."""
+    column = study.facts.data[name]
+    return pd.api.types.is_numeric_dtype(column) or column.nunique() < study.block_factor.width
 
 
 def _details(study: Study) -> dict[str, str]:

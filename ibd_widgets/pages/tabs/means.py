@@ -6,7 +6,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
 from ...analysis.treatments.comparisons import Comparisons, compare, verdicts_of
-from ...analysis.treatments.controls import evident_control
+from ...analysis.treatments.controls import called_controls, evident_control
 from ...analysis.treatments.margins import treatment_attributes, treatment_factors
 from ...analysis.treatments.overview_of_responses import fits_of, overview
 from ...analysis.treatments.recovery import fit_and_inference, recover
@@ -27,6 +27,7 @@ from ...display.comparisons import (
     has_several_lsds,
     means_caption,
 )
+from ...display.overview import best_first
 from ...display.tools.means import means_clause
 from ..parts.form import Form, Slot, named
 from ..parts.page import Page
@@ -131,9 +132,13 @@ def adjustment(
         return {"method": method}
     tip = "The treatment that the others are set against"
     levels = compared.levels.tolist()
-    slot = study.setting("control", evident_control(compared, checks))
-    if slot.value not in levels:  # it was chosen for another factor
-        slot = replace(slot, value=evident_control(compared, checks))
+    evident = evident_control(compared, checks)
+    slot = study.setting("control", evident)
+    if slot.value not in levels:  # none is chosen, or one of another factor
+        likely = [evident] if evident is not None else called_controls(compared) or levels
+        slot = replace(slot, value=likely[0])
+        if evident is None:
+            form.remark("No level is evidently the control, so check this one")
     control = form.menu(slot, "Control", tip, named(levels))
     return {"method": method, "control": control}
 
@@ -217,7 +222,9 @@ def _overview(study: Study, form: Form, others: list[Hashable]) -> Page:
         page.note([_ONE_AT_A_TIME])
     page.figure(result)
     page.table("Each response", result, "table")
-    page.table("Adjusted means", result, "means")
+    rows = best_first(result)
+    code = f"result.means.iloc[{page.script.literal(rows)}]"
+    page.shown("Adjusted means", result.means.iloc[rows], code)
     return page
 
 

@@ -226,7 +226,7 @@ class Study(Workspace):
         choices = self.choices
         self.interpretation = self.origin.interpret(choices.answers)
         rows = choices.left_out, self.interpretation.only, self._typed_order, self.missing_words
-        wanted = self.origin, choices.simulation, choices.roles, rows, self._blanks_are_untried
+        wanted = self.origin, choices.simulation, choices.roles, rows, self.blanks_are_untried
         if wanted != self._fitted_for:
             self._fitted_for = wanted
             self._refit()
@@ -261,7 +261,7 @@ class Study(Workspace):
         return self.setting(f"order of {self.choices.roles.response}", "").value
 
     @property
-    def _blanks_are_untried(self) -> bool:
+    def blanks_are_untried(self) -> bool:
         slot = self.setting(f"untried in {self.choices.roles.response}", False)
         return slot.value and self.choices.roles.family == "ranks"
 
@@ -285,7 +285,7 @@ class Study(Workspace):
         rows = self.choices.left_out
         for response, words in self.missing_words.items():
             data = without_words(data, response, words, script)
-        if self._blanks_are_untried:
+        if self.blanks_are_untried:
             data = without_untried(data, self.roles.response, script)
         data = with_order(data, self.roles, self._typed_order, script)
         if rows:
@@ -356,6 +356,8 @@ class Study(Workspace):
                 page.headline = marked(page.headline, still_open)
             if tab.needs_fit:
                 self._drop_what_is_asked(page)
+                if self.open_tab is not None:  # they stand above the tabs
+                    page.notes = [each for each in page.notes if each not in self.facts.left_out]
                 page.cautions = [without_calls(each, self, form) for each in page.cautions]
                 page.treatment = self.facts.treatment
                 page.scheme = self._scheme()

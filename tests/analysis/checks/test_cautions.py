@@ -81,8 +81,8 @@ def test_one_plot_that_decides_is_named_with_both_p_values():
         for each in (data, data.drop(index=7))
     )
     assert with_ > 0.05 > without > 0.0001
-    assert f"p = {with_:.2g} with row 7" in said(data, **PLAIN)
-    assert f"p = {without:.2g} without it" in said(data, **PLAIN)
+    assert f"With it, p = {with_:.2g}" in said(data, **PLAIN)
+    assert f"without it, p = {without:.2g}" in said(data, **PLAIN)
 
 
 @pytest.mark.slow

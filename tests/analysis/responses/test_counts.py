@@ -92,7 +92,7 @@ def test_a_pair_with_no_finite_difference_is_tested_by_its_deviance():
     fit = ibd.analyze(data, **ROLES, **COUNTS)
     poisson = sm.families.Poisson()
     rest = smf.glm("y ~ C(block) + C(t)", data[data["t"] > 1], family=poisson).fit()
-    dispersion = rest.pearson_chi2 / rest.df_resid
+    dispersion = max(rest.pearson_chi2 / rest.df_resid, 1)
     for other in (2, 3, 4):
         merged = data.assign(t=data["t"].replace(1, other))
         drop = smf.glm("y ~ C(block) + C(t)", merged, family=poisson).fit().deviance - rest.deviance
@@ -188,8 +188,8 @@ def test_among_too_many_to_test_one_at_its_limit_has_no_letter_but_is_named():
     data["y"] = np.random.default_rng(0).poisson(5 + data["t"]) * (data["t"] > 2)
     result = ibd.compare(ibd.analyze(data, **ROLES, **COUNTS, better="lower"))
     assert list(result.letters[:2]) == ["", ""]
-    assert result.headline.startswith("t 1 has the lowest y (0) and ")
-    assert "t 2 is level with t 1." in result.headline
+    assert result.headline.startswith("t 1 and 2 have the lowest y (0) and ")
+    assert "too many to test" in " ".join(result.notes)
 
 
 def test_tasters_who_answer_alike_throughout_count_in_the_shares():
@@ -217,3 +217,31 @@ def test_the_half_that_a_logit_adds_is_taken_off_the_means():
     assert_close(means["mean"], [0, 0.9, 1, 0.5])
     assert (means["lower"] <= means["mean"]).all()
     assert (means["mean"] <= means["upper"]).all()
+
+
+def test_a_few_counts_against_none_get_no_less_than_the_exact_p():
+    data = grid(block=3, t=4).assign(y=[0, 1, 10, 20, 0, 1, 11, 21, 0, 1, 10, 19])
+    p = ibd.compare(ibd.analyze(data, **ROLES, **COUNTS), "none").table.loc[(1, 2), "p"]
+    assert_close(p, stats.binomtest(0, 3).pvalue, 1e-5)
+
+
+def test_sprays_that_all_leave_nothing_still_beat_the_control():
+    data = grid(t=4, block=4).assign(y=[20, 25, 31, 18] + [0] * 12)
+    fit = ibd.analyze(data, **ROLES, **COUNTS, better="lower")
+    assert fit.headline.startswith("t 2, 3 and 4 have the lowest y (0) and t 1 the highest")
+    assert "".join(ibd.compare(fit).letters) == "baaa"
+    said = ibd.compare(fit, "dunnett", control=1).headline
+    assert said.startswith("t 2, 3 and 4 are clearly lower in y than t 1.")
+
+
+def test_an_average_that_one_empty_cell_drags_down_is_not_compared():
+    data = grid(block=4, a=2, b=2).assign(y=[0, 102, 40, 41, 0, 99, 42, 39] * 2)
+    fit = ibd.analyze(data, **ROLES | {"treatment": ["a", "b"]}, **COUNTS)
+    assert ibd.compare(fit, factor="a").table["p"].isna().all()
+
+
+def test_logits_of_very_unequal_totals_are_provisional():
+    data = grid(t=3, block=4).assign(n=[2] * 4 + [100] * 8)
+    data["y"] = [2] * 4 + [95, 96, 94, 97, 50, 48, 53, 51]
+    assert ibd.analyze(data, **ROLES, transform="logit", trials="n").headline.startswith("Prov")
+    assert ibd.compare(ibd.analyze(data, **ROLES, **SHARES)).table.loc[(1, 2), "p"] > 0.5
