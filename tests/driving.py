@@ -71,7 +71,7 @@ def pick(widget, title):
 
 def trays(widget):
     """By its title, each tray's number and the numbers of its chips by their headings."""
-    control(widget, "Change the layout").value = True
+    control(widget, "Edit layout").value = True
     board = next(each for each in visible(widget) if isinstance(each, LayoutTrays))
     pattern = r'data-cell="(\d+)"[^>]*aria-label="(.*?)">(.*?)</div>'
     return {

@@ -66,7 +66,7 @@ def check_01_start_here(t):
 
     before, after = t.widget("runs", answer="0.0230")
     t.says(f"from {p_of(before.value):.4f} to {p_of(after.value):.4f}")
-    assert "catalyst 3 is not clearly below catalyst 4" in after.text
+    assert "catalyst 3 is not clearly below the highest" in after.text
     assert after.value.data.query("batch == 3")["catalyst"].tolist() == [2, 3]
     assert (data.groupby("batch").time.transform("max") == data.time)[data.catalyst == 4].all()
 

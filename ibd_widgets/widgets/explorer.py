@@ -38,7 +38,7 @@ from .picker import DesignPicker
 from .tab_views import VIEWS, View
 
 _FIRST_TAB = "Sums of squares"
-OPEN, PLAN, CHANGE_THE_LAYOUT = "Open", "Plan", "Change the layout"
+OPEN, PLAN, EDIT_LAYOUT = "Open", "Plan", "Edit layout"
 
 
 class Explorer(Outermost):
@@ -92,7 +92,7 @@ class Explorer(Outermost):
         drawers = {
             OPEN: self._new_loader,
             PLAN: self._new_picker,
-            CHANGE_THE_LAYOUT: lambda: LayoutTrays(study),
+            EDIT_LAYOUT: lambda: LayoutTrays(study),
         }
         self._bar = FormBox(self._act, drawers).add_class("ibd-frame")
         self._cards: LayoutCards | None = None  # made when a table first allows several layouts
@@ -195,7 +195,7 @@ class Explorer(Outermost):
         data_menu(study, form)
         model_sentence(study, form)
         tip = "Say what each column was: sites, blocks, large plots and more"
-        form.drawer(CHANGE_THE_LAYOUT, tip)
+        form.drawer(EDIT_LAYOUT, tip)
         form.new_row()  # the style sheet sets it at the end of the first line
         form.drawer(OPEN, "Upload, name or paste your own data")
         form.drawer(PLAN, "Plan an experiment and get its field book", self._picked)

@@ -64,7 +64,7 @@ def test_every_field_is_labelled_and_the_keyboard_is_enough(lab):
     for label in ("By hand", "Create"):
         press(page, label)
     expect(field(page, "Name")).to_be_hidden()
-    for label in ("Options", "By hand", "Change the layout", "Open", "Download"):
+    for label in ("Options", "By hand", "Edit layout", "Open", "Download"):
         press(page, label)
     expect(field(page, "Format")).to_be_visible()
     unlabelled = page.locator(".ibd-root :is(input, select, textarea):visible").evaluate_all(

@@ -38,5 +38,5 @@ def test_the_first_figure_is_near_the_top_and_undo_is_always_in_reach(page):
     root.locator(".ibd-figure:visible").first.evaluate("each => each.scrollIntoView()")
     expect(root.get_by_role("button", name="Undo")).to_be_in_viewport()
 
-    press(page, "Change the layout")
+    press(page, "Edit layout")
     expect(root.locator(".ibd-trays")).to_be_in_viewport(ratio=1)

@@ -31,7 +31,7 @@ def test_one_press_picks_a_card(lab, by_keyboard):
 
 def test_chips_are_moved_by_dragging_and_by_keyboard(lab):
     page = lab.run(OATS)
-    press(page, "Change the layout")
+    press(page, "Edit layout")
     strips = page.get_by_role("group", name="Applied in strips")
     page.locator(".ibd-trays .ibd-chip", has_text="variety").drag_to(strips)
     expect(strips.locator(".ibd-chip")).to_have_text(["variety"])
