@@ -19,6 +19,11 @@ def test_random_experiments(first):
     assert sum(map(len, answered)) > 60  # or refusals would pass for agreement
 
 
+@pytest.mark.slow
+def test_a_report_on_counts_that_leave_no_dispersion():
+    assert check_case(9450)
+
+
 if __name__ == "__main__":
     start, count = map(int, sys.argv[1:])
     headlines = faults = 0

@@ -207,7 +207,7 @@ def _about_own_responses(model: Model, roles: Roles, unit: Unit, own: Unit, p: f
     if len(factors) == 1 and len(varying) > 1 and not (holders or model.layout.errors):
         split = with_unit(roles, *unit.columns, *factors)
         advice += f" If {levels} was given to large plots, give the units as {split.units}."
-        remedies.append(Remedy(f"{levels} was given to large plots", "roles", split))
+        remedies.append(Remedy(f"large plots were given {levels}", "roles", split))
     return Caution(sign, advice, remedies, key=f"own {unit.name}", of_the_layout=True)
 
 

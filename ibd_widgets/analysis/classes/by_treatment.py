@@ -52,10 +52,10 @@ class InteractionFacts:
     def effects(self) -> Effects:
         return Effects(self.quoted.sources, self.sequential)
 
-    def attributes_in(self, term: Factors) -> list[str]:
+    def attributes_in(self, term: Iterable[str]) -> Factors:
         """The classes and slopes in a term, without the treatments."""
         own = {*self.classes.covariates, *(each.name for each in self.classes.attributes)}
-        return [name for name in term if name in own]
+        return tuple(name for name in term if name in own)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

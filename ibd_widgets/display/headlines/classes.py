@@ -54,7 +54,7 @@ def classification(result: Classification) -> str:
 
 
 def _by_each(result: Classification, rows: list[Source]) -> str:
-    return listed(f"by {cause(row)}{_how(result, row)}" for row in rows)
+    return listed(f"by {cause(row.terms)}{_how(result, row)}" for row in rows)
 
 
 def _how(result: Classification, row: Source) -> str:
@@ -82,7 +82,7 @@ def class_by_treatment(result: ClassByTreatment) -> str:
     if facts.effects.widest:
         return sentence(*_who_prefers_what(result))
     if facts.effects.are_clear_together:
-        names = listed(facts.attributes_in(tuple(factors_in(facts.effects.rows))), joiner="or")
+        names = listed(facts.attributes_in(factors_in(facts.effects.rows)), joiner="or")
         return f"The classes respond differently, but that cannot be put down to {names} alone."
     if facts.effects.hinted:
         return sentence(hint(facts.effects, facts.response))
@@ -94,20 +94,15 @@ def class_by_treatment(result: ClassByTreatment) -> str:
 def _who_prefers_what(result: ClassByTreatment) -> list[Words]:
     """With several clear classifications, it names them all and leaves the rest to the table."""
     facts = facts_of(result)
-    of_classes = (
-        tuple(tuple(facts.attributes_in(term)) for term in row.terms)
-        for row in facts.effects.widest
-    )
-    rows = [
-        Source("", 0, 0.0, terms=tuple(dict.fromkeys(terms))) for terms in dict.fromkeys(of_classes)
-    ]
-    name, *others = factors_in(rows)
+    rows = facts.effects.widest
+    name, *others = facts.attributes_in(factors_in(rows))
     if not others and name not in facts.classes.covariates:
         gaps = facts.gaps(name).dropna()
         if gaps["is_clear"].any():
             return _between_two_classes(result, name, gaps)
     template = "the differences between treatments in {y} change with {names}"
-    return [say(template, y=facts.response, names=listed(map(cause, rows), joiner="and with"))]
+    names = dict.fromkeys(cause(list(map(facts.attributes_in, row.terms))) for row in rows)
+    return [say(template, y=facts.response, names=listed(names, joiner="and with"))]
 
 
 def _between_two_classes(result: ClassByTreatment, name: str, gaps: pd.DataFrame) -> list[Words]:

@@ -48,7 +48,7 @@ def _effect(verdict: ByFactor, row: Source) -> list[Words]:
     if len(row.terms) == 1 and others:
         template = "the effect of {a} on {y} depends on {b}"
         return [say(template, a=first, y=response, b=listed(others)), *means]
-    return means or [say("there is an effect on {y} of {a}", a=cause(row), y=response)]
+    return means or [say("there is an effect on {y} of {a}", a=cause(row.terms), y=response)]
 
 
 def the_other_factors(effects: Effects) -> list[Words]:
@@ -69,7 +69,7 @@ def the_other_factors(effects: Effects) -> list[Words]:
 
 def hint(effects: Effects, response: str) -> Words:
     template = "there is a hint that {y} depends on {a}, but among {n} tests that could be chance"
-    return say(template, y=response, a=cause(effects.hinted[0]), n=len(effects.tested))
+    return say(template, y=response, a=cause(effects.hinted[0].terms), n=len(effects.tested))
 
 
 def _nothing_counts(verdict: ByFactor) -> Words:

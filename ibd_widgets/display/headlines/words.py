@@ -11,7 +11,7 @@ from ...analysis.verdicts.means import Measure
 from ...core.factor import Label
 from ...core.nouns import plural
 from ...core.phrases import listed
-from ...engine.anova import Source
+from ...engine.anova import Factors, Source
 
 MOST_NAMED = 3
 # Headings that are plainly common nouns, and so may take a capital or a plural.
@@ -83,16 +83,16 @@ def kind_of(factors: Sequence[Hashable]) -> str:
     return f"combination of {listed(factors)}" if factors[1:] else str(factors[0])
 
 
-def cause(row: Source) -> str:
+def cause(terms: Sequence[Factors]) -> str:
     """The term that a row tests, or the terms that it cannot tell apart."""
-    each = [f"{listed(term)} together" if term[1:] else term[0] for term in row.terms]
+    each = [f"{listed(term)} together" if term[1:] else term[0] for term in terms]
     return (
         each[0] if len(each) == 1 else f"{listed(each, joiner='or')} (which cannot be told apart)"
     )
 
 
-def causes(rows: Iterable[Source], joiner: str = "and") -> str:
-    return listed(map(cause, rows), joiner=joiner)
+def causes(rows: Iterable[Source]) -> str:
+    return listed(cause(row.terms) for row in rows)
 
 
 def quantity(measure: Measure) -> str:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from ..._version import __version__
 from ...analysis.fit_facts import FitFacts
 from ...analysis.inference import Inference
@@ -75,6 +77,8 @@ def _variances(facts: FitFacts) -> list[str]:
         return [
             f"Tests and errors were robust (sandwich), with each {model.people.name} as a cluster."
         ]
+    if not model.is_normal and np.isnan(model.variance):
+        return ["The data left no measure of the dispersion within blocks."]
     if not model.is_normal:
         return [
             f"F tests allowed for a dispersion of {model.variance:.3g}, estimated as Pearson's."

@@ -56,7 +56,8 @@ def _offer_remedies(study: Study, form: Form, caution: Caution) -> None:
 
 
 def _answer(form: Form, key: str, words: str, action: Callable[[], None]) -> None:
-    form.button(words[0].upper() + words[1:] if key != "trait" else words, words, action, key)
+    is_the_users_own = key in ("trait", "response")
+    form.button(words if is_the_users_own else words[0].upper() + words[1:], words, action, key)
 
 
 def answers_form(study: Study, form: Form) -> None:
