@@ -20,8 +20,15 @@ def test_random_experiments(first):
 
 
 @pytest.mark.slow
-def test_a_report_on_counts_that_leave_no_dispersion():
-    assert check_case(9450)
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(9450, id="a report on counts that leave no dispersion"),
+        pytest.param(10728, id="confounded interactions within wider ones"),
+    ],
+)
+def test_experiments_that_a_longer_sweep_found(seed):
+    assert check_case(seed)
 
 
 if __name__ == "__main__":

@@ -50,13 +50,11 @@ class Effects:
     def widest(self) -> list[Source]:
         """The same, with an interaction standing for the terms in it."""
         rows = self.established
-        outer = [row for row in rows if not any(_holds(other, row) for other in rows)]
-        found: list[Source] = []
-        for row in rows:
-            holder = next(each for each in outer if each is row or _holds(each, row))
-            if not any(each is holder for each in found):
-                found.append(holder)
-        return found
+
+        def outermost(row: Source) -> Source:
+            return next((outermost(other) for other in rows if _holds(other, row)), row)
+
+        return list({id(each): each for each in map(outermost, rows)}.values())
 
     @property
     def hinted(self) -> list[Source]:

@@ -49,8 +49,10 @@ class TablePanel:
         table = self.frame if self.on_screen is None else self.on_screen
         if self.is_data or self.nouns == Nouns():
             return table
-        columns = {"plots": self.nouns.plots, "blocks": self.nouns.blocks}
-        return table.rename(index={WITHIN_CLASSES: within_classes(self.nouns)}, columns=columns)
+        if table.index.name == "source":
+            table = table.rename(index={WITHIN_CLASSES: within_classes(self.nouns)})
+        counts = {"plots": self.nouns.plots, "blocks": self.nouns.blocks}
+        return table.rename(columns=counts) if counts.keys() & set(table.columns) else table
 
     @cached_property
     def decimals(self) -> Decimals:
