@@ -5,6 +5,8 @@ from .analysis.checks.diagnostics import diagnose
 from .analysis.classes.classify import classify
 from .analysis.classes.permutation import permutation_test
 from .analysis.fit import analyze
+from .analysis.lessons.homework import homework
+from .analysis.lessons.working import working
 from .analysis.planning.power_of_tests import power
 from .analysis.planning.simulation import simulate
 from .analysis.treatments.comparisons import compare
@@ -51,6 +53,7 @@ __all__ = [
     "field_book",
     "field_map",
     "guess_roles",
+    "homework",
     "overview",
     "partition",
     "permutation_test",
@@ -63,4 +66,5 @@ __all__ = [
     "serving_sheets",
     "simulate",
     "widgets",
+    "working",
 ]

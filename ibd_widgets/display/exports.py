@@ -5,7 +5,6 @@ from __future__ import annotations
 import csv
 import io
 import re
-import warnings
 from collections.abc import Callable, Hashable
 from os import PathLike
 from pathlib import Path
@@ -16,14 +15,15 @@ import pandas as pd
 
 from ..core.checks import instance_of
 from ..core.columns import from_other_library
-from ..core.errors import IbdError, IbdWarning
-from ..core.phrases import listed, quoted
+from ..core.errors import IbdError
+from ..core.phrases import listed
 from ..core.result import Result
 from ..data.reading.numerals import read_number
 from ..data.reading.text_grid import FORMULA_START
 from ..designs.design import Design
 from .report import Report
-from .tools.latex import as_latex, beyond_pdflatex
+from .subjects import files_of
+from .tools.latex import as_latex, latex_file
 from .tools.tables import Cells, cells_of, spelled_out
 
 FIGURE_FORMATS = ("png", "svg", "pdf")
@@ -95,14 +95,7 @@ def _latex(frame: pd.DataFrame) -> bytes:
     header, *body = (" & ".join(row) + r" \\" for row in rows)
     opening = r"\begin{tabular}{" + "".join("l" if left else "r" for left in cells.left) + "}"
     lines = [opening, r"\hline", header, r"\hline", *body, r"\hline", r"\end{tabular}", ""]
-    source = "\n".join(lines)
-    if beyond := beyond_pdflatex(source):
-        message = (
-            f"pdfLaTeX cannot set {quoted(beyond)} by default; compile the table with XeLaTeX or "
-            "LuaLaTeX, and a font that has them."
-        )
-        warnings.warn(message, IbdWarning, stacklevel=2)
-    return source.encode()
+    return latex_file("\n".join(lines))
 
 
 TABLE_FORMATS = {"csv": _csv, "xlsx": _xlsx, "md": _markdown, "tex": _latex}
@@ -110,6 +103,13 @@ TABLE_FORMATS = {"csv": _csv, "xlsx": _xlsx, "md": _markdown, "tex": _latex}
 
 def as_bytes(thing: object, extension: str) -> bytes:
     thing = from_other_library(thing)
+    if own := files_of(thing):
+        if extension not in own:
+            kinds = listed((f"'.{each}'" for each in own), joiner="or")
+            raise IbdError(
+                f"Save the {type(thing).__name__.lower()} as {kinds}, or give one of its tables."
+            )
+        return own[extension](thing)
     is_figure = hasattr(thing, "figure") and not isinstance(thing, pd.DataFrame | pd.Series)
     if extension in FIGURE_FORMATS and (is_figure or isinstance(thing, Result)):
         from .tools.canvas import figure_bytes
@@ -138,7 +138,8 @@ def save(thing: object, path: str | PathLike[str], *, overwrite: bool = False) -
         A result stands for its main picture or table; that of `compare` is the differences. For any
         other, give the table itself, as in ``save(result.means, "means.xlsx")``.
     path : path
-        Ending in csv, xlsx, md or tex for a table; png, svg or pdf for a figure; html for a report.
+        Ending in csv, xlsx, md or tex for a table; png, svg or pdf for a figure; html for a report;
+        html or tex for a working; zip for homework.
     overwrite : bool, default False
         An existing file may hold the only copy of some responses, so it is kept unless this is set.
     """

@@ -39,8 +39,10 @@ def not_yet_said(notes: Iterable[str], cautions: Sequence[str]) -> list[str]:
 def as_html(result: Result | pd.DataFrame) -> Markup:
     if isinstance(result, pd.DataFrame):
         return table_html(printed_cells(result))
-    found = subject_of(result).tables(result)
-    tables = (captioned(name, as_html(table)) for name, table in found.items())
+    subject = subject_of(result)
+    tables = [captioned(name, as_html(table)) for name, table in subject.tables(result).items()]
+    if body := getattr(subject, "body_html", None):
+        tables.append(body(result))
     notes = notes_html(not_yet_said(notes_of(result), result.cautions))
     return tag(
         "div", answer_html(answer_of(result), result.finding, result.cautions), *tables, notes
@@ -50,10 +52,13 @@ def as_html(result: Result | pd.DataFrame) -> Markup:
 def as_text(result: Result | pd.DataFrame) -> str:
     if isinstance(result, pd.DataFrame):
         return table_text(printed_cells(result))
-    found = subject_of(result).tables(result)
-    tables = (
-        f"{name}\n{table_text(spelled_out(printed_cells(table)))}" for name, table in found.items()
-    )
+    subject = subject_of(result)
+    tables = [
+        f"{name}\n{table_text(spelled_out(printed_cells(table)))}"
+        for name, table in subject.tables(result).items()
+    ]
+    if body := getattr(subject, "body_text", None):
+        tables += body(result)
     cautions = (f"Caution. {caution}" for caution in result.cautions)
     opening = [answer_of(result), result.finding, *cautions]
     notes = not_yet_said(notes_of(result), result.cautions)

@@ -20,7 +20,11 @@ Picture = Callable[[Any, "Axes"], None]
 
 
 class Subject(Protocol):
-    """What the module that shows one kind of result must hold."""
+    """What the module that shows one kind of result must hold.
+
+    It may also hold `notes`; `body_html` and `body_text`, for what is no table; and `FILES`, which
+    maps an extension to the function that writes such a file.
+    """
 
     PICTURES: Mapping[str, Picture]
 
@@ -43,6 +47,11 @@ def notes_of(result: Result) -> Sequence[str]:
     """The result's own notes, unless its subject writes them."""
     written = getattr(subject_of(result), "notes", None)
     return list(written(result)) if written else getattr(result, "notes", ())
+
+
+def files_of(thing: object) -> Mapping[str, Callable[[Any], bytes]]:
+    """The writers of a result that is saved as a document, and not as a table or a picture."""
+    return getattr(subject_of(thing), "FILES", {}) if isinstance(thing, Result) else {}
 
 
 def plot(result: Result, kind: str | None, ax: Axes | None) -> Axes:

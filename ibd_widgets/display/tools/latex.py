@@ -2,6 +2,10 @@
 
 import re
 import unicodedata
+import warnings
+
+from ...core.errors import IbdWarning
+from ...core.phrases import quoted
 
 _SYMBOLS = {
     "×": "times", "·": "cdot", "÷": "div", "±": "pm", "∓": "mp", "≤": "leq", "≥": "geq",
@@ -53,3 +57,14 @@ def beyond_pdflatex(source: str) -> list[str]:
     """The characters that need XeLaTeX or LuaLaTeX, with a font that has them."""
     found = dict.fromkeys(source.replace("\n", ""))
     return [c for c in found if not _PLAIN.match(c) or c in _NEED_OTHER_FONTS]
+
+
+def latex_file(source: str) -> bytes:
+    """With a warning if pdfLaTeX will not do."""
+    if beyond := beyond_pdflatex(source):
+        message = (
+            f"pdfLaTeX cannot set {quoted(beyond)} by default; compile the file with XeLaTeX or "
+            "LuaLaTeX, and a font that has them."
+        )
+        warnings.warn(message, IbdWarning, stacklevel=2)
+    return source.encode()
