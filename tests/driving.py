@@ -26,7 +26,7 @@ def control(widget, label):
 
 def choose(widget, label, value):
     found = control(widget, label)
-    setattr(found, "label" if isinstance(found, w.Dropdown) else "value", value)
+    setattr(found, "label" if isinstance(found, w.Dropdown | w.ToggleButtons) else "value", value)
 
 
 def click(widget, label, among=None):

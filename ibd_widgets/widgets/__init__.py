@@ -15,6 +15,7 @@ from .tab_views import (
     PowerView,
     RecoveryView,
     SumsOfSquaresView,
+    WorkingView,
 )
 
 __all__ = [
@@ -31,4 +32,5 @@ __all__ = [
     "PowerView",
     "RecoveryView",
     "SumsOfSquaresView",
+    "WorkingView",
 ]

@@ -32,6 +32,11 @@ def dropdown(
     return _field(w.Dropdown, label, tip, size, options=list((options or {}).items()))
 
 
+def steps(label: str, tip: str) -> w.Widget:
+    """A menu whose options all stand in a row."""
+    return w.ToggleButtons(description=label, tooltip=tip)
+
+
 def select(label: str, tip: str) -> w.Widget:
     return _field(w.SelectMultiple, label, tip, rows=5)
 

@@ -2,20 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import ipywidgets as w
 
 from ..core.errors import TooLarge
+from ..core.result import Result
 from ..display.exports import FIGURE_FORMATS, TABLE_FORMATS
 from ..display.links import link
+from ..display.subjects import files_of
 from ..pages.parts.page import Page
-from ..pages.parts.panels import TablePanel
+from ..pages.parts.panels import FigurePanel, TablePanel
 from . import controls
 from .links import Links
 
 _MOST_CELLS = 1_000_000
 _NAMES = {"xlsx": "Excel", "md": "Markdown", "tex": "LaTeX"}
+
+
+def _formats(item: Result | TablePanel | FigurePanel) -> Iterable[str]:
+    return files_of(item) or (TABLE_FORMATS if isinstance(item, TablePanel) else FIGURE_FORMATS)
+
+
+def _content(item: Result | TablePanel | FigurePanel) -> object:
+    if not isinstance(item, TablePanel):
+        return item.result.plot(item.kind) if isinstance(item, FigurePanel) else item
+    if item.frame.size > _MOST_CELLS:
+        raise TooLarge(
+            f"A link holds up to {_MOST_CELLS:,} cells; write this table with ibd.save instead."
+        )
+    return item.frame
 
 
 class Downloads(w.HBox):
@@ -45,28 +61,24 @@ class Downloads(w.HBox):
             self._offer()
 
     def _offer(self) -> None:
-        panels = self._page.panels if self._page and self._open.value else []
-        controls.show(self._item, panels)
-        controls.show(self._format, panels)
-        if not panels:
+        page = self._page if self._open.value else None
+        items: list[tuple[str, Result | TablePanel | FigurePanel]] = []
+        if page is not None:
+            items = [*page.documents.items(), *((x.caption, x) for x in page.panels if x.caption)]
+        controls.show(self._item, items)
+        controls.show(self._format, items)
+        if not items:
             return
         self._drawing = True
         try:
-            self._list([panel.caption for panel in panels])
-            panel = panels[self._item.index]
-            formats = TABLE_FORMATS if isinstance(panel, TablePanel) else FIGURE_FORMATS
-            controls.offer(
-                self._format, [(_NAMES.get(name, name.upper()), name) for name in formats]
-            )
+            self._list([caption for caption, _ in items])
+            caption, item = items[self._item.index]
+            formats = [(_NAMES.get(name, name.upper()), name) for name in _formats(item)]
+            controls.offer(self._format, formats)
             self._format.index = self._format.index or 0
         finally:
             self._drawing = False
-        if isinstance(panel, TablePanel) and panel.frame.size > _MOST_CELLS:
-            raise TooLarge(
-                f"A link holds up to {_MOST_CELLS:,} cells; write this table with ibd.save instead."
-            )
-        thing = panel.frame if isinstance(panel, TablePanel) else panel.result.plot(panel.kind)
-        self._link.value = link(thing, panel.caption, self._format.value)
+        self._link.value = link(_content(item), caption, self._format.value)
 
     def _list(self, captions: list[str]) -> None:
         """What was chosen stays chosen: by its caption, or by its place if that has changed."""

@@ -87,7 +87,7 @@ def _make(control: Control) -> w.Widget:
         "words": lambda: w.HTML().add_class("ibd-words"),
         "question": lambda: w.HTML(joined([label])).add_class("ibd-question"),
     }
-    widget = makers[control.kind]()
+    widget = controls.steps(label, tip) if control.size == "steps" else makers[control.kind]()
     return widget.add_class(f"ibd-{control.size}") if control.size else widget
 
 

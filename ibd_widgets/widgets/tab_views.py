@@ -12,6 +12,7 @@ from ..pages.gestures.lab import LAB
 from ..pages.parts.page import Outcome
 from ..pages.parts.problems import problem_html
 from ..pages.tabs.arrangements import suppose
+from ..pages.tabs.working import open_at
 from ..pages.work.study import Study, Tab
 from .view import PageView
 
@@ -108,6 +109,40 @@ class DiagnosticsView(View):
     """Residuals and outlying plots, or a rank test. `value` is the result shown."""
 
     _tab = tabs.DIAGNOSTICS
+
+
+class WorkingView(View):
+    """The analysis by hand, a step at a time. `value` is the `working` result.
+
+    Like every view, it has the `code` behind what is on screen, and `brief` cuts it down for a
+    lesson.
+
+    Parameters
+    ----------
+    data : DataFrame, Fit, Design or str, optional
+        A table, a fit, a design to simulate responses on, or the name of an example.
+    step : str, optional
+        The title of the step to open, such as "Adjust"; by default the first.
+    answers : bool, default True
+        If false, each answer is a box that checks what is typed in it.
+    **roles
+        Keywords of `analyze`. A layout is guessed only if the treatment or the block is not given.
+
+    Attributes
+    ----------
+    value : Working
+        The whole working, or None if it does not cover this fit.
+    """
+
+    _tab = tabs.WORKING
+
+    def __init__(
+        self, data: object = None, *, step: str | None = None, answers: bool = True, **roles: object
+    ) -> None:
+        if not isinstance(data, Study):
+            data = Study(data, roles)
+            open_at(data, step, answers)
+        super().__init__(data)
 
 
 class PowerView(View):

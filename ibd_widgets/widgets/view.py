@@ -144,7 +144,7 @@ class PageView(Outermost):
         page = self._page
         action = message["action"]
         detail = message["detail"]
-        if page is None or message["page"] != self._body.page:
+        if page is None or (message["page"] != self._body.page and action not in page.lasting):
             return
         if action == "rows":
             reply = {"request": message["request"]}

@@ -96,7 +96,7 @@ def _choose(handle: Handle, path: Sequence[Any]) -> Done:
     for drawer in drawers:
         _named(drawer, handle.live_controls()).value = True
     control = _named(label, handle.live_controls())
-    if isinstance(control, w.Dropdown):
+    if isinstance(control, w.Dropdown | w.ToggleButtons):
         control.value = _named(value, dict(control.options))
     else:
         control.value = value

@@ -11,6 +11,7 @@ from sweep.experiments import experiment
 
 import ibd_widgets as ibd
 from ibd_widgets.core.advice import is_of_the_values, is_provisional
+from ibd_widgets.core.result import facts_of
 from ibd_widgets.display.subjects import subject_of
 from ibd_widgets.pages.reports.report import report_of
 from ibd_widgets.pages.tabs import TABS
@@ -82,6 +83,8 @@ def check_case(seed):
             check_cautions(found["fit"], name, result, said[name])
         if found and seed % 4 < 2:
             check_twins(made, said)
+        if found:
+            check_working(found["fit"])
         if found and seed % _ONE_IN_SO_MANY_BY_TABS == 0:
             check_tabs(made, found["fit"])
         if found and seed % _ONE_IN_SO_MANY_BY_REPORT == 0:
@@ -119,6 +122,20 @@ def check_cautions(fit, name, result, headline):
     assert headline.startswith("Provisional") == bool(decisive), f"{name}: {headline}"
 
 
+def check_working(fit):
+    """By hand, the treatments get the same test and the same verdict."""
+    try:
+        work = ibd.working(fit)
+    except ibd.IbdError:
+        return
+    test, text = facts_of(fit).test, repr(work)
+    reading.check_prose(work.headline, work.finding, *work.notes)
+    assert work.cautions == fit.cautions
+    assert ("the treatments differ." in text) == test.is_clear
+    if test.is_tested:
+        assert np.isclose(work.steps.loc[("Sums of squares", "F"), "value"], test.f)
+
+
 def check_twins(made, said):
     """Other labels change only the labels, and a reversed response names the same treatments."""
     twin = made.turned_round() if made.seed % 2 else None
@@ -137,7 +154,7 @@ def check_tabs(made, fit):
     study = Study(made.data, {"block": (), **made.roles})
     for tab in TABS:
         outcome = check_page(study, tab)
-        if outcome.page and tab.uses_responses and tab.title != "Diagnostics":
+        if outcome.page and tab.uses_responses and tab.title not in ("Diagnostics", "Working"):
             is_marked = outcome.page.headline.startswith("Provisional")
             assert is_marked == fit.headline.startswith("Provisional"), tab.title
         controls = [each for row in outcome.form.rows for each in row if each.kind in _SETTERS]

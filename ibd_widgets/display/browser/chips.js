@@ -29,6 +29,10 @@ export function dragging(board, send) {
       chip.setAttribute("aria-pressed", "true");
       event.dataTransfer.setData("text/plain", chip.textContent);
     });
+    // Wherever it was let go, nothing is still in the hand.
+    chip.addEventListener("dragend", () => {
+      for (const each of chips) each.setAttribute("aria-pressed", "false");
+    });
   });
   const cells = [...board.querySelectorAll(".ibd-cell")];
   board.addEventListener("keydown", (event) => {
@@ -70,6 +74,7 @@ export function swapping(lab, send) {
       choose(chip);
       event.dataTransfer.setData("text/plain", chip.textContent);
     });
+    chip.addEventListener("dragend", () => choose(null));
     chip.addEventListener("dragover", keep);
     chip.addEventListener("drop", (event) => {
       keep(event);

@@ -2,10 +2,12 @@
 // `send(action, detail, onAnswer)` reaches the kernel; a report has none.
 
 import { dragging, swapping } from "./chips.js";
+import { isPlainKey } from "./elements.js";
 import { picking } from "./layouts.js";
 import { pointing } from "./pointing.js";
-import { weighing } from "./settings.js";
+import { resumeTyping, weighing } from "./settings.js";
 import { enliven } from "./tables.js";
+import { tracing } from "./working.js";
 
 // What keeps the focus when the page is drawn again.
 const STOPS = "svg[tabindex], .ibd-cell, .ibd-lab .ibd-chip, .ibd-chance input";
@@ -13,6 +15,7 @@ const STOPS = "svg[tabindex], .ibd-cell, .ibd-lab .ibd-chip, .ibd-chance input";
 export function enhance(root, send = null, memory = new Map()) {
   for (const box of root.querySelectorAll("[data-table]")) enliven(box, memory, send);
   for (const panels of root.querySelectorAll(".ibd-panels")) pointing(panels, send);
+  for (const step of root.querySelectorAll(".ibd-working")) tracing(step);
   for (const board of send ? root.querySelectorAll(".ibd-board") : []) dragging(board, send);
   for (const cards of send ? root.querySelectorAll(".ibd-layouts") : []) picking(cards, send);
   for (const lab of send ? root.querySelectorAll(".ibd-lab") : []) swapping(lab, send);
@@ -24,10 +27,10 @@ function render({ model, el }) {
   const waiting = new Map(); // what to do with each answer from the kernel
   const stops = () => [...el.querySelectorAll(STOPS)];
 
-  // Jupyter would take the keys for its own commands. It is left those such as Ctrl+S.
-  function claim({ target, ctrlKey, metaKey }) {
-    if (!el.contains(target)) return;
-    target.toggleAttribute("data-lm-suppress-shortcuts", !ctrlKey && !metaKey);
+  // Jupyter would take the keys for its own commands. It is left Ctrl+S, Shift+Enter and their like.
+  function claim(event) {
+    if (!el.contains(event.target)) return;
+    event.target.toggleAttribute("data-lm-suppress-shortcuts", isPlainKey(event));
   }
 
   function send(action, detail, onAnswer) {
@@ -37,10 +40,14 @@ function render({ model, el }) {
   }
 
   function draw() {
-    const focused = stops().indexOf(document.activeElement);
+    const old = document.activeElement;
+    const focused = stops().indexOf(old);
+    if (focused >= 0) old.isBeingReplaced = true;
     el.innerHTML = model.get("value");
     enhance(el, send, memory);
-    stops()[focused]?.focus({ preventScroll: true });
+    const stop = stops()[focused];
+    stop?.focus({ preventScroll: true });
+    if (stop?.matches("input") && old.matches("input")) resumeTyping(old, stop);
   }
 
   model.on("msg:custom", ({ request, answer }) => {

@@ -1,6 +1,6 @@
 // Pointing. Marks and rows that share a key light up together.
 
-import { keep, keysOf, make } from "./elements.js";
+import { isPlainKey, keep, keysOf, make } from "./elements.js";
 import { middle, nearest, sliding } from "./settings.js";
 
 const ASSOCIATES = ["first blue", "second grey", "third pink", "fourth green"];
@@ -67,7 +67,10 @@ export function pointing(panels, send) {
   panels.addEventListener("pointerover", (event) => point(event.target.closest("[data-keys]")));
   panels.addEventListener("pointerleave", () => point(null));
   panels.addEventListener("click", (event) => {
-    press(event.target.closest(".ibd-mark:not([data-action=slide])"));
+    const row = event.target.closest("tr[data-keys]");
+    const comparable = [...panels.querySelectorAll(".ibd-mark[data-differs]")];
+    if (row) press(comparable.find((mark) => String(keysOf(mark)) === String(keysOf(row))));
+    else press(event.target.closest(".ibd-mark:not([data-action=slide])"));
   });
   for (const figure of panels.querySelectorAll("svg:has(.ibd-mark)")) {
     const marks = [...figure.querySelectorAll(".ibd-mark")];
@@ -78,6 +81,7 @@ export function pointing(panels, send) {
     figure.tabIndex = 0;
     figure.addEventListener("blur", () => point(null));
     figure.addEventListener("keydown", (event) => {
+      if (!isPlainKey(event)) return;
       const at = marks.indexOf(pointed);
       const next = at < 0 ? first() : at + steps[event.key];
       if (event.key in steps) point(marks.at(next % marks.length));

@@ -1,6 +1,6 @@
 // Values that are set in the picture itself: a marker on a curve, and weights on a grid.
 
-import { keep, keysOf } from "./elements.js";
+import { isPlainKey, keep, keysOf } from "./elements.js";
 
 export function middle(element) {
   const { left, width } = element.getBoundingClientRect();
@@ -70,15 +70,27 @@ export function sliding(figure, marker, marks, point, press) {
 
 export function weighing(grid, send) {
   const boxes = [...grid.querySelectorAll("input")];
-  const report = () => send("weigh", { weights: boxes.map((box) => box.valueAsNumber) });
   for (const box of boxes) {
+    const report = () => {
+      if (box.value === box.defaultValue || box.isBeingReplaced) return;
+      box.defaultValue = box.value;
+      send("weigh", { weights: boxes.map((each) => (each === box ? box.value : null)) });
+    };
     box.disabled = false;
-    box.addEventListener("change", report);
-    // JupyterLab keeps Enter from making a change event.
+    // A change event would be lost when the page is drawn again in the middle of typing.
+    box.addEventListener("blur", report);
     box.addEventListener("keydown", (event) => {
-      if (event.key !== "Enter") return;
+      if (event.key !== "Enter" || !isPlainKey(event)) return;
       keep(event);
       report();
     });
   }
+}
+
+// The box that takes the place of `old` goes on from where the typing had got to.
+export function resumeTyping(old, box) {
+  const isWhole = old.selectionStart === 0 && old.selectionEnd === old.value.length;
+  if (old.value !== old.defaultValue) box.value = old.value;
+  if (isWhole) box.select();
+  else box.setSelectionRange(old.selectionStart, old.selectionEnd);
 }

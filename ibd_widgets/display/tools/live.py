@@ -90,6 +90,7 @@ def marks_svg(ax: Axes) -> Markup:
     points = ax.transData.transform(np.clip(corners, *limits).reshape(-1, 2)).reshape(-1, 2, 2)
     points[..., 1] = ax.figure.bbox.height - points[..., 1]
     points = np.sort(points, axis=1)
+    points[corners[:, 0, 0] == -np.inf, 0, 0] = 0  # a mark across a row takes in its label
     return joined(
         tag(
             "rect",

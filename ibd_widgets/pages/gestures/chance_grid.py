@@ -16,6 +16,7 @@ from ...core.errors import IbdError
 from ...display.tools.cell_grid import EMPTY, MOST_CELLS, cell_grid, cell_name
 from ...display.tools.digits import percent
 from ...display.tools.markup import Markup, tag
+from ..parts.entries import parse_numbers
 from ..parts.form import Slot
 
 _MOST_DOTS = 8  # more could not be counted at a glance
@@ -59,9 +60,7 @@ class ChanceGrid:
             name = cell_name(result.names, cell)
             box = tag(
                 "input",
-                type="number",
-                min=0,
-                step="any",
+                inputmode="decimal",
                 value=f"{weight:.8g}",
                 aria_label=f"Weight of {name}",
                 disabled=True,
@@ -73,8 +72,16 @@ class ChanceGrid:
         return cell_grid(cells, result.levels[-1], "ibd-chances")
 
     def weigh(self, change: Mapping[str, Any]) -> None:
-        """`change` holds every cell's weight as it stands in the browser."""
-        weights = np.array([np.nan if x is None else x for x in change["weights"]], float)
+        """`change` holds a weight for each cell, or None for one that stays as it is.
+
+        The browser sends only the cell that was typed in, since its others may be out of date.
+        """
+        typed, before = change["weights"], self._weights()
+        if len(typed) != len(before):  # it was typed in a grid that has since gone
+            return
+        weights = np.array(
+            [old if x is None else _weight(x) for x, old in zip(typed, before, strict=True)]
+        )
         if not ((weights >= 0).all() and 0 < weights.sum() < 1e12):
             raise IbdError("Give each cell a weight of 0 or more, and some cell more than 0.")
         *parts, total = (
@@ -82,6 +89,15 @@ class ChanceGrid:
             for x in (*weights, weights.sum())
         )
         self._slot.choose(", ".join(f"{part}/{total}" for part in parts))
+
+
+def _weight(typed: object) -> float:
+    """NaN unless it is one number, with a point or a comma."""
+    try:
+        (weight,) = parse_numbers(str(typed).replace(",", "."), "weights")
+    except ValueError:
+        return np.nan
+    return weight
 
 
 def _blocks(count: int) -> Markup:

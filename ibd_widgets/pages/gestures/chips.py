@@ -8,10 +8,11 @@ from itertools import product
 from math import prod
 from typing import Any
 
-from ...analysis.classes.block_classes import BlockClasses
+from ...analysis.classes.block_classes import BlockClasses, block_classes_of
 from ...display.tools.cell_grid import EMPTY, MOST_CELLS, cell_grid, cell_name
 from ...display.tools.markup import Markup, joined, tag
-from ..work.choices import Handmade
+from ..parts.entries import parse_numbers
+from ..work.choices import Classes, Handmade
 from ..work.study import Study
 
 MOST_CHIPS = 1000
@@ -59,23 +60,55 @@ class Board:
         return tag("div", grid, hint, class_="ibd-board")
 
     def move(self, drop: Mapping[str, Any]) -> None:
-        """A column of the user's table is never changed: a copy of it takes its place."""
-        classes = self._study.choices.classes
+        """A column of the user's table is never changed: its one copy takes its place."""
+        study = self._study
+        classes = study.choices.classes
         moved = set(drop["blocks"])
-        by = list(classes.by)
-        handmade = dict(classes.handmade)
         targets = zip(self._schemes.items(), self._cells[drop["cell"]], strict=True)
         for (name, scheme), level in targets:
             homes = tuple(level if i in moved else old for i, old in enumerate(scheme.classes))
-            if homes != scheme.classes:
-                edited = name if name in handmade else self._free_name(name)
-                by[by.index(name)] = edited
-                handmade[edited] = replace(scheme, classes=homes)
-        self._study.choose(classes=replace(classes, by=tuple(by), handmade=handmade))
+            edited = name if name in classes.handmade else _copy_of(study, name)
+            if homes == scheme.classes or (edited != name and edited in self._schemes):
+                continue
+            classes = replace(
+                classes,
+                by=tuple(edited if each == name else each for each in classes.by),
+                handmade={**classes.handmade, edited: replace(scheme, classes=homes)},
+            )
+            if homes == _unedited(study, edited):
+                classes = _without(study, classes, edited)
+        study.choose(classes=classes)
 
-    def _free_name(self, name: Hashable) -> str:
-        taken = {*self._study.data.columns, *self._study.choices.classes.handmade}
-        free = f"{name}*"
-        while free in taken:
-            free += "*"
-        return free
+
+def _copy_of(study: Study, column: Hashable) -> str:
+    name = f"{column}*"
+    while name in study.data.columns:
+        name += "*"
+    return name
+
+
+def _original(study: Study, name: Hashable) -> Hashable | None:
+    return next((each for each in study.attributes if _copy_of(study, each) == name), None)
+
+
+def _unedited(study: Study, name: Hashable) -> tuple[str, ...] | None:
+    """The class of each block in the column that this is a copy of."""
+    if (column := _original(study, name)) is None:
+        return None
+    points = parse_numbers(study.choices.classes.cuts.get(column, ""), "cut points")
+    cuts = {column: points} if points else None
+    found = block_classes_of(study.facts, [column], (), cuts, study.block_factor.name)
+    return tuple(map(str, found.attributes[0].labels))
+
+
+def _without(study: Study, classes: Classes, name: Hashable) -> Classes:
+    """A copy gives its place back to its column."""
+    by = (_original(study, name) if each == name else each for each in classes.by)
+    handmade = {key: made for key, made in classes.handmade.items() if key != name}
+    kept = tuple(dict.fromkeys(each for each in by if each is not None))
+    return replace(classes, by=kept, handmade=handmade)
+
+
+def remove(study: Study, name: Hashable) -> None:
+    """Delete a classification that was made or edited by hand."""
+    study.choose(classes=_without(study, study.choices.classes, name))

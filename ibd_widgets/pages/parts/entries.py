@@ -7,13 +7,17 @@ from ...core.columns import is_listed
 from ...core.errors import IbdError
 
 
+def number_words(text: str) -> list[str]:
+    return re.findall(r"[^\s,;×xX*()\[\]]+", text)
+
+
 def parse_numbers(text: str, what: str) -> list[float]:
     """
     >>> parse_numbers("0.1, 1/4; 30", "numbers"), parse_numbers("2 × 3", "numbers")
     ([0.1, 0.25, 30], [2, 3])
     """
     numbers: list[float] = []
-    for word in re.findall(r"[^\s,;×xX*()\[\]]+", text):
+    for word in number_words(text):
         try:
             top, slash, bottom = word.partition("/")
             value = float(top) / float(bottom) if slash else float(word)

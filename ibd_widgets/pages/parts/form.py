@@ -68,13 +68,14 @@ class Form:
 
     def __init__(self) -> None:
         self.rows: list[list[Control]] = [[]]
+        self.dormant: list[str] = []  # the labels of controls that other choices would bring up
 
     def new_row(self) -> None:
         self.rows.append([])
 
     @property
     def labels(self) -> list[str]:
-        return [control.label for row in self.rows for control in row]
+        return [*(control.label for row in self.rows for control in row), *self.dormant]
 
     def without(self, labels: Collection[str]) -> Form:
         kept = Form()

@@ -42,8 +42,14 @@ class Page:
         What was left out, which goes below the panels; and what may be wrong, which goes above.
     links : list of Markup
         Files that the page offers.
+    documents : dict
+        By its name, each result that Download offers whole.
     gestures : dict
         By its name, what each click or drag in the browser does.
+    lasting : set of str
+        The gestures that hold even if they were made on an earlier page, as quick typing is.
+    still : callable or None
+        Makes what a notebook stores, in place of the main picture and table.
     treatment : str
         The name that treatments go by in the tables, so that their rows can be highlighted.
     scheme : mapping or None
@@ -64,6 +70,9 @@ class Page:
     cautions: list[str] = field(default_factory=list)
     links: list[Markup] = field(default_factory=list)
     gestures: dict[str, Callable[[Any], None]] = field(default_factory=dict)
+    documents: dict[str, Result] = field(default_factory=dict)
+    lasting: set[str] = field(default_factory=set)
+    still: Callable[[], Markup] | None = None
     treatment: str = ""
     scheme: Mapping[str, object] | None = None
     meanings: dict[str, str] = field(default_factory=dict)

@@ -74,7 +74,7 @@ class TablePanel:
             content = live_table(self.caption, self.shown, keys, self.decimals)
         else:
             content = self._long.html(self.caption, self.decimals)
-        return captioned(self.caption, content)
+        return captioned(self.caption, content) if self.caption else content
 
     def section(self, page: int | None, treatment: str) -> Section:
         html = tag(

@@ -88,7 +88,12 @@ class Script:
             return json.dumps(value, ensure_ascii=False)
         if isinstance(value, pd.Series):
             self.needs.add("import pandas as pd")
-            return f"pd.Series({self.literal(value.to_dict())}, name={self.literal(value.name)})"
+            parts = [self.literal(value.to_dict()), f"name={self.literal(value.name)}"]
+            if isinstance(value.dtype, pd.CategoricalDtype):
+                parts.append(
+                    f"dtype=pd.CategoricalDtype({self.literal(list(value.cat.categories))})"
+                )
+            return f"pd.Series({', '.join(parts)})"
         if isinstance(value, Mapping):
             entries = (f"{self.literal(key)}: {self.literal(item)}" for key, item in value.items())
             return f"{{{', '.join(entries)}}}"

@@ -17,6 +17,7 @@ from ..tabs.classification import CLASSIFICATION
 from ..tabs.data import DATA, data_with_only
 from ..tabs.means import chosen_responses
 from ..tabs.sums import first_factors
+from ..tabs.working import WORKING
 from ..work.study import Study
 
 _NAMING_COLUMNS = ("means_of", "within", "factors", "trend")  # of the settings
@@ -26,7 +27,7 @@ def reported_tabs(study: Study) -> dict[str, Outcome]:
     """By their titles."""
     unwanted = () if _reports_classes(study) else (CLASSIFICATION, ARRANGEMENTS)
     data = data_with_only(analysed_columns(study))
-    wanted = (tab for tab in TABS if tab not in unwanted)
+    wanted = (tab for tab in TABS if tab not in (*unwanted, WORKING))
     outcomes = {tab.title: study.outcome(data if tab is DATA else tab) for tab in wanted}
     if not unwanted and not _asked_for_classes(study):
         outcomes[CLASSIFICATION.title] = _without_the_board(outcomes[CLASSIFICATION.title])

@@ -22,9 +22,10 @@ from ...display.arrangements import (
 )
 from ...display.tools.cards import pattern_cards
 from ...display.tools.sliding import SLIDE, stop_of
+from ..gestures.cell_chances import TYPED, TYPED_FOR, CellChances
 from ..gestures.chance_grid import ChanceGrid
 from ..gestures.dealing import Dealer
-from ..parts.entries import parse_names, parse_numbers
+from ..parts.entries import number_words, parse_names, parse_numbers
 from ..parts.form import Form, Slot
 from ..parts.page import Page
 from ..parts.script import Script
@@ -35,7 +36,7 @@ _EXAMPLE_BLOCKS = 5
 _MOST_DRAWN_PATTERNS = 100_000
 _LISTS = {"Types": "types", "Patterns": "patterns", "Tables": "tables"}
 _TARGETS = {f"{target:.0%}": target for target in (0.5, 0.8, 0.9, 0.95, 0.99)}
-_SUPPOSED = ("arranged_blocks", "subclasses", "class_names", "cell_probabilities")
+_SUPPOSED = ("arranged_blocks", "subclasses", "class_names", TYPED, TYPED_FOR)
 
 
 def suppose(study: Study, blocks: int | None, levels: Sequence[int] | None) -> None:
@@ -72,8 +73,9 @@ def _compose(study: Study, form: Form) -> Page:
     tip = "What the classifications are called, with commas between"
     names = form.text(study.setting("class_names", ""), "Names", tip, "sex, age", "narrow")
     tip = "One for each cell, row by row; fractions such as 1/6 are allowed"
-    p = study.setting("cell_probabilities", "")
-    form.text(p, "Cell probabilities", tip, "equal")
+    is_supposed = names.strip() or number_words(shape) != number_words(usual_shape)
+    chances = CellChances(study, None if is_supposed else observed)
+    form.text(chances.slot, "Cell probabilities", tip, "equal")
     slot = study.setting("event", "all_filled")
     event = form.menu(slot, "Event", "What you need to happen", _EVENTS, "wide")
     tip = "How likely it should be"
@@ -98,16 +100,17 @@ def _compose(study: Study, form: Form) -> Page:
         arrangements,
         blocks,
         levels,
-        p=parse_numbers(p.value, "probabilities") or None,
+        p=chances.numbers,
         names=parse_names(f"{names},") if names.strip() else own_names,
     )
     finding = _finding(page, result, event, target)
     if is_example:
         finding += f" This experiment has no blocks to classify, so the {blocks} are an example."
     page.conclude(result, finding, event_headline(event, blocks, result.probability(event), nouns))
+    page.note(chances.notes)
     dealer = Dealer(study, result)
     _add_curves(page, result, size, event)
-    _add_grid(page, ChanceGrid(result, p, _subclasses(result, observed)), dealer)
+    _add_grid(page, ChanceGrid(result, chances.slot, _subclasses(result, observed)), dealer)
     try:
         _add_list(page, result, listed, observed if blocks == usual_blocks else None, dealer)
     except TooLarge as refusal:
@@ -149,6 +152,7 @@ def _add_grid(page: Page, grid: ChanceGrid, dealer: Dealer) -> None:
     code = '{"probability": result.p.ravel()}'
     page.shown(caption, grid.frame, code, lambda *_: grid.html(last), whole=True)
     page.gestures["weigh"] = grid.weigh
+    page.lasting.add("weigh")
 
 
 def _finding(page: Page, result: Arrangements, event: str, target: float) -> str:

@@ -17,7 +17,7 @@ from ...core.result import facts_of
 from ...display.class_by_treatment import stands_out
 from ...display.classification import models_caption, quick_interaction
 from ...display.tools.cards import cell_table
-from ..gestures.chips import Board
+from ..gestures.chips import Board, remove
 from ..gestures.handmade import hand_form
 from ..parts.form import Form, Slot, named
 from ..parts.page import Page
@@ -39,16 +39,17 @@ _MOST_QUICK_BLOCKS = 300  # past this the permutation test takes fewer samples, 
 def _compose(study: Study, form: Form) -> Page:
     classified_block(study.facts)  # refuses an experiment with nothing to classify
     chosen = study.choices.classes
-    offered = list(
-        dict.fromkeys(
-            [*filter(partial(_groups, study), study.attributes), *chosen.handmade, *chosen.by]
-        )
-    )
+    offered = offered_classes(study)
     tip = "an attribute that is constant within a block"
     form.several("toggles", study.slot("classes", "by"), "Classify by", tip, offered)
-    if len(offered) > 1:
+    if len([name for name in chosen.by if name not in chosen.slopes]) > 1:
         tip = "Give every cell its own effect"
         form.toggle(study.slot("classes", "interactions"), "Interactions", tip)
+    else:
+        form.dormant.append("Interactions")
+    for name in chosen.handmade:
+        tip = "Delete this classification; Undo brings it back"
+        form.button(f"Remove {name}", tip, partial(remove, study, name))
     hand_form(
         study, form.drawer("By hand", "Make a classification and move blocks between classes")
     )
@@ -75,6 +76,12 @@ def _compose(study: Study, form: Form) -> Page:
     if not offered:
         page.note(["No column describes whole blocks; use By hand to make a classification."])
     return page
+
+
+def offered_classes(study: Study) -> list[Hashable]:
+    chosen = study.choices.classes
+    columns = filter(partial(_groups, study), study.attributes)
+    return list(dict.fromkeys([*columns, *chosen.handmade, *chosen.by]))
 
 
 def _groups(study: Study, name: Hashable) -> bool:

@@ -30,7 +30,9 @@ def last_view(page: Page | None, otherwise: Markup, limit: str = "") -> dict[str
     says why it may be out of date.
     """
     content = otherwise
-    if page is not None:
+    if page is not None and page.still is not None:
+        content = joined([page.answer_html, page.still()])
+    elif page is not None:
         pictures = map(_picture, page.figures[:1])
         plain = page.plain_tables[:1]
         tables = (
@@ -42,7 +44,7 @@ def last_view(page: Page | None, otherwise: Markup, limit: str = "") -> dict[str
     opening = tag("p", tag("b", _RUN_IT), f" {limit}" if limit else "", class_="ibd-run")
     return {
         "text/html": tag("div", tag("style", _STYLE), opening, content, class_="ibd-last"),
-        "text/plain": page.finding if page else _RUN_IT,
+        "text/plain": page.finding or page.headline if page else _RUN_IT,
     }
 
 

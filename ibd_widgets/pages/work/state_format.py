@@ -96,16 +96,17 @@ def _handmade(value: Any) -> bool:
 
 # The keys of the settings of each kind. A * stands for any text.
 _TAB_SETTINGS: dict[Check, str] = {
-    _flag: "algebra, combined, lab, overview, pair_efficiencies, pool, random, ranks, unbalanced, "
-    "untried in *",
+    _flag: "algebra, combined, hide_answers, lab, overview, pair_efficiencies, pool, random, "
+    "ranks, unbalanced, untried in *",
     _text: "cell_probabilities, class_detail, class_names, df, event, listed, mapped, method, "
-    "new_name, order of *, split, subclasses",
+    "new_name, order of *, split, step, subclasses",
     _whole: "arranged_blocks, degree, factor_ss, new_count",
     _optional(_whole): "order",
     _number: "alpha, effect_size, target",
     _list_of(_label): "checks, factors, minus, plus, responses",
     _list_of(_count): "chosen in *",
     _list_of(_pair(_count, _count)): "edits of *",
+    _list_of(_list_of(_pair(_text, _text))): "cells of the probabilities",
     _pair(_text, _count): "dealt",
 }
 _PICKER_SETTINGS: dict[Check, str] = {

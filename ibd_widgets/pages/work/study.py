@@ -21,7 +21,7 @@ from ...analysis.fit_facts import FitFacts
 from ...core.advice import Caution, is_of_the_design
 from ...core.columns import as_names
 from ...core.errors import IbdError
-from ...core.factor import Factor
+from ...core.factor import Factor, natural_key
 from ...core.phrases import rows_named
 from ...core.result import facts_of
 from ...core.roles import Roles, better_by_response
@@ -495,4 +495,8 @@ class Study(Workspace):
         handmade = self.choices.classes.handmade.get(name)
         if handmade is None:
             return name
-        return pd.Series(handmade.classes, self.block_factor.levels, name=name)
+        column = pd.Series(handmade.classes, self.block_factor.levels, name=name)
+        levels = [level for level in handmade.levels if level in handmade.classes]
+        if levels == sorted(levels, key=natural_key):
+            return column
+        return column.astype(pd.CategoricalDtype(levels))  # "≤ 30" must stay before "> 30"
