@@ -23,9 +23,22 @@ function followSteps() {
   fitSlide();
 }
 
+// A presenter's clicker sends these, so they turn the slide whichever control has the focus.
+const CLICKER = { ArrowRight: "next", PageDown: "next", ArrowLeft: "prev", PageUp: "prev" };
+
+function turn(event) {
+  const isTyping = event.key.startsWith("Arrow") && event.target.matches("input") && event.target.value;
+  if (!(event.key in CLICKER) || isTyping || !event.target.closest(".stored")) return;
+  event.preventDefault();
+  event.stopPropagation();
+  event.target.blur();
+  Reveal[CLICKER[event.key]]();
+}
+
 const layout = { width: WIDTH, height: HEIGHT, margin: 0, center: false, transition: "none" };
 await Reveal.initialize({ ...layout, hash: true });
 for (const name of ["slidechanged", "fragmentshown", "fragmenthidden"]) Reveal.on(name, followSteps);
+window.addEventListener("keydown", turn, true);
 document.addEventListener("toggle", fitSlide, true);
 document.addEventListener("ibd-shown", fitSlide);
 document.fonts.addEventListener("loadingdone", fitSlide);

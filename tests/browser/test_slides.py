@@ -169,3 +169,22 @@ def test_the_command_writes_a_deck_and_a_handout(tmp_path):
     subprocess.run([*command, "--into", tmp_path / "out"], check=True)
     for name in ("slides/lesson.slides.html", "handouts/lesson.html"):
         assert "A = 0.7554" in (tmp_path / "out" / name).read_text("utf-8").replace("</abbr>", "")
+
+
+@pytest.mark.parametrize("key", ["ArrowRight", "PageDown"])
+@pytest.mark.parametrize(
+    ("widget", "part"),
+    [(CLASSES, ".switches button"), (MEANS, ".switches select"), (MEANS, "svg.ibd-figure")],
+    ids=["toggle", "menu", "figure"],
+)
+def test_a_clicker_turns_the_slide_after_a_control_is_used(widget, part, key, tmp_path, projector):
+    def check(open_page):
+        page = open_page(built_deck)
+        control = page.locator(f"section.present {part}").first
+        control.select_option(index=1) if "select" in part else control.click()
+        control.focus()
+        page.keyboard.press(key)
+        expect(page.locator("section.present").last).to_contain_text("Because.")
+
+    built_deck, _ = built(tmp_path, widget, [])
+    projector.show(check)
