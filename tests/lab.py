@@ -61,18 +61,23 @@ class Lab:
         assert command(page, "notebook:run-all-cells")
         return page
 
+    def address_of(self, notebook):
+        """Where it opens, once it is written under a new name."""
+        name = f"notebook{next(self._numbers)}"
+        nbformat.write(notebook, self.folder / f"{name}.ipynb")
+        place = f"lab/workspaces/{name}/tree" if self.app == "lab" else "notebooks"
+        return f"{self._address}/{place}/{name}.ipynb?token={self._token}"
+
     def open(self, *cells, notebook=None, width=1280, height=1000, run=True):
         """A new page and kernel, with a notebook or a new one of these cells."""
-        name = f"notebook{next(self._numbers)}"
         if notebook is None:
             notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
             notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
-        nbformat.write(notebook, self.folder / f"{name}.ipynb")
+        address = self.address_of(notebook)
         page = self.browser.new_page(viewport={"width": width, "height": height})
         page.set_default_timeout(60_000)
-        place = f"lab/workspaces/{name}/tree" if self.app == "lab" else "notebooks"
         for _ in range(2):  # a request can go unanswered while the kernel is still connecting
-            page.goto(f"{self._address}/{place}/{name}.ipynb?token={self._token}")
+            page.goto(address)
             page.wait_for_function(
                 """() => window.jupyterapp?.shell?.currentWidget?.sessionContext?.session?.kernel
                     ?.status === 'idle'"""

@@ -63,7 +63,7 @@ def test_blocks_are_moved_by_dragging_and_by_keyboard_and_undone(lab):
     expect(cells.nth(1).locator(".ibd-chip")).to_have_count(before[1])
     chips = page.locator(".ibd-chip")
     chips.nth(0).press("Enter")
-    chips.nth(1).press("Shift+Enter")
+    chips.nth(1).press("Shift+Space")
     cells.nth(3).press("Enter")
     expect(cells.nth(3).locator(".ibd-chip")).to_have_count(before[3] + 2)
     assert eval(in_kernel(page, counts))[3] == before[3] + 2

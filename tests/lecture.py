@@ -1,0 +1,11 @@
+"""Notebook cells for the gestures of a lecture, which are played in Chromium and in Firefox."""
+
+START = "import ibd_widgets as ibd\n"
+CLASSES = START + "view = ibd.widgets.ClassificationView('two_way_classes')\nview"
+LAB = START + "view = ibd.widgets.DesignLab(ibd.designs.bibd(7, 3))\nview"
+GRID = START + "view = ibd.widgets.ArrangementsView(blocks=5, levels=(2, 2))\nview"
+MEANS = START + "view = ibd.widgets.MeansView('catalyst')\nview"
+WORKING = START + "view = ibd.widgets.WorkingView('catalyst', step='Adjust')\nview"
+COUNTS = "view.value.cells.to_numpy().ravel().tolist()"
+CHANCES = "view.value.p.ravel().round(6).tolist()"
+ACTIVE_CELL = "jupyterapp.shell.currentWidget.content.activeCellIndex"
