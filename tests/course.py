@@ -37,6 +37,15 @@ def words_in(value):
     return set(re.findall(r"\w+(?:\.\d+)?", str(value)))
 
 
+def assert_quotes_the_screen(prose, seen):
+    """A p is somewhere on the screen, and what the headline is said to give is in it."""
+    numbers = [float(x) for each in seen for x in re.findall(r"0\.\d+", each.text)]
+    for p in re.findall(r"\bp = (0\.\d+)(?![\d$])", prose):
+        assert p in (f"{x:.{len(p) - 2}f}" for x in numbers), p
+    for quoted in re.findall(r"headline's ([\d.]+%?)", prose):
+        assert any(quoted in each.page.headline for each in seen), quoted
+
+
 class Tutorial:
     def __init__(self, path):
         self.run = slides.run_notebook(path)
@@ -68,7 +77,16 @@ class Tutorial:
             assert any(answer in each.text for each in later)
         self._position = position + 1
         assert self._position in self.run.results
+        assert_quotes_the_screen(prompt + self._cells[self._position].source, seen)
         return seen
+
+    def your_turn(self, formula):
+        """The working that the student is to fill in, which must show this formula."""
+        self.section("Your turn")
+        shown = BeautifulSoup(self["mine"]._body.value, "html.parser")
+        assert shown.select("input[data-answer]")
+        assert formula in "".join(shown.get_text().split())
+        return self["mine"].value.steps["value"]
 
     def solution(self, number):
         """The value of the exercise's code. `says` then reads the exercise."""

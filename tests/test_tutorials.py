@@ -126,9 +126,12 @@ def check_02_why_incomplete_blocks(t):
     t.says("No.")
     gain = t.solution(2).gain
     t.says(f"Only {gain:.1%}")
+    assert_close(t["steps"].value.totals["Q"], t["q"])
+    assert_close(t.your_turn("G=ΣiTi")["Totals", "G"], t["work"].data[t["name"]]["response"].sum())
 
 
 def check_03_latin_squares(t):
+    assert_close(t.your_turn("ΣiTi2/r")["Sums of squares", "F"], t["own"].anova["F"]["treatment"])
     _, spoilt, mended = t.widget("square", answer="0.9545")
     t.says(f"from 1 to {efficiency(spoilt):.4f}")
     first = spoilt.value.to_frame().query("operator == 1")["formulation"]
@@ -193,9 +196,7 @@ def check_04_association_schemes(t):
     start, lax, _, larger = (each.value.table.loc["Interactions", "power"] for each in seen)
     assert f"{start:.0%}" == "42%"
     t.says(f"only {lax:.0%}", f"0.8 σ to reach {larger:.0%}")
-    overall = f"{seen[1].value.table.loc['feed', 'power']:.1%}"
-    assert f"at least {overall}" in seen[1].text
-    t.says(f"headline's {overall}")
+    t.says(f"headline's {int(100 * seen[1].value.table.loc['feed', 'power'])}%")
     t.section("The answer")
     t.says(*(f"p = {p:.2f}" for p in parts["p"]))
 
@@ -208,6 +209,7 @@ def check_04_association_schemes(t):
 
 
 def check_05_factorials(t):
+    assert_close(t.your_turn("(λ1−λ2)Sg")["Solve", "mean[1]"], t["own"].means["mean"][1])
     contrast = "cool rye and hot wheat against cool wheat and hot rye"
     start, _, swapped = t.widget("loaves", answer=contrast)
     lost = start.page.meanings[ibd.efficiency(start.value).table["efficiency"].idxmin()]
@@ -236,6 +238,7 @@ def check_05_factorials(t):
 
 
 def check_06_classifying_blocks(t):
+    assert_close(t.your_turn("P2/D")["Classes", "SS[group]"], 1 / 12)
     t.section("A larger panel")
     t.says("All seven older tasters get product 1")
     assert t["panel"].query("product == 1")["age"].tolist() == ["older"] * 7
@@ -268,6 +271,7 @@ def check_06_classifying_blocks(t):
 
 
 def check_07_arrangements(t):
+    assert_close(t.your_turn("(−1)d")["Arrangement", "P_pattern"], 1560 / 4**6)
     *_, dealt = t.widget("dealing", "type 4 is the commonest", answer="of 1,000")
     exact = dealt.value.types["probability"]
     p = exact[4]
@@ -554,7 +558,8 @@ def check_12_ranking_three_at_a_time(t):
     assert clear == [{"Amber"}, {"Ivory"}]
     p = dunnett.value.table["p"].droplevel("second")
     assert p.index[p < 0.05].tolist() == ["Amber", "Coral", "Ivory"]
-    t.says(f"p = {p['Coral']:.3f}", "on which 0 means")
+    assert 0 < dunnett.value.table.loc[("Coral", "local"), "lower"] < 0.01
+    t.says("all but touches 0", "on which 0 means")
 
     t.section("How often would it win?")
     amber, local = fit.means.loc[["Amber", "local"], "mean"]
