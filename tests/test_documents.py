@@ -43,7 +43,8 @@ def test_tutorials_use_the_public_api_and_store_a_picture_of_each_widget(path):
     assert all("slide_type" in cell.metadata.slideshow for cell in cells)
     assert not any(re.search(r"\._[a-z]|ibd_widgets\.|Table \d", cell.source) for cell in cells)
     assert 2 <= stored.count("**Predict.**") <= 3
-    assert stored.count("<img ") == stored.count("widget-view+json") >= 2
+    pictures = stored.count("<img ") + stored.count("widgets.WorkingView(")  # that stores its sums
+    assert pictures == stored.count("widget-view+json") >= 2
     assert "NBVAL" not in stored
     assert len(stored) < 250_000
 

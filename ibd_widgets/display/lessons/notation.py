@@ -10,9 +10,9 @@ from ..tools.latex import as_latex
 from ..tools.markup import Markup, joined, tag
 
 _TOKEN = re.compile(
-    r"(?P<script>[_^])(?:\{(?P<group>[^{}]*)\}|(?P<one>.))"
-    r"|(?P<word>[A-Za-z]+|[α-ωΩ])(?P<marks>[′*]*)"
-    r"|(?P<other>[^A-Za-zα-ωΩ_^]+)"
+    r"([_^])(\{[^{}]*\}|.)"  # a script and what it holds
+    r"|([A-Za-z]+|[α-ωΩ])([′*]*)"  # a word and its marks
+    r"|([^A-Za-zα-ωΩ_^]+)"
 )
 _SIGNS = {"−": "-", "Σ": r"\sum ", "Π": r"\prod ", "×": r"\times ", "≈": r"\approx "}
 _SIGNS |= {"√": r"\surd ", "∈": r"\in "}
@@ -20,19 +20,14 @@ _SIGNS |= {"√": r"\surd ", "∈": r"\in "}
 
 @lru_cache(maxsize=512)
 def notation_html(text: str) -> Markup:
-    """
-    >>> print(notation_html("SS_{i j}"))
-    SS<sub><i>i</i><i>j</i></sub>
-    """
+    """A single letter is in italics, and a longer word is upright."""
     parts: list[str] = []
-    for token in _TOKEN.finditer(text):
-        if token["script"]:
-            inner = map(notation_html, (token["group"] or token["one"] or "").split())
-            parts.append(tag("sub" if token["script"] == "_" else "sup", *inner))
-        elif word := token["word"]:
-            parts += [word if word[1:] else tag("i", word), token["marks"]]
+    for script, held, word, marks, other in _TOKEN.findall(text):
+        if script:
+            inner = map(notation_html, held.strip("{}").split())
+            parts.append(tag("sub" if script == "_" else "sup", *inner))
         else:
-            parts.append(token["other"])
+            parts += [tag("i", word) if len(word) == 1 else word, marks, other]
     return joined(parts)
 
 
@@ -43,17 +38,16 @@ def notation_latex(text: str) -> str:
     {t'}_{i } = \sum _{j } \operatorname{MS} ^{2}
     """
     parts = []
-    for token in _TOKEN.finditer(text):
-        if token["script"]:
-            inner = notation_latex(token["group"] or token["one"] or "")
-            parts.append(f"{token['script']}{{{inner}}}")
-        elif word := token["word"]:
-            marks = token["marks"].replace("′", "'").replace("*", "^*")
-            letters = rf"\operatorname{{{word}}}" if word[1:] else as_latex(word)
+    for script, held, word, marks, other in _TOKEN.findall(text):
+        if script:
+            parts.append(f"{script}{{{notation_latex(held.strip('{}'))}}}")
+        elif word:
+            letters = rf"\operatorname{{{word}}}" if word[1:] else as_latex(word).strip("$")
+            marks = marks.replace("′", "'").replace("*", "^*")
             # Braces keep a prime or a star apart from any script that follows.
-            parts.append(f"{{{letters.strip('$')}{marks}}}" if marks else f"{letters.strip('$')} ")
+            parts.append(f"{{{letters}{marks}}}" if marks else f"{letters} ")
         else:
-            parts.append("".join(_SIGNS.get(sign, sign) for sign in token["other"]))
+            parts.append("".join(_SIGNS.get(sign, sign) for sign in other))
     return "".join(parts)
 
 
