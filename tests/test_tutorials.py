@@ -271,7 +271,7 @@ def check_06_classifying_blocks(t):
 
 
 def check_07_arrangements(t):
-    assert_close(t.your_turn("(−1)d")["Arrangement", "P_pattern"], 1560 / 4**6)
+    assert_close(t.your_turn("(−1)z")["Arrangement", "P_pattern"], 1560 / 4**6)
     *_, dealt = t.widget("dealing", "type 4 is the commonest", answer="of 1,000")
     exact = dealt.value.types["probability"]
     p = exact[4]

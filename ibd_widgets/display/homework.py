@@ -15,7 +15,7 @@ from .lessons.on_paper import paper_html
 from .lessons.printed import Paper
 
 _INSTRUCTIONS = (
-    "These data are yours alone. Show your working, and keep at least four figures as you go."
+    "These data are yours alone. Show your working, and keep four decimal places as you go."
 )
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from ..analysis.lessons.steps import Grid, parts_of
 from ..analysis.lessons.working import Working
-from ..analysis.lessons.writing import as_text, figure, name_of, numbers_put_in
+from ..analysis.lessons.writing import as_text, name_of, numbers_put_in, printed
 from ..core.phrases import listed
 from ..core.result import facts_of
 from .lessons.in_latex import paper_latex
@@ -46,16 +46,14 @@ def _section_text(section: Section) -> list[str]:
     for formula in section.step.formulas:
         lines.append(f"{formula.words}: {as_text([formula.general])}")
         for answer in section.worked(formula):
-            lines.append(
-                f"  {name_of(answer)}{as_text(numbers_put_in(answer))}{figure(answer.exact)}"
-            )
+            lines.append(f"  {name_of(answer)}{as_text(numbers_put_in(answer))}{printed(answer)}")
     opening = f"{section.heading}\n{section.lead} {section.step.remark}".strip()
     return [opening, *map(_grid_text, section.grids), "\n".join([*lines, section.outcome]).strip()]
 
 
 def _grid_text(grid: Grid) -> str:
     rows = [
-        [" ".join(x if isinstance(x, str) else figure(x.exact) for x in parts_of(c)) for c in row]
+        [" ".join(x if isinstance(x, str) else printed(x) for x in parts_of(c)) for c in row]
         for row in grid.rows
     ]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

@@ -147,3 +147,21 @@ def test_hidden_answers_check_what_is_typed(lab):
     expect(page.locator(".ibd-working input")).to_have_count(0)
     expect(page.locator(".ibd-right")).to_have_text(["−3", "−2.333", "−1.333"])
     expect(page.locator(".ibd-sum:visible")).to_contain_text("20/3")
+
+
+def test_answers_are_kept_between_steps_and_give_no_others_away(lab):
+    page = lab.run(
+        START + "ibd.widgets.WorkingView('catalyst', step='Sums of squares', answers=False)"
+    )
+    for name, typed in [("CF", "63120"), ("MS_T", "7.6"), ("MS_T", "7.581"), ("SS_E", "3.25")]:
+        field(page, name).fill(typed)
+        field(page, name).press("Enter")
+    expect(page.locator(".ibd-right")).to_have_text(["3.25"])
+    expect(page.locator(".ibd-sum:visible", has_text="3.25")).to_contain_text("? − ? − ? = 3.25")
+    press(page, "7 Combine")
+    expect(page.locator(".ibd-earlier")).to_contain_text("w = 1.538")
+    press(page, "4 Sums of squares")
+    expect(page.locator(".ibd-right")).to_have_text(["3.25"])
+    field(page, "CF").focus()
+    page.keyboard.type("\n" * 8)
+    expect(page.locator(".ibd-outcome:visible")).to_contain_text("the treatments differ")

@@ -11,7 +11,7 @@ from support import assert_close
 
 import ibd_widgets as ibd
 from ibd_widgets.analysis.lessons.arithmetic import given, named
-from ibd_widgets.display.lessons.on_screen import tolerance_of
+from ibd_widgets.display.lessons.on_screen import slack_of
 
 
 def labels(widget):
@@ -29,7 +29,7 @@ def test_every_step_opens_and_hidden_answers_are_not_stored():
     assert "115.625" in view._last_view()["text/html"]
     click(view, "Hide the answers")
     assert "115.625" not in view._last_view()["text/html"]
-    assert "differ." not in text(view)
+    assert "differ." not in view._message.value
 
 
 def test_download_offers_the_whole_working_or_its_questions():
@@ -51,10 +51,19 @@ def test_a_large_design_gets_one_sentence_and_the_report_no_working():
     assert "<h2>Working" not in ibd.report("catalyst").html
 
 
-def test_three_figures_will_do_but_a_total_must_be_exact():
+def test_a_student_may_be_out_by_just_what_the_printed_numbers_are():
     total = named("T", given("y", 100.5) + given("y", 117.9))
-    assert tolerance_of(total) < 0.01
-    assert abs(6.67 - 20 / 3) < tolerance_of(named("Q", given("x", 20) / 3)) < 0.03
+    assert slack_of(total) == 0
+    assert_close(slack_of(named("t", named("Q", given("x", 20) / 3) * 30)), 6.667 * 30 - 200)
+
+
+def test_mistyped_probabilities_cost_no_step_and_simulated_downloads_say_so():
+    explorer = ibd.Explorer("two_way_classes", tab="Arrangements")
+    choose(explorer, "Cell probabilities", "0.5, 0.5, 0.2")
+    explorer.tab = "Working"
+    choose(explorer, "Step", "9 Arrangement")
+    assert "until Arrangements is mended" in text(explorer)
+    assert "simulated" in repr(ibd.widgets.WorkingView(ibd.designs.bibd(7, 3)).value)
 
 
 def tasters():

@@ -58,6 +58,7 @@ class Quantity(Expression):
     exact: Fraction
     how: Expression | None = None
     sources: Sequence[Quantity] = ()  # what it was found from, if no one sum gives it
+    spare_digits: int = 0  # for one from which something much like it will be taken away
 
     def computed(self, read: Read) -> Fraction:
         return read(self)
@@ -149,9 +150,9 @@ def given(symbol: str, number: float | Fraction, *labels: object) -> Quantity:
     return Quantity(symbol, tuple(map(str, labels)), exact)
 
 
-def named(symbol: str, how: Operand, *labels: object) -> Quantity:
+def named(symbol: str, how: Operand, *labels: object, spare_digits: int = 0) -> Quantity:
     how = _expression(how)
-    return Quantity(symbol, tuple(map(str, labels)), how.value, how)
+    return Quantity(symbol, tuple(map(str, labels)), how.value, how, (), spare_digits)
 
 
 def signed(terms: Iterable[tuple[int, Operand]]) -> Expression:

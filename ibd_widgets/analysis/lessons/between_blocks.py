@@ -139,7 +139,7 @@ class _BetweenBlocks:
 
         h, over = ("h", "Σ_h ") if holder.index else ("", "")
         at, n, size = f"_{h}" if h else "", f"n{blocks.primes}", blocks.size
-        weighted, share = f"Σ_j u_{{{blocks.size_symbol}}}", f"{over}a_{{i {h}}}"
+        weighted, share = f"Σ_j u_{{{size}}}", f"{over}a_{{i {h}}}"
         found = self._equations(
             "′",
             (
@@ -188,7 +188,7 @@ class _BetweenBlocks:
         ]
         general = f"t′_i = {self._blocks.size} Q′_i / (r − λ)"
         formula = Formula("Effects", general, effects, "inter")
-        return Solution(effects, [formula], remark=f"Every pair meets in λ = {lambda_} of them.")
+        return Solution(effects, [formula], remark=f"For every pair, λ = {lambda_}.")
 
     def _between_step(self) -> Step:
         plots, between, inter = self._plots, self._between, self._inter
@@ -213,7 +213,16 @@ class _BetweenBlocks:
         idea = (
             f"The totals of the {blocks} also say something, since they hold different treatments."
         )
-        return Step("Between blocks", idea, task, [table, *others], formulas, remark, outcome)
+        return Step(
+            "Between blocks",
+            idea,
+            task,
+            [table, *others],
+            formulas,
+            remark,
+            outcome,
+            inter.givens if inter else (),
+        )
 
     def _combined_if_balanced(self, inter: Solution) -> Solution:
         v, r, _, lambda_ = self._balance
@@ -252,7 +261,7 @@ class _BetweenBlocks:
         table = self._plots.matrix("The equations C* t* = Q*", found.matrix)
         grids = [table.beside("Q*", found.totals), *solution.grids]
         formulas = [*found.formulas, *solution.formulas]
-        return Solution(solution.effects, formulas, grids, solution.remark)
+        return Solution(solution.effects, formulas, grids, solution.remark, solution.givens)
 
     def _combine_step(self) -> Step:
         plots, inter = self._plots, self._inter
@@ -270,4 +279,5 @@ class _BetweenBlocks:
             found.formulas,
             found.remark,
             "They add to zero. Recovery by REML may weigh the two a little differently.",
+            found.givens,
         )

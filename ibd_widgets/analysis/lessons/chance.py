@@ -80,7 +80,7 @@ class _Chance:
             terms.append(((-1) ** sum(dropped) * sets, self._share(kept) ** self._found.blocks))
         return Formula(
             "Just these cells filled: none outside them, less each way to miss one, and so on",
-            "P_{pattern} = Σ_S (−1)^{d} (Σ_{c ∈ S} p_c)^{b}",
+            "P_{pattern} = Σ_S (−1)^{z} (Σ_{c ∈ S} p_c)^{b}",
             [named("P_{pattern}", signed(terms))],
         )
 
@@ -112,7 +112,7 @@ class _Chance:
             grids,
             formulas,
             f"There are b = {found.blocks} {blocks}. S is any set of the filled cells; it leaves "
-            "out d of them, and the probabilities in it are added up.",
+            "out z of them, and the probabilities in it are added up.",
             f"This takes each {self._nouns.block} to fall into a cell independently of the others.",
             grids,
         )

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.factor import Factor, combine
+from ...core.phrases import listed
 from ...core.result import facts_of
 from ..classes.classify import Classification
 from .arithmetic import Quantity, add, as_fraction, given, named, signed, times
@@ -36,13 +37,20 @@ def add_split(lesson: Lesson, squares: Squares, classes: Classification) -> None
     base = fitted_together([plots.treatments, *others], plots.mean)
     missing = "The split by classes is not worked by hand"
     if blocks is None or fitted.inner or base is None:
-        lesson.notes.append(f"{missing} where other blocks lie within them or cross them unevenly.")
+        lesson.notes.append(
+            f"{missing} if they hold smaller blocks, or other blocks are incomplete."
+        )
     elif not (columns := _columns(classes, blocks.factor, base)):
         lesson.notes.append(f"{missing}, since they add nothing to what is already fitted.")
     elif len(columns) > MOST_COLUMNS:
         lesson.notes.append(f"{missing} for more than {MOST_COLUMNS} degrees of freedom.")
     else:
         lesson.steps.append(_Split(squares, classes, blocks, base, columns).step())
+        if classes.ss_type != 1 and fitted.terms[1:]:
+            lesson.notes.append(
+                f"By hand the classes are fitted in sequence (type 1), and not by type "
+                f"{classes.ss_type} as was chosen, so their tests are left to the classification."
+            )
 
 
 def _columns(classes: Classification, blocks: Factor, base: Fitted) -> list[_Column]:
@@ -119,7 +127,7 @@ class _Split:
         for c in range(1, len(self._columns)):
             above = list(enumerate(rows))
             shared = (row[c] * totals[e] / row[e] for e, row in above)
-            totals.append(named("U", self._adjusted[c] - add(shared), c + 1))
+            totals.append(named("V", self._adjusted[c] - add(shared), c + 1))
             own = {}
             for d in range(c, len(self._columns)):
                 shared = (row[c] * row[d] / row[e] for e, row in above)
@@ -128,11 +136,11 @@ class _Split:
         if totals[1:]:
             self._formulas += [
                 Formula(
-                    "After the lines e above it; in line 1, E is D and U is P",
+                    "After the lines e above it; in line 1, E is D and V is P",
                     "E_{c d} = D_{c d} − Σ_e E_{e c} E_{e d} / E_{e e}",
                     [entry for row in rows[1:] for entry in row.values()],
                 ),
-                Formula("And its total", "U_c = P_c − Σ_e E_{e c} U_e / E_{e e}", totals[1:]),
+                Formula("And its total", "V_c = P_c − Σ_e E_{e c} V_e / E_{e e}", totals[1:]),
             ]
         return totals, [row[c] for c, row in enumerate(rows)]
 
@@ -144,7 +152,7 @@ class _Split:
             own = [c for c, each in enumerate(self._columns) if each.term == term]
             ss = named("SS", add(totals[c] ** 2 / information[c] for c in own), term)
             rows.append(Row(term, len(own), ss))
-        general = "SS = Σ_c U_c^2 / E_{c c}" if totals[1:] else "SS = P^2 / D"
+        general = "SS = Σ_c V_c^2 / E_{c c}" if totals[1:] else "SS = P^2 / D"
         left = named("SS_W", signed([(1, self._among.ss), *((-1, row.ss) for row in rows)]))
         within = f"{facts_of(self._classes).nouns.blocks.capitalize()} within classes"
         self._formulas += [
@@ -189,6 +197,8 @@ class _Split:
             for each, own in self._adjustment.incidence.items()
             if each is not plots.mean
         ]
+        over = [each.factor.name for each in self._adjustment.incidence if each is not plots.mean]
+        whole = ", and over all to M" if plots.mean in self._adjustment.incidence else ""
         order = " Each term is adjusted for those above it (type 1)." if terms[1:] else ""
         return Step(
             "Classes",
@@ -203,8 +213,8 @@ class _Split:
             ],
             self._formulas,
             "Each degree of freedom has a line of x, which is 1 in its class and 0 elsewhere, or "
-            f"the number for a slope. m adds up x over the {plots.nouns.plots} of a treatment, "
-            f"and M over all.{order}",
+            f"the number for a slope. Over the {plots.nouns.plots} of one "
+            f"{listed(over, joiner='or')}, x adds to m{whole}.{order}",
             f"The parts add to the adjusted sum of squares of the {blocks}.",
             [self._lines()],
         )

@@ -33,7 +33,11 @@ class Grouping:
         cls, factor: Factor, plots: Sequence[Quantity], symbol: str, index: str, size_symbol: str
     ) -> Grouping:
         levels = zip(factor.levels, factor.members(), strict=True)
-        totals = [named(symbol, add(plots[i] for i in own), label) for label, own in levels]
+        spare = plots[0].spare_digits
+        totals = [
+            named(symbol, add(plots[i] for i in own), label, spare_digits=spare)
+            for label, own in levels
+        ]
         return cls(factor, totals, index, size_symbol)
 
     @property
@@ -73,7 +77,8 @@ class Fitted:
     def less(self, other: Fitted) -> Fitted:
         both = {**self.multiples, **other.multiples}
         left = {each: self.multiples.get(each, 0) - other.multiples.get(each, 0) for each in both}
-        return Fitted({each: by for each, by in left.items() if by})
+        added_first = sorted(left.items(), key=lambda pair: pair[1] < 0)
+        return Fitted({each: by for each, by in added_first if by})
 
     def seen_by(self, columns: Array, mean: Grouping) -> Fitted:
         """To columns that a grouping holds evenly, it is no more than the general mean."""

@@ -6,7 +6,7 @@ import hashlib
 import re
 import unicodedata
 from collections.abc import Hashable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -88,22 +88,26 @@ class Setter:
 
 
 def _plain_table(layout: Layout) -> tuple[pd.DataFrame, Roles]:
-    """Under the same headings for every design, with no two blocks called the same."""
-    columns: dict[str, Any] = {}
-    if layout.replicate is not None:
-        columns["replicate"] = layout.replicate.codes + 1
-    count = len(layout.blocks)
-    blocks = (
-        ["block"] if count == 1 else ["row", "column", *(f"block {i}" for i in range(3, count + 1))]
-    )
-    columns |= {name: each.codes + 1 for name, each in zip(blocks, layout.blocks, strict=True)}
-    columns["treatment"] = layout.treatment.labels
-    replicate = "replicate" if "replicate" in columns else None
-    return pd.DataFrame(columns), Roles("response", ("treatment",), tuple(blocks), replicate)
+    """With one column of treatments. Blocks of one kind are numbered on through the replicates."""
+    roles = Roles("response", ("treatment",), ("block",))
+    columns: dict[Hashable, Any] = {}
+    if layout.blocks[1:]:
+        roles = replace(
+            layout.roles, response="response", treatment=("treatment",), carry_over=None
+        )
+        columns = {name: layout.columns[name].labels for name in roles.unit_columns}
+    else:
+        if layout.replicate is not None:
+            roles = replace(roles, replicate="replicate")
+            columns["replicate"] = layout.replicate.codes + 1
+        columns["block"] = layout.blocks[0].codes + 1
+    return pd.DataFrame(columns | {"treatment": layout.treatment.labels}), roles
 
 
 def _spelling(student: Hashable) -> str:
-    """Stray spaces, or another way to encode an accent, do not make another student."""
+    """Stray spaces, another way to encode an accent, or 7.0 for 7, make no other student."""
+    if isinstance(student, float | np.floating) and student.is_integer():
+        student = int(student)
     return " ".join(unicodedata.normalize("NFC", str(student)).split())
 
 
@@ -165,8 +169,8 @@ class Homework(Result):
     def data(self) -> Mapping[Hashable, pd.DataFrame]:
         """By student, a table with the `block`, the `treatment` and the `response`.
 
-        A design with replicates also has `replicate`. One with rows and columns has `row` and
-        `column` in place of `block`.
+        A design with replicates also has `replicate`. One with several kinds of block, such as a
+        Latin square, has its own columns in place of `block`.
         """
         return _Data(self._facts, self._students)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeVar, cast
 
@@ -20,6 +21,7 @@ from .steps import Cell, Grid, grid
 Made = TypeVar("Made")
 
 MOST_TREATMENTS, MOST_BLOCKS, MOST_PLOTS = 16, 30, 120
+_SPARE_DIGITS = 3  # of responses that were computed, such as logarithms, and of their totals
 _LARGEST, _SMALLEST_RANGE = 1e9, 1e-4  # past these, a square fills a calculator's display
 
 
@@ -66,16 +68,20 @@ class Plots:
         self.name = name
         self.nouns = layout.nouns
         places = zip(response, layout.treatment.labels, layout.blocks[0].labels, strict=True)
-        self.responses = [given("y", *place) for place in places]
+        self.responses = [
+            replace(given("y", *place), spare_digits=_SPARE_DIGITS) for place in places
+        ]
         self.treatments = Grouping.of(layout.treatment, self.responses, "T", "i", "r")
         self.blocking = [
             Grouping.of(factor, self.responses, total + "′" * i, index, size + "′" * i)
-            for factors, (total, index, size) in ((layout.outer, "Rhm"), (layout.blocks, "Bjk"))
+            for factors, (total, index, size) in ((layout.outer, "Rhs"), (layout.blocks, "Bjk"))
             for i, factor in enumerate(factors)
         ]
-        self.grand_total = named("G", add(self.treatments.totals))
+        self.grand_total = named("G", add(self.treatments.totals), spare_digits=_SPARE_DIGITS)
         self.mean = Grouping(constant(layout.plots), [self.grand_total], "", "N")
-        self.correction = named("CF", self.grand_total**2 / layout.plots)
+        self.correction = named(
+            "CF", self.grand_total**2 / layout.plots, spare_digits=_SPARE_DIGITS
+        )
         # The general mean alone, and then with one more kind of block each time.
         self.in_turn = [self._blocks(count) for count in range(len(self.blocking) + 1)]
 
@@ -177,7 +183,8 @@ class Plots:
         for plot, response in enumerate(self.responses):
             names = [str(factor.levels[factor.codes[plot]]) for factor in unsaid]
             words = [f"{', '.join(names)}:"] if names else []
-            cells[rows.codes[plot]][columns.codes[plot]] += [*words, response]
+            cell = cells[rows.codes[plot]][columns.codes[plot]]
+            cell += [*(["and"] if cell else []), *words, response]
         table = grid(
             f"{self.name}" + (f", after its {listed(x.name for x in unsaid)}" if unsaid else ""),
             f"{rows.name} \\ {columns.name}",
@@ -188,4 +195,4 @@ class Plots:
         if not with_totals:
             return table
         table = table.beside(down.symbol, down.totals)
-        return table.above(across.symbol, [*across.totals, self.grand_total])
+        return table.above(f"total {across.symbol}", [*across.totals, self.grand_total])

@@ -11,7 +11,10 @@ from .plots import Plots
 from .steps import Formula, Grid
 
 Matrix = Sequence[Sequence[Quantity]]
-J_REMARK = "J is a matrix of ones. Adding it gives an inverse, and effects that add to zero."
+J_REMARK = (
+    "J is a matrix of ones, and v the number of treatments. Adding J / v gives an inverse, and "
+    "effects that add to zero."
+)
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,7 @@ class Solution:
     formulas: list[Formula]
     grids: Sequence[Grid] = ()
     remark: str = ""
+    givens: Sequence[Grid] = ()
 
 
 def matrix_formula(words: str, general: str, matrix: Matrix) -> Formula:
@@ -50,4 +54,5 @@ def solved(
         matrix_formula("The inverse", f"Ω{mark} = (C{mark} + J / v)^{{−1}}", omega),
         Formula("Effects", f"t{mark}_i = Σ_l Ω{mark}_{{i l}} Q{mark}_l", effects, key),
     ]
-    return Solution(effects, formulas, [plots.matrix(f"The inverse, Ω{mark}", omega)], J_REMARK)
+    table = plots.matrix(f"The inverse, Ω{mark}", omega)
+    return Solution(effects, formulas, [table], J_REMARK, [table])

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 
 from scipy import special
@@ -13,7 +14,7 @@ from .arithmetic import Quantity, Root, Whole, add, named, signed
 from .groupings import Fitted, Grouping
 from .steps import Cell, Formula, Grid, Notation, Step
 from .within_blocks import WithinBlocks, sizes_remark
-from .writing import figure
+from .writing import printed
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,9 @@ class Squares:
         self.treatments = Row(plots.layout.treatment.name, v - 1, self._treatment_squares())
         parts = [*self.blocks, self.treatments]
         left = named("SS_E", signed([(1, total), *((-1, row.ss) for row in parts)]))
+        # Responses that were computed, and not typed, fit exactly only to their last digits.
+        if left.exact * 10**20 <= total.exact:
+            left = replace(left, exact=Fraction(0))
         self.error = Row("Residual", count - 1 - sum(row.df for row in parts), left)
         general = " − ".join(["SS_E = SS_{total}", *(row.ss.symbol for row in parts)])
         self._formulas.append(Formula("What is left, for error", general, [left], "SS residual"))
@@ -92,8 +96,7 @@ class Squares:
 
     @property
     def has_error(self) -> bool:
-        # Responses that were computed, and not typed, fit exactly only to their last digits.
-        return self.error.df > 0 and self.error.ss.exact * 10**20 > self.total.ss.exact
+        return self.error.df > 0 and self.error.ss.exact > 0
 
     @cached_property
     def f(self) -> Quantity:
@@ -128,16 +131,17 @@ class Squares:
         words = "The standard error of a difference"
         return [Formula(words, f"SED = √({general})", [named("SED", Root(variance))], "SED")]
 
-    def _outcome(self) -> str:
+    @property
+    def _point(self) -> str:
         dfs = self.treatments.df, self.error.df
         point = special.fdtri(*dfs, 1 - SIGNIFICANCE)
-        side, verdict = (
-            ("above", "differ") if is_clear(self.p) else ("below", "do not clearly differ")
-        )
-        return (
-            f"F = {figure(self.f.exact)} is {side} {point:.4g}, its 5% point on {dfs[0]} and "
-            f"{dfs[1]} df, so as a whole the treatments {verdict}."
-        )
+        return f"{point:.4g}, its 5% point on {dfs[0]} and {dfs[1]} df"
+
+    def _outcome(self) -> str:
+        side = "above" if is_clear(self.p) else "below"
+        verdict = "differ" if is_clear(self.p) else "do not clearly differ"
+        test = f"F = {printed(self.f)} is {side} {self._point}"
+        return f"{test}, so as a whole the treatments {verdict}."
 
     def step(self) -> Step:
         plots, formulas = self.plots, list(self._formulas)
@@ -151,7 +155,7 @@ class Squares:
                 Formula("The test", "F = MS_T / MS_E", [self.f], "F"),
                 *(precision := self._precision()),
             ]
-            task += " Do the treatments differ at the 5% level?"
+            task += f" Is F above {self._point}?"
             task += " Give the standard error of a difference." * len(precision)
             outcome = self._outcome()
         rows = [*self.blocks, self.treatments, self.error, self.total]

@@ -50,12 +50,12 @@ class Weights:
             counts = "n_{i j}" if each is plots.treatments else blocks.size_symbol + "_j"
             return f"Σ {counts}^2 / {each.size}"
 
-        general = f"c = N{base.written(written, -1)}"
+        general = f"c_b = N{base.written(written, -1)}"
         how = signed([(1, plots.layout.plots), *base.terms(part, -1)])
         if plots.layout.is_regular(blocks.factor) and len(base.multiples) == 1:
-            general = "c = v (r − 1)"
+            general = "c_b = v (r − 1)"
             how = Whole(len(plots.labels)) * (Whole(plots.treatments.sizes[0]) - 1)
-        return Formula("How many times that holds their variance", general, [named("c", how)])
+        return Formula("How many times that holds their variance", general, [named("c_b", how)])
 
     def step(self) -> Step:
         plots, blocks, error = self._plots, self._blocks, self._squares.error
@@ -65,8 +65,8 @@ class Weights:
             self._among_formula,
             self._divisor,
             Formula(
-                f"The variance among {nouns.blocks}",
-                "σ_b^2 = max(0, (SS_{adj} − df MS_E) / c)",
+                f"The variance among {nouns.blocks}, with their own df",
+                "σ_b^2 = max(0, (SS_{adj} − df_{adj} MS_E) / c_b)",
                 [self._variance],
                 "block variance",
             ),
@@ -90,8 +90,8 @@ class Weights:
             "Weights",
             f"Weigh what is learnt within {nouns.blocks} and between them by how precise each is.",
             f"Estimate the variance among {nouns.blocks}, and find Yates's weights w and w′.",
-            [table_of("Variation", rows, {error: [error.ms]}), *plots.data()],
+            [table_of("Sums of squares to use", rows, {error: [error.ms]}), *plots.data()],
             formulas,
-            sizes_remark(list(sized), nouns.plots),
+            sizes_remark(list(sized), nouns.plots) + f" Here v = {len(plots.labels)}.",
             outcome,
         )

@@ -18,7 +18,7 @@ def sizes_remark(groupings: Sequence[Grouping], plots: str) -> str:
     """What the letters for sizes stand for."""
 
     def size(each: Grouping) -> str:
-        value = f" = {each.sizes[0]}" if each.has_one_size else ""
+        value = f" = {each.sizes[0]}" if each.has_one_size else f" = {tuple(each.sizes)}"
         return (
             f"{each.size_symbol}{value} for each {each.factor.name}" if each.index else "N" + value
         )
@@ -72,7 +72,8 @@ class WithinBlocks:
         if plots.is_orthogonal:
             remark = f"The {blocks} are fair to all, so only the general mean comes off. {remark}"
         else:
-            remark += f" n counts those of one {name} in one {plots.nouns.block}."
+            counts = (f"n{x.primes} in one {x.factor.name}" for x in used if x.symbol[0] == "B")
+            remark += f" A {name} has {listed(counts)}."
         return Step(
             "Adjust",
             f"Take from the total of each {name} what its {blocks} would give anyway.",
@@ -114,7 +115,7 @@ class WithinBlocks:
         ]
         remark = (
             f"Every pair meets λ = {lambda_} {'time' if lambda_ == 1 else 'times'}, so the "
-            f"equations come apart. Here v = {v} and {blocks.size} = {k}."
+            f"equations come apart. Here there are v = {v} treatments, and {blocks.size} = {k}."
         )
         return self._closed(f"t_i = {blocks.size} Q_i / (λ v)", effects, remark)
 
@@ -147,6 +148,7 @@ class WithinBlocks:
             [table.beside("S", sums)],
             f"The design is group divisible: a pair meets λ₁ = {within} times if it is in one "
             f"group, and otherwise λ₂ = {between}. Here v = {v}, r = {r} and k = {k}.",
+            [table],
         )
 
     def _incidence_grids(self) -> list[Grid]:
@@ -187,6 +189,7 @@ class WithinBlocks:
             + " Give the adjusted means." * len(means),
             [table, *self._incidence_grids(), *solution.grids],
             [matrix_formula(words, general, self.information), *solution.formulas, *means],
-            solution.remark,
+            f"{solution.remark} There are N = {plots.layout.plots} {plots.nouns.plots} in all.",
             "The effects add to zero, and so does each row of C.",
+            solution.givens,
         )

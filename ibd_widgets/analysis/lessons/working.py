@@ -23,7 +23,7 @@ from .plots import Plots, require_workable
 from .squares import Squares
 from .steps import Lesson, Step
 from .within_blocks import WithinBlocks
-from .writing import as_text, figure, name_of, numbers_put_in
+from .writing import as_text, name_of, numbers_put_in, printed
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +103,7 @@ def _floats(quantities: Sequence[Quantity]) -> list[float]:
 
 def table_of_step(step: Step) -> pd.DataFrame:
     def numbers(answer: Quantity) -> str:
-        return (as_text(numbers_put_in(answer)) + figure(answer.exact)).removeprefix(" = ").strip()
+        return (as_text(numbers_put_in(answer)) + printed(answer)).removeprefix(" = ").strip()
 
     rows = [
         (name_of(answer), as_text([formula.general]), numbers(answer), float(answer.exact))
@@ -179,4 +179,8 @@ def working(fit: Fit | Classification, *, p: object = None, answers: bool = True
     if found and found.classes.attributes:
         add_chance(lesson, found.classes, p, found.nouns)
     lesson.notes[:0] = facts.left_out
+    if facts.roles.transform is not None:
+        lesson.notes.append(
+            f"All is on the scale of {squares.plots.name}, the means too; any logarithm is natural."
+        )
     return Working(whole, Worked(lesson, squares, bool(answers)), classes or facts)

@@ -49,17 +49,9 @@ def _rounded(top: int, bottom: int, extra: int) -> tuple[int, int]:
     return -size if top < 0 else size, decimals
 
 
-def decimals_of(value: Fraction) -> int:
-    return _rounded(value.numerator, value.denominator, 0)[1]
-
-
 def _as_printed(value: Fraction, extra: int = 0) -> Fraction:
     units, decimals = _rounded(value.numerator, value.denominator, extra)
     return Fraction(units, 10**decimals)
-
-
-def is_printed_exactly(value: Fraction) -> bool:
-    return _as_printed(value) == value
 
 
 def figure(value: Fraction, extra: int = 0) -> str:
@@ -72,15 +64,32 @@ def figure(value: Fraction, extra: int = 0) -> str:
     return f"{'−' if units < 0 else ''}{whole}" + (f".{rest:0{decimals}}" if decimals else "")
 
 
-def _extra_digits(how: Expression, answer: Fraction) -> int:
+def printed(quantity: Quantity) -> str:
+    """As it stands in a table, or as an answer."""
+    return figure(quantity.exact, quantity.spare_digits)
+
+
+def last_place(quantity: Quantity) -> Fraction:
+    """The unit of its last printed digit, or of its fourth if it ends sooner."""
+    value = quantity.exact
+    size = floor(log10(abs(value))) if value else 0
+    decimals = len(printed(quantity).partition(".")[2])
+    return Fraction(1, 10 ** max(decimals, _DIGITS - 1 - size, _DECIMALS))
+
+
+def rounding_of(quantity: Quantity) -> Fraction:
+    """How far its printed figure lies from it."""
+    return _as_printed(quantity.exact, quantity.spare_digits) - quantity.exact
+
+
+def _extra_digits(how: Expression, answer: Quantity) -> int:
     """The fewest with which the printed numbers give the printed answer, to its last place."""
-    size = floor(log10(abs(answer))) if answer else 0
-    last_place = Fraction(1, 10 ** max(decimals_of(answer), _DIGITS - 1 - size, _DECIMALS))
-    printed = _as_printed(answer)
+    unit, exact = last_place(answer), answer.exact
+    shown = exact + rounding_of(answer)
 
     def is_enough(extra: int) -> bool:
-        found = how.computed(lambda quantity: _as_printed(quantity.exact, extra))
-        return abs(found - printed) <= last_place / 2 or abs(found - answer) < last_place / 100
+        found = how.computed(lambda each: _as_printed(each.exact, max(extra, each.spare_digits)))
+        return abs(found - shown) <= unit / 2 or abs(found - exact) < unit / 100
 
     return next(filter(is_enough, range(_MOST_EXTRA_DIGITS)), _MOST_EXTRA_DIGITS)
 
@@ -91,8 +100,8 @@ def numbers_put_in(quantity: Quantity) -> Pieces:
     how, value = quantity.how, quantity.exact
     pieces: Pieces = []
     if how is not None and not isinstance(how, Whole):
-        pieces = [" = ", *_written(how, _extra_digits(how, value))]
-    if is_printed_exactly(value):
+        pieces = [" = ", *_written(how, _extra_digits(how, quantity))]
+    if not rounding_of(quantity):
         return [*pieces, " = "]
     fraction = f" = {value}".replace("-", "−")
     is_said = as_text(pieces).replace(" / ", "/") == fraction
@@ -112,7 +121,7 @@ def _written(part: Expression, extra: int, leads: bool = True) -> Pieces:
     pieces: Pieces = []
     match part:
         case Quantity():
-            number = Figure(part, figure(part.exact, extra))
+            number = Figure(part, figure(part.exact, max(extra, part.spare_digits)))
             return ["(", number, ")"] if not leads and part.exact.numerator < 0 else [number]
         case Whole():
             return [f"{part.number}{'!' if part.is_factorial else ''}"]

@@ -15,7 +15,7 @@ const STOPS = "svg[tabindex], .ibd-cell, .ibd-lab .ibd-chip, .ibd-chance input";
 export function enhance(root, send = null, memory = new Map()) {
   for (const box of root.querySelectorAll("[data-table]")) enliven(box, memory, send);
   for (const panels of root.querySelectorAll(".ibd-panels")) pointing(panels, send);
-  for (const step of root.querySelectorAll(".ibd-working")) tracing(step);
+  for (const step of root.querySelectorAll(".ibd-working")) tracing(step, memory);
   for (const board of send ? root.querySelectorAll(".ibd-board") : []) dragging(board, send);
   for (const cards of send ? root.querySelectorAll(".ibd-layouts") : []) picking(cards, send);
   for (const lab of send ? root.querySelectorAll(".ibd-lab") : []) swapping(lab, send);

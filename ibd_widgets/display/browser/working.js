@@ -2,18 +2,44 @@
 
 import { isPlainKey, keep, keysOf } from "./elements.js";
 
-// A decimal with a point or a comma, or a fraction such as −7/3.
-function typedNumber(text) {
-  const parts = text.replaceAll("−", "-").replaceAll(",", ".").split("/");
-  if (parts.length > 2 || parts.some((part) => !part.trim())) return NaN;
-  return Number(parts[0]) / Number(parts[1] ?? 1);
+const NUMBER = /^([+-]?(?=\.?\d)\d*(?:\.(\d*))?)(?:(%)|\/([\d.]+))?$/;
+
+// A decimal with a point or a comma, a percentage, or a fraction such as −7/3. It comes with the
+// unit of its last digit.
+function typedNumber(typed) {
+  const text = typed.replaceAll("−", "-").replaceAll(",", ".").replace(/\s/g, "");
+  const [, top, decimals, percent, bottom] = text.match(NUMBER) ?? [];
+  const scale = percent ? 100 : Number(bottom ?? 1);
+  return [Number(top) / scale, bottom ? 0 : 10 ** -(decimals?.length ?? 0) / scale];
 }
 
-export function tracing(step) {
+// Every digit that is typed must be right, and there must be three unless the answer ends sooner.
+function isRight(box) {
+  const [answer, slack] = [box.dataset.answer, box.dataset.slack].map(Number);
+  const [value, unit] = typedNumber(box.value);
+  const third = 10 ** (Math.floor(Math.log10(Math.abs(answer))) - 2);
+  return Math.abs(value - answer) <= slack + Math.min(unit, third) / 2 + 1e-9;
+}
+
+// `memory` keeps the answers that were found in each step, until that step is shown in full.
+export function tracing(step, memory) {
   const lines = new Map([...step.querySelectorAll("[data-line]")].map((p) => [p.dataset.line, p]));
   const numbers = [...step.querySelectorAll("[data-number]")];
   const boxFor = (id) => step.querySelector(`[data-asks="${id}"]`);
+  const key = `step ${step.dataset.step}`;
+  if (!memory.has(key) || !step.querySelector("[data-asks]")) memory.set(key, new Map());
+  const found = memory.get(key); // whether each was earned
   let pointed = null;
+
+  // A sum must not give away an answer that is still open.
+  function mask() {
+    for (const number of step.querySelectorAll(".ibd-sum [data-number]")) {
+      number.figure ??= number.textContent;
+      number.textContent = boxFor(number.dataset.number) ? "?" : number.figure;
+    }
+    const outcome = step.querySelector(".ibd-outcome");
+    if (outcome) outcome.hidden = Boolean(step.querySelector("[data-asks]"));
+  }
 
   function point(id) {
     const line = lines.get(id);
@@ -43,13 +69,10 @@ export function tracing(step) {
     }
     line.querySelector(".ibd-asked")?.remove();
     for (const part of line.children) part.hidden = false;
+    found.set(id, isEarned);
+    mask();
     showSum(id);
     point(id);
-  }
-
-  function isRight(box) {
-    const { answer, tolerance } = box.dataset;
-    return Math.abs(typedNumber(box.value) - Number(answer)) <= Number(tolerance);
   }
 
   function check(box) {
@@ -67,6 +90,8 @@ export function tracing(step) {
     (later.map(boxFor).find(Boolean) ?? step).focus();
   }
 
+  for (const [id, isEarned] of found) reveal(boxFor(id), isEarned);
+  point(null);
   step.tabIndex = 0;
   step.addEventListener("pointerover", ({ target }) => {
     const own = target.closest("[data-number], [data-asks]");

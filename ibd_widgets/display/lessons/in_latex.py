@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...analysis.lessons.arithmetic import Quantity
 from ...analysis.lessons.steps import Cell, Grid, Notation, parts_of
-from ...analysis.lessons.writing import Figure, figure, numbers_put_in
+from ...analysis.lessons.writing import Figure, numbers_put_in, printed
 from ..tools.latex import as_latex
 from .notation import notation_latex, symbol_latex
 from .printed import Paper, Section
@@ -25,7 +25,7 @@ _PREAMBLE = r"""\documentclass{article}
 def _cell(content: Cell) -> str:
     def part(each: str | Quantity) -> str:
         if isinstance(each, Quantity):
-            return f"${notation_latex(figure(each.exact))}$"
+            return f"${notation_latex(printed(each))}$"
         return f"${notation_latex(each)}$" if isinstance(each, Notation) else as_latex(each)
 
     return " ".join(map(part, parts_of(content)))
@@ -41,7 +41,7 @@ def _grid(grid: Grid) -> str:
 
 def _sum(answer: Quantity) -> str:
     pieces = (each.text if isinstance(each, Figure) else each for each in numbers_put_in(answer))
-    numbers = notation_latex("".join(pieces) + figure(answer.exact))
+    numbers = notation_latex("".join(pieces) + printed(answer))
     return rf"\worked{{{symbol_latex(answer)}{numbers}}}"
 
 

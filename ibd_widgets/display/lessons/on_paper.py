@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from ...analysis.lessons.arithmetic import Quantity
 from ...analysis.lessons.steps import Cell, Grid, Notation, parts_of
-from ...analysis.lessons.writing import Figure, figure, numbers_put_in
+from ...analysis.lessons.writing import Figure, numbers_put_in, printed
 from ..tools.markup import Markup, document, joined, tag, tag_each
 from .notation import notation_html, symbol_html
 from .printed import Paper, Section
@@ -21,11 +21,7 @@ _STYLE = Markup(
 )
 
 
-def plain_number(quantity: Quantity) -> str:
-    return figure(quantity.exact)
-
-
-def grid_html(grid: Grid, number: Callable[[Quantity], str] = plain_number) -> Markup:
+def grid_html(grid: Grid, number: Callable[[Quantity], str] = printed) -> Markup:
     def part(each: str | Quantity) -> str:
         if isinstance(each, Quantity):
             return number(each)
@@ -53,7 +49,7 @@ def section_html(section: Section) -> Markup:
     for formula in section.step.formulas:
         parts.append(tag("p", f"{formula.words}: ", notation_html(formula.general)))
         if worked := section.worked(formula):
-            lines = (tag("li", symbol_html(x), sum_html(x), plain_number(x)) for x in worked)
+            lines = (tag("li", symbol_html(x), sum_html(x), printed(x)) for x in worked)
             parts.append(tag("ul", *lines))
     return joined(parts)
 

@@ -3,29 +3,29 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from math import floor, log10
 
-from ...analysis.lessons.arithmetic import Quantity, Sum
+from ...analysis.lessons.arithmetic import Quantity
 from ...analysis.lessons.steps import Formula, Step
-from ...analysis.lessons.writing import Figure, figure, is_printed_exactly, name_of, sources_of
+from ...analysis.lessons.writing import Figure, name_of, printed, rounding_of, sources_of
 from ..tools.markup import Markup, joined, tag
 from .notation import notation_html, symbol_html
 from .on_paper import grid_html, sum_html
 
+_MOST_RECALLED = 12
 _POINT = "Point at a number to see where it came from; ↑ and ↓ go through the answers."
 _TRY = "Type an answer and press Enter. Enter in an empty box shows it."
 
 
-def tolerance_of(answer: Quantity) -> float:
-    """How far out a student may be: three figures will do, but a plain total must be exact."""
-    how, size = answer.how, abs(answer.exact)
-    terms = [term for _, term in how.terms] if isinstance(how, Sum) else [how]
-    if all(isinstance(x, Quantity) and is_printed_exactly(x.exact) for x in terms):
-        return 1e-9
-    if not size:
-        return 0.005
-    rounding = Fraction(10) ** (floor(log10(size)) - 2) / 2
-    return float(max(min(Fraction(1, 50), size / 100), rounding)) * (1 + 1e-9)
+def slack_of(answer: Quantity) -> float:
+    """How far out a student may be who works from the numbers as they are printed."""
+    how = answer.how
+    assert how is not None
+
+    def moved_by(source: Quantity) -> Fraction:
+        found = how.computed(lambda x: x.exact + (rounding_of(x) if x is source else 0))
+        return abs(found - answer.exact)
+
+    return float(sum(map(moved_by, filter(rounding_of, set(sources_of(answer))))))
 
 
 class StepOnScreen:
@@ -46,10 +46,10 @@ class StepOnScreen:
 
     def _number(self, quantity: Quantity) -> Markup:
         """An answer that is hidden becomes a box to type it in."""
-        number = self._figure(Figure(quantity, figure(quantity.exact)))
+        number = self._figure(Figure(quantity, printed(quantity)))
         if quantity not in self._answers:
             return number
-        if self._shows_answers:
+        if self._shows_answers or quantity.how is None:  # an inverse is given
             return tag("b", number)
         box = tag(
             "input",
@@ -58,7 +58,7 @@ class StepOnScreen:
             autocomplete="off",
             data_asks=self._id(quantity),
             data_answer=float(quantity.exact),
-            data_tolerance=tolerance_of(quantity),
+            data_slack=slack_of(quantity),
         )
         return joined([box, tag("b", number, hidden=True)])
 
@@ -66,7 +66,7 @@ class StepOnScreen:
         """One whose answer is in no table is always there, since nothing else could bring it up."""
         stays = answer not in self._in_grids
         working: list[str] = [sum_html(answer, self._figure)]
-        result = tag("b", self._figure(Figure(answer, figure(answer.exact))))
+        result = tag("b", self._figure(Figure(answer, printed(answer))))
         if stays and not self._shows_answers:
             working = [tag("span", *working, hidden=True), tag("span", " = ", class_="ibd-asked")]
             result = self._number(answer)
@@ -91,13 +91,26 @@ class StepOnScreen:
             class_="ibd-formula",
         )
 
+    def _from_earlier(self) -> Markup:
+        """What the sums need, and no table of this step holds."""
+        sources = (each for answer in self._step.answers for each in sources_of(answer))
+        held = self._in_grids | self._answers
+        needed = [each for each in dict.fromkeys(sources) if each.how and each not in held]
+        if not 0 < len(needed) <= _MOST_RECALLED:
+            return Markup()
+        parts = (tag("span", symbol_html(x), " = ", self._number(x)) for x in needed)
+        return tag("p", "From earlier steps: ", *parts, class_="ibd-earlier")
+
     def html(self) -> Markup:
         grids = (tag("div", grid_html(each, self._number)) for each in self._step.grids)
+        outcome = tag("p", self._step.outcome, class_="ibd-outcome", role="status", hidden=True)
         hint = _POINT if self._shows_answers else _TRY
         remarks = tag("p", self._step.remark, class_="ibd-note"), tag("p", hint, class_="ibd-note")
         return tag(
             "div",
-            tag("div", *grids, *remarks, class_="ibd-given"),
+            tag("div", *grids, self._from_earlier(), *remarks, class_="ibd-given"),
             tag("div", *map(self._formula, self._step.formulas), class_="ibd-formulas"),
+            "" if self._shows_answers else outcome,
             class_="ibd-working",
+            data_step=hash(tuple(each.exact for each in self._step.answers)),
         )

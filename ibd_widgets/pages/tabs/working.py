@@ -3,9 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from dataclasses import replace
 from functools import partial
 
+from ...analysis.classes.block_classes import BlockClasses
+from ...analysis.classes.classify import Classification
+from ...analysis.fit import Fit
+from ...analysis.lessons.steps import Grid, Step
 from ...analysis.lessons.working import Working, table_of_step, working
+from ...cells.arrangement import arrangements
 from ...core.checks import one_of
 from ...core.errors import IbdError
 from ...core.result import facts_of
@@ -33,20 +39,38 @@ def open_at(study: Study, step: str | None, answers: bool) -> None:
 
 def _worked(study: Study, shows_answers: bool) -> tuple[Working, Page]:
     """With the classes, if any are chosen and they can be fitted."""
-    page, notes = study.new_page(), []
+    page = study.new_page()
+    source: Fit | Classification = study.fit
+    p = None
     if study.choices.classes.by:
         try:
-            classes, classified = study.classification()
-            chances = CellChances(study, facts_of(classes).classes)
-            options = {"p": chances.for_the_classes, "answers": shows_answers}
-            result = classified.script.call("result", working, classes, **options)
+            source, page = study.classification()
+            p = _chances(study, facts_of(source).classes, page)
         except IbdError as refusal:
-            notes.append(str(refusal))
-        else:
-            classified.note(chances.notes)
-            return result, classified
-    page.note(notes)
-    return page.script.call("result", working, study.fit, answers=shows_answers), page
+            page.note([str(refusal)])
+    result = page.script.call("result", working, source, p=p, answers=shows_answers)
+    if study.origin.design is not None:  # a download must say so too
+        facts_of(result).lesson.notes.insert(0, "The responses are simulated.")
+    return result, page
+
+
+def _chances(study: Study, classes: BlockClasses, page: Page) -> list[float] | None:
+    chances = CellChances(study, classes)
+    page.note(chances.notes)
+    try:
+        if p := chances.for_the_classes:
+            arrangements(classes.block.width, classes.shape, p=p)
+    except IbdError as refusal:
+        page.note(
+            [f"The cells are taken as equally likely until Arrangements is mended. {refusal}"]
+        )
+        return None
+    return p
+
+
+def _givens(steps: list[Step], step: Step) -> list[Grid]:
+    """A step that is stored alone needs the data too."""
+    return [*steps[0].givens, *(() if step is steps[0] else step.givens)]
 
 
 def _compose(study: Study, form: Form) -> Page:
@@ -73,7 +97,9 @@ def _compose(study: Study, form: Form) -> Page:
         whole=True,
         wide=True,
     )
-    page.still = partial(section_html, section)
+    page.still = partial(
+        section_html, replace(section, step=replace(step, givens=_givens(steps, step)))
+    )
     page.documents["Questions" if hiding.value else "The whole working"] = result
     return page
 

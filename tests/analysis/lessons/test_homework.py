@@ -42,6 +42,14 @@ def test_the_key_is_the_analysis_of_each_students_data(make):
         assert data["response"].between(5, 99).all()
 
 
+@pytest.mark.parametrize("shared", [["row", "column"], "column", ()])
+def test_replicated_squares_keep_what_they_share(shared):
+    design = ibd.designs.latin_square(4, replicates=3, shared=shared, seed=1)
+    work = ibd.homework(design, ["a"])
+    anova = ibd.analyze(work.data["a"], response="response", **design.roles).anova
+    assert_close(work.key.loc["a", "F"], anova.loc["treatment", "F"])
+
+
 def test_the_estimates_scatter_round_the_true_effects_and_both_verdicts_occur():
     key = ibd.homework(ibd.designs.bibd(4, 3), range(120), seed=1).key
     truth, found = (key.filter(regex=rf"^{name}\[").to_numpy() for name in ("true effect", "intra"))
@@ -75,7 +83,7 @@ def test_the_zip_keeps_answers_from_students_under_safe_names(tmp_path):
         data = pd.read_csv(io.BytesIO(files[f"students/{row['file']}.csv"]))
         pd.testing.assert_frame_equal(data, work.data[student])
         numbers = set(map(float, re.findall(r"\d+\.\d+", sheet.partition("</style>")[2])))
-        assert numbers <= set(data["response"])
+        assert numbers <= {*data["response"], 5.409}  # which is the 5% point of F
         assert f"{row['G']:g}" in solution
         assert "31415" not in sheet
         assert "for <b>" not in sheet + solution
@@ -86,7 +94,7 @@ def test_the_zip_keeps_answers_from_students_under_safe_names(tmp_path):
     ("students", "words"),
     [
         (["a", "a "], "repeats 'a'"),
-        ([1, "1"], "repeats '1'"),
+        ([1.0, "1"], "repeats '1'"),
         (["a", " "], "a name or a number for each"),
         (["a", np.nan], "a name or a number for each"),
         ([], "at least one"),

@@ -175,6 +175,7 @@ def test_a_transformed_response_is_worked_on_its_own_scale():
     fit = example("catalyst", transform="log")
     work = ibd.working(fit)
     assert "log(time)" in work.headline
+    assert f"{np.log(73):.6f}" in repr(ibd.working(fit, answers=False))
     assert_close(value(work, "Sums of squares", "F"), fit.anova.loc["catalyst", "F"])
 
 
