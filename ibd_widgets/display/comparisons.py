@@ -124,7 +124,8 @@ def _figures(result: Comparisons) -> list[str]:
     if has_several_lsds(result):
         lsd = result.lsd
         low, high = (lsd["LSD"], lsd["LSD"]) if len(lsd) > 1 else (lsd["least"], lsd["greatest"])
-        figures.append(f"unadjusted LSD {between(yardstick(low.min()), yardstick(high.max()))}")
+        if low.notna().any():
+            figures.append(f"unadjusted LSD {between(yardstick(low.min()), yardstick(high.max()))}")
     elif not np.isnan(precision["LSD"]):
         figures.append(f"unadjusted LSD {yardstick(precision['LSD'])}")
     if not np.isnan(precision["CV"]):

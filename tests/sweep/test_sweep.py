@@ -25,6 +25,7 @@ def test_random_experiments(first):
     [
         pytest.param(9450, id="a report on counts that leave no dispersion"),
         pytest.param(10728, id="confounded interactions within wider ones"),
+        pytest.param(16800, id="several kinds of pair, and no LSD for any"),
     ],
 )
 def test_experiments_that_a_longer_sweep_found(seed):
