@@ -5,19 +5,23 @@ from __future__ import annotations
 import argparse
 import sys
 import warnings
+from collections.abc import Mapping
 from importlib.resources import files
 from itertools import chain, count
 from pathlib import Path
+from typing import Any
 
 import nbformat
 from nbformat.sign import NotebookNotary
 
 from ._version import __version__
+from .core.advice import Setting, message_of
 from .core.errors import IbdError
 from .data.reading.reader import read_table
 from .launch import run_lab
 
 TUTORIAL_FOLDER = "ibd_tutorials"
+_READING = ("decimal", "encoding", "sheet")
 
 
 def _shipped() -> Path:
@@ -51,13 +55,15 @@ def copy_tutorials(folder: Path) -> Path:
     return folder / notebooks[0].name
 
 
-def write_explorer_notebook(table: Path) -> Path:
+def write_explorer_notebook(table: Path, options: Mapping[str, str] | None = None) -> Path:
     """A new notebook in this folder; an earlier one may hold the user's edits."""
+    given: dict[str, Any] = {name: value for name, value in (options or {}).items() if value}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the Explorer shows the notes
-        read_table(table)
+        read_table(table, **given)
+    arguments = ", ".join([repr(str(table)), *(f"{name}={x!r}" for name, x in given.items())])
     code = (
-        f"import ibd_widgets as ibd\n\ndata = ibd.read_table({str(table)!r})\n"
+        f"import ibd_widgets as ibd\n\ndata = ibd.read_table({arguments})\n"
         'ibd.Explorer(data, tab="Data")'
     )
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
@@ -77,6 +83,9 @@ def main(arguments: list[str] | None = None) -> int:
     parser.add_argument(
         "table", nargs="?", type=Path, help="open the Explorer on this file instead"
     )
+    parser.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ','")
+    parser.add_argument("--encoding", help="of a text file, such as cp1250")
+    parser.add_argument("--sheet", help="the name of a workbook's sheet")
     parser.add_argument("--no-browser", action="store_true", help="only print the address")
     parser.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
     parser.add_argument("--version", action="version", version=__version__)
@@ -85,7 +94,9 @@ def main(arguments: list[str] | None = None) -> int:
         if options.table is None:
             notebook = copy_tutorials(Path(TUTORIAL_FOLDER))
         else:
-            notebook = write_explorer_notebook(options.table)
+            notebook = write_explorer_notebook(
+                options.table, {x: getattr(options, x) for x in _READING}
+            )
         if options.copy_only:
             print(notebook)
             return 0
@@ -93,5 +104,8 @@ def main(arguments: list[str] | None = None) -> int:
         run_lab(notebook, execute, browse=not options.no_browser)
         return 0
     except (IbdError, OSError) as error:
-        print(error, file=sys.stderr)
+        message = message_of(error)
+        print(message, file=sys.stderr)
+        if isinstance(message, Setting):
+            print(f"To do so, run the command again with {message.flag}", file=sys.stderr)
         return 1

@@ -139,6 +139,24 @@ class Note(Advice):
         return str, (str(self),)  # a user's pickled table must load without this package
 
 
+class Routine(Note):
+    """A note that asks nothing of the user, and so may be folded away."""
+
+
+class Setting(Advice):
+    """A refusal that one reading option settles. `flag` is how the command takes that option."""
+
+    flag: str
+
+    def __new__(cls, text: str, flag: str) -> Self:
+        setting = super().__new__(cls, text)
+        setting.flag = flag
+        return setting
+
+    def __getnewargs__(self) -> tuple[str, str]:  # type: ignore[override]
+        return str(self), self.flag
+
+
 def is_provisional(cautions: Iterable[str]) -> bool:
     """Whether a conclusion could be overturned by settling one of its cautions."""
     return any(isinstance(each, Caution) and each.decisive for each in cautions)

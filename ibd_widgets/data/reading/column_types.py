@@ -8,11 +8,12 @@ from collections.abc import Collection, Hashable
 import numpy as np
 import pandas as pd
 
-from ...core.advice import Note
+from ...core.advice import Note, Routine, Setting
 from ...core.errors import IbdError
 from ...core.lookalikes import lookalike_numbers, skeleton
 from ...core.phrases import quoted, rows_named
 from ..roles.guess import Interpreter
+from .date_names import names_of_dates
 from .numerals import (
     MISSING_MARKS,
     SPREADSHEET_ERROR,
@@ -25,6 +26,7 @@ from .numerals import (
 _GUESSING_ROWS = 20_000  # enough to tell which columns are labels
 _ROUNDING = 1e-14  # the relative difference that a spreadsheet's arithmetic leaves
 _MOST_DIGITS = 15  # that a float holds exactly; a longer number is a code
+_MOST_WORDS = 0.25  # of the cells of a trait
 _MOST_LOOKALIKES = 5  # that get a note, in one column
 
 
@@ -61,6 +63,22 @@ class _Cells:
         texts = ("" if text in self.errors else text for text in self.texts)
         return self.spread([text.removesuffix(STORED_NUMBER) or np.nan for text in texts])
 
+    def restore_names(self, notes: list[str]) -> None:
+        """A name that became a date in only some of its rows would count as two."""
+        if 2 * len(self.words) < len(self.entries) or len(self.entries) == len(self.rows):
+            return
+        for date, name in names_of_dates(self.entries).items():
+            where = rows_named(self.holding([date]))
+            said = f"'{self.name}' has the date {date} among names ({where})"
+            if name is None:
+                notes.append(f"{said}; if a spreadsheet made it of a name, use replace.")
+                continue
+            notes.append(
+                f"{said}, which was read as '{name}'; spreadsheets make dates of such names."
+            )
+            self.texts = [name if text == date else text for text in self.texts]
+            self.entries.remove(date)
+
     def merge_roundings(self, notes: list[str]) -> None:
         """Numbers that differ only in their last bits take the shortest of their spellings."""
         values = {} if self.words else {text: any_number(text) for text in self.entries}
@@ -86,6 +104,8 @@ def typed(
 ) -> pd.DataFrame:
     """The table with each column as numbers or as labels. Those in `labels` stay text."""
     columns = [_Cells(column) for _, column in body.items()]
+    for cells in columns:
+        cells.restore_names(notes)
     draft = pd.DataFrame({c.name: c.spread(c.numbers(".")) for c in columns})
     draft.attrs = body.attrs
     roles = Interpreter(draft.head(_GUESSING_ROWS)).interpret({}).roles
@@ -113,8 +133,14 @@ def typed(
 
 def _is_numeric(cells: _Cells, is_label: bool) -> bool:
     """Labels become numbers only if they print the same afterwards: 1.10 and 007 do not."""
-    if cells.words or (is_label and not cells.entries):
+    if cells.words:  # such as "lost" in a trait
+        numbers = len(cells.entries) - len(cells.words)
+        has_few = len(cells.holding(cells.words)) <= _MOST_WORDS * len(cells.rows)
+        return not is_label and has_few and numbers > max(2 * len(cells.words), 2)
+    if is_label and not cells.entries:
         return False
+    if any(text.endswith("%") for text in cells.entries) and np.ptp(np.bincount(cells.codes)) == 0:
+        return not is_label and len(cells.entries) == len(cells.rows)  # or else they are doses
     values = [any_number(text) for text in cells.entries]
     if is_label:
         printed = (repr(value).removesuffix(".0") for value in values)
@@ -144,20 +170,28 @@ def _decimal_mark(cells: _Cells, in_file: set[str], notes: list[str]) -> str:
 
 def _ambiguity(cells: _Cells, text: str) -> IbdError:
     whole, part = text.replace(",", "").replace(".", ""), text.replace(",", ".")
-    return IbdError(
+    said = (
         f"'{text}' in row {cells.holding([text])[0]} of '{cells.name}' could be {part} or {whole}; "
         "set the decimal mark to ',' or '.'."
     )
+    return IbdError(Setting(said, "--decimal , or --decimal ."))
 
 
 def _as_numbers(cells: _Cells, decimal: str, notes: list[str]) -> pd.Series:
     marks = [text for text in cells.texts if text and text in MISSING_MARKS]
     if marks:
         where = rows_named(cells.holding(marks))
-        notes.append(f"Read {quoted(marks)} in '{cells.name}' as missing ({where}).")
+        notes.append(Routine(f"Read {quoted(marks)} in '{cells.name}' as missing ({where})."))
     if any("," in text for text in cells.entries):
         meaning = "decimal marks" if "," in proven_marks(cells.entries) | {decimal} else "thousands"
-        notes.append(f"Read the commas in '{cells.name}' as {meaning}.")
+        notes.append(Routine(f"Read the commas in '{cells.name}' as {meaning}."))
+    if percents := [text for text in cells.entries if text.endswith("%")]:
+        said = f"Read '{percents[0]}' in '{cells.name}' as {percents[0].rstrip('% ')}, and so on"
+        if bare := [text for text in cells.entries if text not in (*percents, *cells.words)]:
+            where = rows_named(cells.holding(bare))
+            notes.append(f"{said}; check that those with no sign are percentages too ({where}).")
+        else:
+            notes.append(Routine(f"{said}."))
     if cells.words:
         said = (
             f"'{cells.name}' holds numbers, except {quoted(cells.words)} in "

@@ -6,6 +6,7 @@ import codecs
 from os import PathLike
 from pathlib import Path
 
+from ...core.advice import Routine, Setting
 from ...core.errors import IbdError, TooLarge
 
 MAX_BYTES = 128 * 2**20
@@ -49,7 +50,8 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
     try:
         text = content.decode(chosen)
     except (UnicodeError, LookupError):
-        raise IbdError(f"The file is not {chosen} text; give its encoding, or none.") from None
+        said = f"The file is not {chosen} text; give its encoding, or none."
+        raise IbdError(Setting(said, "--encoding and its name")) from None
     if "\0" in text or text.startswith("%PDF"):
         raise IbdError("The file is neither text nor a workbook; save it as CSV or xlsx.")
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
@@ -67,7 +69,7 @@ def _detect(content: bytes, notes: list[str]) -> str:
         content.decode("utf-8")
     except UnicodeError:
         guess = _legacy_encoding(content)
-        notes.append(f"Read the text as {guess}; if letters look wrong, set the encoding.")
+        notes.append(Routine(f"Read the text as {guess}; if letters look wrong, set the encoding."))
         return guess
     return "utf-8"
 

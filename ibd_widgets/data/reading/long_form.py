@@ -1,4 +1,4 @@
-"""Finding the header and the data rows in a grid of cells."""
+"""Finding the rows of data in a grid of cells."""
 
 from __future__ import annotations
 
@@ -7,26 +7,28 @@ import re
 import numpy as np
 import pandas as pd
 
+from ...core.advice import Routine
 from ...core.errors import IbdError
 from ...core.phrases import rows_named
+from .headings import is_data
+from .margins import MARGIN, margin_rows
 from .numerals import MISSING_MARKS, STORED_NUMBER, any_number
 
-MARGIN = re.compile(r"(grand |block |treatment )?(totals?|sums?|means?|averages?)\W*", re.I)
 _RULE = re.compile(r"[-=:+_─]{3,}")
-_SAMPLE_ROWS = 200
-_WELL_USED = 0.4  # the share of a column's lower rows that are filled, if it belongs to the table
 _MOST_REMARKS = 19  # rows at the foot that are looked through for footnotes
 
 
 def without_blank_rows(grid: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    filled = grid.to_numpy() != ""
-    used = filled.any(axis=1)
+    """A row of nothing but dashes is as good as blank."""
+    used = (grid.to_numpy() != "").any(axis=1)
+    is_dashed = grid.iloc[:, 0].isin(MISSING_MARKS).to_numpy() & used
+    used[is_dashed] = ~grid[is_dashed].isin(MISSING_MARKS).all(axis=1)
     if not used.any():
         raise IbdError("The file is empty.")
     kept = grid.index[used]
     inner = grid.index[~used & (grid.index > kept[0]) & (grid.index < kept[-1])]
     if len(inner):
-        notes.append(f"Skipped blank {rows_named(inner)}.")
+        notes.append(Routine(f"Skipped blank {rows_named(inner)}."))
     grid = grid[used]
     rules = [row for row, *cells in grid.head(10).itertuples() if _is_rule(cells)]
     return grid.drop(index=rules)
@@ -36,49 +38,11 @@ def _is_rule(cells: list[str]) -> bool:
     return all(_RULE.fullmatch(cell) for cell in cells if cell)
 
 
-def from_header(grid: pd.DataFrame, header_row: int | None, notes: list[str]) -> pd.DataFrame:
-    """The grid from its header down."""
-    if header_row is None:
-        start = _header_position(grid)
-    elif header_row in grid.index:
-        start = grid.index.get_loc(header_row)
-    else:
-        raise IbdError(f"Row {header_row} is blank or past the end, so it cannot be the header.")
-    if start:
-        notes.append(f"Skipped {rows_named(grid.index[:start])}, above the header.")
-    grid = grid.iloc[start:]
-    if len(grid) < 2 or grid.shape[1] < 2:
-        raise IbdError("No table was found; it needs a header, and rows with at least two columns.")
-    return grid.loc[:, (grid.to_numpy() != "").any(axis=0)]
-
-
-def _header_position(grid: pd.DataFrame) -> int:
-    """The first row that reaches every well-used column, but perhaps the corner."""
-    filled = grid.head(_SAMPLE_ROWS).to_numpy() != ""
-    busy = filled[:, filled[len(filled) // 3 :].mean(axis=0) >= _WELL_USED]
-    if not busy.size:
-        return 0
-    reaches = busy[:, 1:].all(axis=1) & (busy[:, 0] | (busy.shape[1] > 2))
-    start = int(reaches.argmax())
-    # A header with an unnamed column is still the header, if the next row holds numbers.
-    has_numbers = [
-        any(any_number(c) is not None for c in row) for row in grid.head(start + 1).to_numpy()
-    ]
-    if (
-        start
-        and has_numbers[-1]
-        and not has_numbers[-2]
-        and busy[start - 1].sum() >= max(busy.shape[1] - 1, 2)
-    ):
-        return start - 1
-    return start
-
-
 def named_columns(grid: pd.DataFrame, notes: list[str], sure: bool) -> pd.DataFrame:
     """The data rows under the names in the grid's first row."""
     header = [cell.removesuffix(STORED_NUMBER) for cell in grid.iloc[0]]
     body = grid.iloc[1:]
-    if not sure and _is_data(header, body):
+    if not sure and is_data(header, body):
         notes.append(f"Row {grid.index[0]} looks like data, so the columns were given numbers.")
         return _data_rows(
             grid.set_axis([f"column {i + 1}" for i in range(len(header))], axis=1), notes
@@ -93,18 +57,8 @@ def named_columns(grid: pd.DataFrame, notes: list[str], sure: bool) -> pd.DataFr
         names.append(name)
     repeats = (body.to_numpy() == np.array(header, dtype=object)).all(axis=1)
     if repeats.any():
-        notes.append(f"Skipped the repeated header in {rows_named(body.index[repeats])}.")
+        notes.append(Routine(f"Skipped the repeated header in {rows_named(body.index[repeats])}."))
     return _data_rows(body[~repeats].set_axis(names, axis=1), notes)
-
-
-def _is_data(header: list[str], body: pd.DataFrame) -> bool:
-    """No column has a word above numbers, and some column has a number above numbers."""
-    tops = []
-    for name, column in zip(header, body.head(20).to_numpy().T, strict=True):
-        cells = [cell for cell in column if cell not in MISSING_MARKS]
-        if cells and all(any_number(cell) is not None for cell in cells):
-            tops.append(any_number(name) is not None or name in MISSING_MARKS)
-    return bool(tops) and all(tops)
 
 
 def _refuse_overflow(header: list[str], body: pd.DataFrame) -> None:
@@ -141,6 +95,12 @@ def _data_rows(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     return body
 
 
+def without_margins(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    if rows := margin_rows(body):
+        notes.append(f"Dropped the means, totals or spreads of other rows in {rows_named(rows)}.")
+    return body.drop(index=rows)
+
+
 def filled_down(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """Labels written once for a run of rows, as merged cells are when saved as text."""
     filled = body.to_numpy() != ""
@@ -153,8 +113,9 @@ def filled_down(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         if is_sparse and each_heads_a_run:
             name = body.columns[position]
             body[name] = body[name].to_numpy()[np.flatnonzero(column)[column.cumsum() - 1]]
-            notes.append(
+            said = (
                 f"Filled '{name}' down into the blank cells of {rows_named(body.index[~column])}; "
                 "turn off fill_down if they are meant to be empty."
             )
+            notes.append(Routine(said))
     return body

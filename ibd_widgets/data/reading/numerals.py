@@ -21,13 +21,13 @@ _GROUPING = {".": ", '’", ",": ". '’"}
 _PATTERNS = {
     mark: re.compile(
         rf"[+\-−–]?((\d+|[1-9]\d{{0,2}}([{grouping}]\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)"
-        r"([eE][+-]?\d+)?",
+        r"([eE][+-]?\d+)?( ?%)?",
         re.ASCII,
     )
     for mark, grouping in _GROUPING.items()
 }
 _PLAIN = {
-    mark: str.maketrans({**dict.fromkeys(grouping), mark: ".", "−": "-", "–": "-"})
+    mark: str.maketrans({**dict.fromkeys(grouping + "%"), mark: ".", "−": "-", "–": "-"})
     for mark, grouping in _GROUPING.items()
 }
 
@@ -44,6 +44,16 @@ def any_number(text: str, decimal: str = ".") -> float | None:
     """By the given decimal mark if that reads it, and otherwise by the other one."""
     value = read_number(text, decimal)
     return read_number(text, "," if decimal == "." else ".") if value is None else value
+
+
+def last_place(text: str) -> float:
+    """The unit of a number's last digit.
+
+    >>> last_place("6,50"), last_place("62%")
+    (0.01, 1.0)
+    """
+    found = re.search(r"[.,](\d+)\D*$", text)
+    return 10.0 ** -len(found[1]) if found else 1.0
 
 
 def proven_marks(texts: Iterable[str]) -> set[str]:

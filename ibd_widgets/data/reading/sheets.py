@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...core.advice import Routine
 from ...core.errors import IbdError, TooLarge
 from ...core.phrases import quoted, rows_named
 from .files import require_size
@@ -83,7 +84,7 @@ def sheet_grid(sheet: Sheet, notes: list[str]) -> pd.DataFrame:
     rows, columns = sorted({row for row, _ in cells}), sorted({column for _, column in cells})
     require_span(rows[-1], len(columns))
     if merged := _fill_merged(cells, sheet, rows):
-        notes.append(f"Repeated the labels of merged cells in {rows_named(merged)}.")
+        notes.append(Routine(f"Repeated the labels of merged cells in {rows_named(merged)}."))
     notes += [*_hidden(sheet, rows, columns), *sheet.notes]
     grid = np.full((rows[-1], len(columns)), "", dtype=object)
     places = np.array(list(cells))

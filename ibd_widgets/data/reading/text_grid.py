@@ -15,6 +15,7 @@ from ...core.arrays import Array
 from ...core.errors import IbdError, TooLarge
 from ...core.phrases import rows_named
 from ..roles.names import names_an_identifier
+from .dittos import with_safe_dittos
 from .numerals import any_number
 
 MAX_CELLS = 50_000_000
@@ -26,6 +27,7 @@ FORMULA_START = re.compile(r"'*[=+\-@]")
 
 _SEPARATORS = ("\t", ";", "|", ",")
 _WORDS = (re.compile(r"\S+(?: \S+)*"), re.compile(r'"[^"]*"|\S+'))
+_PROSE = 40  # characters between two commas
 _SAMPLE_LINES = 200
 _ESCAPED_SPACE = re.compile(r"_x000[9ADad]_")  # how Excel stores a pasted line end or tab
 _WIDE_NUMBER = re.compile(r"[-－]?[0-9０-９]+([.．][0-9０-９]+)?")
@@ -46,10 +48,19 @@ def _agreement(counts: list[int]) -> int:
     return max((lines for count, lines in Counter(counts).items() if count > 1), default=0)
 
 
+def _cells_in_each_row(text: str, separator: str) -> list[int]:
+    rows = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    try:
+        return list(map(len, rows))
+    except csv.Error:  # a cell of over 100,000 characters
+        return []
+
+
 def _separator(text: str) -> str:
     lines = [line for line in text[:100_000].split("\n") if line.strip()][:_SAMPLE_LINES]
+    sample = "\n".join(lines)
     scores = {
-        mark: _agreement([len(row) for row in csv.reader(lines, delimiter=mark)])
+        mark: _agreement(_cells_in_each_row(with_safe_dittos(sample, mark), mark))
         for mark in _SEPARATORS
     }
     best = max(scores, key=lambda mark: scores[mark])
@@ -67,6 +78,7 @@ def _close_up(line: str) -> str:
 
 
 def _delimited(text: str, separator: str, notes: list[str]) -> pd.DataFrame:
+    text = with_safe_dittos(text, separator)
     width = max(line.count(separator) for line in io.StringIO(text)) + 1
     require_cells(text.count("\n") + 1, width)
     try:
@@ -85,11 +97,26 @@ def _delimited(text: str, separator: str, notes: list[str]) -> pd.DataFrame:
         place = re.search(r"row (\d+)", str(error))
         where = f" in row {int(place[1]) + 1}" if place else ""
         raise IbdError(f"A quotation mark{where} is not closed; close it or remove it.") from None
+    if len(grid) <= text.count("\n"):
+        _refuse_swallowed_rows(grid, separator)
     ends_blank = grid.iloc[:, -1].to_numpy() == ""
     if ends_blank.any():  # pandas does not tell a short row from one that ends in an empty cell
-        lines = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-        _mend_short_rows(grid, np.array([len(row) for row in lines]), notes, separator)
+        _mend_short_rows(grid, np.array(_cells_in_each_row(text, separator)), notes, separator)
     return tidy(grid, unescape=True)
+
+
+def _refuse_swallowed_rows(grid: pd.DataFrame, separator: str) -> None:
+    """A cell may have several lines, but not lines with as many cells as the table's own."""
+    usual = int(np.median((grid.to_numpy() != "").sum(axis=1)))
+    for _, column in grid.items():
+        for row, cell in column[column.str.contains("\n", regex=False, na=False)].items():
+            lines = (line.split(separator) for line in cell.split("\n")[1:])
+            full = (c for c in lines if len(c) >= max(usual, 2) and max(map(len, c)) < _PROSE)
+            if any(any_number(each) is not None for cells in full for each in cells):
+                raise IbdError(
+                    f"A quotation mark in row {row + 1} takes in the rows below it; close it or "
+                    "remove it."
+                )
 
 
 def _mend_short_rows(grid: pd.DataFrame, counts: Array, notes: list[str], separator: str) -> None:

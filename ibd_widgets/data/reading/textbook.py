@@ -9,12 +9,15 @@ import pandas as pd
 
 from ...core.advice import Note
 from ...core.errors import IbdError
-from .long_form import MARGIN
+from ..roles.names import kind_named, words_of
+from .margins import MARGIN, matrix_margins, numbers_in
 from .numerals import MISSING_MARKS, any_number
 from .rank_sheets import FIRST_ROWS, RankSheet, rank_sheet
 
 _PLOT = re.compile(r"(.+?) ?= ?([^=]*)")
 _TWO_ALPHABETS = re.compile(r"([A-Z]) ?([α-ωϵ])")
+_FEWEST_SCORED = 3
+_PERSONAL = (["age"], ["sex"], ["gender"])
 _SAMPLE_ROWS = 60
 _LEAST_PLOTS = 0.25  # of the cells of a square; the rest may be titles, labels and totals
 
@@ -71,30 +74,36 @@ def _table(records: list[tuple], names: list[str]) -> pd.DataFrame:
     return pd.DataFrame([r[1:] for r in records], [r[0] for r in records], names, dtype=object)
 
 
-def margins(grid: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
-    """Which rows, and which columns, hold totals or means."""
-
-    def is_margin(cell: str) -> bool:
-        return bool(MARGIN.fullmatch(cell))
-
-    return grid.iloc[1:, 0].map(is_margin), grid.iloc[0, 1:].map(is_margin)
-
-
 def descriptions(cells: pd.DataFrame) -> pd.Index:
     """The columns that hold only words, such as each taster's sex."""
+    only_words = np.isnan(numbers_in(cells.to_numpy())).all(axis=0)
+    return cells.columns[only_words & ~cells.isin(MISSING_MARKS).all()]
 
-    def is_word(cell: str) -> bool:
-        return any_number(cell) is None
 
-    only_words = cells.map(is_word).all() & ~cells.isin(MISSING_MARKS).all()
-    return cells.columns[only_words]
+def details(cells: pd.DataFrame, headings: pd.Series) -> pd.Index:
+    """The same, and where each row is a person's, any numbers unlike the scores, such as age."""
+    words = descriptions(cells)
+    numeric = cells.drop(columns=words)
+    if kind_named(headings.iloc[0]) != "subject" or numeric.shape[1] <= _FEWEST_SCORED:
+        return words
+    numbers = pd.DataFrame(numbers_in(numeric.to_numpy()), columns=numeric.columns)
+    low, high = numbers.min().median(), numbers.max().median()
+    is_apart = (numbers.max() > low + 2 * (high - low)) | (numbers.max() < low + (high - low) / 4)
+    is_named = headings[numeric.columns].map(lambda name: words_of(name) in _PERSONAL)
+    is_detail = is_apart | is_named
+    scored = np.flatnonzero(~is_detail)
+    if len(scored) < _FEWEST_SCORED:
+        return words
+    # Details stand before the scores or after them. Among them, an odd one is just a poor product.
+    is_detail.iloc[scored[0] : scored[-1]] &= is_named.iloc[scored[0] : scored[-1]]
+    return cells.columns[cells.columns.isin([*words, *numeric.columns[is_detail]])]
 
 
 def ranks_in(grid: pd.DataFrame, title: str) -> RankSheet | None:
     """What the cells of a matrix mean, if each row is a ranking."""
     if len(grid) > FIRST_ROWS and not ranks_in(grid.head(FIRST_ROWS), title):
         return None
-    rows, columns = margins(grid)
+    rows, columns = matrix_margins(grid)
     cells = grid.iloc[1:, 1:].loc[~rows, ~columns]
     return rank_sheet(cells.drop(columns=descriptions(cells)), grid.iloc[0], title)
 
@@ -103,9 +112,9 @@ def from_matrix(
     grid: pd.DataFrame, transposed: bool, ranks: RankSheet | None, notes: list[str]
 ) -> pd.DataFrame:
     """Treatments down and blocks across, or the other way round if transposed."""
-    rows, columns = margins(grid)
+    rows, columns = matrix_margins(grid)
     cells = grid.iloc[1:, 1:].loc[~rows, ~columns]
-    described = cells[descriptions(cells)]
+    described = cells[descriptions(cells) if ranks else details(cells, grid.iloc[0])]
     if ranks:
         described = described.join(cells[ranks.others])
     cells = cells.drop(columns=described.columns)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -10,48 +9,55 @@ import pandas as pd
 
 from ...core.advice import Note
 from ...core.phrases import from_to
-from ..roles.names import kind_named, names_an_identifier
-from .numerals import MISSING_MARKS, any_number
-from .textbook import descriptions, margins
+from ..roles.names import kind_named, names_an_identifier, stem_of
+from .margins import matrix_margins, numbers_in
+from .numerals import MISSING_MARKS
+from .textbook import descriptions, details
 
 _MOST_CELLS = 1_000_000
 # The columns of a matrix may be headed Sample A, Week 2 or Spring season.
 _COULD_BE_LEVELS = (None, "reading", "session", "site", "year", "time", "class", "note")
+_MOST_WORDS = 0.1  # of its cells, such as "lost"
 _EVEN_SPREAD = 0.35  # the counts of a label's levels vary by less than this share of their mean
 # Columns are on one scale if their medians are within this ratio; or else within so many standard
 # deviations, where none of those is below a third of the usual one.
 _SAME_SIZE, _NEAR, _SAME_SPREAD = 3, 4, 3
 
 
+def could_be_reshaped(grid: pd.DataFrame) -> bool:
+    return bool(grid.size <= _MOST_CELLS and grid.shape[1] > 2)
+
+
 def could_be_a_matrix(grid: pd.DataFrame) -> bool:
-    return bool(grid.size <= _MOST_CELLS and grid.shape[1] > 2 and grid.iloc[1:, 0].is_unique)
+    return could_be_reshaped(grid) and bool(grid.iloc[1:, 0].is_unique)
 
 
 def matrix_layout(grid: pd.DataFrame, notes: list[str]) -> str | None:
     """The layout of a matrix, or None. A table that could be one gets a note."""
     if not could_be_a_matrix(grid):
         return None
-    rows, columns = margins(grid)
+    rows, columns = matrix_margins(grid)
     labelled = grid.iloc[1:, 1:].loc[~rows, ~columns]
-    cells = labelled.drop(columns=descriptions(labelled))
+    cells = labelled.drop(columns=details(labelled, grid.iloc[0]))
     gaps = cells.isin(MISSING_MARKS).to_numpy()
     if cells.shape[1] < 2 or not len(cells):
         return None
-    if any(any_number(cell) is None for cell in cells.to_numpy()[~gaps]):
+    if np.isnan(numbers_in(cells.to_numpy()[~gaps])).mean() > _MOST_WORDS:
         return None
     corner = grid.iloc[0, 0]
     down = grid.iloc[1:, 0][~rows]
     across = grid.iloc[0][cells.columns]
     gappy = gaps.any(axis=0).mean() >= 0.5
-    numbered = _is_a_run(across)
+    numbered = is_a_run(across)
     has_margins = [rows.any(), columns.any()]
     is_as_printed = all(has_margins) or (numbered and (gappy or any(has_margins)))
     if cells.shape == labelled.shape and is_as_printed:
         return _orientation(corner, down, across)
-    if _looks_long(corner, grid.iloc[0][labelled.columns], labelled, numbered):
+    heads = across if kind_named(corner) == "subject" else grid.iloc[0][labelled.columns]
+    if _looks_long(corner, heads, labelled, numbered) or _has_a_treatment(grid.iloc[0, 1:], across):
         return None
-    has_own_corner = not corner or not _is_a_run([corner, *across])  # unlike V1, V2, V3
-    if cells.shape[1] > 2 and has_own_corner and _on_one_scale(cells.map(any_number).astype(float)):
+    has_own_corner = not corner or not is_a_run([corner, *across])  # unlike V1, V2, V3
+    if cells.shape[1] > 2 and has_own_corner and on_one_scale(cells):
         return _orientation(corner, down, across)
     if not columns.any():
         taken = (
@@ -66,13 +72,19 @@ def matrix_layout(grid: pd.DataFrame, notes: list[str]) -> str | None:
     return None
 
 
+def _has_a_treatment(headings: pd.Series, across: pd.Series) -> bool:
+    """Then each row is a plot or a subject, and the other columns are what was measured."""
+    others = headings.drop(index=across.index)
+    return not is_a_run(across) and any(kind_named(name) == "treatment" for name in others)
+
+
 def _columns_named(across: pd.Series) -> str:
     return "the columns " + from_to(f"'{across.iloc[0]}'", f"'{across.iloc[-1]}'")
 
 
-def _is_a_run(labels: Iterable[str]) -> bool:
+def is_a_run(labels: Iterable[str]) -> bool:
     """Such as 1, 2, 3 or Block I, Block II."""
-    return len({re.sub(r"\d+|\b[IVX]+$|\b[A-Z]$", "", label) for label in labels}) == 1
+    return len(set(map(stem_of, labels))) == 1
 
 
 def _orientation(corner: str, down: pd.Series, across: pd.Series) -> str:
@@ -81,7 +93,7 @@ def _orientation(corner: str, down: pd.Series, across: pd.Series) -> str:
     if (kind := kind_named(corner)) in blocks_down:
         transposed = blocks_down[str(kind)]
     else:
-        transposed = _is_a_run(down) and not _is_a_run(across)
+        transposed = is_a_run(down) and not is_a_run(across)
     return "matrix_transposed" if transposed else "matrix"
 
 
@@ -105,8 +117,9 @@ def _is_evenly_repeated(column: pd.Series) -> bool:
     return bool(repeats and counts.std() <= _EVEN_SPREAD * counts.mean())
 
 
-def _on_one_scale(values: pd.DataFrame) -> bool:
+def on_one_scale(cells: pd.DataFrame) -> bool:
     """One response under several treatments, and not several different measurements."""
+    values = pd.DataFrame(numbers_in(cells.to_numpy()))
     centres = values.median().dropna()
     if len(centres) < 2:
         return False

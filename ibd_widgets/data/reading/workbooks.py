@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Hashable
-
-import pandas as pd
+from contextlib import suppress
 
 from ...core.errors import IbdError, TooLarge
 from ...core.phrases import quoted
 from .ods import ods_tabs
-from .sheets import SMALLEST_TABLE, SheetTab, sheet_grid, unpacked
+from .sheets import SMALLEST_TABLE, Sheet, SheetTab, unpacked
 from .xlsx import xlsx_tabs
 
 _OLD_EXCEL, _ARCHIVE = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
+_MOST_SITES = 500
 _CORNER = 100  # rows and columns, within which a table must start
 
 
@@ -21,9 +21,14 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_OLD_EXCEL, _ARCHIVE))
 
 
-def workbook_grid(content: bytes, sheet: Hashable, notes: list[str]) -> pd.DataFrame:
+def workbook_sheets(content: bytes, sheet: Hashable) -> tuple[dict[str, Sheet], list[str]]:
+    """The chosen sheet, or else the first and any that start like it; and the names of the rest."""
     try:
-        chosen = _choose(_tabs(content), sheet, notes).read()
+        tabs = _tabs(content)
+        chosen, *alike = _choose(tabs, sheet)
+        first = chosen.read()
+        others = [t.name for t in tabs if t is not chosen and any(row > 1 for row, _ in t.places())]
+        return {chosen.name: first, **_read_alike(first, alike)}, others if sheet is None else []
     except IbdError:
         raise
     except MemoryError:
@@ -33,7 +38,20 @@ def workbook_grid(content: bytes, sheet: Hashable, notes: list[str]) -> pd.DataF
         if content.startswith(_ARCHIVE):
             kind = "is damaged, or is not an xlsx or ods workbook"
         raise IbdError(f"The file {kind}; save it again as xlsx or CSV.") from None
-    return sheet_grid(chosen, notes)
+
+
+def _read_alike(first: Sheet, tabs: list[SheetTab]) -> dict[str, Sheet]:
+    """Those that are as wide as the first. A fault in one must not keep the first from opening."""
+    found = {}
+    for tab in tabs[:_MOST_SITES]:
+        with suppress(IbdError):
+            if _width(sheet := tab.read()) == _width(first):
+                found[tab.name] = sheet
+    return found
+
+
+def _width(sheet: Sheet) -> int:
+    return len({column for _, column in sheet.cells})
 
 
 def _tabs(content: bytes) -> list[SheetTab]:
@@ -46,20 +64,14 @@ def _tabs(content: bytes) -> list[SheetTab]:
     return ods_tabs(content) if is_open_document else xlsx_tabs(content)
 
 
-def _choose(tabs: list[SheetTab], wanted: Hashable, notes: list[str]) -> SheetTab:
+def _choose(tabs: list[SheetTab], wanted: Hashable) -> list[SheetTab]:
     named = {tab.name: tab for tab in tabs}
     if wanted is not None:
         if str(wanted) not in named:
             raise IbdError(f"The workbook has no sheet '{wanted}'; it has {quoted(named)}.")
-        return named[str(wanted)]
+        return [named[str(wanted)]]
     visible = [tab for tab in tabs if tab.visible]
-    chosen = next(filter(_holds_a_table, visible), (visible or tabs)[0])
-    others = [t.name for t in tabs if t is not chosen and any(row > 1 for row, _ in t.places())]
-    if others:
-        notes.append(
-            f"Read sheet '{chosen.name}'; set the sheet to read {quoted(others, joiner='or')}."
-        )
-    return chosen
+    return list(filter(_holds_a_table, visible)) or (visible or tabs)[:1]
 
 
 def _holds_a_table(tab: SheetTab) -> bool:

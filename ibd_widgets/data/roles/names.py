@@ -66,10 +66,26 @@ BEFOREHAND = {"init", "initial", "prev", "previous", "pre", "before", "baseline"
 ANY_VALUE = {"value", "result", "measurement", "score", "wert", "valeur", "valor"}
 COUNTED = {"count", "counts", "anzahl"}
 TRIALS = {"trials", "tested", "sown", "exposed"}
-TOTALS = {"n", "total", "tot", *TRIALS}
+TOTALS = {"n", "number", "total", "tot", *TRIALS}
 SUCCESSES = COUNTED | {
     *("germinated", "emerged", "hatched", "dead", "deaths", "died", "killed", "alive", "survived"),
     *("infected", "diseased", "damaged", "affected", "cases", "positive", "successes", "correct"),
+}
+# They make a total with one of those, as the dead do with the living.
+FAILURES = {
+    "alive",
+    "live",
+    "living",
+    "survived",
+    "healthy",
+    "not",
+    "negative",
+    "failures",
+    "wrong",
+}
+FILLERS = {
+    *("filler", "fillers", "fill", "guard", "guards", "border", "dummy", "discard", "spare"),
+    *("fullparzelle", "rand", "bordure", "remplissage", "relleno", "borde", "bordadura"),
 }
 RANKS = {"rank", "ranks", "ranking", "ranked", "rang", "rango", "platz"}
 PLACES = {"place", "placing", "order"}
@@ -126,6 +142,11 @@ def names_an_identifier(name: str) -> bool:
     words = words_of(name)
     is_a_number = bool(words) and set(words) <= {"id", "no", "nr"}
     return is_a_number or kind_named(name) in ("plot", "index") or name.casefold() in ("row", "#")
+
+
+def stem_of(label: str) -> str:
+    """Without what numbers it: the same for Block 1, Block II and Block C."""
+    return re.sub(r"\d+|\b[IVX]+$|\b[A-Z]$", "", label)
 
 
 def runs_by_one(numbers: Sequence[float]) -> bool:
