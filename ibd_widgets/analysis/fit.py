@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..core.advice import Advice
 from ..core.checks import instance_of
-from ..core.columns import Names, as_table, require_roles
+from ..core.columns import Names, as_table, require_roles, with_sum
 from ..core.errors import IbdWarning
 from ..core.phrases import counted, listed, quoted
 from ..core.result import Result, Table, facts_of
@@ -352,7 +352,8 @@ def analyze(
     transform : {"log", "sqrt", "logit"}, optional
         Tests and differences are on that scale. Means and their limits are taken back.
     trials : str, optional
-        The column that says how many each response is out of, for proportions or logits.
+        The column that says how many each response is out of, for proportions or logits. It may be
+        the sum of two, as in ``"dead + alive"``.
     better : {"higher", "lower"}, optional
         Which way is better; by default higher. The best comes first in every sentence and chart,
         and has the letter a. No estimate or test depends on it.
@@ -404,6 +405,7 @@ def analyze(
         better=better,
     )
     require_roles(data, {"the response": [response]})
+    data = with_sum(data, roles.trials)
     roles.check(data)
     refuse_identifier(data, roles.treatment)
     facts = gather_facts(data.copy(), roles)

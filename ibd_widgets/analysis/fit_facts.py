@@ -24,9 +24,10 @@ from ..engine.anova import Source
 from ..engine.least_squares import covariate
 from .anova_rows import AnovaRows
 from .checks.deciding import Doubts
+from .checks.fillers import fillers
 from .checks.kinds import other_kinds, unequal_totals, unnamed_people
 from .checks.replication import repeats_in_blocks, rough_tests
-from .checks.residuals import own_responses, unexplained, unused_columns
+from .checks.residuals import averaged_away, own_responses, unexplained, unused_columns
 from .checks.site_variances import unequal_sites
 from .checks.sphericity import uneven_covariance
 from .checks.table import cautions_about
@@ -101,7 +102,9 @@ class FitFacts:
         if repeats := repeats_in_blocks(self.layout, self.roles, unused):
             return (repeats,)
         plots = self.by_plot
+        averaged = []
         if plots is not self:
+            averaged = list(averaged_away(self.model, self.roles, unused))
             # Only what is the same in all of a plot's readings can explain plots.
             units = self.layout.plot_unit
             alike = [
@@ -109,6 +112,8 @@ class FitFacts:
             ]
             unused = [c for c in unused_columns(plots.data, self.roles) if c.name in alike]
         return (
+            *averaged,
+            *(fillers(self.inference, self.data, self._without) if self.readings is None else ()),
             *other_kinds(self.model, self.roles),
             *unequal_totals(self.model, self.data, self.roles),
             *rough_tests(self.inference),

@@ -59,6 +59,26 @@ def as_table(data: object) -> pd.DataFrame:
     return data
 
 
+def sum_named(first: Hashable, second: Hashable) -> str:
+    return f"{first} + {second}"
+
+
+def summed_columns(data: pd.DataFrame, name: Hashable) -> list[Hashable]:
+    """The two columns that a name such as "dead + alive" adds up; none if it is itself a column."""
+    if not isinstance(name, str) or " + " not in name or name in data.columns:
+        return []
+    named = [each for each in data.columns if str(each) in name]
+    return next(([a, b] for a in named for b in named if sum_named(a, b) == name), [])
+
+
+def with_sum(data: pd.DataFrame, name: Hashable) -> pd.DataFrame:
+    """With a column of this name, if that is the sum of two others."""
+    if not (parts := summed_columns(data, name)):
+        return data
+    first, second = (numbers(data[each], "part of a total") for each in parts)
+    return data.assign(**{str(name): first + second})
+
+
 def require_roles(data: pd.DataFrame, roles: Mapping[str, Sequence[Hashable]]) -> None:
     """Every named column exists once and has one role."""
     taken: dict[Any, str] = {}

@@ -126,6 +126,11 @@ def with_readings(roles: Roles) -> Roles:
     return replace(roles, units=f"({roles.units})/{':'.join(further)}")
 
 
+def with_factor_within_plots(roles: Roles, column: Hashable) -> Roles:
+    """With one more treatment factor, whose levels were taken for the readings of a plot."""
+    return replace(with_formula(roles, formula_of(roles)), treatment=(*roles.treatment, column))
+
+
 def within_units(roles: Roles, column: Hashable) -> Roles:
     """With all the units nested in one more."""
     if roles.units is None and roles.replicate is None:

@@ -11,12 +11,20 @@ import pandas as pd
 from scipy import special
 
 from ...core.advice import Caution, Remedy
+from ...core.arrays import Array
 from ...core.errors import IbdError
 from ...core.factor import Factor, cross
 from ...core.phrases import listed, p_words
 from ...core.roles import Roles
-from ...core.shorthand import as_sites, with_block, with_own_responses, with_unit
+from ...core.shorthand import (
+    as_sites,
+    with_block,
+    with_factor_within_plots,
+    with_own_responses,
+    with_unit,
+)
 from ...core.significance import is_clear
+from ...data.roles.averaged import within_cells
 from ...data.roles.columns import Column, inspect_column
 from ...designs.units import Unit
 from ...engine.anova import Source
@@ -69,6 +77,39 @@ def unexplained(
         share = 1 - test.error.spread.value / model.variance
         if share >= _LEAST_SHARE and (sign := _about(model, roles, candidate, share, verdict)):
             yield sign
+
+
+def averaged_away(model: Model, roles: Roles, unused: list[Column]) -> Iterator[Caution]:
+    """Unused columns whose levels differ within the plots, of which the analysis takes the mean."""
+    layout = model.layout
+    assert layout.plot_unit is not None
+    plots, treatment = layout.plot_unit.factor, layout.treatment
+    labels = [c for c in unused if c.kind == "label" and c.coded.width <= _MOST_CLASSES]
+    labels = [column for column in labels if not plots.is_nested_in(column.coded)]
+    for column in labels:
+        levels = cross([treatment, column.coded], "")
+        if within_cells(model.response, plots, levels, treatment.width) * len(labels) < PLOT_LEVEL:
+            name = column.name
+            sign = (
+                f"The rows of each {layout.nouns.plot} are averaged, but they clearly differ with "
+                f"'{name}'."
+            )
+            wider = with_factor_within_plots(roles, name)
+            advice = (
+                f"If that is a factor, add it to treatment, and give the units as {wider.units}."
+            )
+            remedy = Remedy(f"compare the levels of {name} too", "roles", wider)
+            # A mean over its levels is fair to all, unless the treatments differ in their effect.
+            explained = within_cells(
+                _less(model.response, column.coded), plots, levels, treatment.width
+            )
+            decisive = explained < PLOT_LEVEL
+            key = f"column {name}"
+            yield Caution(sign, advice, [remedy], key=key, of_the_layout=True, decisive=decisive)
+
+
+def _less(values: Array, factor: Factor) -> Array:
+    return np.asarray(values - (factor.totals(values) / factor.counts)[factor.codes])
 
 
 def _has_error(model: Model) -> bool:

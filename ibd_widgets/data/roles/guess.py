@@ -18,8 +18,10 @@ from ...core.columns import as_table
 from ...core.formula import Columns
 from ...core.result import Result
 from ...core.roles import Roles
+from .averaged import averaged_factors
 from .interpretation import Doubt, Interpretation, Option, layout_doubt
 from .names import kind_named
+from .recorded import recorded_rows
 from .responses import kind_doubt, response_options, response_reasons, with_kind
 from .splits import split_options
 from .stored import stated_roles
@@ -70,8 +72,8 @@ class Guess(Result):
 def guess_roles(data: pd.DataFrame) -> Guess:
     """Work out the roles of a table's columns from their headings and their structure.
 
-    A heading proposes a role, and the way in which the columns nest and cross checks it. No test of
-    a response plays any part.
+    A heading proposes a role, and the way in which the columns nest and cross checks it. The
+    response shows only whether a column that would be averaged away matters.
 
     Parameters
     ----------
@@ -111,12 +113,13 @@ class Interpreter:
 
     def interpret(self, answers: Mapping[str, Hashable], treatment: Columns = ()) -> Interpretation:
         """`treatment` holds any columns that the user has given as such."""
+        # What `read_table` had to assume, such as which way ranks run, awaits confirmation.
+        assumed = self._data.attrs.get("doubts", ())
+        asked = tuple(Doubt(text, text, (("that is right", True),)) for text in assumed)
         if self._stated is not None and self._stated.response is not None:
-            # What `read_table` had to assume, such as which way ranks run, awaits confirmation.
-            assumed = self._data.attrs.get("doubts", ())
-            asked = tuple(Doubt(text, text, (("that is right", True),)) for text in assumed)
             return Interpretation(self._stated, ("The table states its own layout.",), asked)
         only, doubts = self._trait(answers)
+        doubts += asked
         survey, structures = self._structures(only, treatment)
         first = structures[0]
         responses = response_options(survey, first)
@@ -180,7 +183,7 @@ class Interpreter:
             if only is not None:
                 data = data[data[only[0]] == only[1]].drop(columns=[only[0]])
             if self._stated is None:
-                survey = Survey(data, treatment)
+                survey = Survey(recorded_rows(data), treatment)
                 self._surveyed[only, treatment] = survey, _ranked(survey) or [Structure()]
             else:
                 survey = Survey(data, self._stated.labels)
@@ -188,9 +191,25 @@ class Interpreter:
         return self._surveyed[only, treatment]
 
 
+def _treatments(survey: Survey) -> list[Columns]:
+    """The options, with one for any factor that the likeliest would average away."""
+    options = treatment_options(survey)
+    if not options or survey.given:
+        return options
+    first = unit_options(survey, options[0])[0]
+    response = next(iter(response_options(survey, first)), None)
+    for name in averaged_factors(survey, first, response)[:1]:
+        wider = tuple(each for each in survey.labels if each in (*options[0], name))
+        # Plants and samples may differ, and still be readings. Those are only ever numbered.
+        is_a_factor = survey.columns[name].look in ("names", "amounts")
+        is_a_factor |= survey.proposed(name) in ("session", "time", "period")
+        options.insert(0 if is_a_factor else 1, wider)
+    return list(dict.fromkeys(options))
+
+
 def _ranked(survey: Survey) -> list[Structure]:
     """After the first layout come its other splits, and then other units and treatments in turn."""
-    units = [unit_options(survey, each) for each in treatment_options(survey)[:_MOST_LAYOUTS]]
+    units = [unit_options(survey, each) for each in _treatments(survey)[:_MOST_LAYOUTS]]
     if not units:
         return []
     first, *splits = split_options(survey, units[0][0])

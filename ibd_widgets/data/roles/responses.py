@@ -5,10 +5,6 @@ from __future__ import annotations
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
 
-import numpy as np
-import pandas as pd
-
-from ...core.arrays import Array
 from ...core.roles import Roles
 from .columns import Column
 from .interpretation import KIND, Doubt
@@ -16,19 +12,21 @@ from .names import (
     BEFOREHAND,
     CHOICES,
     COUNTED,
+    FAILURES,
     MEASURED,
     PLACES,
     RANKS,
     SCORES,
     SUCCESSES,
     THE_RESPONSE,
-    TOTALS,
-    TRIALS,
     words_of,
 )
 from .outcomes import choice_family
 from .structure import Structure
 from .survey import Survey
+from .totals import Total, are_counts, is_a_total, total_of, values_of
+
+_MOST_COUNTED = 4  # of the likeliest responses, for which a total is sought
 
 
 def response_options(survey: Survey, found: Structure) -> list[Hashable]:
@@ -54,8 +52,10 @@ def response_options(survey: Survey, found: Structure) -> list[Hashable]:
     candidates.reverse()  # a table tends to end with its outcome
     coordinates = _coordinates(survey, candidates)
     ranked = sorted(candidates, key=lambda column: (column in coordinates, _unlikeness(column)))
-    if len(ranked) > 1 and _totals(survey, ranked[0].name, [c.name for c in ranked[1:]]):
-        ranked = [column for column in ranked if not _is_a_total(column.name)]
+    names = [column.name for column in ranked]
+    totals = (total_of(survey, name, names) for name in names[:_MOST_COUNTED])
+    taken = {total.name for total in totals if total and total.evidence != "possible"}
+    ranked = [column for column in ranked if column.name not in taken]
     plain = [c for c in ranked if _is_the_response(c) and c.is_numeric and c not in coordinates]
     return [column.name for column in (plain if len(plain) == 1 else ranked)]
 
@@ -77,53 +77,32 @@ def _is_the_response(column: Column) -> bool:
     return bool(words & THE_RESPONSE) and not words & BEFOREHAND
 
 
-def _is_a_total(name: Hashable) -> bool:
-    return set(words_of(name)) <= TOTALS and bool(words_of(name))
-
-
 def _unlikeness(column: Column) -> tuple[bool, ...]:
     words = words_of(column.name)
     return (
-        _came_before(column) or _is_a_total(column.name),
+        _came_before(column) or is_a_total(column.name),
         not column.is_numeric,
         not _is_the_response(column),
         _is_the_response(column) and len(words) > 1,
         column.named != "response",
+        not SUCCESSES & set(words) or bool(FAILURES & set(words)),
         column.named == "rank",
         any(map(str.isdigit, str(column.name))),  # one of a numbered series
     )
 
 
-def _values(survey: Survey, name: Hashable) -> Array:
-    return np.asarray(pd.to_numeric(survey.data[name], errors="coerce"), dtype=float)
-
-
-def _are_counts(values: Array) -> bool:
-    given = values[np.isfinite(values)]
-    return bool(len(given) and given.min() >= 0 and not (given % 1).any())
-
-
-def _totals(survey: Survey, response: Hashable, free: list[Hashable]) -> list[Hashable]:
-    """The columns that could say how many each count is out of."""
-    if MEASURED & set(words_of(response)):
-        return []
-    counts = _values(survey, response)
-    named = {name: _values(survey, name) for name in free if _is_a_total(name) and name != response}
-    return [
-        name
-        for name, totals in named.items()
-        if _are_counts(counts)
-        and _are_counts(totals)
-        and (np.maximum(counts, 1) <= totals)[np.isfinite(counts)].all()
-    ]
+def _total(survey: Survey, roles: Roles) -> Total | None:
+    if roles.response not in survey.columns:
+        return None
+    return total_of(survey, roles.response, (n for n in survey.columns if n not in roles.columns))
 
 
 def with_kind(
     survey: Survey, found: Structure, roles: Roles, answers: Mapping[str, Hashable]
 ) -> Roles:
     """With the family that the response seems to have, unless the user has denied it."""
-    is_denied = answers.get(f"{KIND}{roles.response}") is False
-    return roles if is_denied else _with_likely_kind(survey, found, roles)
+    answer = answers.get(f"{KIND}{roles.response}")
+    return roles if answer is False else _with_likely_kind(survey, found, roles, answer is True)
 
 
 def kind_doubt(survey: Survey, found: Structure, roles: Roles) -> Doubt | None:
@@ -131,11 +110,13 @@ def kind_doubt(survey: Survey, found: Structure, roles: Roles) -> Doubt | None:
     likely = _with_likely_kind(survey, found, roles)
     name = roles.response
     words = words_of(name)
-    if likely.trials is not None:
-        if SUCCESSES & set(words) or TRIALS & set(words_of(likely.trials)):
+    if (total := _total(survey, roles)) is not None:
+        if total.evidence == "sure":
             return None
-        text = f"'{name}' never exceeds '{likely.trials}'. Is it a count out of that total?"
-        yes, no = f"a count out of '{likely.trials}'", "a measurement of its own"
+        text = f"'{name}' never exceeds '{total.name}'. Is it a count out of that total?"
+        yes, no = f"a count out of '{total.name}'", "a measurement of its own"
+        if total.evidence == "possible":
+            return Doubt(f"{KIND}{name}", text, ((no, False), (yes, True)))
     elif likely.family == "ranks":
         if (RANKS | PLACES) & set(words) and words[-1] not in SCORES:
             return None
@@ -149,17 +130,20 @@ def kind_doubt(survey: Survey, found: Structure, roles: Roles) -> Doubt | None:
     return Doubt(f"{KIND}{name}", text, ((yes, True), (no, False)))
 
 
-def _with_likely_kind(survey: Survey, found: Structure, roles: Roles) -> Roles:
+def _with_likely_kind(
+    survey: Survey, found: Structure, roles: Roles, is_confirmed: bool = False
+) -> Roles:
     """With the family that the values and the headings propose, if the layout can take it."""
     response = roles.response
     if response not in survey.columns or not survey.columns[response].is_numeric:
         return roles
     has_one_error = not (roles.site or roles.units or roles.whole_plot)
-    values = _values(survey, response)
-    if totals := _totals(survey, response, [n for n in survey.columns if n not in roles.columns]):
+    values = values_of(survey, response)
+    total = _total(survey, roles)
+    if total is not None and (is_confirmed or total.evidence != "possible"):
         if has_one_error:
-            return replace(roles, trials=totals[0], family="proportions")
-        return replace(roles, trials=totals[0], transform="logit")
+            return replace(roles, trials=total.name, family="proportions")
+        return replace(roles, trials=total.name, transform="logit")
     if not has_one_error:
         return roles
     words = set(words_of(response))
@@ -169,7 +153,7 @@ def _with_likely_kind(survey: Survey, found: Structure, roles: Roles) -> Roles:
         blocks = survey.joined(*found.replicates, found.blocks[0])
         if family := choice_family(values, blocks):
             return replace(roles, family=family)
-    is_counted = COUNTED & words and _are_counts(values)
+    is_counted = COUNTED & words and are_counts(values)
     return replace(roles, family="counts") if is_counted else roles
 
 

@@ -136,6 +136,9 @@ def _on_the_map(survey: Survey, outer: Columns) -> Callable[[Columns], bool] | N
 def _in_runs(survey: Survey, outer: Columns, factors: Columns) -> bool:
     """Whether their rows lie together as in the field, and not just because the table is sorted."""
     cells = survey.joined(*outer, *factors)
-    levels = pd.Series(survey.joined(*factors).codes[cells.first_rows])
-    orders = levels.groupby(survey.joined(*outer).codes[cells.first_rows])
+    levels = survey.joined(*factors).codes[cells.first_rows]
+    blocks = survey.joined(*outer).codes[cells.first_rows]
+    # The fullest block shows the order, since the first may have lost a level.
+    usual = pd.Index(pd.unique(np.append(levels[blocks == np.bincount(blocks).argmax()], levels)))
+    orders = pd.Series(usual.get_indexer(levels)).groupby(blocks)
     return lies_together(cells) and not orders.is_monotonic_increasing.all()

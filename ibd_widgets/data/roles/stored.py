@@ -18,6 +18,7 @@ from ...designs.books.columns import (
     TREATED_UNITS,
     WHOLE_PLOT,
     family_of,
+    is_own_column,
     response_columns,
     unit_columns,
     unit_word,
@@ -114,8 +115,21 @@ def _response(data: pd.DataFrame) -> Hashable | None:
     """The first that has been filled in with numbers. Notes may hold a stray number too."""
     declared = [name for name in data if family_of(name) != "normal"]
     planned = [name for name in (*response_columns(data.columns), *declared) if name in data]
+    if not planned or any(
+        is_own_column(name, 3) for name in planned
+    ):  # the columns were put in another order
+        planned = [
+            name for name in data if not is_own_column(name, 3) and _is_no_factor(data, name)
+        ]
     responses = [name for name in planned if kind_named(name) != "note"] or planned
     filled = [name for name in responses if data[name].notna().any()]
     numbers = {name: pd.to_numeric(data[name].dropna(), errors="coerce") for name in filled}
     numeric = [name for name in filled if numbers[name].notna().mean() >= 0.5]
     return next(iter([*numeric, *filled, *responses]), None)
+
+
+def _is_no_factor(data: pd.DataFrame, name: Hashable) -> bool:
+    """A book's other columns describe its treatments or its blocks."""
+    groups = [each for each in ("treatment", "block") if each in data]
+    is_described = any(data.groupby(each)[name].nunique().max() == 1 for each in groups)
+    return not is_described

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from .evenness import CLEAR, evenly_crossed
 from .names import PLACES, words_of
 
 _MOST_LABELS = 12  # more than any layout uses; each further one costs passes over the table
+_MOST_RATES = 12
 _NEARLY_ALL = 0.8  # leaves room for lost plots, and for entries that a site did not sow
 _BY_LOOK = ("treatment", "block", "replicate", "subject", "site")
 
@@ -45,6 +47,7 @@ class Survey:
         self.given = tuple(n for n in treatment if n in self.columns and self.columns[n].factor)
         self._joined: dict[frozenset[Hashable], Factor] = {}
         self._find_every_part()
+        self._find_planned_amounts()
         self.aliases: dict[Hashable, Hashable] = {}
         self.labels = self._distinct_labels()
 
@@ -66,6 +69,18 @@ class Survey:
         scores = [c for c in scores if c.named in ("response", "rank")] or places
         if scores and not measured:
             self.columns[scores[-1].name] = replace(scores[-1], kind="measurement")
+
+    def _find_planned_amounts(self) -> None:
+        """Rates need not repeat evenly, as beside a control, if every block has the same ones."""
+        labels = [c.name for c in self._of_kind("label")[:_MOST_LABELS]]
+        measured = self._of_kind("measurement")
+        few = (c for c in measured if c.factor and c.coded.width <= min(_MOST_RATES, self.rows / 3))
+        for column in islice(few, _MOST_LABELS):
+            if len(self._of_kind("measurement")) < 2 or column.named in ("response", "rank"):
+                continue
+            tells_apart = self.count(*labels, column.name) > self.count(*labels)
+            if tells_apart and any(self.is_balanced([name], [column.name]) for name in labels):
+                self.columns[column.name] = replace(column, kind="label")
 
     def _distinct_labels(self) -> list[Hashable]:
         """The likeliest to belong to the design, with one of each set that say the same."""
@@ -92,6 +107,8 @@ class Survey:
         column = self.columns[name]
         if column.named == "reading" and column.look in ("names", "amounts"):
             return None  # readings are only numbered, so this "sample" is something else
+        if column.named is None and len(str(name)) == 1:
+            return None  # factor b has the levels b1 and b2
         return column.named or (column.look if column.look in _BY_LOOK else None)
 
     def named(self, *kinds: str | None) -> list[Hashable]:

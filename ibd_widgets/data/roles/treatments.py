@@ -30,7 +30,8 @@ def treatment_options(survey: Survey) -> list[Columns]:
         if name not in first and _is_a_rival(survey, name, first):
             options.append(_with_factors(survey, name, [n for n in candidates if n != first[0]]))
     for name in reversed(first if len(first) > 1 else ()):
-        if survey.proposed(name) != "treatment" and _could_be_units(survey, name):
+        could_be_units = _could_be_units(survey, name) or not survey.repeats(*first)
+        if survey.proposed(name) != "treatment" and could_be_units:
             options.append(tuple(other for other in first if other != name))
     further = [name for name in (*candidates, *survey.named("year")) if name not in first]
     options += [(*first, name) for name in further if _could_be_a_factor(survey, name, first)]
@@ -53,9 +54,10 @@ def _candidates(survey: Survey) -> list[Hashable]:
     free = [name for name in free if not survey.determines(sites, name)] or free
     varying = [name for name in free if not survey.determines(units, name)]
     if not varying and not survey.named("treatment"):
-        misnamed = survey.named("reading", "site", "year", "subject", "block", "plot", "period")
+        # People and blocks are the last to be compared, and a "sample" is the first.
+        misnamed = survey.named("reading", "plot", "period", "site", "year", "block", "subject")
         if not free or len(misnamed) > 1:
-            return misnamed[::-1] + free
+            return misnamed + free
 
     def stands_for(finer: Hashable, name: Hashable) -> bool:
         """Varieties stand for their maturity groups, but animals do not stand for their diets."""
@@ -124,16 +126,26 @@ def _is_a_factor(survey: Survey, name: Hashable, factors: Columns) -> bool:
     if not survey.repeats(*factors, name):
         # No combination would be repeated, so one of these columns is more likely the blocks.
         is_small = all(survey.count(each) <= _FEW_LEVELS for each in (*factors, name))
-        return is_small and len(factors) > 1 and survey.is_balanced(factors, [name])
+        are_doses = all(survey.columns[each].look == "amounts" for each in (*factors, name))
+        is_a_factorial = (is_small or are_doses) and len(factors) > 1
+        return is_a_factorial and survey.is_balanced(factors, [name])
     if survey.proposed(name) == "treatment":
         return True
     if not survey.is_complete(factors, [name]):
-        return False
+        # Each rate need not go with each source, if every block has the same combinations.
+        is_in_every_block = bool(units) and survey.is_complete(units, [*factors, name])
+        is_chosen = column.look in _CHOSEN_LOOKS and not survey.determines([name], factors[0])
+        return (
+            is_in_every_block
+            and is_chosen
+            and _tells_repeats_apart(survey, name, (*units, *factors))
+        )
     if units and survey.determines(units, name):
         # Animals that are followed over time are there to compare their groups.
         is_followed = any(survey.proposed(each) == "time" for each in factors)
         return is_followed and column.named != "time"
     is_planned = survey.is_balanced(factors, [name]) or column.named == "time"
+    is_planned |= column.look in _CHOSEN_LOOKS and np.ptp(survey.joined(*factors, name).counts) <= 1
     is_only_numbered = (
         not units and survey.proposed(name) is None and column.look not in _CHOSEN_LOOKS
     )
