@@ -29,6 +29,7 @@ class CrossedTerm:
     basis: Array  # units × columns, where the units are treatments or cells of blocks
     nominal_df: int  # if every combination occurred and nothing were confounded
     cells: Factor | None = None  # each unit's combination of the term's factors
+    comes_first: bool = False  # then every other term is adjusted for it, and it for none
 
     @property
     def name(self) -> str:
@@ -39,6 +40,8 @@ class CrossedTerm:
         return max(len(self.axes), 1)
 
     def contains(self, other: CrossedTerm) -> bool:
+        if other.comes_first:
+            return True
         return bool(other.axes) and set(other.axes) <= set(self.axes)
 
 
@@ -55,7 +58,7 @@ class TermPart:
 
     def claim(self, row: Source) -> Source:
         """The part's row, marked with its terms."""
-        return replace(row, terms=tuple(term.factors for term in self.terms))
+        return replace(row, terms=tuple(t.factors for t in self.terms if not t.comes_first))
 
 
 def crossed_terms(factors: Sequence[Factor], highest_order: int | None) -> list[CrossedTerm]:
@@ -110,7 +113,8 @@ class TermSplit:
         if others == self.terms[:position]:
             return self.sequential[position]
         if ss_type == 2:  # indicators span their own margins
-            others = [t for t in others if not any(o is not t and o.contains(t) for o in others)]
+            spanned = [t for t in others if any(o is not t and o.contains(t) for o in others)]
+            others = [t for t in others if t.comes_first or t not in spanned]
         earlier = [np.hstack([other.basis for other in others])] if others else []
         return split(self.information, self.unadjusted, [*earlier, term.basis])[-1]
 

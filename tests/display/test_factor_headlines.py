@@ -42,7 +42,10 @@ def test_an_untreated_control_beside_a_factorial_is_not_lost():
     treated = {(source, dose): 15 for source in ("urea", "nitrate") for dose in (5, 9)}
     fit = with_means({("none", 0): 10} | treated)
     assert "and A none with B 0 the lowest" in fit.headline
-    assert ibd.factorial(fit, ["A", "B"]).headline.startswith("The treatments differ in y")
+    assert ibd.factorial(fit, ["A", "B"]).headline == (
+        "The contrast of A none with B 0 against the rest is clear; within the factorial, no clear "
+        "difference in y comes from A or B."
+    )
 
 
 def test_an_interaction_does_not_hide_a_larger_effect_of_another_factor():

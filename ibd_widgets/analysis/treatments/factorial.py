@@ -29,6 +29,7 @@ from ..crossed_terms import (
 from ..fit import Fit, error_notes
 from ..inference import Inference
 from ..treatment_terms import TreatmentTerms, is_split_unasked
+from .added_controls import beside_the_controls, outside_the_crossing
 from .margins import pooled_site_cautions, treatment_factors
 from .partition import confounding_cause
 from .recovery import Recovery, basis_of, df_cautions, fit_and_inference
@@ -81,7 +82,8 @@ def factorial(
 ) -> Factorial:
     """Split the adjusted treatment sum of squares by factors and their interactions.
 
-    Each term is adjusted for blocks, and tested against its own error.
+    Each term is adjusted for blocks, and tested against its own error. Treatments outside an
+    otherwise full crossing, such as an untreated control, get a first row against the rest.
 
     Parameters
     ----------
@@ -127,9 +129,12 @@ def factorial(
             "fit with one error and fixed blocks."
         )
     columns = treatment_factors(fit, factors)
-    terms = crossed_terms(columns, None if order is None else whole_number(order, "order"))
+    is_outside = outside_the_crossing(columns)
+    crossed = [column.take(~is_outside) for column in columns]
+    terms = crossed_terms(crossed, None if order is None else whole_number(order, "order"))
     if ss_type == 3:
-        terms = [_summing_to_zero(term, columns) for term in terms]
+        terms = [_summing_to_zero(term, crossed) for term in terms]
+    terms = beside_the_controls(terms, columns, is_outside)
     tested = TreatmentTerms(inference, terms, ss_type, bool(pool))
     aliased, losses = _losses(tested, inference)
     notes = [*losses]

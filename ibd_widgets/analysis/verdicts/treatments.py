@@ -26,7 +26,13 @@ class ByFactor:
 
     @cached_property
     def effects(self) -> Effects:
-        return Effects(facts_of(self.result).quoted.sources)
+        return Effects(facts_of(self.result).quoted.sources[self.controls is not None :])
+
+    @property
+    def controls(self) -> Source | None:
+        """The test of any treatments outside the crossing, against the rest."""
+        tested = facts_of(self.result)
+        return tested.quoted.sources[0] if tested.split.terms[0].comes_first else None
 
     @cached_property
     def factors(self) -> list[str]:

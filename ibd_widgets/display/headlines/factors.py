@@ -18,7 +18,15 @@ def factorial(result: Factorial) -> str:
     verdict = ByFactor(result)
     if not verdict.effects.tested:
         return f"These data cannot show which factors change {facts_of(result.fit).response}."
-    return sentence(*by_factor(verdict)) + if_it_varies_by_site(result.fit)
+    said = by_factor(verdict)
+    if verdict.controls is not None:
+        said[0] = say("within the factorial, {first}", first=said[0])
+        if verdict.controls.is_tested:
+            is_clear = "is" if verdict.controls.is_clear else "is not"
+            said.insert(
+                0, say("the contrast of {a} {b} clear", a=verdict.controls.name, b=is_clear)
+            )
+    return sentence(*said) + if_it_varies_by_site(result.fit)
 
 
 def if_it_varies_by_site(fit: Fit) -> str:
@@ -34,7 +42,7 @@ def by_factor(verdict: ByFactor) -> list[Words]:
         said.append(say("there is also an effect of {names}", names=listed(more)))
     if verdict.effects.leave_differences:
         return [*said, say("the treatments differ in other ways too")]
-    if not verdict.has_every_combination:
+    if not verdict.has_every_combination and verdict.controls is None:
         return [say("among the combinations that were tried, {first}", first=said[0]), *said[1:]]
     return [*said, *the_other_factors(verdict.effects)]
 
@@ -74,7 +82,7 @@ def hint(effects: Effects, response: str) -> Words:
 
 def _nothing_counts(verdict: ByFactor) -> Words:
     facts, effects = facts_of(verdict.result.fit), verdict.effects
-    if effects.leave_differences or facts.test.is_clear:
+    if effects.leave_differences or (facts.test.is_clear and verdict.controls is None):
         template = "the treatments differ in {y}, but that cannot be put down to {a} alone"
         return say(template, y=facts.response, a=listed(verdict.factors, joiner="or"))
     if effects.hinted:
