@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ..analysis.treatments.overview_of_responses import Overview, fits_of
-from ..analysis.verdicts.treatments import verdict_of
+from ..analysis.treatments.overview_of_responses import Overview, analysed_in
 from ..core.phrases import counted, listed
 from ..core.result import facts_of
 from .tools.grids import signed_map
@@ -17,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def finding(result: Overview) -> str:
-    clear = [facts_of(fit).response for fit in fits_of(result) if verdict_of(fit).is_clear]
+    clear = [str(each.response) for each in analysed_in(result) if each.is_clear]
     count = len({*clear, *map(str, result.table["p"].dropna().index)})
     tested = counted(count, "response")
     if not count:
@@ -35,8 +34,7 @@ def tables(result: Overview) -> dict[str, pd.DataFrame]:
 
 def best_first(result: Overview) -> list[int]:
     """The rows of `means` in the order of the first response, from its best."""
-    labels, first = result.means.index, fits_of(result)[0]
-    ranked = first.means.index[facts_of(first).verdict(first.means).listing]
+    labels, ranked = result.means.index, analysed_in(result)[0].ranked
     return list(labels.get_indexer(ranked.append(labels.difference(ranked, sort=False))).tolist())
 
 

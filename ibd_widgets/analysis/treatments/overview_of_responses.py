@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.advice import message_of, prefixed
-from ...core.columns import Names, as_names, as_table, require_roles
+from ...core.columns import Names, as_names, as_table, require_roles, with_sum
 from ...core.errors import IbdError, IbdWarning
 from ...core.phrases import listed
 from ...core.result import Result, Table, facts_of
@@ -20,6 +20,7 @@ from ...core.roles import OF_THE_KIND, Roles, better_by_response
 from ...engine.distributions import t_quantile
 from ..fit import Fit, analyze, model_of
 from ..least_differences import has_several_kinds
+from ..verdicts.means import Verdict
 from ..verdicts.treatments import verdict_of
 
 _COLUMNS = ["plots", "mean", "df", "error_df", "F", "p", "SED", "LSD", "CV"]
@@ -27,6 +28,20 @@ _AVERAGED = (
     "Some kinds of pair are compared more precisely than others, so the SED and the LSD are only "
     "averages; the comparisons of one response give each kind."
 )
+
+
+MOST_LED = 4  # responses whose best is named in a sentence; the table has the rest
+
+
+@dataclass(frozen=True, eq=False)
+class Analysed:
+    """What is kept of one response. Hundreds of whole fits would not fit in memory."""
+
+    response: Hashable
+    is_clear: bool
+    is_led: bool
+    leading: list[Verdict]  # only of the first few that are led
+    ranked: pd.Index  # the treatments from the best
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,7 +66,7 @@ class Overview(Result):
     table: Table
     means: Table
     notes: tuple[str, ...]
-    _fits: tuple[Fit, ...]  # of the responses that could be analysed
+    _analysed: tuple[Analysed, ...]
     _cautions: dict[str, list[Hashable]]  # each sentence, and the responses that drew it
     _facts: Table  # how much better than average each mean is, in LSDs
 
@@ -106,8 +121,10 @@ def overview(
     own_roles = _roles_of_each(names, kinds or {}, roles)
     own_roles = {name: replace(own, better=ways.get(name)) for name, own in own_roles.items()}
     for each in own_roles.values():
+        data = with_sum(data, each.trials)
         each.check(data)
-    fits = []
+    analysed: list[Analysed] = []
+    best = {}
     rows = {}
     means = {}
     in_lsds = {}
@@ -123,10 +140,11 @@ def overview(
             # Together, so that a refusal of either leaves the response out of both.
             rows[name], means[name] = _row(fit), fit.means["mean"]
         except IbdError as refusal:
-            refusals.append(refusal)
+            refusals.append(refusal.with_traceback(None))
             cautions[prefixed("Not analysed. ", message_of(refusal))].append(name)
             continue
-        fits.append(fit)
+        analysed.append(_kept_of(fit, sum(each.is_led for each in analysed) < MOST_LED))
+        best[name] = _best(fit)
         if own.trials is not None:
             notes[f"The means are shares of '{own.trials}'."].append(name)
         if not own.takes_better:
@@ -145,14 +163,13 @@ def overview(
         raise refusals[0]
     index = pd.Index(names, name="response", tupleize_cols=False)
     table = pd.DataFrame(list(rows.values()), list(rows), _COLUMNS).reindex(index)
-    of_each = {facts_of(fit).roles.response: fit for fit in fits}
     table["better"] = [_way(own) for own in own_roles.values()]
-    table["best"] = [_best(of_each[name]) if name in of_each else "" for name in names]
+    table["best"] = [best.get(name, "") for name in names]
     return Overview(
         Table(table),
         _side_by_side(means, index),
         tuple(_for_responses(notes, len(names))),
-        tuple(fits),
+        tuple(analysed),
         dict(cautions),
         _side_by_side(in_lsds, index),
     )
@@ -177,8 +194,18 @@ def _roles_of_each(
     }
 
 
-def fits_of(result: Overview) -> tuple[Fit, ...]:
-    return result._fits
+def _kept_of(fit: Fit, is_quoted: bool) -> Analysed:
+    facts, verdict = facts_of(fit), verdict_of(fit)
+    ranked = fit.means.index[facts.verdict(fit.means).listing]
+    leading = verdict.leading
+    return Analysed(
+        facts.roles.response, verdict.is_clear, bool(leading), leading * is_quoted, ranked
+    )
+
+
+def analysed_in(result: Overview) -> tuple[Analysed, ...]:
+    """The responses that could be analysed."""
+    return result._analysed
 
 
 def _way(roles: Roles) -> str:

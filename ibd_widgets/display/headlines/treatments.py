@@ -7,7 +7,7 @@ import numpy as np
 from ...analysis.fit import Fit
 from ...analysis.treatments.comparisons import Comparisons, verdicts_of
 from ...analysis.treatments.contrasts import Contrasts, sides_of
-from ...analysis.treatments.overview_of_responses import Overview, fits_of
+from ...analysis.treatments.overview_of_responses import MOST_LED, Overview, analysed_in
 from ...analysis.treatments.partition import Partition
 from ...analysis.treatments.ranks import RankTest, rank_verdict
 from ...analysis.treatments.recovery import Recovery
@@ -23,7 +23,6 @@ from .standing import against_the_control, extremes, gap, leads, name, no_differ
 from .words import MOST_NAMED, Words, kind_of, named, quantity, say, sentence, whole_percent
 
 _WORTHWHILE_GAIN = 0.01  # less would be worded as 0% or 1%
-_MOST_RESPONSES = 4  # whose best is named; the table has the rest
 
 
 def fit(result: Fit) -> str:
@@ -147,12 +146,12 @@ def rank_test(result: RankTest) -> str:
 
 
 def overview(result: Overview) -> str:
-    fits = {facts_of(each).roles.response: verdict_of(each) for each in fits_of(result)}
-    led = [each.leading for each in fits.values() if each.leading]
-    said = [_best_for(leading) for leading in led[:_MOST_RESPONSES]]
-    if more := len(led[_MOST_RESPONSES:]):
+    fits = {each.response: each for each in analysed_in(result)}
+    led = [each.leading for each in fits.values() if each.is_led]
+    said = [_best_for(leading) for leading in led[:MOST_LED]]
+    if more := len(led[MOST_LED:]):
         said.append(say("the table names the best for {more} more", more=more))
-    if unled := [name for name, each in fits.items() if each.is_clear and not each.leading]:
+    if unled := [name for name, each in fits.items() if each.is_clear and not each.is_led]:
         said.append(say("the treatments differ in {names}", names=listed(unled, 4)))
     tested = result.table["p"].dropna().index
     if quiet := [name for name in tested if not fits[name].is_clear]:

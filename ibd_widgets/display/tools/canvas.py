@@ -26,7 +26,13 @@ from .marks import INK, PAPER, fitted
 from .markup import Markup, tag
 from .room import FONT_SIZE, HEIGHT, OUR_FIGURE, WIDTH, resize
 
+# Matplotlib's own values, whatever the user's style: a dark one would hide our ink, and a tight box
+# would shift the drawing under its marks.
+_AS_SHIPPED = re.compile(
+    r"savefig\..*|.*(color|style|size|width)|axes\.(grid|prop_cycle)|font\.weight"
+)
 _RC: Any = {
+    **{name: usual for name, usual in mpl.rcParamsDefault.items() if _AS_SHIPPED.fullmatch(name)},
     "font.size": FONT_SIZE,
     "axes.titlesize": FONT_SIZE,
     "axes.titleweight": "bold",
@@ -58,7 +64,8 @@ def house_style(salt: str = "ibd") -> Iterator[None]:
     with _DRAWING, warnings.catch_warnings():
         # In SVG the browser supplies missing glyphs; `figure_bytes` warns for other formats.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        wanted: Any = {**_RC, "svg.hashsalt": salt}
+        ours = {**_RC, "svg.hashsalt": salt}
+        wanted: Any = {name: value for name, value in ours.items() if mpl.rcParams[name] != value}
         before: Any = {name: mpl.rcParams[name] for name in wanted}
         mpl.rcParams.update(wanted)
         try:
