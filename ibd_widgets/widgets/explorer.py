@@ -21,11 +21,12 @@ from ..pages.reports.report import report_of
 from ..pages.roles.model_sentence import model_sentence
 from ..pages.roles.questions_form import answers_form, questions_form
 from ..pages.roles.response_form import response_form
-from ..pages.roles.roles_form import data_menu, simulation_form, table_notes
+from ..pages.roles.roles_form import data_menu, folded_notes, simulation_form, table_notes
 from ..pages.tabs import TAB_NAMED
 from ..pages.work.advice import without_calls
 from ..pages.work.keeping import history_buttons, may_use_server_files, restoring_cell, save_upload
 from ..pages.work.last_view import last_view
+from ..pages.work.plot_identity import identities
 from ..pages.work.state import StateReader, written
 from ..pages.work.state_format import FORMAT, checked
 from ..pages.work.study import Study
@@ -140,6 +141,8 @@ class Explorer(Outermost):
             state["picker"] = written(picked)
         if given := study.origin.not_guessed:
             state["given"] = {role: written(value) for role, value in given.items()}
+        if plots := identities(study.origin.data, study.choices):
+            state["plots"] = written(plots)
         return state | cast(dict[str, Any], written(study.choices))
 
     def report(self) -> Report:
@@ -219,7 +222,7 @@ class Explorer(Outermost):
         if study.open_tab not in (None, self.tab):  # a button has asked for another
             self.tab = str(study.open_tab)
         problem = without_calls(study.problem, study, questions)
-        notes = [without_calls(each, study, questions) for each in table_notes(study)]
+        notes = [(each, without_calls(each, study, questions)) for each in table_notes(study)]
         questions_form(study, questions)
         self._questions.show(questions)
         if study.open_layouts and self._cards is None:
@@ -227,7 +230,7 @@ class Explorer(Outermost):
             place = self.children.index(self._tabs)
             self.children = [*self.children[:place], self._cards, *self.children[place:]]
         self._bar.show(self._bar_form())
-        self._story.value = notes_html(notes)
+        self._story.value = folded_notes(notes)
         self._offered.value = ""
         self._message.value = problem_html(problem)
         self.set_trait("value", study.fit if study.has_fit else None)

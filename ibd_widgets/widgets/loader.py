@@ -6,14 +6,15 @@ from collections.abc import Callable
 from pathlib import Path
 
 import ipywidgets as w
+import pandas as pd
 
 from ..core.errors import IbdError
 from ..data.reading.reader import read_table
 from ..display.render import notes_html
 from ..pages.parts.entries import parse_pairs
 from ..pages.parts.script import Script
-from ..pages.work.keeping import may_use_server_files
-from ..pages.work.origins import table_origin
+from ..pages.work.keeping import UNSAVED, may_use_server_files, upload_of
+from ..pages.work.origins import Origin, table_origin
 from ..pages.work.study import Study
 from . import controls
 from .panel import Panel
@@ -37,11 +38,14 @@ class Loader(Panel):
         self._study = study
         self._done = done
         self._latest: tuple[str, str | bytes, str | None] | None = None
+        self._further: dict[str, object] = {}  # options that have no control
+        self._was_pasted_last = False
         self._upload = w.FileUpload(description="Upload", tooltip="A text file or a workbook")
         self._upload.observe(lambda _: self._act(self._uploaded), "value")
         self._path = controls.text("Or a path", "A file that the server can see", "trial.xlsx")
         self._path.observe(lambda _: self._act(self._named), "value")
         self._paste = controls.text_area("Or paste cells", "Copied from a spreadsheet", "")
+        self._paste.observe(self._pasted, "value")
         read = controls.button("Read", "Read the pasted cells or the path")
         read.on_click(lambda _: self._act(self._read_typed))
         self._options = {
@@ -55,6 +59,7 @@ class Loader(Panel):
         }
         self._options["fill_down"].value = True
         self._untouched = {name: control.value for name, control in self._options.items()}
+        self._take_up(study.origin)
         for control in self._options.values():
             control.observe(lambda _: self._act(self._read), "value")
         path = [self._path] if may_use_server_files() else []
@@ -64,6 +69,24 @@ class Loader(Panel):
             controls.row(*self._options.values()),
             self._message,
         ]
+
+    def _take_up(self, origin: Origin) -> None:
+        """The options then apply to a table that `read_table` read, as its notes say they do."""
+        if origin.reading is None or not may_use_server_files() or not origin.is_as_read:
+            return
+        self._latest = origin.title, origin.reading.source, None
+        for name, value in origin.reading.options.items():
+            if name == "replace" and value:
+                value = "; ".join(
+                    f"{old}={'' if pd.isna(new) else new}" for old, new in value.items()
+                )
+            if name not in self._options:
+                self._further[name] = value
+            elif value is not None:
+                self._options[name].value = value if name == "fill_down" else str(value or "")
+
+    def _pasted(self, _: object) -> None:
+        self._was_pasted_last = True
 
     def _revised(self) -> None:
         self._message.value = ""
@@ -75,13 +98,15 @@ class Loader(Panel):
             self._start(name, bytes(file["content"]), name)
 
     def _named(self) -> None:
+        self._was_pasted_last = False
         if not may_use_server_files():
             raise IbdError("This page does not read the server's files; upload or paste the table.")
         if path := self._path.value.strip().strip('"'):
             self._start(Path(path).name, path, None)
 
     def _read_typed(self) -> None:
-        if self._paste.value.strip():
+        """Of a path and pasted cells, the one that was entered last."""
+        if self._paste.value.strip() and (self._was_pasted_last or not self._path.value.strip()):
             self._start("Pasted table", self._paste.value.encode(), None)
         elif self._path.value.strip():
             self._named()
@@ -91,11 +116,13 @@ class Loader(Panel):
     def _start(self, title: str, content: str | bytes, file_name: str | None) -> None:
         """Settings that settled the last file are not carried over to a different one."""
         if self._latest is not None and self._latest[0] != title:
-            self._latest = None
+            self._latest, self._further = None, {}
             for name, control in self._options.items():
                 control.value = self._untouched[name]
         self._latest = title, content, file_name
         self._read()
+        if self._study.has_fit:
+            self._done()
 
     def _read(self) -> None:
         if self._latest is None:
@@ -107,10 +134,10 @@ class Loader(Panel):
         if options.get("header_row", "").strip().isdecimal():
             options["header_row"] = int(options["header_row"])
         script = Script()
-        if file_name:
-            script.know(content, script.literal(file_name))
-        data = script.call("data", read_table, content, **options)
-        upload = content if file_name and isinstance(content, bytes) else None
+        upload = upload_of(file_name, content) if file_name and isinstance(content, bytes) else None
+        if upload is not None:
+            script.know(content, script.literal(upload.name))
+        data = script.call("data", read_table, content, **options, **self._further)
+        if upload is not None and may_use_server_files():
+            script.lines[-1] += UNSAVED
         self._study.open(table_origin(title, script, data, upload))
-        if self._study.has_fit and not data.attrs["notes"]:  # nothing is left to settle here
-            self._done()

@@ -20,7 +20,7 @@ KINDS = {
     "Logarithms": ("seeds", {"transform": "log"}),
 }
 
-NO_ANSWER = re.compile("measurements|no level in a ranking")
+NO_ANSWER = re.compile("measurements|no level in a ranking|to work by hand")
 
 
 def table():

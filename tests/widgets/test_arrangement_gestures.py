@@ -42,7 +42,7 @@ def test_weights_become_probabilities_and_stay_as_typed(weights):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("weights", [[0, 0, 0, 0], [1, -1, 1, 1], [1, None, 1, 1]])
+@pytest.mark.parametrize("weights", [[0, 0, 0, 0], [1, -1, 1, 1], [1, "", 1, 1]])
 def test_a_bad_weight_changes_nothing(weights):
     view = ibd.widgets.ArrangementsView(blocks=5, levels=(2, 2))
     gesture(view, "weigh", {"weights": weights})

@@ -40,6 +40,9 @@ def test_every_tab_has_a_finding(source):
         if title == "Recovery" and explorer.value.design.residual_df == 0:
             assert "needs a measure of plot error" in problems(explorer)[0]
             continue
+        if title == "Working" and not explorer.value.design.is_connected:
+            assert "needs a connected design" in problems(explorer)[0]
+            continue
         assert not problems(explorer)
         assert "ibd-finding" in markup(explorer.view)
         assert explorer.view.value is not None
@@ -167,7 +170,7 @@ def test_five_hundred_changes_make_no_more_models_or_figures():
 
     def change(times):
         for step in range(times):
-            click(explorer, ("alpha", "gamma", "Interactions", "Show code", "Options")[step % 5])
+            click(explorer, ("alpha", "alpha", "Interactions", "Show code", "Options")[step % 5])
 
     change(10)
     before = live()

@@ -57,7 +57,9 @@ def test_every_tab_has_a_headline_in_the_tastings_words_and_no_call(tab):
     assert prose[0].startswith('<p class="ibd-headline"')
     said = re.sub("<[^>]*>", "", " ".join(prose))
     assert not A_CALL.search(said)
-    assert not re.search(r"(?<!complete )\b(block|plot)s?\b(?! of \d| design)", said, re.IGNORECASE)
+    assert not re.search(
+        r"(?<!complete )(?<!inter-)\b(block|plot)s?\b(?! of \d| design)", said, re.IGNORECASE
+    )
 
 
 def test_a_class_that_matters_has_a_button_that_shows_it():

@@ -45,7 +45,7 @@ def test_other_roles(explore):
 def test_setting_a_plot_aside(explore):
     data = varied(grid(block=5, treatment=4), []).eval("y = y + 2 * treatment")
     data.loc[4, "y"] += 60
-    assert "data.index.isin([4])" in take(explore(data, **ROLES), "Set aside row 4")
+    assert ".mask(set_aside)" in take(explore(data, **ROLES), "Set aside row 4")
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,7 @@ CASES = {
         {"treatment": "A", "units": "taster/(session + A)"},
     ),
 }
-REASONS = "no blocks", "rank test", "trend needs", "at least one attribute"
+REASONS = "no blocks", "rank test", "trend needs", "at least one attribute", "The working is for"
 
 
 @pytest.mark.slow

@@ -8,11 +8,13 @@ import pandas as pd
 
 from ...core.errors import IbdError
 from ...core.phrases import rows_named
+from ...core.roles import Roles
 from ..parts.script import Script
+from ..work.plot_identity import naming_columns
 
 
 def blanked(
-    data: pd.DataFrame, response: Hashable, rows: Sequence[Hashable], script: Script
+    data: pd.DataFrame, roles: Roles, rows: Sequence[Hashable], script: Script
 ) -> pd.DataFrame:
     """They are not dropped, so that each keeps its place and its carry-over."""
     held = set(data.index)
@@ -20,14 +22,24 @@ def blanked(
         raise IbdError(
             f"The table has no {rows_named(lacking)} to set aside; click to put it back."
         )
+    response, chosen = roles.response, _chosen(data, roles, rows, script)
     data = data.copy()
     data[response] = data[response].mask(data.index.isin(rows))
     if data[response].isna().all():
         raise IbdError(f"No plot with a {response} is left; put back some that were set aside.")
     column = f"data[{script.literal(response)}]"
-    aside = script.literal(list(rows))
     script.lines += [
+        f"set_aside = {chosen}",
         "data = data.copy()",
-        f"{column} = {column}.mask(data.index.isin({aside}))  # set aside",
+        f"{column} = {column}.mask(set_aside)",
     ]
     return data
+
+
+def _chosen(data: pd.DataFrame, roles: Roles, rows: Sequence[Hashable], script: Script) -> str:
+    """Code that finds them by their labels, and so still does once the file is sorted."""
+    columns = naming_columns(data, roles, rows)
+    if not columns:
+        return f"data.index.isin({script.literal(list(rows))})"
+    labels = data[data.index.isin(rows)].set_index(columns).index.tolist()
+    return f"data.set_index({script.literal(columns)}).index.isin({script.literal(labels)})"

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
 
-from ...analysis.fit_facts import FitFacts
 from ...core.arrays import ceil_div
 from ...core.nouns import Nouns
 from ...core.result import Result
@@ -56,8 +55,8 @@ class Page:
         The keys of the treatments, and each pair's associate class.
     meanings : dict
         The contrasts behind each source of variation, in words, for its tooltip.
-    responses : list of FitFacts
-        Of each response on the page, if that is not just the open one.
+    responses : list
+        Each response on the page, if that is not just the open one.
     """
 
     script: Script
@@ -76,7 +75,7 @@ class Page:
     treatment: str = ""
     scheme: Mapping[str, object] | None = None
     meanings: dict[str, str] = field(default_factory=dict)
-    responses: list[FitFacts] = field(default_factory=list)
+    responses: list[Hashable] = field(default_factory=list)
 
     def conclude(self, result: Result, finding: str = "", headline: str = "") -> None:
         """Make this the page's result, with its answer, cautions and notes."""

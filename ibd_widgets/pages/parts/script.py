@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import inspect
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
+
+from .variables import without_clashes
 
 Value = TypeVar("Value")
 
@@ -28,14 +30,17 @@ class Script:
         Objects with the expressions that stand for them, so that a call says ``fit`` for the fit.
     needs : set of str
         Import statements, besides those of `display` and of the package.
+    given : str
+        The notebook's variable that the code starts from, if it starts from one.
     """
 
     lines: list[str] = field(default_factory=list)
     named: list[tuple[object, str]] = field(default_factory=list)
     needs: set[str] = field(default_factory=set)
+    given: str = ""
 
     def copy(self) -> Script:
-        return Script(list(self.lines), list(self.named), set(self.needs))
+        return Script(list(self.lines), list(self.named), set(self.needs), self.given)
 
     def know(self, value: Value, expression: str) -> Value:
         """Let later calls refer to `value` by this expression."""
@@ -109,10 +114,11 @@ class Script:
             return repr(float(value))
         return repr(value) if isinstance(value, int | bytes | None) else self.literal(str(value))
 
-    def source(self) -> str:
+    def source(self, replaceable: Collection[str] = ()) -> str:
+        """It sets none of the notebook's variables, but for any that are `replaceable`."""
         imports = sorted(self.needs)
         imports += ["from IPython.display import display", "import ibd_widgets as ibd"]
-        return "\n".join([*imports, "", *self.lines])
+        return without_clashes("\n".join([*imports, "", *self.lines]), replaceable)
 
 
 def _is_default(value: object, default: object) -> bool:

@@ -51,7 +51,7 @@ def _of_another(response: Hashable, study: Study, form: Form) -> Page:
     _summary(study, page, fit)
     page.cautions = list(map(sign_of, page.cautions))
     page.treatment = study.facts.treatment
-    page.responses = [facts_of(fit)]
+    page.responses = [response]
     return page
 
 

@@ -7,6 +7,7 @@ from contextlib import suppress
 
 import pandas as pd
 
+from ...core.columns import summed_columns, with_sum
 from ..parts.script import Script
 
 
@@ -42,6 +43,14 @@ def without_words(
         script.needs.add("import pandas as pd")
         script.lines.append(f"{column} = pd.to_numeric({column})")
     return data
+
+
+def with_total(data: pd.DataFrame, name: Hashable, script: Script) -> pd.DataFrame:
+    """With a column for a total such as "dead + alive", so that menus and reports have it."""
+    if parts := summed_columns(data, name):
+        total = " + ".join(f"data[{script.literal(each)}]" for each in parts)
+        script.lines += ["data = data.copy()", f"data[{script.literal(name)}] = {total}"]
+    return with_sum(data, name)
 
 
 def without_untried(data: pd.DataFrame, response: Hashable, script: Script) -> pd.DataFrame:

@@ -35,16 +35,21 @@ def questions_form(study: Study, form: Form) -> None:
 
 def _offer_missing(study: Study, form: Form) -> None:
     """The choice is left to the user, since a dead plant may be a true zero."""
-    response = study.roles.response
-    done = study.missing_words.get(response, [])
-    if words := [word for word in stray_words(study.origin.data, response) if word not in done]:
-        form.question(
-            f"Some cells of '{response}' say {quoted(words, joiner='or')}. If such a plot truly "
-            "gave nothing, put 0 in the table instead."
-        )
-        slot = study.setting(f"missing in {response}", tuple[str, ...]())
-        action = partial(slot.choose, (*done, *words))
-        _answer(form, "missing", f"treat {quoted(words, most=3)} as missing", action)
+    response, data = study.roles.response, study.origin.data
+    done = study.missing_words
+    words = [word for word in stray_words(data, response) if word not in done.get(response, ())]
+    if not words or data is None:
+        return
+    # A plot that was lost is lost in every trait that says so.
+    others = (name for name in data.columns.unique() if name not in study.roles.columns)
+    traits = [response, *(name for name in others if set(words) & set(stray_words(data, name)))]
+    form.question(
+        f"Some cells of {quoted(traits)} say {quoted(words, joiner='or')}. If such a plot truly "
+        "gave nothing, put 0 in the table instead."
+    )
+    chosen = {f"missing in {name}": (*done.get(name, ()), *words) for name in traits}
+    action = partial(study.choose, settings={**study.choices.settings, **chosen})
+    _answer(form, "missing", f"treat {quoted(words, most=3)} as missing", action)
 
 
 def _offer_remedies(study: Study, form: Form, caution: Caution) -> None:

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from ... import datasets
-from ...core.advice import Note
+from ...core.advice import Note, Routine
 from ...core.phrases import quoted
 from ...designs.design import layout_of
+from ...display.render import notes_html
+from ...display.tools.markup import Markup, joined, tag
 from ..parts.form import Form, Slot
 from ..work.origins import example_origin
 from ..work.study import Study
@@ -37,6 +41,16 @@ def simulation_form(study: Study, form: Form) -> None:
 def table_notes(study: Study) -> list[str]:
     """What was done to the table in reading it, and what was left out."""
     return [*reading_notes(study), *(study.facts.left_out if study.has_fit else ())]
+
+
+def folded_notes(notes: Sequence[tuple[str, str]]) -> Markup:
+    """Each note comes with its words for the screen. Those that ask nothing share one line."""
+    routine = [words for note, words in notes if isinstance(note, Routine)]
+    if len(routine) < 2:
+        return notes_html(words for _, words in notes)
+    summary = tag("summary", f"{len(routine)} routine notes on reading the file")
+    others = notes_html(words for note, words in notes if not isinstance(note, Routine))
+    return joined([tag("details", summary, notes_html(routine), class_="ibd-routine"), others])
 
 
 def reading_notes(study: Study) -> list[str]:

@@ -5,16 +5,17 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
+import pandas as pd
+
 from ...analysis.treatments.comparisons import Comparisons, compare, verdicts_of
 from ...analysis.treatments.controls import called_controls, evident_control
 from ...analysis.treatments.margins import treatment_attributes, treatment_factors
-from ...analysis.treatments.overview_of_responses import fits_of, overview
+from ...analysis.treatments.overview_of_responses import analysed_in, overview
 from ...analysis.treatments.recovery import fit_and_inference, recover
 from ...analysis.verdicts.treatments import verdict_of
 from ...core.advice import remedies_in
 from ...core.errors import IbdError, TooLarge
 from ...core.factor import Factor
-from ...core.result import facts_of
 from ...core.roles import OF_THE_KIND, Roles
 from ...data.roles.columns import inspect_column
 from ...data.roles.outcomes import choice_family
@@ -149,11 +150,14 @@ def _other_responses(study: Study) -> list[Hashable]:
     taken = {*study.roles.columns, *study.attributes, *treatment_attributes(study.fit)}
     if stated_roles(data) is not None:  # a field book
         taken |= {name for name in data if is_own_column(name, 3)}
-    numeric = (inspect_column(*each) for each in data.select_dtypes("number").items())
+    # One bad cell makes a column text. It is still offered, so that its refusal is seen.
+    free = (inspect_column(name, values) for name, values in data.items() if name not in taken)
     return [
         column.name
-        for column in numeric
-        if column.name not in taken and column.kind not in ("identifier", "constant")
+        for column in free
+        if column.is_numeric
+        and column.kind not in ("identifier", "constant")
+        and (column.kind == "measurement" or data[column.name].dtype.kind in "iuf")
     ]
 
 
@@ -164,8 +168,8 @@ def _responses_slot(study: Study, others: list[Hashable]) -> Slot[tuple[Hashable
     measured = [c.name for c in columns if c.kind == "measurement" or c.name in planned]
     if not study.facts.model.has_block_levels:  # the others must be answers of the same kind
         block = study.facts.layout.first_block
-        data = study.facts.data
-        families = {name: choice_family(data[name].to_numpy(float), block) for name in others}
+        values = study.facts.data[others].apply(pd.to_numeric, errors="coerce")
+        families = {name: choice_family(values[name].to_numpy(float), block) for name in others}
         measured = [name for name in others if families[name] == study.roles.family]
     first = measured[:_MOST_TICKED]
     totals = [study.roles_for(name).trials for name in first]
@@ -217,7 +221,7 @@ def _overview(study: Study, form: Form, others: list[Hashable]) -> Page:
         better=better or None,
     )
     page.conclude(result)
-    page.responses = [facts_of(fit) for fit in fits_of(result)]
+    page.responses = [each.response for each in analysed_in(result)]
     if any(remedy.changes_the_fit for remedy in remedies_in(result.cautions)):
         page.note([_ONE_AT_A_TIME])
     page.figure(result)

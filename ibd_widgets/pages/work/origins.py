@@ -7,23 +7,33 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import pandas as pd
-from IPython.core.getipython import get_ipython
 
 from ... import datasets
 from ...analysis.fit import Fit
 from ...analysis.planning.simulation import simulate
 from ...core.checks import instance_of
 from ...core.columns import as_table, from_other_library
+from ...core.errors import IbdError
 from ...core.result import facts_of
 from ...core.roles import Roles
+from ...data.reading.provenance import Reading, reading_of
+from ...data.reading.reader import read_table
 from ...data.roles.guess import Interpreter
 from ...data.roles.interpretation import Interpretation
 from ...data.roles.stored import stated_roles
 from ...designs.books.columns import CHECK
 from ...designs.design import Design, layout_of
+from ..parts.problems import quietly
 from ..parts.script import Script
+from ..parts.variables import free_name, notebook_variables, users_names
 from ..roles.interview import Answers, interpret_with
 from .choices import Simulation
+
+
+@dataclass(frozen=True)
+class Upload:
+    name: str  # under which the code reads it, and which no different file has
+    content: bytes
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,8 +58,10 @@ class Origin:
         The name of an example.
     attributes : sequence
         The columns that an example's blocks are first classified by.
-    upload : bytes or None
-        A file that exists only in memory, named as the title.
+    upload : Upload or None
+        A file that exists only in memory.
+    reading : Reading or None
+        The call that once read the table that the widget was given.
     interpreter : Interpreter or None
         What guesses the roles, if they are to be guessed.
     given : mapping
@@ -65,7 +77,8 @@ class Origin:
     notes: tuple[str, ...] = ()
     example: str | None = None
     attributes: Sequence[Hashable] = ()
-    upload: bytes | None = None
+    upload: Upload | None = None
+    reading: Reading | None = None
     interpreter: Interpreter | None = None
     given: Mapping[str, object] = field(default_factory=dict)
     _latest: list[tuple[Answers, Interpretation]] = field(default_factory=list, init=False)
@@ -92,6 +105,19 @@ class Origin:
             return {role: getattr(given, role) for role in self.given}
         is_a_fit = self.example is None and self.design is None
         return self.interpret({}).roles.keywords() if is_a_fit else {}
+
+    @cached_property
+    def is_as_read(self) -> bool:
+        """Whether `reading` still gives this very table."""
+        if self.reading is None or self.data is None:
+            return False
+        try:
+            with quietly():
+                return bool(
+                    read_table(self.reading.source, **self.reading.options).equals(self.data)
+                )
+        except IbdError:
+            return False
 
     @property
     def key(self) -> str:
@@ -166,7 +192,7 @@ def example_origin(name: str) -> Origin:
 
 
 def table_origin(
-    title: str, script: Script, data: pd.DataFrame, upload: bytes | None = None
+    title: str, script: Script, data: pd.DataFrame, upload: Upload | None = None
 ) -> Origin:
     notes = tuple(data.attrs.get("notes", ()))
     return Origin(
@@ -197,16 +223,20 @@ def origin_of(given: object) -> Origin:
         return Origin("Your table", script, facts_of(given).roles, table)
     data = as_table(given).copy()
     _name_given(script, "data", data, given)
-    return table_origin("Your table", script, data)
+    return replace(table_origin("Your table", script, data), reading=reading_of(given))
+
+
+def variable_holding(value: object) -> str | None:
+    variables = notebook_variables().items()
+    return next((key for key, held in variables if held is value and key[0] != "_"), None)
 
 
 def _name_given(script: Script, name: str, value: object, given: object, suffix: str = "") -> None:
     """Refer to the user's own variable if the notebook has one for this object."""
-    shell = get_ipython()
-    variables = shell.user_ns.items() if shell else ()
-    found = next((key for key, held in variables if held is given and key[0] != "_"), None)
-    if found is None:
-        script.lines.append(f"# `{name}` is what you gave to the widget.")
-    elif found + suffix != name:
+    if (found := variable_holding(given)) is None:
+        found, suffix = free_name(name, users_names()), ""
+        script.lines.append(f"# `{found}` is what you gave to the widget.")
+    script.given = found
+    if found + suffix != name:
         script.lines.append(f"{name} = {found}{suffix}")
     script.know(value, name)

@@ -165,6 +165,7 @@ _PARTS: dict[str, Check] = {
     "roles": _record(**_ROLES),
     "answers": _list_of(_pair(_text, _label)),
     "left_out": _list_of(_label),
+    "plots": _list_of(_pair(_label, _list_of(_pair(_text, _text)))),
     "responses": _list_of(_pair(_label, _HANDLING)),
     "simulation": _record(treatment_sd=_number, block_sd=_number, class_sd=_number, seed=_whole),
     "classes": _CLASSES,

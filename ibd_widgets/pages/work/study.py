@@ -39,7 +39,7 @@ from ..parts.page import Outcome, Page
 from ..parts.problems import quietly, sentence_for
 from ..parts.script import Script
 from ..roles.interview import has_the_kind, has_the_layout, is_layout_open
-from ..roles.lost_plots import stray_words, without_untried, without_words
+from ..roles.lost_plots import stray_words, with_total, without_untried, without_words
 from ..roles.words import with_order
 from .advice import without_calls
 from .choices import Classes
@@ -244,6 +244,7 @@ class Study(Workspace):
             self.data, script = self.origin.table(self.choices.simulation)
             if roles.response is None or not roles.treatment:
                 raise IbdError("Choose the response and the treatment column.")
+            self.data = with_total(self.data, roles.trials, script)
             roles.check(self.data)
             self.data = self._chosen_rows(self.data, script)
             with quietly():
@@ -289,7 +290,7 @@ class Study(Workspace):
             data = without_untried(data, self.roles.response, script)
         data = with_order(data, self.roles, self._typed_order, script)
         if rows:
-            data = blanked(data, self.roles.response, rows, script)
+            data = blanked(data, self.roles, rows, script)
         if only := self.only:
             data = data[data[only[0]] == only[1]]
             column, value = map(script.literal, only)
@@ -338,7 +339,7 @@ class Study(Workspace):
         for response in responses:
             rows = [row for row in self.handling_of(response).left_out if row in data.index]
             if rows and response != self.roles.response:
-                data = script.know(blanked(data, response, rows, script), "data")
+                data = script.know(blanked(data, self.roles_for(response), rows, script), "data")
         return data
 
     def outcome(self, tab: Tab) -> Outcome:
@@ -348,11 +349,11 @@ class Study(Workspace):
             if tab.needs_fit and not self.has_fit:
                 raise IbdError(self.problem)
             page = tab.compose(self, form)
-            shown = page.responses or ([self.facts] if tab.needs_fit else [])
+            shown = page.responses or ([self.roles.response] if tab.needs_fit else [])
             if tab.needs_fit and not page.responses:  # a design is in doubt if its fit is
                 page.caution(filter(is_of_the_design, self.facts.cautions))
             if shown and self.origin.design is None:
-                still_open = self._still_open(page.cautions, shown[0].response)
+                still_open = self._still_open(page.cautions, str(shown[0]))
                 page.headline = marked(page.headline, still_open)
             if tab.needs_fit:
                 self._drop_what_is_asked(page)
@@ -362,16 +363,15 @@ class Study(Workspace):
                 page.treatment = self.facts.treatment
                 page.scheme = self._scheme()
                 page.meanings = fit_meanings(self.facts) | page.meanings
-            for facts in shown:
-                self._say_what_is_set_aside(page, facts)
+            for response in shown:
+                self._say_what_is_set_aside(page, response)
             if tab.uses_responses and self.origin.design is not None:
                 page.headline = f"Simulated responses: {page.headline}"
             return page
 
         return self.shown(tab.title, compose)
 
-    def _say_what_is_set_aside(self, page: Page, facts: FitFacts) -> None:
-        response = facts.roles.response
+    def _say_what_is_set_aside(self, page: Page, response: Hashable) -> None:
         if rows := [r for r in self.handling_of(response).left_out if r in self.data.index]:
             where = f" in {response}" if len(page.responses) > 1 else ""
             page.finding += f" Set aside by you{where}: {rows_named(rows)}."

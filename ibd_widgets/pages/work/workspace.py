@@ -9,8 +9,10 @@ from typing import Any
 from ..roles.interview import with_assumed_trait
 from .choices import Choices, Handling
 from .chooser import Chooser
+from .corrections import carried_over, is_a_correction
 from .history import History
 from .origins import Origin
+from .plot_identity import found_again
 from .responses import first_roles, handling_of, switched
 from .state import StateReader
 
@@ -47,8 +49,10 @@ class Workspace(Chooser):
             self._go(*self._fresh(origin))
 
     def _fresh(self, origin: Origin) -> tuple[Origin, Choices]:
-        """The first choices for a table. One that is read again keeps its classifications."""
-        before = self._left.get(origin.key, (None, Choices()))[1]
+        """The first choices for a table. Another of the same name leaves it its classifications."""
+        earlier, before = self._left.get(origin.key, (None, Choices()))
+        if earlier is not None and is_a_correction(earlier, before, origin):
+            return carried_over(earlier, before, origin)
         classes = replace(before.classes, block=None)
         roles = first_roles(origin)
         return origin, Choices(
@@ -83,6 +87,10 @@ class Workspace(Chooser):
         roles = choices.roles.overridden(**origin.given)
         if "given" in stored:  # so that nothing is guessed now which was not guessed then
             origin = replace(origin, given={**reader.record(stored["given"]), **origin.given})
+        if origin.data is not None:
+            known = reader.mapping(stored.get("plots", ()))
+            choices, notes = found_again(choices, known, origin.data)
+            origin = replace(origin, notes=(*origin.notes, *notes)) if notes else origin
         answers = choices.answers
         if origin.interpreter is not None and not origin.given:
             answers = with_assumed_trait(answers, roles, origin.data)
