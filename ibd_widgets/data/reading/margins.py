@@ -218,12 +218,13 @@ class _Table:
         is_tried = (order >= len(levels) - _MOST_LEVELS) | (is_word & (is_word.mean() < 0.5))
         thresholds = _thresholds(list(levels))
         statistics = _LEADING
-        for level in order[is_tried]:
+        for level in order[is_tried & (levels != "")]:
             rows = np.flatnonzero((codes == level) & self.is_plot)
+            least = thresholds[level] if len(rows) > 1 else _BY_CHANCE
             # Further margins may follow it, so the levels before it are tried alone too.
             for others in (codes != level, codes < level):
                 groups = self._with_like_labels(rows[:_MOST_TRIED], column, others & self.is_plot)
-                if self._chance(rows[:_MOST_TRIED], groups, statistics) < thresholds[level]:
+                if self._chance(rows[:_MOST_TRIED], groups, statistics) < least:
                     statistics = _FOLLOWING
                     yield rows
                     break

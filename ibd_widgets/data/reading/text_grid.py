@@ -77,8 +77,19 @@ def _close_up(line: str) -> str:
     return line.replace(" = ", "=")
 
 
+def _with_dittos_if_they_fit(text: str, separator: str) -> str:
+    """A true quotation may also end its line, so the reading with fewer ragged rows is taken."""
+
+    def ragged(version: str) -> float:
+        counts = _cells_in_each_row(version, separator)
+        return sum(count > 0 for count in counts) - _agreement(counts) if counts else np.inf
+
+    marked = with_safe_dittos(text, separator)
+    return marked if marked != text and ragged(marked) <= ragged(text) else text
+
+
 def _delimited(text: str, separator: str, notes: list[str]) -> pd.DataFrame:
-    text = with_safe_dittos(text, separator)
+    text = _with_dittos_if_they_fit(text, separator)
     width = max(line.count(separator) for line in io.StringIO(text)) + 1
     require_cells(text.count("\n") + 1, width)
     try:

@@ -120,7 +120,7 @@ def test_ditto_marks_repeat_the_cell_above(mark, separator):
 
 
 def test_quotations_that_are_meant_stay_whole_and_a_stray_one_is_refused():
-    table = ibd.read_table(b'block,name,y\n1,", x",1\n1,"a, ",2\n2,"two\nlines",3\n2,"",4')
+    table = ibd.read_table(b'block,name,y\n1,", x",1\n1,"a, ",2\n2,"\ntwo\nlines",3\n2,"",4')
     assert table["name"].tolist()[:3] == [", x", "a,", "two lines"]
     notes = {2: '"lodged', 6: 'about 6"'}
     with pytest.raises(ibd.IbdError, match="row 4 takes in the rows below"):
