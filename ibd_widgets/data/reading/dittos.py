@@ -10,7 +10,22 @@ from ...core.advice import Routine
 from ...core.phrases import rows_named
 
 _DITTO = "〃"
-_MARKS = ['"', "''", _DITTO, "″", "”", "“", "-do-", "ditto", "Ditto"]
+_MARKS = [
+    '"',
+    "''",
+    _DITTO,
+    "″",
+    "”",
+    "“",
+    "„",
+    "-do-",
+    "do.",
+    "do",
+    "ditto",
+    "Ditto",
+    "idem",
+    "Idem",
+]
 
 
 def with_safe_dittos(text: str, separator: str) -> str:

@@ -94,6 +94,8 @@ def _goes_on_below(grid: pd.DataFrame, start: int) -> bool:
     upper, lower, body = rows[0], rows[1], rows[2:]
     is_numeric = np.isfinite(numbers_in(body)).mean(axis=0) > 0.5
     is_said = np.array([cell not in MISSING_MARKS for cell in lower]) & (lower != upper)
+    if upper[0] and lower[0] == upper[0] and is_said.any() and upper[0] not in body[:, 0]:
+        return True  # the first heading is merged over both rows
     if not (is_said & is_numeric).any() or np.isfinite(numbers_in(lower[is_numeric])).any():
         return False
     if any(lower[j] in body[:, j] for j in np.flatnonzero(is_said)):
@@ -108,18 +110,22 @@ def _joined(grid: pd.DataFrame, top: int, notes: list[str]) -> pd.DataFrame:
     groups = pd.Series(upper).where(pd.Series(upper) != "").ffill().fillna("").tolist()
     names: list[str] = []
     for group, own in zip(groups, lower, strict=True):
-        own = "" if own in MISSING_MARKS else own
+        own = "" if own in MISSING_MARKS or own == group else own
         shares_its_group = (
             sum(g == group and bool(x) for g, x in zip(groups, lower, strict=True)) > 1
         )
         if not own or (upper[0] and upper[len(names)] and not shares_its_group):
             names.append(upper[len(names)])  # what stands below it is its unit
         else:
-            names.append(own if lower.count(own) == 1 else f"{group} {own}".strip())
+            names.append(
+                own if lower.count(own) == 1 and not own.isdigit() else f"{group} {own}".strip()
+            )
     rows = f"rows {grid.index[top]} and {grid.index[top + 1]}"
     notes.append(
         Routine(f"Read {rows} together as the headings, and any units in them as no data.")
     )
     grid = grid.drop(index=grid.index[top + 1])
     grid.iloc[top] = names
+    parts = zip(names, groups, lower, strict=True)
+    grid.attrs["groups"] = {name: (a, b) for name, a, b in parts if name == f"{a} {b}"}
     return grid

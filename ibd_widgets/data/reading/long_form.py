@@ -9,12 +9,13 @@ import pandas as pd
 
 from ...core.advice import Routine
 from ...core.errors import IbdError
-from ...core.phrases import rows_named
+from ...core.phrases import quoted, rows_named
 from .headings import is_data
-from .margins import MARGIN, margin_rows
+from .margins import MARGIN, footers, margin_rows, numbers_in
 from .numerals import MISSING_MARKS, STORED_NUMBER, any_number
 
 _RULE = re.compile(r"[-=:+_─]{3,}")
+_MOST_FACTORS, _MOST_RATES = 6, 12
 _MOST_REMARKS = 19  # rows at the foot that are looked through for footnotes
 
 
@@ -77,6 +78,7 @@ def _data_rows(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     partial = body[filled.sum(axis=1) < usual]
     margins = [row for row, *cells in partial.itertuples() if any(map(MARGIN.fullmatch, cells))]
     first = body.iloc[:, 0]
+    margins += body.index[footers(first.tolist())].tolist()
     if MARGIN.fullmatch(first.iloc[-1]) and (first == first.iloc[-1]).sum() == 1:
         margins = sorted({*margins, body.index[-1]})
     remarks = []
@@ -86,7 +88,10 @@ def _data_rows(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
                 break
             remarks.append(row)
     remarks += [row for row, cell in partial.iloc[:, 0].items() if cell.startswith("#")]
-    for rows, what in ((margins, "the totals or means"), (sorted(set(remarks)), "the remarks")):
+    for rows, what in (
+        (sorted(set(margins)), "the totals or means"),
+        (sorted(set(remarks)), "the remarks"),
+    ):
         if rows:
             notes.append(f"Dropped {what} in {rows_named(rows)}.")
     body = body.drop(index=[*margins, *remarks])
@@ -99,6 +104,29 @@ def without_margins(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     if rows := margin_rows(body):
         notes.append(f"Dropped the means, totals or spreads of other rows in {rows_named(rows)}.")
     return body.drop(index=rows)
+
+
+def with_levels_for_controls(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """An untreated control has no rate or timing, and so often a blank or a dash for one."""
+    labels = body.iloc[:, : min(body.shape[1] - 1, _MOST_FACTORS)]
+    for name, column in labels.items():
+        is_blank = column.isin(MISSING_MARKS)
+        counts = column[~is_blank].value_counts()
+        is_planned = 1 < len(counts) <= _MOST_RATES and counts.min() > 1 and np.ptp(counts) <= 1
+        if not (is_planned and 1 < is_blank.sum() < len(body) / 2):
+            continue
+        others = (each for other, each in labels.items() if other != name and (each != "").all())
+        for other in others:
+            is_named = not np.nan_to_num(numbers_in(other[is_blank].to_numpy())).any()  # or is 0
+            if is_named and not other[~is_blank].isin(other[is_blank]).any():
+                are_numbers = np.isfinite(numbers_in(counts.index.to_numpy())).all()
+                if are_numbers or (column == "").any():
+                    level = "0" if are_numbers else "none"
+                    body = body.assign(**{name: column.mask(is_blank, level)})
+                    controls = quoted(other[is_blank].unique())
+                    notes.append(f"Gave {controls} the '{name}' {level}, since it has no other.")
+                break
+    return body
 
 
 def filled_down(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:

@@ -20,6 +20,8 @@ from ..roles.names import kind_named, runs_by_one, stem_of
 from .numerals import any_number, last_place
 
 MARGIN = re.compile(r"(grand |block |treatment )?(totals?|sums?|means?|averages?)\W*", re.I)
+# What a printed table gives below its means. It cannot be checked without the analysis.
+FOOTER = re.compile(r"(L\.?S\.?D|HSD|MSD|DMS|PPDS|C\.?V|S\.?E\.?[DM]?)\b[\W\d]*(p\W*[\d.]+\W*)?")
 
 Statistic = Callable[[Array], float]
 
@@ -41,7 +43,7 @@ _FOLLOWING: tuple[Statistic, ...] = (
 _BY_CHANCE = 1e-5
 _BY_CHANCE_IF_UNLIKE = 1e-2  # for a label that is unlike the rest, as "Avg" is beside R1 and R2
 _BY_CHANCE_IF_ODD = 0.1  # for a row that lacks a label, and so could not be analysed anyway
-_MOST_MISSES = 0.2  # of a margin's cells, which may have been mistyped or left unrevised
+_MOST_MISSES = 0.4  # of a margin's cells, which may have been mistyped or left unrevised
 _MOST_TRIED = 20  # cells of a margin
 _MOST_LINES, _LAST_LINES = 100, 8  # of a longer matrix, only the last are tried
 _MOST_ROWS = 50_000  # nobody has put means into a longer table
@@ -102,9 +104,23 @@ def _thresholds(labels: Sequence[str]) -> Array:
     return np.where(is_unlike | is_said, _BY_CHANCE_IF_UNLIKE, _BY_CHANCE)
 
 
+def footers(labels: Sequence[str]) -> Array:
+    """The last rows, if they are labelled as an LSD or a CV is. CV 1 and CV 2 would be entries."""
+    found = np.zeros(len(labels), bool)
+    stems = list(map(stem_of, labels[-_MOST_LINES:]))
+    for i in range(-1, -min(_LAST_LINES, len(labels)), -1):
+        is_alone = stems.count(stems[i]) == 1 or "%" in labels[i]
+        if FOOTER.fullmatch(labels[i]) and is_alone:
+            found[i] = True
+        elif not MARGIN.fullmatch(labels[i]):
+            break
+    return found
+
+
 def matrix_margins(grid: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
     """Which rows of a matrix, and which columns, are margins. Its labels come first each way."""
     rows = grid.iloc[1:, 0].map(MARGIN.fullmatch).notna()
+    rows |= footers(list(grid.iloc[1:, 0]))
     columns = grid.iloc[0, 1:].map(MARGIN.fullmatch).notna()
     cells = grid.iloc[1:, 1:].to_numpy()
     some = cells[~rows.to_numpy()][: 2 * _MOST_TRIED].T
@@ -132,12 +148,14 @@ def _summaries(lines: Array, first: int, thresholds: Array) -> Array:
     start = first
     body = None  # the run that the latest margin summed up
     for i in range(len(lines) - _LAST_LINES if len(lines) > _MOST_LINES else first + 2, len(lines)):
-        if body is not None and _follows(lines[i], values[i], body):
+        is_unlike = thresholds[i] > _BY_CHANCE
+        if body is not None and (is_unlike or _follows(lines[i], values[i], body)):
             found[i] = True
             start = i + 1
             continue
+        tried = _FOLLOWING if is_unlike else _LEADING
         runs = [values[start:i], *([values[first:i][~found[first:i]]] if start > first else [])]
-        body = next((run for run in runs if _chance(lines[i], run.T) < thresholds[i]), None)
+        body = next((run for run in runs if _chance(lines[i], run.T, tried) < thresholds[i]), None)
         if body is not None:
             found[i] = True
             start = i + 1
@@ -221,10 +239,16 @@ class _Table:
         for level in order[is_tried & (levels != "")]:
             rows = np.flatnonzero((codes == level) & self.is_plot)
             least = thresholds[level] if len(rows) > 1 else _BY_CHANCE
+            is_unlike = is_word[level] and is_word.mean() < 0.5 and len(rows) > 1
+            if is_unlike and MARGIN.fullmatch(levels[level]):  # its means may be out of date
+                statistics = _FOLLOWING
+                yield rows
+                continue
+            tried = _FOLLOWING if is_unlike else statistics
             # Further margins may follow it, so the levels before it are tried alone too.
             for others in (codes != level, codes < level):
                 groups = self._with_like_labels(rows[:_MOST_TRIED], column, others & self.is_plot)
-                if self._chance(rows[:_MOST_TRIED], groups, statistics) < least:
+                if self._chance(rows[:_MOST_TRIED], groups, tried) < least:
                     statistics = _FOLLOWING
                     yield rows
                     break

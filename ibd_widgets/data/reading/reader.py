@@ -18,14 +18,20 @@ from ...core.phrases import quoted, rows_named
 from . import field_shape
 from .choices.finding import find_questions
 from .choices.reshaping import from_questions
+from .column_sets import Groups, from_column_sets
 from .column_types import typed
 from .dittos import with_dittos_repeated
 from .files import content_of, decode
 from .headings import from_header
-from .long_form import filled_down, named_columns, without_blank_rows, without_margins
+from .long_form import (
+    filled_down,
+    named_columns,
+    with_levels_for_controls,
+    without_blank_rows,
+    without_margins,
+)
 from .provenance import remember
 from .rank_sheets import notes_on_unnamed_tasters
-from .replicate_columns import from_replicate_columns
 from .sheets import sheet_grid
 from .stacked_sheets import stacked
 from .text_grid import text_grid
@@ -144,8 +150,9 @@ def _from_a_workbook(
             notes.append(f"Read sheet '{first}'; set the sheet to read {ways}.")
         notes += own_notes[first]
         return bodies[first]
-    if left := [name for name in others if name not in bodies]:
-        notes.append(f"Left out {quoted(left)}, which has other headings or no table.")
+    bodies = {name: bodies[name] for name in table.attrs.pop("sheets")}
+    if left := [name for name in (first, *others) if name not in bodies]:
+        notes.append(f"Left out {quoted(left)}, which is not one more such sheet.")
     common = [note for note in own_notes[first] if all(note in own_notes[x] for x in bodies)]
     notes += common
     notes += (prefixed(f"In '{x}': ", n) for x in bodies for n in own_notes[x] if n not in common)
@@ -182,6 +189,7 @@ class _Shaping:
         if self.layout == "square" or (self.layout == "auto" and is_square(whole)):
             return from_square(whole, notes)
         grid = from_header(whole, self.header_row, notes)
+        groups = grid.attrs.pop("groups", {})
         title = " ".join(whole.loc[: grid.index[0] - 1].to_numpy().ravel())
         if self.layout == "long":
             return without_margins(self._as_it_is(grid, notes), notes)
@@ -189,9 +197,11 @@ class _Shaping:
             transposed = self.layout == "matrix_transposed"
             ranks = ranks_in(grid, title) if transposed else None
             return from_matrix(grid, transposed, ranks and ranks.without_blanks(), notes)
-        return self._recognised(grid, title, notes)
+        return self._recognised(grid, title, groups, notes)
 
-    def _recognised(self, grid: pd.DataFrame, title: str, notes: list[str]) -> pd.DataFrame:
+    def _recognised(
+        self, grid: pd.DataFrame, title: str, groups: Groups, notes: list[str]
+    ) -> pd.DataFrame:
         if questions := find_questions(grid, notes):
             body = named_columns(grid, notes, sure=self.header_row is not None)
             return from_questions(body, questions, self.fill_down, notes)
@@ -203,11 +213,15 @@ class _Shaping:
             notes.append(field_shape.SENTENCE)
             body.attrs["doubts"] = (field_shape.SENTENCE,)
             return body
-        if layout := matrix_layout(grid, notes):
+        said: list[str] = []  # of the table as it is, and so void if it is reshaped
+        layout = None if groups else matrix_layout(grid, said)
+        if layout is not None:
             return from_matrix(grid, layout == "matrix_transposed", None, notes)
         body = self._as_it_is(grid, notes)
-        plots = from_replicate_columns(body, notes)
-        return without_margins(body, notes) if plots is None else plots
+        if (plots := from_column_sets(body, groups, notes)) is not None:
+            return plots
+        notes += said
+        return with_levels_for_controls(without_margins(body, notes), notes)
 
     def _as_it_is(self, grid: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         body = named_columns(grid, notes, sure=self.header_row is not None)

@@ -9,7 +9,8 @@ import pandas as pd
 
 from ...core.advice import Note
 from ...core.errors import IbdError
-from ..roles.names import kind_named, words_of
+from ...core.phrases import quoted
+from ..roles.names import is_a_person, words_of
 from .margins import MARGIN, matrix_margins, numbers_in
 from .numerals import MISSING_MARKS, any_number
 from .rank_sheets import FIRST_ROWS, RankSheet, rank_sheet
@@ -17,7 +18,7 @@ from .rank_sheets import FIRST_ROWS, RankSheet, rank_sheet
 _PLOT = re.compile(r"(.+?) ?= ?([^=]*)")
 _TWO_ALPHABETS = re.compile(r"([A-Z]) ?([α-ωϵ])")
 _FEWEST_SCORED = 3
-_PERSONAL = (["age"], ["sex"], ["gender"])
+_PERSONAL = {"age", "sex", "gender", "household", "income", "frequency", "education"}
 _SAMPLE_ROWS = 60
 _LEAST_PLOTS = 0.25  # of the cells of a square; the rest may be titles, labels and totals
 
@@ -84,12 +85,12 @@ def details(cells: pd.DataFrame, headings: pd.Series) -> pd.Index:
     """The same, and where each row is a person's, any numbers unlike the scores, such as age."""
     words = descriptions(cells)
     numeric = cells.drop(columns=words)
-    if kind_named(headings.iloc[0]) != "subject" or numeric.shape[1] <= _FEWEST_SCORED:
+    if not is_a_person(headings.iloc[0]) or numeric.shape[1] <= _FEWEST_SCORED:
         return words
     numbers = pd.DataFrame(numbers_in(numeric.to_numpy()), columns=numeric.columns)
     low, high = numbers.min().median(), numbers.max().median()
     is_apart = (numbers.max() > low + 2 * (high - low)) | (numbers.max() < low + (high - low) / 4)
-    is_named = headings[numeric.columns].map(lambda name: words_of(name) in _PERSONAL)
+    is_named = headings[numeric.columns].map(lambda name: bool(_PERSONAL & {*words_of(name)}))
     is_detail = is_apart | is_named
     scored = np.flatnonzero(~is_detail)
     if len(scored) < _FEWEST_SCORED:
@@ -149,6 +150,11 @@ def from_matrix(
             "the rows as they are.",
         )
     )
+    if not ranks and len(descriptions(described)) < described.shape[1]:
+        table.attrs["doubts"] = (
+            f"The scores are taken to be {quoted(across)}, and the other numbers to describe each "
+            f"{name}; if not, delete the columns that are not scores.",
+        )
     if ranks:
         table.attrs["roles"]["family"] = ranks.family
         table.attrs["doubts"] = ranks.doubts

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...core.advice import Note
 from ...core.phrases import from_to
-from ..roles.names import kind_named, names_an_identifier, stem_of
+from ..roles.names import is_a_person, kind_named, names_an_identifier, stem_of
 from .margins import matrix_margins, numbers_in
 from .numerals import MISSING_MARKS
 from .textbook import descriptions, details
@@ -53,8 +53,8 @@ def matrix_layout(grid: pd.DataFrame, notes: list[str]) -> str | None:
     is_as_printed = all(has_margins) or (numbered and (gappy or any(has_margins)))
     if cells.shape == labelled.shape and is_as_printed:
         return _orientation(corner, down, across)
-    heads = across if kind_named(corner) == "subject" else grid.iloc[0][labelled.columns]
-    if _looks_long(corner, heads, labelled, numbered) or _has_a_treatment(grid.iloc[0, 1:], across):
+    heads = across if is_a_person(corner) else grid.iloc[0][labelled.columns]
+    if _looks_long(corner, heads, labelled, numbered) or _has_a_treatment(grid, across):
         return None
     has_own_corner = not corner or not is_a_run([corner, *across])  # unlike V1, V2, V3
     if cells.shape[1] > 2 and has_own_corner and on_one_scale(cells):
@@ -72,10 +72,11 @@ def matrix_layout(grid: pd.DataFrame, notes: list[str]) -> str | None:
     return None
 
 
-def _has_a_treatment(headings: pd.Series, across: pd.Series) -> bool:
+def _has_a_treatment(grid: pd.DataFrame, across: pd.Series) -> bool:
     """Then each row is a plot or a subject, and the other columns are what was measured."""
-    others = headings.drop(index=across.index)
-    return not is_a_run(across) and any(kind_named(name) == "treatment" for name in others)
+    others = grid.iloc[:, 1:].drop(columns=across.index)
+    named = (column for _, column in others.items() if kind_named(column.iloc[0]) == "treatment")
+    return any(not (is_a_run(across) and column.is_unique) for column in named)
 
 
 def _columns_named(across: pd.Series) -> str:
@@ -89,9 +90,13 @@ def is_a_run(labels: Iterable[str]) -> bool:
 
 def _orientation(corner: str, down: pd.Series, across: pd.Series) -> str:
     """Headings decide where they can. Otherwise treatments have names, and blocks numbers."""
-    blocks_down = {"block": True, "treatment": False}
-    if (kind := kind_named(corner)) in blocks_down:
-        transposed = blocks_down[str(kind)]
+    kind, heads = kind_named(corner), kind_named(across.iloc[0]) if is_a_run(across) else None
+    if kind == "treatment" or heads in ("block", "replicate"):
+        transposed = False
+    elif kind in ("block", "replicate") or is_a_person(corner) or heads in ("treatment", "reading"):
+        transposed = (
+            kind is not None or is_a_person(corner) or heads == "treatment" or is_a_run(down)
+        )
     else:
         transposed = is_a_run(down) and not is_a_run(across)
     return "matrix_transposed" if transposed else "matrix"
@@ -101,7 +106,7 @@ def _looks_long(corner: str, heads: pd.Series, cells: pd.DataFrame, numbered: bo
     """Headings that name roles, or columns of few labels that together tell the rows apart."""
     if not numbered and any(kind_named(head) not in _COULD_BE_LEVELS for head in heads):
         return True
-    if kind_named(corner) in ("block", "subject", "time", "treatment"):
+    if kind_named(corner) in ("block", "time", "treatment") or is_a_person(corner):
         return False
     complete = [column for _, column in cells.items() if not column.isin(MISSING_MARKS).any()]
     labels = [column for column in complete if _is_evenly_repeated(column)]

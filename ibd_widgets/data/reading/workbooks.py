@@ -71,7 +71,7 @@ def _choose(tabs: list[SheetTab], wanted: Hashable) -> list[SheetTab]:
             raise IbdError(f"The workbook has no sheet '{wanted}'; it has {quoted(named)}.")
         return [named[str(wanted)]]
     visible = [tab for tab in tabs if tab.visible]
-    return list(filter(_holds_a_table, visible)) or (visible or tabs)[:1]
+    return list(filter(_holds_a_table, visible)) or visible or tabs[:1]
 
 
 def _holds_a_table(tab: SheetTab) -> bool:

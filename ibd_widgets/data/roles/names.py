@@ -134,6 +134,11 @@ def kind_named(name: Hashable) -> str | None:
     return "response" if "response" in kinds else next(reversed(kinds), None)
 
 
+def is_a_person(name: Hashable) -> bool:
+    """Whether a sheet with this first heading has a row for each respondent, as a web form does."""
+    return kind_named(name) == "subject" or words_of(name) == ["timestamp"]
+
+
 def names_a_time(name: Hashable) -> bool:
     return kind_named(name) in ("time", "year")
 

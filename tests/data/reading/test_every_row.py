@@ -245,3 +245,52 @@ def test_a_filled_book_comes_back_whole_from_libreoffice(kind, tmp_path):
     table = ibd.read_table(tmp_path / "out" / f"book.{kind}")
     assert ibd.guess_roles(table).doubts == ()
     pd.testing.assert_frame_equal(opened(table).means, ibd.analyze(book.table, **book.roles).means)
+
+
+def test_means_that_are_out_of_date_and_what_a_printed_table_ends_with():
+    means = [
+        (name, "Mean", f"{ys.mean() + i // 2:.1f}")
+        for i, (name, ys) in enumerate(zip(NAMES, YIELDS, strict=True))
+    ]
+    assert_is_the_clean_table(
+        read([HEAD, *PLOTS, *means, ("CV (%)", "", 7.1), ("LSD 5%", "", 0.8)])
+    )
+    rows = [
+        (i + 1, name, *ys, mean(ys), 5 + i / 2)
+        for i, (name, ys) in enumerate(zip(NAMES, YIELDS, strict=True))
+    ]
+    assert_is_the_clean_table(
+        read([("S.No", "Variety", "R1", "R2", "R3", "R4", "Mean", "rel."), *rows])
+    )
+
+
+@pytest.mark.parametrize("corner", ["Consumer", "Judge", "Rep", "Timestamp"])
+@pytest.mark.parametrize(
+    "heads", ["ABCDE", ["P1", "P2", "P3", "P4", "P5"], [317, 582, 904, 266, 751]]
+)
+def test_a_row_for_each_taster_whatever_the_products_are_called(corner, heads):
+    assert_is_the_clean_table(read([(corner, *heads), *((j + 1, *YIELDS[:, j]) for j in range(4))]))
+
+
+def test_replicates_beside_blocks_are_readings_of_a_plot():
+    rows = [(b, v, f"{y - 0.1:.1f}", y, f"{y + 0.1:.1f}") for v, b, y in PLOTS]
+    assert_is_the_clean_table(read([("Block", "Treatment", "Rep 1", "Rep 2", "Rep 3"), *rows]))
+
+
+def test_an_upper_heading_over_replicates_is_a_factor():
+    top = [("", "N0", "", "N120", ""), ("Variety", "I", "II", "I", "II")]
+    table = read([*top, *((name, *ys) for name, ys in zip(NAMES, YIELDS, strict=True))])
+    assert_close(opened(table).means["mean"].to_numpy(), YIELDS.reshape(10, 2).mean(axis=1))
+
+
+@pytest.mark.parametrize("blank", ["", "-"])
+def test_a_control_with_no_rate(blank):
+    kinds = dict(
+        zip(
+            NAMES,
+            [("none", blank), ("urea", 40), ("urea", 80), ("dung", 40), ("dung", 80)],
+            strict=True,
+        )
+    )
+    rows = [(b, *kinds[v], y) for v, b, y in PLOTS]
+    assert_is_the_clean_table(read([("Block", "Source", "Rate", "Yield"), *rows]))
