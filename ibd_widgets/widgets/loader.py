@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import ipywidgets as w
 import pandas as pd
 
 from ..core.errors import IbdError
+from ..data.reading.provenance import Reading
 from ..data.reading.reader import read_table
 from ..display.render import notes_html
 from ..pages.parts.entries import parse_pairs
 from ..pages.parts.script import Script
 from ..pages.work.keeping import UNSAVED, may_use_server_files, upload_of
-from ..pages.work.origins import Origin, table_origin
+from ..pages.work.origins import Origin, table_origin, with_own_labels
 from ..pages.work.study import Study
 from . import controls
 from .panel import Panel
@@ -71,25 +73,32 @@ class Loader(Panel):
         ]
 
     def _take_up(self, origin: Origin) -> None:
-        """The options then apply to a table that `read_table` read, as its notes say they do."""
-        if origin.reading is None or not may_use_server_files() or not origin.is_as_read:
-            return
-        self._latest = origin.title, origin.reading.source, None
-        for name, value in origin.reading.options.items():
+        """The options are those of the table on screen, whoever read it."""
+        self._followed, self._latest, self._further = origin, None, {}
+        reading = origin.reading
+        if reading is not None and origin.script.given:
+            reading = reading if may_use_server_files() and origin.is_as_read else None
+        values = dict(self._untouched)
+        for name, value in reading.options.items() if reading else ():
             if name == "replace" and value:
-                value = "; ".join(
-                    f"{old}={'' if pd.isna(new) else new}" for old, new in value.items()
-                )
-            if name not in self._options:
+                pairs = (f"{old}={'' if pd.isna(new) else new}" for old, new in value.items())
+                value = "; ".join(pairs)
+            if name not in values:
                 self._further[name] = value
             elif value is not None:
-                self._options[name].value = value if name == "fill_down" else str(value or "")
+                values[name] = value if name == "fill_down" else str(value or "")
+        for name, value in values.items():
+            self._options[name].value = value
+        if reading is not None:
+            self._latest = origin.title, reading.source, origin.title if origin.upload else None
 
     def _pasted(self, _: object) -> None:
         self._was_pasted_last = True
 
     def _revised(self) -> None:
         self._message.value = ""
+        if self._study.origin is not self._followed:
+            self._take_up(self._study.origin)
 
     def _uploaded(self) -> None:
         for file in self._upload.value:
@@ -140,4 +149,5 @@ class Loader(Panel):
         data = script.call("data", read_table, content, **options, **self._further)
         if upload is not None and may_use_server_files():
             script.lines[-1] += UNSAVED
-        self._study.open(table_origin(title, script, data, upload))
+        origin = table_origin(title, script, with_own_labels(data, script), upload)
+        self._study.open(replace(origin, reading=Reading(content, options | self._further)))

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, Self
 
 import ipywidgets as w
 import traitlets as t
+from IPython.core.getipython import get_ipython
 
 from ..core.checks import one_of
 from ..display.render import code_html
@@ -44,7 +46,7 @@ class PageView(Outermost):
         self._pager = controls.integer("Page", "Which part of the list to show")
         self._pager.observe(lambda _: self._act(self._draw_body), "value")
         self._show_code = controls.toggle("Show code", "Python that reproduces this view")
-        self._show_code.observe(lambda _: self._draw_code(), "value")
+        self._show_code.observe(lambda _: self._follow_the_notebook(self._show_code.value), "value")
         self._downloads = Downloads(self._act)
         footer = controls.row(self._show_code, self._pager, self._downloads).add_class("ibd-footer")
         top = [*(self._stand_alone() if alone else []), self._form, *extras, self._links]
@@ -152,7 +154,21 @@ class PageView(Outermost):
         else:
             self._act(lambda: page.gestures[action](detail))
 
-    def _draw_code(self) -> None:
+    def _follow_the_notebook(self, is_shown: bool) -> None:
+        """Code that is on show must keep clear of variables that later cells make."""
+        if shell := get_ipython():
+            with suppress(ValueError):
+                shell.events.unregister("post_run_cell", self._draw_code)
+            if is_shown:
+                shell.events.register("post_run_cell", self._draw_code)
+        self._draw_code()
+
+    def close(self) -> None:
+        if self.comm is not None:
+            self._show_code.value = False
+        super().close()
+
+    def _draw_code(self, _: object = None) -> None:
         shown = self._show_code.value and self._page
         self._code.value = code_html(self.code) if shown else ""
 

@@ -192,3 +192,33 @@ def test_an_overview_keeps_no_fits():
     tracemalloc.stop()
     assert len(found.table) == 12
     assert held < 12 * 400**2 * 8 / 3
+
+
+def test_the_options_follow_the_table_on_screen():
+    upload(explorer := ibd.Explorer(), trial())
+    control(explorer, "Open").value = True
+    choose(explorer, "Replace", "A=Ace")
+    upload(explorer, trial().head(10), "other.csv")
+    click(explorer, "Undo")
+    control(explorer, "Open").value = True
+    choose(explorer, "Replace", control(explorer, "Replace").value + "; D=Dart")
+    assert explorer.value.design.b == 4
+    assert {"Ace", "Dart"} < set(explorer.value.design.treatments)
+
+
+def test_a_plot_of_an_uploaded_matrix_is_set_aside_and_kept(notebook):
+    matrix = trial().pivot(index="variety", columns="block", values="y").add_prefix("Rep ")
+    upload(explorer := ibd.Explorer(), matrix.reset_index())
+    set_aside(explorer, 5)
+    assert explorer.value.design.plots == 19
+    again = notebook(kept_cell(explorer))["explorer"]
+    assert_close(again.value.anova["ss"], explorer.value.anova["ss"])
+
+
+def test_code_on_show_follows_the_notebook(notebook):
+    trial().to_csv("trial.csv", index=False)
+    own = notebook("import ibd_widgets as ibd\ndata = ibd.read_table('trial.csv')")
+    click(explorer := ibd.Explorer(own["data"]), "Show code")
+    notebook("fit = 'mine'\ndata.loc[4, 'y'] = 5.0")
+    assert "fit_2 = ibd.analyze" in text(explorer)
+    assert "`data` has changed since" in text(explorer)

@@ -30,6 +30,7 @@ from .long_form import (
     without_blank_rows,
     without_margins,
 )
+from .numerals import any_number
 from .provenance import remember
 from .rank_sheets import notes_on_unnamed_tasters
 from .sheets import sheet_grid
@@ -166,6 +167,8 @@ def _replaced(
     original = grid
     for old, new in (replace or {}).items():
         found = original == str(old)
+        if not found.any(axis=None) and any_number(str(old)) is not None:
+            found = original == str(old).replace(".", ",")  # it was typed as the table shows it
         new = "" if pd.isna(new) else str(new)
         rows = grid.index[found.any(axis=1)]
         done = f"Replaced '{old}' with '{new}' in {rows_named(rows)}."

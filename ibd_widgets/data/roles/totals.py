@@ -17,6 +17,7 @@ from .survey import Survey
 _LEAST_SHARE = 0.25  # that some count reaches, if nothing but the numbers speaks for a total
 # Of the binomial variance. Days to heading never exceed days to maturity, but follow far closer.
 _LEAST_DISPERSION = 0.25
+_MOSTLY = 0.8
 _MOST_TRIED = 12  # columns
 
 
@@ -71,9 +72,11 @@ def is_a_total(name: Hashable) -> bool:
 
 def _offers(survey: Survey, response: Hashable, counts: Array, name: Hashable) -> Iterator[Total]:
     others = values_of(survey, name)
-    is_given = np.isfinite(counts)
+    is_given = np.isfinite(counts + others)
+    if is_given.sum() < _MOSTLY * np.isfinite(counts).sum():  # a gap or two is for the fit to name
+        return
     counts, others = counts[is_given], others[is_given]
-    if not are_counts(others) or np.isnan(others).any():
+    if not are_counts(others):
         return
     own, theirs = set(words_of(response)), set(words_of(name))
     if (np.maximum(counts, 1) <= others).all():

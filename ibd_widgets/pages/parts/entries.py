@@ -35,7 +35,7 @@ def parse_pairs(text: str, example: str) -> dict[str, str]:
     {'ctrl': 'Ctrl', '12..5': '12.5'}
     """
     pairs = [entry.partition("=") for entry in text.split(";") if entry.strip()]
-    if not all(sign for _, sign, _ in pairs):
+    if not all(sign and not re.search(",.*=", value) for _, sign, value in pairs):
         raise IbdError(f"Write each entry as {example}, with semicolons between entries.")
     return {name.strip(): value.strip() for name, _, value in pairs}
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 import inspect
 import json
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from .variables import without_clashes
+from .variables import notebook_variables, without_clashes
 
 Value = TypeVar("Value")
 
@@ -32,15 +32,18 @@ class Script:
         Import statements, besides those of `display` and of the package.
     given : str
         The notebook's variable that the code starts from, if it starts from one.
+    as_given : DataFrame or None
+        What that variable then held, if it was a table.
     """
 
     lines: list[str] = field(default_factory=list)
     named: list[tuple[object, str]] = field(default_factory=list)
     needs: set[str] = field(default_factory=set)
     given: str = ""
+    as_given: pd.DataFrame | None = None
 
     def copy(self) -> Script:
-        return Script(list(self.lines), list(self.named), set(self.needs), self.given)
+        return replace(self, lines=list(self.lines), named=list(self.named), needs=set(self.needs))
 
     def know(self, value: Value, expression: str) -> Value:
         """Let later calls refer to `value` by this expression."""
@@ -118,7 +121,14 @@ class Script:
         """It sets none of the notebook's variables, but for any that are `replaceable`."""
         imports = sorted(self.needs)
         imports += ["from IPython.display import display", "import ibd_widgets as ibd"]
-        return without_clashes("\n".join([*imports, "", *self.lines]), replaceable)
+        lines = [*imports, "", *self._if_it_has_changed(replaceable), *self.lines]
+        return without_clashes("\n".join(lines), replaceable)
+
+    def _if_it_has_changed(self, replaceable: Collection[str]) -> list[str]:
+        now = notebook_variables().get(self.given, self.as_given)
+        if self.as_given is None or self.given in replaceable or self.as_given.equals(now):
+            return []
+        return [f"# `{self.given}` has changed since the widget was made, so results may differ."]
 
 
 def _is_default(value: object, default: object) -> bool:

@@ -35,7 +35,7 @@ def restoring_cell(origin: Origin, state: Mapping[str, object]) -> str:
     given = script.literal(origin.data if origin.design is None else origin.design)
     if origin.example is not None:
         script.lines, given = [], script.literal(origin.example)
-    elif origin.reading is not None and origin.is_as_read:
+    elif origin.reading is not None and script.given and origin.is_as_read:
         reading, given = origin.reading, script.given
         script.lines = [
             f"{given} = {script.written(read_table, reading.source, **reading.options)}"

@@ -61,7 +61,7 @@ class Origin:
     upload : Upload or None
         A file that exists only in memory.
     reading : Reading or None
-        The call that once read the table that the widget was given.
+        The call that read the table. If the widget was given the table, it may have changed since.
     interpreter : Interpreter or None
         What guesses the roles, if they are to be guessed.
     given : mapping
@@ -200,6 +200,19 @@ def table_origin(
     )
 
 
+def with_own_labels(data: pd.DataFrame, script: Script) -> pd.DataFrame:
+    """The plots of a matrix share their row of the file, and each needs a label to be set aside."""
+    if data.index.is_unique:
+        return data
+    script.lines += [
+        "places = data.groupby(level=0).cumcount() + 1",
+        'data = data.set_axis(data.index.astype(str) + "." + places.astype(str).to_numpy())',
+    ]
+    places = data.groupby(level=0).cumcount() + 1
+    labelled = data.set_axis(data.index.astype(str) + "." + places.astype(str).to_numpy())
+    return script.know(labelled, "data")
+
+
 def design_origin(design: Design, script: Script, family: str = "normal") -> Origin:
     roles = replace(layout_of(design).roles, response="response")
     if family != "normal":  # as in its book, whose blocks are numbered on across any sites
@@ -235,8 +248,10 @@ def _name_given(script: Script, name: str, value: object, given: object, suffix:
     """Refer to the user's own variable if the notebook has one for this object."""
     if (found := variable_holding(given)) is None:
         found, suffix = free_name(name, users_names()), ""
-        script.lines.append(f"# `{found}` is what you gave to the widget.")
+        script.lines.append(f"# First set `{found}` to what you gave to the widget.")
     script.given = found
+    if isinstance(value, pd.DataFrame) and not suffix and isinstance(given, pd.DataFrame):
+        script.as_given = value
     if found + suffix != name:
         script.lines.append(f"{name} = {found}{suffix}")
     script.know(value, name)

@@ -12,7 +12,7 @@ from .chooser import Chooser
 from .corrections import carried_over, is_a_correction
 from .history import History
 from .origins import Origin
-from .plot_identity import found_again
+from .plot_identity import found_again, set_aside_in
 from .responses import first_roles, handling_of, switched
 from .state import StateReader
 
@@ -53,6 +53,11 @@ class Workspace(Chooser):
         earlier, before = self._left.get(origin.key, (None, Choices()))
         if earlier is not None and is_a_correction(earlier, before, origin):
             return carried_over(earlier, before, origin)
+        if set_aside_in(before):
+            note = (
+                "The plots that you set aside in the earlier version are all back; Undo reopens it."
+            )
+            origin = replace(origin, notes=(*origin.notes, note))
         classes = replace(before.classes, block=None)
         roles = first_roles(origin)
         return origin, Choices(
