@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import ast
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 from itertools import count
 from typing import Any
 
@@ -40,6 +40,15 @@ def _names_in(code: ast.AST) -> list[ast.Name]:
     return [node for node in ast.walk(code) if isinstance(node, ast.Name)]
 
 
+def _in_order(statements: Iterable[ast.stmt]) -> Iterator[ast.AST]:
+    """The pieces of some code as they run. A loop sets its variable before its body reads it."""
+    for statement in statements:
+        if isinstance(statement, ast.For):
+            yield from (statement.iter, statement.target, *_in_order(statement.body))
+        else:
+            yield statement
+
+
 def without_clashes(source: str, replaceable: Collection[str] = ()) -> str:
     """The same code, setting no variable that it takes from the notebook, or that the user has.
 
@@ -52,7 +61,7 @@ def without_clashes(source: str, replaceable: Collection[str] = ()) -> str:
     spelt = {node.id for node in _names_in(tree)}
     renamed: dict[str, str] = {}
     edits = []
-    for statement in tree.body:
+    for statement in _in_order(tree.body):
         loops = (node.target for node in ast.walk(statement) if isinstance(node, ast.comprehension))
         local = {node.id for target in loops for node in _names_in(target)}
         names = [node for node in _names_in(statement) if node.id not in local]
