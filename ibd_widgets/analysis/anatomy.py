@@ -195,10 +195,9 @@ def anatomy(design: Design | Fit) -> Anatomy:
     ]
     notes = list(_order_notes(model, units))
     has_sums = fit is not None
-    if fit is not None and not facts_of(fit).model.is_normal:
-        notes.append(
-            "A deviance does not split into strata, so these are the layout's own figures."
-        )
+    if fit is not None and not facts_of(fit).model.is_plain:
+        sums = "A weighted sum of squares" if facts_of(fit).model.is_weighted else "A deviance"
+        notes.append(f"{sums} does not split into strata, so these are the layout's own figures.")
         has_sums = False
     return Anatomy(tuple(notes), AnatomyFacts(layers, model, has_sums), fit)
 

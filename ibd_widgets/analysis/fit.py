@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from ..core.advice import Advice
+from ..core.advice import Advice, Caution, Remedy
 from ..core.checks import instance_of
 from ..core.columns import Names, as_table, require_roles, with_sum
-from ..core.errors import IbdWarning
+from ..core.errors import IbdError, IbdWarning
 from ..core.phrases import counted, listed, quoted
 from ..core.result import Result, Table, facts_of
 from ..core.roles import Roles
@@ -21,14 +21,20 @@ from ..core.shorthand import formula_of
 from ..designs.design import Design, design_of
 from ..engine.anova import RESIDUAL, anova_table, source_index
 from ..engine.estimator import each_level
+from .checks.deciding import is_clear_only_in
 from .checks.replication import pooled_errors
 from .fit_facts import FitFacts, gather_facts
 from .least_differences import of_the_trial
 from .model import Model
-from .refusals import refuse_identifier, require_errors
+from .refusals import refuse_identifier, require_errors, require_settled
+from .responses.plot_effects import CountModel
+from .responses.weighted import WeightedModel
 from .treatments.carry_over import CarryOver
 from .treatments.correlation import CorrelationEffects
+from .treatments.field_trend import FieldTrend
 from .treatments.sites import Sites
+
+_FEW_SITES = 5  # with more, the test against treatment × site has most of its power
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -80,8 +86,9 @@ class Fit(Result):
         gives its df. If the tests of those terms depend on their order, `p_after_others` tests each
         after all that do not contain it.
 
-        Counts, proportions, ranks and choices have `deviance` in place of `ss` and `ms`. Ranks and
-        choices have `F` only if each person's answers are counted together.
+        With a field, unequal variances or plot effects, the sums of squares are weighted to allow
+        for them. Other counts and proportions, ranks and choices have `deviance` in place of `ss`
+        and `ms`. Ranks and choices have `F` only if each person's answers are counted together.
         """
         rows = self._facts.rows
         quoted = rows.by_term.quoted if rows.by_term else None
@@ -156,10 +163,23 @@ class Fit(Result):
     def dispersion(self) -> float:
         """The residual variance, or for counts and proportions Pearson's dispersion.
 
-        That is how many times the plots vary more than Poisson or binomial counts would. For ranks
-        and choices it is 1.
+        That is how many times the plots vary more than Poisson or binomial counts would; with plot
+        effects, a typical plot. For ranks and choices it is 1.
         """
-        return self._model.variance
+        model = self._model
+        return model.working.dispersion if isinstance(model, CountModel) else model.variance
+
+    @property
+    def error_variances(self) -> pd.Series | None:
+        """A Series of the error variance at each level of `variances`; None if that was not given.
+
+        They are on the scale of the analysis, and leave out any trend of the field.
+        """
+        model = self._model
+        if model.variation.groups is None:
+            return None
+        assert isinstance(model, WeightedModel)
+        return pd.Series(model.error_variances, model.variation.groups.levels, name="variance")
 
     @cached_property
     def slopes(self) -> Table:
@@ -201,6 +221,11 @@ class Fit(Result):
         return Sites(self._facts, layout.site, layout.interactions[-1].factor)
 
     @cached_property
+    def field(self) -> FieldTrend | None:
+        """The `FieldTrend`, with the soil and what it was worth; None without `spatial`."""
+        return FieldTrend(self._facts) if self._facts.roles.spatial else None
+
+    @cached_property
     def notes(self) -> tuple[str, ...]:
         """What was left out, and the reason for every NaN."""
         facts = self._facts
@@ -230,7 +255,29 @@ class Fit(Result):
             )
             use = "gives each pair its own df."
             found.append(Advice(f"{sign} compare() {use}", f"{sign} the Means tab {use}"))
-        return tuple(found)
+        return (*found, *self._at_these_sites())
+
+    def _at_these_sites(self) -> list[Caution]:
+        """A few sites can show little of sites in general, yet much of themselves."""
+        facts = self._facts
+        site, roles = facts.layout.site, facts.roles
+        if site is None or roles.fixed_sites or site.width > _FEW_SITES:
+            return []
+        if self._model.residual in facts.layout.interactions:
+            return []
+        fixed = replace(roles, fixed_sites=True)
+        try:
+            if not is_clear_only_in(facts.under(fixed).inference, facts.inference):
+                return []
+        except IbdError:
+            return []
+        sign = (
+            f"With only {site.width} sites, the test for sites like these is weak. At these "
+            f"{site.width} themselves, more is clear."
+        )
+        remedy = Remedy("Answer for these sites only", "model", fixed)
+        advice = "Give fixed_sites=True for an answer that holds for them alone."
+        return [Caution(sign, advice, [remedy], on_screen=sign, key="few sites", decisive=False)]
 
     def _limits(self) -> list[str]:
         """Notes on what this fit cannot estimate or test."""
@@ -301,6 +348,10 @@ def analyze(
     transform: str | None = None,
     trials: Hashable | None = None,
     better: str | None = None,
+    spatial: Names | None = None,
+    variances: Names | None = None,
+    overdispersion: str | None = None,
+    fixed_sites: bool = False,
 ) -> Fit:
     """Fit blocks and treatments to a table with one row for each plot.
 
@@ -357,6 +408,20 @@ def analyze(
     better : {"higher", "lower"}, optional
         Which way is better; by default higher. The best comes first in every sentence and chart,
         and has the letter a. No estimate or test depends on it.
+    spatial : list of str, optional
+        The two columns that give each plot's row and column in the field. The analysis then allows
+        for the soil's trend, and for whole rows and columns. Each site has its own field.
+    variances : str or list of str, optional
+        A column, such as the site, whose levels each get an error variance. The noisy ones then
+        count for less. Several columns mean their combinations.
+    overdispersion : {"constant", "plots"}, optional
+        How counts or proportions vary beyond chance. ``"plots"`` gives each plot a random effect on
+        the log or logit scale, which suits patchy counts and is the safer choice. ``"constant"``
+        multiplies every variance by one dispersion. That is the default if plots are the only
+        error, and ``"plots"`` is otherwise.
+    fixed_sites : bool, default False
+        Whether the answer is for these sites only. Treatments are then tested against the error
+        within sites, and not against how they change from site to site.
 
     Returns
     -------
@@ -370,6 +435,13 @@ def analyze(
     Proceedings of the Royal Society A 283.
 
     Wedderburn (1974). Biometrika 61, 439–447. For counts and proportions.
+
+    Breslow and Clayton (1993). Approximate inference in generalized linear mixed models. Journal of
+    the American Statistical Association 88, 9–25. For their plot effects and larger units.
+
+    Gilmour, Cullis and Verbyla (1997). Accounting for natural and extraneous variation in the
+    analysis of field experiments. Journal of Agricultural, Biological, and Environmental
+    Statistics 2, 269–293. For the field.
 
     Plackett (1975). The analysis of permutations. Applied Statistics 24, 193–202. For ranks.
 
@@ -403,6 +475,10 @@ def analyze(
         transform=transform,
         trials=trials,
         better=better,
+        spatial=spatial,
+        variances=variances,
+        overdispersion=overdispersion,
+        fixed_sites=fixed_sites,
     )
     require_roles(data, {"the response": [response]})
     data = with_sum(data, roles.trials)
@@ -410,6 +486,8 @@ def analyze(
     refuse_identifier(data, roles.treatment)
     facts = gather_facts(data.copy(), roles)
     require_errors(facts.model)
+    if facts.model.is_weighted:
+        require_settled([facts.model, facts.by_plot.model], roles)
     for caution in facts.table_cautions:
         warnings.warn(caution, IbdWarning, stacklevel=2)
     return fit_of(facts)

@@ -14,6 +14,7 @@ from ..core.arrays import Array
 from ..core.columns import numbers, unused_categories
 from ..core.errors import IbdError
 from ..core.factor import Factor
+from ..core.formula import Columns
 from ..core.nouns import Nouns
 from ..core.phrases import quoted, rows_named
 from ..core.result import Table
@@ -25,26 +26,26 @@ from ..engine.least_squares import covariate
 from .anova_rows import AnovaRows
 from .checks.deciding import Doubts
 from .checks.fillers import fillers
-from .checks.kinds import other_kinds, unequal_totals, unnamed_people
+from .checks.kinds import inflated_odds, other_kinds, unequal_totals, unnamed_people
 from .checks.replication import repeats_in_blocks, rough_tests
 from .checks.residuals import averaged_away, own_responses, unexplained, unused_columns
-from .checks.site_variances import unequal_sites
+from .checks.rival_models import RivalModels, worth_of
 from .checks.sphericity import uneven_covariance
 from .checks.table import cautions_about
+from .checks.variances import rough_variances, stuck_treatments, unequal_sites
+from .coordinates import evident_coordinates
 from .correlation_terms import correlation_columns
 from .estimates import Estimates
 from .inference import Inference, within_blocks
 from .model import Model
 from .refusals import require_sound_units, require_suitable_units
-from .responses.choices import ChoiceModel
-from .responses.generalized import GeneralizedModel
+from .responses.models import model_for
 from .responses.rankings import completed
 from .responses.response import Response, response_of
 from .responses.scales import AS_MEASURED, LARGEST_LOG, LOG
 from .sequence import predecessors_of
+from .variation import variation_of
 from .verdicts.means import Measure, Verdict
-
-_MODELS: dict[str, type[Model]] = {"normal": Model, "ranks": ChoiceModel, "best-worst": ChoiceModel}
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,8 +112,18 @@ class FitFacts:
                 c.name for c in unused if units and c.factor and units.factor.is_nested_in(c.factor)
             ]
             unused = [c for c in unused_columns(plots.data, self.roles) if c.name in alike]
+        rivals = RivalModels(self.inference, self.data, self.roles, self._inference_under)
+        trend = list(rivals.trend(self.coordinates))
+        if trend:  # it accounts for the rows and the columns
+            unused = [column for column in unused if column.name not in self.coordinates]
         return (
             *averaged,
+            *trend,
+            *rivals.plot_effects(),
+            *unequal_sites(plots.model, self.roles),
+            *stuck_treatments(plots.model, self.roles),
+            *rough_variances(self.model),
+            *inflated_odds(self.model),
             *(fillers(self.inference, self.data, self._without) if self.readings is None else ()),
             *other_kinds(self.model, self.roles),
             *unequal_totals(self.model, self.data, self.roles),
@@ -133,15 +144,28 @@ class FitFacts:
         roles = self.roles if self.readings is None else self.roles.of_the_plots
         return gather_facts(data, roles, (), observed).inference
 
+    def under(self, roles: Roles) -> FitFacts:
+        """The same table and response under other roles. It is kept, since several may ask."""
+        if roles not in self._under:
+            self._under[roles] = gather_facts(self.given_table, roles, self.table_cautions)
+        return self._under[roles]
+
+    def _inference_under(self, roles: Roles) -> Inference:
+        return self.under(roles).inference
+
+    @cached_property
+    def _under(self) -> dict[Roles, FitFacts]:
+        return {self.roles: self}
+
+    @cached_property
+    def coordinates(self) -> Columns:
+        """The two columns that say where the plots lay, whether or not the model uses them."""
+        return self.roles.spatial or evident_coordinates(self.data, self.layout, self.roles)
+
     @cached_property
     def cautions(self) -> tuple[str, ...]:
         """The cautions that every result drawn from the fit repeats."""
-        return (
-            *self.table_cautions,
-            *self.model.cautions,
-            *self.further_cautions,
-            *unequal_sites(self.by_plot.model),
-        )
+        return (*self.table_cautions, *self.model.cautions, *self.further_cautions)
 
     @property
     def layout(self) -> Layout:
@@ -159,6 +183,7 @@ class FitFacts:
     def adjusted_for(self) -> list[str]:
         """In words, what the treatments are adjusted for."""
         names = [term.name for term in self.model.regressors]
+        names += ["the field's trend"] if self.roles.spatial else []
         if self.layout.blocks:
             return [self.layout.nouns.blocks, *names]
         return ["sites", *names] if self.layout.site else names
@@ -184,14 +209,22 @@ class FitFacts:
     def cv(self) -> float:
         """The standard deviation of a plot, in percent of the mean."""
         model = self.by_plot.model
-        return coefficient_of_variation(model, model.variance, model.response)
+        variance = model.plot_variance
+        if self.roles.spatial:  # the nugget alone would give a smooth field a CV of 0
+            plain = self.under(replace(self.roles, spatial=()))
+            variance = plain.by_plot.model.plot_variance / worth_of(self.inference, plain.inference)
+        return coefficient_of_variation(model, variance, model.response)
 
     def means_table(
-        self, estimates: Estimates, groups: Factor | None = None, level: float = 0.95
+        self,
+        estimates: Estimates,
+        groups: Factor | None = None,
+        level: float = 0.95,
+        by_site: bool = False,
     ) -> Table:
-        """The table of means. `groups` gives each treatment's row, if rows gather treatments."""
+        """The table of means. `groups` gives the row of each treatment, or of each at each site."""
         model = self.by_plot.model
-        units = model.layout.treatment
+        units = model.layout.interactions[-1].factor if by_site else model.layout.treatment
         if groups is not None:
             units = groups.spread(units)
         return estimates.table(units, model.observed.shown, level)
@@ -269,8 +302,8 @@ def gather_facts(
     covariates = [covariate(str(name), complete_numbers(used[name])) for name in roles.covariates]
     correlation = correlation_columns(layout) if roles.correlation_effects else None
     before = None if roles.carry_over is None else predecessors_of(data, present, layout, roles)
-    model_class = _MODELS.get(roles.family, GeneralizedModel)
-    model = model_class(observed.take(present), layout, covariates, correlation, before)
+    variation = variation_of(used, layout, roles)
+    model = model_for(observed.take(present), layout, covariates, correlation, before, variation)
     notes = [*_notes_on_absent_rows(data, present, roles, layout.nouns), *observed.notes]
     notes += lone_site
     notes += [note for name in layout.columns for note in unused_categories(data[name])]
@@ -296,7 +329,8 @@ def _without_a_lone_site(
         return roles, []
     site = ", ".join(f"{name} {recorded[name].iloc[0]}" for name in roles.site)
     note = f"Only {site} has any {roles.response}, so the results hold for that site alone."
-    return replace(roles, site=()), [note]
+    variances = tuple(name for name in roles.variances if name not in roles.site)
+    return replace(roles, site=(), fixed_sites=False, variances=variances), [note]
 
 
 def _with_blanks_filled(

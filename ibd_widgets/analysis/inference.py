@@ -14,14 +14,20 @@ from scipy.linalg import helmert
 from ..core.arrays import Array
 from ..core.factor import Factor
 from ..engine.anova import Source
-from ..engine.estimator import Estimator, each_level, identity
+from ..engine.estimator import Estimator, averaging, each_level, identity, is_estimable
+from ..engine.inflated import Inflated
 from ..engine.least_squares import Regressors, Submodel, Term
 from ..engine.parts import Part
-from ..engine.precision import Classical, KenwardRoger, Precision, Satterthwaite
-from ..engine.reml import Likelihood, Point
+from ..engine.precision import Classical, KenwardRoger, Precision, Satterthwaite, Wald
+from ..engine.reml import Point
 from ..engine.strata import stratum_coefficients, variances_from
 from .estimates import EstimateKind, Estimates
 from .model import Model
+from .responses.scales import Scale
+from .responses.weighted import WeightedModel
+from .site_weights import cell_weights, soil_averages, treatment_weights
+
+_MOST_TAKEN_SINGLY = 150  # df, in the test of a weighted model
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +39,8 @@ class Inference:
     model : Model
         The response and its terms.
     fixed : list of terms
-        Those that are taken as fixed. After recovery the blocks are not among them.
+        Those that are taken as fixed, besides any `site_cells`. After recovery the blocks are not
+        among them.
     fitted : Submodel
         The fit of the fixed terms, and of any random ones with their ridges.
     precision_of : callable
@@ -71,7 +78,7 @@ class Inference:
         offset: float,
     ) -> Estimates:
         """Linear functions of the coefficients, given as for `Estimator`, plus `offset`."""
-        fixed = self.model.submodel(self.fixed).span
+        fixed = self.model.unweighted.submodel([*self.fixed, *self.model.site_cells]).span
         own = self.model.as_fitted(own)
         common = self.model.as_fitted(common)
         estimator = Estimator(self.fitted.span, own, common, fixed)
@@ -82,8 +89,7 @@ class Inference:
 
     def group_means(self, groups: Factor) -> Estimates:
         """The average of each group's treatment means, at the average of everything else."""
-        own = sparse.csr_array(groups.matrix.T.multiply(1 / groups.counts[:, None]))
-        return self._means(own, groups.levels)
+        return self._means(averaging(groups), groups.levels)
 
     @cached_property
     def means(self) -> Estimates:
@@ -91,13 +97,28 @@ class Inference:
         return self._means(identity(treatment.width), treatment.levels)
 
     def _means(self, weights: sparse.csr_array, levels: pd.Index) -> Estimates:
-        treatment = self.model.layout.treatment
-        own: dict[Term, sparse.csr_array] = {treatment: weights}
+        model = self.model
+        treatment = model.layout.treatment
+        own = treatment_weights(model, weights)
         if self.kinds is not None:
             own[self.kinds] = weights @ self.kinds.matrix[treatment.first_rows]
         averaged = [term for term in self.fixed if isinstance(term, Factor) and term not in own]
-        found = self.estimates(own, self.model.averages(averaged), levels, self.model.offset)
-        return replace(found, scale=self.model.scale_of_means())
+        common = model.averages(averaged) | soil_averages(model)
+        found = self.estimates(own, common, levels, model.offset)
+        return replace(found, scale=self._scale_of_means)
+
+    @property
+    def _scale_of_means(self) -> Scale:
+        """A block that is random has a finite effect, whatever its counts."""
+        return self.model.scale_of_means() if self.kind == "adjusted" else self.model.scale
+
+    def means_at_sites(self, groups: Factor) -> Estimates:
+        """As `group_means` at fixed sites, where `groups` gathers the cells of treatment × site."""
+        model = self.model
+        shares = averaging(groups)
+        each = cell_weights(model, [term for term in self.fixed if term in model.layout.blocking])
+        own = {term: shares @ weights for term, weights in each.items()}
+        return self.estimates(own, model.averages([]), groups.levels, model.offset)
 
     @cached_property
     def information(self) -> Array:
@@ -111,7 +132,11 @@ class Inference:
 
     @cached_property
     def _others(self) -> Submodel:
-        return self.model.submodel([t for t in self.fixed if t is not self.model.layout.treatment])
+        return self.model.unweighted.submodel(self._other_terms)
+
+    @property
+    def _other_terms(self) -> list[Term]:
+        return [term for term in self.fixed if term is not self.model.layout.treatment]
 
     def source(self, name: str, part: Part, cells: Factor | None = None) -> Source:
         """A part of the treatments, with its test. `cells` are those of its term, if any."""
@@ -130,10 +155,14 @@ class Inference:
         """The treatments together, with their test."""
         model = self.model
         treatment = self.model.layout.treatment
-        row = model.gain(treatment.name, self._others, model.submodel(self.fixed), model.error)
-        row = self._naming_errors(row, None)
+        smaller, larger = model.submodel(self._other_terms), model.submodel(self.fixed)
+        row = self._naming_errors(model.gain(treatment.name, smaller, larger, model.error), None)
         if not self.is_mixed:
             return row
+        precision = self.means.precision
+        are_many = row.df > _MOST_TAKEN_SINGLY and not model.site_cells
+        if are_many and isinstance(precision, Inflated):
+            return replace(row, error=None, wald=precision.test_of_term(treatment, row.df))
         sets = self.means.estimator.comparable_sets()
         members = [np.flatnonzero(sets == number) for number in np.unique(sets)]
         hypothesis = np.vstack([helmert(len(m)) @ np.eye(len(sets))[m] for m in members])
@@ -142,7 +171,10 @@ class Inference:
         return self._tested(row, hypothesis)
 
     def _tested(self, row: Source, hypothesis: Array) -> Source:
-        wald = self.means.precision.test(hypothesis, self.means.centred)
+        means = self.means
+        if self.model.site_cells and not is_estimable(hypothesis @ means.estimator.defects).all():
+            return replace(row, error=None, wald=Wald(np.nan, np.nan))
+        wald = means.precision.test(hypothesis, means.centred)
         return replace(row, error=None, wald=wald)
 
     def _naming_errors(self, row: Source, cells: Factor | None) -> Source:
@@ -157,7 +189,7 @@ class Inference:
         row = self.model.last(term)
         if not self.is_mixed:
             return row
-        rest = self.model.submodel([other for other in self.fixed if other is not term])
+        rest = self.model.unweighted.submodel([other for other in self.fixed if other is not term])
         axes = np.linalg.eigh(rest.span.information(term.matrix))[1]
         effects = self.effects(each_level(term), pd.RangeIndex(term.width))
         wald = effects.precision.test(axes[:, term.width - row.df :].T, effects.centred)
@@ -167,30 +199,34 @@ class Inference:
 def least_squares(model: Model, fixed: list[Term] | None = None) -> Inference:
     """The inference whose only error is what the fixed terms leave."""
     fixed = fixed or model.fixed_terms
-    fitted = model.submodel(fixed)
+    fitted = model.submodel([*fixed, *model.site_cells])
     return Inference(model, fixed, fitted, model.precision_of(fitted))
 
 
 def within_blocks(model: Model) -> Inference:
     """Blocks fixed: by mean squares where the layout is balanced, and otherwise by REML."""
-    if not model.random:
-        return least_squares(model)
     fixed = model.fixed_terms
-    fitted = model.submodel(model.fixed_terms)
-    rows = [*model.strata, model.error]
+    if isinstance(model, WeightedModel):
+        return by_reml(model, fixed, model.point, "adjusted")
+    held = [*fixed, *model.site_cells]
+    random = [unit.factor for unit in model.random_errors]
+    if not random:
+        return least_squares(model)
+    fitted = model.submodel(held)
+    rows = [*model.sequential([*held, *random], start=len(held)), model.error]
     if not all(row.ss > 0 for row in rows):
         unknown = partial(Precision, variance=np.nan, df=0)
         return Inference(model, fixed, fitted, unknown, is_mixed=True)
-    spans = [model.submodel([*fixed, *model.random[:i]]).span for i in range(len(rows))]
-    coefficients = stratum_coefficients(spans, model.random)
+    spans = [model.submodel([*held, *random[:i]]).span for i in range(len(rows))]
+    coefficients = stratum_coefficients(spans, random)
     if coefficients is None:
-        return _by_reml_within_blocks(model)
+        return by_reml(model, fixed, model.reml(held, random), "adjusted")
     variances, covariance = variances_from(rows, coefficients)
     # A term with crossed errors is tested against a difference of mean squares. That can come
     # near zero, or below it, only if some variance is estimated as negative.
     if variances.min() < 0 and any(len(errors) > 1 for errors in model.errors_of_terms):
-        return _by_reml_within_blocks(model)
-    ratios = dict(zip(model.random, variances[:-1] / variances[-1], strict=True))
+        return by_reml(model, fixed, model.reml(held, random), "adjusted")
+    ratios = dict(zip(random, variances[:-1] / variances[-1], strict=True))
     precision = partial(
         Classical,
         variance=variances[-1],
@@ -202,11 +238,6 @@ def within_blocks(model: Model) -> Inference:
     )
 
 
-def _by_reml_within_blocks(model: Model) -> Inference:
-    point = Likelihood(model.centred, model.fixed_terms, model.random).maximise()
-    return by_reml(model, model.fixed_terms, point, "adjusted")
-
-
 def by_reml(
     model: Model, fixed: list[Term], point: Point, kind: EstimateKind, df: str = "satterthwaite"
 ) -> Inference:
@@ -214,6 +245,8 @@ def by_reml(
     precision: Callable[[Estimator], Precision]
     if kind == "predicted":
         precision = partial(Precision, variance=point.variance, df=np.inf)
+    elif point.noise is not None:
+        precision = partial(Inflated, point=point)
     elif df == "kenward-roger":
         precision = partial(KenwardRoger, point=point)
     else:

@@ -72,6 +72,13 @@ def least_differences(model: Model, groups: Factor | None, pairs: Pairs, level: 
     return _by_kind(pairs, chosen, level)
 
 
+def at_each_level(by: Factor, pairs: Pairs, level: float) -> Table:
+    """The LSD at each level of a factor that has an entry for each mean."""
+    codes = by.codes[pairs.first]
+    kinds = {f"At {by.name} {name}": codes == code for code, name in enumerate(by.levels)}
+    return _by_kind(pairs, kinds, level)
+
+
 def _every_pair(estimates: Estimates) -> Pairs:
     first, second = all_pairs(len(estimates.levels))
     return Pairs(first, second, *estimates.differences(first, second)[1:])

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
+from itertools import product
 from typing import TypeVar
 
 import numpy as np
@@ -21,11 +22,14 @@ from ..engine.estimator import Estimator
 from ..engine.least_squares import Regressors, Span, Submodel, Term
 from ..engine.parts import Part
 from ..engine.precision import Precision
+from ..engine.reml import Likelihood, Point
 from .responses.response import Response, measured
 from .responses.scales import Scale
 from .sequence import Predecessors
+from .variation import PLAIN, Variation
 
 Weights = TypeVar("Weights")
+Parts = tuple[Response, Layout, list[Regressors], Regressors | None, Predecessors | None, Variation]
 
 
 class Model:
@@ -46,17 +50,22 @@ class Model:
         The columns of the correlation effects.
     predecessors : Predecessors or None
         What came before each plot, if carry-over is fitted.
+    variation : Variation
+        How the plots vary, beyond what the layout says.
     regressors : list of terms
-        The numeric terms of those three, in that order.
+        The numeric terms: the covariates, the correlation effects and the carry-over.
     mean : float
         The average response.
     centred : array
         The response less that average, which is what least squares fits.
     is_normal : bool
-        Whether the response is a measurement, and so has sums of squares.
+        Whether the response is a measurement.
+    is_weighted : bool
+        Whether its sums of squares allow for weights or a field.
     """
 
     is_normal = True
+    is_weighted = False
     has_block_levels = True  # whether a whole block can be high or low, as a ranking cannot
 
     def __init__(
@@ -66,7 +75,9 @@ class Model:
         covariates: Sequence[Regressors] = (),
         correlation: Regressors | None = None,
         predecessors: Predecessors | None = None,
+        variation: Variation = PLAIN,
     ) -> None:
+        self.variation = variation
         self.observed = observed
         self.layout = layout
         self.name = observed.name
@@ -95,6 +106,16 @@ class Model:
         return self
 
     @property
+    def is_plain(self) -> bool:
+        """Whether it is fitted by ordinary least squares."""
+        return self.is_normal and not self.is_weighted
+
+    @property
+    def unweighted(self) -> Model:
+        """What decides ranks and estimability. For a weighted model that is `linear`."""
+        return self
+
+    @property
     def offset(self) -> float:
         """What was taken off the response before it was fitted."""
         return self.mean
@@ -117,7 +138,7 @@ class Model:
         """Cautions on tests that hold only for many counts or choices."""
         return []
 
-    @cached_property
+    @property
     def unbounded(self) -> dict[str, pd.Index]:
         """The treatments whose estimates are infinite, under what happened to them."""
         return {}
@@ -142,19 +163,41 @@ class Model:
     def fixed_terms(self) -> list[Term]:
         return [*self.nuisance, self.layout.treatment]
 
+    @property
+    def parts(self) -> Parts:
+        """What it was made from."""
+        rest = self.correlation, self.predecessors, self.variation
+        return self.observed, self.layout, self.covariates, *rest
+
     def widened(self, *terms: Regressors, layout: Layout | None = None) -> Model:
         """The same with further covariates, or on the same plots with further units."""
         covariates = [*self.covariates, *terms]
         layout = layout or self.layout
-        return type(self)(self.observed, layout, covariates, self.correlation, self.predecessors)
+        rest = self.correlation, self.predecessors, self.variation
+        return type(self)(self.observed, layout, covariates, *rest)
+
+    @property
+    def site_cells(self) -> list[Factor]:
+        """Treatment × site as a list of one, if it is a fixed term."""
+        return [self.layout.interactions[-1].factor] if self.variation.fixed_sites else []
+
+    @cached_property
+    def random_errors(self) -> list[Unit]:
+        """Those of `upper_errors` that inference takes as random: at fixed sites, not all."""
+        return [unit for unit in self.upper_errors if not (unit.sites and self.site_cells)]
+
+    def reml(self, fixed: Sequence[Term], random: Sequence[Factor]) -> Point:
+        """The variances of some random terms, and of any noise, at their best."""
+        return Likelihood(self.centred, fixed, random).maximise()
 
     @cached_property
     def errors(self) -> list[Unit]:
         """The layout's errors, less any that have no df after the fixed terms and those before."""
         terms = self.fixed_terms
+        fit = self.unweighted.submodel
         kept = []
         for unit in self.layout.errors:
-            if self.submodel([*terms, unit.factor]).span.rank > self.submodel(terms).span.rank:
+            if fit([*terms, unit.factor]).span.rank > fit(terms).span.rank:
                 terms.append(unit.factor)
                 kept.append(unit)
         return kept
@@ -164,7 +207,8 @@ class Model:
         """An error that leaves no df below it is itself the residual."""
         if not self.errors:
             return RESIDUAL
-        everything = self.submodel([*self.fixed_terms, *(unit.factor for unit in self.errors)])
+        errors = (unit.factor for unit in self.errors)
+        everything = self.unweighted.submodel([*self.fixed_terms, *errors])
         return self.errors[-1] if everything.span.rank == self.layout.plots else RESIDUAL
 
     @cached_property
@@ -190,7 +234,8 @@ class Model:
 
     def errors_within(self, cells: Factor) -> tuple[Stratum, ...]:
         """As `errors_of`, for cells that have an entry for each plot."""
-        within = [unit for unit in self.errors if unit.factor.is_nested_in(cells)]
+        errors = (unit for unit in self.errors if not (unit.sites and self.site_cells))
+        within = [unit for unit in errors if unit.factor.is_nested_in(cells)]
         return tuple(outermost(within)) or (self.residual,)
 
     @cached_property
@@ -225,15 +270,39 @@ class Model:
         return self.sequential([*self.fixed_terms, *self.random], start=len(self.fixed_terms))
 
     def averages(self, factors: Iterable[Factor]) -> dict[Term, Array]:
-        """The weights with which a mean averages over some blocking factors, and any carry-over."""
-        weights: dict[Term, Array] = {f: self.layout.level_weights(f) for f in factors}
+        """The weights with which a mean averages over some blocking factors, and any carry-over.
+
+        A block with no counts would pull every mean to zero, so it is left out here.
+        `scale_of_means` counts it again.
+        """
+        is_used = ~self.is_certain if self.is_certain.any() else None
+        weights: dict[Term, Array] = {f: self.layout.level_weights(f, is_used) for f in factors}
         if self.predecessors is not None:
             weights[self.predecessors.columns] = self.predecessors.average(self.layout)
         return weights
 
     def scale_of_means(self, weights: Array | None = None) -> Scale:
-        """The way back for means of all the plots, or for those with each row of `weights`."""
-        return self.scale
+        """The way back for means of all the plots, or for those with each row of `weights`.
+
+        A taster who says yes to everything separates no products, but raises every share.
+        """
+        is_unanimous = self._is_unanimous
+        if not is_unanimous.any():
+            return self.scale
+        if weights is None:
+            weights = np.full(self.layout.plots, 1 / self.layout.plots)
+        floor = weights @ (is_unanimous * self.observed.shown)
+        return self.scale.stretched(floor, 1 - weights @ is_unanimous)
+
+    @cached_property
+    def _is_unanimous(self) -> Array:
+        """For each plot of counts, whether it lies in a block that is wholly at one limit."""
+        found = np.zeros(self.layout.plots, dtype=bool)
+        for block, limit in product(
+            self.layout.blocking, () if self.is_normal else self.scale.limits
+        ):
+            found |= (block.totals(self.observed.shown != limit) == 0)[block.codes]
+        return found
 
     def submodel(self, terms: Sequence[Term]) -> Submodel:
         """The fit of these terms. It is kept, since many tables need the same ones."""
@@ -262,6 +331,11 @@ class Model:
 
     @property
     def residuals(self) -> Array:
+        return self.full.residuals
+
+    @property
+    def standardized(self) -> Array:
+        """The residuals, each as if its plot had the usual variance."""
         return self.full.residuals
 
     @property
@@ -297,6 +371,11 @@ class Model:
     def variance(self) -> float:
         """The residual mean square; NaN if the data leave no error to measure."""
         return self.error.spread.value
+
+    @property
+    def plot_variance(self) -> float:
+        """That of the error of an average plot, which a CV quotes."""
+        return self.variance
 
     def gain(
         self, name: str, smaller: Submodel, larger: Submodel, error: Source | None = None
@@ -355,7 +434,7 @@ class Model:
 
     def surplus(self, fitted: Submodel) -> Array:
         """Each treatment's total, less what some fit expects of it."""
-        return self.layout.treatment.totals(fitted.residuals)
+        return self.layout.treatment.totals(fitted.scores)
 
     @cached_property
     def treatment_information(self) -> Array:

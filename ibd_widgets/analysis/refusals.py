@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from ..core.advice import Advice, Remedy
@@ -12,7 +14,9 @@ from ..core.errors import IbdError, TooLarge
 from ..core.phrases import listed
 from ..core.roles import Roles
 from ..designs.layout import Layout
+from ..engine.reml import NotConverged
 from .model import Model
+from .responses.weighted import WeightedModel
 
 MAX_STRATIFIED_TREATMENTS = 2000
 
@@ -53,6 +57,7 @@ def require_errors(model: Model) -> None:
 
     A model that is too large is also refused here, and not on first use.
     """
+    model = model.unweighted
     fixed = model.submodel(model.fixed_terms).rank
     needed = list(model.layout.randomized_units)
     if not any(unit.sites for unit in model.errors):
@@ -64,31 +69,48 @@ def require_errors(model: Model) -> None:
                 f"No df are left for {unit.name}, which {tested} would be tested against; each "
                 "treatment must be repeated in such units."
             )
+    if model.site_cells and model.residual in model.layout.interactions:
+        raise IbdError(
+            "No treatment is repeated within a site, so the only error is how they change from "
+            "site to site; leave out fixed_sites."
+        )
 
 
 def require_suitable_units(layout: Layout, roles: Roles) -> None:
-    """Counts and choices have one error. The readings of a plot can be added up, and no more."""
-    plots = layout.plot_unit
-    is_choice = roles.family in ("ranks", "best-worst")
-    if is_choice and roles.correlation_effects:
+    """Choices have one error."""
+    if roles.takes_better:
+        return
+    if roles.correlation_effects:
         raise IbdError("Correlation effects cannot be fitted to ranks or choices.")
-    if roles.family == "normal":
-        return
-    readings = [u for u in layout.errors if plots and (u is plots or u.lies_in(plots))]
-    larger = [unit.words for unit in layout.errors if unit not in readings or is_choice]
-    if not larger:
-        return
-    fault = f"{roles.family.capitalize()} cannot be tested against {listed(larger, most=3)}"
-    if roles.family == "counts":
-        way_out = f"{fault}; take square roots or logarithms instead"
-        call = 'transform="sqrt" or "log"'
-        remedy = Remedy("Take square roots", "transform", "sqrt")
-    elif roles.family == "proportions":
-        way_out = f"{fault}; take logits instead"
-        call = 'transform="logit", with the same trials'
-        remedy = Remedy("Take logits", "transform", "logit")
-    else:
+    if layout.errors:
+        larger = listed((unit.words for unit in layout.errors), most=3)
         raise IbdError(
-            f"{fault}; leave those out, and classify the blocks by them to see who prefers what."
+            f"{roles.family.capitalize()} cannot be tested against {larger}; leave those out, and "
+            "classify the blocks by them to see who prefers what."
         )
-    raise IbdError(Advice(f"{way_out} ({call}).", f"{way_out}.", [remedy]))
+
+
+def require_settled(models: Sequence[Model], roles: Roles) -> None:
+    """Variances are found here and not on first use, so that a failure can offer a way out."""
+    try:
+        for model in models:
+            if isinstance(model, WeightedModel):
+                model.point  # noqa: B018
+    except (NotConverged, np.linalg.LinAlgError):
+        raise IbdError(_with_a_simpler_model(roles)) from None
+
+
+def _with_a_simpler_model(roles: Roles) -> Advice:
+    if roles.spatial:
+        words, call, simpler = "the field's trend", "spatial", replace(roles, spatial=())
+    elif roles.variances:
+        words, call, simpler = "the unequal variances", "variances", replace(roles, variances=())
+    else:
+        transform = "sqrt" if roles.family == "counts" else "logit"
+        way = "take square roots" if roles.family == "counts" else "take logits"
+        sign = f"The mixed model of {roles.family} did not converge; {way} instead"
+        remedy = Remedy(way.capitalize(), "model", roles.as_kind("normal", transform))
+        return Advice(f'{sign} (transform="{transform}").', f"{sign}.", [remedy])
+    sign = f"The fit with {words} did not converge"
+    remedy = Remedy(f"Leave out {words}", "model", simpler)
+    return Advice(f"{sign}; leave out {call} for the simpler one.", f"{sign}.", [remedy])

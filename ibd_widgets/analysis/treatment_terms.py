@@ -76,7 +76,7 @@ class TreatmentTerms:
                 replace(row, error=None, wald=None) if row.ss < NO_LOSS else row for row in rows
             ]
         rows += [source(REMAINDER, part) for part in self.remainder]
-        return [replace(row, error=self.pooled) for row in rows] if self.pooled else rows
+        return [replace(row, error=self.pooled, wald=None) for row in rows] if self.pooled else rows
 
     @cached_property
     def rows(self) -> list[Source]:

@@ -11,7 +11,15 @@ from dataclasses import dataclass
 from typing import Any, Literal, Self
 
 Change = Literal[
-    "roles", "set_aside", "untried", "transform", "by_treatment", "error", "permutation", "df"
+    "roles",
+    "set_aside",
+    "untried",
+    "model",
+    "by_treatment",
+    "error",
+    "permutation",
+    "df",
+    "combined",
 ]
 
 
@@ -23,12 +31,13 @@ class Remedy:
     `change`      `value`
     ============  ============================================
     roles         The `Roles` to analyse with
+    model         The same, where it is an offer and no question
     set_aside     The labels of the rows to leave out
     untried       None; blank ranks are dropped as not tried
-    transform     The scale to analyse on, as measurements
     by_treatment  The column whose classes are to be shown
     error         The error to test classes against
     permutation   None; the classes get a permutation test
+    combined      None; the means use the totals of the blocks
     df            The method for the df of combined tests
     ============  ============================================
     """

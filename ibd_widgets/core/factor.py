@@ -67,6 +67,11 @@ class Factor:
         return sparse.csr_array(entries, shape=(rows, self.width))
 
     @cached_property
+    def transposed(self) -> sparse.csr_array:
+        """The indicators as rows, which give the totals of several columns at once."""
+        return self.matrix.T.tocsr()
+
+    @cached_property
     def first_rows(self) -> Array:
         """Where each level first occurs."""
         rows = np.full(self.width, len(self.codes), dtype=np.intp)

@@ -19,9 +19,14 @@ FAMILIES = ("normal", "counts", "proportions", "ranks", "best-worst")
 TRANSFORMS = (None, "log", "sqrt", "logit")
 _BETTER_IN = {"ranks": "lower", "best-worst": "higher"}
 SHORTHAND = ("block", "replicate", "shared", "whole_plot", "subsamples")
-OF_THE_KIND = ("family", "transform", "trials")  # they say what kind of thing the response is
+OVERDISPERSIONS = (None, "constant", "plots")
+# They say what kind of thing the response is.
+OF_THE_KIND = ("family", "transform", "trials", "overdispersion")
 # Or only columns that have another role too.
-_NAME_NO_COLUMN = ("shared", "whole_plot", "carry_over", "units", "family", "transform", "better")
+_NAME_NO_COLUMN = (
+    *("shared", "whole_plot", "carry_over", "units", "spatial", "variances"),
+    *("family", "transform", "better", "overdispersion"),
+)
 
 
 @dataclass(frozen=True)
@@ -48,6 +53,10 @@ class Roles:
     transform: str | None = None
     trials: Hashable | None = None
     better: str | None = None
+    spatial: tuple[Hashable, ...] = ()
+    variances: tuple[Hashable, ...] = ()
+    overdispersion: str | None = None
+    fixed_sites: bool = False
 
     @classmethod
     def of(cls, **keywords: object) -> Roles:
@@ -61,6 +70,8 @@ class Roles:
             else:
                 given[role] = value
         given["correlation_effects"] = bool(given.get("correlation_effects"))
+        one_of(given.get("fixed_sites") or False, "fixed_sites", (False, True))
+        given["fixed_sites"] = bool(given.get("fixed_sites"))
         if given.get("subsamples") is None or isinstance(given["subsamples"], np.bool_):
             given["subsamples"] = bool(given.get("subsamples"))
         if is_listed(given.get("replicate")):
@@ -98,6 +109,13 @@ class Roles:
     @property
     def columns(self) -> tuple[Hashable, ...]:
         """Every column that has a role."""
+        own = self._exclusive_columns
+        further = dict.fromkeys((*self.spatial, *self.variances))
+        return (*own, *(name for name in further if name not in own))
+
+    @property
+    def _exclusive_columns(self) -> tuple[Hashable, ...]:
+        """Those that can have no other role, as a coordinate can."""
         return (
             *as_names(self.response),
             *as_names(self.trials),
@@ -125,7 +143,16 @@ class Roles:
             transform=None,
             trials=None,
             better=None,
+            spatial=(),
+            variances=(),
+            overdispersion=None,
+            fixed_sites=False,
         )
+
+    @property
+    def with_one_variance(self) -> Roles:
+        """The model that the layout itself implies."""
+        return replace(self, spatial=(), variances=(), fixed_sites=False)
 
     @property
     def of_the_plots(self) -> Roles:
@@ -137,7 +164,7 @@ class Roles:
         chosen = Roles.of(**keywords)
         kept: dict[str, Any] = {}
         for role, value in self.keywords().items():
-            free = [name for name in as_names(value) if name not in chosen.columns]
+            free = [name for name in as_names(value) if name not in chosen._exclusive_columns]
             if role in keywords or chosen._rules_out(role):
                 continue
             if role in _NAME_NO_COLUMN or isinstance(value, bool) or free == as_names(value):
@@ -162,6 +189,12 @@ class Roles:
             return replace(self, trials=None).consistent()
         if self.better is not None and not self.takes_better:
             return replace(self, better=None).consistent()
+        if self.overdispersion is not None and not self.is_counted:
+            return replace(self, overdispersion=None).consistent()
+        if self.fixed_sites and not self.site:
+            return replace(self, fixed_sites=False).consistent()
+        if (self.spatial or self.variances) and self.family in _BETTER_IN:
+            return replace(self, spatial=(), variances=()).consistent()
         if self.units is not None:
             is_named = self.carry_over is None or in_formula(self.carry_over) in self.units
             return self if is_named else replace(self, carry_over=None)
@@ -204,6 +237,7 @@ class Roles:
         require_roles(data, spoken_of)
         self._check_shorthand()
         self._check_scale()
+        self._check_variation(data)
         if self.carry_over is not None and self.carry_over not in self.possible_periods:
             raise IbdError(
                 "carry_over names the block column that gives the order within the first, as in "
@@ -228,6 +262,15 @@ class Roles:
         return -1 if self.better == "lower" and self.takes_better else 1
 
     @property
+    def is_counted(self) -> bool:
+        return self.family in ("counts", "proportions")
+
+    def as_kind(self, family: str, transform: str | None = None) -> Roles:
+        """With the response newly taken as this kind. Counts get the model that is safer."""
+        changed = replace(self, family=family, transform=transform)
+        return replace(changed, overdispersion="plots" if changed.is_counted else None)
+
+    @property
     def takes_trials(self) -> bool:
         return self.family == "proportions" or self.transform == "logit"
 
@@ -248,6 +291,25 @@ class Roles:
             )
         if self.trials is not None and not self.takes_trials:
             raise IbdError('trials goes with family="proportions" or transform="logit".')
+
+    def _check_variation(self, data: pd.DataFrame) -> None:
+        one_of(self.overdispersion, "overdispersion", OVERDISPERSIONS)
+        if self.overdispersion is not None and not self.is_counted:
+            raise IbdError('overdispersion goes with family="counts" or "proportions".')
+        if self.fixed_sites and not self.site:
+            raise IbdError("fixed_sites is for a series of trials, so name the site column too.")
+        if self.spatial and len(self.spatial) != 2:
+            raise IbdError(
+                'spatial takes the two columns that say where each plot lay, as in ["row", "col"].'
+            )
+        response = {"the response": as_names(self.response)}
+        require_roles(data, response | {"a coordinate": self.spatial})
+        require_roles(data, response | {"the column for variances": self.variances})
+        if (self.spatial or self.variances) and self.family in _BETTER_IN:
+            raise IbdError(
+                "Ranks and choices have no error variance and no place in a field, so leave out "
+                "spatial and variances."
+            )
 
     def _check_shorthand(self) -> None:
         if self.replicate is not None and not self.block:

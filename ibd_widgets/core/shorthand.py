@@ -10,6 +10,8 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
+import pandas as pd
+
 from .columns import as_names
 from .formula import Columns, columns_of, formula_terms, in_formula
 from .roles import Roles
@@ -136,3 +138,26 @@ def within_units(roles: Roles, column: Hashable) -> Roles:
     if roles.units is None and roles.replicate is None:
         return replace(roles, replicate=column)
     return with_formula(roles, f"{in_formula(column)}/({formula_of(roles)})")
+
+
+def on_the_field(roles: Roles, coordinates: Columns) -> Roles:
+    """With the field's trend. It has the rows and the columns as random terms, so no block does."""
+    blocks = tuple(name for name in roles.block if name not in coordinates)
+    if blocks == roles.block or roles.whole_plot or roles.subsamples is not False:
+        return replace(roles, spatial=coordinates)
+    if not blocks and roles.replicate is not None:
+        roles, blocks = replace(roles, replicate=None), (roles.replicate,)
+    return replace(roles, block=blocks, spatial=coordinates).consistent()
+
+
+def with_own_tastes(roles: Roles, served: pd.DataFrame) -> Roles:
+    """For a serving order whose tasters, its replicates, have most products several times.
+
+    Each taster's own liking for a product is then the error that tests the products.
+    """
+    if roles.replicate is None or "position" not in roles.shared:
+        return roles
+    counts = served.groupby([*roles.site, roles.replicate, *roles.treatment], observed=True).size()
+    if not (counts > 1).mean() >= 0.5:
+        return roles
+    return with_own_responses(roles, (roles.replicate,), roles.treatment)

@@ -17,6 +17,7 @@ from ..core.nouns import Nouns
 from ..core.phrases import listed
 from ..core.result import facts_of
 from ..engine.anova import Source
+from .headlines.conditions import field_trend
 from .plots_of_a_fit import points_by_block, residual_map, response_map
 from .tools.cascade import Share, cascade, parts_of, shares_of, whole_of
 from .tools.digits import p_clause
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 BY_FACTOR = "Treatments by factor"
+ERROR_VARIANCES = "Error variances"
 
 
 def finding(fit: Fit) -> str:
@@ -52,14 +54,15 @@ def finding(fit: Fit) -> str:
         return after_allowing(["which were offered together", *facts.adjusted_for[1:]], verdict)
     if facts.model.scale.name:
         verdict = f"and on the {facts.model.scale.name} scale, {verdict}"
-    return after_allowing(facts.adjusted_for, verdict) + _across_sites(fit)
+    return after_allowing(facts.adjusted_for, verdict) + (_across_sites(fit) or _on_the_trend(fit))
 
 
 def anova_caption(fit: Fit) -> str:
     model = facts_of(fit).model
-    if not model.is_normal:
+    if model.total.is_deviance:
         return f"Analysis of deviance of {model.name}"
-    return f"Analysis of variance of {scaled_name(model.name, model.scale)}"
+    kind = "Weighted analysis" if model.is_weighted else "Analysis"
+    return f"{kind} of variance of {scaled_name(model.name, model.scale)}"
 
 
 def blocks_caption(nouns: Nouns) -> str:
@@ -71,6 +74,10 @@ def _across_sites(fit: Fit) -> str:
         return ""
     which = listed((f"{row.name} ({p_clause(row.p)})" for row in clear), most=3)
     return f" The change with the site shows in {which}."
+
+
+def _on_the_trend(fit: Fit) -> str:
+    return "" if fit.field is None else f" {field_trend(fit.field)}"
 
 
 def block_finding(fit: Fit) -> str:
@@ -89,6 +96,8 @@ def tables(fit: Fit) -> dict[str, pd.DataFrame]:
         found[BY_FACTOR] = tests.table
     if len(fit.slopes):
         found["Slopes of the covariates"] = fit.slopes
+    if fit.error_variances is not None:
+        found[ERROR_VARIANCES] = fit.error_variances.to_frame()
     if fit.carry_over is not None:
         found["Carry-over, adjusted for treatments"] = fit.carry_over.test
     return found
@@ -116,12 +125,13 @@ def treatment_split(
 ) -> None:
     """Parts of the treatment sum of squares, inside the total. `remark` ends the title."""
     facts = facts_of(fit)
+    additive = additive and not facts.model.is_weighted
     parts = parts_of(rows, additive)
     shares = [
         _split(share, parts, additive) if row is facts.test else share
         for row, share in zip(facts.rows.whole, _shares(facts, facts.rows.whole), strict=True)
     ]
-    title = _title(facts) + (remark if additive else "; the contrasts overlap")
+    title = _title(facts) + (remark if additive else "; the parts overlap")
     cascade(ax, whole_of(facts.total, shares), title)
 
 

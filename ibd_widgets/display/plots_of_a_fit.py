@@ -12,6 +12,7 @@ import pandas as pd
 from ..analysis.fit import Fit
 from ..core.arrays import Array
 from ..core.errors import TooLarge
+from ..core.factor import Factor, cross, encode
 from ..core.phrases import colour_range
 from ..core.result import facts_of
 from ..designs.layout import Layout, coded_layout, has_labels, places_in_blocks
@@ -55,6 +56,7 @@ class _Plots:
     rows: Array  # their positions in the table
     values: Array
     name: str
+    coordinates: tuple[Factor, ...]  # none if the table does not say where the plots lay
 
     def marks(self, fit: Fit, boxes: Iterator[tuple[float, float, float, float]]) -> Iterator[Mark]:
         index = facts_of(fit).all_rows.index
@@ -69,12 +71,17 @@ class _Plots:
 def _plots(fit: Fit, analysed: Array, name: str) -> _Plots:
     facts = facts_of(fit)
     rows = np.flatnonzero(facts.present | has_labels(facts.all_rows, facts.roles))
+    is_placed = facts.all_rows[list(facts.coordinates)].notna().all(axis=1).to_numpy()
+    rows = rows[is_placed[rows]]
     data = facts.all_rows.iloc[rows]
     values = np.full(len(facts.present), np.nan)
     values[facts.present] = analysed
     layout = coded_layout(data, facts.roles.of_the_plots)
     layout = replace(layout, places=places_in_blocks(data, layout))
-    return _Plots(layout, rows, values[rows], name)
+    coordinates = tuple(encode(data[name]) for name in facts.coordinates)
+    if coordinates and cross([layout.site or coordinates[0], *coordinates], "").width < len(rows):
+        coordinates = ()  # several rows would share a cell
+    return _Plots(layout, rows, values[rows], name, coordinates)
 
 
 def response_map(fit: Fit, ax: Axes) -> None:
@@ -89,7 +96,8 @@ def response_map(fit: Fit, ax: Axes) -> None:
         title = f"{plain(model.name)}: {key}"
         if "rank" not in model.name.lower():
             title = f"{plain(model.name)}: rank {key}"
-    grid = _by_treatment(ax, plots.layout, title) or _in_the_field(ax, plots.layout, title)
+    grid = None if plots.coordinates else _by_treatment(ax, plots.layout, title)
+    grid = grid or _in_the_field(ax, plots, title)
     _fill(
         ax, fit, plots, grid, colour_map(AMOUNTS)(np.interp(shades, (0, 1), (_LIGHTEST, _DARKEST)))
     )
@@ -98,12 +106,16 @@ def response_map(fit: Fit, ax: Axes) -> None:
 def residual_map(fit: Fit, ax: Axes) -> None:
     """Always as the plots lie, since it is looked at for patches and trends."""
     model = facts_of(fit).model
-    residuals = model.residuals * (model.error.ss > 0)
-    top = float(np.abs(residuals).max())
-    plots = _plots(fit, residuals, "residual")
-    title = "Residuals: " + colour_range(f"−{number(top)}", f"+{number(top)}", ("blue", "red"))
+    signed_plots(fit, ax, model.residuals * (model.error.ss > 0), "residual", "Residuals")
+
+
+def signed_plots(fit: Fit, ax: Axes, values: Array, name: str, title: str) -> None:
+    """A map of what each analysed plot gained or lost."""
+    top = float(np.abs(values).max())
+    plots = _plots(fit, values, name)
+    title += ": " + colour_range(f"−{number(top)}", f"+{number(top)}", ("blue", "red"))
     colours = colour_map(SIGNS)((1 + _DARKEST * plots.values / (top or 1)) / 2)
-    _fill(ax, fit, plots, _in_the_field(ax, plots.layout, title), colours)
+    _fill(ax, fit, plots, _in_the_field(ax, plots, title), colours)
 
 
 def _by_treatment(ax: Axes, layout: Layout, title: str) -> _Grid | None:
@@ -122,8 +134,12 @@ def _by_treatment(ax: Axes, layout: Layout, title: str) -> _Grid | None:
     return _Grid(block.codes, treatment.codes, (len(down), len(across)), cell, names_rows=True)
 
 
-def _in_the_field(ax: Axes, layout: Layout, title: str) -> _Grid:
+def _in_the_field(ax: Axes, plots: _Plots, title: str) -> _Grid:
+    layout = plots.layout
     block, across, places = plot_places(layout)
+    if plots.coordinates:
+        block, other = plots.coordinates
+        across, places = other.levels.rename(other.name), other.codes
     if (maps := site_maps(layout, block, across, places)) is not None:
         maps.frame(ax, title)
         return _Grid(maps.x, maps.y, maps.shape, maps.cell)

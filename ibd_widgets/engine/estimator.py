@@ -10,6 +10,7 @@ from scipy import sparse
 
 from ..core.arrays import Array, ranks_up_to_rounding, require_dense
 from ..core.factor import Factor
+from .field_span import FieldSpan
 from .least_squares import Solution, Span, Term, side_by_side
 
 _ESTIMABLE_TOLERANCE = 1e-7  # a smaller defect is taken for rounding
@@ -117,8 +118,8 @@ class Estimator:
         rows, common = self._weights(span.absorbed)
         others = [self._weights(term) for term in span.others]
         return (
-            side_by_side([other[0] for other in others]) - rows @ span.level_means,
-            np.concatenate([other[1] for other in others]) - span.level_means.T @ common,
+            side_by_side([other[0] for other in others]) - span.carried(rows),
+            np.concatenate([other[1] for other in others]) - span.carried_row(common),
         )
 
     @cached_property
@@ -126,7 +127,7 @@ class Estimator:
         """The vector s: each function's share of what the common part adds to a covariance."""
         span = self._span
         rows, common = self._weights(span.absorbed)
-        spread = common / span.divisors
+        spread = span.divided(common)
         shared = rows @ spread + common @ spread / 2
         if span.width:
             rows, common = self._reduced
@@ -137,10 +138,27 @@ class Estimator:
     @cached_property
     def variances(self) -> Array:
         span = self._span
-        variances = self._weights(span.absorbed)[0].power(2) @ (1 / span.divisors)
+        variances = self._absorbed_forms(self._weights(span.absorbed)[0])
         if span.width:
             variances += span.equations.quadratic_forms(self._reduced[0])
         return np.asarray(np.maximum(variances + 2 * self._shared_variance, 0))
+
+    def _absorbed_forms(self, rows: sparse.csr_array) -> Array:
+        return np.asarray(self._span.divided_rows(rows).multiply(rows).sum(axis=1), dtype=float)
+
+    def row_weights(self, weights: sparse.csr_array) -> Array:
+        """The weight that the estimate of each combination (column) gives each row's response."""
+        span = self._span
+        totals = np.asarray(weights.sum(axis=1))
+
+        def combined(rows: sparse.csr_array, common: Array) -> Array:
+            return np.asarray((weights @ rows).T.toarray() + np.outer(common, totals))
+
+        found = span.divided(combined(*self._weights(span.absorbed)))[span.absorbed.codes]
+        if span.width:
+            slopes = span.equations.solve(combined(*self._reduced))
+            found += span.less_absorbed(span.columns @ slopes)
+        return span.times_weights(found)
 
     def loads(self, factor: Factor, weights: sparse.csr_array) -> Array:
         """Z′w for each combination: the total weight that its estimate gives each level's plots.
@@ -170,7 +188,7 @@ class Estimator:
     def combined_variances(self, weights: sparse.csr_array) -> Array:
         """The diagonal of `combined_covariance`."""
         span = self._span
-        variances = (weights @ self._weights(span.absorbed)[0]).power(2) @ (1 / span.divisors)
+        variances = self._absorbed_forms(weights @ self._weights(span.absorbed)[0])
         if span.width:
             variances += span.equations.quadratic_forms(weights @ self._reduced[0])
         return np.maximum(variances + 2 * (weights @ self._shared_variance) * weights.sum(1), 0)
@@ -183,7 +201,7 @@ class Estimator:
         """The covariance of weights · functions, without that of all the functions."""
         span = self._span
         rows = weights @ self._weights(span.absorbed)[0]
-        covariance = (rows.multiply(1 / span.divisors) @ rows.T).toarray()
+        covariance = (span.divided_rows(rows) @ rows.T).toarray()
         if span.width:
             rows = weights @ self._reduced[0]
             covariance += rows @ span.equations.times_inverse(rows).T
@@ -193,9 +211,10 @@ class Estimator:
 
 def leverages(span: Span) -> Array:
     """How much each row's fitted value follows its own response."""
+    if isinstance(span, FieldSpan):
+        return span.times_weights(span.fitted_variances())
     own = {term: term.matrix for term in (span.absorbed, *span.others)}
-    variances = Estimator(span, own).variances
-    return variances if span.weights is None else span.weights * variances
+    return span.times_weights(Estimator(span, own).variances)
 
 
 def is_estimable(defects: Array) -> Array:
@@ -205,6 +224,11 @@ def is_estimable(defects: Array) -> Array:
 def each_level(term: Term) -> dict[Term, sparse.csr_array]:
     """The weights that pick out each of a term's coefficients."""
     return {term: identity(term.width)}
+
+
+def averaging(groups: Factor) -> sparse.csr_array:
+    """The weights that give the average of each group's entries."""
+    return sparse.csr_array(groups.transposed.multiply(1 / groups.counts[:, None]))
 
 
 def identity(order: int) -> sparse.csr_array:

@@ -86,6 +86,15 @@ class Cholesky:
             diagonal[self._order] = np.einsum("ij,ij->i", rows, rows)
         return np.asarray(diagonal * self._scale**2)
 
+    def inverse_root(self) -> Array:
+        """A matrix that gives the inverse when it is multiplied by its own transpose."""
+        root = np.zeros((self._width, len(self._order)))
+        if not len(self._order):
+            raise np.linalg.LinAlgError("The equations have no column left.")
+        root[self._order] = np.triu(lapack.dtrtri(self._root)[0])
+        root *= self._scale[:, None]
+        return root
+
     def times_inverse(self, rows: sparse.csr_array) -> Array:
         return np.asarray(rows @ self.inverse)
 
@@ -152,9 +161,11 @@ class Bordered:
         return lifted
 
     def solve(self, right: Array) -> Array:
-        through_border = self._border.solve(np.einsum("ij,i...->j...", self._lift, right))
-        lifted = np.einsum("ij,j...->i...", self._lift, through_border)
-        return np.asarray(self._inner_inverse @ right + lifted)
+        inner = self._inner_inverse @ right
+        left = right[self._border_columns] - self._beside.T @ inner
+        lifted = np.zeros(right.shape)
+        lifted[self._border_columns] = through_border = self._border.solve(left)
+        return np.asarray(inner + lifted - self._inner_inverse @ (self._beside @ through_border))
 
     def inverse_diagonal(self) -> Array:
         through_border = np.einsum("ij,ij->i", self._lifted_inverse, self._lift)
@@ -171,6 +182,16 @@ class Bordered:
             for chunk in _chunks(rows, self._lift.shape[1] // 4 + 1)
         ]
         return np.concatenate(forms)
+
+
+def root_of_inverse(equations: Cholesky | Bordered, columns: Array) -> Array:
+    """As `Cholesky.inverse_root`, for the block of the inverse that some columns have."""
+    width = len(equations.kept)
+    if isinstance(equations, Cholesky) and len(columns) == width:
+        return equations.inverse_root()
+    chosen = sparse.eye_array(width, format="csr")[columns]
+    root, pivots, rank, _ = lapack.dpstrf(equations.times_inverse(chosen)[:, columns], tol=0)
+    return np.asarray(np.triu(root[:rank]).T[np.argsort(pivots)])
 
 
 def _less_product(symmetric: Array, other: Array) -> Array:

@@ -48,6 +48,10 @@ class Distribution:
         """A first η, which need not lie in the span of the terms."""
         return np.asarray(np.log((self.observed + self.observed.mean()) / 2) - self.offset)
 
+    def with_added(self, added: Array) -> Distribution:
+        """With so much more of every outcome in each row."""
+        return Poisson(self.observed + added, self.offset)
+
     def means(self, predictor: Array) -> Array:
         return np.asarray(np.exp(predictor + self.offset))
 
@@ -75,6 +79,9 @@ class Binomial(Distribution):
 
     def start(self) -> Array:
         return np.asarray(special.logit((self.observed + 0.5) / (self.trials + 1)))
+
+    def with_added(self, added: Array) -> Distribution:
+        return Binomial(self.observed + added, self.trials + 2 * added)
 
     def means(self, predictor: Array) -> Array:
         return np.asarray(self.trials * special.expit(predictor))
@@ -124,6 +131,10 @@ class Converged(Submodel):
     @property
     def rank(self) -> int:
         return self.nominal_rank
+
+    @property
+    def scores(self) -> Array:
+        return self.residuals
 
 
 def converge(terms: Sequence[Term], family: Distribution) -> Converged:

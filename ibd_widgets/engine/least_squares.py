@@ -98,7 +98,7 @@ class Span:
         self.spanned = [f for f in coarser if f not in self.ridge and absorbed not in self.ridge]
         self.others = [term for term in terms if term is not absorbed and term not in self.spanned]
         self.width = sum(term.width for term in self.others)
-        self._groups = _groups_of_columns(absorbed, self.others, coarser)
+        self._groups = groups_of_columns(absorbed, self.others, coarser)
         if self.width:
             self.columns = side_by_side([term.matrix for term in self.others])
             self._unweighted = self.columns.T.tocsr()
@@ -111,12 +111,12 @@ class Span:
         other._weigh(weights)
         return other
 
-    def _weigh(self, weights: Array | None) -> None:
-        """Form and factorize the equations for these weights."""
+    def _weigh(self, weights: Array | None, kept: Array | None = None) -> None:
+        """Form and factorize the equations for these weights, with the `kept` columns if known."""
         self.weights = weights
         absorbed = self.absorbed
         self.sizes = absorbed.counts if weights is None else absorbed.totals(weights)
-        self._kept: Array | None = None
+        self._kept = kept
         self._reduced: Array | sparse.csr_array | None = None
         if self.width:
             self._transposed = self._weighted(self._unweighted)
@@ -158,11 +158,14 @@ class Span:
         entries = transposed.data * self.weights[transposed.indices]
         return sparse.csr_array((entries, transposed.indices, transposed.indptr), transposed.shape)
 
-    def with_ridge(self, ridge: Mapping[Term, float]) -> Span:
-        """Other ridges on the same terms, without forming their products again."""
+    def with_ridge(self, ridge: Mapping[Term, float], weights: Array | None = None) -> Span:
+        """Other ridges on the same columns. Only other weights make their products change."""
         other = copy(self)
         other.ridge = dict(ridge)
-        other._factorize()
+        if weights is None or weights is self.weights:
+            other._factorize()
+        else:
+            other._weigh(weights, self._kept)
         return other
 
     def _factorize(self) -> None:
@@ -182,6 +185,9 @@ class Span:
             self._reduced = reduced.copy() if is_reusable else None
         else:
             reduced = reduced.copy()
+        self._factorize_reduced(reduced)
+
+    def _factorize_reduced(self, reduced: Array | sparse.csr_array) -> None:
         widths = [term.width for term in self.others]
         self._ridges = np.repeat([self.ridge.get(term, 0.0) for term in self.others], widths)
         lengths = self._products.diagonal() + self._ridges
@@ -215,9 +221,62 @@ class Span:
         means.data = means.data / np.repeat(self.divisors, np.diff(means.indptr))
         return means
 
+    def divided(self, totals: Array) -> Array:
+        """D⁻¹ times a column, or several."""
+        return np.asarray((totals.T / self.divisors).T)
+
+    def divided_rows(self, rows: sparse.csr_array) -> sparse.csr_array:
+        """Some rows times D⁻¹."""
+        entries = rows.data / self.divisors[rows.indices], rows.indices, rows.indptr
+        return sparse.csr_array(entries, rows.shape)
+
+    def carried(self, rows: sparse.csr_array) -> sparse.csr_array:
+        """Some rows times M."""
+        return rows @ self.level_means
+
+    def carried_row(self, row: Array) -> Array:
+        return np.asarray(self._totals @ self.divided(row))
+
+    def times_weights(self, values: Array) -> Array:
+        return values if self.weights is None else np.asarray((self.weights * values.T).T)
+
     def _level_average(self, values: Array) -> Array:
-        weighted = values if self.weights is None else self.weights * values
-        return np.asarray(self.absorbed.totals(weighted) / self.divisors)
+        return self.divided(self.absorbed.totals(self.times_weights(values)))
+
+    def less_absorbed(self, columns: Array) -> Array:
+        """What A alone leaves of some dense columns."""
+        totals = self.absorbed.transposed @ self.times_weights(columns)
+        return np.asarray(columns - self.divided(totals)[self.absorbed.codes])
+
+    def projected(self, columns: Array) -> Array:
+        """P times some dense columns: their residuals, times the weights."""
+        left = self.less_absorbed(columns)
+        if self.width:
+            left -= self.less_absorbed(self.columns @ self.equations.solve(self._transposed @ left))
+        return self.times_weights(left)
+
+    def dense_information(self, columns: Array) -> Array:
+        """As `information`, for dense columns."""
+        left = self.less_absorbed(columns)
+        products = columns.T @ self.times_weights(left)
+        if self.width:
+            totals = self._transposed @ left
+            products -= totals.T @ self.equations.solve(totals)
+        return np.asarray(products)
+
+    def scores(self, solution: Solution) -> Array:
+        """Py."""
+        return self.times_weights(solution.residuals)
+
+    def penalty(self, solution: Solution) -> float:
+        """What the random effects add to the weighted squares of the residuals, to make y′Py."""
+        effects = solution.coefficients
+        return float(sum(ridge * np.sum(effects[term] ** 2) for term, ridge in self.ridge.items()))
+
+    def sum_of_squares(self, solution: Solution) -> float:
+        """y′Py."""
+        squares = np.einsum("i,i", solution.residuals, self.scores(solution))
+        return float(squares) + self.penalty(solution)
 
     def solve(self, response: Array, passes: int = 2) -> Solution:
         """One solution. The second pass wins back the digits that normal equations lose."""
@@ -281,14 +340,16 @@ class Span:
         return float(trace)
 
 
-def _groups_of_columns(absorbed: Factor, others: list[Term], coarser: list[Factor]) -> Array | None:
+def groups_of_columns(
+    absorbed: Factor, others: list[Term], coarser: list[Factor], most: int = MAX_DENSE_ORDER
+) -> Array | None:
     """Each column's group in the cheapest bordered form; None if one dense matrix is cheaper."""
     width = sum(term.width for term in others)
     if width <= _FEWEST_GROUPED:
         return None
     best = None
     least = float(width) ** 3  # the work of one dense matrix
-    fits = width <= MAX_DENSE_ORDER
+    fits = width <= most
     needed: list[tuple[int, str]] = []  # the entries of each bordered form, and what groups it
     for outer in coarser:
         groups = np.concatenate([_groups_of(term, outer) for term in others])
@@ -314,7 +375,7 @@ def _groups_of_columns(absorbed: Factor, others: list[Term], coarser: list[Facto
         widest = max(others, key=lambda term: term.width)
         raise TooLarge(
             f"Besides '{absorbed.name}' the model has {width:,} levels, most of them in "
-            f"'{widest.name}', and the limit is {MAX_DENSE_ORDER:,}; check that neither column is "
+            f"'{widest.name}', and the limit is {most:,}; check that neither column is "
             "a plot identifier."
         )
     return best
@@ -355,3 +416,13 @@ class Submodel:
     @property
     def residuals(self) -> Array:
         return self.solution.residuals
+
+    @property
+    def scores(self) -> Array:
+        """The residuals, times any weights."""
+        return self.span.scores(self.solution)
+
+    @property
+    def ss(self) -> float:
+        """What it leaves."""
+        return self.span.sum_of_squares(self.solution)

@@ -94,7 +94,7 @@ class Sandwich(Precision):
         return self._covariance.diagonal()
 
     def combined_variances(self, weights: sparse.csr_array) -> Array:
-        return _forms(weights, self._covariance)
+        return forms(weights, self._covariance)
 
     def combined_covariance(self, weights: sparse.csr_array) -> Array:
         return np.asarray(weights @ (weights @ self._covariance).T)
@@ -127,7 +127,7 @@ class Satterthwaite(Precision):
     def _slopes(self, weights: sparse.csr_array) -> Array:
         """How each combination's variance grows with each factor's: combinations × factors."""
         if weights.shape[0] > self.estimator.count or "_spreads" in vars(self):
-            return np.column_stack([_forms(weights, spread) for spread in self._spreads])
+            return np.column_stack([forms(weights, spread) for spread in self._spreads])
         slopes = np.zeros((weights.shape[0], len(self._factors)))
         for j, factor in enumerate(self._factors):
             step = max(1, _CHUNK_ENTRIES // factor.width)
@@ -148,16 +148,19 @@ class Satterthwaite(Precision):
         return np.asarray(2 * variances**2 / np.where(spread > 0, spread, np.nan))
 
     def _finished(self, f: float, directions: Array) -> Wald:
-        """One df for several independent t ratios, by matching the mean of F."""
         matrices = self.covariance(), *self._spreads
-        forms = [np.einsum("ij,ij->i", directions @ matrix, directions) for matrix in matrices]
-        df = self._df_from(forms[0], np.column_stack(forms[1:]))
-        if np.ptp(df) < 1e-6 * df.max():
-            return Wald(f, float(df.min()))
-        if df.min() <= 2:
-            return Wald(f, float(df.min()), collapsed=True)
-        expectation = np.sum(df / (df - 2))
-        return Wald(f, float(2 * expectation / (expectation - len(df))))
+        each = [np.einsum("ij,ij->i", directions @ matrix, directions) for matrix in matrices]
+        return with_one_df(f, self._df_from(each[0], np.column_stack(each[1:])))
+
+
+def with_one_df(f: float, df: Array) -> Wald:
+    """One df for several independent t ratios, by matching the mean of F."""
+    if np.ptp(df) < 1e-6 * df.max():
+        return Wald(f, float(df.min()))
+    if df.min() <= 2:
+        return Wald(f, float(df.min()), collapsed=True)
+    expectation = np.sum(df / (df - 2))
+    return Wald(f, float(2 * expectation / (expectation - len(df))))
 
 
 class _Adjusted(Satterthwaite):
@@ -172,7 +175,7 @@ class _Adjusted(Satterthwaite):
         return np.asarray(self.estimator.variances + self._addition.diagonal())
 
     def combined_variances(self, weights: sparse.csr_array) -> Array:
-        added = _forms(weights, self._addition)
+        added = forms(weights, self._addition)
         return np.asarray(np.maximum(self.estimator.combined_variances(weights) + added, 0))
 
     def combined_covariance(self, weights: sparse.csr_array) -> Array:
@@ -222,28 +225,31 @@ class KenwardRoger(_Adjusted):
         return self.estimator.combined_variances(weights)
 
     def _finished(self, f: float, directions: Array) -> Wald:
-        """F is scaled, and its df chosen, to match its first two moments on q directions.
-
-        With Sᵢ = Φ⁻¹ ∂Φ/∂θᵢ on those directions, a1 = Σ Wᵢⱼ tr Sᵢ tr Sⱼ and a2 = Σ Wᵢⱼ tr SᵢSⱼ. The
-        other letters are steps from those two to the scale and the df.
-        """
-        q = len(directions)
         plain = directions @ self.estimator.covariance() @ directions.T
         steps = [np.linalg.solve(plain, directions @ s @ directions.T) for s in self._spreads]
-        steps.append(np.eye(q) - np.tensordot(self._ratios, steps, 1))
-        traces = np.trace(steps, axis1=1, axis2=2)
-        uncertainty = self._uncertainty()
-        a1 = traces @ uncertainty @ traces
-        a2 = np.sum(uncertainty * np.einsum("iab,jba->ij", steps, steps))
-        if abs(a1 / (q * a2) - 1) < 1e-6:  # one error tests every direction, so F is exact
-            return Wald(f, float(2 * q / a2))
-        b = (a1 + 6 * a2) / (2 * q)
-        g = ((q + 1) * a1 - (q + 4) * a2) / ((q + 2) * a2)
-        c1, c2, c3 = np.array([g, q - g, q + 2 - g]) / (3 * q + 2 * (1 - g))
-        rho = ((1 - a2 / q) / (1 - c2 * b)) ** 2 * (1 + c1 * b) / (1 - c3 * b) / q
-        df = 4 + (q + 2) / (q * rho - 1)
-        scale = df * (1 - a2 / q) / (df - 2)
-        return Wald(float(f * scale), float(df)) if df > 0 and scale > 0 else Wald(np.nan, np.nan)
+        steps.append(np.eye(len(plain)) - np.tensordot(self._ratios, steps, 1))
+        return with_matched_moments(f, np.array(steps), self._uncertainty())
+
+
+def with_matched_moments(f: float, steps: Array, uncertainty: Array) -> Wald:
+    """Kenward and Roger's F is scaled, and its df chosen, to match two moments on q directions.
+
+    With the `steps` Sᵢ = Φ⁻¹ ∂Φ/∂θᵢ on those directions, a1 = Σ Wᵢⱼ tr Sᵢ tr Sⱼ and
+    a2 = Σ Wᵢⱼ tr SᵢSⱼ. The other letters are steps from those two to the scale and the df.
+    """
+    q = steps.shape[1]
+    traces = np.trace(steps, axis1=1, axis2=2)
+    a1 = traces @ uncertainty @ traces
+    a2 = np.sum(uncertainty * np.einsum("iab,jba->ij", steps, steps))
+    if abs(a1 / (q * a2) - 1) < 1e-6:  # one error tests every direction, so F is exact
+        return Wald(f, float(2 * q / a2))
+    b = (a1 + 6 * a2) / (2 * q)
+    g = ((q + 1) * a1 - (q + 4) * a2) / ((q + 2) * a2)
+    c1, c2, c3 = np.array([g, q - g, q + 2 - g]) / (3 * q + 2 * (1 - g))
+    rho = ((1 - a2 / q) / (1 - c2 * b)) ** 2 * (1 + c1 * b) / (1 - c3 * b) / q
+    df = 4 + (q + 2) / (q * rho - 1)
+    scale = df * (1 - a2 / q) / (df - 2)
+    return Wald(float(f * scale), float(df)) if df > 0 and scale > 0 else Wald(np.nan, np.nan)
 
 
 def spreads_of(estimator: Estimator, factors: Sequence[Factor]) -> Array:
@@ -253,7 +259,7 @@ def spreads_of(estimator: Estimator, factors: Sequence[Factor]) -> Array:
     return np.array([each @ each.T for each in loads])
 
 
-def _forms(weights: sparse.csr_array, matrix: Array) -> Array:
+def forms(weights: sparse.csr_array, matrix: Array) -> Array:
     """The diagonal of weights · matrix · weights′; a pair's needs only four entries."""
     lengths = np.diff(weights.indptr)
     if len(lengths) and (lengths == lengths[0]).all() and 0 < lengths[0] <= 2:

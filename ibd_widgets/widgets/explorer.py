@@ -22,6 +22,7 @@ from ..pages.roles.model_sentence import model_sentence
 from ..pages.roles.questions_form import answers_form, questions_form
 from ..pages.roles.response_form import response_form
 from ..pages.roles.roles_form import data_menu, folded_notes, simulation_form, table_notes
+from ..pages.roles.variation_form import variation_form
 from ..pages.tabs import TAB_NAMED
 from ..pages.work.advice import without_calls
 from ..pages.work.keeping import history_buttons, may_use_server_files, restoring_cell, save_upload
@@ -209,6 +210,7 @@ class Explorer(Outermost):
         history_buttons(study, form)
         form.new_row()
         response_form(study, form)
+        variation_form(study, form)
         simulation_form(study, form)
         answers_form(study, form)
         if study.origin.upload is not None and may_use_server_files():

@@ -6,6 +6,8 @@ from collections.abc import Callable
 
 import ipywidgets as w
 
+from ..core.progress import watched_by
+from ..display.tools.markup import tag
 from ..pages.parts.problems import problem_html, quietly, sentence_for
 from ..pages.work.chooser import Chooser
 
@@ -38,13 +40,17 @@ class Panel(w.VBox):
         if busy:
             self.add_class("ibd-busy")
         try:
-            with quietly():
+            with quietly(), watched_by(self._show_progress):
                 action()
         except (Exception, KeyboardInterrupt) as error:
             self._message.value = problem_html(sentence_for(error))
         finally:
             if busy:
                 self.remove_class("ibd-busy")
+
+    def _show_progress(self, what: str, share: float | None) -> None:
+        bar = tag("progress", value=f"{share or 0:.2f}", max="1")
+        self._message.value = "" if share is None else tag("p", f"{what} ", bar, role="status")
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}()"

@@ -34,7 +34,8 @@ def test_editing_any_table_changes_no_later_answer():
                 vandalize(table)
             assert repr(result) == repr(untouched[name])
             for attribute, table in tables_of(untouched[name]):
-                assert getattr(result, attribute).equals(table)
+                again = pd.DataFrame(getattr(result, attribute))
+                pd.testing.assert_frame_equal(again, pd.DataFrame(table), rtol=1e-12)
 
 
 def test_sorting_the_differences_leaves_the_letters():

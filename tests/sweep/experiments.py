@@ -66,7 +66,15 @@ def subsamples(random):
     return data, {"block": "taster", "subsamples": True}
 
 
+def nursery(random):
+    data = grid(taster=random.integers(3, 5), lot=random.integers(8, 14))
+    data["lot"] = data.groupby("taster")["lot"].transform(lambda own: random.permutation(own))
+    return data, {"block": "taster"}
+
+
+FIRST_MIXED = 100_000  # seeds from here on have the other parts of the mixed model
 ONE_ERROR = [complete, incomplete, square, augmented, factorial]
+_MIXED = [*ONE_ERROR, unblocked, split_plot, series, series, series, subsamples, nursery, nursery]
 KINDS = {
     "normal": [*ONE_ERROR, unblocked, split_plot, series, subsamples],
     "log": [complete, factorial, split_plot, series],
@@ -135,6 +143,9 @@ def experiment(seed):
     random = np.random.default_rng(seed)
     kind = random.choice(list(KINDS), p=_SHARES_OF_KINDS)
     data, layout = random.choice(KINDS[kind])(random)
+    if seed >= FIRST_MIXED:
+        kind = random.choice(["normal", "normal", "log", "counts", "counts", "proportions"])
+        data, layout = _with_other_variation(*random.choice(_MIXED)(random), kind, random)
     roles = {"response": "y", "treatment": "lot"} | layout
     awkward = {each for each in AWKWARD if random.random() < 0.13}
     if kind in ("ranks", "best-worst"):
@@ -143,12 +154,32 @@ def experiment(seed):
         roles["better"] = random.choice([None, "higher", "lower", "lower"])
     data = _with_classes(data, random)
     signal = _planted(data, random)
+    if "row" in data:
+        signal = (
+            signal + random.choice([0, 2]) * np.sin(data["row"] / 2 + data["col"] / 3).to_numpy()
+        )
     if "covariate" in awkward and kind == "normal":
         data["x"] = random.normal(size=len(data))
         signal, roles["covariates"] = signal + data["x"], "x"
     data, roles = _with_response(data, roles, kind, _at_limits(data, signal, awkward, kind), random)
     data = _with_losses(data, awkward, kind, random)
     return _labelled(Experiment(seed, data, roles, {}))
+
+
+def _with_other_variation(data, layout, kind, random):
+    """Any of a field, unequal variances, fixed sites and a model of overdispersion."""
+    if "site" in layout and random.random() < 0.5:
+        layout = layout | {"fixed_sites": True}
+    if random.random() < 0.4:
+        place = data.groupby("site").cumcount() if "site" in data else np.arange(len(data))
+        width = random.integers(2, 7)
+        data = data.assign(row=place // width, col=place % width)
+        layout = layout | ({"spatial": ["row", "col"]} if random.random() < 0.8 else {})
+    if random.random() < 0.35:
+        layout = layout | {"variances": "site" if "site" in data else "lot"}
+    if kind in ("counts", "proportions"):
+        layout = layout | {"overdispersion": random.choice([None, "constant", "plots", "plots"])}
+    return data, layout
 
 
 def _with_more_tasters(data, copies):

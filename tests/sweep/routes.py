@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import numpy as np
 from sweep import reading
-from sweep.experiments import experiment
+from sweep.experiments import FIRST_MIXED, experiment
 
 import ibd_widgets as ibd
 from ibd_widgets.core.advice import is_of_the_values, is_provisional
@@ -42,6 +42,10 @@ def questions(made):
         "carry-over": lambda fit: fit.carry_over,
         "overview": lambda _: ibd.overview(made.data, responses=["y"], **_without_response(made)),
     }
+    if "spatial" in made.roles:
+        asked["field"] = lambda fit: fit.field
+    if "site" in made.roles and made.seed >= FIRST_MIXED:
+        asked["at each site"] = lambda fit: ibd.compare(fit, by="site")
     if others:
         asked |= {
             "factorial": lambda fit: ibd.factorial(

@@ -96,7 +96,8 @@ def test_the_lab_edits_a_copy_and_its_code_reproduces_it():
         gesture(lab, "edit", pair)
     assert lab.value.blocks == {1: [4, 2, 3], 2: [1, 4], 3: [1, 3, 4], 4: [2, 3, 1]}
     exec(lab.code, scope := {"design": design})
-    assert scope["design"] is design and scope["design_2"].blocks == lab.value.blocks
+    assert scope["design"] is design
+    assert scope["design_2"].blocks == lab.value.blocks
     click(lab, "Start again")
     assert lab.value.blocks == design.blocks
     click(lab, "Best next swap")

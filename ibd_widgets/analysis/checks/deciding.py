@@ -59,7 +59,7 @@ class Doubts:
 
     def _if_it_decides(self, rows: Array, kind: str, named: str) -> Caution | None:
         other = self.without(rows)
-        change = _reversed_test(self.inference, other) or self._other_leader(other)
+        change = changed_verdict(self.inference, other, self.roles)
         if change is None:
             return None
         labels = tuple(self.data.index[rows].tolist())
@@ -97,16 +97,6 @@ class Doubts:
             key="blank ranks",
         )
 
-    def _other_leader(self, other: Inference) -> tuple[str, str] | None:
-        """With several factors the best combination is no part of the verdict."""
-        if len(self.roles.treatment) > 1 or not self.inference.treatments.is_clear:
-            return None
-        ours, theirs = self._leader(self.inference), self._leader(other)
-        if ours is None or theirs is None or ours == theirs:
-            return None
-        heading = self.inference.means.levels.name
-        return f"{heading} {ours} leads", f"{heading} {theirs} leads"
-
     def _is_clearly_led(self, label: Hashable, inference: Inference) -> bool:
         means = inference.means
         places = means.levels.get_indexer([self._leader(inference), label])
@@ -116,11 +106,31 @@ class Doubts:
         return bool(is_clear(t_probability(gap / se, df))[0])
 
     def _leader(self, inference: Inference) -> Hashable | None:
-        means = inference.means
-        if means.estimator.comparable_sets().any():
-            return None
-        leader: Hashable = means.levels[np.argmax(self.roles.sign * means.centred)]
-        return leader
+        return leader_of(inference, self.roles)
+
+
+def leader_of(inference: Inference, roles: Roles) -> Hashable | None:
+    means = inference.means
+    if means.estimator.comparable_sets().any():
+        return None
+    leader: Hashable = means.levels[np.argmax(roles.sign * means.centred)]
+    return leader
+
+
+def changed_verdict(ours: Inference, theirs: Inference, roles: Roles) -> tuple[str, str] | None:
+    """What each of two analyses says, where they disagree."""
+    return _reversed_test(ours, theirs) or _other_leader(ours, theirs, roles)
+
+
+def _other_leader(ours: Inference, theirs: Inference, roles: Roles) -> tuple[str, str] | None:
+    """With several factors the best combination is no part of the verdict."""
+    if len(roles.treatment) > 1 or not ours.treatments.is_clear:
+        return None
+    first, second = leader_of(ours, roles), leader_of(theirs, roles)
+    if first is None or second is None or first == second:
+        return None
+    heading = ours.means.levels.name
+    return f"{heading} {first} leads", f"{heading} {second} leads"
 
 
 def _reversed_test(ours: Inference, theirs: Inference) -> tuple[str, str] | None:
@@ -132,6 +142,12 @@ def _reversed_test(ours: Inference, theirs: Inference) -> tuple[str, str] | None
             of = f" for {row.name}" if row.terms else ""
             return f"{p_words(row.p)}{of}", p_words(other.p)
     return None
+
+
+def is_clear_only_in(ours: Inference, theirs: Inference) -> bool:
+    """Whether some test is clear in the first analysis and not in the second."""
+    others = {row.terms for row in _tests(theirs) if row.is_clear}
+    return any(row.is_clear and row.terms not in others for row in _tests(ours))
 
 
 def _tests(inference: Inference) -> list[Source]:

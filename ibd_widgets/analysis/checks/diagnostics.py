@@ -123,12 +123,14 @@ def diagnose(fit: Fit) -> Diagnostics:
         notes.append(
             f"Residuals are what is left within {listed(units.name for units in model.random)}."
         )
+    if model.variation.field is not None:
+        notes.append("Fitted values include the soil, so a plot is judged against its neighbours.")
     if isinstance(model, ChoiceModel):
         notes.append(
             "An answer is judged whole, and its p stands beside its most surprising item. Go by "
             "the p: any upset has a large residual, and among many answers some are upsets."
         )
-    elif not model.is_normal:
+    elif model.total.is_deviance:
         notes.append("The residuals are those of the deviance.")
     elif model.scale.name:
         notes.append(f"Fitted values and residuals are on the {model.scale.name} scale.")
@@ -141,13 +143,11 @@ def _studentized(model: Model) -> tuple[Array, Array]:
     A residual e with leverage h becomes e / √(s²(1 − h)), where s² is the error variance without
     that plot. It is then a t on one df less than the error.
     """
-    residuals = model.full.residuals
+    residuals = model.standardized
     ss = model.error.ss
     df = model.error.spread.df
     room = 1 - leverages(model.full.span)
-    judged = (room > _LEAST_ROOM) & (df > 1) & (ss > 0)
-    if model.full.span.weights is not None:
-        judged &= model.full.span.weights > 0
+    judged = (room > _LEAST_ROOM) & (df > 1) & (ss > 0) & ~model.is_certain
     room = np.where(judged, room, np.nan)
     others = np.maximum(ss - residuals**2 / room, 1e-14 * ss) / max(df - 1, 1)
     studentized = residuals / np.sqrt(others * room)

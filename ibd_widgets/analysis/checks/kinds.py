@@ -18,6 +18,7 @@ from ...data.roles.names import SCORES, words_of
 from ...data.roles.outcomes import choice_family
 from ...engine.estimator import leverages
 from ..model import Model
+from ..responses.plot_effects import CountModel
 
 # Twice the log likelihood ratio by which a root or a logarithm must beat the data as they are.
 _PLAINLY_BETTER = 8.0
@@ -29,6 +30,7 @@ _FEWEST_PLOTS = 6  # two in each third
 _OVERDISPERSED = 1.5
 _WIDE_RANGE = 3  # the highest treatment's mean over the lowest; within it, one dispersion will do
 _UNEQUAL_TOTALS = 2  # one treatment's over another's, which is the ratio of their variances
+_PLAIN_STRETCH = 1.12  # an odds ratio of 4 then shows as 4.7
 _PLAIN_SCORE = 1.96
 _LEAST_ROOM = 0.01  # one less the leverage; a plot with less is all but fitted exactly
 
@@ -36,10 +38,10 @@ _LEAST_ROOM = 0.01  # one less the leverage; a plot with less is all but fitted 
 def other_kinds(model: Model, roles: Roles) -> Iterator[Caution]:
     """A caution if measurements look like ranks or choices, or spread more as they grow.
 
-    Counts get one if they spread faster still than their model allows.
+    Counts get one if their spread follows their mean otherwise than their model supposes.
     """
-    if roles.family == "counts" and _dispersion_grows(model):
-        yield _beyond_counts(model, roles)
+    if roles.family == "counts" and (misfit := _misfit_of_counts(model, roles)):
+        yield misfit
     if roles.family != "normal" or roles.transform is not None:
         return
     # Scores and ordered words may run from the worst, which as ranks would turn them round.
@@ -64,7 +66,7 @@ def other_kinds(model: Model, roles: Roles) -> Iterator[Caution]:
             decisive=family == "ranks" and roles.better != "lower",  # or the worst comes first
             of_the_values=True,
         )
-    elif _spread_grows(model):
+    elif not roles.variances and _spread_grows(model.linear):
         yield _with_ways_out(model, roles)
 
 
@@ -107,11 +109,10 @@ def _widening(means: Array, misses: Array) -> float:
 def _with_ways_out(model: Model, roles: Roles) -> Caution:
     values = model.response
     ways = []
-    plots = model.layout.plot_unit
-    has_one_error = all(plots and (u is plots or u.lies_in(plots)) for u in model.layout.errors)
     are_counts = not (values % 1).any()
-    if are_counts and has_one_error:
-        ways.append(("analyse them as counts", 'family="counts"', replace(roles, family="counts")))
+    if are_counts:
+        code = 'family="counts", overdispersion="plots"'
+        ways.append(("analyse them as counts", code, roles.as_kind("counts")))
     if values.min() > 0:
         ways.append(("take logarithms", 'transform="log"', replace(roles, transform="log")))
     ways.append(("take square roots", 'transform="sqrt"', replace(roles, transform="sqrt")))
@@ -125,43 +126,76 @@ def _with_ways_out(model: Model, roles: Roles) -> Caution:
     return Caution(sign, advice, remedies, key="spread", of_the_layout=True, of_the_values=True)
 
 
-def _dispersion_grows(model: Model) -> bool:
-    """Whether the squared residuals of overdispersed counts plainly rise with the treatment's mean.
+def _dispersion_score(model: Model) -> float:
+    """How plainly the squared residuals of overdispersed counts rise with the treatment's mean.
 
-    The test is the score test of Breusch and Pagan (1979, Econometrica 47).
+    It is the score test of Breusch and Pagan (1979, Econometrica 47), and 0 where it cannot tell.
     """
-    spread = model.error.spread
-    if not spread.value > _OVERDISPERSED or spread.df < _FEWEST_DF:
-        return False
+    dispersion = model.working.dispersion if isinstance(model, CountModel) else model.variance
+    if not dispersion > _OVERDISPERSED or model.error.spread.df < _FEWEST_DF:
+        return 0.0
     if model.rough_tests:  # the counts are too few for this test too, and are cautioned already
-        return False
+        return 0.0
     room = 1 - leverages(model.full.span)
-    used = (model.fitted_values > 0) & (room > _LEAST_ROOM)
-    squares = model.residuals[used] ** 2 / room[used]
+    used = ~model.is_certain & (room > _LEAST_ROOM)
+    squares = model.standardized[used] ** 2 / room[used]
     treatment = model.layout.treatment
     means = treatment.totals(model.fitted_values) / treatment.counts
     logs = np.log(means[treatment.codes][used])
     if not used.any() or np.ptp(logs) < np.log(_WIDE_RANGE):
-        return False
+        return 0.0
     logs -= logs.mean()
-    score = (squares / squares.mean() - 1) @ logs / np.sqrt(2 * logs @ logs)
-    return bool(score > _PLAIN_SCORE)
+    return float((squares / squares.mean() - 1) @ logs / np.sqrt(2 * logs @ logs))
 
 
-def _beyond_counts(model: Model, roles: Roles) -> Caution:
-    sign = (
-        f"The spread of {model.name} grows with its mean faster than the model of counts allows. "
-        "That invents differences and outliers among the high treatments, and hides them among "
-        "the low."
+def _misfit_of_counts(model: Model, roles: Roles) -> Caution | None:
+    """Each model of overdispersion has the other as its way out."""
+    has_plot_effects = model.variation.has_plot_effects
+    score = _dispersion_score(model)
+    if (-score if has_plot_effects else score) <= _PLAIN_SCORE:
+        return None
+    pace, invented, hidden = (
+        ("slower", "low", "high") if has_plot_effects else ("faster", "high", "low")
     )
-    advice = "Add 1 to every count, and analyse the logarithms."
-    remedies = []
-    if model.response.min() > 0:
-        advice = 'Give transform="log" in place of the family.'
-        logs = replace(roles, family="normal", transform="log")
-        remedies.append(Remedy("take logarithms", "roles", logs))
+    sign = (
+        f"The spread of {model.name} grows with its mean {pace} than this model of counts "
+        f"supposes. That invents differences and outliers among the {invented} treatments, and "
+        f"hides them among the {hidden}."
+    )
+    other, words = "plots", "give each plot its own effect"
+    if has_plot_effects:
+        other, words = "constant", "use one dispersion for all"
+    remedy = Remedy(words, "roles", replace(roles, overdispersion=other))
+    advice = f'Give overdispersion="{other}".'
     key = "spread of counts"
-    return Caution(sign, advice, remedies, key=key, of_the_layout=True, of_the_values=True)
+    return Caution(sign, advice, [remedy], key=key, of_the_layout=True, of_the_values=True)
+
+
+def inflated_odds(model: Model) -> Iterator[Caution]:
+    """An effect for each small block of answers stretches every log odds ratio.
+
+    With k answers to a block the stretch is about k/(k − 1) (Andersen 1973; Breslow 1981,
+    Biometrika 68).
+    """
+    sizes = model.observed.sizes
+    if model.observed.family != "proportions" or sizes is None or not model.layout.blocks:
+        return
+    used = ~model.is_certain
+    blocks = sum(np.count_nonzero(block.totals(used)) for block in model.layout.blocks)
+    answers = sizes[used].sum()
+    if not answers > blocks or (stretch := answers / (answers - blocks)) < _PLAIN_STRETCH:
+        return
+    nouns = model.layout.nouns
+    sign = (
+        f"With so few answers for each {nouns.block}, the odds ratios come out too far from 1, and "
+        f"the shares too far apart: a true odds ratio of 4 would show as about {4**stretch:.0f}. "
+        "The tests hold."
+    )
+    remedy = Remedy(f"Take the {nouns.blocks} as a sample", "combined")
+    advice = f"recover(fit) takes the {nouns.blocks} as a sample, which avoids that."
+    yield Caution(
+        sign, advice, [remedy], on_screen=sign, key="odds", decisive=False, of_the_values=True
+    )
 
 
 def unequal_totals(model: Model, data: pd.DataFrame, roles: Roles) -> Iterator[Caution]:
@@ -177,11 +211,9 @@ def unequal_totals(model: Model, data: pd.DataFrame, roles: Roles) -> Iterator[C
         f"{totals.max():.3g}. Logits take all shares to be equally precise, and so find false "
         "differences for those out of few."
     )
-    advice, remedies = "Lean only on the treatments with the larger totals.", []
-    if not model.layout.errors:
-        advice = 'Give family="proportions" in place of the transform.'
-        counts = replace(roles, family="proportions", transform=None)
-        remedies = [Remedy("analyse them as counts out of a total", "roles", counts)]
+    advice = 'Give family="proportions" in place of the transform.'
+    counts = roles.as_kind("proportions")
+    remedies = [Remedy("analyse them as counts out of a total", "roles", counts)]
     yield Caution(sign, advice, remedies, key="totals", of_the_layout=True, of_the_values=True)
 
 

@@ -49,15 +49,15 @@ def _furthest_out(model: Model, unit: Unit) -> OutlyingUnit | None:
         return None
     terms = model.terms_before(unit)
     above = model.submodel(terms)
-    own = above.residuals - model.submodel([*terms, unit.factor]).residuals
+    own = above.scores - model.submodel([*terms, unit.factor]).scores
     units = unit.factor
-    is_in_it = units.codes == np.argmax(units.totals(own) ** 2 / units.counts)
-    alone = above.span.solve(1.0 * is_in_it).residuals
-    explained = (alone @ own) ** 2 / (alone @ alone)
+    sizes = units.totals(above.span.times_weights(np.ones(len(own))))
+    is_in_it = 1.0 * (units.codes == np.argmax(units.totals(own) ** 2 / sizes))
+    explained = (is_in_it @ own) ** 2 / (is_in_it @ above.span.projected(is_in_it[:, None])[:, 0])
     left = max(error.ss - explained, 1e-14 * error.ss) / (error.df - 1)
     p = special.fdtrc(1, error.df - 1, explained / left) * units.width
     rows = np.flatnonzero(is_in_it)
-    if abs(own[rows].sum()) < _SHARED * np.abs(model.full.residuals[rows]).max():
+    if abs(own[rows].sum()) < _SHARED * np.abs(model.full.scores[rows]).max():
         return None
     is_split = len(unit.applied) < len(model.layout.roles.treatment)
     kind = "whole plot" if is_split and model.layout.blocks else "whole unit"

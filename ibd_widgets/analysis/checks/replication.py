@@ -93,6 +93,7 @@ def rough_tests(inference: Inference) -> Iterator[Caution]:
             fewest = _FEWEST_CROSSED_DF if is_crossed else _FEWEST_DF
             rough |= {error.words: df[error] for error in errors if df[error] < fewest}
     if not rough:
+        yield from _on_the_best_sites(inference)
         return
     few = listed((f"{words} ({count} df)" for words, count in rough.items()), most=3)
     sign = f"Tests against {few} are approximate, and with so few df their p is rough."
@@ -104,6 +105,18 @@ def rough_tests(inference: Inference) -> Iterator[Caution]:
         )
         advice = "Only more such units would settle it."
     yield Caution(sign, advice, key="rough", of_the_layout=True, decisive=bool(pooled))
+
+
+def _on_the_best_sites(inference: Inference) -> Iterator[Caution]:
+    """With weights and no interaction, the most precise site can decide the test almost alone."""
+    pooled = [unit.words for unit in pooled_errors(inference) if unit.sites]
+    if pooled and inference.model.variation.groups is not None and inference.treatments.is_clear:
+        sign = (
+            f"The variance of {listed(pooled, most=3)} is estimated as zero, so the tests lean on "
+            "the most precise sites, and are surer than they would be with a little of it."
+        )
+        advice = "Do not lean on a p near 0.05."
+        yield Caution(sign, advice, key="rough", of_the_values=True, decisive=False)
 
 
 def pooled_errors(inference: Inference) -> list[Unit]:

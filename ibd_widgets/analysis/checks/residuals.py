@@ -138,7 +138,7 @@ def _candidate(model: Model, data: pd.DataFrame, column: Column) -> _Candidate |
 
 def _screen(model: Model, term: Term) -> tuple[float, float]:
     """Roughly the p of a term, and then its size for when that underflows."""
-    totals = term.matrix.T @ model.full.residuals
+    totals = term.matrix.T @ model.full.scores
     sizes = np.asarray(term.matrix.multiply(term.matrix).sum(axis=0)).ravel()
     explained = float(np.sum(totals**2 / np.maximum(sizes, 1e-300))) / model.variance
     return float(special.chdtrc(term.width, explained)), -explained
@@ -210,7 +210,7 @@ def _applied_to(model: Model, units: Factor) -> list[str]:
 def own_responses(model: Model, roles: Roles) -> Iterator[Caution]:
     """Tasters who have each product several times may each have a taste of their own."""
     layout = model.layout
-    if not (model.is_normal and _has_error(model)):
+    if not _has_error(model):
         return
     groups = (unit for unit in layout.units if unit.kind != "site")
     smallest = sorted(groups, key=lambda unit: -unit.factor.width)[:2]
@@ -259,7 +259,7 @@ def outlying_row(model: Model) -> int | None:
     """
     if not _has_error(model):
         return None
-    sizes = np.abs(model.full.residuals)
+    sizes = np.abs(model.standardized)
     plots = model.layout.plots
     largest = np.argsort(-sizes, kind="stable")[: 3 if plots <= _MOST_QUICK_PLOTS else 1]
     terms = {int(i): covariate("plot", (np.arange(plots) == i).astype(float)) for i in largest}

@@ -17,10 +17,13 @@ from ...data.roles.names import names_a_time
 from ...designs.layout import Layout
 from ...designs.units import Unit
 from ...engine.anova import Source
+from ...engine.estimator import Estimator, averaging, identity
 from ..model import Model
 
 _LEVEL = 0.01
 _PLAINLY_UNEVEN = 0.85  # above this ε, a 5% test still rejects under 6% of true nulls
+_PLAINLY_WIDER = 1.15  # a variance that is understated by less leaves a 5% test under 7%
+_MOST_TREATMENTS = 300
 _LEAST_HELD = 0.8  # of the error, by those cells; less, and it is mostly of readings within them
 _LEAST_FILLED = 0.7  # of the units × levels, for the covariances to mean anything
 
@@ -69,6 +72,69 @@ def _caution(layout: Layout, repeats: _Repeats, at_risk: list[Source], epsilon: 
     return Caution(sign, advice, key=key, of_the_layout=True, decisive=False, of_the_values=True)
 
 
+@dataclass(frozen=True, eq=False)
+class OwnErrors:
+    """How some differences would vary if each pair of times kept its own covariance."""
+
+    ratios: Array  # of each variance to the one that is pooled
+    df: float
+    repeats: _Repeats
+
+    @property
+    def is_understated(self) -> Array:
+        return np.asarray(self.ratios > _PLAINLY_WIDER)
+
+    def caution(self, pairs: Sequence[str]) -> Caution:
+        sign = (
+            f"Within each {self.repeats.units.name}, some levels of {quoted(self.repeats.within)} "
+            "vary more, or agree less, than the pooled error supposes. By their own variation, "
+            f"these are not clearly apart: {listed(pairs, most=4)}."
+        )
+        advice = "Do not lean on them, or analyse those levels on their own."
+        return Caution(sign, advice, key="pairs of times", of_the_values=True)
+
+
+def own_errors(
+    model: Model, groups: Factor | None, first: Array, second: Array
+) -> OwnErrors | None:
+    """For pairs of treatments, or of their `groups`. None unless these are repeated measures.
+
+    Subplots that were drawn within whole plots covary evenly, so there the factor must be a time.
+    """
+    layout = model.layout
+    found = [each for each in _repeated_measures(model) if each.error is model.error]
+    if not found or layout.site is not None or layout.treatment.width > _MOST_TREATMENTS:
+        return None
+    repeats, units = found[0], found[0].units
+    if layout.blocks and not any(map(names_a_time, repeats.within)):
+        return None
+    levels = cross([layout.columns[name] for name in repeats.within], "")
+    cells = units.codes, levels.codes
+    if levels.width < 3 or cross([units, levels], "").width < layout.plots:
+        return None
+    fitted = model.submodel(model.fixed_terms)
+    grid, filled = np.zeros((2, units.width, levels.width))
+    grid[cells], filled[cells] = fitted.residuals, 1
+    own = grid.T @ grid / np.maximum(filled.T @ filled, 1)
+    is_same = np.eye(levels.width, dtype=bool)
+    pooled = np.where(is_same, own[is_same].mean(), own[~is_same].mean())
+    if model.variation.groups is not None:
+        spreads = np.sqrt(levels.totals(1 / fitted.span.times_weights(np.ones(layout.plots))))
+        pooled = pooled * np.outer(spreads, spreads) / np.mean(spreads**2)
+    shares = identity(layout.treatment.width) if groups is None else averaging(groups)
+    estimator = Estimator(model.linear.submodel(model.fixed_terms).span, {layout.treatment: shares})
+    weights = np.zeros((units.width, levels.width, shares.shape[0]))
+    weights[cells] = estimator.row_weights(identity(shares.shape[0]))
+
+    def variances(covariance: Array) -> Array:
+        each = np.tensordot(weights, covariance @ weights, axes=([0, 1], [0, 1]))
+        return np.asarray(each[first, first] + each[second, second] - 2 * each[first, second])
+
+    usual = variances(pooled)
+    ratios = np.maximum(variances(own), 0) / np.where(usual > 0, usual, np.nan)
+    return OwnErrors(np.fmax(ratios, 1), model.error.df / (levels.width - 1), repeats)
+
+
 def _is_at_risk(model: Model, row: Source, repeats: _Repeats) -> bool:
     """In a series a term is tested against its interactions with sites, which hold that error."""
     if set(row.against or [model.residual]) == {repeats.error.stratum}:
@@ -84,7 +150,7 @@ def _repeated_measures(model: Model) -> Iterator[_Repeats]:
     cannot be drawn, so blocks count only if the treatment is one.
     """
     layout = model.layout
-    residuals = model.full.residuals
+    residuals = model.standardized
     treatments = layout.roles.treatment
     own = [unit for unit in model.upper_errors if not unit.sites]
     if not own and len(treatments) == 1 and names_a_time(layout.treatment.name):

@@ -13,6 +13,7 @@ from ...core.lookalikes import is_slip_of, lookalike_numbers, lookalike_texts
 from ...core.phrases import counted, quoted, rows_named
 from ...core.roles import Roles
 from ...designs.layout import Layout
+from ..coordinates import evident_coordinates
 
 _CODES = (-9, -99, -999, -9999, 99, 999, 9999)
 _SPELLED_OUT = str.maketrans({"\t": "\\t", "\n": "\\n", "\r": "\\r"})  # or they would not show
@@ -25,7 +26,7 @@ _MOST_PAIRS = 400  # of labels to compare; with more, single plots are part of t
 
 def cautions_about(data: pd.DataFrame, layout: Layout, roles: Roles) -> list[str]:
     found = (
-        _unnamed_replicate(data, layout, roles.response),
+        _unnamed_replicate(data, layout, roles),
         _duplicates(data, layout) if layout.plot_unit is None else None,
         _missing_value_code(data, roles.response),
         *map(_lookalikes, layout.columns.values()),
@@ -45,11 +46,11 @@ def looks_like_replicates(candidate: Factor, treatment: Factor, block: Factor) -
     return bool(nearly_once and cells <= _MOST_MEETINGS * plots)
 
 
-def _unnamed_replicate(data: pd.DataFrame, layout: Layout, response: Hashable) -> str | None:
+def _unnamed_replicate(data: pd.DataFrame, layout: Layout, roles: Roles) -> str | None:
     if layout.replicate is not None:
         return None
     for name, column in data.items():
-        if name == response or name in layout.columns:
+        if name == roles.response or name in layout.columns:
             continue
         try:
             if column.nunique() > 2 * layout.plots / layout.treatment.width:
@@ -59,6 +60,9 @@ def _unnamed_replicate(data: pd.DataFrame, layout: Layout, response: Hashable) -
             continue
         for block in layout.blocks:
             if looks_like_replicates(candidate, layout.treatment, block):
+                # A row of the field that runs through several replicates is still one row.
+                if block.name in map(str, evident_coordinates(data, layout, roles)):
+                    continue
                 return (
                     f"Column '{name}' looks like replicates and the labels of '{block.name}' "
                     f"repeat in it, so different blocks may have been merged; if so, choose "

@@ -92,7 +92,7 @@ class ClassByTreatment(Result):
     def _errors(self) -> list[Source]:
         model = self._model
         parts = self._split.sequential
-        if model.random or not model.is_normal:
+        if model.random or not model.is_plain:
             wider = self._inference.model
             return [*wider.strata, wider.error]
         ss = model.error.ss - sum(part.sum_of_squares(self._totals) for part in parts)
@@ -102,12 +102,11 @@ class ClassByTreatment(Result):
     def _sources(self, parts: Iterable[TermPart]) -> list[Source]:
         model = self._model
         fitting = self._columns, model.fixed_terms, self._totals
+        is_mixed = model.random or model.is_weighted
         rows = []
         for own in parts:
             row = own.claim(model.part_row(own.name, own.part, *fitting, self._errors[-1]))
-            rows.append(
-                self._against_its_error(row, own.part, own.terms[0]) if model.random else row
-            )
+            rows.append(self._against_its_error(row, own.part, own.terms[0]) if is_mixed else row)
         return rows
 
     def _against_its_error(self, row: Source, part: Part, term: CrossedTerm) -> Source:
@@ -255,7 +254,9 @@ def _with_own_responses(fitted: ClassModel) -> Model:
     layout = fitted.model.layout
     unit = layout.unit_of(fitted.classes.block)
     own = layout.own_responses(unit)
-    if not model.is_normal or not any(each.factor.is_nested_in(layout.treatment) for each in own):
+    if not (model.is_normal or model.is_weighted) or not any(
+        each.factor.is_nested_in(layout.treatment) for each in own
+    ):
         return model
     return model.widened(layout=replace(layout, units=(*layout.units, *own)))
 

@@ -13,6 +13,7 @@ from ...core.factor import Factor
 from ...core.result import Table
 from ...engine.estimator import Estimator, identity
 from ...engine.least_squares import Term
+from ..site_weights import soil_averages
 from .class_model import ClassModel
 
 _COLUMNS = ["blocks", "mean", "se", "effect", "effect_se"]
@@ -60,13 +61,16 @@ def _averages(fitted: ClassModel) -> dict[Term, Array]:
     blocking = [factor for factor in layout.blocking if factor in fitted.base_terms]
     others = (*(unit.factor for unit in layout.site_columns), *fitted.model.random)
     alike = [layout.treatment, *(units for units in others if units in fitted.base_terms)]
-    return fitted.model.averages(blocking) | {f: np.full(f.width, 1 / f.width) for f in alike}
+    even: dict[Term, Array] = {factor: np.full(factor.width, 1 / factor.width) for factor in alike}
+    return fitted.model.averages(blocking) | soil_averages(fitted.model) | even
 
 
 def with_block_variance(
     estimator: Estimator, block: Factor, among_blocks: float, among_plots: float
 ) -> Array:
     """The variances of least-squares estimates when blocks vary at random."""
+    if not among_blocks:
+        return among_plots * estimator.variances
     loads = estimator.loads(block, identity(estimator.count))
     return np.asarray(among_plots * estimator.variances + among_blocks * np.sum(loads**2, axis=1))
 

@@ -208,23 +208,24 @@ class Classification(Result):
         They hold the treatments alone, with the classes, and with the blocks. `ss` is the sum of
         squares explained, with the general mean's included, and so R(μ,τ), R(μ,τ,classes) and
         R(μ,τ,β). `df` is its df, and `residual_ss` and `residual_df` are what is left. Other
-        families than the normal have only `residual_df` and `residual_deviance`.
+        families than the normal, and weighted fits, have only what is left.
         """
         fitted = self._fitted
         model = self._fitted.model
         submodels = fitted.base, fitted.fitted, fitted.with_blocks
         index = pd.Index(["treatments", "classes", "blocks"], name="model")
-        if not model.is_normal:
-            deviances = [(row.df, row.ss) for row in map(model.left_by, submodels)]
-            return Table(deviances, index, ["residual_df", "residual_deviance"])
+        if not model.is_plain:
+            left = [(row.df, row.ss) for row in map(model.left_by, submodels)]
+            size = "residual_ss" if model.is_weighted else "residual_deviance"
+            return Table(left, index, ["residual_df", size])
         plots = model.layout.plots
         rows = []
         for submodel in submodels:
             rank = submodel.span.rank
             residuals = submodel.residuals
             explained = plots * model.mean**2 + np.sum((model.centred - residuals) ** 2)
-            left = model.source("Residual", plots - rank, float(residuals @ residuals))
-            rows.append((rank, explained, left.df, left.ss))
+            rest = model.source("Residual", plots - rank, float(residuals @ residuals))
+            rows.append((rank, explained, rest.df, rest.ss))
         return Table(rows, index, ["df", "ss", "residual_df", "residual_ss"])
 
     @property
@@ -232,9 +233,9 @@ class Classification(Result):
         """R² of the model with blocks less that of the model with classes.
 
         Both are shares of the sum of the squared responses, not corrected for the mean. It is NaN
-        for other families than the normal.
+        for other families than the normal, and for weighted fits.
         """
-        if not self._fitted.model.is_normal:
+        if not self._fitted.model.is_plain:
             return np.nan
         response = self._fitted.model.response
         return self._within.ss / (float(response @ response) or np.nan)
@@ -288,7 +289,7 @@ class Classification(Result):
         """The variance among blocks and among plots that standard errors rest on."""
         within = self._within
         residual = self._below
-        if self.error == "blocks" and within.ms > residual.ms and self._fitted.model.is_normal:
+        if self.error == "blocks" and within.ms > residual.ms and self._fitted.model.is_plain:
             return (within.ms - residual.ms) / self._within_weight, residual.ms
         # Even where blocks agree better than plots do, errors rest on the F test's mean square.
         return 0.0, self._error.spread.value
@@ -343,8 +344,10 @@ class Classification(Result):
         """
         fitted = self._fitted
         rows = []
-        if not fitted.model.is_normal:
-            raise IbdError("Mean squares, and their expectations, are for measurements only.")
+        if not fitted.model.is_plain:
+            raise IbdError(
+                "Mean squares, and their expectations, are for unweighted measurements only."
+            )
         for term, part in zip(fitted.terms, fitted.parts, strict=True):
             weight = fitted.block_variance_weight(part)
             effects = ", ".join(fitted.effects_in(term, part))
@@ -405,7 +408,7 @@ class Classification(Result):
                 f"single {nouns.blocks}; use fewer classes, so that some hold several."
             ]
         if self.error == "blocks":
-            return self._inexact_tests() if self._fitted.model.is_normal else []
+            return self._inexact_tests() if self._fitted.model.is_plain else []
         if not self._within.f > 1:
             return []
         sign = (

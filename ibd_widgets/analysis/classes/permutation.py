@@ -126,10 +126,10 @@ def permutation_test(
     """
     instance_of(classification, Classification, "the result of classify()")
     fitted = facts_of(classification).fitted
-    if not fitted.model.is_normal:
+    if not fitted.model.is_plain:
         raise IbdError(
             "Blocks are reassigned by their sums of squares, so the test is for measurements, "
-            "transformed or not."
+            "transformed or not, with one variance and no trend."
         )
     samples = whole_number(samples, "samples", 1, MAX_SAMPLES)
     random = seeded(seed)

@@ -131,6 +131,8 @@ def _plots_of(facts: FitFacts) -> Plots:
             "The working is for measurements; counts, proportions and ranks are fitted by "
             "iteration, which is no work for a hand."
         )
+    if model.is_weighted:
+        raise IbdError("The working does not cover a field's trend or unequal variances.")
     if model.regressors:
         raise IbdError("The working does not cover covariates, carry-over or correlation effects.")
     require_workable(facts.layout)

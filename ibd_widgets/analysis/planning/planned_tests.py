@@ -44,6 +44,10 @@ def planned_tests(
             "not worked out; the design's power holds for measurements only."
         )
     notes = [f"σ and the effects are on the {model.scale.name} scale."] if model.scale.name else []
+    if facts is not None and (model.is_weighted or model.site_cells):
+        facts = facts.under(facts.roles.with_one_variance)
+        model = facts.model
+        notes.append("It is the power of the layout alone: with no trend or weights, at any sites.")
     if model.regressors:
         notes.append(f"The tests allow for {listed(term.name for term in model.regressors)}.")
     if model.residual is not RESIDUAL:

@@ -208,7 +208,7 @@ def power(
 
 def _unlike_one(facts: FitFacts) -> tuple[str, ...]:
     """A caution if the fit's σ is not near 1, which `sigma` is when it is left out."""
-    own = np.sqrt(facts.estimates.variance)
+    own = np.sqrt(facts.under(facts.roles.with_one_variance).estimates.variance)
     if not abs(own - 1) > _NEAR_ONE:
         return ()
     return (

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -21,25 +20,20 @@ from ...engine.least_squares import Regressors, Submodel, Term
 from ...engine.parts import Part
 from ..model import Model
 from .response import measured
-from .scales import Scale
 
 _MOST_PRODUCTS = 2e9  # in one step of a fit; a few seconds
 _ROUNDING = 1e-9  # a deviance or a Pearson statistic this small counts as zero
 
 
-class GeneralizedModel(Model):
-    """Counts or proportions by quasi-likelihood (Wedderburn 1974, Biometrika 61).
-
-    The terms add up to the log or the logit of the mean. The variance is that of the Poisson or
-    binomial distribution, times a dispersion that is estimated.
-    """
+class Counted(Model):
+    """What the models of counts, proportions and choices share."""
 
     is_normal = False
 
     @cached_property
     def linear(self) -> Model:
         shown = measured(self.name, self.observed.shown)
-        return Model(shown, self.layout, self.covariates, self.correlation, self.predecessors)
+        return Model(shown, *self.parts[1:-1], self.variation.of_the_layout)
 
     @cached_property
     def distribution(self) -> Distribution:
@@ -49,8 +43,58 @@ class GeneralizedModel(Model):
         return Poisson(self.response, 0.0 if sizes is None else np.log(sizes))
 
     @property
+    def is_yes_or_no(self) -> bool:
+        sizes = self.observed.sizes
+        return self.observed.family == "proportions" and sizes is not None and sizes.max() == 1
+
+    @property
     def offset(self) -> float:
         return 0.0
+
+    @property
+    def treatment_information(self) -> Array:
+        return self.linear.treatment_information
+
+    @cached_property
+    def at_limits(self) -> dict[str, pd.Index]:
+        """The treatments that had none or all in every plot, under what happened to them."""
+        treatment = self.layout.treatment
+        shown = self.observed.shown
+        found = {}
+        for limit in self.scale.limits:
+            names = treatment.levels[treatment.totals(shown != limit) == 0]
+            if len(names):
+                is_share = self.scale.is_share
+                outcome = f"{limit:.0%} {self.name}" if is_share else f"no {self.name} at all"
+                found[f"had {outcome}"] = names
+        return found
+
+    @property
+    def _notes_on_unanimous_blocks(self) -> list[str]:
+        notes = []
+        for block in self.layout.blocks:
+            empty = block.levels[block.totals(~self.is_certain) == 0]
+            if len(empty):
+                notes.append(
+                    f"The outcome is the same throughout {block.name} {quoted(empty)}, which says "
+                    "nothing of the treatments; it counts only in the means."
+                )
+        return notes
+
+    def _too_few(self) -> list[str]:
+        plots = self.layout.nouns.count_plots(self.layout.plots)
+        return [
+            f"The {plots} have so few counts, for how much they vary, that the tests and intervals "
+            "are rough. Do not lean on a p near 0.05."
+        ]
+
+
+class GeneralizedModel(Counted):
+    """Counts or proportions by quasi-likelihood (Wedderburn 1974, Biometrika 61).
+
+    The terms add up to the log or the logit of the mean. The variance is that of the Poisson or
+    binomial distribution, times a dispersion that is estimated.
+    """
 
     @cached_property
     def total(self) -> Source:
@@ -102,36 +146,6 @@ class GeneralizedModel(Model):
         smaller, larger = self._fit([*base, *earlier]), self._fit([*base, *earlier, own])
         return self.gain(name, smaller, larger, error)
 
-    def averages(self, factors: Iterable[Factor]) -> dict[Term, Array]:
-        """A block with no counts would pull every mean to zero, so it is left out here.
-
-        `scale_of_means` counts it again.
-        """
-        layout = self.layout
-        is_used = ~self.is_certain
-        weights = super().averages([])
-        for factor in factors:
-            weights[factor] = layout.level_weights(factor, is_used)
-        return weights
-
-    def scale_of_means(self, weights: Array | None = None) -> Scale:
-        """A taster who says yes to everything separates no products, but raises every share."""
-        is_unanimous = self._is_unanimous
-        if not is_unanimous.any():
-            return self.scale
-        if weights is None:
-            weights = np.full(self.layout.plots, 1 / self.layout.plots)
-        floor = weights @ (is_unanimous * self.observed.shown)
-        return self.scale.stretched(floor, 1 - weights @ is_unanimous)
-
-    @cached_property
-    def _is_unanimous(self) -> Array:
-        """For each plot, whether it lies in a block that is wholly at one limit."""
-        found = np.zeros(self.layout.plots, dtype=bool)
-        for block, limit in product(self.layout.blocking, self.scale.limits):
-            found |= (block.totals(self.observed.shown != limit) == 0)[block.codes]
-        return found
-
     @cached_property
     def is_certain(self) -> Array:
         return np.asarray(self.full.span.weights == 0)
@@ -145,20 +159,9 @@ class GeneralizedModel(Model):
     def surplus(self, fitted: Submodel) -> Array:
         return self.layout.treatment.totals(self.response - converged(fitted).means)
 
-    @property
-    def treatment_information(self) -> Array:
-        return self.linear.treatment_information
-
     @cached_property
     def notes(self) -> list[str]:
-        notes = []
-        for block in self.layout.blocks:
-            empty = block.levels[block.totals(~self.is_certain) == 0]
-            if len(empty):
-                notes.append(
-                    f"The outcome is the same throughout {block.name} {quoted(empty)}, which says "
-                    "nothing of the treatments; it counts only in the means."
-                )
+        notes = self._notes_on_unanimous_blocks
         df = self.error.spread.df
         if df < self.error.df:
             notes.append(
@@ -167,18 +170,9 @@ class GeneralizedModel(Model):
             )
         return notes
 
-    @cached_property
+    @property
     def unbounded(self) -> dict[str, pd.Index]:
-        treatment = self.layout.treatment
-        shown = self.observed.shown
-        found = {}
-        for limit in self.scale.limits:
-            names = treatment.levels[treatment.totals(shown != limit) == 0]
-            if len(names):
-                is_share = self.scale.is_share
-                outcome = f"{limit:.0%} {self.name}" if is_share else f"no {self.name} at all"
-                found[f"had {outcome}"] = names
-        return found
+        return self.at_limits
 
     @cached_property
     def beyond_reach(self) -> list[str]:
@@ -194,13 +188,8 @@ class GeneralizedModel(Model):
         weights = self.full.span.weights
         assert weights is not None
         needed = _least_information(spread, self.layout.treatment.width - 1)
-        if not np.isfinite(spread) or np.median(weights[weights > 0]) > needed:
-            return []
-        plots = self.layout.nouns.count_plots(self.layout.plots)
-        return [
-            f"The {plots} have so few counts, for how much they vary, that the tests and intervals "
-            "are rough. Do not lean on a p near 0.05."
-        ]
+        are_few = np.isfinite(spread) and np.median(weights[weights > 0]) <= needed
+        return self._too_few() if are_few else []
 
 
 def _least_information(dispersion: float, df: int) -> float:

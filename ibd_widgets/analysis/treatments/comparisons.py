@@ -19,17 +19,18 @@ from ...core.significance import is_clear
 from ...designs.design import pair_index
 from ...engine.distributions import holm, t_probability, t_quantile
 from ...engine.maximum_t import dunnett, tukey
+from ..checks.sphericity import own_errors
 from ..estimates import Estimates, differences_of, summary_of
 from ..fit import Fit, error_notes, model_of
 from ..inference import Inference
-from ..least_differences import Pairs, least_differences
+from ..least_differences import Pairs, at_each_level, least_differences
 from ..verdicts.means import Gaps, Verdict
 from .at_limits import are_quick_to_test, by_deviance
 from .controls import evident_control
 from .letters import letters_of
-from .margins import Margin, treatment_factors
+from .margins import Margin, margin_factors, treatment_factors
 from .ranks import RankTest, measure_of, unsupported_pairs
-from .recovery import Recovery, basis_of, fit_and_inference
+from .recovery import Recovery, at_each_site, basis_of, fit_and_inference
 
 METHODS = ("tukey", "holm", "bonferroni", "none", "dunnett")
 MAX_DUNNETT_TREATMENTS = 1000
@@ -89,7 +90,24 @@ class Comparisons(Result):
             for note in _lost_pairs(self.fit, self.table["difference"].to_numpy())
         ]
         missing = [] if facts_of(self.fit).has_infinite_estimates else self._facts.missing_means()
-        return (*self._further_cautions(), *missing, *lost)
+        return (*self._further_cautions(), *self._on_pairs_of_times(), *missing, *lost)
+
+    def _on_pairs_of_times(self) -> list[str]:
+        """A caution if a pair of repeated measures is clear only because all share one error."""
+        is_apart = is_clear(self._gaps.p, self._gaps.alpha)
+        if not is_apart.any() or self._source is not self.fit or self._is_by_site:
+            return []
+        model, pairs = facts_of(self.fit).by_plot.model, self._pairs
+        own = own_errors(model, self._groups, pairs.first, pairs.second)
+        if own is None:
+            return []
+        t = self._gaps.difference / (pairs.se * np.sqrt(own.ratios))
+        alone = replace(pairs, df=np.minimum(pairs.df, own.df))
+        p = _adjusted(self.method, self._facts, self._margin, alone, t, self.level)[0]
+        lost = np.flatnonzero(is_apart & own.is_understated & ~is_clear(p, self._gaps.alpha))
+        levels = self._facts.levels
+        names = [f"{levels[pairs.first[i]]} with {levels[pairs.second[i]]}" for i in lost]
+        return [own.caution(names)] if names else []
 
     def _further_cautions(self) -> list[str]:
         source = self._source
@@ -106,6 +124,10 @@ class Comparisons(Result):
     @property
     def _groups(self) -> Factor | None:
         return self._margin.groups if self._margin else None
+
+    @property
+    def _is_by_site(self) -> bool:
+        return self._margin is not None and self._margin.cells is not None
 
     @cached_property
     def _index(self) -> pd.Index:
@@ -143,7 +165,8 @@ class Comparisons(Result):
 
     @cached_property
     def _plain_means(self) -> Table:
-        table = facts_of(self.fit).means_table(self._facts, self._groups, self.level)
+        facts = facts_of(self.fit)
+        table = facts.means_table(self._facts, self._groups, self.level, self._is_by_site)
         table.index = self._index
         return table
 
@@ -184,6 +207,11 @@ class Comparisons(Result):
     def lsd(self) -> Table:
         """The table of `Fit.lsd` for these pairs at this `level`, not adjusted for their number."""
         model = facts_of(self.fit).by_plot.model
+        if self._is_by_site:
+            assert self._margin is not None
+            assert self._margin.by is not None
+            sites = self._margin.by.take(self._margin.groups.first_rows)
+            return at_each_level(sites, self._pairs, self.level)
         return least_differences(model, self._groups, self._pairs, self.level)
 
     @cached_property
@@ -232,8 +260,8 @@ def compare(
     factor : str or list of str, optional
         Compare the levels of this treatment factor instead, averaged over the other factors.
     by : str or list of str, optional
-        Compare within each level of this treatment factor. Each level is adjusted for its own
-        number of pairs, and leads the index.
+        Compare within each level of this treatment factor, or at each site. Each level is adjusted
+        for its own number of pairs, and leads the index.
 
     Returns
     -------
@@ -265,7 +293,7 @@ def compare(
     one_of(method, "method", METHODS)
     level = proportion(level, "level")
     margin = _margin_of(fit, as_names(factor), as_names(by))
-    estimates = inference.means if margin is None else inference.group_means(margin.groups)
+    estimates = _estimates_of(source, inference, margin)
     treatment = facts_of(fit).layout.treatment
     if method == "dunnett" and control is None:
         checks = () if margin else fit.design.checks
@@ -290,6 +318,8 @@ def compare(
         notes.append(f"A pair with no finite difference is tested by its deviance{adjusted}.")
     if facts_of(fit).has_infinite_estimates and np.isnan(gaps.p).any():
         notes.append(_UNTESTED)
+    if margin is not None and margin.cells is not None:
+        notes.append("Each comparison holds for its own site, and is tested against plots there.")
     if method == "holm":
         notes.append("Holm's method has no intervals of its own, so these are Bonferroni's.")
     if not is_exact:
@@ -324,14 +354,29 @@ def _inference_of(source: Fit | Recovery | RankTest) -> tuple[Fit, Inference]:
     return fit_and_inference(facts_of(source) if isinstance(source, RankTest) else source)
 
 
+def _estimates_of(
+    source: Fit | Recovery | RankTest, inference: Inference, margin: Margin | None
+) -> Estimates:
+    if margin is None:
+        return inference.means
+    if margin.cells is None:
+        return inference.group_means(margin.groups)
+    if isinstance(source, RankTest):
+        raise IbdError("A rank test pools the sites; to compare within each, use the fit itself.")
+    return at_each_site(source).means_at_sites(margin.groups)
+
+
 def _margin_of(fit: Fit, factor: list[Hashable], by: list[Hashable]) -> Margin | None:
     if not factor and not by:
         return None
-    within = combine(treatment_factors(fit, by)) if by else None
+    facts = facts_of(fit)
+    cells = facts.layout.interactions[-1].factor if set(by) & set(facts.roles.site) else None
+    within = combine(margin_factors(fit, by, cells)) if by else None
     factor = factor or [name for name in facts_of(fit).roles.treatment if name not in by]
     if not factor or set(factor) & set(by):
         raise IbdError("by must name other treatment factors than the one that is compared.")
-    margin = Margin(fit, [*factor, *by], combine(treatment_factors(fit, factor)), within)
+    treatment_factors(fit, factor)  # sites are refused here
+    margin = Margin(fit, [*factor, *by], combine(margin_factors(fit, factor, cells)), within, cells)
     if margin.groups.width < (within.width if within else 1) + 1:
         where = f" within each {within.name}" if within else ""
         raise IbdError(

@@ -176,15 +176,16 @@ def contrast(
     df = estimates.precision.df(rows)
     # Sums of squares and efficiencies belong to least squares, whichever error tests them.
     model = inference.model
-    is_plain = recovered or (model.is_normal and not inference.is_mixed)
+    is_plain = recovered or (model.is_plain and not inference.is_mixed)
     plain = estimates if is_plain else least_squares(model.linear).means
     plain_value, plain_variance = plain.contrasts(rows)
     f = (value / se) ** 2
     p = t_probability(value / se, df)
     ss = np.full(len(value), np.nan) if recovered else plain_value**2 / plain_variance
-    explained = {"ss": ss}
+    explained = {"ss": value**2 / variance if model.is_weighted and not recovered else ss}
+    has_deviances = not (model.is_normal or model.is_weighted)
     gaps = value
-    if not model.is_normal:
+    if has_deviances:
         tests = [by_deviance(model, weights) for weights in dense]
         sides = [test.side for test in tests]
         gaps = np.where(np.isnan(value), np.copysign(np.inf, sides), value)
@@ -220,8 +221,8 @@ def contrast(
         notes.append("A contrast with no finite estimate is tested by its deviance.")
     if recovered:
         notes.append("Combined estimates draw on two errors, so they have no sum of squares.")
-    elif not model.is_normal:
-        orthogonal = orthogonal and len(known) < 2  # deviances of contrasts never add up exactly
+    elif not model.is_plain:  # deviances, and weighted sums of squares, never add up exactly
+        orthogonal = orthogonal and len(known) < 2
     elif not orthogonal:
         notes.append("These contrasts are correlated, so their sums of squares do not add up.")
     table = Table(columns, index)

@@ -123,7 +123,7 @@ def factorial(
     combined = inference.kind == "combined"
     require_dense(fit.design.v, "Splitting the treatments", MAX_SPLIT_TREATMENTS)
     one_of(ss_type, "ss_type", (1, 2, 3))
-    if pool and (inference.is_mixed or order is None or not model.has_block_levels):
+    if pool and (model.random or combined or order is None or not model.has_block_levels):
         raise IbdError(
             "pool adds the interactions above order to the residual, so it needs an order, and a "
             "fit with one error and fixed blocks."
@@ -154,6 +154,8 @@ def factorial(
         and any(row.df and not row.is_tested for row in tested.rows)
     ):
         notes.append("A term that averages over a cell at its limit has no test of type 3.")
+    if model.is_weighted and not combined:
+        notes.append("The plots have unequal weights, so these sums of squares need not add up.")
     if combined:
         notes.append("Combined tests draw on two errors, so they have no sum of squares.")
         table = anova_table(tested.rows, quoted=tested.quoted)

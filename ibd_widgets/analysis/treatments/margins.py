@@ -35,10 +35,25 @@ def treatment_factors(fit: Fit, names: object) -> Sequence[Factor]:
     require_roles(facts.data, {"the response": [facts.roles.response], "a factor": names})
     if sites := [name for name in names if name in facts.roles.site]:
         raise IbdError(
-            f"'{sites[0]}' names sites, which are a sample and not a treatment factor; the fit's "
-            ".sites has the means at each."
+            f"'{sites[0]}' names sites and is no treatment factor; to compare the treatments at "
+            f"each, give by={sites[0]!r} to compare."
         )
     return [attribute_of(facts.layout.treatment, facts.data[name], "treatment") for name in names]
+
+
+def margin_factors(fit: Fit, names: Sequence[Hashable], cells: Factor | None) -> Sequence[Factor]:
+    """As `treatment_factors`, or with an entry for each of the `cells` of treatment × site."""
+    if cells is None:
+        return treatment_factors(fit, names)
+    facts = facts_of(fit)
+    treatment = facts.layout.treatment
+    on_plots = (
+        facts.layout.columns[name]
+        if name in facts.roles.site
+        else treatment_factors(fit, [name])[0].spread(treatment)
+        for name in names
+    )
+    return [factor.take(cells.first_rows) for factor in on_plots]
 
 
 def treatment_attributes(fit: Fit) -> list[Hashable]:
@@ -55,7 +70,7 @@ def pooled_site_cautions(fit: Fit, names: object) -> list[str]:
     """A caution on factors that are no treatment columns, so have no errors of their own."""
     facts = facts_of(fit)
     others = [name for name in as_names(names) if name not in facts.roles.treatment]
-    if facts.layout.site is None or not others:
+    if facts.layout.site is None or facts.roles.fixed_sites or not others:
         return []
     return [
         f"{quoted(others)} is tested against the interaction of all the treatments with sites. If "
@@ -72,6 +87,7 @@ class Margin:
     columns: Sequence[Hashable]  # those behind `compared` and `by`
     compared: Factor  # with an entry for each treatment, as `by` has
     by: Factor | None = None
+    cells: Factor | None = None  # treatment × site, if `by` has sites; those two are then of these
 
     @cached_property
     def groups(self) -> Factor:
@@ -86,11 +102,16 @@ class Margin:
         candidates = layout.factors
         if len(candidates) == 1 and (names := treatment_attributes(self.fit)):
             candidates = sorted(treatment_factors(self.fit, names), key=lambda each: each.width)
+        if self.cells is not None:
+            rows = self.cells.first_rows
+            treatments = (each.spread(layout.treatment) for each in candidates)
+            sites = (layout.columns[name] for name in layout.roles.site)
+            candidates = [each.take(rows) for each in (*treatments, *sites)]
         others: list[Factor] = []
         for other in candidates:
             if not cross([groups, *others], "").is_nested_in(other) and not other.lies_in(groups):
                 others.append(other)
-        is_factorial = cross([groups, *others], "").width == layout.treatment.width
+        is_factorial = cross([groups, *others], "").width == len(groups.codes)
         return [other for other in others if is_factorial and not other.groups_as(groups)]
 
     @cached_property
@@ -128,6 +149,8 @@ class Margin:
         )
 
     def cautions(self, inference: Inference) -> list[str]:
+        if self.cells is not None:
+            return []
         return [*self._interactions(inference), *pooled_site_cautions(self.fit, self.columns)]
 
     def _interactions(self, inference: Inference) -> list[str]:

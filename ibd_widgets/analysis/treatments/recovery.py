@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse, special
 
-from ...core.advice import Advice, Remedy
+from ...core.advice import Advice, Remedy, remedies_in
 from ...core.arrays import require_dense
 from ...core.checks import instance_of, one_of
 from ...core.columns import Names
@@ -19,14 +19,16 @@ from ...core.factor import Factor
 from ...core.phrases import quoted
 from ...core.result import Cautioned, Result, Table, facts_of
 from ...engine.anova import RESIDUAL, Source, source_index
-from ...engine.estimator import Estimator, each_level
+from ...engine.estimator import Estimator, identity
 from ...engine.least_squares import Span, Term
 from ...engine.reml import HUGE_RATIO, Likelihood, Point, can_be_told_apart
-from ..fit import Fit, model_of
+from ..fit import Fit, fit_of, model_of
 from ..fit_facts import coefficient_of_variation
 from ..inference import Inference, by_reml, least_squares
 from ..least_differences import of_the_trial
 from ..model import Model
+from ..responses.plot_effects import CountModel
+from ..site_weights import treatment_weights
 from .entries import Entries, entries_of
 
 MAX_TESTED_TREATMENTS = 2000
@@ -72,19 +74,29 @@ class Recovery(Result):
         return self._point.by_factor
 
     @property
+    def _errors(self) -> list[Factor]:
+        return [unit.factor for unit in self._model.random_errors]
+
+    @property
+    def _residual_variance(self) -> float:
+        noise = self._point.noise
+        return self._point.variance * (1 if noise is None else float(np.mean(1 / noise.weights)))
+
+    @property
     def variances(self) -> pd.Series:
         """A Series of the variance among each kind of random unit, and of the residual.
 
-        Random treatments have one too.
+        Random treatments have one too. That of the residual is the average over any `variances`,
+        and leaves out a field's trend.
         """
         layout = self._model.layout
         variance = self._point.variance
-        terms = [*layout.blocks, *self._model.random]
+        terms = [*layout.blocks, *self._errors]
         if self._predicts:
             terms.append(layout.treatment)
         values = [self._ratios.get(term, np.nan) * variance for term in terms]
         index = source_index([*(term.name for term in terms), "Residual"])
-        return pd.Series([*values, variance], index, name="variance")
+        return pd.Series([*values, self._residual_variance], index, name="variance")
 
     @cached_property
     def means(self) -> Table:
@@ -118,7 +130,9 @@ class Recovery(Result):
         cv = coefficient_of_variation(
             self._model, self._plot_ratio * self._point.variance, plot_means
         )
-        summary = self._facts.means.summary(cv)
+        summary = self._facts.means.summary(
+            facts_of(self.fit).cv if self._model.is_weighted else cv
+        )
         if self._are_all_alike:
             summary[["SED", "LSD"]] = np.nan
         return summary
@@ -171,13 +185,11 @@ class Recovery(Result):
         return Table({"df": row.df, "error_df": row.error_df, "F": row.f, "p": row.p}, index)
 
     def _deviance_without_treatments(self) -> float:
-        model = self._model
-        random = [term for term in self._ratios if term is not model.layout.treatment]
-        if random:
-            return Likelihood(model.centred, self._facts.fixed, random).maximise().deviance
-        # The treatments are the only random term, so their variance is simply held at zero.
-        likelihood = Likelihood(model.centred, self._facts.fixed, list(self._ratios))
-        return likelihood.at(np.zeros(1)).deviance
+        """For counts it is that of the same working response."""
+        full = self._point.likelihood
+        random = [term for term in full.random if term is not self._model.layout.treatment]
+        fixed = full.fixed
+        return Likelihood(full.response, fixed, random, self._point.noise).maximise().deviance
 
     @property
     def gain(self) -> float:
@@ -189,12 +201,15 @@ class Recovery(Result):
             return np.nan
         model = self._model
         # Both at the REML variances, so that only the recovered information counts.
-        fitted = model.submodel(model.fixed_terms)
-        span = fitted.span
-        ridge: dict[Term, float] = {u: 1 / self._ratios[u] for u in model.random if self._ratios[u]}
-        if ridge:
-            span = Span([*model.fixed_terms, *ridge], ridge)
-        within = Estimator(span, each_level(model.layout.treatment), fixed=fitted.span)
+        fixed = [*model.fixed_terms, *model.site_cells]
+        ridge: dict[Term, float] = {u: 1 / self._ratios[u] for u in self._errors if self._ratios[u]}
+        span, noise = model.unweighted.submodel(fixed).span, self._point.noise
+        if noise is not None:
+            span = noise.span([*fixed, *ridge], ridge)
+        elif ridge:
+            span = Span([*fixed, *ridge], ridge)
+        each = treatment_weights(model, identity(model.layout.treatment.width))
+        within = Estimator(span, each, fixed=model.unweighted.submodel(fixed).span)
         gain = _average_variance(within) / _average_variance(self._facts.means.estimator) - 1
         return float(np.maximum(gain, 0))
 
@@ -208,11 +223,10 @@ class Recovery(Result):
             return np.nan
         model = self._model
         fixed = self._facts.fixed
-        ignoring = least_squares(model, fixed)
-        if model.random:
-            point = Likelihood(model.centred, fixed, model.random).maximise()
-            ignoring = by_reml(model, fixed, point, "combined")
+        ignoring = _ignoring_blocks(model, fixed, self._errors)
         combined = self._point.variance * _average_variance(self._facts.means.estimator)
+        if model.is_weighted:  # both then allow for their weights being estimated
+            combined = self._facts.means.average_variance()
         return ignoring.means.average_variance() / combined
 
     @cached_property
@@ -220,7 +234,7 @@ class Recovery(Result):
         """Which variances are zero or absent, how to take the intervals, and any lost means."""
         notes = []
         nouns = self._model.layout.nouns
-        for block in (*self._model.layout.blocks, *self._model.random):
+        for block in (*self._model.layout.blocks, *self._errors):
             if block not in self._ratios:
                 notes.append(f"'{block.name}' adds nothing to the fixed terms, so has no variance.")
             elif self._ratios[block] == 0:
@@ -246,6 +260,10 @@ class Recovery(Result):
                 "in the intra-block analysis; it is the differences that gain."
             )
         return tuple(notes)
+
+    def _is_subject_to(self, caution: str) -> bool:
+        """Those that it is itself the way out of are dropped."""
+        return not any(remedy.change == "combined" for remedy in remedies_in([caution]))
 
     def _own_cautions(self) -> tuple[str, ...]:
         """What the combined estimates take on trust, or leave out."""
@@ -278,6 +296,12 @@ class Recovery(Result):
             "and the LSD of the predictions are too narrow, and the heritability is rough. For "
             "intervals that hold, take the treatments as fixed."
         ]
+
+
+def _ignoring_blocks(model: Model, fixed: list[Term], errors: list[Factor]) -> Inference:
+    if not errors and not model.is_weighted:
+        return least_squares(model, fixed)
+    return by_reml(model, fixed, model.reml([*fixed, *model.site_cells], errors), "combined")
 
 
 def df_cautions(rows: Iterable[Source]) -> list[str]:
@@ -329,7 +353,8 @@ def recover(
         Random treatments get a variance, BLUPs for their means, and a `.heritability`.
     df : {"satterthwaite", "kenward-roger"}, default "satterthwaite"
         How tests and intervals allow for the estimated variances. Kenward and Roger's method is
-        slower, and better with few blocks.
+        slower, and better with few blocks. Counts, fields and unequal variances always get their
+        covariance, with Satterthwaite's df.
     checks : list, optional
         With random treatments, those that stay fixed and are no part of the variance or the
         heritability. By default they are the design's, which a field book marks.
@@ -366,24 +391,27 @@ def recover(
     if not model.has_block_levels:
         raise IbdError("A whole block has no level in a ranking, so there is nothing to recover.")
     if not model.is_normal:
-        raise IbdError(
-            f"Block totals are recovered for measurements only; for {model.observed.family}, take "
-            "logarithms, square roots or logits instead."
-        )
+        fit, model = _with_mixed_counts(fit)
     if model.error.ss == 0:
         raise IbdError("Recovery needs a measure of plot error, and this fit leaves none.")
     one_of(treatments, "treatments", ("fixed", "random"))
     one_of(df, "df", DF_METHODS)
     layout = model.layout
     predicts = treatments == "random"
-    if df == "kenward-roger":
+    if df == "kenward-roger" and (predicts or not model.is_weighted):
         _require_kenward_roger(fit, predicts)
     entries = entries_of(layout, checks)
     fixed: list[Term] = [entries.kinds if predicts else layout.treatment]
     fixed += [*layout.outer, *model.regressors]
-    span = model.submodel(fixed).span
+    if predicts and model.site_cells:
+        raise IbdError(
+            "Random treatments have random differences at each site too; leave out fixed_sites."
+        )
+    held = [*fixed, *model.site_cells]
+    span = model.unweighted.submodel(held).span
+    errors = [unit.factor for unit in model.random_errors]
     blocks = [block for block in layout.blocks if _varies(block, span)]
-    random = [*blocks, *model.random, layout.treatment] if predicts else [*blocks, *model.random]
+    random = [*blocks, *errors, layout.treatment] if predicts else [*blocks, *errors]
     if not layout.blocks and not predicts:
         raise IbdError(
             "This experiment has no blocks, so there is no inter-block information to recover."
@@ -397,7 +425,7 @@ def recover(
     if not others_vary or not can_be_told_apart(span, random):
         names = quoted(term.name for term in random)
         raise IbdError(f"The variances of {names} cannot be told apart; leave one of them out.")
-    point = Likelihood(model.centred, fixed, random).maximise()
+    point = model.reml(held, random)
     if point.ratios.max() > HUGE_RATIO:
         raise IbdError(
             "Blocks vary over ten million times as much as plots, so their totals hold nothing "
@@ -407,6 +435,16 @@ def recover(
     if predicts:
         inference = replace(inference, kinds=entries.kinds)
     return Recovery(fit, inference, point, entries)
+
+
+def _with_mixed_counts(fit: Fit) -> tuple[Fit, Model]:
+    """Counts that were given no model of overdispersion get plot effects here."""
+    facts = facts_of(fit)
+    if facts.roles.overdispersion is None and not facts.model.is_weighted:
+        facts = facts.under(replace(facts.roles, overdispersion="plots"))
+        fit = fit_of(facts)
+    model = facts.model
+    return fit, model if model.is_weighted else CountModel(*model.parts)
 
 
 def _varies(term: Factor, fixed: Span) -> bool:
@@ -438,6 +476,21 @@ def fit_and_inference(result: Fit | Recovery) -> tuple[Fit, Inference]:
             'with treatments="fixed".'
         )
     return result.fit, facts_of(result)
+
+
+def at_each_site(source: Fit | Recovery) -> Inference:
+    """The same analysis with the sites fixed."""
+    fit, inference = fit_and_inference(source)
+    facts = facts_of(fit)
+    if facts.roles.fixed_sites:
+        return inference
+    fixed = facts.under(replace(facts.roles, fixed_sites=True))
+    if fixed.model.residual in fixed.layout.interactions:
+        raise IbdError(
+            "No treatment is repeated within a site, so nothing can be tested there; the fit's "
+            ".sites has the means at each."
+        )
+    return fixed.inference if source is fit else facts_of(recover(fit_of(fixed)))
 
 
 def basis_of(source: Fit | Result) -> Cautioned:

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from ...core.arrays import Array
 from ...core.factor import Factor
 from ...core.result import Result, Table
-from ...engine.estimator import Estimator, each_level, identity
-from ..checks.site_variances import site_errors
+from ...engine.estimator import Estimator
+from ..checks.variances import site_errors
 from ..fit_facts import FitFacts, coefficient_of_variation
+from ..site_weights import cell_weights
 from ..verdicts.means import Verdict
 
 
@@ -48,13 +48,10 @@ class Sites(Result):
         fitted = model.submodel([*model.fixed_terms, cells])
         at = site.codes[cells.first_rows]
         of = layout.treatment.codes[cells.first_rows]
-        own = each_level(cells) | {layout.treatment: identity(layout.treatment.width)[of]}
-        for factor in layout.blocking:
-            places = site.codes[factor.first_rows], np.arange(factor.width)
-            own[factor] = sparse.csr_array((layout.level_weights(factor) * site.width, places))[at]
+        own = cell_weights(model, layout.blocking)
         estimator = Estimator(fitted.span, own, model.averages([]))
         means = np.full((layout.treatment.width, site.width), np.nan)
-        values = estimator.values(fitted.solution) + model.mean
+        values = estimator.values(fitted.solution) + model.offset
         means[of, at] = np.where(estimator.estimable, values, np.nan)
         return Table(means, layout.treatment.levels, site.levels)
 

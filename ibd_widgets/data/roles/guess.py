@@ -148,7 +148,7 @@ class Interpreter:
         if self._stated is not None and self._stated.response is not None:
             return roles
         survey = next(iter(self._surveyed.values()))[0]
-        plain = replace(roles, family="normal", transform=None, trials=None)
+        plain = replace(roles.as_kind("normal"), trials=None)
         return with_kind(survey, structure_of(plain), plain, answers)
 
     def _roles(self, survey: Survey, structure: Structure) -> Roles:

@@ -26,7 +26,8 @@ def recorded_rows(data: pd.DataFrame) -> pd.DataFrame:
     blank = data.loc[is_blank, labels]
     is_lost = np.ones(len(blank), bool)
     for name in labels:
-        if blank[name].notna().any():  # or else it is a further trait
+        # A number that is blank with the response is a further trait, but a word is a label.
+        if blank[name].notna().any() or recorded[name].dtype.kind not in "iuf":
             is_lost &= blank[name].isin(recorded[name].dropna().unique()).to_numpy()
     given = [name for name in labels if blank[name].notna().any()]
     is_lost &= bool(given)

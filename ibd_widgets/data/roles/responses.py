@@ -137,24 +137,20 @@ def _with_likely_kind(
     response = roles.response
     if response not in survey.columns or not survey.columns[response].is_numeric:
         return roles
-    has_one_error = not (roles.site or roles.units or roles.whole_plot)
     values = values_of(survey, response)
     total = _total(survey, roles)
     if total is not None and (is_confirmed or total.evidence != "possible"):
-        if has_one_error:
-            return replace(roles, trials=total.name, family="proportions")
-        return replace(roles, trials=total.name, transform="logit")
-    if not has_one_error:
-        return roles
+        return replace(roles, trials=total.name).as_kind("proportions")
+    has_one_error = not (roles.site or roles.units or roles.whole_plot)
     words = set(words_of(response))
     is_measured = words & MEASURED and not words & (RANKS | PLACES | CHOICES)
     has_blocks = found.blocks and set(found.groups) <= set(survey.labels)
-    if has_blocks and not roles.subsamples and not is_measured:
+    if has_one_error and has_blocks and not roles.subsamples and not is_measured:
         blocks = survey.joined(*found.replicates, found.blocks[0])
         if family := choice_family(values, blocks):
             return replace(roles, family=family)
     is_counted = COUNTED & words and are_counts(values)
-    return replace(roles, family="counts") if is_counted else roles
+    return roles.as_kind("counts") if is_counted else roles
 
 
 def response_reasons(roles: Roles) -> list[str]:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...core.factor import Factor, cross
 from ...core.roles import Roles
+from ...core.shorthand import with_own_tastes
 from ...designs.books.columns import (
     CROSSED_NAMES,
     FORMAT,
@@ -41,6 +42,8 @@ def stated_roles(data: pd.DataFrame) -> Roles | None:
         return None
     if (family := family_of(roles.response)) != "normal":
         roles = replace(roles, family=family, site=())  # its blocks are numbered on across sites
+    else:
+        roles = with_own_tastes(roles, book)
     return under_headings(roles, restored)
 
 

@@ -19,6 +19,7 @@ from ...core.interactions import model_terms
 from ...core.phrases import quoted
 from ...core.result import Result, Table
 from ...core.roles import Roles
+from ...core.shorthand import with_own_tastes
 from ..design import Design, as_design, design_of, layout_of
 from ..layout import Layout, coded_layout
 from ..precision import effect_parts, error_df_of_factors
@@ -248,6 +249,8 @@ def field_book(
         book = with_responses(table.join(extras), measured, format_)
     if family != "normal":
         roles = replace(Roles.of(**roles), site=(), family=family).keywords()
+    elif "position" in as_names(roles.get("shared")):
+        roles = with_own_tastes(Roles.of(**roles), table).keywords()
     return FieldBook(
         Table(book),
         {"response": measured[0], **roles},

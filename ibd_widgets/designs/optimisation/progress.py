@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import sys
 import warnings
 from collections.abc import Callable, Iterator
 from typing import Protocol
 
 from ...core.errors import IbdWarning
+from ...core.progress import write_line
 
-_WIDTH = 60
 _REPORTS = 100
 _LONG_WORK = 2e6  # in microseconds on a laptop, roughly
 
@@ -28,38 +27,20 @@ class Run(Protocol):
 
 def follow(run: Run, work: float, progress: Progress | bool) -> None:
     """Take a run to its end, or until the user interrupts it."""
-    line = ProgressLine(shown=progress is True and work > _LONG_WORK)
-    report = progress if callable(progress) else line
+    is_written = progress is True and work > _LONG_WORK
+    report = _write_progress if is_written else progress
     reported = 0.0
     try:
         for share in run.steps():
-            if share >= reported:
+            if share >= reported and callable(report):
                 report(min(share, 1.0), run.efficiency)
                 reported += 1 / _REPORTS
     except KeyboardInterrupt:
         message = f"The search was interrupted; this is the best so far (A = {run.efficiency:.4f})."
         warnings.warn(message, IbdWarning, stacklevel=3)
-    line.clear()
+    if is_written:
+        write_line("")
 
 
-def _is_watched() -> bool:
-    """In a log, each rewriting would stay as a line of its own."""
-    in_notebook = type(sys.stderr).__module__.partition(".")[0] in ("ipykernel", "pyodide_kernel")
-    return in_notebook or (sys.stderr is not None and sys.stderr.isatty())
-
-
-class ProgressLine:
-    """One line on the terminal or in a notebook, which each report overwrites."""
-
-    def __init__(self, shown: bool) -> None:
-        self._shown = shown and _is_watched()
-
-    def __call__(self, share: float, efficiency: float) -> None:
-        self._write(f"Searching: {share:.0%}, A = {efficiency:.5f} (interrupt to keep it)")
-
-    def clear(self) -> None:
-        self._write("")
-
-    def _write(self, text: str) -> None:
-        if self._shown:
-            print(text.ljust(_WIDTH), end="\r", file=sys.stderr, flush=True)
+def _write_progress(share: float, efficiency: float) -> None:
+    write_line(f"Searching: {share:.0%}, A = {efficiency:.5f} (interrupt to keep it)")

@@ -16,7 +16,7 @@ from ..subjects import subject_name
 _SUBJECTS = {
     "treatments": "fit comparisons recovery contrasts partition rank_test overview",
     "factors": "factorial",
-    "conditions": "sites carry_over correlation_effects diagnostics",
+    "conditions": "sites field_trend carry_over correlation_effects diagnostics",
     "classes": "classification class_by_treatment permutation_test",
     "designs": "design efficiency anatomy association_scheme power",
     "plans": "candidates field_book class_assignment arrangements dataset guess",
@@ -27,7 +27,14 @@ _SUBJECTS = {
 def bare_answer(result: Result) -> str:
     name = subject_name(result)
     module = next(module for module, names in _SUBJECTS.items() if name in names.split())
-    return str(getattr(import_module(f"{__name__}.{module}"), name)(result))
+    answer = str(getattr(import_module(f"{__name__}.{module}"), name)(result))
+    return answer + _scope(result) if module in ("treatments", "factors") else answer
+
+
+def _scope(result: Result) -> str:
+    """Which sites an answer holds for, if not for sites in general."""
+    fit = getattr(result, "fit", result)
+    return str(import_module(f"{__name__}.conditions").scope(fit))
 
 
 def marked(answer: str, cautions: Iterable[str]) -> str:

@@ -11,6 +11,7 @@ from ...analysis.fit import Fit
 from ...analysis.fit_facts import FitFacts
 from ...analysis.treatments.carry_over import CarryOver
 from ...analysis.treatments.correlation import CorrelationEffects
+from ...analysis.treatments.field_trend import FieldTrend, leaders_move
 from ...analysis.treatments.sites import Sites, site_wins
 from ...analysis.verdicts.effects import clear_among
 from ...core.phrases import counted, listed, rows_named
@@ -19,7 +20,9 @@ from ...core.significance import is_clear
 from ..tools.digits import number, percent, to_its_error
 from ..tools.means import way_of
 from .standing import name
-from .words import kind_of, named
+from .words import MOST_NAMED, kind_of, named, say, sentence
+
+_WORTHWHILE = 1.05  # less would be worded as 1.0
 
 
 def sites(result: Sites) -> str:
@@ -39,6 +42,32 @@ def sites(result: Sites) -> str:
         f"{changes}; {name(verdict, most)} comes out {way_of(verdict.measure).best} at "
         f"{wins[most]:,} of the {grown[most]:,} where it has a mean."
     )
+
+
+def scope(fit: object) -> str:
+    site = facts_of(fit).layout.site if isinstance(fit, Fit) else None
+    if not isinstance(fit, Fit) or site is None or not facts_of(fit).roles.fixed_sites:
+        return ""
+    if site.width > MOST_NAMED:
+        return f" This holds for these {site.width:,} sites only."
+    return f" This holds for {named([site.label(i) for i in range(site.width)], True)} only."
+
+
+def field_trend(result: FieldTrend) -> str:
+    worth = result.worth
+    said = "Allowing for the trend gains next to nothing here."
+    if np.isnan(worth):
+        said = "What the trend is worth cannot be said, since some pairs cannot be compared."
+    elif worth >= _WORTHWHILE:
+        said = f"Allowing for the trend is worth {worth:.1f} times the plots."
+    move = leaders_move(result)
+    if move is None or move.earlier_rank == 1 or not facts_of(result).test.is_clear:
+        return said
+    who, place = name(move.verdict, move.verdict.leader), move.earlier_rank
+    template = "{who} rises to first from place {place}"
+    if move.lay_badly:
+        template = "{who} lay on worse ground than average, and rises to first from place {place}"
+    return f"{said} {sentence(say(template, who=who, place=place))}"
 
 
 def carry_over(result: CarryOver) -> str:

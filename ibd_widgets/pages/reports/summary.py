@@ -61,7 +61,11 @@ def _summary(study: Study, page: Page, fit: Fit) -> Page:
     df = chosen_df(study).value
     page.conclude(fit)
     source: Fit | Recovery = fit
-    if study.setting("combined", False).value and facts.layout.blocks and facts.model.is_normal:
+    if (
+        study.setting("combined", False).value
+        and facts.layout.blocks
+        and facts.model.has_block_levels
+    ):
         source = page.script.call("combined", recover, fit, df=df)
     shown: list[Comparisons] = []
     options = comparison_options(study, Form())

@@ -70,6 +70,8 @@ def _further_roles(study: Study) -> list[str]:
     effects = [] if roles.carry_over is None else ["carry-over"]
     if roles.correlation_effects:
         effects.append("correlation effects")
+    if roles.spatial:
+        effects.append("the field's trend")
     if adjusters := [*roles.covariates, *effects]:
         found.append(f"allowing for {listed(adjusters)}")
     return found

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import replace
 
 from ..parts.entries import write_names
 from ..parts.form import Form, Slot, named
@@ -26,7 +25,7 @@ def kind_menu(study: Study, form: Form) -> None:
     roles = study.roles
 
     def choose(kind: tuple[str, str | None]) -> None:
-        study.choose(roles=replace(study.choices.roles, family=kind[0], transform=kind[1]))
+        study.choose(roles=study.choices.roles.as_kind(*kind))
 
     slot = Slot("kind", (roles.family, roles.transform), choose)
     form.menu(

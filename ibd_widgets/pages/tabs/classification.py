@@ -93,7 +93,7 @@ def _groups(study: Study, name: Hashable) -> bool:
 def _details(study: Study) -> dict[str, str]:
     model = study.facts.model
     lacking = set()
-    if not model.is_normal:
+    if not model.is_plain:
         lacking |= {"efficiency", "permutation"}
     if not model.has_block_levels:
         lacking.add("means")

@@ -53,7 +53,7 @@ def _compose(study: Study, form: Form) -> Page:
     options = comparison_options(study, form)
     tip = "Recover inter-block information"
     slot = study.setting("combined", False)
-    can_recover = bool(study.facts.layout.blocks) and study.facts.model.is_normal
+    can_recover = bool(study.facts.layout.blocks) and study.facts.model.has_block_levels
     combined = can_recover and form.toggle(slot, "Use block totals", tip)
     page = study.new_page()
     source = study.fit
@@ -109,10 +109,13 @@ def comparison_options(study: Study, form: Form) -> dict[str, Hashable]:
         )
     if factor is not None:
         compared, checks = treatment_factors(study.fit, factor)[0], ()
-        if others := [name for name in factors if name != factor]:
-            tip = "Compare separately at each level of another factor"
-            offered = [("all together", None), *named(others)]
-            by = form.menu(study.setting("within", None), "Within each", tip, offered)
+    others = [name for name in factors if name != factor] if factor is not None else []
+    if study.facts.layout.site is not None:
+        others += study.roles.site
+    if others:
+        tip = "Compare separately at each site, or at each level of another factor"
+        offered = [("all together", None), *named(others)]
+        by = form.menu(study.setting("within", None), "Within each", tip, offered)
     return adjustment(study, form, compared, checks) | {"factor": factor, "by": by}
 
 

@@ -33,6 +33,8 @@ def _compose(study: Study, form: Form) -> Page:
     options: dict[str, object] = {"treatments": "random"}
     if form.toggle(study.setting("random", False), "Random treatments", tip):
         options["checks"] = _chosen_checks(study, form)
+    elif not study.facts.model.is_plain:  # it has only the one method
+        options = {"df": "satterthwaite"}
     else:
         tip = "How tests allow for the variances being estimated"
         options = {"df": form.menu(chosen_df(study), "Degrees of freedom", tip, _DF_METHODS)}

@@ -15,7 +15,8 @@ from ...analysis.treatments.partition import Partition, partition
 from ...core.errors import IbdError
 from ...core.result import Result, facts_of
 from ...display.anatomy import CAPTION
-from ...display.fit import anova_caption, block_finding, blocks_caption
+from ...display.field_trend import CAPTIONS
+from ...display.fit import ERROR_VARIANCES, anova_caption, block_finding, blocks_caption
 from ...display.headlines.conditions import blocks_headline
 from ...display.meanings import component_meanings, term_meanings, weight_meanings
 from ..parts.form import Form, named
@@ -36,6 +37,7 @@ _SPLITS = {
     "Correlation effects": "correlation",
     "Carry-over effects": "carry_over",
     "Treatments by site": "sites",
+    "The field's trend": "field",
 }
 _DEGREES = {"Linear": 1, "Quadratic": 2, "Cubic": 3, "Quartic": 4}
 
@@ -48,6 +50,7 @@ def _compose(study: Study, form: Form) -> Page:
         "correlation": fit.correlation is None,
         "carry_over": fit.carry_over is None,
         "sites": fit.sites is None,
+        "field": fit.field is None,
         "blocks": not (study.facts.layout.blocks and has_levels),
         "classes": not (classifiable(study.facts.layout) and has_levels),
     }
@@ -63,6 +66,8 @@ def _compose(study: Study, form: Form) -> Page:
         page.table(anova_caption(fit), fit, "anova")
     if len(fit.slopes):
         page.table("Slopes of the covariates", fit, "slopes")
+    if fit.error_variances is not None:
+        page.table(ERROR_VARIANCES, fit, "error_variances")
     page.note(fit.notes)
     return page
 
@@ -70,6 +75,10 @@ def _compose(study: Study, form: Form) -> Page:
 def _whole(study: Study, form: Form) -> Page:
     page = study.new_page()
     page.conclude(study.fit)
+    if (field := study.fit.field) is not None:
+        page.script.know(field, "fit.field")
+        for kind in ("harvest", "soil", "left", "ranks"):
+            page.figure(field, kind)
     page.figure(study.fit)
     if study.fit.sites is not None:
         page.figure(page.script.know(study.fit.sites, "fit.sites"))
@@ -206,7 +215,14 @@ def _sites(study: Study, form: Form) -> Page:
     )
 
 
+def _field(study: Study, form: Form) -> Page:
+    page = _part_page(study, "field", **CAPTIONS)
+    page.figure(cast(Result, page.value), "variogram")
+    return page
+
+
 _PAGES = {
+    "field": _field,
     "carry_over": _carry_over,
     "sites": _sites,
     "whole": _whole,

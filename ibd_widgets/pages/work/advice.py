@@ -31,14 +31,12 @@ def without_calls(sentence: str, work: Workspace, form: Form) -> str:
 def take_remedy(work: Workspace, remedy: Remedy) -> None:
     choices = work.choices
     match remedy.change:
-        case "roles":
+        case "roles" | "model":
             work.choose(roles=remedy.value)
         case "set_aside":
             work.choose(left_out=(*choices.left_out, *remedy.value))
         case "untried":
             work.choose(settings={**choices.settings, f"untried in {choices.roles.response}": True})
-        case "transform":
-            work.choose(roles=replace(choices.roles, family="normal", transform=remedy.value))
         case "by_treatment":
             work.open_tab = "Classification"
             work.choose(
@@ -49,6 +47,9 @@ def take_remedy(work: Workspace, remedy: Remedy) -> None:
             work.choose(classes=replace(choices.classes, error=remedy.value))
         case "permutation":
             work.choose(settings={**choices.settings, "class_detail": "permutation"})
+        case "combined":
+            work.open_tab = work.open_tab and "Means"
+            work.choose(settings={**choices.settings, "combined": True})
         case "df":
             work.choose(settings={**choices.settings, "df": remedy.value})
         case unknown:

@@ -50,14 +50,22 @@ class Handling:
     trials: Hashable | None = None
     left_out: tuple[Hashable, ...] = ()
     better: str | None = None
+    overdispersion: str | None = None
 
     @classmethod
     def of(cls, roles: Roles, left_out: tuple[Hashable, ...] = ()) -> Handling:
-        return cls(roles.family, roles.transform, roles.trials, left_out, roles.better)
+        return cls(
+            roles.family,
+            roles.transform,
+            roles.trials,
+            left_out,
+            roles.better,
+            roles.overdispersion,
+        )
 
     def applied_to(self, roles: Roles) -> Roles:
         roles = replace(roles, family=self.family, transform=self.transform, trials=self.trials)
-        return replace(roles, better=self.better)
+        return replace(roles, better=self.better, overdispersion=self.overdispersion)
 
 
 @dataclass(frozen=True)

@@ -138,6 +138,8 @@ _ROLES = {role.name: _label for role in fields(Roles)} | {
     "correlation_effects": _flag,
     "units": _optional(_text),
     "better": _optional(_text),
+    "overdispersion": _optional(_text),
+    "fixed_sites": _flag,
 }
 _HANDLING = _record(
     family=_text,
@@ -145,6 +147,7 @@ _HANDLING = _record(
     trials=_label,
     left_out=_list_of(_label),
     better=_optional(_text),
+    overdispersion=_optional(_text),
 )
 _CLASSES = _record(
     made_for=_text,

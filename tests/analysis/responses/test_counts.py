@@ -112,14 +112,6 @@ def test_readings_of_a_plot_are_added_up(kind):
     assert_close(ibd.Explorer(fit).value.anova["deviance"], fit.anova["deviance"])
 
 
-def test_whole_plots_are_refused_and_the_transform_that_is_offered_works():
-    roles = {"response": "y", "treatment": ["a", "b"], "block": "block", "whole_plot": "a"}
-    with pytest.raises(ibd.IbdError, match='transform="sqrt"'):
-        ibd.analyze(trial(), **roles, **COUNTS)
-    want = ibd.analyze(trial().eval("y = y ** 0.5"), **roles)
-    assert_close(ibd.analyze(trial(), **roles, transform="sqrt").anova["p"], want.anova["p"])
-
-
 @pytest.mark.parametrize(
     ("kind", "value", "words"),
     [
