@@ -9,9 +9,10 @@ import pandas as pd
 
 from ..analysis.fit import fit_of
 from ..analysis.treatments.field_trend import FieldTrend
+from ..core.errors import IbdError
 from ..core.phrases import listed
 from ..core.result import facts_of
-from .plots_of_a_fit import residual_map, response_map, signed_plots
+from .plots_of_a_fit import response_map, signed_plots
 from .tools.live import Mark, set_marks, treatment_key
 from .tools.marks import BLUE, INK, ORANGE, SLATE, bare, fitted, plain
 from .tools.room import FONT_SIZE, LINE, place
@@ -20,7 +21,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 CAPTIONS = {"table": "How the soil varies", "ranks": "With the trend, and without"}
-_MOST_RANKED = 16  # each has its name
+_MOST_RANKED = 12  # each has its name
+_SQUEEZED = 4  # lines, for all the lower places
 _MOST_BLUE = 3
 
 
@@ -42,7 +44,8 @@ def tables(result: FieldTrend) -> dict[str, pd.DataFrame]:
 
 
 def _soil(result: FieldTrend, ax: Axes) -> None:
-    signed_plots(fit_of(facts_of(result)), ax, result.soil.to_numpy(), "soil", "The soil")
+    """More is blue, as it is in the harvest beside it."""
+    signed_plots(fit_of(facts_of(result)), ax, result.soil.to_numpy(), "soil", "The soil", blue=1)
 
 
 def _harvest(result: FieldTrend, ax: Axes) -> None:
@@ -50,15 +53,24 @@ def _harvest(result: FieldTrend, ax: Axes) -> None:
 
 
 def _left(result: FieldTrend, ax: Axes) -> None:
-    residual_map(fit_of(facts_of(result)), ax)
+    fit = fit_of(facts_of(result))
+    signed_plots(fit, ax, fit.residuals.to_numpy(), "residual", "What is left", blue=1)
 
 
 def _ranks(result: FieldTrend, ax: Axes) -> None:
-    """The best, each joined to its place without the trend. All places share the left side."""
+    """The best, each joined to its place without the trend. Places past them are squeezed."""
     table = result.ranks.dropna(subset=["rank", "rank without"])
+    if len(table) < 2:
+        raise IbdError("The treatments cannot be put in order, so there is no ranking to draw.")
     shown = table.iloc[:_MOST_RANKED]
-    count, furthest = max(len(shown), 2), max(shown["rank without"].max(), len(shown), 2)
-    starts = (shown["rank without"].to_numpy() - 1) * (count - 1) / (furthest - 1)
+    count, furthest = len(shown), shown["rank without"].max()
+    places, heights = [1, count], [0, count - 1]
+    if furthest > count:
+        places, heights = (
+            [*places, furthest],
+            [*heights, count - 1 + min(furthest - count, _SQUEEZED)],
+        )
+    starts = np.interp(shown["rank without"], places, heights)
     marks = []
     for end, (label, start) in enumerate(zip(shown.index, starts, strict=True)):
         is_first = end < min(_MOST_BLUE, len(table) / 4)
@@ -69,14 +81,13 @@ def _ranks(result: FieldTrend, ax: Axes) -> None:
         ax.text(1.04, end, text, va="center", fontsize=FONT_SIZE, color=INK)
         tip = f"{label}: place {was} without the trend, and {end + 1} with it"
         marks.append(Mark((1, end - 0.5, 2.1, end + 0.5), tip, [treatment_key(label)]))
-    ticks = np.unique(np.linspace(1, furthest, min(count, 5)).round())
-    ax.set_yticks((ticks - 1) * (count - 1) / (furthest - 1), [f"{tick:.0f}" for tick in ticks])
+    ax.set_yticks(heights, [f"{each:.0f}" for each in places])
     ax.set_xticks([0.12, 1], ["without", "with the trend"])
-    ax.set(xlim=(-0.02, 2.1), ylim=(count - 0.5, -0.5))
+    ax.set(xlim=(-0.02, 2.1), ylim=(heights[-1] + 0.5, -0.5))
     some = f" of the best {len(shown)}" if len(shown) < len(table) else ""
     ax.set_title(f"How the places{some} moved", loc="left")
     bare(ax)
-    place(ax, count * max(LINE, 110 / count), 34, 6, 20)
+    place(ax, max((heights[-1] + 1) * LINE, 110), 34, 6, 20)
     set_marks(ax, marks, len(marks))
 
 

@@ -109,12 +109,13 @@ def residual_map(fit: Fit, ax: Axes) -> None:
     signed_plots(fit, ax, model.residuals * (model.error.ss > 0), "residual", "Residuals")
 
 
-def signed_plots(fit: Fit, ax: Axes, values: Array, name: str, title: str) -> None:
-    """A map of what each analysed plot gained or lost."""
+def signed_plots(fit: Fit, ax: Axes, values: Array, name: str, title: str, blue: int = -1) -> None:
+    """A map of what each analysed plot gained or lost. `blue` is the sign that has that colour."""
     top = float(np.abs(values).max())
     plots = _plots(fit, values, name)
-    title += ": " + colour_range(f"−{number(top)}", f"+{number(top)}", ("blue", "red"))
-    colours = colour_map(SIGNS)((1 + _DARKEST * plots.values / (top or 1)) / 2)
+    shades = ("blue", "red") if blue < 0 else ("red", "blue")
+    title += ": " + colour_range(f"−{number(top)}", f"+{number(top)}", shades)
+    colours = colour_map(SIGNS)((1 - blue * _DARKEST * plots.values / (top or 1)) / 2)
     _fill(ax, fit, plots, _in_the_field(ax, plots, title), colours)
 
 
@@ -156,7 +157,8 @@ def _in_the_field(ax: Axes, plots: _Plots, title: str) -> _Grid:
             else "in the order of the table"
         )
         across = pd.RangeIndex(1, shape[1] + 1, name=name)
-    lines = 2 if shape[0] <= _MOST_TALL_ROWS else 1
+    is_too_narrow_for_names = plots.coordinates and shape[1] > _MOST_TALL_ROWS
+    lines = 2 if shape[0] <= _MOST_TALL_ROWS and not is_too_narrow_for_names else 1
     cell = frame_grid(ax, block.levels.rename(block.name), across, title, lines)
     return _Grid(places, block.codes, shape, cell, names_rows=block is layout.treatment)
 

@@ -21,6 +21,7 @@ from ..core.arrays import Array
 RANK_TOLERANCE = 1e-9
 
 BORDER = -1  # the group of a column that belongs to the border
+_MOST_COPIED = 1000  # columns
 _CHUNK_ENTRIES = 100_000  # of a dense product that is formed at once
 
 
@@ -40,7 +41,7 @@ class Cholesky:
         self._root = np.zeros((0, 0))
         if kept is not None and kept.any():
             self._order = np.flatnonzero(kept)
-            matrix = matrix if kept.all() else matrix.take(self._order, 0).take(self._order, 1)
+            matrix = matrix if kept.all() else _among(matrix, self._order)
             self._root, failed = lapack.dpotrf(matrix.T, overwrite_a=True, clean=False)
             if failed:
                 raise np.linalg.LinAlgError("The equations are not positive definite.")
@@ -192,6 +193,18 @@ def root_of_inverse(equations: Cholesky | Bordered, columns: Array) -> Array:
     chosen = sparse.eye_array(width, format="csr")[columns]
     root, pivots, rank, _ = lapack.dpstrf(equations.times_inverse(chosen)[:, columns], tol=0)
     return np.asarray(np.triu(root[:rank]).T[np.argsort(pivots)])
+
+
+def _among(matrix: Array, order: Array) -> Array:
+    """Some rows and columns, in rising order. A large matrix is overwritten, to spare a copy."""
+    count = len(order)
+    if count <= _MOST_COPIED:
+        return matrix.take(order, 0).take(order, 1)
+    packed = matrix.ravel(order="K")[: count**2].reshape(count, count)
+    rows = matrix if matrix.flags.c_contiguous else matrix.T  # it is symmetric
+    for place, row in enumerate(order):
+        packed[place] = rows[row].take(order)
+    return packed
 
 
 def _less_product(symmetric: Array, other: Array) -> Array:

@@ -72,6 +72,7 @@ class FieldSpan(Span):
         # The trend can take nearly all of a column, so the dependent ones are found without it.
         self._kept = None
         self._factorize_reduced(self._products if self._groups is not None else self._dense())
+        del self.equations
         self._factorize()
         self.rank = int(self.equations.kept.sum()) - sum(line.width for line in field.lines)
 
@@ -122,10 +123,15 @@ class FieldSpan(Span):
             explained = sparse.csr_array((explained.data, places), self._products.shape)
             self._factorize_reduced(self._products - explained)
             return
-        reduced = self._dense()
-        for local in self._locals:
-            is_whole = len(local.columns) == self.width
-            reduced[... if is_whole else np.ix_(local.columns, local.columns)] -= blocks.pop(0)
+        if len(blocks) == 1 and len(blocks[0]) == self.width:  # in place, since it may be large
+            reduced = np.negative(blocks[0], out=blocks[0])
+            products = self._products
+            rows = np.repeat(np.arange(self.width), np.diff(products.indptr))
+            reduced[rows, products.indices] += products.data
+        else:
+            reduced = self._dense()
+            for local, block in zip(self._locals, blocks, strict=True):
+                reduced[np.ix_(local.columns, local.columns)] -= block
         self._factorize_reduced(reduced)
 
     def divided(self, totals: Array) -> Array:

@@ -35,9 +35,10 @@ HUGE_RATIO = 1e7  # past it, a factor is as good as fixed and its variance need 
 _HIGHEST = 25.0  # the greatest place that the search may reach
 _CLOSE_ENOUGH = 5e-8  # a step in place that ends the search
 # With noise, a fall in the deviance that ends it. A field's parameters lie along flat ridges.
-_SMALL_FALL, _SMALL_FALL_ON_A_FIELD = 1e-7, 5e-3
+_SMALL_FALL, _SMALL_FALL_ON_A_FIELD = 1e-7, 0.01
 _LEAST_INFORMATION = 1e-9  # a parameter with less changes nothing, and so is taken as known
 _MOST_STEPS = 200
+_DAMPING = 0.25
 _MOST_HALVINGS = 25
 _LEAST_CURVATURE = 0.05  # the share of its curvature along the last step that an update keeps
 _MOST_SCANNED_COLUMNS = 100  # with no more, the search starts from the best of a scan
@@ -348,6 +349,8 @@ class Likelihood:
         """The step to the least of the quadratic. A place that would leave its range stays put."""
         free = self._can_move(place, slope)
         curvature = curvature + (1e-10 + 1e-8 * np.abs(curvature).max()) * np.eye(len(place))
+        if self._noise is not None:  # one flat direction must not shorten the step in all the rest
+            curvature += np.diag(np.abs(slope) * _DAMPING)
         while True:
             step = np.zeros(len(place))
             step[free] = -np.linalg.solve(curvature[np.ix_(free, free)], slope[free])

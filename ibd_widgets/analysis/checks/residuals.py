@@ -260,6 +260,8 @@ def outlying_row(model: Model) -> int | None:
     if not _has_error(model):
         return None
     sizes = np.abs(model.standardized)
+    if model.variation.field is not None and model.layout.treatment.width > _MOST_QUICK_PLOTS:
+        return None  # each further fit takes many seconds, and one plot hardly decides so many
     plots = model.layout.plots
     largest = np.argsort(-sizes, kind="stable")[: 3 if plots <= _MOST_QUICK_PLOTS else 1]
     terms = {int(i): covariate("plot", (np.arange(plots) == i).astype(float)) for i in largest}

@@ -73,10 +73,21 @@ class WeightedModel(Model):
         field = self.variation.field
         is_long = self.layout.plots * self.layout.treatment.width > _LONG_WORK
         with progress("Fitting the field", field is not None and is_long) as report:
-            noise = self._grouped(self.linear, np.ones(self.layout.plots))
-            if field is not None:
-                noise = replace(noise, soil=self._sketched(Soil.first(field)))
-            return Likelihood(self.centred, fixed, random, noise).maximise(report)
+            noise = self.noise if "point" in vars(self) else self._first_noise()
+            ratios = self._first_ratios(random) if is_long else None
+            return Likelihood(self.centred, fixed, random, noise, ratios).maximise(report)
+
+    def _first_noise(self) -> Noise:
+        noise, field = self._grouped(self.linear, np.ones(self.layout.plots)), self.variation.field
+        return noise if field is None else replace(noise, soil=self._sketched(Soil.first(field)))
+
+    def _first_ratios(self, random: Sequence[Factor]) -> Array:
+        """Random treatments start from what their F within blocks implies."""
+        ratios = np.array([factor.width / self.layout.plots for factor in random])
+        if (treatment := self.layout.treatment) in random:
+            excess = (self.last(treatment).f - 1) / treatment.counts.mean()
+            ratios[list(random).index(treatment)] = max(excess, 0.01)
+        return ratios
 
     def widened(self, *terms: Regressors, layout: Layout | None = None) -> Model:
         """If the further terms leave too little to settle the variances, it has no tests."""

@@ -10,6 +10,7 @@ from ...analysis.classes.block_classes import classifiable
 from ...analysis.fit import Fit
 from ...analysis.treatments.contrasts import Contrasts, contrast
 from ...analysis.treatments.factorial import Factorial, factorial
+from ...analysis.treatments.field_trend import leaders_move
 from ...analysis.treatments.margins import treatment_attributes, treatment_factors
 from ...analysis.treatments.partition import Partition, partition
 from ...core.errors import IbdError
@@ -77,8 +78,10 @@ def _whole(study: Study, form: Form) -> Page:
     page.conclude(study.fit)
     if (field := study.fit.field) is not None:
         page.script.know(field, "fit.field")
-        for kind in ("harvest", "soil", "left", "ranks"):
+        for kind in ("harvest", "soil", "left"):
             page.figure(field, kind)
+        if leaders_move(field) is not None:
+            page.figure(field, "ranks")
     page.figure(study.fit)
     if study.fit.sites is not None:
         page.figure(page.script.know(study.fit.sites, "fit.sites"))
