@@ -33,7 +33,7 @@ _LEAST_RATIO = 1e-14
 _TINY_RATIO = 1e-6  # at or below it, traces are found the slow way
 HUGE_RATIO = 1e7  # past it, a factor is as good as fixed and its variance need not settle
 _HIGHEST = 25.0  # the greatest place that the search may reach
-_CLOSE_ENOUGH = 5e-8  # a step in place that ends the search
+_CLOSE_ENOUGH, _CLOSE_WHEN_WIDE = 5e-8, 1e-6  # a step in place that ends the search
 # With noise, a fall in the deviance that ends it. A field's parameters lie along flat ridges.
 _SMALL_FALL, _SMALL_FALL_ON_A_FIELD = 1e-7, 0.01
 _LEAST_INFORMATION = 1e-9  # a parameter with less changes nothing, and so is taken as known
@@ -198,6 +198,9 @@ class Point:
         ratios = self.ratios
         count = len(self.ratios)
         free = np.append((ratios > 0) | expected, True)
+        if not expected and self.span.width > _MOST_CENTRED_COLUMNS:
+            # With so many levels the average information is all but the observed, and costs no fit.
+            return _inverse_among(self.products / (2 * self.variance), free)
         squares = np.zeros((count + 1, count + 1))
         for factor in np.flatnonzero(free[:-1]):
             squares[factor, :-1] = -self.derivative(lambda point: point.traces, int(factor))
@@ -313,6 +316,7 @@ class Likelihood:
             return point, True
         last = None
         small = self._small_fall
+        close = _CLOSE_WHEN_WIDE if self._first.width > _MOST_CENTRED_COLUMNS else _CLOSE_ENOUGH
         for _ in range(steps):
             place, stretch = point.place, self.stretch(point)
             slope = point.gradient * stretch
@@ -323,7 +327,7 @@ class Likelihood:
             last = place, slope
             step = self._newton_step(place, slope, curvature)
             fall = -slope @ step / 2
-            if np.abs(step).max() < _CLOSE_ENOUGH or fall < small:
+            if np.abs(step).max() < close or fall < small:
                 break
             if report is not None:
                 report(float(np.clip(np.log(self.df / fall) / np.log(self.df / small), 0, 1)))
