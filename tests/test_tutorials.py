@@ -594,3 +594,22 @@ def check_12_ranking_three_at_a_time(t):
     whole, best_only = t.solution(2)
     t.says(f"from {whole:.2f} to {best_only:.2f}", f"about {(best_only / whole) ** 2:.1f} times")
     assert t.unchecked_numbers == []
+
+
+def check_13_a_field_with_a_trend(t):
+    fit, plain, merit = t["fit"], t["blocks_only"], t["merit"]
+    t.section("By hand")
+    t.says(f"= {(8 + 7) / 2}, so B is 0.5 below", f"= {(7 + 5) // 2}, so C is 1 above")
+    before, after = plain.precision["SED"], fit.precision["SED"]
+    asked = f"about {(before / after) ** 2:.0f} times", f"from {before:.2f} to {after:.2f}"
+    t.widget("sums", *asked, answer="from one row to the next")
+    rows, columns = fit.field.table.iloc[0][["correlation row", "correlation col"]]
+    assert rows > columns
+    t.says("The next row", f"{rows:.2f} from one row", f"{columns:.2f} from one column")
+    t.section("The answer")
+    best = fit.means["mean"].idxmax()
+    assert best == merit.idxmax()
+    assert fit.field.soil[t["data"]["treatment"] == best].mean() < 0
+    t.says(f"{best} is the best", f"place {plain.means['mean'].rank(ascending=False)[best]:.0f},")
+    t.says("from {} to {}".format(*t.solution(1)))
+    t.says("from {} to {}".format(*t.solution(2)))
