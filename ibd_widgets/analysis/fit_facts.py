@@ -31,7 +31,7 @@ from .checks.replication import repeats_in_blocks, rough_tests
 from .checks.residuals import averaged_away, own_responses, unexplained, unused_columns
 from .checks.rival_models import RivalModels, worth_of
 from .checks.sphericity import uneven_covariance
-from .checks.table import cautions_about
+from .checks.table import absent_from_a_site, cautions_about
 from .checks.variances import rough_variances, stuck_treatments, unequal_sites
 from .coordinates import evident_coordinates
 from .correlation_terms import correlation_columns
@@ -121,9 +121,10 @@ class FitFacts:
             *trend,
             *rivals.plot_effects(),
             *unequal_sites(plots.model, self.roles),
-            *stuck_treatments(plots.model, self.roles),
+            *stuck_treatments(plots.model, self.roles, self.data.index if plots is self else None),
             *rough_variances(self.model),
             *inflated_odds(self.model),
+            *absent_from_a_site(self.model),
             *(fillers(self.inference, self.data, self._without) if self.readings is None else ()),
             *other_kinds(self.model, self.roles),
             *unequal_totals(self.model, self.data, self.roles),

@@ -20,7 +20,8 @@ def treatment_weights(model: Model, weights: sparse.csr_array) -> dict[Term, spa
     own: dict[Term, sparse.csr_array] = {treatment: weights}
     for cells in model.site_cells:
         assert site is not None
-        own[cells] = sparse.csr_array(weights @ treatment.matrix[cells.first_rows].T / site.width)
+        shares = model.averages([site])[site][site.codes[cells.first_rows]]
+        own[cells] = sparse.csr_array(weights @ treatment.matrix[cells.first_rows].T * shares)
     return own
 
 

@@ -41,6 +41,14 @@ def p_words(p: float) -> str:
     return f"p = {p:.4g}" if abs(p - 0.05) < 0.001 else f"p = {p:.2g}"
 
 
+def times(ratio: float) -> str:
+    """
+    >>> times(1.94), times(5e7)
+    ('1.9 times', 'over 100 times')
+    """
+    return f"{ratio:.1f} times" if ratio < 100 else "over 100 times"
+
+
 def type_name(value: object) -> str:
     """With its library, since several have a DataFrame."""
     library = type(value).__module__.partition(".")[0]

@@ -16,16 +16,18 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ..core.arrays import Array
+from ..core.arrays import Array, harmonic_mean
 from .estimator import Estimator, identity
 from .least_squares import Term
-from .precision import Precision, Wald, forms, with_matched_moments, with_one_df
+from .precision import Precision, Wald, forms, with_matched_moments
 from .reml import Point
 
 # Parameters × rows × estimates. Past this the addition is small, and a sample of contrasts gives it
 # as one factor.
 _MOST_EXACT_ENTRIES = 500_000
 _SAMPLED = 24
+_FEWEST_MATCHED_DF = 4
+_LEAST_SHARE_OF_DF = 0.3
 _CHUNK_ENTRIES = 2_000_000
 
 
@@ -141,11 +143,14 @@ class Inflated(Precision):
         gradient = np.column_stack([slopes, variances])
         spread = np.einsum("ij,ij->i", gradient @ self._point.uncertainty, gradient)
         df = 2 * variances**2 / np.where(spread > 0, spread, np.nan)
-        return np.asarray(np.clip(df, 1, self._point.likelihood.df))
+        # A small field says so little of the soil's parameters that this can fall to nothing.
+        most, noise = self._point.likelihood.df, self._point.noise
+        is_a_field = noise is not None and noise.soil is not None and not len(self._point.ratios)
+        return np.asarray(np.clip(df, max(is_a_field * _LEAST_SHARE_OF_DF * most, 1), most))
 
     def _finished(self, f: float, directions: Array) -> Wald:
         if not self._is_exact or not self._point.slopes:
-            return with_one_df(f, self.df(sparse.csr_array(directions)))
+            return Wald(f, harmonic_mean(self.df(sparse.csr_array(directions))))
         plain = directions @ self.estimator.covariance() @ directions.T
         spreads = directions @ self._spreads @ directions.T
         own = self._df_from(plain.diagonal(), np.einsum("kii->ik", spreads))
@@ -153,7 +158,9 @@ class Inflated(Precision):
         with np.errstate(all="ignore"):
             matched = with_matched_moments(f, steps, self._point.uncertainty)
         # The moments do not exist where the df are very few.
-        return matched if matched.error_df >= own.min() * 0.999 else with_one_df(f, own)
+        typical = harmonic_mean(own)
+        is_sound = matched.error_df >= max(typical / 2, _FEWEST_MATCHED_DF) and matched.f > f / 2
+        return matched if is_sound else Wald(f, typical)
 
     def test_of_term(self, term: Term, df: int) -> Wald:
         """That no estimates differ, by what their term explains: for too many to take singly."""

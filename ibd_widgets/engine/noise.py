@@ -54,12 +54,15 @@ class Noise:
     soil : Soil or None
     idle_df : int
         Those of rows that cannot vary, and so say nothing of σ².
+    least_variance : float
+        That σ² may have.
     """
 
     known: Array
     groups: Groups | None = None
     soil: Soil | None = None
     idle_df: int = 0
+    least_variance: float = 0.0
 
     @property
     def _parts(self) -> list[Groups | Soil]:

@@ -81,7 +81,7 @@ class Point:
     @property
     def variance(self) -> float:
         """The estimate of σ² at this point."""
-        return self.ss / self.likelihood.df
+        return max(self.ss / self.likelihood.df, self.noise.least_variance if self.noise else 0.0)
 
     @cached_property
     def deviance(self) -> float:
@@ -89,7 +89,17 @@ class Point:
         determinant = self.span.log_determinant + widths @ np.log(self._used)
         if self.noise is not None:
             determinant += self.noise.log_determinant
-        return float(self.likelihood.df * np.log(self.ss) + determinant)
+        df = self.likelihood.df
+        if self._is_at_the_least:
+            return float(
+                df * np.log(df * self.variance) + self.ss / self.variance - df + determinant
+            )
+        return float(df * np.log(self.ss) + determinant)
+
+    @property
+    def _is_at_the_least(self) -> bool:
+        """Whether σ² is held up, and so is not profiled out."""
+        return self.variance > self.ss / self.likelihood.df
 
     @cached_property
     def traces(self) -> Array:
@@ -139,7 +149,7 @@ class Point:
 
     @property
     def average_information(self) -> Array:
-        sums = self._level_sums
+        sums = self._level_sums * (not self._is_at_the_least)
         return np.asarray(
             (self.products[:-1, :-1] - np.outer(sums, sums) / self.ss) / self.variance
         )

@@ -6,7 +6,8 @@ weighted mixed model, which gives a new η, until it settles (Breslow and Clayto
 the American Statistical Association 88).
 
 s² is chosen so that the weighted residual variance is 1 (Williams 1982, Applied Statistics 31). If
-it is less even with s² = 0, it stays as a scale, as in the quasi model.
+it is less even with s² = 0, it stays as a scale, as in the quasi model. On a field, or where the
+counts are sparse, that would let the random effects pass for each plot's chance, so the scale is 1.
 """
 
 from __future__ import annotations
@@ -31,6 +32,7 @@ _CLOSE_ON_A_FIELD = 1e-2  # its trend trades with s² along a flat ridge
 _LONGEST_STEP = 2.0  # in η
 _ROUNDS_BEFORE_DAMPING = 15
 _ROUNDS_OF_FIRTH = 4
+_SPARSE = 1.5  # the variance of a typical count
 _FAILED = "The estimates did not converge; fit fewer terms."
 
 
@@ -57,6 +59,11 @@ class Steadied:
     def df(self) -> int:
         """Those that the other rows leave for error."""
         return int(np.sum(~self.is_certain)) - self._plain.span.rank
+
+    @property
+    def typical_information(self) -> float:
+        """The variance that the distribution gives the median row that can vary."""
+        return float(np.median(self.given.variances(self._plain.means)[~self.is_certain]))
 
     @property
     def idle_df(self) -> int:
@@ -114,6 +121,8 @@ def _settle(
     extra = 0.0 if start is None else start.plot_variance
     further, ratios = noise.known, None
     close = _CLOSE_ENOUGH if noise.soil is None else _CLOSE_ON_A_FIELD
+    is_sparse = bool(random) and counts.typical_information < _SPARSE
+    is_scale_known = noise.soil is not None or is_sparse
     for count in range(_MOST_ROUNDS):
         means = family.means(predictor)
         information = np.maximum(family.variances(means), 1e-8)
@@ -122,16 +131,17 @@ def _settle(
         if not np.isfinite(weights.sum() + response.sum()):
             break
         noise = replace(noise, known=weights / weights.mean(), idle_df=counts.idle_df)
+        noise = replace(noise, least_variance=is_scale_known / weights.mean())
         point = Likelihood(response, counts.terms, random, noise, ratios).improved(steps=1)
         assert point.noise is not None
         noise, ratios = point.noise, point.ratios
-        scale = point.variance * weights.mean()
+        scale = point.ss / point.likelihood.df * weights.mean()
         sampled = 1 / (1 + extra * information)  # the share of a residual that is no plot effect
         change = response - sampled * point.solution.residuals - predictor
         wanted = _next_extra(point, extra, scale) if has_plot_effects and start is None else extra
         misses = np.abs(change) * np.sqrt(information), abs(wanted - extra) * weights
         if count and max(each.max() for each in misses) < close:
-            dispersion = scale * float(np.median(1 / sampled))
+            dispersion = point.variance * weights.mean() * float(np.median(1 / sampled))
             return Working(point, predictor + change, extra, dispersion)
         share = min(1, _ROUNDS_BEFORE_DAMPING / (count + 1))
         predictor = predictor + share * np.clip(change, -_LONGEST_STEP, _LONGEST_STEP)
@@ -143,6 +153,6 @@ def _next_extra(point: Point, extra: float, scale: float) -> float:
     """Newton's step for 1/scale = 1, which is nearly a straight line in s²."""
     residuals = point.solution.residuals
     scores = point.span.scores(point.solution)
-    size = scale / point.variance  # the average of the true weights
+    size = scale * point.likelihood.df / point.ss  # the average of the true weights
     slope = size * float(scores @ scores) / float(scores @ residuals)
     return max(extra + (scale - 1) / slope, 0.0)

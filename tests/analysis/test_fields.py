@@ -238,3 +238,20 @@ def test_a_fit_that_does_not_converge_offers_the_simpler_one(monkeypatch):
     explorer = ibd.Explorer(field(), **FIELD)
     click(explorer, "Leave out the field's trend")
     assert explorer.value.field is None
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("entries", "replicates"), [(6, 3), (20, 2)])
+def test_a_small_field_does_not_hide_an_enormous_effect(entries, replicates):
+    for seed in range(15):
+        data = field(replicates, entries, entries, seed)
+        data["y"] = 12 * (data["gen"] == 1) + np.random.RandomState(seed).normal(size=len(data))
+        assert ibd.analyze(data, **FIELD).anova.loc["gen", "p"] < 0.05
+
+
+@pytest.mark.slow
+def test_sparse_counts_on_an_even_field_keep_their_means():
+    data = field(20, 10, 4).assign(rep=lambda own: own["row"] // 11)
+    data["y"] = np.random.RandomState(0).poisson(0.25 * data["gen"])
+    means = ibd.analyze(data, **FIELD, family="counts").means
+    assert np.allclose(means["mean"], means["raw_mean"], rtol=0.2)

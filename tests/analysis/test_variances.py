@@ -100,6 +100,7 @@ def test_two_sites_get_the_offer_and_the_sentence_says_where_it_holds():
 def test_an_entry_that_a_fixed_site_lacks_has_no_mean():
     fit = ibd.analyze(series().query("gen != 2 or site != 1"), **SERIES, fixed_sites=True)
     assert fit.means["mean"].isna().tolist() == [False, True, *[False] * 6]
+    assert fit.headline.startswith("Provisional")
 
 
 def test_a_pair_of_times_that_only_the_pooled_error_parts_is_provisional():
@@ -137,3 +138,38 @@ def test_a_panels_book_tests_products_against_the_tasters_own_tastes():
 def test_roles_that_make_no_sense_are_refused(roles, words):
     with pytest.raises(ibd.IbdError, match=words):
         ibd.analyze(series(1), **BLOCKS, **roles)
+
+
+def test_stuck_ratings_that_hide_the_blocks_are_set_aside_and_not_weighted():
+    rows = [[0] * 4, [0] * 4, [20, 35, 50, 65], [31, 44, 61, 74], [39, 56, 69, 86]]
+    data = grid(gen=5, rep=4).assign(y=np.ravel(rows))
+    assert ibd.analyze(data, **BLOCKS, variances="gen").headline.startswith("Provisional")
+    explorer = ibd.Explorer(data, **BLOCKS)
+    click(explorer, "Compare the rest on their own")
+    assert_close(explorer.value.means, ibd.analyze(data.query("gen > 2"), **BLOCKS).means)
+
+
+@pytest.mark.parametrize("family", ["normal", "counts"])
+def test_a_site_where_nothing_grew_does_not_take_all_the_weight(family):
+    data = grid(site=3, rep=4, gen=4)
+    data["y"] = np.random.RandomState(0).poisson(10, 48) * (data["site"] < 3)
+    pooled = ibd.analyze(data, **SERIES, family=family)
+    assert not any("times as large" in caution for caution in pooled.cautions)
+    fit = ibd.analyze(data, **SERIES, family=family, variances="site")
+    assert fit.anova.loc["gen", "p"] > 0.1
+    assert np.allclose(fit.means["mean"], pooled.means["mean"], rtol=0.05)
+
+
+def test_a_fixed_site_with_no_counts_leaves_the_test_of_the_others():
+    data = grid(site=3, rep=4, gen=4)
+    data["y"] = np.random.RandomState(0).poisson(2.5 * 2 ** data["gen"]) * (data["site"] < 3)
+    fit, rest = (
+        ibd.analyze(own, **SERIES, family="counts", fixed_sites=True)
+        for own in (data, data.query("site < 3"))
+    )
+    assert_close(fit.anova.loc["gen", "F"], rest.anova.loc["gen", "F"], 1e-2)
+    assert_close(fit.means["mean"], rest.means["mean"] * 2 / 3, 1e-2)
+
+
+def test_sites_that_share_an_error_they_should_not_are_compared_provisionally():
+    assert ibd.compare(ibd.analyze(series(), **SERIES), by="site").headline.startswith("Provis")

@@ -12,7 +12,7 @@ import pandas as pd
 from ...core.advice import Caution, Remedy
 from ...core.errors import IbdError
 from ...core.formula import Columns
-from ...core.phrases import listed
+from ...core.phrases import listed, times
 from ...core.roles import Roles
 from ...core.shorthand import on_the_field
 from ...engine.field import Field
@@ -77,7 +77,7 @@ class RivalModels:
             return
         sign = (
             f"The field has a trend along {listed(roles.spatial)}. Allowing for it is worth "
-            f"{worth:.1f} times the plots"
+            f"{times(worth)} the plots"
         )
         if change := changed_verdict(self.inference, other, self.roles):
             sign += f", and changes the verdict: without it, {change[0]}; with it, {change[1]}"

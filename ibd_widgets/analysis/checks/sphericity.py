@@ -43,6 +43,11 @@ def uneven_covariance(model: Model, tests: Sequence[Source]) -> Iterator[Caution
     for repeats in _repeated_measures(model):
         at_risk = [row for row in tests if row.is_tested and _is_at_risk(model, row, repeats)]
         levels = cross([model.layout.columns[name] for name in repeats.within], "")
+        is_drawn = model.layout.blocks and not any(map(names_a_time, repeats.within))
+        if (
+            is_drawn and repeats.error.df < (levels.width - 1) ** 2 / 2
+        ):  # ε would be low in any case
+            continue
         epsilon, p = _greenhouse_geisser(repeats, levels) if at_risk else (1.0, 1.0)
         if p < _LEVEL and epsilon < _PLAINLY_UNEVEN:
             yield _caution(model.layout, repeats, at_risk, epsilon)

@@ -1,12 +1,13 @@
 """Cautions that the table alone gives: merged blocks, copied rows, codes and mistyped labels."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ...core.advice import Caution
 from ...core.errors import IbdError
 from ...core.factor import Factor, encode
 from ...core.lookalikes import is_slip_of, lookalike_numbers, lookalike_texts
@@ -14,6 +15,7 @@ from ...core.phrases import counted, quoted, rows_named
 from ...core.roles import Roles
 from ...designs.layout import Layout
 from ..coordinates import evident_coordinates
+from ..model import Model
 
 _CODES = (-9, -99, -999, -9999, 99, 999, 9999)
 _SPELLED_OUT = str.maketrans({"\t": "\\t", "\n": "\\n", "\r": "\\r"})  # or they would not show
@@ -135,3 +137,18 @@ def _duplicates(data: pd.DataFrame, layout: Layout) -> str | None:
         f"({rows_named(data.index[repeated])}), each counted as a plot of its own; remove any "
         "that were entered twice."
     )
+
+
+def absent_from_a_site(model: Model) -> Iterator[Caution]:
+    """At fixed sites, a treatment that one of them lacks has no mean, however good it is."""
+    layout = model.layout
+    if not model.site_cells or layout.site is None:
+        return
+    sites = np.diff(layout.treatment.crosstab(layout.site).indptr)
+    if len(absent := layout.treatment.levels[sites < layout.site.width]):
+        sign = (
+            f"Some sites lack {layout.treatment.name} {quoted(absent)}. That leaves no mean over "
+            "these sites, so the best treatment may be missing from the answer."
+        )
+        advice = "Compare the treatments at each site, or answer for sites like these."
+        yield Caution(sign, advice, key="absent", of_the_values=True)

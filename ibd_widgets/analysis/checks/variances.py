@@ -14,7 +14,9 @@ from ...core.arrays import Array
 from ...core.factor import Factor
 from ...core.phrases import listed, quoted
 from ...core.roles import Roles
+from ...core.significance import is_clear
 from ...engine.estimator import leverages
+from ...engine.least_squares import Span
 from ..model import Model
 from ..responses.weighted import WeightedModel
 
@@ -30,7 +32,7 @@ _LESS = 0.85  # nearer to 1, the long tail that unequal variances give F outweig
 def site_errors(model: Model, site: Factor, standardized: bool = False) -> tuple[Array, Array]:
     """The error df at each site, and the variance; NaN where there are no df."""
     fitted = model.submodel([*model.fixed_terms, *(unit.factor for unit in model.errors)])
-    df = site.totals(1 - leverages(fitted.span)).round(6) + 0.0
+    df = site.totals((1 - leverages(fitted.span)) * ~model.is_certain).round(6) + 0.0
     squares = fitted.residuals * (fitted.scores if standardized else fitted.residuals)
     return df, site.totals(squares) / np.where(df > 0, df, np.nan)
 
@@ -42,7 +44,7 @@ def unequal_sites(model: Model, roles: Roles) -> Iterator[Caution]:
     if model.variation.field is not None:  # a nugget says little of how precise its site is
         model = model.linear if model.is_normal else model
     every_df, every_variance = site_errors(model, site, standardized=True)
-    varies = every_variance > 0
+    varies = every_variance > 1e-12 * np.nan_to_num(every_variance).max()
     df, variance, labels = every_df[varies], every_variance[varies], site.levels[varies]
     if len(df) < 2 or variance.max() < _GREAT_RATIO * variance.min():
         return
@@ -84,10 +86,14 @@ def _bias(model: Model, site: Factor, df: Array, variance: Array) -> str:
     return "overstated"
 
 
-def stuck_treatments(model: Model, roles: Roles) -> Iterator[Caution]:
-    """Ratings that are all 0 or all 100 have no error, and lend that precision to the rest."""
+def stuck_treatments(model: Model, roles: Roles, rows: pd.Index | None) -> Iterator[Caution]:
+    """Ratings that are all 0 or all 100 have no error, and lend that precision to the rest.
+
+    With a variance of their own they fix every block at 0, which is as bad if the blocks differ.
+    `rows` has the labels of the plots, if they can be set aside.
+    """
     treatment, values = model.layout.treatment, model.observed.shown
-    if not model.is_normal or roles.variances:
+    if not model.is_normal:
         return
     ends = values.min(), values.max()
     is_stuck = np.any([treatment.totals(values != end) == 0 for end in ends], axis=0)
@@ -96,22 +102,44 @@ def stuck_treatments(model: Model, roles: Roles) -> Iterator[Caution]:
     share = df @ is_stuck / max(df.sum(), 1)
     if share < _SOME_STUCK or np.sum(~is_stuck) < 2 or not model.variance > 0:
         return
-    levels = np.unique(values[is_stuck[treatment.codes]])
+    is_out = is_stuck[treatment.codes]
+    blocks_differ = _blocks_differ(model.linear, ~is_out)
+    if roles.variances and not blocks_differ:
+        return
+    levels = listed((f"{x:g}" for x in np.unique(values[is_out])), joiner="or")
+    harm = (
+        f"That hides how the {model.layout.nouns.blocks} differ, and so blurs the rest."
+        if blocks_differ
+        else "That makes the error too small, and finds false differences among the rest."
+    )
     sign = (
         f"{treatment.name} {quoted(treatment.levels[is_stuck])} had the same {model.name} in every "
-        f"{model.layout.nouns.plot} ({listed((f'{x:g}' for x in levels), joiner='or')}). Pooled "
-        "with the rest, that makes the error too small, and finds differences among them that are "
-        "not there."
+        f"{model.layout.nouns.plot} ({levels}). {harm}"
     )
-    own = replace(roles, variances=roles.treatment)
+    advice, remedies = "Analyse the rest on their own", []
+    if rows is not None and rows.is_unique:
+        remedies.append(Remedy("compare the rest on their own", "set_aside", rows[is_out].tolist()))
+    if not blocks_differ:
+        own = replace(roles, variances=roles.treatment)
+        advice += f", or give variances={own.keywords()['variances']!r}"
+        remedies.append(Remedy(f"give each {treatment.name} its own variance", "roles", own))
+    is_decisive = share >= _MANY_STUCK
     yield Caution(
-        sign,
-        f"Give variances={own.keywords()['variances']!r}, or analyse the rest on their own.",
-        [Remedy(f"give each {treatment.name} its own variance", "roles", own)],
-        key="stuck",
-        of_the_layout=True,
-        of_the_values=True,
-        decisive=share >= _MANY_STUCK,
+        sign, f"{advice}.", remedies, key="stuck", of_the_values=True, decisive=is_decisive
+    )
+
+
+def _blocks_differ(model: Model, rows: Array) -> bool:
+    """Among these rows alone."""
+    spans = [
+        Span(terms, weights=1.0 * rows) for terms in ([model.layout.treatment], model.fixed_terms)
+    ]
+    without, left = (span.sum_of_squares(span.solve(model.centred)) for span in spans)
+    df, error_df = spans[1].rank - spans[0].rank, rows.sum() - spans[1].rank
+    if not (df and error_df and left > 0):
+        return False
+    return bool(
+        is_clear(float(special.fdtrc(df, error_df, (without - left) / df / (left / error_df))))
     )
 
 

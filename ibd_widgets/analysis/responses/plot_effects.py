@@ -23,6 +23,7 @@ from .weighted import WeightedModel
 # The variance that the distribution must give a typical plot, for 5% tests to reject 3% or more.
 # More treatments need more. Both constants were fitted to simulated true nulls.
 _LEAST_INFORMATION, _FOR_EACH_ROOT_DF = 6, 1.6
+_MOST_TIMES_NEARER = 20  # half a count becomes ten
 
 
 class CountModel(Counted, WeightedModel):
@@ -83,11 +84,29 @@ class CountModel(Counted, WeightedModel):
         for outcome, names in self.at_limits.items():
             notes.append(
                 f"{quoted(names)} {outcome}. So that each can be compared, it is moved half a "
-                f"count from there in all, and a {self.scale.ratio} to it is only a rough guide."
+                f"count from there in all, and the {self.scale.ratio} to it is a rough guide."
             )
         if idle := self.noise.idle_df:
             notes.append(f"The residual has {idle:,} df less, for plots that could not vary.")
         return notes
+
+    def nearer_ratios(self, gaps: Array, se: Array, first: Array, second: Array) -> Array:
+        """Each difference over its error, but no less than a few more counts would have made it.
+
+        Near a limit the error grows faster than the gap (Hauck and Donner 1977), so that a spray
+        that leaves no pests would seem less sure than one that leaves a few. NaN for other pairs.
+        """
+        family, treatment = self.counts.family, self.layout.treatment
+        information = family.variances(family.means(self.working.predictor))
+        is_at_limit = treatment.totals(~self.is_certain) == 0
+        times = np.geomspace(1, _MOST_TIMES_NEARER, 12)[:, None]
+        weights = 1 / (1 / (times * information) + self.working.plot_variance)
+        own = np.array([1 / treatment.totals(each) for each in weights])
+        scale = self.point.variance * weights[0].mean()
+        saved = scale * (own[0] - own) * is_at_limit
+        errors = np.sqrt(np.maximum(se**2 - saved[:, first] - saved[:, second], se**2 / times))
+        ratios = np.max((np.abs(gaps) - np.log(times)) / errors, axis=0)
+        return np.where(is_at_limit[first] != is_at_limit[second], np.sign(gaps) * ratios, np.nan)
 
     @cached_property
     def rough_tests(self) -> list[str]:

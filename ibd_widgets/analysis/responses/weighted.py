@@ -119,12 +119,13 @@ class WeightedModel(Model):
         groups = self.variation.groups
         if groups is None:
             return Noise(weights)
-        df = groups.totals(1 - leverages(alike.full.span))
+        df = groups.totals((1 - leverages(alike.full.span)) * ~alike.is_certain)
         _require_variances(groups, df)
         first = groups.totals(alike.standardized**2) / np.maximum(df, 1e-9) / alike.variance
         first = np.where(df < _LEAST_DF, 1, np.maximum(first, 0.01))
         is_stuck = self._is_stuck & (df >= _LEAST_DF)
-        first[is_stuck] = _STUCK
+        # A site where nothing grew is no precise measure of the treatments, as a stuck rating is.
+        first[is_stuck] = _STUCK if self.layout.treatment.is_nested_in(groups) else 1
         is_held = is_stuck | (df < _LEAST_DF)
         if is_held.all():
             raise IbdError(
@@ -159,13 +160,13 @@ class WeightedModel(Model):
         notes = list(self.variation.notes)
         if groups is not None and self._is_stuck.any():
             notes.append(
-                f"{groups.name} {quoted(groups.levels[self._is_stuck])} did not vary at all, and "
-                "so gives no df for error; its variance is taken as next to nothing."
+                f"Nothing varied within {groups.name} {quoted(groups.levels[self._is_stuck])}, so "
+                "those plots give no df for error."
             )
         if groups is not None and (is_lone := self.group_df < _LEAST_DF).any():
             notes.append(
-                f"{groups.name} {quoted(groups.levels[is_lone])} leaves no df for a variance of "
-                "its own, and so is weighted by the average."
+                f"No df are left for a variance in {groups.name} {quoted(groups.levels[is_lone])}, "
+                "so those plots have the average weight."
             )
         return notes
 
@@ -173,7 +174,8 @@ class WeightedModel(Model):
     def group_df(self) -> Array:
         """The df that each level of `variances` has for error."""
         assert self.variation.groups is not None
-        return self.variation.groups.totals(1 - leverages(self.linear.full.span))
+        room = 1 - leverages(self.linear.full.span)
+        return self.variation.groups.totals(room * ~self.is_certain)
 
     @property
     def error_variances(self) -> Array:

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from ...core.advice import Caution
 from ...core.arrays import Array, all_pairs, require_dense
 from ...core.checks import one_of, proportion
 from ...core.columns import Names, as_names
@@ -24,6 +25,7 @@ from ..estimates import Estimates, differences_of, summary_of
 from ..fit import Fit, error_notes, model_of
 from ..inference import Inference
 from ..least_differences import Pairs, at_each_level, least_differences
+from ..responses.plot_effects import CountModel
 from ..verdicts.means import Gaps, Verdict
 from .at_limits import are_quick_to_test, by_deviance
 from .controls import evident_control
@@ -113,6 +115,15 @@ class Comparisons(Result):
         source = self._source
         margin = self._margin
         pairs = self._pairs
+        keys = (
+            {each.key for each in facts_of(self.fit).further_cautions} if self._is_by_site else ()
+        )
+        if "sites" in keys:
+            sign = (
+                "One error serves all the sites, so the precise ones show too few differences "
+                "here, and the noisy ones too many."
+            )
+            return [Caution(sign, "Weight each by its precision.", key="sites", of_the_values=True)]
         if margin is not None:
             mixed = [margin.mixed_caution] if margin.uneven else []
             return [*mixed, *margin.cautions(_inference_of(source)[1])]
@@ -301,7 +312,18 @@ def compare(
     first, second = _pairs(treatment, margin, method, control)
     difference, se, df = estimates.differences(first, second)
     pairs = Pairs(first, second, se, df)
-    p, critical, is_exact = _adjusted(method, estimates, margin, pairs, difference / se, level)
+    t, is_at_limit = difference / se, np.zeros(len(se), dtype=bool)
+    if (
+        margin is None
+        and source is fit
+        and isinstance(model := inference.model, CountModel)
+        and model.at_limits
+    ):
+        nearer = model.nearer_ratios(difference, se, first, second)
+        is_at_limit = ~np.isnan(nearer)
+        t = np.where(is_at_limit, nearer, t)
+    p, critical, is_exact = _adjusted(method, estimates, margin, pairs, t, level)
+    critical[is_at_limit] = np.nan
     gaps = Gaps(first, second, difference, se, p, 1 - level)
     gaps = _with_limits_tested(gaps, fit, margin, method)
     columns = {
@@ -319,7 +341,12 @@ def compare(
     if facts_of(fit).has_infinite_estimates and np.isnan(gaps.p).any():
         notes.append(_UNTESTED)
     if margin is not None and margin.cells is not None:
-        notes.append("Each comparison holds for its own site, and is tested against plots there.")
+        notes.append("Each comparison holds for its own site, and is tested against the plots.")
+    if is_at_limit.any():
+        notes.append(
+            "A pair with a mean at its limit has no interval. Its p is the least that it would "
+            "have had with a few counts more."
+        )
     if method == "holm":
         notes.append("Holm's method has no intervals of its own, so these are Bonferroni's.")
     if not is_exact:

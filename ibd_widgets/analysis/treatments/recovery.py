@@ -263,6 +263,8 @@ class Recovery(Result):
 
     def _is_subject_to(self, caution: str) -> bool:
         """Those that it is itself the way out of are dropped."""
+        if self._predicts and getattr(caution, "key", "") == "few df of the field":
+            return False
         return not any(remedy.change == "combined" for remedy in remedies_in([caution]))
 
     def _own_cautions(self) -> tuple[str, ...]:

@@ -14,7 +14,7 @@ from ...analysis.treatments.correlation import CorrelationEffects
 from ...analysis.treatments.field_trend import FieldTrend, leaders_move
 from ...analysis.treatments.sites import Sites, site_wins
 from ...analysis.verdicts.effects import clear_among
-from ...core.phrases import counted, listed, rows_named
+from ...core.phrases import counted, listed, rows_named, times
 from ...core.result import facts_of
 from ...core.significance import is_clear
 from ..tools.digits import number, percent, to_its_error
@@ -59,7 +59,7 @@ def field_trend(result: FieldTrend) -> str:
     if np.isnan(worth):
         said = "What the trend is worth cannot be said, since some pairs cannot be compared."
     elif worth >= _WORTHWHILE:
-        said = f"Allowing for the trend is worth {worth:.1f} times the plots."
+        said = f"Allowing for the trend is worth {times(worth)} the plots."
     move = leaders_move(result)
     if move is None or move.earlier_rank == 1 or not facts_of(result).test.is_clear:
         return said

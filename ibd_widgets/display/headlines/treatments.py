@@ -94,6 +94,8 @@ def recovery(result: Recovery) -> str:
         verdict = facts.verdict(result.means)
         allowing = f" Allowing for that, {extremes(verdict)}." if verdict.is_complete else ""
         return f"{real} (the heritability).{allowing}"
+    if np.isnan(result.gain) and result.fit.design.is_connected:
+        return f"Some pairs cannot be compared, even with the totals of the {blocks}."
     if np.isnan(result.gain):
         return f"Only the totals of the {blocks} let every pair be compared."
     if result.gain < _WORTHWHILE_GAIN:

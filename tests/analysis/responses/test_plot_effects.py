@@ -110,3 +110,13 @@ def test_odds_from_a_few_answers_each_are_cautioned_and_recovery_mends_them():
 def test_new_tables_of_counts_open_with_plot_effects(site):
     data = (at_sites().drop(columns="n") if site else patchy()).rename(columns={"y": "aphid count"})
     assert ibd.guess_roles(data).roles.items() >= COUNTS.items()
+
+
+def test_fewer_pests_never_weaken_the_evidence():
+    def p_against_the_next(counts):
+        rows = [counts, [8, 15, 21, 10], [25, 12, 30, 18], [45, 80, 28, 52]]
+        data = grid(spray=4, block=4).assign(y=np.ravel(rows))
+        return ibd.compare(ibd.analyze(data, **BLOCKS, **COUNTS)).table["p"][1, 2]
+
+    assert p_against_the_next([1, 2, 0, 1]) < 0.05
+    assert p_against_the_next([0, 0, 0, 0]) < 0.05
