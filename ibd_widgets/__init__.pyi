@@ -4,6 +4,8 @@ from .analysis.anatomy import anatomy
 from .analysis.checks.diagnostics import diagnose
 from .analysis.classes.classify import classify
 from .analysis.classes.permutation import permutation_test
+from .analysis.decisions.consistency import consistency
+from .analysis.decisions.selection import select
 from .analysis.fit import analyze
 from .analysis.lessons.homework import homework
 from .analysis.lessons.working import working
@@ -44,6 +46,7 @@ __all__ = [
     "association_scheme",
     "classify",
     "compare",
+    "consistency",
     "contrast",
     "datasets",
     "designs",
@@ -63,6 +66,7 @@ __all__ = [
     "recover",
     "report",
     "save",
+    "select",
     "serving_sheets",
     "simulate",
     "widgets",

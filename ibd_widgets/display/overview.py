@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
+from ..analysis.decisions.product_map import product_map
 from ..analysis.treatments.overview_of_responses import Overview, analysed_in
 from ..core.phrases import counted, listed
 from ..core.result import facts_of
+from .tools.biplot import Named, biplot
 from .tools.grids import signed_map
+from .tools.marks import BLUE, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -43,4 +47,20 @@ def _means(result: Overview, ax: Axes) -> None:
     signed_map(ax, merits, "How much better than average, in LSDs,", is_merit=True)
 
 
-PICTURES = {"means": _means}
+def _biplot(result: Overview, ax: Axes) -> None:
+    found = product_map(result)
+    plane, title, outlines = found.axes, "Each has more of the responses on its side", None
+    if found.ellipses is not None:
+        angles = np.linspace(0, 2 * np.pi, 49)
+        circle = np.array([np.cos(angles), np.sin(angles)])
+        rings = plane.rows[:, :, None] + found.ellipses @ circle
+        for ring in rings:
+            ax.fill(*ring, color=BLUE, alpha=0.1, linewidth=0.5)
+        outlines = rings.transpose(0, 2, 1).reshape(-1, 2)
+        title = f"95% ellipses, from resampling each {plain(found.resampled, 16)}"
+    points = Named(plane.rows, list(found.treatments), str(found.treatments.name))
+    arrows = Named(plane.columns, list(found.responses), "response")
+    biplot(ax, points, arrows, plane.shares, title, outlines)
+
+
+PICTURES = {"means": _means, "biplot": _biplot}

@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -48,7 +48,8 @@ class Analysed:
 class Overview(Result):
     """Several responses of one experiment, side by side: the result of `overview`.
 
-    Its picture is ``"means"``, a heat map of how much better than average each mean is, in LSDs.
+    Its pictures are ``"means"``, a heat map of how much better than average each mean is, in LSDs;
+    and ``"biplot"``, a map of treatments and responses with a 95% ellipse for each treatment.
 
     Attributes
     ----------
@@ -69,6 +70,9 @@ class Overview(Result):
     _analysed: tuple[Analysed, ...]
     _cautions: dict[str, list[Hashable]]  # each sentence, and the responses that drew it
     _facts: Table  # how much better than average each mean is, in LSDs
+    _data: pd.DataFrame
+    _roles: dict[Hashable, Roles]  # of each response
+    _kept: dict[str, Any] = field(default_factory=dict, init=False)  # as `FitFacts.kept`
 
     def _own_cautions(self) -> tuple[str, ...]:
         """The cautions of each response's own analysis."""
@@ -132,11 +136,8 @@ def overview(
     notes: defaultdict[str, list[Hashable]] = defaultdict(list)
     cautions: defaultdict[str, list[Hashable]] = defaultdict(list)
     for name, own in own_roles.items():
-        others = [other for other in names if other not in own.columns]
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", IbdWarning)  # they are among the cautions
-                fit = analyze(data.drop(columns=others), **own.keywords())
+            fit = _fit_of_one(data, own_roles, name)
             # Together, so that a refusal of either leaves the response out of both.
             rows[name], means[name] = _row(fit), fit.means["mean"]
         except IbdError as refusal:
@@ -172,7 +173,26 @@ def overview(
         tuple(analysed),
         dict(cautions),
         _side_by_side(in_lsds, index),
+        data.copy(),
+        own_roles,
     )
+
+
+def _fit_of_one(data: pd.DataFrame, roles: Mapping[Hashable, Roles], name: Hashable) -> Fit:
+    others = [other for other in roles if other not in roles[name].columns]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", IbdWarning)  # they are among the cautions
+        return analyze(data.drop(columns=others), **roles[name].keywords())
+
+
+def fit_for(result: Overview, response: Hashable) -> Fit:
+    """One response's fit, made again."""
+    return _fit_of_one(result._data, result._roles, response)
+
+
+def kept_with(result: Fit | Overview) -> dict[str, Any]:
+    """Where later questions keep what takes long to work out."""
+    return facts_of(result).kept if isinstance(result, Fit) else result._kept
 
 
 def _roles_of_each(

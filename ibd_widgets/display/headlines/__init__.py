@@ -20,6 +20,7 @@ _SUBJECTS = {
     "classes": "classification class_by_treatment permutation_test",
     "designs": "design efficiency anatomy association_scheme power",
     "plans": "candidates field_book class_assignment arrangements dataset guess",
+    "decisions": "selection consistency panel_check",
     "lessons": "working homework",
 }
 

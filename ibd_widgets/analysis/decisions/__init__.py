@@ -1,0 +1,1 @@
+"""From the answer to the decision: what to keep, what suits where, and whom to trust."""
