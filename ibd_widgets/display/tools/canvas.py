@@ -17,6 +17,7 @@ from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.transforms import ScaledTranslation
+from PIL import Image
 
 from ...core.errors import IbdWarning
 from ...core.phrases import quoted
@@ -51,6 +52,7 @@ _RC: Any = {
         ("text.color", "axes.labelcolor", "axes.edgecolor", "xtick.color", "ytick.color"), INK
     ),
 }
+_PALETTE = 128
 _RASTER_DPI = 100  # for what has too many points to be drawn one by one
 # A kernel may run widget callbacks beside a cell, and Matplotlib's settings are global.
 _DRAWING = threading.RLock()
@@ -101,7 +103,7 @@ class NotebookAxes(Axes):
             heading.set(transform=usual[0], position=usual[1], va=usual[2])
 
     def _repr_png_(self) -> tuple[bytes, dict[str, Any]]:
-        return figure_bytes(self, "png"), {"width": 520, "alt": title_of(self)}
+        return small_png(self), {"width": 520, "alt": title_of(self)}
 
     def __repr__(self) -> str:
         return f"<Plot: {self.get_title('left')}>"
@@ -129,6 +131,16 @@ def figure_bytes(ax: Axes, kind: str, **options: Any) -> bytes:
         warnings.warn(message, IbdWarning, stacklevel=2)
     with house_style():
         ax.figure.savefig(stream, format=kind, dpi=options.pop("dpi", 130), **options)  # type: ignore[union-attr]
+    return stream.getvalue()
+
+
+def small_png(ax: Axes, dpi: int = 130) -> bytes:
+    """In a palette of colours, which takes a third of the room in a notebook."""
+    picture = Image.open(io.BytesIO(figure_bytes(ax, "png", dpi=dpi))).convert("RGB")
+    stream = io.BytesIO()
+    picture.quantize(_PALETTE, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
+        stream, "png"
+    )
     return stream.getvalue()
 
 

@@ -6,7 +6,7 @@ from base64 import b64encode
 
 from ...core.errors import IbdError
 from ...display.render import captioned, notes_html
-from ...display.tools.canvas import figure_bytes, title_of
+from ...display.tools.canvas import small_png, title_of
 from ...display.tools.markup import Markup, joined, tag
 from ...display.tools.tables import cells_of, table_html
 from ..parts.page import Page
@@ -52,7 +52,7 @@ def _picture(panel: FigurePanel) -> Markup:
     try:
         with quietly():
             ax = panel.result.plot(panel.kind)
-            png = b64encode(figure_bytes(ax, "png", dpi=110)).decode()
+            png = b64encode(small_png(ax, dpi=110)).decode()
     except IbdError as refusal:
         return notes_html([str(refusal)])
     return tag("img", width=400, alt=title_of(ax), src=f"data:image/png;base64,{png}")
