@@ -173,3 +173,9 @@ def test_a_fixed_site_with_no_counts_leaves_the_test_of_the_others():
 
 def test_sites_that_share_an_error_they_should_not_are_compared_provisionally():
     assert ibd.compare(ibd.analyze(series(), **SERIES), by="site").headline.startswith("Provis")
+
+
+def test_a_score_that_recurs_on_a_coarse_scale_is_not_stuck():
+    data = ibd.datasets.load("two_way_classes")
+    assert data.query("treatment == 4")["score"].tolist() == [1] * 4
+    assert not ibd.analyze(data, **ibd.datasets.info("two_way_classes").roles).cautions

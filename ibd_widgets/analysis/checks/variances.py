@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -21,6 +22,7 @@ from ..model import Model
 from ..responses.weighted import WeightedModel
 
 # The share of the error df that stuck treatments hold. At the first, a 5% test rejects about 7%.
+_PLAUSIBLE = 0.1
 _SOME_STUCK, _MANY_STUCK = 0.12, 0.2
 _FEWEST_OWN_DF = 5  # behind a variance; with fewer, simulated 5% tests reject over 7.5%
 _FEWEST_FIELD_DF = 20
@@ -103,6 +105,8 @@ def stuck_treatments(model: Model, roles: Roles, rows: pd.Index | None) -> Itera
     if share < _SOME_STUCK or np.sum(~is_stuck) < 2 or not model.variance > 0:
         return
     is_out = is_stuck[treatment.codes]
+    if _chance_of_ties(values, model.variance / (1 - share), df @ is_stuck) > _PLAUSIBLE:
+        return
     blocks_differ = _blocks_differ(model.linear, ~is_out)
     if roles.variances and not blocks_differ:
         return
@@ -127,6 +131,12 @@ def stuck_treatments(model: Model, roles: Roles, rows: pd.Index | None) -> Itera
     yield Caution(
         sign, f"{advice}.", remedies, key="stuck", of_the_values=True, decisive=is_decisive
     )
+
+
+def _chance_of_ties(values: Array, variance: float, repeats: int) -> float:
+    """That a score recurs so often by rounding alone, as it can on a coarse scale."""
+    step = np.diff(np.unique(values)).min()
+    return math.erf(step / math.sqrt(8 * variance)) ** repeats
 
 
 def _blocks_differ(model: Model, rows: Array) -> bool:
