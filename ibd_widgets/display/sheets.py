@@ -13,7 +13,7 @@ from ..core.arrays import ceil_div
 from ..core.columns import as_names, as_table
 from ..core.errors import IbdError
 from ..core.roles import Roles
-from ..data.roles.stored import stated_roles
+from ..data.roles.stored import book_roles, stated_roles
 from ..designs.books.columns import (
     CHECK,
     CODE,
@@ -262,7 +262,9 @@ def _plan_of_questions(samples: pd.DataFrame, title: str) -> Iterator[Markup]:
 
 def _table_of(book: FieldBook | pd.DataFrame) -> tuple[pd.DataFrame, Roles]:
     table = as_table(book.table if isinstance(book, FieldBook) else book)
-    roles = stated_roles(table) if "plot" in table else None
+    roles = (
+        (book_roles(table, as_laid_out=True) or stated_roles(table)) if "plot" in table else None
+    )
     if roles is None:
         raise IbdError("This table is not a field book; make one with field_book(design).")
     numbered = list(roles.block[:2]) if roles.block else unit_columns(table.columns)

@@ -33,6 +33,11 @@ def stated_roles(data: pd.DataFrame) -> Roles | None:
     known = Roles.of(**data.attrs.get("roles") or {})
     if known.columns and set(known.columns) <= set(data.columns):
         return known
+    return book_roles(data)
+
+
+def book_roles(data: pd.DataFrame, *, as_laid_out: bool = False) -> Roles | None:
+    """`as_laid_out` leaves out what only the analysis needs, such as each taster's own tastes."""
     if not data.columns.is_unique:
         return None
     restored = own_headings(data.columns)
@@ -42,7 +47,7 @@ def stated_roles(data: pd.DataFrame) -> Roles | None:
         return None
     if (family := family_of(roles.response)) != "normal":
         roles = replace(roles, family=family, site=())  # its blocks are numbered on across sites
-    else:
+    elif not as_laid_out:
         roles = with_own_tastes(roles, book)
     return under_headings(roles, restored)
 
