@@ -16,7 +16,7 @@ def test_tutorials_are_copied_but_edits_are_kept(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert main(["--copy-only"]) == 0
     first, second, *rest = sorted((tmp_path / "ibd_tutorials").iterdir())
-    assert len(rest) == 10
+    assert len(rest) == 11
     first.write_text("my edits")
     second.unlink()
     main(["--copy-only"])

@@ -600,6 +600,10 @@ def check_13_a_field_with_a_trend(t):
     fit, plain, merit = t["fit"], t["blocks_only"], t["merit"]
     t.section("By hand")
     t.says(f"= {(8 + 7) / 2}, so B is 0.5 below", f"= {(7 + 5) // 2}, so C is 1 above")
+    t.section("How the ranking moved")
+    t.says("**Predict.**")
+    ground = fit.field.soil.groupby(t["data"]["treatment"]).mean()
+    assert (fit.means["mean"] - plain.means["mean"]).corr(ground) < -0.9
     before, after = plain.precision["SED"], fit.precision["SED"]
     asked = f"about {(before / after) ** 2:.0f} times", f"from {before:.2f} to {after:.2f}"
     t.widget("sums", *asked, answer="from one row to the next")

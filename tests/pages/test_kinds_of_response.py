@@ -13,8 +13,11 @@ from ibd_widgets.pages.tabs import TAB_NAMED
 
 ROLES = {"treatment": "treatment", "block": "block"}
 KINDS = {
-    "Counts": ("count", {"family": "counts"}),
-    "Counts out of a total": ("count", {"family": "proportions", "trials": "seeds"}),
+    "Counts": ("count", {"family": "counts", "overdispersion": "plots"}),
+    "Counts out of a total": (
+        "count",
+        {"family": "proportions", "trials": "seeds", "overdispersion": "plots"},
+    ),
     "Ranks (1 is best)": ("place", {"family": "ranks"}),
     "Best (1) and worst (−1)": ("choice", {"family": "best-worst"}),
     "Logarithms": ("seeds", {"transform": "log"}),

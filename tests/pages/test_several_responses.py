@@ -31,7 +31,9 @@ def each_by_itself():
     return {
         "crop": fitted(data.drop(index=SLIP), response="crop"),
         "weeds": fitted(data, response="weeds", transform="log"),
-        "germinated": fitted(data, response="germinated", family="proportions", trials="sown"),
+        "germinated": fitted(
+            data, response="germinated", family="proportions", trials="sown", overdispersion="plots"
+        ),
     }
 
 

@@ -69,14 +69,15 @@ def test_a_class_that_matters_has_a_button_that_shows_it():
     assert re.search(r"For jam 1, liking is \S+ lower among tasters with age 0", text(explorer))
 
 
-def test_counts_on_whole_plots_have_a_button_for_the_transform():
+def test_counts_on_whole_plots_open_as_counts():
     data = grid(block=4, water=2, sown=3).assign(y=np.random.default_rng(0).poisson(9, 24))
     roles = {"treatment": ["water", "sown"], "block": "block", "whole_plot": "water"}
     explorer = ibd.Explorer(data, response="y", family="counts", **roles)
     assert not A_CALL.search(text(explorer))
-    click(explorer, "Take square roots")
-    assert control(explorer, "Analyse as").label == "Square roots"
-    assert explorer.value is not None
+    assert control(explorer, "Analyse as").label == "Counts"
+    assert explorer.value.means.equals(
+        ibd.analyze(data, response="y", family="counts", **roles).means
+    )
 
 
 def test_the_undo_key_steps_through_the_choices():

@@ -180,6 +180,6 @@ def test_any_column_can_be_said_to_stack_traits_as_in_an_earlier_release():
 def test_a_proposed_family_goes_with_its_response():
     data = grid(block=4, variety=5).assign(n=30, y=np.arange(20) ** 2 % 29)
     explorer = ibd.Explorer(data.assign(height=np.sqrt(np.arange(20))))
-    assert "deviance" in explorer.value.anova
+    assert "logit" in explorer.value.finding
     move(explorer, "height", "Measured")
-    assert "ss" in explorer.value.anova
+    assert "logit" not in explorer.value.finding

@@ -10,6 +10,7 @@ from driving import choose, click, text
 from support import ROLES, filled, fitted, grid, split_plot, varied
 
 import ibd_widgets as ibd
+from ibd_widgets.analysis.refusals import NotConverged, WeightedModel
 from ibd_widgets.core.advice import Caution, Remedy, prefixed
 from ibd_widgets.pages.parts.form import Form
 from ibd_widgets.pages.work.advice import without_calls
@@ -55,7 +56,11 @@ def test_setting_a_plot_aside(explore):
         ({"family": "proportions", "trials": "n"}, "Take logits", "logit"),
     ],
 )
-def test_another_scale(explore, kind, label, transform):
+def test_another_scale_where_the_mixed_model_fails(explore, monkeypatch, kind, label, transform):
+    def fail(_):
+        raise NotConverged("")
+
+    monkeypatch.setattr(WeightedModel, "point", property(fail))
     data = split_plot().round().assign(n=40)
     roles = ROLES | {"treatment": ["A", "B"], "whole_plot": "A"} | kind
     with pytest.raises(ibd.IbdError, match=f'transform="{transform}"'):
