@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -26,6 +26,8 @@ _PLAUSIBLE = 0.1
 _SOME_STUCK, _MANY_STUCK = 0.12, 0.2
 _FEWEST_OWN_DF = 5  # behind a variance; with fewer, simulated 5% tests reject over 7.5%
 _FEWEST_FIELD_DF = 20
+# With fewer error df for each treatment, as in two replicates, a 5% test rejects about 8.6%.
+_THIN, _BEYOND_DOUBT = 1.5, 0.01
 _GREAT_RATIO = 4  # of the greatest error variance to the least, below which there is no caution
 _EQUAL_VARIANCE_LEVEL = 0.01
 _LESS = 0.85  # nearer to 1, the long tail that unequal variances give F outweighs its lower mean
@@ -153,8 +155,8 @@ def _blocks_differ(model: Model, rows: Array) -> bool:
     )
 
 
-def rough_variances(model: Model) -> Iterator[Caution]:
-    """A caution if the weights, or the trend, rest on few df."""
+def rough_variances(model: Model, p: Callable[[], float]) -> Iterator[Caution]:
+    """A caution if the weights, or the trend, rest on few df. `p` is that of the treatments."""
     if not isinstance(model, WeightedModel):
         return
     groups = model.variation.groups
@@ -166,7 +168,11 @@ def rough_variances(model: Model) -> Iterator[Caution]:
         advice = "A column with fewer, larger groups would settle them better."
         yield Caution(sign, advice, key="few df", decisive=False, of_the_values=True)
     field = model.variation.field
-    if field is not None and (df := model.error.df / len(field.grids)) < _FEWEST_FIELD_DF:
+    if field is None:
+        return
+    df = model.error.df / len(field.grids)
+    is_thin = model.error.df < _THIN * model.layout.treatment.width
+    if df < _FEWEST_FIELD_DF or (is_thin and is_clear(p()) and p() > _BEYOND_DOUBT):
         sign = (
             f"The trend rests on only {df:.0f} df of repeated plots in a field, so it is rough, "
             "and so is a p near 0.05."
