@@ -122,7 +122,7 @@ class FitFacts:
             *rivals.plot_effects(),
             *unequal_sites(plots.model, self.roles),
             *stuck_treatments(plots.model, self.roles, self.data.index if plots is self else None),
-            *rough_variances(self.model),
+            *rough_variances(self.model, lambda: self.test.p),
             *inflated_odds(self.model),
             *absent_from_a_site(self.model),
             *(fillers(self.inference, self.data, self._without) if self.readings is None else ()),

@@ -55,6 +55,8 @@ class Inference:
         The variance of each random factor, over that of the residual.
     kinds : Factor or None
         The fixed part of random treatments: a level for each check, and one for the rest.
+    df_method : str
+        What was asked for, if the variances are by REML.
     """
 
     model: Model
@@ -66,6 +68,7 @@ class Inference:
     is_balanced: bool = False
     ratios: Mapping[Factor, float] = field(default_factory=dict)
     kinds: Factor | None = None
+    df_method: str = "satterthwaite"
 
     def effects(self, own: Mapping[Term, sparse.csr_array], levels: pd.Index) -> Estimates:
         return self.estimates(own, {}, levels, 0.0)
@@ -255,4 +258,6 @@ def by_reml(
             Satterthwaite, variance=point.variance, ratios=point.by_factor, uncertainty=observed
         )
     fitted = Submodel(point.span, point.solution)
-    return Inference(model, fixed, fitted, precision, kind, is_mixed=True, ratios=point.by_factor)
+    return Inference(
+        model, fixed, fitted, precision, kind, is_mixed=True, ratios=point.by_factor, df_method=df
+    )

@@ -106,6 +106,11 @@ class Result(Shown):
         return axes
 
 
+def rests_on(result: Result) -> Cautioned | None:
+    """What the result was worked out from."""
+    return result._rests_on()
+
+
 Facts = TypeVar("Facts", covariant=True)
 
 

@@ -40,9 +40,19 @@ def finding(result: Consistency) -> str:
 def captions(result: Consistency) -> dict[str, str]:
     """By attribute, the main one first."""
     nouns = facts_of(result).table.nouns
-    found = {"treatments": "How steady each treatment is", "groups": f"Each {nouns.block}"}
-    found = dict(reversed(found.items())) if nouns.are_of_a_tasting else found
-    return found | {"test": "The interaction", "axes": "Its axes (AMMI)"}
+    return {
+        "groups": f"Each {nouns.block}",
+        "treatments": "How steady each treatment is",
+        "test": "The interaction",
+        "axes": "Its axes (AMMI)",
+    }
+
+
+def for_reading(result: Consistency) -> pd.DataFrame:
+    """The groups, with any reason to doubt one first."""
+    groups = result.groups
+    first = ["reason"] if groups["flagged"].any() else []
+    return groups[[*first, *groups.columns.drop(["reason", "flagged"])]].round({"agreement": 2})
 
 
 def tables(result: Consistency) -> dict[str, pd.DataFrame]:
@@ -60,7 +70,7 @@ def _draw(result: Consistency, ax: Axes, axes: Plane, title: str) -> None:
 def _ammi(result: Consistency, ax: Axes) -> None:
     facts = facts_of(result)
     way = "higher" if facts.table.facts.roles.family != "ranks" else "later"
-    title = f"Each is {way} than usual for a {facts.table.nouns.block} on its side (AMMI)"
+    title = f"Each is {way} than usual for the {facts.table.nouns.blocks} on its side (AMMI)"
     _draw(
         result,
         ax,

@@ -5,12 +5,11 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ..core.checks import instance_of
@@ -21,27 +20,14 @@ from ..core.result import Result
 from ..data.reading.numerals import read_number
 from ..data.reading.text_grid import FORMULA_START
 from ..designs.design import Design
-from .report import Report
+from .report import Report, parts_of
 from .subjects import files_of
 from .tools.latex import as_latex, latex_file
 from .tools.tables import Cells, cells_of, spelled_out
+from .word import report_as_docx
+from .workbook import report_as_xlsx, rows_of, table_as_xlsx
 
 FIGURE_FORMATS = ("png", "svg", "pdf")
-
-
-def _has_labels(frame: pd.DataFrame) -> bool:
-    """Whether the index says more than the row's number."""
-    return frame.index.names != [None] or not pd.api.types.is_integer_dtype(frame.index)
-
-
-def _rows(frame: pd.DataFrame) -> list[list[Hashable]]:
-    """The header and the values at full precision, with None for a blank."""
-    index = [frame.index.get_level_values(i) for i in range(frame.index.nlevels)]
-    columns = index if _has_labels(frame) else []
-    columns += [column for _, column in frame.items()]
-    header = ["" if column.name is None else str(column.name) for column in columns]
-    values = ([None if pd.isna(x) else x for x in column.tolist()] for column in columns)
-    return [header, *map(list, zip(*values, strict=True))]
 
 
 def _csv(frame: pd.DataFrame) -> bytes:
@@ -50,30 +36,8 @@ def _csv(frame: pd.DataFrame) -> bytes:
         return f"'{value}" if risky and read_number(value, ".") is None else value
 
     stream = io.StringIO()
-    csv.writer(stream).writerows(map(safe, row) for row in _rows(frame))
+    csv.writer(stream).writerows(map(safe, row) for row in rows_of(frame))
     return stream.getvalue().encode("utf-8-sig")  # without the mark, Excel garbles accents
-
-
-def _xlsx(frame: pd.DataFrame) -> bytes:
-    from openpyxl import Workbook
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-
-    book = Workbook()
-    sheet = book.active
-    for i, row in enumerate(_rows(frame), start=1):
-        for j, value in enumerate(row, start=1):
-            if value is None or (isinstance(value, int | float) and np.isfinite(value)):
-                sheet.cell(i, j, value)
-            else:
-                cell = sheet.cell(i, j, ILLEGAL_CHARACTERS_RE.sub(" ", str(value)))
-                cell.data_type = "s"
-                cell.number_format = "@"
-    for cell in sheet[1]:
-        sheet.column_dimensions[cell.column_letter].width = max(len(cell.value) + 2, 12)
-    sheet.freeze_panes = "A2"
-    stream = io.BytesIO()
-    book.save(stream)
-    return stream.getvalue()
 
 
 def _printed(frame: pd.DataFrame, escape: Callable[[str], str]) -> tuple[Cells, list[list[str]]]:
@@ -98,7 +62,8 @@ def _latex(frame: pd.DataFrame) -> bytes:
     return latex_file("\n".join(lines))
 
 
-TABLE_FORMATS = {"csv": _csv, "xlsx": _xlsx, "md": _markdown, "tex": _latex}
+TABLE_FORMATS = {"csv": _csv, "xlsx": table_as_xlsx, "md": _markdown, "tex": _latex}
+_REPORT_FORMATS = {"docx": report_as_docx, "xlsx": report_as_xlsx}
 
 
 def as_bytes(thing: object, extension: str) -> bytes:
@@ -117,6 +82,8 @@ def as_bytes(thing: object, extension: str) -> bytes:
         return figure_bytes(thing if is_figure else thing.plot(), extension, dpi=200)
     if extension == "html" and isinstance(thing, Report):
         return thing.html.encode()
+    if extension in _REPORT_FORMATS and isinstance(thing, Report) and parts_of(thing):
+        return _REPORT_FORMATS[extension](parts_of(thing))
     table = thing.to_frame() if isinstance(thing, pd.Series | Design) else thing
     if isinstance(thing, Result) and not isinstance(thing, Design):
         table = getattr(thing, "table", getattr(thing, "anova", None))
@@ -125,7 +92,7 @@ def as_bytes(thing: object, extension: str) -> bytes:
     tables, figures = (listed(kinds, joiner="or") for kinds in (TABLE_FORMATS, FIGURE_FORMATS))
     raise IbdError(
         f"A {type(thing).__name__} cannot be saved as '.{extension}'; tables go to {tables}, "
-        f"figures to {figures}, and reports to html."
+        f"figures to {figures}, reports to html, docx or xlsx, and sheets to print to html."
     )
 
 
@@ -138,8 +105,8 @@ def save(thing: object, path: str | PathLike[str], *, overwrite: bool = False) -
         A result stands for its main picture or table; that of `compare` is the differences. For any
         other, give the table itself, as in ``save(result.means, "means.xlsx")``.
     path : path
-        Ending in csv, xlsx, md or tex for a table; png, svg or pdf for a figure; html for a report;
-        html or tex for a working; zip for homework.
+        Ending in csv, xlsx, md or tex for a table; png, svg or pdf for a figure; html, docx or xlsx
+        for a report; html or tex for a working; zip for homework.
     overwrite : bool, default False
         An existing file may hold the only copy of some responses, so it is kept unless this is set.
     """

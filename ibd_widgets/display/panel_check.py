@@ -15,6 +15,8 @@ from .tools.marks import INK
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+AGREEMENT, REASONS = "Correlation with the sound others", "Why they are flagged"
+
 
 def finding(result: PanelCheck) -> str:
     flagged = int(result.reasons.ne("").to_numpy().sum())
@@ -22,12 +24,13 @@ def finding(result: PanelCheck) -> str:
     return f"Of {counted(result.table.size, 'cell')}, {flagged or 'none'} {verb} flagged."
 
 
+def flags(result: PanelCheck) -> pd.DataFrame:
+    return result.reasons[result.reasons.ne("").any(axis=1)]
+
+
 def tables(result: PanelCheck) -> dict[str, pd.DataFrame]:
-    found = {"Correlation with the sound others": result.table}
-    is_flagged = result.reasons.ne("").any(axis=1)
-    return found | (
-        {"Why they are flagged": result.reasons[is_flagged]} if is_flagged.any() else {}
-    )
+    found = {AGREEMENT: result.table, REASONS: flags(result)}
+    return {caption: table for caption, table in found.items() if len(table)}
 
 
 def _agreement(result: PanelCheck, ax: Axes) -> None:

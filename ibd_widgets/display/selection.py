@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ..analysis.decisions.selection import Selection
+from ..analysis.decisions.selection import OF_CHECKS, Selection
 from ..core.phrases import listed
 from ..core.result import facts_of
 from .headlines.decisions import entries
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_BARS, _MOST_BELOW = 22, 6
+_SUREST = 0.999  # draws cannot show that a thing is certain
 _MOST_GAINS = 3  # in a sentence
 ENTRIES, GAIN = "Each entry, with those to keep first", "What to expect of those that are kept"
 
@@ -54,8 +55,30 @@ def _gains(result: Selection) -> str:
     return f"Against {against}, expect those that are kept to average {listed(clauses)}."
 
 
+def for_reading(result: Selection) -> pd.DataFrame:
+    """The table with its verdict first and in words, and no more digits than the data bear."""
+    choice, table = facts_of(result), result.table
+    is_check = choice.pool.is_check[choice.order]
+    *values, index, kept, chance = table.columns
+    shown = table[[kept, chance, *values, index]].round({index: 2})
+    shown[kept] = np.select([table[kept], is_check], ["keep", "★ check"], "")
+    shown[chance] = (100 * table[chance]).round().clip(upper=99).mask(is_check)
+    for name in values:
+        if name in choice.pool.predictions:
+            shown[name] = table[name].round(_decimals(table[name]))
+        elif str(name).endswith(OF_CHECKS):
+            shown[name] = table[name].round()
+    return shown.rename(columns={chance: f"{chance}, %"})
+
+
 def tables(result: Selection) -> dict[str, pd.DataFrame]:
     return {ENTRIES: result.table, GAIN: result.gain}
+
+
+def _decimals(values: pd.Series) -> int:
+    """Enough to show a tenth of their spread."""
+    spread = values.std()
+    return int(np.ceil(-np.log10(spread / 10))) if spread > 0 else 2
 
 
 def _chances(result: Selection, ax: Axes) -> None:
@@ -65,7 +88,7 @@ def _chances(result: Selection, ax: Axes) -> None:
     end = min(kept + _MOST_BELOW, int(np.sum(~choice.pool.is_check)))
     start = max(end - _MOST_BARS, 0)
     rows = choice.order[~choice.pool.is_check[choice.order]][start:end]
-    labels, chances = choice.pool.values.index[rows], choice.chances[rows]
+    labels, chances = choice.pool.values.index[rows], np.minimum(choice.chances[rows], _SUREST)
     places = np.arange(len(rows))
     ax.barh(places, chances, 0.7, color=np.where(places < kept - start, BLUE, SLATE).tolist())
     ax.axhline(kept - start - 0.5, color=INK, linewidth=0.8, linestyle="--")

@@ -60,7 +60,8 @@ def integer(label: str, tip: str, value: int = 1) -> w.Widget:
 
 def slider(label: str, tip: str, low: float, high: float, step: float) -> w.Widget:
     """It reports only when released, so that dragging queues no redraws."""
-    return _field(w.FloatSlider, label, tip, min=low, max=high, step=step, continuous_update=False)
+    ends = {"min": low, "max": high, "step": step, "readout_format": ".0f" if step == 1 else ".2f"}
+    return _field(w.FloatSlider, label, tip, "", **ends, continuous_update=False)
 
 
 def toggle(label: str, tip: str) -> w.Widget:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from typing import Any, cast
 
@@ -10,14 +10,17 @@ import ipywidgets as w
 import traitlets as t
 
 from ..core.checks import one_of
+from ..core.columns import Names
 from ..display.links import link
 from ..display.render import code_html, notes_html
 from ..display.report import Report
 from ..display.tools.markup import joined
 from ..pages.jobs.picker import FIELD_TRIAL, Picker
+from ..pages.parts.entries import write_names
 from ..pages.parts.form import Form
 from ..pages.parts.problems import problem_html
 from ..pages.reports.report import report_of
+from ..pages.reports.report_form import TITLE, report_form
 from ..pages.roles.model_sentence import model_sentence
 from ..pages.roles.questions_form import answers_form, questions_form
 from ..pages.roles.response_form import response_form
@@ -99,6 +102,8 @@ class Explorer(Outermost):
         self._bar = FormBox(self._act, drawers).add_class("ibd-frame")
         self._cards: LayoutCards | None = None  # made when a table first allows several layouts
         self._offered = Links(lambda: self._act(self._offer_report))
+        self._report_form: FormBox | None = None  # made when a report is first asked for
+        study.plan_with = self._plan_with
         self._story = w.HTML()
         self._tabs = w.Tab([w.VBox() for _ in VIEWS], titles=list(VIEWS))
         self.tab = tab
@@ -146,18 +151,39 @@ class Explorer(Outermost):
             state["plots"] = written(plots)
         return state | cast(dict[str, Any], written(study.choices))
 
-    def report(self) -> Report:
-        """Every tab as it is now set, with the data and the code.
+    def report(self, *, title: str | None = None, sections: Names | None = None) -> Report:
+        """The decision as it now stands, and then the tabs as they are set.
+
+        Parameters
+        ----------
+        title : str, optional
+            By default, any that was typed under Report.
+        sections : list of str, optional
+            As for `ibd.report`. By default there are all of them, with the data and the code.
 
         Returns
         -------
         Report
-            One HTML document, in `.html`. `save` writes it to a file.
+            Its text is `.html`. `save` writes it as html, docx or xlsx.
         """
-        return report_of(self._study)
+        typed = self._study.setting(TITLE, "").value
+        return report_of(self._study, title or typed or None, sections)
 
     def _offer_report(self) -> None:
-        self._offered.value = link(self.report(), "report", "html")
+        form = Form()
+        title, sections = report_form(self._study, form, self._offer_report)
+        if self._report_form is None:
+            self._report_form = FormBox(self._act).add_class("ibd-controls")
+            self._put_before(self._offered, self._report_form)
+        self._report_form.show(form)
+        document = self.report(title=title, sections=sections)
+        links = (link(document, "report", extension) for extension in ("docx", "xlsx", "html"))
+        self._offered.value = " ".join(links)
+
+    def _plan_with(self, entries: list[Hashable], checks: list[Hashable]) -> None:
+        typed = {"treatments": write_names(entries), "checks": write_names(checks)}
+        self._picker.choose(settings={**self._picker.choices.settings, **typed, "job": FIELD_TRIAL})
+        self._bar.unfold(PLAN)
 
     def _offer_cell(self) -> None:
         origin = self._study.origin
@@ -203,7 +229,7 @@ class Explorer(Outermost):
         form.new_row()  # the style sheet sets it at the end of the first line
         form.drawer(OPEN, "Upload, name or paste your own data")
         form.drawer(PLAN, "Plan an experiment and get its field book", self._picked)
-        tip = "Put the answer, and every tab as it is now set, in one HTML file"
+        tip = "Put the answer in a Word file, a workbook or a web page"
         form.button("Report", tip, self._offer_report)
         tip = "Show the cell that restores every choice, and save any upload that it reads"
         form.button("Keep", tip, self._offer_cell)
@@ -229,14 +255,19 @@ class Explorer(Outermost):
         self._questions.show(questions)
         if study.open_layouts and self._cards is None:
             self._cards = LayoutCards(study)
-            place = self.children.index(self._tabs)
-            self.children = [*self.children[:place], self._cards, *self.children[place:]]
+            self._put_before(self._tabs, self._cards)
         self._bar.show(self._bar_form())
         self._story.value = folded_notes(notes)
+        if self._report_form is not None:
+            self._report_form.show(Form())
         self._offered.value = ""
         self._message.value = problem_html(problem)
         self.set_trait("value", study.fit if study.has_fit else None)
         self._view_changed()
+
+    def _put_before(self, child: w.Widget, new: w.Widget) -> None:
+        place = self.children.index(child)
+        self.children = [*self.children[:place], new, *self.children[place:]]
 
     def _last_view(self, limit: str = "") -> dict[str, str]:
         study = self._study

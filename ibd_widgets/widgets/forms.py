@@ -61,6 +61,8 @@ class _Field:
             value = (
                 values.index(value) if control.kind == "menu" else tuple(map(values.index, value))
             )
+        if control.kind == "slider":
+            self.widget.max = control.limits[1]
         if control.kind == "button":
             self.widget.disabled = not value
         elif control.kind == "words":
@@ -131,6 +133,9 @@ class FormBox(w.VBox):
             drawers = (pair for pair in zip(declared, shown, strict=True) if pair[0].inside)
             opened += [self._drawer(control) for control, opener in drawers if opener.value]
         _arrange(self, [*self._rows, *opened])
+
+    def unfold(self, label: str) -> None:
+        self._fields["drawer", label, label].widget.value = True
 
     def shut(self, label: str) -> None:
         """Close a drawer whose job is done."""

@@ -66,12 +66,6 @@ class Agreement:
         filled = np.nan_to_num(self.table.interaction) + (merits - merits.mean())[:, None]
         return Plane.of(self.table.sign * filled)
 
-    @property
-    def flagged_rows(self) -> list[Hashable]:
-        """The labels of the table's rows that belong to a flagged group."""
-        table = self.table
-        return list(table.facts.data.index[(self.reasons != "")[table.group.codes]].tolist())
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Consistency(Result):

@@ -312,10 +312,6 @@ def select(
     return Selection(choice, fit)
 
 
-def source_of(result: Selection) -> Fit | Overview:
-    return result._source
-
-
 def _pool_of(source: Fit | Overview, checks: Names | None) -> Pool:
     """It is kept with its source, so that other weights take no fit."""
     key = f"pool {checks if checks is None else as_names(checks)!r}"

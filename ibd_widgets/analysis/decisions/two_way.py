@@ -32,6 +32,7 @@ class TwoWay:
     facts: FitFacts  # of the plots
     group: Factor
     nouns: Nouns  # its blocks are the groups
+    columns: tuple[Hashable, ...]  # that name a group
 
     @cached_property
     def model(self) -> Model:
@@ -169,7 +170,7 @@ def two_way_of(facts: FitFacts, across: Hashable | None) -> TwoWay:
         is_served = across == "replicate" and "previous" in facts.data
         nouns = Nouns.of("taster" if is_served else across, "group")
     _require_a_table(layout.treatment, group, nouns)
-    return TwoWay(facts, group, nouns)
+    return TwoWay(facts, group, nouns, roles.site if group is layout.site else (across,))
 
 
 def _require_a_table(treatment: Factor, group: Factor, nouns: Nouns) -> None:

@@ -190,6 +190,10 @@ def fit_for(result: Overview, response: Hashable) -> Fit:
     return _fit_of_one(result._data, result._roles, response)
 
 
+def roles_in(result: Overview, response: Hashable) -> Roles:
+    return result._roles[response]
+
+
 def kept_with(result: Fit | Overview) -> dict[str, Any]:
     """Where later questions keep what takes long to work out."""
     return facts_of(result).kept if isinstance(result, Fit) else result._kept

@@ -56,9 +56,10 @@ def _how_sure(choice: Choice) -> list[Words]:
     safe = [each for each in kept if chances[each] >= _SAFE]
     if len(safe) == len(kept):
         return [say("that is a safe choice" if len(kept) == 1 else "each is a safe choice")]
-    said = [say("none is a safe choice" if kept[1:] else "that is not a safe choice")]
+    said = [say("none of them is safe" if kept[1:] else "that is not a safe choice")]
     if safe:
-        some = entries(choice, safe) if len(safe) <= MOST_NAMED else say("{n:,}", n=len(safe))
+        are_few = len(safe) <= MOST_NAMED and len(kept) <= _MOST_KEPT_NAMED
+        some = entries(choice, safe) if are_few else say("{n:,} of them", n=len(safe))
         said = [say("{some} {are} safe", some=some, are=are(len(safe)))]
     if len(kept) < choice.open_count:
         pair = choice.order[len(kept) - 1 : len(kept) + 1].tolist()

@@ -17,7 +17,8 @@ MOST_NAMED = 3
 # Headings that are plainly common nouns, and so may take a capital or a plural.
 _COMMON_NOUNS = (
     "treatment variety entry genotype line cultivar hybrid clone product item sample recipe diet "
-    "feed mixture formulation catalyst drug dose spray fertilizer fertiliser method brand"
+    "feed mixture formulation catalyst drug dose spray fertilizer fertiliser method brand "
+    "assessor taster judge panelist panellist consumer site block"
 )
 _PLAIN_WORDS = "yes no true false none nil nothing all both neither low high medium with without"
 _PARTICIPLE = re.compile("[a-z]{2,}[^e]ed|dead|alive", re.IGNORECASE)

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import html
 import json
+import re
 from collections.abc import Iterable, Mapping
 
 _NO_END_TAG = {"img": ">", "input": ">", "meta": ">", "path": "/>", "rect": "/>"}
@@ -90,3 +91,8 @@ def _text_without_formulas(part: object) -> str:
     if isinstance(part, Markup):
         return part
     return _text(part).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
+
+
+def printable(text: str) -> str:
+    """Without the control characters, which the XML of Word and Excel cannot hold."""
+    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", " ", text)

@@ -126,6 +126,8 @@ class Form:
     def slider(
         self, slot: Slot[float], label: str, tip: str, limits: tuple[float, float, float]
     ) -> float:
+        """A value that is out of reach gives way to the nearest end."""
+        slot = replace(slot, value=min(max(slot.value, limits[0]), limits[1]))
         return round(self._add("slider", slot, label, tip, limits=limits), 6)
 
     def button(

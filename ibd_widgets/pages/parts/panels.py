@@ -43,6 +43,7 @@ class TablePanel:
     keys: list[list[str]] | None = None  # of each row, if its labels do not give them
     is_data: bool = False  # the user's own numbers are never rounded to an error
     on_screen: pd.DataFrame | None = None  # the same rows, with columns that no download has
+    is_an_extract: bool = False  # of a table that follows whole
 
     @cached_property
     def shown(self) -> pd.DataFrame:

@@ -1,1 +1,1 @@
-"""The report: every tab in one HTML document, after a page that sums them up."""
+"""The report: the decision on its first page, and then the sections that are asked for."""

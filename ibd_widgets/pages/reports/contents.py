@@ -2,36 +2,54 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from dataclasses import replace
 
 from ...analysis.classes.block_classes import classifiable
 from ...analysis.classes.classify import Classification
+from ...analysis.decisions.consistency import Consistency, PanelCheck
 from ...core.columns import as_names
 from ...designs.books.columns import CHECK
 from ...display.classification import matters
-from ..parts.page import Outcome
+from ..parts.page import Outcome, Page
+from ..parts.script import Script
 from ..tabs import TABS
 from ..tabs.arrangements import ARRANGEMENTS
 from ..tabs.classification import CLASSIFICATION
 from ..tabs.data import DATA, data_with_only
-from ..tabs.means import chosen_responses
+from ..tabs.decisions import CONSISTENCY, SHOW
+from ..tabs.many_responses import chosen_responses
+from ..tabs.means import MEANS
 from ..tabs.sums import first_factors
-from ..tabs.working import WORKING
 from ..work.study import Study
 
 _NAMING_COLUMNS = ("means_of", "within", "factors", "trend")  # of the settings
 
 
-def reported_tabs(study: Study) -> dict[str, Outcome]:
-    """By their titles."""
-    unwanted = () if _reports_classes(study) else (CLASSIFICATION, ARRANGEMENTS)
+def reported_tabs(study: Study, titles: Collection[Hashable]) -> dict[str, Outcome]:
+    """Those of these titles that have something to say."""
+    tabs = [tab for tab in TABS if tab.title in titles]
+    if {CLASSIFICATION, ARRANGEMENTS} & set(tabs) and not _reports_classes(study):
+        tabs = [tab for tab in tabs if tab not in (CLASSIFICATION, ARRANGEMENTS)]
     data = data_with_only(analysed_columns(study))
-    wanted = (tab for tab in TABS if tab not in (*unwanted, WORKING))
-    outcomes = {tab.title: study.outcome(data if tab is DATA else tab) for tab in wanted}
-    if not unwanted and not _asked_for_classes(study):
+    outcomes = {tab.title: study.outcome(data if tab is DATA else tab) for tab in tabs}
+    if CLASSIFICATION in tabs and not _asked_for_classes(study):
         outcomes[CLASSIFICATION.title] = _without_the_board(outcomes[CLASSIFICATION.title])
     return outcomes
+
+
+def chosen_pages(study: Study, titles: Collection[Hashable]) -> dict[str, Page]:
+    """In brief, the tabs that the user has set, and any check of the sites or the assessors."""
+    found = {
+        title: outcome.page.brief()
+        for title, outcome in reported_tabs(study, titles).items()
+        if outcome.page and title != MEANS.title and is_switched_on(study, outcome)
+    }
+    if study.setting(SHOW, "").value == CONSISTENCY:
+        page = study.outcome(MEANS).page
+        if page and isinstance(page.value, Consistency | PanelCheck):
+            found = {"Consistency": page.brief(), **found}
+    return {title: replace(page, script=Script()) for title, page in found.items()}
 
 
 def _asked_for_classes(study: Study) -> bool:

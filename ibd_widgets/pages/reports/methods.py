@@ -2,18 +2,32 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
+
 import numpy as np
 
 from ..._version import __version__
+from ...analysis.classes.by_treatment import ClassByTreatment
+from ...analysis.classes.classify import Classification
+from ...analysis.decisions.consistency import Consistency, PanelCheck
+from ...analysis.decisions.selection import Choice, Selection
 from ...analysis.fit_facts import FitFacts
 from ...analysis.inference import Inference
 from ...analysis.responses.choices import ChoiceModel
 from ...analysis.responses.plot_effects import CountModel
+from ...analysis.sources import first_fit, lineage
 from ...analysis.treatments.comparisons import Comparisons
+from ...analysis.treatments.overview_of_responses import Overview, analysed_in, fit_for, roles_in
+from ...analysis.treatments.ranks import RankTest
+from ...analysis.treatments.recovery import Recovery
 from ...core.phrases import listed
+from ...core.result import Result, facts_of
+from ...core.roles import Roles
 from ...display.structure import layout_words
 from ...display.tools.digits import percent
 
+METHODS = "Methods. "
 _MODELS = {
     "counts": "a quasi-Poisson model with a log link",
     "proportions": "a quasi-binomial model with a logit link",
@@ -34,12 +48,80 @@ _ADJUSTMENTS = {
 _DF_METHODS = {"satterthwaite": "Satterthwaite's", "kenward-roger": "Kenward and Roger's"}
 
 
-def methods(facts: FitFacts, inference: Inference, df: str, pairs: Comparisons | None) -> str:
-    """The paragraph. `inference` gave the means, and `df` names the method for its df."""
+def methods_of(result: Result) -> str:
+    """The paragraph for any result, through all that it was worked out from."""
+    steps = list(lineage(result))
+    facts = facts_of(first_fit(result))
+    recovered = [facts_of(each) for each in steps if isinstance(each, Recovery)]
+    inference = recovered[0] if recovered else facts.inference
+    pairs = result if isinstance(result, Comparisons) else None
+    further = [sentence for step in reversed(steps) for sentence in _further(step)]
+    return methods(facts, inference, pairs, further)
+
+
+def _further(result: Result) -> Iterator[str]:
+    if isinstance(result, Overview):
+        yield from _other_responses(result)
+    elif isinstance(result, Selection):
+        yield from _selection(facts_of(result))
+    elif isinstance(result, Consistency | PanelCheck):
+        noun = facts_of(result).table.nouns.block
+        yield f"Each {noun}'s means were set against those of the sound others."
+        if isinstance(result, Consistency):
+            yield "The interaction was split by Finlay–Wilkinson regression and by AMMI."
+    elif isinstance(result, Classification | ClassByTreatment):
+        yield "The classes and their interaction with the treatments were then added to the model."
+    elif isinstance(result, RankTest):
+        yield "The test is of the ranks of the response, and not of its values."
+
+
+def _other_responses(result: Overview) -> Iterator[str]:
+    """Those of one kind share a sentence."""
+    kinds: dict[Roles, list[Hashable]] = {}
+    for each in analysed_in(result):
+        roles = replace(roles_in(result, each.response), response=None, better=None)
+        kinds.setdefault(roles, []).append(each.response)
+    for number, (first, *alike) in enumerate(kinds.values()):
+        if number:
+            yield _model(facts_of(fit_for(result, first)))
+        if alike:
+            yield f"The model of {first} also served for {listed(alike, most=20)}."
+
+
+def _selection(choice: Choice) -> Iterator[str]:
+    predictions = choice.pool.predictions
+    if blups := [name for name, each in predictions.items() if each.is_blup]:
+        yield f"The values of {listed(blups, most=20)} are BLUPs, with entries and blocks random."
+    ways = {
+        name: "higher" if each.measure.sign > 0 else "lower" for name, each in predictions.items()
+    }
+    terms = (f"{choice.weights[name]:g} for {ways[name]} {name}" for name in choice.counting)
+    yield f"Entries were ranked on standardised values, with weight {listed(terms, most=20)}."
+    ends = [
+        f"{name} at {word} {end:g}"
+        for name, limit in choice.limits.items()
+        for word, end in zip(("least", "most"), limit, strict=True)
+        if end is not None
+    ]
+    if ends:
+        yield f"To be kept, an entry needed {listed(ends, most=20)}."
+    yield "The chances and gains come from draws of the true values, given the data."
+
+
+def methods(
+    facts: FitFacts,
+    inference: Inference,
+    pairs: Comparisons | None,
+    further: Sequence[str] = (),
+) -> str:
+    """The paragraph. `inference` gave the means."""
     said = [f"The experiment had {layout_words(facts)}.", _model(facts), *_variances(facts)]
-    if inference.kind != "adjusted":
+    if inference.kind == "predicted":
+        said.append("Treatments and any blocks were then taken as random, to give BLUPs by REML.")
+    elif inference.kind != "adjusted":
         blocks = listed(block.name for block in facts.layout.blocks)
-        df = "satterthwaite" if facts.model.is_weighted or not facts.model.is_normal else df
+        is_plain = facts.model.is_normal and not facts.model.is_weighted
+        df = inference.df_method if is_plain else "satterthwaite"
         said.append(
             f"For the means and their comparisons, the effects of {blocks} were taken as random, "
             f"with variances by REML and {_DF_METHODS[df]} degrees of freedom."
@@ -53,7 +135,7 @@ def methods(facts: FitFacts, inference: Inference, df: str, pairs: Comparisons |
             "" if pairs.letters is None else "; those that share a letter do not clearly differ"
         )
         said.append(f"{_ADJUSTMENTS[pairs.method]}, at {percent(1 - pairs.level)}{letters}.")
-    return " ".join([*said, f"The analysis used ibd_widgets {__version__}."])
+    return METHODS + " ".join([*said, *further, f"The analysis used ibd_widgets {__version__}."])
 
 
 def _model(facts: FitFacts) -> str:

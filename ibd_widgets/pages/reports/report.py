@@ -1,46 +1,53 @@
-"""Every tab as one self-contained HTML document."""
+"""A report: the decision first, and then the sections that are asked for."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
-from importlib.resources import files
-from itertools import count
 
+from ...analysis.fit import Fit
+from ...analysis.sources import first_fit, lineage
+from ...analysis.treatments.overview_of_responses import Overview, analysed_in, fit_for
 from ...core.advice import sign_of
-from ...display.links import link
-from ...display.render import code_html, notes_html
+from ...core.checks import instance_of, one_of
+from ...core.columns import Names, as_names
+from ...core.errors import IbdError
+from ...core.phrases import listed
+from ...core.result import Result
+from ...designs.design import Design
 from ...display.report import Report
-from ...display.tools.canvas import Canvas
-from ...display.tools.live import browser_module
-from ...display.tools.markup import Markup, document, joined, tag
 from ..parts.page import Page
 from ..roles.roles_form import reading_notes, table_notes
-from ..tabs.means import MEANS
-from ..work.study import Study
-from .contents import analysed_columns, is_switched_on, reported_tabs
-from .summary import summaries
+from ..tabs import TABS
+from ..tabs.data import DATA
+from ..tabs.working import WORKING
+from ..work.study import Study, Tab
+from .chapters import Chapter, written
+from .contents import analysed_columns, chosen_pages, reported_tabs
+from .first_page import opening
+from .results import page_of
+from .summary import decisive_tabs, summaries
 
-_MOST_ROWS = 2000  # of a list that is drawn whole; a longer one shows its first page
-_STYLE = (
-    "body{max-width:1000px;margin:2em auto;padding:0 1em}h2{display:inline;font-size:1.2em}"
-    "@media print{.ibd-root .ibd-scroll{max-height:none}body{margin:0}"
-    ".ibd-root .ibd-figure{max-height:640px}"
-    "details:not([open]),.ibd-tools,.ibd-root a.ibd-download{display:none}}"
-    ".ibd-root pre.ibd-code{max-height:none}"
-    "h1{font-size:1.6em;margin:0}h2.ibd-chosen{display:block;margin:1em 0 0}"
-    "summary{cursor:pointer;margin-top:8px}.ibd-next{break-before:page}"
-)
+EACH_RESPONSE, CODE = "Each response", "Code"
+SECTIONS = (EACH_RESPONSE, *(tab.title for tab in TABS if tab is not WORKING), CODE)
 
 
-def report(data: object, **roles: object) -> Report:
-    """Every tab of the Explorer, at its defaults, as one HTML document.
+def report(
+    data: object, *, title: str | None = None, sections: Names | None = None, **roles: object
+) -> Report:
+    """A document to send: the conclusion, its cautions, one picture, one table and the methods.
 
     Parameters
     ----------
-    data : DataFrame, Fit, Design or str
-        A table, a fit, a design to simulate responses on, or the name of an example.
+    data : result, DataFrame, Design or str
+        The result of any analysis, such as `select`, `overview` or `recover`. Or a table, a design
+        to simulate responses on, or the name of an example.
+    title : str, optional
+        By default it names the responses and the treatments.
+    sections : list of str, optional
+        What follows: any of "Each response", the titles of the Explorer's tabs, and "Code". By
+        default a table, a fit or a design gets them all, and any other result none.
     **roles
         Keywords of `analyze`. A layout is guessed only if the treatment or the block is not given.
         `better` may also be a mapping from responses. Columns that are not analysed stay out.
@@ -48,69 +55,81 @@ def report(data: object, **roles: object) -> Report:
     Returns
     -------
     Report
-        Its text is `.html`, and `save` writes it to a file.
+        Its text is `.html`. `save` writes it as html, docx or xlsx.
+
+    Examples
+    --------
+    >>> import ibd_widgets as ibd
+    >>> "Four catalysts" in ibd.report("catalyst", title="Four catalysts", sections=[]).html
+    True
     """
-    return report_of(Study(data, roles))
+    if not isinstance(data, Result) or isinstance(data, Fit | Design):
+        return report_of(Study(data, roles), title, sections)
+    if roles:
+        raise IbdError(f"A result has its roles already; leave out {listed(roles)}.")
+    wanted = _checked(title, sections or ())
+    *_, root = lineage(data)
+    study = Study(first_fit(data))
+    chapters = opening(page_of(data))
+    responses = [study.roles.response]
+    if isinstance(root, Overview):
+        responses = [each.response for each in analysed_in(root)]
+    for name in responses if EACH_RESPONSE in wanted else ():
+        own = Study(fit_for(root, name)) if isinstance(root, Overview) else study
+        chapters.append(Chapter(_page(own, summaries(own)[0]), f"Summary of {name}", "anew"))
+    return _finished(study, title or _title(study, responses), chapters, wanted)
 
 
-def report_of(study: Study) -> Report:
-    outcomes = reported_tabs(study)
-    opening = _openings(study)
-    chosen = {
-        title: outcome.page.brief()
-        for title, outcome in outcomes.items()
-        if outcome.page and title != MEANS.title and is_switched_on(study, outcome)
-    }
-    origin = study.origin
+def report_of(study: Study, title: str | None = None, sections: Names | None = None) -> Report:
+    wanted = _checked(title, SECTIONS if sections is None else sections)
+    first, *others = [*decisive_tabs(study), *summaries(study)]
+    page = _page(study, first)
+    responses = [study.roles.response]
+    if isinstance(page, Page):
+        responses = page.responses or responses
+        if study.open_tab:  # the questions that an Explorer asks become cautions
+            page = replace(page, cautions=[*map(sign_of, study.unsettled), *page.cautions])
+    chapters = opening(page)
     # In an Explorer the notes on the table stand above the tabs, and so are on no page.
     on_the_table = table_notes(study) if study.open_tab else reading_notes(study)
-    notes = [line for line in (origin.story, *on_the_table) if line]
+    chapters += (Chapter(line) for line in (study.origin.story, *on_the_table) if line)
+    chapters += (Chapter(own, name, "below") for name, own in chosen_pages(study, wanted).items())
+    if EACH_RESPONSE in wanted or len(responses) == 1:
+        chapters += (Chapter(_page(study, tab), tab.title, "anew") for tab in others)
+    return _finished(study, title or _title(study, responses), chapters, wanted)
+
+
+def _checked(title: object, sections: Names) -> Sequence[Hashable]:
+    if title is not None:
+        instance_of(title, str, "a title as text")
+    for name in as_names(sections):
+        one_of(name, "Each section", SECTIONS)
+    return as_names(sections)
+
+
+def _page(study: Study, tab: Tab) -> Page | str:
+    outcome = study.outcome(tab)
+    return outcome.page or outcome.problem
+
+
+def _finished(
+    study: Study, title: str, chapters: list[Chapter], wanted: Sequence[Hashable]
+) -> Report:
     today = date.today()
-    dated = tag("p", f"{origin.title}, {today.day} {today:%B %Y}. ", class_="ibd-note")
-    salts = count()
-    pages = [_page_html(each, salts) for each in opening.values()]
-    sections = [dated, pages[0], notes_html(notes)]
-    for title, page in chosen.items():
-        sections += [tag("h2", title, class_="ibd-chosen"), _page_html(page, salts)]
-    for title, html in zip(list(opening)[1:], pages[1:], strict=True):
-        sections += [tag("h1", title, class_="ibd-next"), html]
-    for title, outcome in outcomes.items():
-        html = _page_html(outcome.page or outcome.problem, salts)
-        sections.append(tag("details", tag("summary", tag("h2", title)), html))
-    data = link(study.data[analysed_columns(study)], "data", "csv", "The data")
-    sections.append(tag("p", data, class_="ibd-note"))
-    return _document(_title(study), sections)
+    is_named = study.origin.example or study.origin.design or study.origin.upload
+    source = f"{study.origin.title}, " if is_named else ""
+    dated = Chapter(f"{source}{today.day} {today:%B %Y}.")
+    data = study.data[analysed_columns(study)] if DATA.title in wanted else None
+    return written(title, [dated, *chapters, *_tabs(study, wanted)], CODE in wanted, data)
 
 
-def _openings(study: Study) -> dict[str, Page | str]:
-    """The first page for each response. The questions that an Explorer asks become cautions."""
-    outcomes = {tab.title: study.outcome(tab) for tab in summaries(study)}
-    pages = {title: each.page or each.problem for title, each in outcomes.items()}
-    title, first = next(iter(pages.items()))
-    if study.open_tab and isinstance(first, Page):
-        pages[title] = replace(first, cautions=[*map(sign_of, study.unsettled), *first.cautions])
-    return pages
+def _tabs(study: Study, wanted: Sequence[Hashable]) -> Iterator[Chapter]:
+    for title, outcome in reported_tabs(study, wanted).items():
+        yield Chapter(outcome.page or outcome.problem, title, "folded")
 
 
-def _title(study: Study) -> str:
-    response = study.facts.response
+def _title(study: Study, responses: Sequence[Hashable]) -> str:
+    words = listed(responses, 3) if responses[1:] else str(responses[0])
     if only := study.only:
-        response = f"{only[1]} ({response})"
-    return f"{response} by {study.facts.treatment}"
-
-
-def _page_html(page: Page | str, salts: Iterator[int]) -> Markup:
-    """A page may be the sentence that says why there is none."""
-    if isinstance(page, str):
-        return notes_html([page])
-    figures = [panel.svg(Canvas(str(next(salts))), page.finding) for panel in page.figures]
-    body = page.html(figures, lambda frame: None if len(frame) <= _MOST_ROWS else 0)
-    code = tag("details", tag("summary", "Code"), code_html(page.script.source()))
-    return joined([page.answer_html, body, code])
-
-
-def _document(title: str, sections: Sequence[Markup]) -> Report:
-    script = tag("script", Markup(f"{browser_module()}enhance(document.body);"), type="module")
-    body = tag("body", tag("h1", title), *sections, script, class_="ibd-root")
-    style = files("ibd_widgets.display").joinpath("style.css").read_text("utf-8") + _STYLE
-    return Report(document(title, Markup(style), body))
+        words = f"{only[1]} ({words})"
+    return f"{words} by {study.facts.treatment}"

@@ -1,35 +1,89 @@
-"""The first page of a report: the experiment, its finding, its means and how they were reached."""
+"""The pages that a report can open on: a response and its means, or what matters more."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable
 from functools import partial
+from typing import cast
 
 from ...analysis.fit import Fit, analyze
 from ...analysis.treatments.comparisons import Comparisons, compare
+from ...analysis.treatments.overview_of_responses import Overview
 from ...analysis.treatments.recovery import Recovery, fit_and_inference, recover
 from ...core.advice import sign_of
-from ...core.errors import TooLarge
-from ...core.result import facts_of
+from ...core.errors import IbdError, TooLarge
+from ...core.result import Result, facts_of
+from ...display.class_by_treatment import stands_out
+from ...display.classification import quick_interaction
 from ...display.comparisons import LSD_CAPTION, has_several_lsds
 from ...display.tools.digits import to_its_error
+from ..parts.decisions import add_overview
 from ..parts.form import Form
 from ..parts.page import Page
 from ..parts.quoted import add_tests, quoted_comparisons
 from ..parts.ranked_means import add_ranked_means
-from ..tabs.means import chosen_responses, comparison_options
+from ..tabs import decisions
+from ..tabs.classification import add_by_treatment
+from ..tabs.many_responses import chosen_responses, side_by_side, ticked_responses
+from ..tabs.means import comparison_options
 from ..tabs.recovery import chosen_df
 from ..work.study import Study, Tab
-from .methods import methods
+from .methods import methods, methods_of
 
 _MOST_CHARTED = 40  # past this the chart would push the analysis off the page
-METHODS = "Methods. "
+
+
+def decisive_tabs(study: Study) -> list[Tab]:
+    """What goes before the summary: a selection, many responses, or classes that disagree."""
+    if not study.has_fit:
+        return []
+    if _is_selecting(study) or chosen_responses(study):
+        return [Tab("Decision", _decision)]
+    return [Tab("In each class", _in_each_class)] if _classes_disagree(study) else []
+
+
+def _is_selecting(study: Study) -> bool:
+    return decisions.chosen_view(study, Form(), 0) == decisions.SELECT
+
+
+def _decision(study: Study, _: Form) -> Page:
+    form = Form()  # its buttons would be of no use
+    page = study.new_page()
+    responses = ticked_responses(study, form)
+    source = side_by_side(study, form, page, responses) if responses else study.fit
+    if _is_selecting(study):
+        decisions.choose_entries(study, form, page, source)
+    elif isinstance(source, Overview):
+        is_a_map = decisions.chosen_view(study, form, len(responses)) == decisions.MAP
+        add_overview(page, source, "biplot" if is_a_map else None)
+    page.note([methods_of(cast(Result, page.value))])
+    return _with_what_was_kept(study, page)
+
+
+def _classes_disagree(study: Study) -> bool:
+    """A column that was only tried unasked must pass the stricter test of a caution."""
+    by = study.choices.classes.by
+    if not by or not (study.has_own_classes or set(by) & set(study.dividing)):
+        return False
+    try:
+        interaction = quick_interaction(study.classification()[0])
+    except IbdError:  # its own tab gives the reason
+        return False
+    return interaction is not None and stands_out(interaction)
+
+
+def _in_each_class(study: Study, form: Form) -> Page:
+    classes, page = study.classification()
+    add_by_treatment(page, classes)
+    page.panels[-2:] = reversed(page.panels[-2:])  # the means go before their test
+    page.note([methods_of(classes)])
+    return _with_what_was_kept(study, page)
 
 
 def summaries(study: Study) -> list[Tab]:
     """One for the study's response, and one for each other that is chosen in the Means tab."""
     return [
-        Tab("Summary", _of_the_open_one),
+        Tab(f"Summary of {study.roles.response}", _of_the_open_one),
         *(
             Tab(f"Summary of {name}", partial(_of_another, name), needs_fit=False)
             for name in chosen_responses(study)
@@ -38,8 +92,11 @@ def summaries(study: Study) -> list[Tab]:
 
 
 def _of_the_open_one(study: Study, form: Form) -> Page:
+    return _with_what_was_kept(study, _summary(study, study.new_page(), study.fit))
+
+
+def _with_what_was_kept(study: Study, page: Page) -> Page:
     """Whoever reads the report has not seen the questions that its author answered."""
-    page = _summary(study, study.new_page(), study.fit)
     page.caution(f"{each.sign} The analysis was kept as it is." for each in study.kept_cautions)
     return page
 
@@ -82,7 +139,7 @@ def _summary(study: Study, page: Page, fit: Fit) -> Page:
         _add_means(page, pairs)
     add_tests(page, fit)
     page.figure(fit, "map")
-    page.note([METHODS + methods(facts, fit_and_inference(source)[1], df, next(iter(shown), None))])
+    page.note([methods(facts, fit_and_inference(source)[1], next(iter(shown), None))])
     return page
 
 

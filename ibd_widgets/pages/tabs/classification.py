@@ -133,7 +133,7 @@ def _add_tests(page: Page, classes: Classification, board: Board) -> None:
     is_split = bool(found.attributes or found.covariates)
     model = facts_of(classes).fitted.model
     if is_split and not model.has_block_levels:
-        _add_by_treatment(page, classes)
+        add_by_treatment(page, classes)
         _add_board(page, classes, board)
         return
     if is_split:
@@ -177,7 +177,7 @@ def _add_means(page: Page, classes: Classification) -> None:
     page.table("Class means and effects", classes, "means")
 
 
-def _add_by_treatment(page: Page, classes: Classification) -> None:
+def add_by_treatment(page: Page, classes: Classification) -> None:
     interaction = page.script.know(classes.by_treatment, "classes.by_treatment")
     page.answer(interaction)
     page.cautions = list(interaction.cautions)
@@ -206,7 +206,7 @@ def _add_permutation(page: Page, classes: Classification, term: Hashable) -> Non
 
 _PANELS = {
     "means": _add_means,
-    "by_treatment": _add_by_treatment,
+    "by_treatment": add_by_treatment,
     "efficiency": _add_efficiency,
 }
 

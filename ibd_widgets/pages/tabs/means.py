@@ -5,22 +5,14 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
-import pandas as pd
-
 from ...analysis.treatments.comparisons import Comparisons, compare, verdicts_of
 from ...analysis.treatments.controls import called_controls, evident_control
 from ...analysis.treatments.margins import treatment_attributes, treatment_factors
-from ...analysis.treatments.overview_of_responses import analysed_in, overview
+from ...analysis.treatments.overview_of_responses import Overview
 from ...analysis.treatments.recovery import fit_and_inference, recover
 from ...analysis.verdicts.treatments import verdict_of
-from ...core.advice import remedies_in
-from ...core.errors import IbdError, TooLarge
+from ...core.errors import TooLarge
 from ...core.factor import Factor
-from ...core.roles import OF_THE_KIND, Roles
-from ...data.roles.columns import inspect_column
-from ...data.roles.outcomes import choice_family
-from ...data.roles.stored import stated_roles
-from ...designs.books.columns import is_own_column, response_columns
 from ...display.comparisons import (
     LSD_CAPTION,
     METHOD_NAMES,
@@ -28,28 +20,36 @@ from ...display.comparisons import (
     has_several_lsds,
     means_caption,
 )
-from ...display.overview import best_first
 from ...display.tools.means import means_clause
-from ..parts.form import Form, Slot, named
+from ..parts.decisions import add_overview
+from ..parts.form import Form, named
 from ..parts.page import Page
 from ..parts.ranked_means import add_ranked_means
-from ..work.choices import Handling
 from ..work.study import Study, Tab
+from . import decisions
+from .many_responses import side_by_side, ticked_responses
 from .recovery import chosen_df
 
-_MOST_TICKED = 11  # other responses at first, since each takes a fit
-_ONE_AT_A_TIME = (
-    "To act on a caution about one response, choose that one as the Response. What you choose for "
-    "it there holds here too."
-)
 _METHODS = {label: method for method, label in METHOD_NAMES.items()}
 
 
 def _compose(study: Study, form: Form) -> Page:
-    others = _other_responses(study)
-    tip = "Set the other measurements beside this response"
-    if others and form.toggle(study.setting("overview", False), "Many responses", tip):
-        return _overview(study, form, others)
+    responses = ticked_responses(study, form)
+    view = decisions.chosen_view(study, form, len(responses))
+    if not responses and view == decisions.MEANS:
+        return _comparisons(study, form)
+    page = study.new_page()
+    source = side_by_side(study, form, page, responses) if responses else study.fit
+    if view == decisions.SELECT:
+        decisions.choose_entries(study, form, page, source)
+    elif view == decisions.CONSISTENCY:
+        decisions.check_groups(study, form, page, source)
+    elif isinstance(source, Overview):
+        add_overview(page, source, "biplot" if view == decisions.MAP else None)
+    return page
+
+
+def _comparisons(study: Study, form: Form) -> Page:
     options = comparison_options(study, form)
     tip = "Recover inter-block information"
     slot = study.setting("combined", False)
@@ -71,6 +71,7 @@ def _compose(study: Study, form: Form) -> Page:
         page.note([str(refusal)])
         return page
     page.conclude(result)
+    decisions.mention_assessors(study, page)
     page.figure(result)
     add_ranked_means(page, means_caption(result), result)
     if has_several_lsds(result):
@@ -145,94 +146,6 @@ def adjustment(
             form.remark("No level is evidently the control, so check this one")
     control = form.menu(slot, "Control", tip, named(levels))
     return {"method": method, "control": control}
-
-
-def _other_responses(study: Study) -> list[Hashable]:
-    """Numeric columns with no role that were measured, and do not describe or number the plots."""
-    data = study.data.loc[:, ~study.data.columns.duplicated(keep=False)]
-    taken = {*study.roles.columns, *study.attributes, *treatment_attributes(study.fit)}
-    if stated_roles(data) is not None:  # a field book
-        taken |= {name for name in data if is_own_column(name, 3)}
-    # One bad cell makes a column text. It is still offered, so that its refusal is seen.
-    free = (inspect_column(name, values) for name, values in data.items() if name not in taken)
-    return [
-        column.name
-        for column in free
-        if column.is_numeric
-        and column.kind not in ("identifier", "constant")
-        and (column.kind == "measurement" or data[column.name].dtype.kind in "iuf")
-    ]
-
-
-def _responses_slot(study: Study, others: list[Hashable]) -> Slot[tuple[Hashable, ...]]:
-    """Numbers that look like labels, such as a plot's row, are offered but not ticked."""
-    columns = [inspect_column(name, study.data[name]) for name in others]
-    planned = response_columns(study.data.columns) if stated_roles(study.data) else ()
-    measured = [c.name for c in columns if c.kind == "measurement" or c.name in planned]
-    if not study.facts.model.has_block_levels:  # the others must be answers of the same kind
-        block = study.facts.layout.first_block
-        values = study.facts.data[others].apply(pd.to_numeric, errors="coerce")
-        families = {name: choice_family(values[name].to_numpy(float), block) for name in others}
-        measured = [name for name in others if families[name] == study.roles.family]
-    first = measured[:_MOST_TICKED]
-    totals = [study.roles_for(name).trials for name in first]
-    ticked = [name for name in first if name not in totals]
-    return study.setting("responses", (study.roles.response, *ticked))
-
-
-def chosen_responses(study: Study) -> list[Hashable]:
-    """The other responses that are ticked under Many responses, while that is on."""
-    if not study.setting("overview", False).value:
-        return []
-    others = _other_responses(study)
-    return [name for name in _responses_slot(study, others).value if name in others]
-
-
-def _kind_of(roles: Roles) -> dict[str, object]:
-    return {role: value for role, value in roles.keywords().items() if role in OF_THE_KIND}
-
-
-def _lower_is_better(study: Study, form: Form, responses: Sequence[Hashable]) -> Sequence[Hashable]:
-    offered = [name for name in responses if study.roles_for(name).takes_better]
-
-    def choose(lower: tuple[Hashable, ...]) -> None:
-        study.choose_ways({name: "lower" if name in lower else None for name in offered})
-
-    lower = tuple(name for name in offered if study.roles_for(name).better == "lower")
-    slot = Slot("lower is better", lower, choose)
-    return form.several("toggles", slot, "Lower is better", "its lowest mean is the best", offered)
-
-
-def _overview(study: Study, form: Form, others: list[Hashable]) -> Page:
-    slot = _responses_slot(study, others)
-    offered = [study.roles.response, *others]
-    responses = form.several("toggles", slot, "Responses", "analysed with the same layout", offered)
-    if not responses:
-        raise IbdError("Tick at least one response.")
-    better = dict.fromkeys(_lower_is_better(study, form, responses), "lower")
-    page = study.new_page()
-    data = study.data_for(responses, page.script)
-    roles = Handling().applied_to(replace(study.roles, response=None)).keywords()
-    kinds = {name: kind for name in responses if (kind := _kind_of(study.roles_for(name)))}
-    result = page.script.call(
-        "result",
-        overview,
-        data,
-        responses=list(responses),
-        **roles,
-        kinds=kinds,
-        better=better or None,
-    )
-    page.conclude(result)
-    page.responses = [each.response for each in analysed_in(result)]
-    if any(remedy.changes_the_fit for remedy in remedies_in(result.cautions)):
-        page.note([_ONE_AT_A_TIME])
-    page.figure(result)
-    page.table("Each response", result, "table")
-    rows = best_first(result)
-    code = f"result.means.iloc[{page.script.literal(rows)}]"
-    page.shown("Adjusted means", result.means.iloc[rows], code)
-    return page
 
 
 MEANS = Tab("Means", _compose)

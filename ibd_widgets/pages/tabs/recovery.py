@@ -32,7 +32,7 @@ def _compose(study: Study, form: Form) -> Page:
     tip = "Take the treatments as a sample, for BLUPs and heritability"
     options: dict[str, object] = {"treatments": "random"}
     if form.toggle(study.setting("random", False), "Random treatments", tip):
-        options["checks"] = _chosen_checks(study, form)
+        options["checks"] = chosen_checks(study, form)
     elif not study.facts.model.is_plain:  # it has only the one method
         options = {"df": "satterthwaite"}
     else:
@@ -75,7 +75,7 @@ def _add_heritability(page: Page, study: Study) -> None:
     page.note(["The heritability takes the treatments as a sample; Random treatments has more."])
 
 
-def _chosen_checks(study: Study, form: Form) -> list[Hashable] | None:
+def chosen_checks(study: Study, form: Form) -> list[Hashable] | None:
     """None until the user has chosen, so that the design's own are used."""
     design = study.fit.design
     tip = "They stay fixed. Hold Ctrl or Shift to choose several"

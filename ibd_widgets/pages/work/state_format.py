@@ -99,11 +99,12 @@ _TAB_SETTINGS: dict[Check, str] = {
     _flag: "algebra, combined, hide_answers, lab, overview, pair_efficiencies, pool, random, "
     "ranks, unbalanced, untried in *",
     _text: "cell_probabilities, class_detail, class_names, df, event, listed, mapped, method, "
-    "new_name, order of *, split, step, subclasses",
+    "new_name, order of *, split, step, subclasses, least of *, most of *, report title",
     _whole: "arranged_blocks, degree, factor_ss, new_count",
     _optional(_whole): "order",
-    _number: "alpha, effect_size, target",
-    _list_of(_label): "checks, factors, minus, plus, responses",
+    _number: "alpha, effect_size, keep, target, weight of *",
+    _list_of(_label): "checks, factors, minus, plus, responses, report sections",
+    _list_of(_list_of(_pair(_label, _label))): "without",
     _list_of(_count): "chosen in *",
     _list_of(_pair(_count, _count)): "edits of *",
     _list_of(_list_of(_pair(_text, _text))): "cells of the probabilities",

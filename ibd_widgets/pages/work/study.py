@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
@@ -18,7 +18,7 @@ from ...analysis.classes.block_classes import (
 from ...analysis.classes.classify import Classification, classify
 from ...analysis.fit import Fit, analyze
 from ...analysis.fit_facts import FitFacts
-from ...core.advice import Caution, is_of_the_design
+from ...core.advice import Caution, is_of_the_design, remedies_in
 from ...core.columns import as_names
 from ...core.errors import IbdError
 from ...core.factor import Factor, natural_key
@@ -32,9 +32,10 @@ from ...display.headlines import marked
 from ...display.meanings import class_meanings, fit_meanings
 from ...display.structure import structure_line
 from ...display.tools.live import treatment_key
+from ..gestures.left_out_groups import WITHOUT, groups_named, without_groups
 from ..gestures.set_aside import blanked
 from ..parts.entries import parse_numbers
-from ..parts.form import Form
+from ..parts.form import Form, T
 from ..parts.page import Outcome, Page
 from ..parts.problems import quietly, sentence_for
 from ..parts.script import Script
@@ -83,11 +84,14 @@ class Study(Workspace):
         The roles that were guessed or given, and the doubts about them, under the user's answers.
     problem : str
         Why there is no fit; empty if there is one.
+    plan_with : callable or None
+        Hands some entries and their checks to a planner, if the widget has one.
     """
 
     def __init__(self, given: object = None, roles: Mapping[str, object] | None = None) -> None:
         self.data = pd.DataFrame()
         self.problem = ""
+        self.plan_with: Callable[[list[Hashable], list[Hashable]], None] | None = None
         self._fit: Fit | None = None
         self._fitted_for: object = None
         self._classified: tuple[Classes, Classification, Script] | None = None
@@ -226,7 +230,8 @@ class Study(Workspace):
         choices = self.choices
         self.interpretation = self.origin.interpret(choices.answers)
         rows = choices.left_out, self.interpretation.only, self._typed_order, self.missing_words
-        wanted = self.origin, choices.simulation, choices.roles, rows, self.blanks_are_untried
+        dropped = self.blanks_are_untried, self.setting(WITHOUT, ()).value
+        wanted = self.origin, choices.simulation, choices.roles, rows, dropped
         if wanted != self._fitted_for:
             self._fitted_for = wanted
             self._refit()
@@ -239,6 +244,7 @@ class Study(Workspace):
         self.problem = ""
         self._associates: dict[str, object] | None = None
         self._structure: tuple[str, str] | None = None
+        self._remembered: dict[str, Any] = {}
         roles = self.roles
         try:
             self.data, script = self.origin.table(self.choices.simulation)
@@ -291,6 +297,7 @@ class Study(Workspace):
         data = with_order(data, self.roles, self._typed_order, script)
         if rows:
             data = blanked(data, self.roles, rows, script)
+        data = without_groups(data, self.setting(WITHOUT, ()).value, script)
         if only := self.only:
             data = data[data[only[0]] == only[1]]
             column, value = map(script.literal, only)
@@ -323,6 +330,12 @@ class Study(Workspace):
         if self._structure is None and self.has_fit:
             self._structure = structure_line(self.facts), hasse_svg(self.facts)
         return self._structure or ("", "")
+
+    def remembered(self, code: str, make: Callable[[], T]) -> T:
+        """The latest slow result of this fit, so that a control which follows it stays quick."""
+        if code not in self._remembered:
+            self._remembered = {code: make()}
+        return cast(T, self._remembered[code])
 
     def new_page(self) -> Page:
         """A page whose code so far ends with `fit`."""
@@ -365,6 +378,8 @@ class Study(Workspace):
                 page.meanings = fit_meanings(self.facts) | page.meanings
             for response in shown:
                 self._say_what_is_set_aside(page, response)
+            if shown and (without := self.setting(WITHOUT, ()).value):
+                page.finding += f" Left out by you: {groups_named(without)}."
             if tab.uses_responses and self.origin.design is not None:
                 page.headline = f"Simulated responses: {page.headline}"
             return page
@@ -459,11 +474,20 @@ class Study(Workspace):
         )
 
     def _first_classes(self) -> tuple[Hashable, ...]:
-        """Those that an example names, or else the first attribute with only a few levels."""
+        """Those that an example names, or else an attribute with only a few levels.
+
+        One whose classes answer differently to the treatments goes first.
+        """
         few = min(_MOST_DEFAULT_CLASSES, self.block_factor.width - 1)
         named = [name for name in self.origin.attributes if name in self.attributes]
         small = [name for name in self.attributes if self.facts.data[name].nunique() <= few]
-        return tuple(named or small[:1])
+        return tuple(named or sorted(small, key=lambda name: name not in self.dividing)[:1])
+
+    @property
+    def dividing(self) -> list[Hashable]:
+        """The columns whose classes plainly answer differently to the treatments."""
+        remedies = remedies_in(self.facts.further_cautions)
+        return [each.value for each in remedies if each.change == "by_treatment"]
 
     def classification(self) -> tuple[Classification, Page]:
         """The classification of the blocks, and a page whose code ends with it."""
