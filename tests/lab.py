@@ -208,6 +208,13 @@ def press(page, label):
     page.locator(".ibd-root").get_by_role("button", name=label, exact=True).first.click()
 
 
+def upload(page, path):
+    press(page, "Open")
+    with page.expect_file_chooser() as chooser:
+        page.locator(".ibd-root .widget-upload").click()
+    chooser.value.set_files(path)
+
+
 def field(page, label):
     return page.locator(".ibd-root").get_by_label(label, exact=True).locator("visible=true").first
 

@@ -30,6 +30,10 @@ def awkward_table():
 def every_result():
     fit = fitted(awkward_table(), response="<i>$x^$")
     classes = ibd.classify(fit, ["$x^$ <i>", "age"])
+    data = awkward_table().assign(**{"$y_$": lambda table: table["<i>$x^$"] % 3})
+    several = ibd.overview(
+        data, responses=["<i>$x^$", "$y_$"], treatment="treatment", block="block"
+    )
     results = {
         "scheme": ibd.association_scheme(fit),
         "factorial": ibd.factorial(fit, ["A1", "A2", "C"]),
@@ -42,9 +46,10 @@ def every_result():
         "rectangle": ibd.association_scheme(fitted("rectangular")),
         "empty classification": ibd.classify(fit, []),
         "class × treatment": classes.by_treatment,
-        "overview": ibd.overview(
-            awkward_table(), responses="<i>$x^$", treatment="treatment", block="block"
-        ),
+        "selection": ibd.select(several, 2),
+        "consistency": ibd.consistency(fit, across="block"),
+        "panel check": ibd.consistency(several, across="block"),
+        "overview": several,
         "carry-over": fitted(
             crossover(), block=["block", "period"], carry_over="period"
         ).carry_over,

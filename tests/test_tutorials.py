@@ -372,6 +372,10 @@ def check_09_consumer_tasting(t):
     assert means.idxmax(axis=1).tolist() == ["honey", "mango"]
     assert means.idxmin(axis=1).tolist() == ["mango", "honey"]
 
+    assert t["trusted"].headline == "Assessor 4 scores in reverse."
+    first = re.search('"ibd-headline".*?<b>(.*?)<', ibd.report(t["fit"], sections=[]).html)[1]
+    assert first == berry.value.by_treatment.headline
+
     carry_over = t.solution(1)
     t.says(f"p = {carry_over.test['p'].iloc[0]:.4f}")
     mango = t.solution(2)
@@ -398,6 +402,8 @@ def check_10_variety_trial(t):
     assert predicted["Check 1"] > predicted["Check 2"]
     assert abs(predicted["L03"] - predicted["Check 1"] - 0.5) < 0.1
     t.says(f"p = {t['against'].table.loc[('L03', 'Check 1'), 'p']:.2f}")
+
+    assert t["chosen"].kept[0] == "L03"
 
     eight, two = t.solution(1)
     t.says(f"{eight} against {two}")

@@ -1,4 +1,4 @@
-from lab import download, field, finding, finishes, open_tab, press, shown
+from lab import download, field, finding, finishes, open_tab, press, shown, upload
 from playwright.sync_api import expect
 
 import ibd_widgets as ibd
@@ -28,14 +28,12 @@ def test_upload_a_semicolon_file_read_the_means_and_download_the_report(lab, tmp
         path, sep=";", decimal=",", index=False, encoding="cp1252"
     )
     page = lab.run(START)
-    press(page, "Open")
-    with page.expect_file_chooser() as chooser:
-        page.locator(".ibd-root .widget-upload").click()
-    chooser.value.set_files(path)
+    upload(page, path)
     expect(shown(page, "Analysis of variance of durée")).to_be_visible()
     open_tab(page, "Means")
     expect(page.locator(".ibd-table:visible").first).to_contain_text("7.14")
     press(page, "Report")
+    press(page, "Code")
     report = download(page, "report.html").decode()
     assert "7.14" in report
     assert 'ibd.read_table("trial.csv")' in report

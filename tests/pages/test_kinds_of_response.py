@@ -70,7 +70,7 @@ def test_a_spread_that_is_accepted_for_one_response_is_still_asked_about_for_ano
     assert "Provisional" not in text(explorer)
     click(explorer, "Many responses")
     assert "Provisional" in text(explorer.view)
-    own, other = explorer.report().html.split("Summary of weeds")
+    own, other = explorer.report().html.split("Summary of")[1:]
     assert "among the high. The analysis was kept as it is." in own
     assert "Provisional" not in own
     assert "Provisional" in other.split("<details><summary><h2>")[0]

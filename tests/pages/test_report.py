@@ -64,7 +64,7 @@ def test_the_first_page_follows_what_was_switched_on():
     first = first_page(explorer.report())
     assert "variances by REML and Kenward and Roger's degrees of freedom" in first
     assert "Holm's adjustment" in first
-    assert re.findall('<h2 class="ibd-chosen">(.*?)</h2>', first) == ["Recovery"]
+    assert re.findall('<h2 class="ibd-chosen">(.*?)</h2>', first) == ["The evidence", "Recovery"]
 
 
 @pytest.mark.slow
@@ -83,9 +83,13 @@ def test_each_chosen_response_has_an_opening_page():
     click(explorer, "Many responses")
     click(explorer, "root")
     opening = first_page(explorer.report())
-    assert re.findall("<h1.*?>(.*?)</h1>", opening) == ["gain by mixture", "Summary of square"]
+    assert re.findall("<h1.*?>(.*?)</h1>", opening) == [
+        "gain and square by mixture",
+        "Summary of gain",
+        "Summary of square",
+    ]
     assert ibd.analyze(data, **roles | {"response": "square"}).finding in opening
-    assert opening.count("<svg") == 4
+    assert opening.count("<svg") == 5
 
 
 @pytest.mark.slow

@@ -94,3 +94,26 @@ def check_direction(clause, means, some, other):
     means = by_numbers(means)["mean"]
     sign = 1 if " higher " in clause else -1
     assert not any(sign * (means[each] - means[other]) < -1e-9 for each in some), clause
+
+
+def check_selection(result, sign, verdict, checks):
+    """The best are kept and named, the chances fill the places, and noise is called a lottery."""
+    table, sentence = result.table.drop(list(checks)), bare(result.headline)
+    scores, kept = sign * table["y"], table["kept"]
+    assert scores[kept].min() >= scores[~kept].max() - 1e-7 * (1 + scores.abs().max())
+    assert np.isclose(table["chance"].sum(), kept.sum())
+    numbers = named(str(result.kept))
+    assert named(sentence)[: len(numbers)] == numbers, sentence
+    if re.match(r"No .* clearly differs? ", bare(verdict)) and ";" not in verdict:
+        assert "lottery" in sentence, f"{verdict} | {sentence}"
+    if "is a safe choice" in sentence:
+        assert table["chance"][kept].min() >= 0.8
+
+
+def check_consistency(result):
+    """Winners are named only where the interaction is clear."""
+    is_clear = (result.test["p"] < 0.05).any()
+    assert is_clear or "winner" not in result.groups
+    assert is_clear or "out best" not in result.headline
+    assert ("within noise" in result.finding) <= ("winner" not in result.groups)
+    assert result.groups["flagged"].equals(result.groups["reason"] != "")

@@ -89,6 +89,8 @@ def check_case(seed):
             check_twins(made, said)
         if found:
             check_working(found["fit"])
+        if found and seed % 3 == 0:
+            said |= check_decisions(made, found["fit"])
         if found and seed % _ONE_IN_SO_MANY_BY_TABS == 0:
             check_tabs(made, found["fit"])
         if found and seed % _ONE_IN_SO_MANY_BY_REPORT == 0:
@@ -124,6 +126,25 @@ def check_cautions(fit, name, result, headline):
         decisive = [each for each in decisive if not is_of_the_values(each)]
     assert set(decisive) <= set(result.cautions), name
     assert headline.startswith("Provisional") == bool(decisive), f"{name}: {headline}"
+
+
+def check_decisions(made, fit):
+    found = {}
+    with suppress(ibd.IbdError):
+        found["select"] = chosen = ibd.select(fit, keep=1 + made.seed % 2)
+        reading.check_selection(
+            chosen, -1 if made.is_lower_better else 1, fit.headline, fit.design.checks
+        )
+    with suppress(ibd.IbdError):
+        across = None if "site" in made.roles else made.roles.get("block") or None
+        found["consistency"] = ibd.consistency(fit, across if isinstance(across, str) else None)
+        reading.check_consistency(found["consistency"])
+    for name, result in found.items():
+        check_call(made, name, result, result.headline)
+        check_cautions(fit, name, result, result.headline)
+        if made.seed % _ONE_IN_SO_MANY_BY_TABS == 0:
+            reading.check_prose(_visible(ibd.report(result).html))
+    return {name: result.headline for name, result in found.items()}
 
 
 def check_working(fit):
@@ -193,8 +214,10 @@ def _visible(markup):
 def check_report(made, fit):
     data = made.data.assign(email=[f"person{row}@example.org" for row in made.data.index])
     document = report_of(Study(data, {"block": (), **made.roles})).html
-    first = html.unescape(re.search('class="ibd-headline"[^>]*><b>(.*?)</b>', document)[1])
-    assert first == re.sub(r" Read the cautions?\.$", "", fit.headline)
+    first, *others = re.findall('class="ibd-headline"[^>]*><b>(.*?)</b>', document)
+    if "Summary of" in document:  # classes that disagree go first
+        first = others[0]
+    assert html.unescape(first) == re.sub(r" Read the cautions?\.$", "", fit.headline)
     assert "@example.org" not in document
     assert "fault in ibd_widgets" not in document
     reading.check_prose(_visible(document))

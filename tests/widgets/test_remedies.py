@@ -10,8 +10,9 @@ from driving import choose, click, text
 from support import ROLES, filled, fitted, grid, split_plot, varied
 
 import ibd_widgets as ibd
-from ibd_widgets.analysis.refusals import NotConverged, WeightedModel
+from ibd_widgets.analysis.responses.plot_effects import CountModel
 from ibd_widgets.core.advice import Caution, Remedy, prefixed
+from ibd_widgets.engine.reml import NotConverged
 from ibd_widgets.pages.parts.form import Form
 from ibd_widgets.pages.work.advice import without_calls
 from ibd_widgets.pages.work.study import Study
@@ -60,7 +61,7 @@ def test_another_scale_where_the_mixed_model_fails(explore, monkeypatch, kind, l
     def fail(_):
         raise NotConverged("")
 
-    monkeypatch.setattr(WeightedModel, "point", property(fail))
+    monkeypatch.setattr(CountModel, "point", property(fail))
     data = split_plot().round().assign(n=40)
     roles = ROLES | {"treatment": ["A", "B"], "whole_plot": "A"} | kind
     with pytest.raises(ibd.IbdError, match=f'transform="{transform}"'):

@@ -70,4 +70,4 @@ def test_many_responses_ticks_only_what_was_measured():
     explorer = ibd.Explorer(data, tab="Means")
     click(explorer, "Many responses")
     assert list(explorer.view.value.table.index) == ["y", "height"]
-    assert explorer.report().html.count("Summary of") == 1
+    assert explorer.report().html.count("Summary of") == 2
