@@ -58,6 +58,8 @@ def _biplot(result: Overview, ax: Axes) -> None:
             ax.fill(*ring, color=BLUE, alpha=0.1, linewidth=0.5)
         outlines = rings.transpose(0, 2, 1).reshape(-1, 2)
         title = f"95% ellipses, from resampling each {plain(found.resampled, 16)}"
+    if len(absent := result.means.index.difference(found.treatments, sort=False)):
+        title = f"Without {listed(map(plain, absent), 2)}, for want of a value. {title}"
     points = Named(plane.rows, list(found.treatments), str(found.treatments.name))
     arrows = Named(plane.columns, list(found.responses), "response")
     biplot(ax, points, arrows, plane.shares, title, outlines)

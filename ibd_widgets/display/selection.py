@@ -20,7 +20,7 @@ from .tools.room import FONT_SIZE, place, row_height
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_BARS, _MOST_BELOW = 22, 6
+_MOST_BARS, _MOST_BELOW, _MOST_CULLED = 22, 6, 4
 _SUREST = 0.999  # draws cannot show that a thing is certain
 _MOST_GAINS = 3  # in a sentence
 ENTRIES, GAIN = "Each entry, with those to keep first", "What to expect of those that are kept"
@@ -61,7 +61,11 @@ def for_reading(result: Selection) -> pd.DataFrame:
     is_check = choice.pool.is_check[choice.order]
     *values, index, kept, chance = table.columns
     shown = table[[kept, chance, *values, index]].round({index: 2})
-    shown[kept] = np.select([table[kept], is_check], ["keep", "★ check"], "")
+    shown[kept] = np.select(
+        [table[kept], is_check, choice.misses_a_limit[choice.order]],
+        ["keep", "★ check", "past a limit"],
+        "",
+    )
     shown[chance] = (100 * table[chance]).round().clip(upper=99).mask(is_check)
     for name in values:
         if name in choice.pool.predictions:
@@ -88,16 +92,17 @@ def _chances(result: Selection, ax: Axes) -> None:
     end = min(kept + _MOST_BELOW, int(np.sum(~choice.pool.is_check)))
     start = max(end - _MOST_BARS, 0)
     rows = choice.order[~choice.pool.is_check[choice.order]][start:end]
+    culled = [row for row in choice.culled if row not in rows]
+    rows = np.append(rows, culled[:_MOST_CULLED]).astype(int)
     labels, chances = choice.pool.values.index[rows], np.minimum(choice.chances[rows], _SUREST)
     places = np.arange(len(rows))
     ax.barh(places, chances, 0.7, color=np.where(places < kept - start, BLUE, SLATE).tolist())
     ax.axhline(kept - start - 0.5, color=INK, linewidth=0.8, linestyle="--")
-    marks = []
+    marks, is_barred = [], choice.misses_a_limit[rows]
     for y, (label, chance) in enumerate(zip(labels, chances, strict=True)):
-        ax.text(
-            chance + 0.015, y, whole_percent(chance), va="center", fontsize=FONT_SIZE, color=INK
-        )
-        tip = f"{label}: {whole_percent(chance)}"
+        words = whole_percent(chance) + (", past a limit" if is_barred[y] else "")
+        ax.text(chance + 0.015, y, words, va="center", fontsize=FONT_SIZE, color=INK)
+        tip = f"{label}: {words}"
         marks.append(Mark((-np.inf, y - 0.5, np.inf, y + 0.5), tip, [treatment_key(label)]))
     height = len(rows) * row_height(len(rows))
     left = label_rows(ax, list(labels), height)

@@ -82,3 +82,13 @@ def test_no_labels_overlap_on_a_crowded_biplot(kind):
     boxes = [text.get_window_extent().padded(-1) for text in ax.texts]
     assert len(boxes) > 20
     assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
+
+
+def test_a_site_with_few_pests_is_not_accused():
+    data, truth = season(sites=5)
+    rates = np.exp(data["entry"].map(truth) + np.where(data["site"] == "S1", -2, 3))
+    for seed in range(4):
+        data["yield"] = np.random.default_rng(seed).poisson(rates)
+        found = across_sites(data, family="counts")
+        assert not found.groups["flagged"]["S1"]
+        assert any("too few counts" in note for note in found.notes)

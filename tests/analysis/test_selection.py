@@ -87,3 +87,35 @@ def test_noise_is_a_lottery_and_a_clear_winner_is_safe():
 def test_a_bad_request_gets_a_sentence(both, options, words):
     with pytest.raises(ibd.IbdError, match=words):
         ibd.select(both, **{"keep": 3} | options)
+
+
+@pytest.mark.slow
+def test_the_interval_of_the_gain_holds_in_a_small_noisy_trial():
+    held = []
+    for seed in range(150):
+        fit, truth = of_yield(entries=12, sites=2, seed=seed, merit=0.2)
+        chosen = ibd.select(fit, 3)
+        gain = chosen.gain.iloc[0]
+        held.append(gain["lower"] <= truth[chosen.kept].mean() - truth.mean() <= gain["upper"])
+    assert np.mean(held) > 0.88
+
+
+def test_the_headline_owns_up_to_fixed_sites_and_to_better_checks(both):
+    fit = ibd.analyze(season()[0], response="yield", fixed_sites=True, **SERIES)
+    assert ibd.select(fit, 4).headline.endswith("for these 4 sites only.")
+    assert "short of the checks" in ibd.select(both, 4, checks=ibd.select(both, 2).kept).headline
+
+
+def test_a_response_of_pure_noise_that_sways_the_choice_is_cautioned():
+    data = season()[0].assign(noise=np.random.default_rng(0).normal(size=160))
+    found = ibd.overview(data, responses=["yield", "noise"], **SERIES)
+    assert "differ in noise, yet" in ibd.select(found, 4).cautions[-1]
+    assert not ibd.select(found, 4, weights={"yield": 1}).cautions
+
+
+def test_the_checks_of_an_augmented_trial_need_no_naming():
+    data = ibd.designs.augmented(24, ["Ace", "Bee"], 6).to_frame()
+    data["y"] = np.random.default_rng(0).normal(10, 1, len(data)) + 9 * (data.treatment == "Ace")
+    fit = ibd.analyze(data, response="y", treatment="treatment", block="block")
+    assert "Ace" not in ibd.select(fit, 3).kept
+    assert "Ace" in ibd.select(fit, 3, checks=[]).kept

@@ -10,6 +10,7 @@ from sweep import reading
 from sweep.experiments import FIRST_MIXED, experiment
 
 import ibd_widgets as ibd
+from ibd_widgets.analysis.decisions.selection import usual_checks
 from ibd_widgets.core.advice import is_of_the_values, is_provisional
 from ibd_widgets.core.result import facts_of
 from ibd_widgets.display.subjects import subject_of
@@ -133,7 +134,7 @@ def check_decisions(made, fit):
     with suppress(ibd.IbdError):
         found["select"] = chosen = ibd.select(fit, keep=1 + made.seed % 2)
         reading.check_selection(
-            chosen, -1 if made.is_lower_better else 1, fit.headline, fit.design.checks
+            chosen, -1 if made.is_lower_better else 1, fit.headline, usual_checks(fit)
         )
     with suppress(ibd.IbdError):
         across = None if "site" in made.roles else made.roles.get("block") or None

@@ -12,6 +12,7 @@ from scipy import special
 
 from ...core.arrays import Array
 from ...core.checks import instance_of
+from ...core.phrases import quoted
 from ...core.result import Cautioned, Result, Table, facts_of
 from ...engine.anova import Source, anova_table
 from ..fit import Fit
@@ -98,7 +99,8 @@ class Consistency(Result):
         The columns are the number of `groups` that had it; its `mean`; its Finlay–Wilkinson `slope`
         on the level of the group, with `slope se`; and Wricke's `ecovalence`, scaled up for any
         groups that it missed. If the interaction is clear, `best in` and `worst in` say where it
-        does most `above` and `below` what its mean implies, each with the standard error `se`.
+        departs most from what its mean implies: it is `better by` and `worse by` so much, each with
+        the standard error `se`.
         """
         table = self._facts.table
         merits, levels = table.effects
@@ -133,9 +135,9 @@ class Consistency(Result):
         blank = np.where(count > 1, 1, np.nan)
         return {
             "best in": np.where(count > 1, labels[best], ""),
-            "above": gains[rows, best] * blank,
+            "better by": gains[rows, best] * blank,
             "worst in": np.where(count > 1, labels[worst], ""),
-            "below": -gains[rows, worst] * blank,
+            "worse by": -gains[rows, worst] * blank,
             "se": np.sqrt(pooled / plots * (1 - 1 / count) * (1 - 1 / len(rows))) * blank,
         }
 
@@ -202,6 +204,11 @@ class Consistency(Result):
             notes.append(f"F needs a {nouns.block} to have repeats of a treatment that differ.")
         if self.groups["agreement"].isna().any():
             notes.append("Agreement needs three treatments that others had too, and that differ.")
+        if table.is_sparse.any():
+            notes.append(
+                f"{quoted(table.group.levels[table.is_sparse])} had too few counts to show whether "
+                "they part the treatments, and are not flagged for that."
+            )
         if scale := table.model.scale.name:
             notes.append(f"All figures are on the {scale} scale.")
         return tuple(notes)

@@ -116,10 +116,12 @@ def judged(table: TwoWay, responses: int) -> tuple[Lines, Array]:
     spreads = np.sqrt(group.totals(centred**2) / np.maximum(group.counts - 1, 1))
     is_flat = spreads < _FLAT * np.median(spreads)
     is_alike = (spreads <= 1e-9 * np.median(spreads)) & is_flat & (group.counts >= _FEWEST_ALIKE)
+    is_alike &= ~table.is_sparse
     reasons = np.where(is_alike, ALIKE, "").astype(object)
     for _ in range(_ROUNDS):
         found = Lines(table.means, reasons == "").reasons(responses)
         found[is_alike | (is_flat & (found == AT_RANDOM))] = ALIKE
+        found[table.is_sparse & (found != REVERSED)] = ""
         if (found == reasons).all() or 2 * np.sum(found != "") >= len(found):
             break
         reasons = found

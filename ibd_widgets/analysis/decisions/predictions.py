@@ -16,11 +16,12 @@ from ...core.errors import IbdError
 from ...core.result import facts_of
 from ..estimates import Estimates
 from ..fit import Fit, fit_of
-from ..treatments.recovery import recover
+from ..treatments.recovery import fit_and_inference, recover
 from ..verdicts.means import Measure
 from ..verdicts.treatments import verdict_of
 
 FEWEST_FOR_BLUPS = 10  # entries; fewer say too little of their own variance
+_MOST_WITH_A_DOUBTFUL_VARIANCE = 200
 _SPREADS = np.geomspace(0.02, 50, 80)  # of the true values that are tried, in standard errors
 
 
@@ -36,12 +37,15 @@ class Prediction:
         NaN unless the values are BLUPs.
     is_clear : bool
         Whether the treatments clearly differ.
+    p : float
+        That of the test of treatments.
     """
 
     measure: Measure
     values: pd.Series
     heritability: float
     is_clear: bool
+    p: float
     _estimates: Estimates
     _known: Array  # the positions of those treatments among the estimates
     _is_entry: Array  # for each of them
@@ -54,7 +58,7 @@ class Prediction:
         """A draw of the true values for each row of standard normal numbers."""
         estimates = self._estimates
         centre = estimates.centred[self._known]
-        if self.is_blup:
+        if estimates.kind == "predicted":
             drawn = centre + normals @ _root(self._covariance).T
         else:
             drawn = self._shrunk(centre, normals, random)
@@ -109,11 +113,9 @@ def prediction_of(fit: Fit, checks: Sequence[Hashable]) -> Prediction:
         own = [name for name in checks if name in means.index]
         found = recover(fit, treatments="random", checks=own) if are_many else None
         if found is not None and found.heritability > 0:
-            estimates, means, heritability = (
-                facts_of(found).means,
-                found.means["mean"],
-                found.heritability,
-            )
+            estimates, means = facts_of(found).means, found.means["mean"]
+            heritability = found.heritability
+            estimates = _for_the_draws(fit, means) or estimates
     if np.isnan(heritability) and facts.has_infinite_estimates:
         raise IbdError(
             f"Some treatments have no finite estimate of {facts.response}, so no chances can be "
@@ -128,4 +130,18 @@ def prediction_of(fit: Fit, checks: Sequence[Hashable]) -> Prediction:
             f"Fewer than two entries have a mean of {facts.response} that can be estimated."
         )
     values = means.iloc[known].rename(facts.roles.response)
-    return Prediction(facts.measure, values, heritability, is_clear, estimates, known, is_entry)
+    return Prediction(
+        facts.measure, values, heritability, is_clear, facts.test.p, estimates, known, is_entry
+    )
+
+
+def _for_the_draws(fit: Fit, predicted: pd.Series) -> Estimates | None:
+    """Unshrunk means, if the entries are too few for their variance to be taken as known."""
+    facts = facts_of(fit)
+    if fit.design.v > _MOST_WITH_A_DOUBTFUL_VARIANCE or facts.has_infinite_estimates:
+        return None
+    source = recover(fit) if facts.layout.blocks and facts.model.has_block_levels else fit
+    if not source.means["mean"].notna().equals(predicted.notna()):
+        return None
+    estimates = fit_and_inference(source)[1].means
+    return estimates if estimates.variance > 0 else None

@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Real
 
 import numpy as np
 import pandas as pd
 
+from ...core.advice import Caution
 from ...core.arrays import Array, require_dense
 from ...core.checks import instance_of, whole_number
 from ...core.columns import Names, as_names
 from ...core.errors import IbdError
+from ...core.factor import Factor
 from ...core.phrases import counted, listed, quoted
 from ...core.result import Cautioned, Result, Table, facts_of
+from ...core.significance import is_clear
+from ...designs.books.checks import likely_checks
 from ...engine.anova import source_index
 from ..fit import Fit
 from ..treatments.overview_of_responses import Overview, analysed_in, fit_for, kept_with
@@ -35,6 +39,7 @@ class Pool:
     predictions: dict[Hashable, Prediction]
     checks: tuple[Hashable, ...]
     kind: Sequence[Hashable]  # the treatment columns
+    site: Factor | None  # if the answer is for these sites only
 
     @cached_property
     def values(self) -> pd.DataFrame:
@@ -114,6 +119,13 @@ class Choice:
         is_barred = np.isinf(self._scores(self._centred))
         return np.lexsort((-np.nan_to_num(self.index, nan=-np.inf).round(10), is_barred))
 
+    @property
+    def misses_a_limit(self) -> Array:
+        meets = [self._meets(name, self._centred[name]) for name in self.limits]
+        return np.asarray(
+            ~np.all([np.ones(len(self.index), bool), *meets], axis=0) & ~self.pool.is_check
+        )
+
     @cached_property
     def open_count(self) -> int:
         return int(np.isfinite(self._scores(self._centred)).sum())
@@ -144,7 +156,26 @@ class Choice:
 
     @property
     def is_lottery(self) -> bool:
-        return not any(self.pool.predictions[name].is_clear for name in self.counting)
+        """Among many responses, one would seem clear by chance."""
+        own = [self.pool.predictions[name] for name in self.counting]
+        return not any(
+            each.is_clear and (len(own) == 1 or np.isnan(each.p) or is_clear(each.p * len(own)))
+            for each in own
+        )
+
+    @property
+    def trails_the_checks(self) -> bool:
+        checks = self.index[self.pool.is_check]
+        return bool(len(checks) and self.index[self.kept].mean() < checks.mean())
+
+    @cached_property
+    def deciding_noise(self) -> list[Hashable]:
+        """The responses in which the entries do not clearly differ, if they change the choice."""
+        unclear = [name for name in self.counting if not self.pool.predictions[name].is_clear]
+        if not unclear or self.is_lottery:
+            return []
+        without = replace(self, weights={**self.weights, **dict.fromkeys(unclear, 0.0)})
+        return [] if set(without.kept) == set(self.kept) else unclear
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -227,9 +258,9 @@ class Selection(Result):
             )
         if plain := [name for name in pool.predictions if name not in blups]:
             notes.append(
-                f"The values of {listed(plain)} are adjusted means, since predictions need "
-                f"{FEWEST_FOR_BLUPS} entries of one factor, and a variance among them. The chances "
-                "and the gain still allow for luck."
+                f"The values of {listed(plain)} are adjusted means. Predictions need "
+                f"{FEWEST_FOR_BLUPS} entries of one factor that vary, and neither ranks nor fixed "
+                "sites. The chances and the gain still allow for luck."
             )
         if pool.checks:
             notes.append(f"The checks ({quoted(pool.checks)}) are the standard, and are not kept.")
@@ -241,14 +272,26 @@ class Selection(Result):
     def _rests_on(self) -> Cautioned:
         return facts_of(self._source) if isinstance(self._source, Fit) else self._source
 
-    def _own_cautions(self) -> list[str]:
+    def _own_cautions(self) -> Iterator[str]:
         choice = self._facts
-        if choice.open_count >= choice.keep:
-            return []
-        return [
-            f"Only {counted(choice.open_count, 'entry', 'entries')} can be kept, and not "
-            f"{choice.keep:,}; the rest miss a limit or a value."
-        ]
+        if choice.open_count < choice.keep:
+            yield (
+                f"Only {counted(choice.open_count, 'entry', 'entries')} can be kept, and not "
+                f"{choice.keep:,}; the rest miss a limit or a value."
+            )
+        if noise := choice.deciding_noise:
+            yield Caution(
+                f"The entries do not clearly differ in {listed(noise, joiner='or')}, yet that "
+                "changes which are kept.",
+                "Give such a response little or no weight.",
+            )
+        if len(choice.pool.kind) > 1:
+            yield Caution(
+                f"These are combinations of {listed(choice.pool.kind)}, so a level can be kept "
+                "twice, and the gain includes every factor's.",
+                "To choose among the levels of one, compare that factor.",
+                decisive=False,
+            )
 
 
 def select(
@@ -277,7 +320,8 @@ def select(
     limits : dict, optional
         The (least, most) that an entry may have of some responses, with None for no limit.
     checks : list, optional
-        The standards that the entries are set against. By default they are the design's.
+        The standards that the entries are set against. By default they are the design's, or at one
+        site any with far more plots than the rest.
 
     Returns
     -------
@@ -312,6 +356,14 @@ def select(
     return Selection(choice, fit)
 
 
+def usual_checks(fit: Fit) -> tuple[Hashable, ...]:
+    """The design's, or else those that have far more plots than the rest."""
+    treatment = facts_of(fit).by_plot.layout.treatment
+    is_a_trial_of_entries = facts_of(fit).layout.site is None and not treatment.parts
+    likely = treatment.levels[likely_checks(treatment.counts) & is_a_trial_of_entries]
+    return fit.design.checks or tuple(likely.tolist())
+
+
 def _pool_of(source: Fit | Overview, checks: Names | None) -> Pool:
     """It is kept with its source, so that other weights take no fit."""
     key = f"pool {checks if checks is None else as_names(checks)!r}"
@@ -324,10 +376,15 @@ def _pool_of(source: Fit | Overview, checks: Names | None) -> Pool:
             require_dense(each.design.v, "The chances of the entries")
             if not predictions:
                 treatment = facts.layout.treatment
-                given = each.design.checks if checks is None else as_names(checks)
+                given = usual_checks(each) if checks is None else as_names(checks)
                 named = tuple(treatment.levels[treatment.position(name)] for name in given)
             predictions[facts.roles.response] = prediction_of(each, named)
-        kept[key] = Pool(predictions, named, facts.roles.treatment)
+        kept[key] = Pool(
+            predictions,
+            named,
+            facts.roles.treatment,
+            facts.layout.site if facts.roles.fixed_sites else None,
+        )
     pool: Pool = kept[key]
     return pool
 

@@ -22,6 +22,7 @@ from ..fit_facts import FitFacts
 from ..model import Model
 
 FEWEST = 3  # groups, and treatments
+_FEWEST_EVENTS = 5  # in an average cell
 _MOST_CELLS = 2_000_000
 
 
@@ -89,6 +90,17 @@ class TwoWay:
     @cached_property
     def counts(self) -> Array:
         return self._spread(self.cells.counts, 0)
+
+    @cached_property
+    def is_sparse(self) -> Array:
+        """Which groups have too few events, or too few failures, to tell treatments apart."""
+        observed = self.facts.model.observed
+        if not self.facts.roles.is_counted:
+            return np.zeros(self.group.width, dtype=bool)
+        events = self.group.totals(observed.values)
+        if observed.family == "proportions" and observed.sizes is not None:
+            events = np.minimum(events, self.group.totals(observed.sizes) - events)
+        return np.asarray(events < _FEWEST_EVENTS * np.sum(self.counts > 0, axis=0))
 
     @cached_property
     def effects(self) -> tuple[Array, Array]:

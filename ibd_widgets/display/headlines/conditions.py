@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from typing import cast
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ...analysis.treatments.correlation import CorrelationEffects
 from ...analysis.treatments.field_trend import FieldTrend, leaders_move
 from ...analysis.treatments.sites import Sites, site_wins
 from ...analysis.verdicts.effects import clear_among
+from ...core.factor import Factor
 from ...core.phrases import counted, listed, rows_named, times
 from ...core.result import facts_of
 from ...core.significance import is_clear
@@ -45,8 +47,12 @@ def sites(result: Sites) -> str:
 
 
 def scope(fit: object) -> str:
-    site = facts_of(fit).layout.site if isinstance(fit, Fit) else None
-    if not isinstance(fit, Fit) or site is None or not facts_of(fit).roles.fixed_sites:
+    is_narrow = isinstance(fit, Fit) and facts_of(fit).roles.fixed_sites
+    return sites_only(facts_of(cast(Fit, fit)).layout.site if is_narrow else None)
+
+
+def sites_only(site: Factor | None) -> str:
+    if site is None:
         return ""
     if site.width > MOST_NAMED:
         return f" This holds for these {site.width:,} sites only."

@@ -12,6 +12,7 @@ from ...analysis.decisions.selection import Choice, Selection
 from ...core.factor import Factor
 from ...core.phrases import counted, listed
 from ...core.result import facts_of
+from .conditions import sites_only
 from .words import MOST_NAMED, Words, are, named, say, sentence, speaks_for_itself
 
 _SAFE = 0.8  # a chance
@@ -43,12 +44,15 @@ def selection(result: Selection) -> str:
     who: str = entries(choice, kept, _MOST_KEPT_NAMED)
     if len(kept) > _MOST_KEPT_NAMED:
         who = f"the first {len(kept):,} in the table, led by {entries(choice, kept[:MOST_NAMED])}"
+    subject = "On average they fall" if kept[1:] else "It falls"
+    rest = f" {subject} short of the checks." if choice.trails_the_checks else ""
     if choice.is_lottery:
+        names = listed(choice.counting, 4) + (", taken together" if choice.counting[1:] else "")
         return (
-            f"The entries do not clearly differ in {listed(choice.counting, 4, 'or')}, so the "
-            f"choice is a lottery. If you must choose, keep {who}."
+            f"The entries do not clearly differ in {names}, so the choice is a lottery. If you "
+            f"must choose, keep {who}."
         )
-    return f"Keep {who}. {sentence(*_how_sure(choice))}"
+    return f"Keep {who}. {sentence(*_how_sure(choice))}{rest}{sites_only(choice.pool.site)}"
 
 
 def _how_sure(choice: Choice) -> list[Words]:

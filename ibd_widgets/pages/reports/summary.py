@@ -37,13 +37,9 @@ def decisive_tabs(study: Study) -> list[Tab]:
     """What goes before the summary: a selection, many responses, or classes that disagree."""
     if not study.has_fit:
         return []
-    if _is_selecting(study) or chosen_responses(study):
+    if decisions.has_chosen_entries(study) or chosen_responses(study):
         return [Tab("Decision", _decision)]
     return [Tab("In each class", _in_each_class)] if _classes_disagree(study) else []
-
-
-def _is_selecting(study: Study) -> bool:
-    return decisions.chosen_view(study, Form(), 0) == decisions.SELECT
 
 
 def _decision(study: Study, _: Form) -> Page:
@@ -51,7 +47,7 @@ def _decision(study: Study, _: Form) -> Page:
     page = study.new_page()
     responses = ticked_responses(study, form)
     source = side_by_side(study, form, page, responses) if responses else study.fit
-    if _is_selecting(study):
+    if decisions.has_chosen_entries(study):
         decisions.choose_entries(study, form, page, source)
     elif isinstance(source, Overview):
         is_a_map = decisions.chosen_view(study, form, len(responses)) == decisions.MAP

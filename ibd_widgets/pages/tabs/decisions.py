@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import partial
 
 from ...analysis.decisions.consistency import consistency
-from ...analysis.decisions.selection import Limit, select
+from ...analysis.decisions.selection import Limit, select, usual_checks
 from ...analysis.decisions.two_way import FEWEST, usual_groups
 from ...analysis.fit import Fit
 from ...analysis.treatments.overview_of_responses import Overview, analysed_in
@@ -25,6 +25,7 @@ from .recovery import chosen_checks
 SHOW = "show"  # the setting that says which view is open
 MEANS, MAP, SELECT, CONSISTENCY = "means", "map", "select", "consistency"
 _FEWEST_TO_SELECT = 5  # treatments; among fewer, the comparisons are the decision
+_OF_THE_SELECTION = ("keep", "weight of ", "least of ", "most of ", "checks")  # its settings
 _USUAL_SHARE_KEPT = 0.2
 _MOST_QUICK_PLOTS = 3000
 
@@ -35,7 +36,7 @@ def views(study: Study, responses: int) -> dict[str, str]:
     found = {"Side by side" if responses else "Comparisons": MEANS}
     if responses > 1 and layout.treatment.width >= FEWEST:
         found["Map"] = MAP
-    if layout.treatment.width >= _FEWEST_TO_SELECT:
+    if layout.treatment.width >= _FEWEST_TO_SELECT and len(study.roles.treatment) == 1:
         found["Which go forward"] = SELECT
     if layout.treatment.width >= FEWEST:
         if layout.site is not None and layout.site.width >= FEWEST:
@@ -58,15 +59,23 @@ def chosen_view(study: Study, form: Form, responses: int) -> str:
     return view
 
 
+def has_chosen_entries(study: Study) -> bool:
+    """Whether the selection is open, or was set before a look at the sites or the assessors."""
+    view = chosen_view(study, Form(), 0)
+    is_set = any(key.startswith(_OF_THE_SELECTION) for key in study.choices.settings)
+    return view == SELECT or (view == CONSISTENCY and is_set and SELECT in views(study, 0).values())
+
+
 def choose_entries(study: Study, form: Form, page: Page, source: Fit | Overview) -> None:
     names = [study.roles.response]
     if isinstance(source, Overview):
         names = [each.response for each in analysed_in(source)]
     form.new_row()
     options = Form()
-    checks = chosen_checks(study, options)
-    design = study.fit.design
-    most = max(design.v - len(design.checks if checks is None else checks) - 1, 1)
+    usual = usual_checks(study.fit)
+    checks = chosen_checks(study, options, usual)
+    standards = list(usual if checks is None else checks)
+    most = max(study.fit.design.v - len(standards) - 1, 1)
     slot = study.setting("keep", float(max(round(_USUAL_SHARE_KEPT * most), 1)))
     keep = int(form.slider(slot, "Entries to keep", "How many entries go forward", (1, most, 1)))
     weights = {}
@@ -85,7 +94,6 @@ def choose_entries(study: Study, form: Form, page: Page, source: Fit | Overview)
     add_selection(page, result)
     if study.plan_with is not None:
         tip = "Put the kept entries and the checks in the planner"
-        standards = list(design.checks if checks is None else checks)
         form.button("Plan their next trial", tip, partial(study.plan_with, result.kept, standards))
 
 

@@ -32,7 +32,7 @@ def _compose(study: Study, form: Form) -> Page:
     tip = "Take the treatments as a sample, for BLUPs and heritability"
     options: dict[str, object] = {"treatments": "random"}
     if form.toggle(study.setting("random", False), "Random treatments", tip):
-        options["checks"] = chosen_checks(study, form)
+        options["checks"] = chosen_checks(study, form, study.fit.design.checks)
     elif not study.facts.model.is_plain:  # it has only the one method
         options = {"df": "satterthwaite"}
     else:
@@ -75,11 +75,11 @@ def _add_heritability(page: Page, study: Study) -> None:
     page.note(["The heritability takes the treatments as a sample; Random treatments has more."])
 
 
-def chosen_checks(study: Study, form: Form) -> list[Hashable] | None:
-    """None until the user has chosen, so that the design's own are used."""
+def chosen_checks(study: Study, form: Form, usual: tuple[Hashable, ...]) -> list[Hashable] | None:
+    """None until the user has chosen, so that the `usual` ones are used."""
     design = study.fit.design
     tip = "They stay fixed. Hold Ctrl or Shift to choose several"
-    slot = study.setting("checks", design.checks)
+    slot = study.setting("checks", usual)
     chosen = form.several("list", slot, "Checks", tip, design.treatments)
     return list(chosen) if slot.key in study.choices.settings else None
 
