@@ -1,44 +1,86 @@
 from . import datasets, designs, widgets
 from ._version import __version__
-from .analysis.anatomy import anatomy
-from .analysis.checks.diagnostics import diagnose
-from .analysis.classes.classify import classify
-from .analysis.classes.permutation import permutation_test
-from .analysis.decisions.consistency import consistency
-from .analysis.decisions.selection import select
-from .analysis.fit import analyze
-from .analysis.lessons.homework import homework
-from .analysis.lessons.working import working
-from .analysis.planning.power_of_tests import power
+from .analysis.anatomy import Anatomy, anatomy
+from .analysis.checks.diagnostics import Diagnostics, diagnose
+from .analysis.classes.by_treatment import ClassByTreatment
+from .analysis.classes.classify import Classification, classify
+from .analysis.classes.permutation import PermutationTest, permutation_test
+from .analysis.decisions.consistency import Consistency, PanelCheck, consistency
+from .analysis.decisions.selection import Selection, select
+from .analysis.fit import Fit, analyze
+from .analysis.lessons.homework import Homework, homework
+from .analysis.lessons.working import Working, working
+from .analysis.planning.power_of_tests import Power, power
 from .analysis.planning.simulation import simulate
-from .analysis.treatments.comparisons import compare
-from .analysis.treatments.contrasts import contrast
-from .analysis.treatments.factorial import factorial
-from .analysis.treatments.overview_of_responses import overview
-from .analysis.treatments.partition import partition
-from .analysis.treatments.ranks import rank_test
-from .analysis.treatments.recovery import recover
-from .cells.arrangement import arrangements
+from .analysis.treatments.carry_over import CarryOver
+from .analysis.treatments.comparisons import Comparisons, compare
+from .analysis.treatments.contrasts import Contrasts, contrast
+from .analysis.treatments.correlation import CorrelationEffects
+from .analysis.treatments.factorial import Factorial, factorial
+from .analysis.treatments.field_trend import FieldTrend
+from .analysis.treatments.overview_of_responses import Overview, overview
+from .analysis.treatments.partition import Partition, partition
+from .analysis.treatments.ranks import RankTest, rank_test
+from .analysis.treatments.recovery import Recovery, recover
+from .analysis.treatments.sites import Sites
+from .cells.arrangement import Arrangements, arrangements
 from .core.errors import IbdError, IbdWarning
 from .data.reading.reader import read_table
-from .data.roles.guess import guess_roles
-from .designs.books.randomization import field_book
+from .data.roles.guess import Guess, guess_roles
+from .datasets import Dataset
+from .designs.books.randomization import FieldBook, field_book
 from .designs.construction.balanced import NoSuchDesign
 from .designs.design import Design
-from .designs.efficiency_factors import efficiency
-from .designs.schemes.association import association_scheme
+from .designs.efficiency_factors import Efficiency, efficiency
+from .designs.offers import Candidates
+from .designs.optimisation.classes import ClassAssignment
+from .designs.schemes.association import AssociationScheme, association_scheme
 from .display.exports import save
+from .display.field_sheets import plot_labels
+from .display.report import Report
 from .display.sheets import field_map, serving_sheets
 from .pages.reports.report import report
 from .widgets import DesignPicker, Explorer
 
 __all__ = [
+    "Anatomy",
+    "Arrangements",
+    "AssociationScheme",
+    "Candidates",
+    "CarryOver",
+    "ClassAssignment",
+    "ClassByTreatment",
+    "Classification",
+    "Comparisons",
+    "Consistency",
+    "Contrasts",
+    "CorrelationEffects",
+    "Dataset",
     "Design",
     "DesignPicker",
+    "Diagnostics",
+    "Efficiency",
     "Explorer",
+    "Factorial",
+    "FieldBook",
+    "FieldTrend",
+    "Fit",
+    "Guess",
+    "Homework",
     "IbdError",
     "IbdWarning",
     "NoSuchDesign",
+    "Overview",
+    "PanelCheck",
+    "Partition",
+    "PermutationTest",
+    "Power",
+    "RankTest",
+    "Recovery",
+    "Report",
+    "Selection",
+    "Sites",
+    "Working",
     "__version__",
     "analyze",
     "anatomy",
@@ -60,6 +102,7 @@ __all__ = [
     "overview",
     "partition",
     "permutation_test",
+    "plot_labels",
     "power",
     "rank_test",
     "read_table",

@@ -74,7 +74,12 @@ def public_calls():
     found = [getattr(module, name) for module in modules for name in module.__all__]
     found += [ibd.Design.from_frame, ibd.Design.marginal, ibd.Design.plot, ibd.Explorer.report]
     found.append(ibd.DesignPicker.brief)
-    return [call for call in found if callable(call) and call not in (ibd.IbdError, ibd.IbdWarning)]
+    made = (ibd.Design, ibd.NoSuchDesign)  # the other classes of the package itself are results
+    results = [each for each in found[: len(ibd.__all__)] if inspect.isclass(each)]
+    results = [
+        each for each in results if each not in made and "widgets.widgets" not in each.__module__
+    ]
+    return [call for call in found if callable(call) and call not in results]
 
 
 @pytest.mark.parametrize("call", public_calls(), ids=lambda call: call.__name__)

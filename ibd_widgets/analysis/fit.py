@@ -18,6 +18,7 @@ from ..core.phrases import counted, listed, quoted
 from ..core.result import Result, Table, facts_of
 from ..core.roles import Roles
 from ..core.shorthand import formula_of
+from ..designs.books.columns import without_fillers
 from ..designs.design import Design, design_of
 from ..engine.anova import RESIDUAL, anova_table, source_index
 from ..engine.estimator import each_level
@@ -457,7 +458,7 @@ def analyze(
     Residual   5   3.25   0.6500
     Total     11  81.00
     """
-    data = as_table(data)
+    data = without_fillers(as_table(data))
     roles = Roles.of(
         response=response,
         treatment=treatment,

@@ -13,6 +13,7 @@ from .construction.squares import graeco_latin_square, latin_square, standard_fo
 from .offers import candidates
 from .optimisation.classes import assign_classes
 from .optimisation.driver import search
+from .optimisation.for_field import for_field
 from .optimisation.row_column import row_column
 from .optimisation.serving import serving_order
 
@@ -25,6 +26,7 @@ __all__ = [
     "count_standard_squares",
     "cyclic",
     "doubly_balanced",
+    "for_field",
     "graeco_latin_square",
     "group_divisible",
     "latin_square",

@@ -28,6 +28,7 @@ from ..core.result import Result, Table
 from ..core.roles import Roles
 from ..core.shorthand import with_formula
 from ..engine.least_squares import Span
+from .books.columns import without_fillers
 from .description import describe
 from .layout import Layout, coded_layout
 
@@ -107,7 +108,7 @@ class Design(Result):
         Design
             With the table's own labels.
         """
-        data = as_table(data)
+        data = without_fillers(as_table(data))
         if units is not None and as_names(block) == ["block"]:
             block = ()
         roles = Roles.of(

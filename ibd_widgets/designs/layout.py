@@ -70,6 +70,8 @@ class Layout:
         The block column along which treatments carry over.
     categories : dict
         The dtype of each categorical column, whose order may be an order in time.
+    field_width : int or None
+        For a design that was made for its field, along whose rows the plots run there and back.
     """
 
     treatment: Factor
@@ -83,6 +85,7 @@ class Layout:
     places: Array | None = field(default=None, repr=False)
     period: Hashable | None = None
     categories: dict[Hashable, pd.CategoricalDtype] = field(default_factory=dict, repr=False)
+    field_width: int | None = None
 
     @property
     def plots(self) -> int:

@@ -15,7 +15,6 @@ from ..core.arrays import ceil_div
 from ..core.checks import proportion, real_number, whole_number
 from ..core.errors import IbdError
 from ..core.result import Result, Table
-from ..engine.distributions import f_power
 from .construction.balanced import NoSuchDesign, bibd, complete_blocks
 from .construction.existence import block_count
 from .construction.partially_balanced import group_divisible, triangular
@@ -25,9 +24,12 @@ from .design import Design, layout_of
 from .efficiency_factors import Efficiency, efficiency
 from .optimisation.driver import MAX_SEARCHED_PLOTS, search, search_frame
 from .optimisation.progress import Progress
+from .pair_power import blocks_that_might_do, power_of, precision_of
 
 _LARGEST_CATALOGUED = 100
 _LARGEST_LATIN_SQUARE = 12
+_QUICK = 0.3  # the effort of each try at a larger budget
+_MOST_QUICK_PLOTS = 200
 _ALPHA = "Alpha design (resolvable)"
 
 
@@ -39,6 +41,7 @@ class Offer:
     function: Callable[..., Design]
     args: tuple[Any, ...]
     options: dict[str, Any] = field(default_factory=dict)
+    is_for_the_power: bool = False  # and not for the budget
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,6 +62,8 @@ class Candidates(Result):
         The level of the test that the power is for.
     notes : tuple of str
         How many blocks a BIBD would need, if that is over the budget.
+    power : float or None
+        The power that is wanted.
     """
 
     budget: int
@@ -66,6 +71,8 @@ class Candidates(Result):
     alpha: float
     notes: tuple[str, ...]
     _ranked: list[tuple[Offer, Efficiency]]
+    power: float | None = None
+    _fewest: int | None = None
 
     @property
     def _facts(self) -> list[Efficiency]:
@@ -82,13 +89,13 @@ class Candidates(Result):
 
         The columns are the kind of `design`; its `blocks`, `plots`, replication `r` and
         `residual_df`; its `efficiency` (A); the `power` of the t test of two treatments, at the
-        average variance; and whether it is `in_budget`.
+        average variance; and whether it is `in_budget`. Where the replication is unequal, `r` is
+        empty.
         """
         rows = []
         for offer, found in self._ranked:
             design = found.design
-            noncentrality = self.difference**2 * _precision(found) / 2
-            chance = float(f_power(1, design.residual_df, noncentrality, self.alpha))
+            chance = power_of(found, self.difference, self.alpha)
             sizes = design.b, design.plots, design.r, design.residual_df
             rows.append(
                 (offer.kind, *sizes, found.a, chance, "yes" if design.b <= self.budget else "no")
@@ -106,11 +113,6 @@ class Candidates(Result):
         return Table(rows, pd.RangeIndex(1, len(rows) + 1), columns)
 
 
-def _precision(found: Efficiency) -> float:
-    """The effective replication."""
-    return found.a * found.design.plots / found.design.v
-
-
 def candidates(
     v: int,
     k: int,
@@ -120,6 +122,7 @@ def candidates(
     alpha: float = 0.05,
     progress: Progress | bool = True,
     shortlist: bool = False,
+    power: float | None = None,
 ) -> Candidates:
     """List designs for v treatments in about so many blocks of k, with what each costs and gives.
 
@@ -141,6 +144,9 @@ def candidates(
     shortlist : bool, default False
         Whether to drop each design that another of its size and kind beats, and to offer an alpha
         design even if k does not divide v. `DesignPicker` does so.
+    power : float, optional
+        The power that is wanted, such as 0.8. Unequal replication is then tried too, so that every
+        block is used. If nothing in the budget has that power, the headline says what would.
 
     Returns
     -------
@@ -158,6 +164,7 @@ def candidates(
     budget = whole_number(blocks, "The number of blocks", 1, MAX_SEARCHED_PLOTS // k)
     difference = real_number(difference, "difference", 0)
     alpha = proportion(alpha, "alpha")
+    power = None if power is None else proportion(power, "power")
     if budget * k < v:
         raise IbdError(f"{budget} blocks of {k} cannot hold {v} treatments; allow more blocks.")
     offers = list(_offers(v, k, budget))
@@ -165,6 +172,8 @@ def candidates(
     seen = set()
     if shortlist:
         offers = _with_alpha_design(offers, v, k, budget)
+    if power is not None and budget * k % v and budget * (k - 1) >= v:
+        offers.append(_using_all(v, k, budget))
     for position, offer in enumerate(offers):
         watch = progress
         if callable(progress):
@@ -177,12 +186,60 @@ def candidates(
             if likeness not in seen:
                 seen.add(likeness)
                 ranked.append((offer, found))
-    ranked.sort(key=lambda entry: (max(entry[1].design.b, budget), -round(_precision(entry[1]), 9)))
+    ranked = _in_order(ranked, budget)
     if shortlist:
         ranked = [
             entry for entry in ranked if not any(_beats(other, entry[1]) for _, other in ranked)
         ]
-    return Candidates(budget, difference, alpha, _notes(v, k, budget), ranked)
+    result = Candidates(budget, difference, alpha, _notes(v, k, budget), ranked)
+    return result if power is None else for_power(result, k, power, difference)
+
+
+def _in_order(found: list[tuple[Offer, Efficiency]], budget: int) -> list[tuple[Offer, Efficiency]]:
+    return sorted(
+        found, key=lambda entry: (max(entry[1].design.b, budget), -round(precision_of(entry[1]), 9))
+    )
+
+
+def for_power(result: Candidates, k: int, power: float, difference: float) -> Candidates:
+    """The same offers, and the smallest design that has the power if it is quick to find."""
+    ranked = [entry for entry in result._ranked if not entry[0].is_for_the_power]
+    v, alpha = ranked[0][1].design.v, result.alpha
+    enough = [each.design.b for _, each in ranked if power_of(each, difference, alpha) >= power]
+    most = min(enough) - 1 if enough else MAX_SEARCHED_PLOTS // k
+    fewest = None
+    for blocks in blocks_that_might_do(v, k, most, power, difference, alpha).tolist():
+        if blocks <= result.budget:
+            continue
+        if blocks * k > _MOST_QUICK_PLOTS:
+            fewest = blocks
+            break
+        offer = replace(_using_all(v, k, blocks), is_for_the_power=True)
+        quick = {"progress": False, "effort": _QUICK} if offer.function is search else {}
+        found = efficiency(offer.function(*offer.args, **quick))
+        if power_of(found, difference, alpha) >= power:
+            ranked = _in_order([*ranked, (offer, found)], result.budget)
+            break
+    return replace(result, difference=difference, power=power, _ranked=ranked, _fewest=fewest)
+
+
+def fewest_blocks(result: Candidates) -> int | None:
+    """A lower bound on the blocks that the power takes, where no such design was sought."""
+    return result._fewest
+
+
+def _using_all(v: int, k: int, blocks: int) -> Offer:
+    """Every plot of so many blocks, with the replications as near equal as can be."""
+    r, spare = divmod(blocks * k, v)
+    if not spare:
+        return (
+            Offer("Complete blocks", complete_blocks, (v, r))
+            if k == v
+            else Offer("Searched", search, (v, k, r))
+        )
+    return Offer(
+        f"Searched, r = {r} or {r + 1}", search, (v, k, [r + 1] * spare + [r] * (v - spare))
+    )
 
 
 def _with_alpha_design(offers: list[Offer], v: int, k: int, budget: int) -> list[Offer]:

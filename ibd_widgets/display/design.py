@@ -116,7 +116,7 @@ def plot_places(layout: Layout) -> tuple[Factor, pd.Index | None, Array]:
     return block, None, order
 
 
-def design_layout(design: Design, ax: Axes) -> None:
+def design_layout(design: Design, ax: Axes, title: str = "") -> None:
     layout = layout_of(design)
     is_a_series = layout.site is not None and layout.plots <= MOST_MARKS
     if is_a_series and (maps := site_maps(layout, *plot_places(layout))):
@@ -125,20 +125,21 @@ def design_layout(design: Design, ax: Axes) -> None:
         return None
     block, across, places = plot_places(layout)
     labels = list(map(str, design.treatments))
-    title = f"Layout of {plain(layout.treatment.name)}"
+    where, title = title, title or f"Layout of {plain(layout.treatment.name)}"
+    is_check = layout.is_check
     shape = block.width, places.max() + 1
     if shape[0] * shape[1] > MOST_WRITTEN:
         return design_incidence(design, ax)
     codes = np.full(shape, -1)
     codes[block.codes, places] = layout.treatment.codes
     across = pd.RangeIndex(1, shape[1] + 1, name="plot") if across is None else across
-    if block.width > _MOST_LISTED and _folded(ax, codes, labels, block):
+    if block.width > _MOST_LISTED and _folded(ax, codes, labels, block, is_check, where):
         return None
     down = block.levels.rename(block.name)
     outer = layout.replicate.codes[block.first_rows] if layout.replicate else np.zeros(1)
-    if label_grid(ax, codes, labels, down, title, across):
+    if label_grid(ax, codes, labels, down, title, across, is_check=is_check):
         rule = ax.axhline
-    elif label_grid(ax, codes.T, labels, across, title, down):
+    elif label_grid(ax, codes.T, labels, across, title, down, is_check=is_check):
         rule = ax.axvline  # type: ignore[assignment]
     else:
         return design_incidence(design, ax)
@@ -165,17 +166,20 @@ def _layout_by_site(layout: Layout, maps: SiteMaps, ax: Axes) -> None:
     set_marks(ax, marks, layout.plots)
 
 
-def _folded(ax: Axes, codes: Array, labels: list[str], block: Factor) -> bool:
+def _folded(
+    ax: Axes, codes: Array, labels: list[str], block: Factor, is_check: Array, where: str
+) -> bool:
     """Many short blocks in several stacks side by side, each block after its own label."""
     stacks = ceil_div(block.width, _MOST_STACKED)
     height = ceil_div(block.width, stacks)
     named = np.full((stacks * height, codes.shape[1] + 1), -1)
     named[: block.width] = np.column_stack([len(labels) + np.arange(block.width), codes])
     title = f"Each {plain(block.name)} (white) and its treatments"
+    title = f"{where}, by {plain(block.name)} (white)" if where else title
     unnamed = pd.Index([""] * height)
     folded = np.hstack(np.split(named, stacks))
     headings = list(map(str, block.levels))
-    return label_grid(ax, folded, labels, unnamed, title, headings=headings)
+    return label_grid(ax, folded, labels, unnamed, title, headings=headings, is_check=is_check)
 
 
 def design_positions(design: Design, ax: Axes) -> None:

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from importlib.resources import files
 
 import numpy as np
 import pandas as pd
 
 from ..core.arrays import ceil_div
-from ..core.columns import as_names, as_table
+from ..core.columns import as_names
 from ..core.errors import IbdError
 from ..core.roles import Roles
 from ..data.roles.stored import book_roles, stated_roles
@@ -20,17 +19,18 @@ from ..designs.books.columns import (
     FORMAT_2,
     PREVIOUS,
     SITE,
+    has_places,
     response_columns,
     unit_columns,
 )
 from ..designs.books.randomization import FieldBook
+from .field_sheets import map_of_the_field
+from .paper import UPRIGHT, WIDEST, parts, sheets, site_map, site_pages, table_of
 from .report import Report
 from .slips import slip
-from .tools.markup import Markup, document, joined, tag
+from .tools.markup import Markup, joined, tag
 from .unit_boxes import UnitBoxes
 
-# Of plots side by side, so that a name of ten letters fits on a line.
-_UPRIGHT, _WIDEST = 8, 12
 _MOST_ROWS_TOGETHER = 14
 
 _About = Mapping[Hashable, list[str]]  # the lines that describe each block, by its number
@@ -72,23 +72,18 @@ def field_map(book: FieldBook | pd.DataFrame) -> Report:
     >>> "Replicate 3" in ibd.field_map(book).html
     True
     """
+    if has_places(table := table_of(book)):
+        return map_of_the_field(table)
     table, roles = _table_of(book)
     return _map_of_blocks(table, roles) if roles.block else _map_of_units(table, roles)
 
 
 def _map_of_units(table: pd.DataFrame, roles: Roles) -> Report:
     sections = []
-    for site, plots in _parts(table, roles.site):
+    for site, plots in parts(table, roles.site):
         boxes = UnitBoxes(plots, roles.treatment)
-        sections.append(_site_map(site, boxes.key, CHECK in table, [boxes.html]))
-    return _document("Field map", sections, "")
-
-
-def _site_map(site: object, key: str, has_checks: bool, parts: list[Markup]) -> Markup:
-    heading = "Field map" if site is None else f"Field map: site {site}"
-    if has_checks:
-        key += " ★ marks a check."
-    return tag("div", tag("h1", heading), tag("p", key), *parts, class_="site")
+        sections.append(site_map(site, boxes.key, CHECK in table, [boxes.html]))
+    return sheets("Field map", sections, "")
 
 
 def _map_of_blocks(table: pd.DataFrame, roles: Roles) -> Report:
@@ -98,9 +93,9 @@ def _map_of_blocks(table: pd.DataFrame, roles: Roles) -> Report:
     sections = []
     widest = 0
     described = _columns_about_blocks(table, roles)
-    for site, plots in _parts(table, roles.site):
+    for site, plots in parts(table, roles.site):
         grids: list[Markup] = []
-        for replicate, part in _parts(plots, as_names(roles.replicate)):
+        for replicate, part in parts(plots, as_names(roles.replicate)):
             grid = _grid(_plots(part), part[down], part[across])
             # Positions start afresh in each block; rows and columns are numbered on.
             first = 1 if across == "position" else grid.columns.min()
@@ -111,8 +106,8 @@ def _map_of_blocks(table: pd.DataFrame, roles: Roles) -> Report:
             widest = max(widest, grid.shape[1])
             title = "" if replicate is None else f"Replicate {replicate}"
             grids += _grid_tables(grid, title, _about_blocks(part, down, described))
-        sections.append(_site_map(site, key, CHECK in table, grids))
-    return _document("Field map", sections, "wide" if widest > _UPRIGHT else "")
+        sections.append(site_map(site, key, CHECK in table, grids))
+    return sheets("Field map", sections, "wide" if widest > UPRIGHT else "")
 
 
 def _plots(table: pd.DataFrame) -> list[_Plot]:
@@ -160,7 +155,7 @@ def _about_blocks(table: pd.DataFrame, block: Hashable, names: list[Hashable]) -
 
 def _grid_tables(grid: pd.DataFrame, title: str, about: _About) -> Iterator[Markup]:
     """A grid that is too wide for the page is cut into strips."""
-    strips = np.array_split(np.arange(grid.shape[1]), ceil_div(grid.shape[1], _WIDEST))
+    strips = np.array_split(np.arange(grid.shape[1]), ceil_div(grid.shape[1], WIDEST))
     down, across = (str(axis.name).removeprefix("shared_") for axis in grid.axes)
     for number, strip in enumerate(strips, start=1):
         part = grid.iloc[:, strip]
@@ -220,34 +215,30 @@ def serving_sheets(book: FieldBook | pd.DataFrame) -> Report:
     has_questions = PREVIOUS in table and roles.replicate is not None
     taster = roles.replicate if has_questions else "block"
     described = [name for name in described if _is_of_each(table, name, *roles.site, taster)]
-    for site, samples in _parts(table, roles.site):
+    for site, samples in parts(table, roles.site):
         at = "" if site is None else f", site {site}"
         about = _about_blocks(samples, taster, described)
         slips = [
             slip(f"Taster {number}{at}", about[number], own, responses)
-            for number, own in _parts(samples, [taster])
+            for number, own in parts(samples, [taster])
         ]
         if has_questions:
             plans = [
                 plan
-                for number, own in _parts(samples, [taster])
+                for number, own in parts(samples, [taster])
                 for plan in _plan_of_questions(own, "; ".join([f"Taster {number}", *about[number]]))
             ]
         else:
             plans = list(_grid_tables(_servings(samples, samples["block"], "taster"), "", about))
         sections.append(
-            tag(
-                "div",
-                tag("h1", f"Serving plan{at}"),
+            site_pages(
+                f"Serving plan{at}",
                 tag("p", "For the servers only. The tasters' slips start on a new page."),
                 *plans,
-                tag("div", *slips, class_="slips"),
-                class_="site",
             )
         )
-    return _document(
-        "Serving sheets", sections, "wide" if table["position"].max() > _UPRIGHT else ""
-    )
+        sections.append(tag("div", *slips, class_="slips"))
+    return sheets("Serving sheets", sections, "wide" if table["position"].max() > UPRIGHT else "")
 
 
 def _servings(samples: pd.DataFrame, down: pd.Series, word: str) -> pd.DataFrame:
@@ -261,7 +252,7 @@ def _plan_of_questions(samples: pd.DataFrame, title: str) -> Iterator[Markup]:
 
 
 def _table_of(book: FieldBook | pd.DataFrame) -> tuple[pd.DataFrame, Roles]:
-    table = as_table(book.table if isinstance(book, FieldBook) else book)
+    table = table_of(book)
     roles = (
         (book_roles(table, as_laid_out=True) or stated_roles(table)) if "plot" in table else None
     )
@@ -276,14 +267,5 @@ def _table_of(book: FieldBook | pd.DataFrame) -> tuple[pd.DataFrame, Roles]:
     return table, replace(roles, site=(SITE,) if SITE in table else ())
 
 
-def _parts(table: pd.DataFrame, names: Sequence[Hashable]) -> Iterable[tuple[object, pd.DataFrame]]:
-    return table.groupby(names[0], sort=False, observed=True) if names else [(None, table)]
-
-
 def _row(kind: str, cells: Iterable[object]) -> Markup:
     return tag("tr", *(tag(kind, cell) for cell in cells))
-
-
-def _document(title: str, sections: list[Markup], kind: str) -> Report:
-    style = Markup(files("ibd_widgets.display").joinpath("sheets.css").read_text("utf-8"))
-    return Report(document(title, style, tag("body", *sections, class_=kind)))

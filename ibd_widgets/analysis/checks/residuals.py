@@ -26,6 +26,7 @@ from ...core.shorthand import (
 from ...core.significance import is_clear
 from ...data.roles.averaged import within_cells
 from ...data.roles.columns import Column, inspect_column
+from ...designs.books.columns import OF_THE_FIELD, has_places
 from ...designs.units import Unit
 from ...engine.anova import Source
 from ...engine.least_squares import Regressors, Term, covariate
@@ -56,7 +57,8 @@ class _Candidate:
 def unused_columns(data: pd.DataFrame, roles: Roles) -> list[Column]:
     """The labels and measurements that have no role, no gaps, and a heading of their own."""
     data = data.loc[:, ~data.columns.duplicated(keep=False)]
-    unused = ((name, values) for name, values in data.items() if name not in roles.columns)
+    taken = {*roles.columns, *(OF_THE_FIELD if has_places(data) else ())}  # the trend has those
+    unused = ((name, values) for name, values in data.items() if name not in taken)
     columns = (inspect_column(name, values) for name, values in unused if not values.hasnans)
     return [column for column in columns if column.kind in ("label", "measurement")]
 

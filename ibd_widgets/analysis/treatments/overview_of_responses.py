@@ -17,6 +17,7 @@ from ...core.errors import IbdError, IbdWarning
 from ...core.phrases import listed
 from ...core.result import Result, Table, facts_of
 from ...core.roles import OF_THE_KIND, Roles, better_by_response
+from ...designs.books.columns import without_fillers
 from ...engine.distributions import t_quantile
 from ..fit import Fit, analyze, model_of
 from ..least_differences import has_several_kinds
@@ -116,7 +117,7 @@ def overview(
     >>> found.table["p"].round(4).to_dict()
     {'time': 0.0107, 'rate': 0.0169}
     """
-    data = as_table(data)
+    data = without_fillers(as_table(data))
     names = as_names(responses)
     if not names or "response" in roles:
         raise IbdError("Name the columns to analyse in responses, and leave out response.")

@@ -18,6 +18,7 @@ from ...core.columns import as_table
 from ...core.formula import Columns
 from ...core.result import Result
 from ...core.roles import Roles
+from ...designs.books.columns import without_fillers
 from .averaged import averaged_factors
 from .interpretation import Doubt, Interpretation, Option, layout_doubt
 from .names import kind_named
@@ -107,6 +108,7 @@ class Interpreter:
     """
 
     def __init__(self, data: pd.DataFrame) -> None:
+        data = without_fillers(data)
         self._data = data.loc[:, ~data.columns.duplicated()]
         self._stated = stated_roles(data)
         self._surveyed: dict[object, tuple[Survey, list[Structure]]] = {}

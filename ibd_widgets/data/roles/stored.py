@@ -12,17 +12,22 @@ from ...core.roles import Roles
 from ...core.shorthand import with_own_tastes
 from ...designs.books.columns import (
     CROSSED_NAMES,
+    FIELD_COLUMN,
+    FIELD_ROW,
     FORMAT,
+    OF_THE_FIELD,
     PREVIOUS,
     SHARED_PREFIX,
     SITE,
     TREATED_UNITS,
     WHOLE_PLOT,
     family_of,
+    has_places,
     is_own_column,
     response_columns,
     unit_columns,
     unit_word,
+    without_fillers,
 )
 from ...designs.books.structure import as_factor, roles_of_format_3
 from .edited_books import has_outgrown, own_headings, under_headings
@@ -42,6 +47,9 @@ def book_roles(data: pd.DataFrame, *, as_laid_out: bool = False) -> Roles | None
         return None
     restored = own_headings(data.columns)
     book = data.rename(columns=restored) if restored else data
+    if has_places(book):
+        book, lines = _as_an_earlier_format(without_fillers(book))
+        restored |= lines
     roles = _of_a_book(book)
     if roles is None or has_outgrown(book, roles):
         return None
@@ -50,6 +58,25 @@ def book_roles(data: pd.DataFrame, *, as_laid_out: bool = False) -> Roles | None
     elif not as_laid_out:
         roles = with_own_tastes(roles, book)
     return under_headings(roles, restored)
+
+
+def _as_an_earlier_format(book: pd.DataFrame) -> tuple[pd.DataFrame, dict[Hashable, Hashable]]:
+    """A book of format 4 without its field, and the names that its rows and columns then take.
+
+    They are the blocks if the book places its plots in no other way.
+    """
+    names = [str(name).removeprefix(SHARED_PREFIX) for name in book]
+    words = [word for word in map(unit_word, names) if word]
+    lines: dict[Hashable, Hashable] = {}
+    if "position" not in book and set(words) <= {"replicate"}:
+        prefix = SHARED_PREFIX if words else ""
+        lines = {FIELD_ROW: f"{prefix}row", FIELD_COLUMN: f"{prefix}column"}
+    has_blocks = bool(lines or {"block", "row"} & set(words))
+    is_third = not has_blocks or len(set(words)) < len(words) or set(words) & set(TREATED_UNITS)
+    book = book.rename(columns=lines).drop(columns=list(OF_THE_FIELD), errors="ignore")
+    if FORMAT in book:
+        return book.assign(**{FORMAT: 3 if is_third else 2}), lines
+    return book, lines
 
 
 def _of_a_book(data: pd.DataFrame) -> Roles | None:

@@ -21,6 +21,16 @@ WHOLE_PLOT, SUBPLOT, ROW_STRIP, COLUMN_STRIP = "whole_plot", "subplot", "row_str
 TREATED_UNITS = (WHOLE_PLOT, SUBPLOT, ROW_STRIP, COLUMN_STRIP)
 _UNIT_HEADING = re.compile(rf"(replicate|block|row|column|{'|'.join(TREATED_UNITS)})(_\d+)?")
 
+# Format 4 is either of those with a place for each plot, and with fillers to make a rectangle.
+FIELD_ROW, FIELD_COLUMN, SOWING_ORDER, FILLER = (
+    "field_row",
+    "field_column",
+    "sowing_order",
+    "filler",
+)
+PLACE = FIELD_ROW, FIELD_COLUMN
+OF_THE_FIELD = (*PLACE, SOWING_ORDER, FILLER)
+
 # The end of a response's heading tells whoever fills it in, and `stated_roles`, what it holds.
 _FAMILY_ENDINGS = {"ranks": "(1 = best)", "best-worst": "(1 = best / -1 = worst)"}
 _PLAIN_NAMES = {"ranks": "rank", "best-worst": "choice"}  # in place of "response"
@@ -63,9 +73,34 @@ def unit_columns(columns: Iterable[Hashable]) -> list[Hashable]:
 
 
 def is_own_column(name: Hashable, format_: int) -> bool:
-    """Whether a book of format 2 or 3 keeps this heading for itself."""
+    """Whether a book of this format keeps this heading for itself."""
     heading = str(name).casefold()
-    return heading in FORMAT_2 or (format_ == 3 and unit_word(heading) is not None)
+    is_a_unit = format_ >= 3 and unit_word(heading) is not None
+    return heading in FORMAT_2 or is_a_unit or (format_ == 4 and heading in OF_THE_FIELD)
+
+
+def has_places(data: pd.DataFrame) -> bool:
+    """Whether the table is a book of format 4, even if its column `format` is gone."""
+    return all(list(data.columns).count(name) == 1 for name in (*PLACE, FILLER))
+
+
+def without_fillers(data: pd.DataFrame) -> pd.DataFrame:
+    """Fillers are never analysed, whatever was sown in them and even if they were harvested."""
+    if not has_places(data) or not (is_filler := says_yes(data[FILLER])).any():
+        return data
+    sown = data[~is_filler].copy()
+    responses = response_columns(data.columns)
+    for name in sown.select_dtypes(["float", "object"]).columns.difference(responses, sort=False):
+        own = (
+            sown[[name]].infer_objects().iloc[:, 0]
+        )  # blank fillers may have made floats of labels
+        if own.dtype.kind in "if" and data.columns.is_unique and (own % 1 == 0).all():
+            sown[name] = own.astype(int)
+    return sown
+
+
+def says_yes(column: pd.Series) -> pd.Series:
+    return column.astype(str).str.strip().str.casefold().isin(["yes", "true"])
 
 
 def refuse_clashes(names: Iterable[Hashable], format_: int = 2) -> None:
@@ -86,6 +121,6 @@ def marked_checks(data: pd.DataFrame, treatment: Factor) -> tuple[Hashable, ...]
     """The treatments that a book's own column marks in all their plots."""
     if list(data.columns).count(CHECK) != 1:
         return ()
-    is_marked = data[CHECK].astype(str).str.strip().str.casefold().isin(["yes", "true"])
+    is_marked = says_yes(data[CHECK])
     is_check = treatment.totals(is_marked.to_numpy(float)) == treatment.counts
     return () if is_check.all() else tuple(treatment.levels[is_check].tolist())

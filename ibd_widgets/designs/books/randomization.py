@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.arrays import MAX_LISTED_ROWS
-from ...core.checks import one_of, seeded
+from ...core.checks import one_of, seeded, whole_number
 from ...core.columns import Names, as_names, is_listed
 from ...core.errors import IbdError, TooLarge
 from ...core.factor import combine, encode
@@ -21,6 +21,7 @@ from ...core.result import Result, Table
 from ...core.roles import Roles
 from ...core.shorthand import with_own_tastes
 from ..design import Design, as_design, design_of, layout_of
+from ..ground import MAX_WIDTH
 from ..layout import Layout, coded_layout
 from ..precision import effect_parts, error_df_of_factors
 from .allocation import Allocation, factorial_treatments, named_treatments, own_factors
@@ -30,8 +31,11 @@ from .counting import prove_same_design
 from .extras import extra_columns, with_responses
 from .names import MOST_NAMES, at_most, factor_levels, level_names
 from .nesting import UnitsInUnits, needs_format_3
+from .on_the_ground import FittedToItsField, require_a_field, with_places
 from .periods import as_serving, kept_order, lost_order, with_period
 from .places import PlotsInBlocks, in_serpentine_order
+
+Arrangement = PlotsInBlocks | UnitsInUnits | FittedToItsField
 
 # Working columns: a plot's treatment in the design, and its row of the allocation's labels.
 _PLANNED, _LABEL = "planned", "label"
@@ -47,15 +51,16 @@ _FEWEST_ERROR_DF = 5  # with fewer, the 5% point of t is over 40% above its limi
 class FieldBook(Result):
     """A randomized plan with a row for each plot: the result of `field_book`.
 
-    Its picture is ``"layout"``, the treatments as they are to be laid out.
+    Its pictures are ``"layout"``, the treatments as they are to be laid out, and ``"first_site"``.
 
     Attributes
     ----------
     table : DataFrame
         The plots in order. The columns are the `plot` number; where it lies, such as `site`,
         `replicate`, `block` and `position`; its `treatment` and any factors; any `check`,
-        `previous` sample, blinding `code`, classes and `format`; and the empty responses. Unlike
-        the tables of other results, it keeps what you enter.
+        `previous` sample, blinding `code`, classes and `format`; and the empty responses. With a
+        width there are also `field_row`, `field_column`, `sowing_order` and `filler`. Unlike the
+        tables of other results, it keeps what you enter.
     roles : dict
         The keywords for `analyze`, once the responses are in.
     seed : int
@@ -141,6 +146,7 @@ def field_book(
     codes: bool = False,
     serpentine: bool = False,
     family: str = "normal",
+    width: int | None = None,
 ) -> FieldBook:
     """Randomize a design and list its plots, with an empty response column.
 
@@ -174,6 +180,9 @@ def field_book(
     family : {"normal", "ranks", "best-worst"}, default "normal"
         Whether each block's treatments are measured, ranked, or have a best and a worst chosen.
         The headings of the responses say so, and the serving sheets ask for it.
+    width : int, optional
+        The number of plots in a row of the field. Blocks and whole plots stay in one piece, fillers
+        complete the rectangle, and the plots are numbered along the rows, there and back.
 
     Returns
     -------
@@ -199,9 +208,14 @@ def field_book(
     if serpentine and layout.is_served:
         raise IbdError("Samples are numbered as they are served; leave out serpentine.")
     format_ = 3 if needs_format_3(layout) else 2
-    layout = with_period(layout)
+    width = _width(width, layout)
+    serpentine = serpentine and width is None  # a field is always walked there and back
+    if layout.field_width is None:
+        layout = with_period(layout)
     if format_ == 2 and not serpentine:
         layout = as_serving(layout)
+    if width is not None:
+        require_a_field(layout, family)
     site_names = [1] if sites is None else _some_names(sites, "sites", _MOST_SITES)
     measured = _some_names(_as_list(responses), "responses", _MOST_RESPONSES)
     one_of(family, "family", ("normal", "ranks", "best-worst"))
@@ -215,9 +229,9 @@ def field_book(
     allocation = _allocation(layout, treatments, factors, named)
     factor_names = list(allocation.labels.columns[1:])
 
-    arrangement = UnitsInUnits(layout) if format_ == 3 else PlotsInBlocks(layout)
+    arrangement = _arrangement(layout, format_)
     places = _plots(layout, arrangement, allocation, len(site_names), random)
-    if serpentine:
+    if serpentine and not isinstance(arrangement, FittedToItsField):
         places = in_serpentine_order(places, arrangement.lines())
     if sites is not None or format_ == 3:
         refuse_clashes(factor_names, format_)
@@ -241,12 +255,15 @@ def field_book(
     marked = _in_book_order(named, randomized)
     randomized = replace(arrangement.completed(randomized, table), checks=marked)
     extras = extra_columns(table, layout, marked, codes, random)
-    if format_ == 2 and sites is None and extras.columns.empty and measured == ["response"]:
+    is_plain = sites is None and width is None and measured == ["response"]
+    if format_ == 2 and is_plain and extras.columns.empty:
         book = table.assign(response=np.nan)
     else:
         own = [name for name in extras if name not in FORMAT_2]
-        refuse_clashes([*factor_names, *own, *measured], format_)
+        refuse_clashes([*factor_names, *own, *measured], format_ if width is None else 4)
         book = with_responses(table.join(extras), measured, format_)
+    if width is not None:
+        book = with_places(book, width)
     if family != "normal":
         roles = replace(Roles.of(**roles), site=(), family=family).keywords()
     elif "position" in as_names(roles.get("shared")):
@@ -260,6 +277,24 @@ def field_book(
         table[factor_names].copy(),
         (*scarce_checks(randomized), *lost_order(layout), *kept_order(layout)),
     )
+
+
+def _width(given: int | None, layout: Layout) -> int | None:
+    if given is None:
+        return layout.field_width
+    width = whole_number(given, "The width", 1, min(MAX_WIDTH, layout.plots))
+    if layout.field_width not in (None, width):
+        raise IbdError(
+            f"This design was made for a field {layout.field_width:,} plots wide; leave out width, "
+            "or make another."
+        )
+    return width
+
+
+def _arrangement(layout: Layout, format_: int) -> Arrangement:
+    if layout.field_width is not None:
+        return FittedToItsField(layout)
+    return UnitsInUnits(layout) if format_ == 3 else PlotsInBlocks(layout)
 
 
 def _allocation(
@@ -281,7 +316,7 @@ def _allocation(
 
 def _plots(
     layout: Layout,
-    arrangement: PlotsInBlocks | UnitsInUnits,
+    arrangement: Arrangement,
     allocation: Allocation,
     sites: int,
     random: np.random.Generator,

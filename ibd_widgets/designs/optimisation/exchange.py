@@ -37,6 +37,14 @@ class Field:
     group: Array  # plots swap only within their group, such as a replicate
     tenures: tuple[tuple[int, int], ...]  # of the walks, in turn
     most: Array | None = None  # times that each treatment may be in a level of the first factor
+    fillers: int = 0  # the last treatments, which take up plots but are not compared
+
+    def compared(self, rows: Array) -> Array:
+        """Rows over the treatments, cut down to contrasts among those that are compared."""
+        if not self.fillers:
+            return rows
+        own = rows[:, : -self.fillers]
+        return np.asarray(own - own.mean(axis=1, keepdims=True))
 
     @cached_property
     def pools(self) -> list[Array]:
@@ -76,10 +84,14 @@ class Exchange:
         self.is_connected = self.is_connected or np.linalg.eigvalsh(matrix)[0] > _SINGULAR
         matrix.flat[:: field.v + 1] += 0 if self.is_connected else _RIDGE
         inverse = np.linalg.inv(matrix)
-        self._powers = np.array([inverse, inverse @ inverse])
+        own = field.compared(inverse)
+        self._powers = np.array([inverse, own @ own.T if field.fillers else inverse @ inverse])
 
     @property
     def loss(self) -> float:
+        if count := self._field.fillers:
+            own = self._powers[0, :-count, :-count]
+            return float(own.trace() - own.sum() / len(own) + 1)
         return float(self._powers[0].trace())
 
     def _projection(self, plots: Array) -> tuple[Array, Array, Array]:
@@ -140,7 +152,8 @@ class Exchange:
             return self._refresh()
         once, twice = both @ self._powers
         middle = -np.linalg.inv(np.array([[0, 1], [1, 0]]) + once @ both.T) @ once
-        twice += (once @ once.T) @ middle / 2
+        own = self._field.compared(once)
+        twice += (own @ own.T) @ middle / 2
         self._powers[0] += once.T @ middle
         self._powers[1] += np.vstack([twice, middle]).T @ np.vstack([middle, twice])
 

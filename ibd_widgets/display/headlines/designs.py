@@ -129,5 +129,5 @@ def size_of(result: Design) -> str:
     plots = nouns.count_plots(result.plots)
     if not layout.blocks:
         return plots
-    blocks = nouns.count_blocks(result.b)
+    blocks = nouns.count_blocks(layout.taster.width if layout.taster else result.b)
     return f"{plots} {'for' if nouns.are_of_a_tasting else 'in'} {blocks}"

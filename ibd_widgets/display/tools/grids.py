@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_WRITTEN = 640
+CHECK_COLOUR = (*tint(SERIES[1], 0.55), 1)
 _SMALLEST_TYPE = 6.5  # in points
 _FEWEST_LETTERS = 8  # that a shortened name keeps
 _TALLEST = 420  # in points
@@ -128,6 +129,7 @@ def label_grid(
     across: pd.Index | None = None,
     headings: Sequence[str] = (),
     hues: Array | None = None,  # of each treatment, if some are to share a colour
+    is_check: Array | None = None,
 ) -> bool:
     """A grid of treatments, in which −1 is a gap and codes past the labels are `headings`."""
     rows, columns = codes.shape
@@ -137,6 +139,9 @@ def label_grid(
         return False
     hues = np.arange(len(labels)) if hues is None else hues
     colours = treatment_colours(hues.max() + 1)[hues]
+    if is_check is not None and is_check.any():
+        colours = np.where(is_check[:, None], CHECK_COLOUR, [*tint(SKY, 0.3), 1])
+        title += ", checks green"
     tiles(ax, np.vstack([colours, np.ones((len(headings), 4)), np.zeros(4)])[codes])
     frame_grid(ax, down, pd.Index([]) if across is None else across, title)
     marks = (

@@ -15,7 +15,7 @@ from ...core.roles import OF_THE_KIND, Roles
 from ...data.roles.columns import inspect_column
 from ...data.roles.outcomes import choice_family
 from ...data.roles.stored import stated_roles
-from ...designs.books.columns import is_own_column, response_columns
+from ...designs.books.columns import has_places, is_own_column, response_columns
 from ..parts.form import Form, Slot
 from ..parts.page import Page
 from ..work.choices import Handling
@@ -33,7 +33,7 @@ def other_responses(study: Study) -> list[Hashable]:
     data = study.data.loc[:, ~study.data.columns.duplicated(keep=False)]
     taken = {*study.roles.columns, *study.attributes, *treatment_attributes(study.fit)}
     if stated_roles(data) is not None:  # a field book
-        taken |= {name for name in data if is_own_column(name, 3)}
+        taken |= {name for name in data if is_own_column(name, 4 if has_places(data) else 3)}
     # One bad cell makes a column text. It is still offered, so that its refusal is seen.
     free = (inspect_column(name, values) for name, values in data.items() if name not in taken)
     return [

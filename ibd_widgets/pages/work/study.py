@@ -26,6 +26,7 @@ from ...core.phrases import rows_named
 from ...core.result import facts_of
 from ...core.roles import Roles, better_by_response
 from ...data.roles.interpretation import KIND, LAYOUT, Doubt, Option, layout_doubt
+from ...designs.books.columns import without_fillers
 from ...designs.schemes.components import scheme_if_small
 from ...display.hasse import hasse_svg
 from ...display.headlines import marked
@@ -290,6 +291,7 @@ class Study(Workspace):
 
     def _chosen_rows(self, data: pd.DataFrame, script: Script) -> pd.DataFrame:
         rows = self.choices.left_out
+        data = without_fillers(data)  # as `analyze` does, so the code needs no line for it
         for response, words in self.missing_words.items():
             data = without_words(data, response, words, script)
         if self.blanks_are_untried:
