@@ -16,7 +16,6 @@ from ..display.render import code_html, notes_html
 from ..display.report import Report
 from ..display.tools.markup import joined
 from ..pages.jobs.picker import FIELD_TRIAL, Picker
-from ..pages.parts.entries import write_names
 from ..pages.parts.form import Form
 from ..pages.parts.problems import problem_html
 from ..pages.reports.report import report_of
@@ -43,6 +42,7 @@ from .picker import DesignPicker
 from .tab_views import VIEWS, View
 
 _FIRST_TAB = "Sums of squares"
+_NO_PLAN = "There is no plan to show until the form under Plan is put right."
 OPEN, PLAN, EDIT_LAYOUT = "Open", "Plan", "Edit layout"
 
 
@@ -93,7 +93,7 @@ class Explorer(Outermost):
         study.open_tab = tab
         super().__init__(study)
         self._picker = Picker(job=FIELD_TRIAL)
-        self._picker.choose(settings=StateReader(None).mapping(stored.get("picker", ())))
+        self._picker.restore(StateReader(None).mapping(stored.get("picker", ())))
         drawers = {
             OPEN: self._new_loader,
             PLAN: self._new_picker,
@@ -141,7 +141,7 @@ class Explorer(Outermost):
     def state(self) -> dict[str, Any]:
         """Every choice about the open table, as JSON-ready values to start another from."""
         study = self._study
-        picked = self._picker.choices.settings
+        picked = self._picker.stored()
         state: dict[str, Any] = {"format": FORMAT, "example": study.origin.example, "tab": self.tab}
         if picked:
             state["picker"] = written(picked)
@@ -181,8 +181,7 @@ class Explorer(Outermost):
         self._offered.value = " ".join(links)
 
     def _plan_with(self, entries: list[Hashable], checks: list[Hashable]) -> None:
-        typed = {"treatments": write_names(entries), "checks": write_names(checks)}
-        self._picker.choose(settings={**self._picker.choices.settings, **typed, "job": FIELD_TRIAL})
+        self._picker.take(entries, checks)
         self._bar.unfold(PLAN)
 
     def _offer_cell(self) -> None:
@@ -212,6 +211,8 @@ class Explorer(Outermost):
     def _picked(self) -> None:
         if (origin := self._picker.origin()) is not None:
             self._study.open(origin)
+        elif self._study.origin.design is not None:  # or the tabs would show the plan before
+            self._study.open(replace(self._study.origin, refusal=_NO_PLAN))
 
     def _switched(self) -> None:
         self._study.open_tab = self.tab

@@ -43,6 +43,10 @@ class DesignPicker(PageView):
         self._report(None)
         super().__init__(self._picker, not embedded, self._progress)
         self._form.remove_class("ibd-controls")  # its many labels read better above their boxes
+        form = self._form.add_class("ibd-plan-form")
+        start = self.children.index(form)
+        plan = w.VBox(self.children[start + 1 :]).add_class("ibd-plan")
+        self.children = [*self.children[:start], w.HBox([form, plan]).add_class("ibd-planner")]
 
     def _current(self) -> Outcome:
         return self._picker.outcome()

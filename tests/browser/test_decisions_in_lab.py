@@ -1,11 +1,15 @@
-"""A breeder's season and a sensory panel, each from an uploaded file to a Word report."""
+"""Whole jobs in JupyterLab: from an uploaded file to a Word report, and from a plan to a choice."""
 
 import io
+import re
 
 import docx
+import numpy as np
 from lab import download, field, finding, headline, open_tab, press, upload
 from playwright.sync_api import expect
 from trials import panel, season
+
+import ibd_widgets as ibd
 
 START = "import ibd_widgets as ibd\nibd.Explorer()"
 
@@ -44,3 +48,23 @@ def test_a_panel(lab, tmp_path):
     press(page, "Show the answer without them")
     expect(finding(page)).to_contain_text("Left out by you: assessor J2")
     assert "Left out by you: assessor J2" in " ".join(word_report(page, "Jam"))
+
+
+def test_a_field_from_the_planner_through_its_book_to_a_selection(lab, tmp_path):
+    page = lab.run(START)
+    press(page, "Plan")
+    for label, typed in (("Treatments", "17"), ("Checks", "Cara; Rooster"), ("Plots wide", "8")):
+        field(page, label).fill(typed)
+        page.keyboard.press("Tab")
+    expect(headline(page)).to_have_text("8 rows of 8 plots, 7 of them fillers.", timeout=30_000)
+    book = ibd.read_table(download(page, "Field book (xlsx)"))
+    planted = 3 * book["treatment"].isin(["E3", "E8", "E11"]) + 50 * book["filler"].eq("yes")
+    noise = np.random.default_rng(0).normal(0, 0.4, len(book))
+    book["response"] = (8 + planted + 0.3 * book["field_column"] + noise).round(2)
+    book.to_excel(path := tmp_path / "harvest.xlsx", index=False)
+    upload(page, path)
+    expect(headline(page)).to_contain_text("has the highest")
+    open_tab(page, "Means")
+    field(page, "Show").select_option(label="Which go forward")
+    expect(headline(page)).to_contain_text("Each is a safe choice")
+    assert set(re.findall(r"E\d+", headline(page).inner_text())) == {"E3", "E8", "E11"}

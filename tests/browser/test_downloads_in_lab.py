@@ -45,6 +45,7 @@ def test_a_click_takes_what_is_typed_in_any_kind_of_box(lab):
     type_in(page, "Treatments", "oat\nrye\nspelt")
     first = table(download(page, CSV))
     assert set(first.treatment) == {"oat", "rye", "spelt"}
+    press(page, "More…")
     type_in(page, "Seed", "77")
     typed = ibd.read_table(download(page, "Field book (xlsx)"))
     assert list(typed.treatment) != list(first.treatment)
@@ -65,7 +66,7 @@ def test_the_keyboard_keeps_its_place_and_gets_the_new_book(lab):
     for sites, waits in ((2, False), (3, True)):
         before = link.get_attribute("href")
         type_in(page, "Sites", str(sites))
-        for _ in ("Seed", "Serpentine", "List plots", CSV):
+        for _ in ("More…", "List plots", CSV):
             page.keyboard.press("Tab")
         if waits:
             expect(link).not_to_have_attribute("href", before)

@@ -17,7 +17,7 @@ import ibd_widgets as ibd
 from ibd_widgets.display.tools.canvas import Canvas
 from ibd_widgets.display.tools.marks import INK
 from ibd_widgets.display.tools.markup import Markup, joined, tag
-from ibd_widgets.pages.parts.entries import write_names
+from ibd_widgets.pages.parts.lists import write_names
 from ibd_widgets.widgets import controls
 from ibd_widgets.widgets.tab_views import VIEWS
 
@@ -90,6 +90,8 @@ def explorer_pages(mark):
 def planning_pages(mark):
     names = [f"{letter}{mark}" for letter in "abcd"]
     picker = ibd.DesignPicker(names, 2, 6)
+    click(picker, "More…")
+    control(picker, "Plots wide").value = "4"
     control(picker, "Responses").value = write_names([f"y{mark}"])
     click(picker, "List plots")
     yield markup(picker)

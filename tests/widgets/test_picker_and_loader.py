@@ -98,6 +98,7 @@ def test_names_factors_and_refusals():
     choose(picker, "I am planning", "A textbook design")
     choose(picker, "Family", "Group divisible")
     choose(picker, "Block size", 3)
+    click(picker, "More…")
     choose(picker, "Factors", "N=4; sown=early, late")
     assert "N:sown" in text(picker)
     choose(picker, "Family", "Graeco-Latin square")

@@ -11,7 +11,7 @@ from ...designs.design import Design
 from ..parts.entries import parse_numbers
 from ..parts.form import Form, named
 from ..parts.page import Page
-from .job import Asker, Build, Plan, count_and_names
+from .job import Asker, Build, Plan
 
 
 @dataclass(frozen=True)
@@ -77,10 +77,10 @@ def textbook_family(asker: Asker, form: Form) -> Build:
         key = _SHARED_SETTINGS.get(label, f"{name}: {label}")
         size = asker.number(form, key, start, label, "A size of the design")
         args.append(None if label in OPTIONAL and not size else size)
-    listed_names = ""
+    listed_names = None
     if typed is None:  # the sizes give the number of treatments
         tip = "Paste a column, or put commas between them"
-        listed_names = form.lines(asker.setting("names", ""), "Names", tip, "1, 2, 3, …")
+        listed_names = asker.names(form, "names", "", "Names", "name", tip, "1, 2, 3, …")
     options = dict(family.options)
     if family.variants:
         tip = "The variant within the family"
@@ -94,11 +94,11 @@ def textbook_family(asker: Asker, form: Form) -> Build:
         initial = form.text(asker.setting("initial", "1, 2, 4"), "Initial block", tip)
 
     def build(page: Page) -> Plan:
-        names = count_and_names(listed_names)[1] if listed_names.strip() else None
+        names = listed_names().names if listed_names else None
         sizes = list(args)
         if typed is not None:
-            v, names = count_and_names(typed)
-            sizes.insert(0, v)
+            names = typed().names
+            sizes.insert(0, typed().count)
         if initial is not None:
             sizes.append(parse_numbers(initial, "treatments"))
         return Plan(asker.slowly(page, "design", family.function, *sizes, **options), names=names)

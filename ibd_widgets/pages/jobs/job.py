@@ -5,17 +5,21 @@ from __future__ import annotations
 import inspect
 import warnings
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, cast
 
-from ...core.checks import whole_number
-from ...core.errors import IbdWarning
+from ...core.errors import IbdError, IbdWarning
+from ...core.nouns import plural
 from ...designs.design import Design
-from ..parts.entries import parse_names, parse_pairs
+from ..parts.entries import parse_pairs
 from ..parts.form import Form, T
+from ..parts.lists import Listed, read_list
 from ..parts.page import Page
 from ..work.chooser import Chooser
 
+WIDTH = "Plots wide"
 _MOST_KEPT = 4  # results of searches, so that going back to one is instant
 
 
@@ -30,6 +34,7 @@ class Plan:
     source: object = None  # what `field_book` is given, if not the design
     family: str = "normal"  # of the responses that will be asked for
     remark: str = ""  # on how it stands among the other designs that the page shows
+    verdict: str = ""  # the headline, if the job has a question of its own to answer
 
 
 # A job declares its fields and returns this, so that they all show even if the building fails.
@@ -50,9 +55,58 @@ class Asker(Chooser):
         # Called with the share of a search that is done, and with None at its end.
         self.on_progress: Callable[[float | None], None] = lambda _: None
 
-    def treatments(self, form: Form, default: object, label: str = "Treatments") -> str:
+    def names(
+        self,
+        form: Form,
+        key: str,
+        default: str,
+        label: str,
+        noun: str,
+        tip: str,
+        empty: str = "none",
+    ) -> Callable[[], Listed]:
+        """A box for a list, with what was read under it.
+
+        A bad list is refused only when it is asked for, so that the rest of the form still shows.
+        """
+        text = form.lines(self.setting(key, default), label, tip, empty)
+        read = partial(read_list, text, plural(noun))
+        with suppress(IbdError):
+            if text.strip():
+                form.words(f"read in {key}", read().echo(noun))
+        return read
+
+    def treatments(
+        self, form: Form, default: object, label: str = "Treatments"
+    ) -> Callable[[], Listed]:
         tip = "How many, or their names: paste a column, or put commas between them"
-        return form.lines(self.setting("treatments", str(default)), label, tip)
+        noun = label.lower().removesuffix("s")
+        read = self.names(form, "treatments", str(default), label, noun, tip, "")
+
+        def at_least_two() -> Listed:
+            """A lone name with no comma is likely a list with only spaces in it."""
+            found = read()
+            if found.names and found.count < 2 and "," not in self.setting("treatments", "").value:
+                raise IbdError(
+                    f"Give the number of {label.lower()}, or their names: one on each line, or "
+                    "with commas between them."
+                )
+            return found
+
+        return at_least_two
+
+    def width(self, form: Form) -> Callable[[], int | None]:
+        tip = "How many plots lie side by side in the field; fillers complete the last row"
+        text = form.text(self.setting("width", ""), WIDTH, tip, "any", "narrow").strip()
+
+        def read() -> int | None:
+            if text.casefold() in ("", "any"):
+                return None
+            if not text.isdecimal() or not int(text):
+                raise IbdError(f"{WIDTH} must be a whole number, such as 14, or be left empty.")
+            return int(text)
+
+        return read
 
     def number(self, form: Form, key: str, default: int, label: str, tip: str) -> int:
         return form.integer(self.setting(key, default), label, tip)
@@ -78,13 +132,14 @@ class Asker(Chooser):
         return cast(T, page.script.assign(name, self._kept[key][0], written))
 
 
-def count_and_names(typed: str) -> tuple[int, list[Hashable] | None]:
-    given = parse_names(typed)
-    if isinstance(given, list):
-        return len(given), list(given)
-    return whole_number(given, "The number of treatments", 2), None
+def require_a_block_size(size: int, treatments: int) -> None:
+    if not 2 <= size <= treatments:
+        raise IbdError(
+            f"With {treatments:,} treatments, the block size must be from 2 to {treatments:,}."
+        )
 
 
 def factors_and_levels(typed: str) -> dict[str, object]:
     pairs = parse_pairs(typed, "N=3 or sown=early, late")
-    return {name: parse_names(levels) for name, levels in pairs.items()}
+    levels = {name: read_list(text, f"levels of {name}") for name, text in pairs.items()}
+    return {name: found.names or found.count for name, found in levels.items()}

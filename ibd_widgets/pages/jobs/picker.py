@@ -2,28 +2,34 @@
 
 from __future__ import annotations
 
-from typing import Any, cast
+from collections.abc import Callable, Hashable, Mapping
+from typing import cast
 
+from ...core.errors import IbdError
 from ...core.phrases import listed
+from ...designs.books.names import MOST_NAMES
 from ...designs.books.randomization import FieldBook, field_book
 from ...designs.design import Design, layout_of
 from ...designs.efficiency_factors import efficiency
 from ...designs.precision import error_df_of_factors
 from ...display.design import times
 from ...display.efficiency import GROUPS, has_groups
+from ...display.field_plan import field_of_the_book
+from ...display.field_sheets import plot_labels
 from ...display.headlines import answer_of
 from ...display.headlines.designs import size_of
+from ...display.headlines.words import whole_percent
 from ...display.links import link
 from ...display.sheets import field_map, serving_sheets
-from ..parts.entries import parse_names, write_names
 from ..parts.form import Form, named
+from ..parts.lists import write_names
 from ..parts.page import Outcome, Page
 from ..parts.script import Script
 from ..work.origins import Origin, design_origin
 from .budget import budget
 from .families import textbook_family
-from .field_trial import field_trial
-from .job import Asker, Plan, factors_and_levels
+from .field_trial import AUGMENTED_BLOCKS, COMPLETE, USUAL_AUGMENTED_BLOCKS, field_trial
+from .job import WIDTH, Asker, Plan, factors_and_levels
 from .split_plot import split_plot
 from .tasting import tasting
 
@@ -36,6 +42,7 @@ _JOBS = {
     "A textbook design": textbook_family,
 }
 _USUAL_START = {"treatments": "7", "k": 3, "blocks": 14}  # as the defaults of `Picker` give it
+_MOST_IN_A_COMPLETE_BLOCK = 12
 _BOOK_FORMATS = {"csv": "Field book (CSV)", "xlsx": "Field book (xlsx)"}
 
 
@@ -68,61 +75,99 @@ class Picker(Asker):
         slot = self.setting("job", self.start["job"])
         job = form.menu(slot, "I am planning", "The job decides what is asked", named(_JOBS))
         build = _JOBS[job](self, form)
-        form.new_row()
-        typed = self._book_form(form, is_tasting=job == _TASTING)
+        ask_for_the_book = self._book_form(form, is_tasting=job == _TASTING)
         listing = form.toggle(self.setting("listing", False), "List plots", "Show the field book")
 
         plan = build(page)
         self._family = plan.family
-        options = _book_options(plan, **typed)
+        options = ask_for_the_book(plan)
         book = page.script.call("book", field_book, plan.source or plan.design, **options)
         _describe(page, plan, book)
         if listing:
             page.table("Field book", book, "table")
         page.links = [link(book, "field_book", *kind) for kind in _BOOK_FORMATS.items()]
         if job == _TASTING:
-            page.links.append(
-                link(serving_sheets(book), "serving_sheets", "html", "Serving sheets to print")
-            )
+            sheets = serving_sheets(book)
+            page.links.append(link(sheets, "serving_sheets", "html", "Serving sheets to print"))
         else:
             page.links.append(link(field_map(book), "field_map", "html", "Field map to print"))
+        if options.get("width"):
+            page.links.append(link(plot_labels(book), "plot_labels", "html", "Labels to print"))
         return page
 
-    def _book_form(self, form: Form, is_tasting: bool) -> dict[str, Any]:
-        typed: dict[str, Any] = {"factors": ""}
-        if "Factors" not in form.labels:  # or the job has asked for them
-            tip = "Levels of each factor; in a group divisible design the first choose the group"
-            slot = self.setting("factors", "")
-            typed["factors"] = form.text(slot, "Factors", tip, "N=4; sown=early, late")
-        tip = "What will be measured, with commas between"
-        typed["responses"] = form.text(self.setting("responses", ""), "Responses", tip, "response")
+    def _book_form(self, form: Form, is_tasting: bool) -> Callable[[Plan], dict[str, object]]:
+        """Declares its controls. What it returns gives the keywords of `field_book` for a plan."""
+        has_width, has_factors = (label in form.labels for label in (WIDTH, "Factors"))
+        width = None if is_tasting else self.width(Form() if has_width else form)
         tip = "How many, or their names; each is randomized afresh"
-        typed["sites"] = form.text(self.setting("sites", ""), "Sites", tip, "1", "narrow")
+        sites = self.names(form, "sites", "", "Sites", "site", tip, "1")
+        form.new_row()
+        more = form.drawer("More…", "Responses, factors, the seed and the numbering")
+        factors = ""
+        if not has_factors:  # or the job has asked for them
+            tip = "Levels of each factor; in a group divisible design the first choose the group"
+            factors = more.text(
+                self.setting("factors", ""), "Factors", tip, "N=4; sown=early, late"
+            )
+            if factors.strip():
+                form.words("factors in use", f"Factors: {factors}")
+        tip = "What will be measured, with commas between"
+        responses = self.names(more, "responses", "", "Responses", "response", tip, "response")
         tip = "The same seed gives the same randomization"
-        typed["seed"] = form.integer(self.setting("seed", 1), "Seed", tip)
+        plain: dict[str, object] = {"seed": more.integer(self.setting("seed", 1), "Seed", tip)}
         if is_tasting:
             tip = "A three-digit code for each sample"
-            typed["codes"] = form.toggle(self.setting("codes", True), "Blinding codes", tip)
-        else:
+            plain["codes"] = more.toggle(self.setting("codes", True), "Blinding codes", tip)
+        elif not self.setting("width", "").value.strip():
             tip = "Number the plots back along every other block or row"
-            typed["serpentine"] = form.toggle(self.setting("serpentine", False), "Serpentine", tip)
-        return typed
+            plain["serpentine"] = more.toggle(self.setting("serpentine", False), "Serpentine", tip)
+
+        def options(plan: Plan) -> dict[str, object]:
+            found = plain | _treatment_options(plan, factors) | {"family": plan.family}
+            if responses().count:
+                found["responses"] = responses().names or [
+                    f"response {i + 1}" for i in range(min(responses().count, MOST_NAMES))
+                ]
+            if sites().names or sites().count > 1:
+                found["sites"] = sites().names or sites().count
+            return found | {"width": width and width()}
+
+        return options
+
+    def take(self, entries: list[Hashable], checks: list[Hashable]) -> None:
+        """Start a field trial of these. A few are best in complete blocks."""
+        settings = {key: value for key, value in self.choices.settings.items() if key != "factors"}
+        settings |= {
+            "job": FIELD_TRIAL,
+            "treatments": write_names(entries),
+            "checks": write_names(checks),
+        }
+        if len(entries) + len(checks) <= _MOST_IN_A_COMPLETE_BLOCK:
+            settings.setdefault("layout", COMPLETE)
+        self.choose(settings=settings)
+
+    def stored(self) -> dict[str, object]:
+        """The settings for a state, such that `restore` does not take them for old ones."""
+        settings = dict(self.choices.settings)
+        if "blocks" in settings:
+            settings.setdefault(AUGMENTED_BLOCKS, USUAL_AUGMENTED_BLOCKS)
+        return settings
+
+    def restore(self, settings: Mapping[str, object]) -> None:
+        """In states of 0.3.0 and before, an augmented design took the blocks of the other jobs."""
+        earlier = {AUGMENTED_BLOCKS: settings["blocks"]} if "blocks" in settings else {}
+        self.choose(settings={**earlier, **settings})
 
 
-def _book_options(
-    plan: Plan, factors: str, responses: str, sites: str, **options: object
-) -> dict[str, object]:
-    """The keywords of `field_book`."""
-    if levels := factors_and_levels(factors):
-        options["factors"] = levels
-    else:
-        options |= {"treatments": plan.names, "checks": plan.checks}
-    options["family"] = plan.family
-    if responses.strip():
-        options["responses"] = parse_names(f"{responses},")
-    if sites.strip() not in ("", "1"):
-        options["sites"] = parse_names(sites if sites.strip().isdecimal() else f"{sites},")
-    return options
+def _treatment_options(plan: Plan, factors: str) -> dict[str, object]:
+    if not (levels := factors_and_levels(factors)):
+        return {"treatments": plan.names, "checks": plan.checks}
+    if plan.names or plan.checks or plan.design.checks:
+        raise IbdError(
+            "Factors name the treatments, so your names and checks would be lost; give only the "
+            "number of treatments, or clear Factors, under More."
+        )
+    return {"factors": levels}
 
 
 def _describe(page: Page, plan: Plan, book: FieldBook) -> None:
@@ -132,22 +177,37 @@ def _describe(page: Page, plan: Plan, book: FieldBook) -> None:
     title = f"{plan.title}. " if plan.title else ""
     what = design.finding if served else f"{design.description}."
     cautions = [*page.cautions, *book.cautions]
-    headline = f"{size_of(book.design)}. {answer_of(found if found.a < 1 - 1e-9 else design)}"
-    planned = page.script.know(book.design, "book.design")
-    page.conclude(planned, f"{title}{what} {found.finding}", headline)
+    sites = book.design.plots // design.plots
+    headline = f"{size_of(design)}. {answer_of(found if found.a < 1 - 1e-9 else design)}"
+    headline = headline if sites == 1 else f"At each of {sites:,} sites: {headline}"
+    finding = f"{title}{what} {found.finding}"
+    if (field := field_of_the_book(book)) is not None:
+        kept = f"Comparisons keep {whole_percent(found.a)} of their information."
+        is_blocked = 0 < found.a < 1 - 1e-9
+        headline, finding = (
+            field.words,
+            f"{field.repeats} {kept if is_blocked else ''} {title}{what}".strip(),
+        )
+    if plan.verdict:
+        headline, finding = plan.verdict, f"{headline} {title}{what}"
+    page.conclude(page.script.know(book.design, "book.design"), finding, headline)
     page.cautions = cautions
     page.finding = f"{page.finding} {plan.remark}".strip()
     subject = plan.title if plan.title.startswith("Design") else "This design"
-    each = "" if layout_of(book.design).site is None else " at each site"
+    each = "" if sites == 1 else " at each site. Any efficiency or power is for one site too"
     # Ranks and choices are not tested against an error.
     leaves = f" and leaves {_errors(design)}" if plan.family == "normal" else ""
     page.note([f"{subject} takes {design.plots:,} plots{leaves}{each}.", *_of_tasters(design)])
-    page.figure(book.design)
+    page.figure(*((book, "first_site") if field or sites > 1 else (book.design, None)))
     if served:
         page.figure(book.design, "positions")
         page.figure(book.design, "follows")
     elif has_groups(of_the_book := efficiency(book.design)):
-        page.table(GROUPS, page.script.know(of_the_book, "ibd.efficiency(book.design)"), "groups")
+        page.table(
+            GROUPS + ("" if sites == 1 else ", over all sites"),
+            page.script.know(of_the_book, "ibd.efficiency(book.design)"),
+            "groups",
+        )
     if book.efficiency is not None:
         page.table("Efficiency of each effect", book, "efficiency")
         page.finding += " That is an average, so single effects can keep more or less."

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Hashable
 
 from ... import designs
+from ...core.errors import IbdError
 from ..parts.entries import parse_numbers, parse_pairs
 from ..parts.form import Form
 from ..parts.page import Page
-from .job import Asker, Build, Plan, count_and_names
+from .job import Asker, Build, Plan
 
 _ANSWERS = {"Scores": "normal", "Ranks": "ranks", "Best and worst": "best-worst"}
 
@@ -27,7 +28,11 @@ def tasting(asker: Asker, form: Form) -> Build:
     )
 
     def build(page: Page) -> Plan:
-        v, names = count_and_names(typed)
+        v, names = typed().count, typed().names
+        if v > 1 and not 2 <= k <= v:
+            raise IbdError(
+                f"With {v:,} products, each taster can get from 2 to {v:,} samples at a time."
+            )
         counts = _class_counts(classes)
         design = asker.slowly(
             page, "design", designs.serving_order, v, k, tasters, questions=questions

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
-from ..parts.entries import write_names
 from ..parts.form import Form, Slot, named
+from ..parts.lists import write_names
 from ..work.study import Study
 from .words import words_of
 

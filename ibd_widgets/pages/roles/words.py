@@ -10,7 +10,7 @@ from ...core.columns import is_ordered
 from ...core.errors import IbdError
 from ...core.phrases import quoted
 from ...core.roles import Roles
-from ..parts.entries import parse_names
+from ..parts.lists import names_in
 from ..parts.script import Script
 
 _MOST_WORDS = 15  # the longest scales in use have nine to eleven points
@@ -32,7 +32,7 @@ def with_order(data: pd.DataFrame, roles: Roles, typed: str, script: Script) -> 
     response = roles.response
     if not (words := words_of(data, response)):
         return data
-    order = parse_names(f"{typed},") if typed.strip() else []
+    order = names_in(typed)
     assert isinstance(order, list)
     if lacking := [word for word in words if word not in order]:
         raise IbdError(

@@ -25,8 +25,9 @@ from ...display.tools.sliding import SLIDE, stop_of
 from ..gestures.cell_chances import TYPED, TYPED_FOR, CellChances
 from ..gestures.chance_grid import ChanceGrid
 from ..gestures.dealing import Dealer
-from ..parts.entries import number_words, parse_names, parse_numbers
+from ..parts.entries import number_words, parse_numbers
 from ..parts.form import Form, Slot
+from ..parts.lists import names_in
 from ..parts.page import Page
 from ..parts.script import Script
 from ..work.study import Study, Tab
@@ -101,7 +102,7 @@ def _compose(study: Study, form: Form) -> Page:
         blocks,
         levels,
         p=chances.numbers,
-        names=parse_names(f"{names},") if names.strip() else own_names,
+        names=names_in(names) if names.strip() else own_names,
     )
     finding = _finding(page, result, event, target)
     if is_example:

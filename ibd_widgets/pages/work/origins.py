@@ -66,6 +66,8 @@ class Origin:
         What guesses the roles, if they are to be guessed.
     given : mapping
         Keywords that the widget was made with. They overrule any other roles.
+    refusal : str
+        Why there is no table, if the design has been overtaken by a plan that was refused.
     """
 
     title: str
@@ -81,6 +83,7 @@ class Origin:
     reading: Reading | None = None
     interpreter: Interpreter | None = None
     given: Mapping[str, object] = field(default_factory=dict)
+    refusal: str = ""
     _latest: list[tuple[Answers, Interpretation]] = field(default_factory=list, init=False)
 
     def interpret(self, answers: Answers) -> Interpretation:
@@ -125,6 +128,8 @@ class Origin:
 
     def table(self, simulation: Simulation) -> tuple[pd.DataFrame, Script]:
         """The table, and the code that ends with it."""
+        if self.refusal:
+            raise IbdError(self.refusal)
         script = self.script.copy()
         if self.design is None:
             return self.data, script

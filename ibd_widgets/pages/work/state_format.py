@@ -113,9 +113,10 @@ _TAB_SETTINGS: dict[Check, str] = {
 _PICKER_SETTINGS: dict[Check, str] = {
     _flag: "codes, listing, serpentine",
     _text: "checks, choice, classes, factors, family, initial, job, layout, names, responses, "
-    "sites, split factors, treatments, variant",
-    _whole: "blocks, check plots, k, questions, replicates, rows, seed, twice, *: *",
-    _number: "difference",
+    "sites, split factors, treatments, variant, width",
+    _whole: "augmented blocks, blocks, check plots, k, questions, replicates, rows, seed, "
+    "twice, *: *",
+    _number: "difference, power",
 }
 
 
