@@ -43,6 +43,7 @@ bench: $(VENV)/.installed-dev
 	$(BIN)/python benchmarks/run.py
 	$(BIN)/python benchmarks/responses.py
 	$(BIN)/python benchmarks/mixed.py
+	$(BIN)/python benchmarks/decisions.py
 	$(BIN)/python benchmarks/homework.py
 	$(BIN)/python benchmarks/designs.py
 	$(BIN)/python benchmarks/field_designs.py

@@ -1,4 +1,4 @@
-"""Row-column designs, unequal replication and serving orders: how good, and how long."""
+"""Row-column designs, unequal replication, fields and serving orders: how good, and how long."""
 
 import numpy as np
 from trials import timed
@@ -25,6 +25,7 @@ UNEQUAL = [
     ((60, 30), (1, 2), 10, 2.279026),
     ((120, 40), (1, 2), 20, 2.105975),
 ]
+FIELDS = [(25, 4, 8), (60, 3, 14), (90, 2, 12), (150, 2, 20), (200, 3, 24), (1000, 2, 40)]
 SERVINGS = [(8, 4, 56), (10, 4, 30), (9, 4, 50), (12, 4, 120), (15, 5, 120), (20, 6, 120)]
 
 
@@ -51,6 +52,14 @@ def unequal():
         print(f"| {words} | {k} | {variance:.6f} | {peer} | {seconds:.1f} |")
 
 
+def fields():
+    heading("Entries", "Replicates", "Width", "A in rows and columns", "Seconds")
+    for sizes in FIELDS:
+        seconds, design = timed(lambda s=sizes: designs.for_field(*s, seed=1, progress=False), 1)
+        lines = ibd.Design.from_frame(design.to_frame(), block=["field_row", "field_column"])
+        print(f"| {' | '.join(map(str, sizes))} | {ibd.efficiency(lines).a:.4f} | {seconds:.1f} |")
+
+
 def servings():
     heading("Products", "Each", "Tasters", "Times in a position", "Times after another", "Seconds")
     for sizes in SERVINGS:
@@ -66,4 +75,5 @@ def servings():
 if __name__ == "__main__":
     row_column()
     unequal()
+    fields()
     servings()

@@ -86,6 +86,7 @@ def test_words_are_scored_in_the_order_that_is_typed():
     )
     explorer = ibd.Explorer(data, response="liking", **ROLES)
     choose(explorer, "Order of the words", "poor, fair, good")
+    assert "'good' is the best, and 'poor' the worst" in text(explorer)
     scores = data["liking"].map({"poor": 1, "fair": 2, "good": 3})
     want = ibd.analyze(data.assign(y=scores), response="y", **ROLES)
     assert_close(explorer.value.means["mean"], want.means["mean"])

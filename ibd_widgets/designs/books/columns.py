@@ -90,7 +90,7 @@ def without_fillers(data: pd.DataFrame) -> pd.DataFrame:
         return data
     sown = data[~is_filler].copy()
     responses = response_columns(data.columns)
-    for name in sown.select_dtypes(["float", "object"]).columns.difference(responses, sort=False):
+    for name in sown.columns.difference(responses, sort=False):
         own = (
             sown[[name]].infer_objects().iloc[:, 0]
         )  # blank fillers may have made floats of labels

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 
 from ..parts.form import Form, Slot, named
-from ..parts.lists import write_names
+from ..parts.lists import names_in, write_names
 from ..work.study import Study
 from .words import words_of
 
@@ -51,3 +51,11 @@ def response_form(study: Study, form: Form) -> None:
         order = study.setting(f"order of {roles.response}", "")
         tip = "The words from the lowest or worst to the highest or best, with commas between"
         form.text(order, "Order of the words", tip, write_names(words), "wide")
+        form.words("which end is best", _best_end(names_in(order.value), roles.sign))
+
+
+def _best_end(order: list[str], sign: int) -> str:
+    if not order:
+        return "from the worst to the best" if sign > 0 else "from the best to the worst"
+    best, worst = (order[-1], order[0])[::sign]
+    return f"so '{best}' is the best, and '{worst}' the worst"

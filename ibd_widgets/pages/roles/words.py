@@ -33,7 +33,6 @@ def with_order(data: pd.DataFrame, roles: Roles, typed: str, script: Script) -> 
     if not (words := words_of(data, response)):
         return data
     order = names_in(typed)
-    assert isinstance(order, list)
     if lacking := [word for word in words if word not in order]:
         raise IbdError(
             f"'{response}' is in words, so type them under Order of the words, from the lowest or "
