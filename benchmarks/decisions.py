@@ -1,4 +1,4 @@
-"""A selection as its weights are dragged, and consistency on a large series. Run by `make bench`."""
+"""A selection as it is weighted, and consistency on a large series. Run by `make bench`."""
 
 from itertools import count
 

@@ -23,9 +23,9 @@ from ..designs.books.columns import (
     says_yes,
 )
 from ..designs.books.randomization import FieldBook
-from .tools.grids import CHECK_COLOUR, cell_names, frame_grid, tiles, type_size, write_cells
+from .tools.grids import cell_names, frame_grid, plot_colours, tiles, type_size, write_cells
 from .tools.live import MOST_MARKS, Mark, cell_box, set_marks, treatment_key
-from .tools.marks import INK, SKY, SLATE, plain, tint
+from .tools.marks import INK, plain
 from .tools.room import LINE
 
 if TYPE_CHECKING:
@@ -95,8 +95,7 @@ class FieldPlan:
     def draw(self, ax: Axes) -> None:
         plots = self.plots
         kinds = self.grid(self.is_check + 2 * self.is_filler, 2).astype(int)
-        shades = [tint(SKY, 0.3), CHECK_COLOUR[:3], tint(SLATE, 0.25)]
-        tiles(ax, np.array([[*shade, 1] for shade in shades])[kinds])
+        tiles(ax, plot_colours(kinds))
         keys = [
             words for kind, words in ((1, "checks green"), (2, "fillers grey")) if kind in kinds
         ]

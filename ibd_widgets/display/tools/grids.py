@@ -13,10 +13,12 @@ from ...core.phrases import colour_range
 from .live import Mark, cell_box, set_marks, treatment_key
 from .marks import (
     AMOUNTS,
+    GREEN,
     PAPER,
     SERIES,
     SIGNS,
     SKY,
+    SLATE,
     bare,
     colour_map,
     fitted,
@@ -32,7 +34,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_WRITTEN = 640
-CHECK_COLOUR = (*tint(SERIES[1], 0.55), 1)
 _SMALLEST_TYPE = 6.5  # in points
 _FEWEST_LETTERS = 8  # that a shortened name keeps
 _TALLEST = 420  # in points
@@ -120,6 +121,12 @@ def treatment_colours(count: int) -> Array:
     return np.array([[*tint(colour), 1] for colour in SERIES[:count]])
 
 
+def plot_colours(kinds: Array) -> Array:
+    """For 0, an entry; for 1, a check; for 2, a filler."""
+    shades = tint(SKY, 0.3), tint(GREEN, 0.55), tint(SLATE, 0.25)
+    return np.asarray(np.array([[*shade, 1] for shade in shades])[kinds])
+
+
 def label_grid(
     ax: Axes,
     codes: Array,
@@ -140,7 +147,7 @@ def label_grid(
     hues = np.arange(len(labels)) if hues is None else hues
     colours = treatment_colours(hues.max() + 1)[hues]
     if is_check is not None and is_check.any():
-        colours = np.where(is_check[:, None], CHECK_COLOUR, [*tint(SKY, 0.3), 1])
+        colours = plot_colours(is_check.astype(int))
         title += ", checks green"
     tiles(ax, np.vstack([colours, np.ones((len(headings), 4)), np.zeros(4)])[codes])
     frame_grid(ax, down, pd.Index([]) if across is None else across, title)

@@ -40,7 +40,9 @@ def test_keys_that_match_no_block_or_fit_two_columns_draw_a_caution():
     by_taster = {taster: taster % 2 for taster in range(1, 13)}
     assert "'5', '6'" in ibd.classify(fit, by_taster, block="position").cautions[0]
     assert "'99', which no block" in ibd.classify(fit, by_taster | {99: 0}).cautions[0]
-    square = fitted(varied(ibd.designs.latin_square(4).to_frame(), []), block=["row", "column"])
+    square = fitted(
+        varied(ibd.designs.latin_square(4, seed=1).to_frame(), []), block=["row", "column"]
+    )
     assert (
         "fit both 'column' and 'row'" in ibd.classify(square, {1: 0, 2: 0, 3: 1, 4: 1}).cautions[0]
     )

@@ -24,8 +24,8 @@ def files_of(work, folder):
     "make",
     [
         lambda: ibd.designs.bibd(7, 3),
-        lambda: ibd.designs.latin_square(4),
-        lambda: ibd.designs.youden(7, 3),
+        lambda: ibd.designs.latin_square(4, seed=1),
+        lambda: ibd.designs.youden(7, 3, seed=1),
         lambda: ibd.designs.square_lattice(3, 2),
         lambda: ibd.Design([["a", "b", "c"], ["a", "b"], ["b", "c"], ["a", "c"]]),
         lambda: example("hog_feed"),

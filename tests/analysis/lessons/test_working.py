@@ -88,7 +88,7 @@ def test_the_catalysts_are_worked_as_in_the_textbook():
         (lambda: example("rocket_propellant"), "t_i = Q_i / r"),
         (lambda: example("hog_feed"), "Ω"),
         (lambda: example("two_way_classes"), "(λ_1 − λ_2) S_g"),
-        (lambda: simulated_fit(ibd.designs.youden(7, 3)), "t_i = k Q_i / (λ v)"),
+        (lambda: simulated_fit(ibd.designs.youden(7, 3, seed=1)), "t_i = k Q_i / (λ v)"),
         (lambda: simulated_fit(ibd.designs.square_lattice(3, 2)), "Ω"),
         (lambda: simulated_fit(ibd.designs.bibd(7, 3), lost=1), "Ω"),
     ],
@@ -191,7 +191,7 @@ def test_a_perfect_fit_has_no_test_and_no_weights():
     ("make", "words"),
     [
         (lambda: simulated_fit(ibd.designs.square_lattice(5, 2)), "too large .* 25 treatments"),
-        (lambda: simulated_fit(ibd.designs.latin_square(4), lost=1), "do not cross evenly"),
+        (lambda: simulated_fit(ibd.designs.latin_square(4, seed=1), lost=1), "do not cross evenly"),
         (lambda: example("catalyst", family="counts"), "for measurements"),
         (lambda: example("catalyst", block=()), "has none"),
         (lambda: fitted(filled([[1, 2], [1, 2], [3, 4], [3, 4]])), "connected"),
