@@ -1,6 +1,6 @@
 """How often the tests of fields, unequal variances and counts in any layout reject a true null."""
 
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 from null_rates import crossing, effects, print_rates
@@ -67,6 +67,20 @@ def field(rows, columns, entries, strength, random):
     yield from rejection(data, **BLOCKS, spatial=["row", "col"])
 
 
+def unreplicated(twice, strength, random):
+    """Sixty entries, of which some are sown twice, and two checks in six plots each."""
+    plots = (2,) * twice + (1,) * (60 - twice) + (6, 6)
+    data = _sparse_field(plots).copy()
+    data["y"] = strength * np.sin(data["field_column"] / 1.5) + random.normal(size=len(data))
+    yield from rejection(data, response="y", treatment="t", spatial=["field_row", "field_column"])
+
+
+@cache
+def _sparse_field(plots):
+    book = ibd.field_book(ibd.designs.for_field(len(plots), plots, 9), seed=1)
+    return book.table.rename(columns={"treatment": "t"})
+
+
 def stuck_ratings(random):
     """Five of eight sprays are rated 0 or 100 in every plot."""
     data = crossing(block=4, t=8)
@@ -123,6 +137,9 @@ CASES = {
     "A field of 60 plots, with a trend": partial(field, 6, 10, 20, 1.5),
     "A field of 60 plots, with none": partial(field, 6, 10, 20, 0),
     "A field of 120 plots, 2 replicates": partial(field, 12, 10, 60, 2),
+    "An unreplicated field, with a trend": partial(unreplicated, 0, 2),
+    "An unreplicated field, with none": partial(unreplicated, 0, 0),
+    "A field with a third sown twice, and no trend": partial(unreplicated, 20, 0),
     "Ratings stuck at 0 and 100": stuck_ratings,
     "Repeated measures that drift": pair_of_times,
     "A panel's field book": panel,

@@ -195,11 +195,12 @@ class Soil:
     """A field at one `place` of the search: three numbers for each grid, and one for each line.
 
     Its slopes are those of the soil less its average at each site. That changes no likelihood, and
-    makes a mean hold for this field, as it does for these blocks.
+    makes a mean hold for this field, as it does for these blocks. One that `is_held` is not moved.
     """
 
     field: Field
     place: Array
+    is_held: bool = False
 
     @classmethod
     def first(cls, field: Field) -> Soil:
@@ -207,11 +208,11 @@ class Soil:
 
     @property
     def lowest(self) -> Array:
-        return _places(self.field, 0)
+        return self.place if self.is_held else _places(self.field, 0)
 
     @property
     def highest(self) -> Array:
-        return _places(self.field, 2)
+        return self.place if self.is_held else _places(self.field, 2)
 
     @cached_property
     def patches(self) -> list[Patch]:
@@ -242,7 +243,7 @@ class Soil:
         if all(is_new):
             return self
         field = replace(self.field, lines=[a for a, new in zip(lines, is_new, strict=True) if new])
-        return Soil(field, self.place[[True] * 3 * len(field.grids) + is_new])
+        return replace(self, field=field, place=self.place[[True] * 3 * len(field.grids) + is_new])
 
     @property
     def log_determinant(self) -> float:

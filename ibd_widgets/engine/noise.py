@@ -83,7 +83,9 @@ class Noise:
     def at(self, place: Array) -> Noise:
         count = self.groups.factor.width if self.groups else 0
         groups = self.groups and replace(self.groups, place=place[:count])
-        return replace(self, groups=groups, soil=self.soil and Soil(self.soil.field, place[count:]))
+        return replace(
+            self, groups=groups, soil=self.soil and replace(self.soil, place=place[count:])
+        )
 
     def beside(self, terms: Sequence[Term]) -> Noise:
         """Without any part of the soil that these terms already hold."""

@@ -19,13 +19,12 @@ from ...core.significance import is_clear
 from ...engine.estimator import leverages
 from ...engine.least_squares import Span
 from ..model import Model
-from ..responses.weighted import WeightedModel
+from ..responses.weighted import FEWEST_FIELD_DF, WeightedModel
 
 # The share of the error df that stuck treatments hold. At the first, a 5% test rejects about 7%.
 _PLAUSIBLE = 0.1
 _SOME_STUCK, _MANY_STUCK = 0.12, 0.2
 _FEWEST_OWN_DF = 5  # behind a variance; with fewer, simulated 5% tests reject over 7.5%
-_FEWEST_FIELD_DF = 20
 # With fewer error df for each treatment, as in two replicates, a 5% test rejects about 8.6%.
 _THIN, _BEYOND_DOUBT = 1.5, 0.01
 _GREAT_RATIO = 4  # of the greatest error variance to the least, below which there is no caution
@@ -172,10 +171,9 @@ def rough_variances(model: Model, p: Callable[[], float]) -> Iterator[Caution]:
         return
     df = model.error.df / len(field.grids)
     is_thin = model.error.df < _THIN * model.layout.treatment.width
-    if df < _FEWEST_FIELD_DF or (is_thin and is_clear(p()) and p() > _BEYOND_DOUBT):
+    if df < FEWEST_FIELD_DF or (is_thin and is_clear(p()) and p() > _BEYOND_DOUBT):
         sign = (
-            f"The trend rests on only {df:.0f} df of repeated plots in a field, so it is rough, "
-            "and so is a p near 0.05."
+            f"The error rests on only {df:.0f} df of repeated plots in a field, beside its trend, "
+            "so a p near 0.05 is rough."
         )
-        advice = "Taken as random, the treatments let every plot tell of the soil."
-        yield Caution(sign, advice, key="few df of the field", decisive=False, of_the_values=True)
+        yield Caution(sign, key="few df of the field", decisive=False, of_the_values=True)

@@ -31,6 +31,7 @@ from ...engine.reml import Likelihood, Point
 from ..model import Model
 
 _MOST_GROUPS = 200
+FEWEST_FIELD_DF = 20
 _LEAST_DF = 0.5  # for error, in a group; with less it has no variance of its own
 _STUCK = 1e-4  # the share of the usual variance that stands for none
 _FEWEST_FOR_A_SKETCH = 300  # treatments; with fewer, a step of the search is as quick as a sketch
@@ -75,7 +76,37 @@ class WeightedModel(Model):
         with progress("Fitting the field", field is not None and is_long) as report:
             noise = self.noise if "point" in vars(self) else self._first_noise()
             ratios = self._first_ratios(random) if is_long else None
+            if noise.soil is not None and self.borrows_its_soil:
+                noise = self._with_soil_for(fixed, random, noise)
             return Likelihood(self.centred, fixed, random, noise, ratios).maximise(report)
+
+    @cached_property
+    def borrows_its_soil(self) -> bool:
+        """Whether repeats are too few to measure a trend.
+
+        Left to them it overfits, and a quarter or more of true nulls are rejected.
+        """
+        field, treatment = self.variation.field, self.layout.treatment
+        if field is None or (self.layout.site is not None and not self.site_cells):
+            return False
+        fields = len(field.grids)
+        is_sparse = np.median(treatment.counts) <= fields
+        return bool(is_sparse or self.linear.error.df < FEWEST_FIELD_DF * fields)
+
+    def _with_soil_for(
+        self, fixed: Sequence[Term], random: Sequence[Factor], noise: Noise
+    ) -> Noise:
+        """While treatments are fixed, the soil is held where a fit of random ones put it."""
+        assert noise.soil is not None
+        entries = [each for each in (self.layout.treatment, *self.site_cells) if each in fixed]
+        if not entries:
+            return replace(noise, soil=replace(noise.soil, is_held=False))
+        if noise.soil.is_held:
+            return noise
+        rest = [constant(self.layout.plots), *(term for term in fixed if term not in entries)]
+        wider = [*random, *entries]
+        point = Likelihood(self.centred, rest, wider, noise).maximise()
+        return replace(noise, soil=replace(soil_at(point), is_held=True))
 
     def _first_noise(self) -> Noise:
         noise, field = self._grouped(self.linear, np.ones(self.layout.plots)), self.variation.field
