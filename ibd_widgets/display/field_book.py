@@ -22,8 +22,11 @@ if TYPE_CHECKING:
 
 def finding(book: FieldBook) -> str:
     made = f"{book.design.description}, randomized with seed {book.seed}."
-    field = field_of_the_book(book)
-    return made if field is None else f"{made} {field.repeats}".strip()
+    if (field := field_of_the_book(book)) is None:
+        return made
+    if field.sites > 1:  # the description would count over all of them
+        made = f"Each site was randomized afresh, with seed {book.seed}."
+    return f"{made} {field.repeats}".strip()
 
 
 def tables(book: FieldBook) -> dict[str, pd.DataFrame]:

@@ -13,12 +13,14 @@ from ..core.arrays import Array
 from ..core.phrases import counted
 from ..designs.books.columns import (
     CHECK,
+    COLUMN_STRIP,
     FIELD_COLUMN,
     FIELD_ROW,
-    FILLER,
     PLACE,
+    ROW_STRIP,
     SITE,
     TREATED_UNITS,
+    fillers_in,
     has_places,
     says_yes,
 )
@@ -51,7 +53,7 @@ class FieldPlan:
 
     @property
     def is_filler(self) -> pd.Series:
-        return says_yes(self.plots[FILLER])
+        return fillers_in(self.plots)
 
     @property
     def is_check(self) -> pd.Series:
@@ -60,6 +62,8 @@ class FieldPlan:
     @property
     def outlined(self) -> str | None:
         """The column of the units that get a line round them."""
+        if ROW_STRIP in self.plots or COLUMN_STRIP in self.plots:  # they cross, within a replicate
+            return "replicate" if "replicate" in self.plots else None
         return next((name for name in _OUTLINED if name in self.plots), None)
 
     @property
@@ -82,7 +86,7 @@ class FieldPlan:
     def repeats(self) -> str:
         """Only what holds at every site, which a search for the field makes sure of."""
         sown = self.plots[~self.is_filler]
-        if "block" in sown or "row" in sown or self.outlined in TREATED_UNITS:
+        if "block" in sown or "row" in sown or set(TREATED_UNITS) & set(sown):
             return ""
         if not sown["treatment"].duplicated().any():
             return ""

@@ -9,8 +9,19 @@ import pandas as pd
 
 from ..core.arrays import Array, ceil_div
 from ..core.errors import IbdError
-from ..designs.books.columns import CHECK, FILLER, PLACE, SITE, SOWING_ORDER, unit_columns
+from ..designs.books.columns import (
+    CHECK,
+    FILLER,
+    PLACE,
+    SITE,
+    SOWING_ORDER,
+    fillers_in,
+    has_places,
+    unit_columns,
+    without_fillers,
+)
 from ..designs.books.randomization import FieldBook
+from ..designs.books.structure import factor_columns
 from .field_plan import FieldPlan
 from .paper import UPRIGHT, parts, sheets, site_map, site_pages, table_of
 from .report import Report
@@ -24,13 +35,28 @@ def map_of_the_field(table: pd.DataFrame) -> Report:
         if table[name].dtype.kind not in "iu" or table[name].hasnans or table[name].min() < 1:
             raise IbdError(f"Column '{name}' must hold the whole numbers that the field book gave.")
     sections = []
-    for site, plots in parts(table, [SITE] if SITE in table else []):
+    for site, plots in parts(_in_words(table), [SITE] if SITE in table else []):
         field = FieldPlan(plots)
         key = "Each plot has its number and its treatment."
         if field.outlined:
             key += f" Thick lines part the {field.outlined.replace('_', ' ')}s."
         sections.append(site_map(site, key, CHECK in table, list(_strips(field))))
     return sheets("Field map", sections, "wide" if table[PLACE[1]].max() > UPRIGHT else "")
+
+
+def _in_words(table: pd.DataFrame) -> pd.DataFrame:
+    """With each treatment as its factors and their levels, if it has any."""
+    sown = without_fillers(table)
+    factors = factor_columns(sown)
+    if len(factors) < 2:
+        return table
+    words = [
+        ", ".join(f"{name} {level}" for name, level in row.items())
+        for row in sown[factors].to_dict("records")
+    ]
+    names = table["treatment"].to_numpy(object).copy()
+    names[~fillers_in(table).to_numpy() if has_places(table) else slice(None)] = words
+    return table.assign(treatment=names)
 
 
 def _strips(field: FieldPlan) -> Iterator[Markup]:
@@ -97,7 +123,7 @@ def plot_labels(book: FieldBook | pd.DataFrame) -> Report:
         name for name in (SITE, *unit_columns(table.columns), *PLACE, SOWING_ORDER) if name in table
     ]
     sections = []
-    for site, plots in parts(table, [SITE] if SITE in table else []):
+    for site, plots in parts(_in_words(table), [SITE] if SITE in table else []):
         ordered = plots.sort_values(SOWING_ORDER if SOWING_ORDER in plots else "plot")
         labels = (_label(plot) for plot in ordered[["plot", "treatment", *told]].to_dict("records"))
         heading = "Plot labels" if site is None else f"Plot labels: site {site}"

@@ -17,6 +17,9 @@ from ibd_widgets.pages.parts.lists import read_list, write_names
         ("North\tSouth", ["North", "South"]),
         ("1\tCara\n2\tRooster", ["Cara", "Rooster"]),
         ("Name\tNo\nCara\t1\nRooster\t2", ["Cara", "Rooster"]),
+        ("0,5; 1,25", ["0,5", "1,25"]),
+        ("Yield (t/ha, dry), Height", ["Yield (t/ha, dry)", "Height"]),
+        ("Variety\nCara\nRooster", ["Cara", "Rooster"]),
         ("7 Oaks", ["7 Oaks"]),
         ("3 sites", 3),
         (" None ", 0),
@@ -33,7 +36,7 @@ def test_lists_that_are_refused(typed):
         read_list(typed, "sites")
 
 
-@pytest.mark.parametrize("names", [["12"], ["none"], ["a; b", 'c, "d"']])
+@pytest.mark.parametrize("names", [["12"], ["none"], ["a (1", "b)"], ["a; b", 'c, "d"']])
 def test_what_is_written_reads_back(names):
     assert read_list(write_names(names), "checks").names == names
 

@@ -57,7 +57,10 @@ class _Candidate:
 def unused_columns(data: pd.DataFrame, roles: Roles) -> list[Column]:
     """The labels and measurements that have no role, no gaps, and a heading of their own."""
     data = data.loc[:, ~data.columns.duplicated(keep=False)]
-    taken = {*roles.columns, *(OF_THE_FIELD if has_places(data) else ())}  # the trend has those
+    taken = {
+        *roles.columns,
+        *((*OF_THE_FIELD, "position") if has_places(data) else ()),
+    }  # the trend has those
     unused = ((name, values) for name, values in data.items() if name not in taken)
     columns = (inspect_column(name, values) for name, values in unused if not values.hasnans)
     return [column for column in columns if column.kind in ("label", "measurement")]

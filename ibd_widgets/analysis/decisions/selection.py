@@ -30,6 +30,7 @@ OF_CHECKS = "% of checks"
 _MOST_DRAWS, _FEWEST_DRAWS, _MOST_ENTRIES_DRAWN = 4000, 1000, 1_000_000
 _MOST_NUMBERS = 100_000_000  # draws × treatments × responses
 _MOST_CORRELATION = 0.95
+_HUGE = 1e15  # a wild draw on the log scale must not overflow single precision
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +70,8 @@ class Pool:
             own = np.tensordot(shares / np.linalg.norm(shares), normals, 1)[:, places]
             # Less the average, so that single precision loses nothing to a large offset.
             truths[name] = np.full((count, len(values)), np.nan, dtype=np.float32)
-            truths[name][:, places] = prediction.truths(own, random) - values[name].mean()
+            drawn = prediction.truths(own, random) - values[name].mean()
+            truths[name][:, places] = np.clip(drawn, -_HUGE, _HUGE)
         return truths
 
 

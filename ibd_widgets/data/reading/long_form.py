@@ -10,6 +10,7 @@ import pandas as pd
 from ...core.advice import Routine
 from ...core.errors import IbdError
 from ...core.phrases import quoted, rows_named
+from ...designs.books.columns import has_places
 from .headings import is_data
 from .margins import MARGIN, footers, margin_rows, numbers_in
 from .numerals import MISSING_MARKS, STORED_NUMBER, any_number
@@ -108,6 +109,8 @@ def without_margins(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
 
 def with_levels_for_controls(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """An untreated control has no rate or timing, and so often a blank or a dash for one."""
+    if has_places(body):  # its blanks are those of fillers
+        return body
     labels = body.iloc[:, : min(body.shape[1] - 1, _MOST_FACTORS)]
     for name, column in labels.items():
         is_blank = column.isin(MISSING_MARKS)

@@ -18,7 +18,14 @@ from ...core.columns import as_table
 from ...core.formula import Columns
 from ...core.result import Result
 from ...core.roles import Roles
-from ...designs.books.columns import without_fillers
+from ...designs.books.columns import (
+    FILLER,
+    OF_THE_FIELD,
+    SOWING_ORDER,
+    has_places,
+    has_units_of_its_own,
+    without_fillers,
+)
 from .averaged import averaged_factors
 from .interpretation import Doubt, Interpretation, Option, layout_doubt
 from .names import kind_named
@@ -111,6 +118,11 @@ class Interpreter:
         data = without_fillers(data)
         self._data = data.loc[:, ~data.columns.duplicated()]
         self._stated = stated_roles(data)
+        if has_places(data):  # a book that was edited is guessed from its units, not its places
+            unused = (
+                OF_THE_FIELD if has_units_of_its_own(data) else (SOWING_ORDER, FILLER, "replicate")
+            )
+            self._data = self._data.drop(columns=list(unused), errors="ignore")
         self._surveyed: dict[object, tuple[Survey, list[Structure]]] = {}
 
     def interpret(self, answers: Mapping[str, Hashable], treatment: Columns = ()) -> Interpretation:

@@ -14,6 +14,7 @@ from ...designs.books.columns import (
     CROSSED_NAMES,
     FIELD_COLUMN,
     FIELD_ROW,
+    FILLER,
     FORMAT,
     OF_THE_FIELD,
     PREVIOUS,
@@ -23,6 +24,7 @@ from ...designs.books.columns import (
     WHOLE_PLOT,
     family_of,
     has_places,
+    has_units_of_its_own,
     is_own_column,
     response_columns,
     unit_columns,
@@ -65,15 +67,18 @@ def _as_an_earlier_format(book: pd.DataFrame) -> tuple[pd.DataFrame, dict[Hashab
 
     They are the blocks if the book places its plots in no other way.
     """
+    if FORMAT not in book and FILLER in book:  # which stands just before it
+        book = book.rename(columns={FILLER: FORMAT})
     names = [str(name).removeprefix(SHARED_PREFIX) for name in book]
     words = [word for word in map(unit_word, names) if word]
     lines: dict[Hashable, Hashable] = {}
-    if "position" not in book and set(words) <= {"replicate"}:
-        prefix = SHARED_PREFIX if words else ""
-        lines = {FIELD_ROW: f"{prefix}row", FIELD_COLUMN: f"{prefix}column"}
+    unused = list(OF_THE_FIELD)
+    if not has_units_of_its_own(book):
+        lines = {FIELD_ROW: "row", FIELD_COLUMN: "column"}
+        unused.append("replicate")
     has_blocks = bool(lines or {"block", "row"} & set(words))
     is_third = not has_blocks or len(set(words)) < len(words) or set(words) & set(TREATED_UNITS)
-    book = book.rename(columns=lines).drop(columns=list(OF_THE_FIELD), errors="ignore")
+    book = book.rename(columns=lines).drop(columns=unused, errors="ignore")
     if FORMAT in book:
         return book.assign(**{FORMAT: 3 if is_third else 2}), lines
     return book, lines

@@ -80,13 +80,27 @@ def is_own_column(name: Hashable, format_: int) -> bool:
 
 
 def has_places(data: pd.DataFrame) -> bool:
-    """Whether the table is a book of format 4, even if its column `format` is gone."""
-    return all(list(data.columns).count(name) == 1 for name in (*PLACE, FILLER))
+    """Whether the table is a book of format 4, even if some of its columns are gone."""
+    is_there = {name: list(data.columns).count(name) == 1 for name in OF_THE_FIELD}
+    return all(is_there[name] for name in PLACE) and (is_there[FILLER] or is_there[SOWING_ORDER])
+
+
+def has_units_of_its_own(book: pd.DataFrame) -> bool:
+    """Or else the blocks of a book of format 4 are the rows and the columns of its field."""
+    words = {unit_word(str(name).removeprefix(SHARED_PREFIX)) for name in book}
+    return "position" in book or bool(words - {None, "replicate"})
+
+
+def fillers_in(book: pd.DataFrame) -> pd.Series:
+    """With the column `filler` gone, they are still known by their treatment."""
+    if FILLER in book:
+        return says_yes(book[FILLER], "y", "x", "1", "1.0", FILLER)
+    return book.astype(object).eq(FILLER).any(axis=1)
 
 
 def without_fillers(data: pd.DataFrame) -> pd.DataFrame:
     """Fillers are never analysed, whatever was sown in them and even if they were harvested."""
-    if not has_places(data) or not (is_filler := says_yes(data[FILLER])).any():
+    if not has_places(data) or not (is_filler := fillers_in(data)).any():
         return data
     sown = data[~is_filler].copy()
     responses = response_columns(data.columns)
@@ -99,8 +113,8 @@ def without_fillers(data: pd.DataFrame) -> pd.DataFrame:
     return sown
 
 
-def says_yes(column: pd.Series) -> pd.Series:
-    return column.astype(str).str.strip().str.casefold().isin(["yes", "true"])
+def says_yes(column: pd.Series, *others: str) -> pd.Series:
+    return column.astype(str).str.strip().str.casefold().isin(["yes", "true", *others])
 
 
 def refuse_clashes(names: Iterable[Hashable], format_: int = 2) -> None:

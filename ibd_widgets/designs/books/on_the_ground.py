@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core.arrays import Array
+from ...core.arrays import Array, is_constant
 from ...core.errors import IbdError
 from ...core.phrases import listed
 from ..ground import Pieces, there_and_back, whole_plot_shapes
@@ -75,7 +75,8 @@ class FittedToItsField:
 
 
 def _replicates(layout: Layout) -> Array | None:
-    return layout.columns["replicate"].codes if "replicate" in layout.columns else None
+    counts = layout.treatment.counts
+    return np.arange(layout.plots) // len(counts) if is_constant(counts) and counts[0] > 1 else None
 
 
 def require_a_field(layout: Layout, family: str) -> None:

@@ -282,7 +282,9 @@ def field_book(
 def _width(given: int | None, layout: Layout) -> int | None:
     if given is None:
         return layout.field_width
-    width = whole_number(given, "The width", 1, min(MAX_WIDTH, layout.plots))
+    width = whole_number(given, "The width", 1, MAX_WIDTH)
+    if width > layout.plots:
+        raise IbdError(f"There are only {layout.plots:,} plots, so the width can be no more.")
     if layout.field_width not in (None, width):
         raise IbdError(
             f"This design was made for a field {layout.field_width:,} plots wide; leave out width, "

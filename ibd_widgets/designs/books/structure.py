@@ -31,7 +31,7 @@ def roles_of_format_3(book: pd.DataFrame) -> Roles:
     has_sites = SITE in book and book[SITE].nunique() > 1
     book = book.dropna(subset=[*names, "treatment"])
     site = as_factor(book[SITE]) if has_sites else constant(len(book))
-    factors = {name: as_factor(book[name]) for name in _factor_columns(book)}
+    factors = {name: as_factor(book[name]) for name in factor_columns(book)}
     units = [cross([site, as_factor(book[name])], str(name)) for name in names]
     terms = _terms([units[i] for i in outermost_first(units)], factors, site)
     return Roles(
@@ -45,7 +45,7 @@ def as_factor(column: pd.Series) -> Factor:
     return Factor(str(column.name), codes, pd.RangeIndex(len(levels)))
 
 
-def _factor_columns(book: pd.DataFrame) -> list[Hashable]:
+def factor_columns(book: pd.DataFrame) -> list[Hashable]:
     """Those after `treatment` that follow from it, and that together tell the treatments apart."""
     treatment = as_factor(book["treatment"])
     after = book.columns[book.columns.get_loc("treatment") + 1 :]

@@ -128,7 +128,9 @@ class Together:
     def changes(self, plots: Array) -> Array:
         change = sum(weight * cost.changes(plots) for weight, cost in self._costs)
         held, group = self.treatment[plots], self._group[plots]
-        is_barred = (held[:, None] == held) | (group[:, None] != group) | (np.abs(change) < 1e-12)
+        is_barred = (held[:, None] == held) | (group[:, None] != group)
+        if len(self._costs) > 1:  # a lone count has plateaus, which a walk must be free to cross
+            is_barred |= np.abs(change) < 1e-12
         return np.where(is_barred, np.inf, change)
 
     def move(self, x: int, y: int, step: int) -> None:

@@ -29,6 +29,7 @@ from .tabu import MOST_CANDIDATES, TIE, walk
 _MOST_PLOTS = 6000
 _LEAST_WORK, _MOST_WORK, _WORK_PER_PLOT = 1.6e6, 2e7, 5000  # in microseconds on a laptop, roughly
 _MOST_JOINT_PLOTS = 50  # so few do better if each step looks at every replicate
+_FEWEST_PARTING_STEPS = 400
 _TENURE = (2, 5)
 # Against the trace of the covariance, in which a good swap gains about a thousandth.
 _TWICE_IN_A_LINE, _SIDE_BY_SIDE, _NEAR = 0.05, 0.001, 0.01
@@ -180,7 +181,7 @@ class _FieldRun:
         if self.counts.max() == 1:
             return
         parting = self._costs()[:1]
-        for _ in self._improved(parting, plots):
+        for _ in self._improved(parting, max(plots, _FEWEST_PARTING_STEPS)):
             if parting[0][1].loss < TIE:
                 break
             yield 0.0
@@ -224,10 +225,8 @@ def _as_design(run: _FieldRun) -> Design:
     plain = Roles(treatment=("treatment",), units="replicate" if run.has_replicates else None)
     layout = coded_layout(frame, plain, Numbering())
     if run.has_lines:
-        roles = Roles(treatment=("treatment",), block=PLACE)
-        if run.has_replicates:
-            roles = replace(roles, replicate="replicate", shared=PLACE)
-        in_lines = coded_layout(frame, roles, Numbering())
+        # The rows all but hold the replicates, and with both some means could not be estimated.
+        in_lines = coded_layout(frame, Roles(treatment=("treatment",), block=PLACE), Numbering())
         layout = layout if in_lines.component_codes.any() else in_lines
     checks = np.flatnonzero(likely_checks(run.counts)) + 1
     return design_of(replace(layout, checks=tuple(checks.tolist()), field_width=run.width))

@@ -10,6 +10,7 @@ from ... import designs
 from ...core.arrays import ceil_div
 from ...core.checks import whole_number
 from ...core.errors import IbdError
+from ...core.phrases import counted
 from ...designs.construction.operations import MAX_PLOTS, MAX_TREATMENTS
 from ...designs.design import Design
 from ..parts.form import Form, named
@@ -79,6 +80,11 @@ def field_trial(asker: Asker, form: Form) -> Build:
     layout = form.menu(slot, "Layout", "The kind of trial", named(_LAYOUTS))
     most = MAX_PLOTS if layout == AUGMENTED else MAX_TREATMENTS
     entries = _entries(typed(), standards(), most)
+    if added := entries.total - typed().count:
+        form.words(
+            "in all",
+            f"{entries.total:,} in all, with {counted(added, 'check')} added to the list",
+        )
     sizes = _ask_for_sizes(asker, form, layout, entries)
 
     def build(page: Page) -> Plan:

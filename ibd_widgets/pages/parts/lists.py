@@ -15,6 +15,7 @@ from ...core.phrases import counted, listed
 _NOTHING = ("", "none", "no", "nil", "n/a", "-", "–")
 _COUNTED = "treatment entry variety line product sample genotype level check site location place"
 _A_NUMBER = re.compile(r"([-+−]?\d+(?:\.\d+)?)(?: +(\w+))?")
+_SHIELDED = r'"[^"]*"|\([^()]*\)'
 _MOST_ECHOED = 4
 
 
@@ -32,17 +33,18 @@ class Listed:
         '2 checks: Cara and Rooster'
         """
         words = counted(self.count, noun, plural(noun)) if self.count else f"No {plural(noun)}"
-        if self.names and self.count > _MOST_ECHOED:
-            words += f", {self.names[0]} to {self.names[-1]}"
-        elif self.names:
-            words += f": {listed(self.names, _MOST_ECHOED)}"
+        names = [f"'{name}'" if "," in str(name) else name for name in self.names or ()]
+        if len(names) > _MOST_ECHOED:
+            words += f", {names[0]} to {names[-1]}"
+        elif names:
+            words += f": {listed(names, _MOST_ECHOED)}"
         return f"{words}. {self.remark}" if self.remark else words
 
 
 def read_list(text: str, what: str) -> Listed:
     """A number, or names: a pasted column or row, or a line with commas or semicolons.
 
-    >>> [read_list(text, "sites").count for text in ("3 sites", "none", "Fife", "A\\nB", "A; B, C")]
+    >>> [read_list(text, "sites").count for text in ("3 sites", "none", "Fife", "A\\nB", "A; B; C")]
     [3, 0, 1, 2, 3]
     """
     if text.strip().casefold() in _NOTHING:
@@ -58,20 +60,26 @@ def read_list(text: str, what: str) -> Listed:
     if len(rows) > 1 and any(sum(map(bool, map(str.strip, row))) > 1 for row in rows):
         return _of_several_columns(rows, what)
     names = names_in(text)
+    if len(rows) > 2 and names[0].casefold() in (*nouns, "name", "names"):
+        return Listed(len(names) - 1, list(names[1:]), "The heading is left out.")
     return Listed(len(names), list(names))
 
 
 def names_in(text: str) -> list[str]:
-    """In a pasted column, a comma is part of a name. On one line, such a name is quoted.
+    """A comma is part of a name in a column, beside semicolons, in brackets and in quotes.
 
-    >>> names_in("Maris Piper\\nKing Edward, early\\n"), names_in('a; "b, c", d')
-    (['Maris Piper', 'King Edward, early'], ['a', 'b, c', 'd'])
+    >>> names_in("Maris Piper\\nKing Edward, early\\n"), names_in("0,5; 1")
+    (['Maris Piper', 'King Edward, early'], ['0,5', '1'])
+    >>> names_in('a (b, c), "d, e"')
+    ['a (b, c)', 'd, e']
     """
     cells = [cell.strip() for cell in re.split(r"[\t\r\n]+", text) if cell.strip()]
     if len(cells) > 1 and not cells[0].endswith((",", ";")):
         return cells
-    line = re.sub(r'("[^"]*")|;', lambda found: found[1] or ",", " ".join(text.split()))
-    names = next(csv.reader([line.strip(",")], skipinitialspace=True), [])
+    line = " ".join(text.split())
+    mark = ";" if ";" in re.sub(_SHIELDED, "", line) else ","
+    parted = re.sub(f"({_SHIELDED})|{mark}", lambda found: found[1] or "\t", line.strip(mark))
+    names = next(csv.reader([parted], delimiter="\t", skipinitialspace=True), [])
     return [name.strip() for name in names]
 
 
@@ -99,5 +107,5 @@ def write_names(names: object) -> str:
     if not is_listed(names):
         return str(names)
     texts = [str(name).replace('"', '""') for name in names]
-    line = ", ".join(f'"{text}"' if set(',;"') & set(text) else text for text in texts)
+    line = ", ".join(f'"{text}"' if set(',;"()') & set(text) else text for text in texts)
     return f"{line}," if len(texts) == 1 else line  # or a lone number would be a count

@@ -6,6 +6,7 @@ from collections.abc import Hashable
 from dataclasses import replace
 
 from ...core.phrases import listed
+from ...core.roles import Roles
 from ...core.shorthand import on_the_field
 from ..parts.form import Form, Slot
 from ..work.study import Study
@@ -48,9 +49,22 @@ def _trend_toggle(study: Study, form: Form) -> None:
         return
 
     def choose(is_on: bool) -> None:
-        study.choose(
-            roles=on_the_field(roles, coordinates) if is_on else replace(roles, spatial=())
-        )
+        study.choose(roles=on_the_field(roles, coordinates) if is_on else _off_the_field(study))
 
     tip = f"Fit the soil's trend along {listed(coordinates)}"
     form.toggle(Slot("trend", bool(study.roles.spatial), choose), "Allow for the trend", tip)
+
+
+def _off_the_field(study: Study) -> Roles:
+    """The trend took the place of any blocks that were its rows and columns, and they come back."""
+    roles = study.choices.roles
+    earlier = [choices.roles for origin, choices in study.history.past if origin is study.origin]
+    for before in (*reversed(earlier), study.interpretation.roles):
+        blocks = {name: getattr(before, name) for name in ("block", "replicate", "shared")}
+        restored = replace(roles, spatial=(), **blocks)
+        if (
+            not before.spatial
+            and on_the_field(restored, roles.spatial).consistent() == roles.consistent()
+        ):
+            return restored
+    return replace(roles, spatial=())

@@ -138,8 +138,11 @@ def test_the_filled_book_opens_with_no_question_and_offers_the_trend():
     assert "?" not in text(explorer)
     assert explorer.value.means["mean"].max() < 20
     assert control(explorer, "Allow for the trend")
+    before = explorer.value.anova
     click(explorer, "Allow for the trend")
     assert explorer.value.field is not None
+    click(explorer, "Allow for the trend")
+    assert explorer.value.anova.equals(before)
 
 
 def test_the_map_and_the_labels_have_every_plot_and_its_site():
@@ -157,3 +160,46 @@ def test_a_stored_book_of_format_4_opens_and_its_seed_repeats():
     assert ibd.analyze(data, **roles).design.plots == 2 * 13 * 3
     table = ibd.field_book(designs.for_field(13, 3, 5), sites=["Hill", "Vale"], seed=1).table
     assert data["treatment"].astype(str).tolist() == table["treatment"].astype(str).tolist()
+
+
+def test_every_mean_is_estimable_where_a_replicate_ends_with_a_row():
+    book = ibd.field_book(designs.for_field(20, 3, 8, effort=0.05), seed=1)
+    assert ibd.analyze(harvested(book), **book.roles).means["mean"].notna().all()
+    assert not ibd.read_table(as_bytes(book, "csv")).attrs.get("notes")
+
+
+def test_a_square_field_is_a_latin_square():
+    assert designs.for_field(4, 4, 4, effort=0.05).description.startswith("Latin square")
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda table: table.drop(columns="format"),
+        lambda table: table.drop(columns="filler"),
+        lambda table: table.replace({"yes": "Y"}),
+        lambda table: table.rename(columns={"treatment": "Entry"}),
+    ],
+)
+def test_an_edited_book_keeps_its_tests(edit):
+    back = harvested(ibd.field_book(DESIGNS["split"](), width=7, seed=1))
+    want, got = (ibd.analyze(each, **ibd.guess_roles(each).roles) for each in (back, edit(back)))
+    assert_close(got.anova["p"].dropna().sort_values(), want.anova["p"].dropna().sort_values())
+
+
+def test_a_split_plot_s_map_and_labels_name_the_factors():
+    book = ibd.field_book(DESIGNS["split"](), width=7, seed=1)
+    for sheet in (ibd.field_map(book), ibd.plot_labels(book)):
+        assert sheet.html.count("water 2, seed 3<") == 3
+
+
+@pytest.mark.slow
+def test_the_trend_of_an_unreplicated_field_finds_no_differences_in_noise():
+    book = ibd.field_book(designs.for_field(62, [1] * 60 + [6, 6], 9, effort=0.2), seed=1)
+    assert ibd.guess_roles(harvested(book).drop(columns="format")).roles == book.roles
+    rejected = 0
+    for seed in range(40):
+        noise = np.random.default_rng(seed).normal(0, 0.4, len(book.table))
+        data = book.table.assign(response=np.sin(book.table["field_column"] / 1.5) + noise)
+        rejected += ibd.analyze(data, **book.roles, spatial=PLACE).anova["p"]["treatment"] < 0.05
+    assert rejected <= 6
