@@ -27,7 +27,7 @@ from .progress import Progress, follow
 from .tabu import MOST_CANDIDATES, TIE, walk
 
 _MOST_PLOTS = 6000
-_LEAST_WORK, _MOST_WORK, _WORK_PER_PLOT = 1.6e6, 2e7, 5000  # in microseconds on a laptop, roughly
+_LEAST_WORK, _MOST_WORK, _WORK_PER_PLOT = 1.6e6, 2e7, 3500  # in microseconds on a laptop, roughly
 _MOST_JOINT_PLOTS = 50  # so few do better if each step looks at every replicate
 _FEWEST_PARTING_STEPS = 400
 _TENURE = (2, 5)
