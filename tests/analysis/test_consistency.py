@@ -8,6 +8,7 @@ from support import assert_close
 from trials import PANEL, SERIES, panel, season
 
 import ibd_widgets as ibd
+from ibd_widgets.analysis.decisions.product_map import product_map
 
 
 def across_sites(data, **options):
@@ -92,3 +93,19 @@ def test_a_site_with_few_pests_is_not_accused():
         found = across_sites(data, family="counts")
         assert not found.groups["flagged"]["S1"]
         assert any("too few counts" in note for note in found.notes)
+
+
+@pytest.mark.slow
+def test_the_map_is_the_principal_components_and_its_ellipses_hold_the_truth():
+    responses, held = ["sweet", "sour", "crisp"], []
+    for seed in range(30):
+        data = panel(seed)
+        found = product_map(ibd.overview(data, responses=responses, **PANEL))
+        means = data.groupby("product")[responses].mean()
+        squares = np.linalg.svd((means - means.mean()) / means.std(), compute_uv=False) ** 2
+        assert_close(found.axes.shares, squares / squares.sum())
+        truth = (means.rank() - 4) / 1.5  # the merits are evenly spaced, and far apart
+        places = (truth / means.std()).to_numpy() @ np.linalg.pinv(found.axes.columns).T
+        misses = np.linalg.solve(found.ellipses, (places - found.axes.rows)[:, :, None])
+        held += list(np.sum(misses**2, axis=(1, 2)) <= 1)
+    assert 0.9 < np.mean(held) < 0.99, np.mean(held)
