@@ -5,16 +5,18 @@ from __future__ import annotations
 import io
 import re
 from collections.abc import Hashable, Iterable, Sequence
+from textwrap import shorten
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..core.arrays import ceil_div
 from .report import Grid, Part, Text
 from .tools.markup import printable
 
 _LONGEST_NAME = 31  # of a sheet, in Excel
-_SENTENCE_WIDTH = 110
+_SENTENCE_WIDTH, _LINE_HEIGHT = 85, 15  # in letters, and in points
 
 
 def _has_labels(frame: pd.DataFrame) -> bool:
@@ -42,7 +44,7 @@ def report_as_xlsx(parts: Sequence[Part]) -> bytes:
     """A first sheet with all the words, and then a sheet for each table, which the first names."""
     from openpyxl.styles import Alignment, Font
 
-    book = _new_book()
+    book, bold = _new_book(), Font("Calibri", 11, bold=True)
     words = book.active
     words.title = "Report"
     words.column_dimensions["A"].width = _SENTENCE_WIDTH
@@ -53,23 +55,30 @@ def report_as_xlsx(parts: Sequence[Part]) -> bytes:
         elif isinstance(part, Grid) and not part.is_an_extract:
             sheet = book.create_sheet(_sheet_name(part.caption, book.sheetnames))
             _write(sheet, 1, [part.caption])
-            sheet["A1"].font = Font(bold=True)
+            sheet["A1"].font = bold
             _write_table(sheet, part.frame, 2)
+            for cell in (cell for row in sheet.iter_rows(min_row=3) for cell in row):
+                if isinstance(cell.value, float) and abs(cell.value) >= 0.001:
+                    cell.number_format = "0.0###"  # the cell keeps every digit
             lines.append(Text(f"Table: see the sheet '{sheet.title}'.", "note"))
     for number, line in enumerate(lines, start=1):
         _write(words, number, [line.words])
         cell = words.cell(number, 1)
         cell.alignment = Alignment(wrap_text=True, vertical="top")
-        cell.font = Font(bold=line.style in ("title", "chapter", "section", "conclusion"))
+        words.row_dimensions[number].height = _LINE_HEIGHT * ceil_div(
+            len(line.words), _SENTENCE_WIDTH
+        )
+        if line.style in ("title", "chapter", "section", "conclusion"):
+            cell.font = bold
     return _saved(book)
 
 
 def _sheet_name(caption: str, taken: Sequence[str]) -> str:
     stem = " ".join(re.sub(r"[][:*?/\\']", " ", printable(re.split(r", | \(", caption)[0])).split())
-    stem = stem or "Table"
-    names = (f"{stem[: _LONGEST_NAME - 4].strip()} {n}" for n in range(2, len(taken) + 2))
+    stem = shorten(stem, _LONGEST_NAME - 4, placeholder="") or stem[: _LONGEST_NAME - 4] or "Table"
+    names = (f"{stem} {n}" for n in range(2, len(taken) + 2))
     used = {name.lower() for name in (*taken, "History")}  # Excel keeps that one for itself
-    return next(name for name in (stem[:_LONGEST_NAME].strip(), *names) if name.lower() not in used)
+    return next(name for name in (stem, *names) if name.lower() not in used)
 
 
 def _write_table(sheet: Any, frame: pd.DataFrame, top: int) -> None:
