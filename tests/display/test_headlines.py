@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
-from support import assert_close, example, grid, layouts
+from support import assert_close, example, grid, layouts, varied
 
 import ibd_widgets as ibd
 from ibd_widgets.core.result import facts_of
@@ -180,3 +180,11 @@ def test_where_one_class_is_lower_throughout_the_headline_says_so():
     assert re.fullmatch(
         r"For variety 2, y is 8\.\d+ higher .*; for variety 1 it is 3.98 higher.", said
     )
+
+
+def test_a_mere_hint_still_names_the_best_first():
+    data = varied(grid(block=4, treatment=5), [], seed=193)
+    fit = ibd.analyze(data, response="y", treatment="treatment", block="block", better="lower")
+    assert data.groupby("treatment")["y"].mean().idxmin() == 5
+    assert fit.anova["p"]["treatment"] > 0.05 > ibd.compare(fit).table["p"].min()
+    assert fit.headline.startswith("Treatment 5 has the lowest y, with a hint that it is below")

@@ -39,6 +39,9 @@ def _as_a_whole(result: Fit) -> list[Words]:
     better, worse = (name(whole, each[0]) for each in whole.ends)
     ahead = way_of(whole.measure).ahead
     hint = say("there is a hint that {a} is {w} {b}", a=better, w=ahead, b=worse)
+    if whole.is_complete and len(whole.winners) == 1 and (behind := whole.behind(whole.leader)):
+        template = "{leads}, with a hint that it is {w} {b}"
+        hint = say(template, leads=leads(whole), w=ahead, b=name(whole, behind[-1]))
     return [hint, say("the test of all the treatments together finds no clear difference")]
 
 
