@@ -8,6 +8,7 @@ from importlib.resources import files
 import pandas as pd
 
 from ..core.columns import as_table
+from ..designs.books.columns import field_headings
 from ..designs.books.randomization import FieldBook
 from .report import Report
 from .tools.markup import Markup, document, tag
@@ -17,7 +18,8 @@ UPRIGHT, WIDEST = 8, 12
 
 
 def table_of(book: FieldBook | pd.DataFrame) -> pd.DataFrame:
-    return as_table(book.table if isinstance(book, FieldBook) else book)
+    table = as_table(book.table if isinstance(book, FieldBook) else book)
+    return table.rename(columns=field_headings(table))
 
 
 def parts(table: pd.DataFrame, names: Sequence[Hashable]) -> Iterable[tuple[object, pd.DataFrame]]:

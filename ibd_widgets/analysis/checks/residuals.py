@@ -26,7 +26,7 @@ from ...core.shorthand import (
 from ...core.significance import is_clear
 from ...data.roles.averaged import within_cells
 from ...data.roles.columns import Column, inspect_column
-from ...designs.books.columns import OF_THE_FIELD, has_places
+from ...designs.books.columns import field_headings, has_places
 from ...designs.units import Unit
 from ...engine.anova import Source
 from ...engine.least_squares import Regressors, Term, covariate
@@ -59,7 +59,7 @@ def unused_columns(data: pd.DataFrame, roles: Roles) -> list[Column]:
     data = data.loc[:, ~data.columns.duplicated(keep=False)]
     taken = {
         *roles.columns,
-        *((*OF_THE_FIELD, "position") if has_places(data) else ()),
+        *((*field_headings(data), "position") if has_places(data) else ()),
     }  # the trend has those
     unused = ((name, values) for name, values in data.items() if name not in taken)
     columns = (inspect_column(name, values) for name, values in unused if not values.hasnans)

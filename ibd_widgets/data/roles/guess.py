@@ -19,9 +19,8 @@ from ...core.formula import Columns
 from ...core.result import Result
 from ...core.roles import Roles
 from ...designs.books.columns import (
-    FILLER,
-    OF_THE_FIELD,
-    SOWING_ORDER,
+    PLACE,
+    field_headings,
     has_places,
     has_units_of_its_own,
     without_fillers,
@@ -119,10 +118,10 @@ class Interpreter:
         self._data = data.loc[:, ~data.columns.duplicated()]
         self._stated = stated_roles(data)
         if has_places(data):  # a book that was edited is guessed from its units, not its places
-            unused = (
-                OF_THE_FIELD if has_units_of_its_own(data) else (SOWING_ORDER, FILLER, "replicate")
-            )
-            self._data = self._data.drop(columns=list(unused), errors="ignore")
+            own = field_headings(data)
+            unused = [name for name in own if own[name] not in PLACE or has_units_of_its_own(data)]
+            unused += [] if has_units_of_its_own(data) else ["replicate"]
+            self._data = self._data.drop(columns=unused, errors="ignore")
         self._surveyed: dict[object, tuple[Survey, list[Structure]]] = {}
 
     def interpret(self, answers: Mapping[str, Hashable], treatment: Columns = ()) -> Interpretation:

@@ -23,6 +23,7 @@ from ...designs.books.columns import (
     TREATED_UNITS,
     WHOLE_PLOT,
     family_of,
+    field_headings,
     has_places,
     has_units_of_its_own,
     is_own_column,
@@ -50,8 +51,9 @@ def book_roles(data: pd.DataFrame, *, as_laid_out: bool = False) -> Roles | None
     restored = own_headings(data.columns)
     book = data.rename(columns=restored) if restored else data
     if has_places(book):
-        book, lines = _as_an_earlier_format(without_fillers(book))
-        restored |= lines
+        retyped = field_headings(book)
+        book, lines = _as_an_earlier_format(without_fillers(book).rename(columns=retyped))
+        restored |= {name: lines[word] for name, word in retyped.items() if word in lines}
     roles = _of_a_book(book)
     if roles is None or has_outgrown(book, roles):
         return None

@@ -79,20 +79,30 @@ def is_own_column(name: Hashable, format_: int) -> bool:
     return heading in FORMAT_2 or is_a_unit or (format_ == 4 and heading in OF_THE_FIELD)
 
 
+def field_headings(data: pd.DataFrame) -> dict[Hashable, str]:
+    """The book's own word for each column of format 4, however it was retyped."""
+    words = {name: re.sub(r"\s+", "_", str(name).strip().casefold()) for name in data.columns}
+    found = {name: word for name, word in words.items() if word in OF_THE_FIELD}
+    own = [found[name] for name in data.columns if name in found]
+    is_a_book = {*PLACE} < set(own) and len(set(own)) == len(own)
+    return found if is_a_book else {}
+
+
 def has_places(data: pd.DataFrame) -> bool:
-    """Whether the table is a book of format 4, even if some of its columns are gone."""
-    is_there = {name: list(data.columns).count(name) == 1 for name in OF_THE_FIELD}
-    return all(is_there[name] for name in PLACE) and (is_there[FILLER] or is_there[SOWING_ORDER])
+    """Whether the table is a book of format 4, even if `format` or `filler` is gone."""
+    return bool(field_headings(data))
 
 
 def has_units_of_its_own(book: pd.DataFrame) -> bool:
     """Or else the blocks of a book of format 4 are the rows and the columns of its field."""
-    words = {unit_word(str(name).removeprefix(SHARED_PREFIX)) for name in book}
-    return "position" in book or bool(words - {None, "replicate"})
+    names = [str(name).casefold().removeprefix(SHARED_PREFIX) for name in book]
+    words = set(map(unit_word, names))
+    return "position" in names or bool(words - {None, "replicate"})
 
 
 def fillers_in(book: pd.DataFrame) -> pd.Series:
     """With the column `filler` gone, they are still known by their treatment."""
+    book = book.rename(columns=field_headings(book))
     if FILLER in book:
         return says_yes(book[FILLER], "y", "x", "1", "1.0", FILLER)
     return book.astype(object).eq(FILLER).any(axis=1)

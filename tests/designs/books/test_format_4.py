@@ -177,6 +177,7 @@ def test_a_square_field_is_a_latin_square():
     [
         lambda table: table.drop(columns="format"),
         lambda table: table.drop(columns="filler"),
+        lambda table: table.rename(columns=str.upper),
         lambda table: table.replace({"yes": "Y"}),
         lambda table: table.rename(columns={"treatment": "Entry"}),
     ],
