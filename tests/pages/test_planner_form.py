@@ -117,3 +117,10 @@ def test_the_picker_keeps_its_design_until_asked_and_never_leads_with_one_over_b
 def test_tasters_are_counted_once():
     book = ibd.field_book(ibd.designs.serving_order(6, 3, 8, questions=2), seed=1)
     assert "48 samples for 8 tasters" in book.headline
+
+
+def test_a_brief_picker_can_keep_a_control_that_is_folded_away():
+    picker = ibd.DesignPicker().brief("Seed")
+    before = picker.value.to_frame()
+    choose(picker, "Seed", 2)
+    assert not picker.value.to_frame().equals(before)

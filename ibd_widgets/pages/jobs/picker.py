@@ -121,6 +121,7 @@ class Picker(Asker):
         elif not self.setting("width", "").value.strip():
             tip = "Number the plots back along every other block or row"
             plain["serpentine"] = more.toggle(self.setting("serpentine", False), "Serpentine", tip)
+        form.dormant += more.labels
 
         def options(plan: Plan) -> dict[str, object]:
             found = plain | _treatment_options(plan, factors) | {"family": plan.family}

@@ -78,8 +78,12 @@ class Form:
         return [*(control.label for row in self.rows for control in row), *self.dormant]
 
     def without(self, labels: Collection[str]) -> Form:
+        """A dormant control that stays comes out of its drawer, if that goes."""
         kept = Form()
         kept.rows = [[each for each in row if each.label not in labels] for row in self.rows]
+        gone = (each.inside for row in self.rows for each in row if each.label in labels)
+        inner = (each for inside in gone if inside for row in inside.rows for each in row)
+        kept.rows[-1] += (x for x in inner if x.label in self.dormant and x.label not in labels)
         return kept
 
     def _add(self, kind: ControlKind, slot: Slot[T], label: str, tip: str, **details: Any) -> T:
