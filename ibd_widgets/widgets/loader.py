@@ -16,7 +16,7 @@ from ..display.render import notes_html
 from ..pages.parts.entries import parse_pairs
 from ..pages.parts.script import Script
 from ..pages.work.keeping import UNSAVED, may_use_server_files, upload_of
-from ..pages.work.origins import Origin, table_origin, with_own_labels
+from ..pages.work.origins import Origin, give_own_labels, table_origin
 from ..pages.work.study import Study
 from . import controls
 from .panel import Panel
@@ -77,7 +77,7 @@ class Loader(Panel):
         self._followed, self._latest, self._further = origin, None, {}
         reading = origin.reading
         if reading is not None and origin.script.given:
-            reading = reading if may_use_server_files() and origin.is_as_read else None
+            reading = reading if may_use_server_files() and origin.lines_that_read else None
         values = dict(self._untouched)
         for name, value in reading.options.items() if reading else ():
             if name == "replace" and value:
@@ -149,5 +149,6 @@ class Loader(Panel):
         data = script.call("data", read_table, content, **options, **self._further)
         if upload is not None and may_use_server_files():
             script.lines[-1] += UNSAVED
-        origin = table_origin(title, script, with_own_labels(data, script), upload)
+        give_own_labels(data, script)
+        origin = table_origin(title, script, data, upload)
         self._study.open(replace(origin, reading=Reading(content, options | self._further)))

@@ -211,8 +211,12 @@ def test_a_plot_of_an_uploaded_matrix_is_set_aside_and_kept(notebook):
     upload(explorer := ibd.Explorer(), matrix.reset_index())
     set_aside(explorer, 5)
     assert explorer.value.design.plots == 19
-    again = notebook(kept_cell(explorer))["explorer"]
-    assert_close(again.value.anova["ss"], explorer.value.anova["ss"])
+    again = explorer
+    for _ in range(3):  # each cell replaces the last, and is run in a new kernel
+        cell = kept_cell(again)
+        notebook("%reset -f")
+        again = notebook(cell)["explorer"]
+        assert_close(again.value.anova["ss"], explorer.value.anova["ss"])
 
 
 def test_code_on_show_follows_the_notebook(notebook):

@@ -9,7 +9,6 @@ from pathlib import Path
 from pprint import pformat
 
 from ...core.errors import IbdError
-from ...data.reading.reader import read_table
 from ..parts.form import Form
 from ..parts.variables import notebook_variables
 from .origins import Origin, Upload
@@ -35,11 +34,8 @@ def restoring_cell(origin: Origin, state: Mapping[str, object]) -> str:
     given = script.literal(origin.data if origin.design is None else origin.design)
     if origin.example is not None:
         script.lines, given = [], script.literal(origin.example)
-    elif origin.reading is not None and script.given and origin.is_as_read:
-        reading, given = origin.reading, script.given
-        script.lines = [
-            f"{given} = {script.written(read_table, reading.source, **reading.options)}"
-        ]
+    elif origin.lines_that_read:
+        script.lines, given = list(origin.lines_that_read), script.given
         replaceable.append(given)
     script.lines += [f"state = {pformat(state, width=88, compact=True, sort_dicts=False)}"]
     script.lines += [f"explorer = ibd.Explorer({given}, state=state)", "explorer"]

@@ -110,17 +110,19 @@ class Origin:
         return self.interpret({}).roles.keywords() if is_a_fit else {}
 
     @cached_property
-    def is_as_read(self) -> bool:
-        """Whether `reading` still gives this very table."""
-        if self.reading is None or self.data is None:
-            return False
+    def lines_that_read(self) -> list[str]:
+        """Code that reads the widget's table again; none if `reading` no longer gives it."""
+        if self.reading is None or self.data is None or not (name := self.script.given):
+            return []
+        script = Script()
         try:
             with quietly():
-                return bool(
-                    read_table(self.reading.source, **self.reading.options).equals(self.data)
-                )
+                table = script.call(name, read_table, self.reading.source, **self.reading.options)
         except IbdError:
-            return False
+            return []
+        if self.data.index.is_unique:
+            give_own_labels(table, script)
+        return script.lines if table.equals(self.data) else []
 
     @property
     def key(self) -> str:
@@ -205,17 +207,20 @@ def table_origin(
     )
 
 
-def with_own_labels(data: pd.DataFrame, script: Script) -> pd.DataFrame:
-    """The plots of a matrix share their row of the file, and each needs a label to be set aside."""
+def give_own_labels(data: pd.DataFrame, script: Script) -> None:
+    """The plots of a matrix share their row of the file, and each needs a label to be set aside.
+
+    The table has just been read. It is changed in place, since a copy would forget its file.
+    """
     if data.index.is_unique:
-        return data
+        return
+    name = script.literal(data)
     script.lines += [
-        "places = data.groupby(level=0).cumcount() + 1",
-        'data = data.set_axis(data.index.astype(str) + "." + places.astype(str).to_numpy())',
+        f"places = {name}.groupby(level=0).cumcount() + 1",
+        f'{name}.index = {name}.index.astype(str) + "." + places.astype(str).to_numpy()',
     ]
     places = data.groupby(level=0).cumcount() + 1
-    labelled = data.set_axis(data.index.astype(str) + "." + places.astype(str).to_numpy())
-    return script.know(labelled, "data")
+    data.index = data.index.astype(str) + "." + places.astype(str).to_numpy()
 
 
 def design_origin(design: Design, script: Script, family: str = "normal") -> Origin:
