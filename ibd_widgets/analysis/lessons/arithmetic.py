@@ -10,25 +10,27 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, lru_cache
-from math import lcm, prod, sqrt
+from functools import lru_cache
+from math import factorial, lcm, prod, sqrt
 
 import numpy as np
 
 _LONGEST_DENOMINATOR = 10**6
-Read = Callable[["Quantity"], Fraction]
+# A numerator and a denominator. Cancelling them at each operation would take most of the time.
+Uncancelled = tuple[int, int]
+Read = Callable[["Quantity"], Uncancelled]
 
 
 class Expression:
     """Arithmetic on quantities and whole numbers, in exact fractions."""
 
-    def computed(self, read: Read) -> Fraction:
+    def computed(self, read: Read) -> Uncancelled:
         """Its value, if `read` gives that of each quantity in it."""
         raise NotImplementedError
 
     @property
     def value(self) -> Fraction:
-        return self.computed(lambda quantity: quantity.exact)
+        return Fraction(*self.computed(lambda quantity: quantity.exact.as_integer_ratio()))
 
     def __add__(self, other: Operand) -> Expression:
         return signed([(1, self), (1, other)])
@@ -60,8 +62,12 @@ class Quantity(Expression):
     sources: Sequence[Quantity] = ()  # what it was found from, if no one sum gives it
     spare_digits: int = 0  # for one from which something much like it will be taken away
 
-    def computed(self, read: Read) -> Fraction:
+    def computed(self, read: Read) -> Uncancelled:
         return read(self)
+
+    @property
+    def value(self) -> Fraction:
+        return self.exact
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,33 +77,27 @@ class Whole(Expression):
     number: int
     is_factorial: bool = False
 
-    @cached_property
-    def _fraction(self) -> Fraction:
-        return Fraction(prod(range(1, self.number + 1)) if self.is_factorial else self.number)
-
-    def computed(self, read: Read) -> Fraction:
-        return self._fraction
+    def computed(self, read: Read) -> Uncancelled:
+        return factorial(self.number) if self.is_factorial else self.number, 1
 
 
 @dataclass(frozen=True, eq=False)
 class Sum(Expression):
     terms: tuple[tuple[int, Expression], ...]  # each with its sign
 
-    def computed(self, read: Read) -> Fraction:
-        values = [(sign, term.computed(read)) for sign, term in self.terms]
-        # One common denominator is several times quicker than adding fractions in turn.
-        common = lcm(*(value.denominator for _, value in values))
-        tops = (sign * value.numerator * (common // value.denominator) for sign, value in values)
-        return Fraction(sum(tops), common)
+    def computed(self, read: Read) -> Uncancelled:
+        values = [(sign, *term.computed(read)) for sign, term in self.terms]
+        common = lcm(*[bottom for _, _, bottom in values])
+        return sum([sign * top * (common // bottom) for sign, top, bottom in values]), common
 
 
 @dataclass(frozen=True, eq=False)
 class Product(Expression):
     factors: tuple[Expression, ...]
 
-    def computed(self, read: Read) -> Fraction:
-        values = [factor.computed(read) for factor in self.factors]
-        return Fraction(prod(x.numerator for x in values), prod(x.denominator for x in values))
+    def computed(self, read: Read) -> Uncancelled:
+        tops, bottoms = zip(*[factor.computed(read) for factor in self.factors], strict=True)
+        return prod(tops), prod(bottoms)
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,8 +105,9 @@ class Ratio(Expression):
     top: Expression
     bottom: Expression
 
-    def computed(self, read: Read) -> Fraction:
-        return self.top.computed(read) / self.bottom.computed(read)
+    def computed(self, read: Read) -> Uncancelled:
+        (a, b), (c, d) = self.top.computed(read), self.bottom.computed(read)
+        return a * d, b * c
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,8 +115,8 @@ class Power(Expression):
     base: Expression
     exponent: int
 
-    def computed(self, read: Read) -> Fraction:
-        return self.base.computed(read) ** self.exponent
+    def computed(self, read: Read) -> Uncancelled:
+        return (Fraction(*self.base.computed(read)) ** self.exponent).as_integer_ratio()
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,16 +125,16 @@ class Root(Expression):
 
     square: Expression
 
-    def computed(self, read: Read) -> Fraction:
-        return as_fraction(sqrt(self.square.computed(read)))
+    def computed(self, read: Read) -> Uncancelled:
+        return as_fraction(sqrt(Fraction(*self.square.computed(read)))).as_integer_ratio()
 
 
 @dataclass(frozen=True, eq=False)
 class AtLeastZero(Expression):
     estimate: Expression
 
-    def computed(self, read: Read) -> Fraction:
-        return max(self.estimate.computed(read), Fraction(0))
+    def computed(self, read: Read) -> Uncancelled:
+        return max(Fraction(*self.estimate.computed(read)), Fraction(0)).as_integer_ratio()
 
 
 def _expression(operand: Operand) -> Expression:

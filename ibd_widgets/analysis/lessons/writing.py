@@ -17,6 +17,7 @@ from .arithmetic import (
     Ratio,
     Root,
     Sum,
+    Uncancelled,
     Whole,
 )
 
@@ -49,9 +50,10 @@ def _rounded(top: int, bottom: int, extra: int) -> tuple[int, int]:
     return -size if top < 0 else size, decimals
 
 
-def _as_printed(value: Fraction, extra: int = 0) -> Fraction:
-    units, decimals = _rounded(value.numerator, value.denominator, extra)
-    return Fraction(units, 10**decimals)
+def _as_printed(quantity: Quantity, extra: int = 0) -> Uncancelled:
+    digits = max(extra, quantity.spare_digits)
+    units, decimals = _rounded(*quantity.exact.as_integer_ratio(), digits)
+    return units, 10**decimals
 
 
 def figure(value: Fraction, extra: int = 0) -> str:
@@ -59,7 +61,12 @@ def figure(value: Fraction, extra: int = 0) -> str:
     >>> [figure(Fraction(*each)) for each in [(-7, 3), (91, 4), (1, 300), (200000, 3)]]
     ['−2.333', '22.75', '0.003333', '66666.67']
     """
-    units, decimals = _rounded(value.numerator, value.denominator, extra)
+    return _spelt(*value.as_integer_ratio(), extra)
+
+
+@lru_cache(maxsize=4096)
+def _spelt(top: int, bottom: int, extra: int) -> str:
+    units, decimals = _rounded(top, bottom, extra)
     whole, rest = divmod(abs(units), 10**decimals)
     return f"{'−' if units < 0 else ''}{whole}" + (f".{rest:0{decimals}}" if decimals else "")
 
@@ -79,7 +86,7 @@ def last_place(quantity: Quantity) -> Fraction:
 
 def rounding_of(quantity: Quantity) -> Fraction:
     """How far its printed figure lies from it."""
-    return _as_printed(quantity.exact, quantity.spare_digits) - quantity.exact
+    return Fraction(*_as_printed(quantity)) - quantity.exact
 
 
 def _extra_digits(how: Expression, answer: Quantity) -> int:
@@ -88,7 +95,7 @@ def _extra_digits(how: Expression, answer: Quantity) -> int:
     shown = exact + rounding_of(answer)
 
     def is_enough(extra: int) -> bool:
-        found = how.computed(lambda each: _as_printed(each.exact, max(extra, each.spare_digits)))
+        found = Fraction(*how.computed(lambda each: _as_printed(each, extra)))
         return abs(found - shown) <= unit / 2 or abs(found - exact) < unit / 100
 
     return next(filter(is_enough, range(_MOST_EXTRA_DIGITS)), _MOST_EXTRA_DIGITS)

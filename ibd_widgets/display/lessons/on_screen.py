@@ -22,8 +22,9 @@ def slack_of(answer: Quantity) -> float:
     assert how is not None
 
     def moved_by(source: Quantity) -> Fraction:
-        found = how.computed(lambda x: x.exact + (rounding_of(x) if x is source else 0))
-        return abs(found - answer.exact)
+        rounded = source.exact + rounding_of(source)
+        found = how.computed(lambda x: (rounded if x is source else x.exact).as_integer_ratio())
+        return abs(Fraction(*found) - answer.exact)
 
     return float(sum(map(moved_by, filter(rounding_of, set(sources_of(answer))))))
 
