@@ -119,6 +119,14 @@ def test_a_column_has_one_copy_which_can_be_dragged_back_or_removed():
     assert_close(view.value.table["ss"].iloc[-3:].to_numpy(), before["ss"].iloc[-3:].to_numpy())
 
 
+def test_a_drag_counts_before_the_kernel_has_heard_of_a_block_dropped_back():
+    view = ibd.widgets.ClassificationView("two_way_classes")
+    on_screen = view._body.page
+    gesture(view, "move", {"blocks": [0], "cell": 0})
+    gesture(view, "move", {"blocks": [0], "cell": 3}, age=view._body.page - on_screen)
+    assert view.value.cells.to_numpy().tolist() == [[1, 2], [1, 2]]
+
+
 @pytest.mark.parametrize("kept", [("Classify by", "Interactions"), ("Classify by",)])
 def test_interactions_are_offered_only_with_two_classifications_on(kept):
     view = ibd.widgets.ClassificationView("two_way_classes")

@@ -77,7 +77,9 @@ class Board:
             )
             if homes == _unedited(study, edited):
                 classes = _without(study, classes, edited)
-        study.choose(classes=classes)
+        # A new page for a block dropped back would void a drag that is already under way.
+        if classes is not study.choices.classes:
+            study.choose(classes=classes)
 
 
 def _copy_of(study: Study, column: Hashable) -> str:
